@@ -1,0 +1,15 @@
+from . import coloring, columns, graph, realtime, run, scheduling, search, sg
+
+__all__ = [
+    "__version__",
+    "coloring",
+    "columns",
+    "graph",
+    "realtime",
+    "run",
+    "scheduling",
+    "search",
+    "sg",
+]
+
+__version__: str

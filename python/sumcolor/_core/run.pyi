@@ -1,0 +1,16 @@
+from collections.abc import Callable
+from typing import final
+
+__all__ = ["Run"]
+
+@final
+class Run:
+    def __new__(
+        cls,
+        time_limit: float | None,
+        seed: int,
+        threads: int | None,
+        progress: Callable[[float, float, float], object] | None,
+    ) -> Run: ...
+    @property
+    def interrupted(self) -> bool: ...

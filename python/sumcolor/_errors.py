@@ -1,0 +1,37 @@
+"""The exceptions of the package."""
+
+from __future__ import annotations
+
+from typing import Any
+
+
+class InputError(ValueError):
+    """The input is not valid. The message names the item, the value and the remedy."""
+
+    __module__ = "sumcolor"
+
+    # Set for a fault in one cell, so that a file reader can name its line and column instead.
+    _cell: tuple[str, int, str] | None = None
+
+
+def cell_error(column: str, row: int, complaint: str) -> InputError:
+    """An error about one cell. `complaint` goes on from its name: "is -1; it must be..."."""
+    error = InputError(f"{column}[{row}] {complaint}")
+    error._cell = (column, row, complaint)
+    return error
+
+
+class Interrupted(KeyboardInterrupt):
+    """Ctrl-C stopped a solver.
+
+    Attributes
+    ----------
+    result
+        The best answer so far, or `None` if there was none yet.
+    """
+
+    __module__ = "sumcolor"
+
+    def __init__(self, result: Any = None) -> None:
+        super().__init__()
+        self.result = result

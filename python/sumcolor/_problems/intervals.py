@@ -1,0 +1,3 @@
+"""Intervals on a line."""
+
+__all__: list[str] = []

@@ -1,0 +1,3 @@
+"""Permutations and trapezoids."""
+
+__all__: list[str] = []

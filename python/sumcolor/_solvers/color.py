@@ -1,0 +1,3 @@
+"""The best coloring that we can find."""
+
+__all__: list[str] = []

@@ -1,0 +1,3 @@
+"""The coloring algorithms of the paper."""
+
+__all__: list[str] = []

@@ -1,0 +1,60 @@
+"""The options that solvers share, and their answer to Ctrl-C."""
+
+from __future__ import annotations
+
+import math
+from collections.abc import Callable
+from numbers import Integral, Real
+from typing import TypeAlias, TypeVar
+
+from .._core.run import Run
+from .._errors import InputError, Interrupted
+
+ProgressCallback: TypeAlias = Callable[[float, float, float], object]
+_Answer = TypeVar("_Answer")
+
+_MAX_THREADS = 1024
+
+
+def whole_number(name: str, value: object, least: int, most: int | None = None) -> int:
+    """Checks an integer option."""
+    if isinstance(value, Integral) and not isinstance(value, bool):
+        number = int(value)
+        if number >= least and (most is None or number <= most):
+            return number
+    span = f"of at least {least}" if most is None else f"from {least} to {most}"
+    raise InputError(f"{name} is {value!r}; give a whole number {span}")
+
+
+def solve(
+    work: Callable[[Run], _Answer],
+    *,
+    time_limit: float | None = None,
+    seed: int = 0,
+    threads: int | None = None,
+    progress: ProgressCallback | None = None,
+) -> _Answer:
+    """Checks the options, starts the clock and calls `work`, which should convert the input too."""
+    if time_limit is not None and not _is_duration(time_limit):
+        raise InputError(f"time_limit is {time_limit!r}; give seconds, 0 or more, or None")
+    if progress is not None and not callable(progress):
+        raise InputError(f"progress is {progress!r}; give a function(seconds, cost, lower_bound)")
+    run = Run(
+        None if time_limit is None else float(time_limit),
+        whole_number("seed", seed, 0, 2**64 - 1),
+        None if threads is None else whole_number("threads", threads, 1, _MAX_THREADS),
+        progress,
+    )
+    try:
+        answer = work(run)
+    except Interrupted:
+        raise
+    except KeyboardInterrupt:
+        raise Interrupted from None
+    if run.interrupted:
+        raise Interrupted(answer)
+    return answer
+
+
+def _is_duration(value: object) -> bool:
+    return isinstance(value, Real) and not isinstance(value, bool) and 0 <= float(value) < math.inf

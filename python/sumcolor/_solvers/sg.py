@@ -1,0 +1,3 @@
+"""The scheduling algorithms of the paper."""
+
+__all__: list[str] = []

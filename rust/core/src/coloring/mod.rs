@@ -1,0 +1,3 @@
+//! Sum coloring: the published algorithms, and the search behind `color`.
+
+pub mod search;

@@ -1,0 +1,87 @@
+//! Many short lists in one allocation.
+
+use std::ops::{Index, Range};
+
+/// Lists numbered from 0, stored end to end.
+#[derive(Debug, Clone, PartialEq, Eq)]
+pub struct Lists<T = u32> {
+    offsets: Vec<usize>,
+    items: Vec<T>,
+}
+
+impl<T> Default for Lists<T> {
+    fn default() -> Self {
+        Self { offsets: vec![0], items: Vec::new() }
+    }
+}
+
+impl<T> Lists<T> {
+    /// List `i` is `items[offsets[i]..offsets[i + 1]]`.
+    pub fn from_parts(offsets: Vec<usize>, items: Vec<T>) -> Self {
+        assert!(offsets.first() == Some(&0) && offsets.last() == Some(&items.len()));
+        Self { offsets, items }
+    }
+
+    /// Deals `(list, item)` pairs into `count` lists, keeping their order.
+    pub fn group(count: usize, pairs: impl Iterator<Item = (u32, T)> + Clone) -> Self
+    where
+        T: Copy + Default,
+    {
+        let mut offsets = vec![0; count + 1];
+        pairs.clone().for_each(|(list, _)| offsets[list as usize + 1] += 1);
+        for list in 0..count {
+            offsets[list + 1] += offsets[list];
+        }
+        let mut next = offsets.clone();
+        let mut items = vec![T::default(); offsets[count]];
+        pairs.for_each(|(list, item)| {
+            items[next[list as usize]] = item;
+            next[list as usize] += 1;
+        });
+        Self { offsets, items }
+    }
+
+    pub fn push(&mut self, list: impl IntoIterator<Item = T>) {
+        self.items.extend(list);
+        self.offsets.push(self.items.len());
+    }
+
+    pub fn len(&self) -> usize {
+        self.offsets.len() - 1
+    }
+
+    pub fn is_empty(&self) -> bool {
+        self.len() == 0
+    }
+
+    /// Where a list lies in [`Self::items`].
+    #[inline]
+    pub fn range(&self, list: usize) -> Range<usize> {
+        self.offsets[list]..self.offsets[list + 1]
+    }
+
+    pub fn items(&self) -> &[T] {
+        &self.items
+    }
+
+    pub fn iter(&self) -> impl ExactSizeIterator<Item = &[T]> + Clone {
+        self.offsets.windows(2).map(|ends| &self.items[ends[0]..ends[1]])
+    }
+}
+
+impl Lists {
+    /// For each item below `count`, the lists that hold it, in rising order.
+    pub fn transpose(&self, count: usize) -> Self {
+        let numbered = self.iter().zip(0..);
+        Self::group(count, numbered.flat_map(|(list, at)| list.iter().map(move |&item| (item, at))))
+    }
+}
+
+impl<T> Index<usize> for Lists<T> {
+    type Output = [T];
+
+    #[inline]
+    fn index(&self, list: usize) -> &[T] {
+        &self.items[self.range(list)]
+    }
+}

@@ -1,0 +1,1 @@
+//! Starting jobs in real time.

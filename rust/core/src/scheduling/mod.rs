@@ -1,0 +1,5 @@
+//! Min-sum scheduling of conflicting jobs.
+
+pub mod dispatch;
+pub mod preemptive;
+pub mod sg;

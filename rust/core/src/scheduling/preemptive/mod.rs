@@ -1,0 +1,1 @@
+//! Schedules in which a job may be interrupted.

@@ -1,0 +1,1 @@
+//! Algorithm SG, section 3 of the paper.
