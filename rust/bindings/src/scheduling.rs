@@ -1,8 +1,89 @@
-//! Bindings for scheduling.
+//! Jobs, built once and shared with the solvers' threads, and the solver behind `schedule`.
 
+use std::sync::Arc;
+
+use numpy::{IntoPyArray, PyReadonlyArray1};
 use pyo3::prelude::*;
+use sumcolor_core::lists::Lists;
+use sumcolor_core::scheduling::{self, Grid, RealTimes, Resources, Sharing, Time, Times};
 
-#[expect(clippy::unnecessary_wraps)]
-pub fn register(_module: &Bound<'_, PyModule>) -> PyResult<()> {
-    Ok(())
+use crate::columns::owned;
+use crate::graph::Conflicts;
+use crate::run::to_python;
+
+/// Lengths and releases, of one type.
+#[derive(FromPyObject)]
+enum TimeColumns<'py> {
+    Whole(PyReadonlyArray1<'py, i64>, PyReadonlyArray1<'py, i64>),
+    Real(PyReadonlyArray1<'py, f64>, PyReadonlyArray1<'py, f64>),
+}
+
+impl TimeColumns<'_> {
+    fn grid(&self) -> PyResult<Grid> {
+        let ticks = |column| owned::<i64>(column).into_iter().map(|time| time as Time).collect();
+        match self {
+            Self::Whole(length, release) => {
+                Grid::whole(ticks(length), ticks(release)).map_err(to_python)
+            }
+            Self::Real(length, release) => {
+                Ok(Grid::real(RealTimes { length: owned(length), release: owned(release) }))
+            }
+        }
+    }
+}
+
+/// An array of int64 or of float64.
+pub fn times_to_python(py: Python<'_>, times: Times) -> Bound<'_, PyAny> {
+    match times {
+        Times::Whole(times) => times.into_pyarray(py).into_any(),
+        Times::Real(times) => times.into_pyarray(py).into_any(),
+    }
+}
+
+#[pyclass(frozen, module = "sumcolor._core.scheduling")]
+pub struct Jobs(pub Arc<scheduling::Jobs>);
+
+#[pymethods]
+impl Jobs {
+    /// Job `i` needs `resources[offsets[i]:offsets[i + 1]]`. Without offsets the jobs are
+    /// transfers, with two resources each.
+    #[staticmethod]
+    fn from_resources(
+        times: TimeColumns<'_>,
+        weight: Option<PyReadonlyArray1<'_, f64>>,
+        offsets: Option<PyReadonlyArray1<'_, i64>>,
+        resources: PyReadonlyArray1<'_, u32>,
+        slots: PyReadonlyArray1<'_, u32>,
+        max_parallel: Option<u32>,
+    ) -> PyResult<Self> {
+        let grid = times.grid()?;
+        let transfers = offsets.is_none();
+        let offsets = match offsets {
+            Some(offsets) => offsets.as_array().iter().map(|&offset| offset as usize).collect(),
+            None => (0..=grid.length().len()).map(|job| 2 * job).collect(),
+        };
+        let wanted = Lists::from_parts(offsets, owned(&resources));
+        let resources = Resources::new(&wanted, owned(&slots), max_parallel, grid.length());
+        let resources = if transfers { resources.of_transfers() } else { resources };
+        Ok(Self::new(grid, weight, Sharing::Resources(Arc::new(resources))))
+    }
+
+    #[staticmethod]
+    fn from_conflicts(
+        times: TimeColumns<'_>,
+        weight: Option<PyReadonlyArray1<'_, f64>>,
+        conflicts: &Conflicts,
+    ) -> PyResult<Self> {
+        Ok(Self::new(times.grid()?, weight, Sharing::Conflicts(Arc::clone(&conflicts.0))))
+    }
+}
+
+impl Jobs {
+    fn new(grid: Grid, weight: Option<PyReadonlyArray1<'_, f64>>, sharing: Sharing) -> Self {
+        Self(Arc::new(scheduling::Jobs::new(grid, weight.as_ref().map(owned), sharing)))
+    }
+}
+
+pub fn register(module: &Bound<'_, PyModule>) -> PyResult<()> {
+    module.add_class::<Jobs>()
 }
