@@ -5,6 +5,7 @@ from ._core import __version__
 from ._errors import InputError, Interrupted
 from ._files import *
 from ._problems.intervals import *
+from ._problems.jobs import Jobs
 from ._problems.orders import *
 from ._realtime import *
 from ._results import Coloring, Schedule

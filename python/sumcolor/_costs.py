@@ -29,4 +29,4 @@ def lower_bound(units: int, exponent: int, cost: int | float) -> int | float:
     nearest = float(exact)
     below = nearest if nearest <= exact else math.nextafter(nearest, 0)
     # A float cost is itself rounded, and may fall just under a bound that is tight.
-    return cost if cost < below <= cost * (1 + 1e-14) else below
+    return cost if cost < below <= cost * (1 + 1e-9) else below

@@ -10,11 +10,13 @@ from typing import TYPE_CHECKING, Any
 import numpy as np
 from numpy.typing import NDArray
 
-from ._costs import weighted_sum
+from ._costs import lower_bound, weighted_sum
 from ._problems.columns import Column, frozen
 
 if TYPE_CHECKING:
     from matplotlib.axes import Axes
+
+    from ._problems.jobs import Jobs
 
 
 @dataclass(frozen=True, eq=False, repr=False, kw_only=True)
@@ -116,3 +118,21 @@ class Schedule(_Timetable):
     def columns(self) -> dict[str, Column]:
         """The columns `id`, `start` and `finish`, for `DataFrame(...)`."""
         return {"id": self.ids, "start": self.start, "finish": self.finish}
+
+
+def schedule_of(
+    jobs: Jobs, start: Column, bound: tuple[int, int], guarantee: float | None, method: str
+) -> Schedule:
+    """Wraps a solver's starts. `bound` is `(units, exponent)`, for `units * 2**exponent`."""
+    finish = start + jobs._length
+    cost = weighted_sum(jobs._weight, finish)
+    return Schedule(
+        ids=jobs.ids,
+        start=start,
+        finish=finish,
+        cost=cost,
+        lower_bound=lower_bound(*bound, cost),
+        guarantee=guarantee,
+        method=method,
+        _problem=jobs,
+    )

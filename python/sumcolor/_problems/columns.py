@@ -43,6 +43,16 @@ def check_size(name: str, size: int, count: int | None) -> None:
         raise InputError(f"{name} has {size:,} values; the limit is {MAX_ITEMS:,}")
 
 
+def whole_number(name: str, value: object, least: int, most: int | None = None) -> int:
+    """Checks an integer option."""
+    if isinstance(value, Integral) and not isinstance(value, bool):
+        number = int(value)
+        if number >= least and (most is None or number <= most):
+            return number
+    span = f"of at least {least}" if most is None else f"from {least} to {most}"
+    raise InputError(f"{name} is {value!r}; give a whole number {span}")
+
+
 def as_array(name: str, values: object, count: int | None = None) -> Column:
     """A one-dimensional view of `values`, of any type. It may share the caller's memory."""
     if isinstance(values, range):

@@ -4,26 +4,17 @@ from __future__ import annotations
 
 import math
 from collections.abc import Callable
-from numbers import Integral, Real
+from numbers import Real
 from typing import TypeAlias, TypeVar
 
 from .._core.run import Run
 from .._errors import InputError, Interrupted
+from .._problems.columns import whole_number
 
 ProgressCallback: TypeAlias = Callable[[float, float, float], object]
 _Answer = TypeVar("_Answer")
 
 _MAX_THREADS = 1024
-
-
-def whole_number(name: str, value: object, least: int, most: int | None = None) -> int:
-    """Checks an integer option."""
-    if isinstance(value, Integral) and not isinstance(value, bool):
-        number = int(value)
-        if number >= least and (most is None or number <= most):
-            return number
-    span = f"of at least {least}" if most is None else f"from {least} to {most}"
-    raise InputError(f"{name} is {value!r}; give a whole number {span}")
 
 
 def solve(

@@ -1,0 +1,24 @@
+"""Seeded inputs for the benchmarks."""
+
+import numpy as np
+
+
+def lengths(rng, count):
+    """Log-normal, in whole milliseconds."""
+    return np.ceil(1000 * rng.lognormal(0, 1, count)).astype(np.int64)
+
+
+def transfers(count, nodes, *, hub_share=0.0, seed=0):
+    """Columns for `Jobs.from_transfers`. Node 0 sends at least `hub_share` of the transfers."""
+    rng = np.random.default_rng(seed)
+    source = np.where(rng.random(count) < hub_share, 0, rng.integers(nodes, size=count))
+    target = (source + rng.integers(1, nodes, size=count)) % nodes
+    return {"source": source, "target": target, "length": lengths(rng, count)}
+
+
+def intervals(count, depth, *, seed=0):
+    """Columns for `Intervals`: log-normal lengths, with `depth` of them over a typical point."""
+    rng = np.random.default_rng(seed)
+    length = rng.lognormal(0, 1, count)
+    start = rng.uniform(0, length.sum() / depth, count)
+    return {"start": start, "end": start + length}
