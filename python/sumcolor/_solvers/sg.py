@@ -1,3 +1,61 @@
 """The scheduling algorithms of the paper."""
 
-__all__: list[str] = []
+from __future__ import annotations
+
+from typing import TYPE_CHECKING, Any
+
+from .._core.run import Run
+from .._core.sg import sorted_greedy
+from .._problems.columns import whole_number
+from .._problems.jobs import Jobs, as_jobs
+from .._results import Schedule, schedule_of
+from .running import solve
+
+if TYPE_CHECKING:
+    import networkx as nx
+
+__all__ = ["sg"]
+
+_MAX_BETA = 2**62
+
+
+def sg(jobs: Jobs | nx.Graph[Any], *, beta: int | None = None) -> Schedule:
+    """Algorithm SG as published. It idles on purpose; `schedule` gives the better plan.
+
+    Jobs are ranked by length over weight, ties in input order. At every moment the running jobs
+    are selected first, and then each job that fits, best first. A job starts once it has been
+    selected for `beta` times its length.
+
+    Parameters
+    ----------
+    jobs
+        `Jobs`, or a networkx graph of conflicts.
+    beta
+        A whole number. By default 2(k - 1), where k is the most neighbors of one job that can run
+        side by side: 2 for transfers, and at least 2 if releases differ.
+
+    Returns
+    -------
+    Schedule
+        Its guarantee is 2k(2k - 1) by default, or 4k² - 1 if releases differ.
+
+    References
+    ----------
+    Halldórsson, Kortsarz and Shachnai, *Sum Coloring Interval and k-Claw Free Graphs with
+    Application to Scheduling Dependent Jobs* (2003), section 3.
+
+    Examples
+    --------
+    >>> import sumcolor
+    >>> plan = sumcolor.sg(sumcolor.Jobs.from_transfers(["a", "b"], ["b", "c"], [4, 1]))
+    >>> plan.to_dict(), plan.guarantee
+    ({0: (11, 15), 1: (2, 3)}, 12.0)
+    """
+    chosen = None if beta is None else whole_number("beta", beta, 0, _MAX_BETA)
+
+    def work(run: Run) -> Schedule:
+        problem = as_jobs(jobs)
+        start, bound, guarantee, k, used = sorted_greedy(problem._core, chosen, run)
+        return schedule_of(problem, start, bound, guarantee, f"SG (k={k}, beta={used})")
+
+    return solve(work)

@@ -1,1 +1,18 @@
-//! Algorithm SG, section 3 of the paper.
+//! Algorithm SG (section 3 of the paper), and list scheduling on the same machinery.
+//!
+//! `engine` is the loop of section 3.1. `selection` keeps its independent set from one event to the
+//! next, and `analysis` is section 3.2.
+
+mod analysis;
+mod claws;
+mod engine;
+mod list;
+mod offline;
+mod priority;
+mod selection;
+mod timers;
+
+pub use analysis::Analysis;
+pub use list::list_schedule;
+pub use offline::sg;
+pub use priority::smith_order;

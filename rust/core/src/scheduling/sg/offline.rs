@@ -1,0 +1,57 @@
+//! SG for jobs that are all known in advance.
+
+use super::engine::{Engine, Event};
+use super::selection::Ranked;
+use crate::control::Control;
+use crate::error::Result;
+use crate::scheduling::{Jobs, Time};
+
+/// The start times of SG, exactly as the loop of section 3.1 gives them.
+///
+/// `order` is the [`smith_order`](super::smith_order), and `jobs` must have room for `beta + 1`
+/// times their lengths ([`Jobs::with_room_for`]). The time depends on the number of preemptions, a
+/// few for each job, and not on the lengths. Space is linear.
+pub fn sg(jobs: &Jobs, order: &[u32], beta: u64, control: &Control) -> Result<Vec<Time>> {
+    let mut start = vec![0; jobs.len()];
+    let record = |event, job: u32, now| {
+        if event == Event::Started {
+            start[job as usize] = now;
+        }
+    };
+    play(jobs, order, |length| (beta * length, length), control, record)?;
+    Ok(start)
+}
+
+/// Feeds the jobs to the engine as they are released. `terms` turns a length into the time to pay
+/// and the time to run.
+pub fn play(
+    jobs: &Jobs,
+    order: &[u32],
+    terms: impl Fn(Time) -> (Time, Time),
+    control: &Control,
+    mut observe: impl FnMut(Event, u32, Time),
+) -> Result<()> {
+    let mut observe = |event, rank: u32, now| observe(event, order[rank as usize], now);
+    let length = in_order(jobs.length(), order);
+    let mut engine = Engine::new(Ranked::new(jobs, order), jobs.len());
+    for (release, rank) in arrivals(order, |job| jobs.release()[job]) {
+        engine.advance(release, control, &mut observe)?;
+        let (pay, run) = terms(length[rank as usize]);
+        engine.release(rank, pay, run);
+    }
+    engine.advance(Time::MAX, control, &mut observe)
+}
+
+/// A column by rank.
+pub fn in_order<T: Copy>(column: &[T], order: &[u32]) -> Vec<T> {
+    order.iter().map(|&job| column[job as usize]).collect()
+}
+
+/// Ranks by the time of their jobs. Jobs that arrive together come worst first, so that each goes
+/// straight to the front of its queue.
+pub fn arrivals(order: &[u32], time: impl Fn(usize) -> Time) -> Vec<(Time, u32)> {
+    let timed = |rank: usize| (time(order[rank] as usize), rank as u32);
+    let mut arrivals: Vec<_> = (0..order.len()).rev().map(timed).collect();
+    arrivals.sort_unstable_by_key(|&(time, rank)| u128::from(time) << 32 | u128::from(!rank));
+    arrivals
+}
