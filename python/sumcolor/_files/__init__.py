@@ -1,3 +1,85 @@
-"""Reading and writing files."""
+"""Reading and writing files. The libraries that do it are imported on first use."""
 
-__all__: list[str] = []
+from __future__ import annotations
+
+from collections.abc import Mapping
+from os import PathLike
+from typing import TYPE_CHECKING
+
+if TYPE_CHECKING:
+    import networkx as nx
+
+    from .._problems.intervals import Intervals
+    from .._problems.jobs import Jobs
+    from .._problems.resources import Slots
+
+__all__ = ["read_dimacs", "read_intervals", "read_jobs"]
+
+
+def read_jobs(
+    path: str | PathLike[str],
+    *,
+    rate: str | float | None = None,
+    slots: Slots = 1,
+    duplex: bool = False,
+    max_parallel: int | None = None,
+    columns: Mapping[str, str] | None = None,
+) -> Jobs:
+    """Reads jobs from a table, or from a DIMACS graph whose vertices have lengths.
+
+    A table has `source` and `target`, or `resources`; then `length`, or `size`; and optionally
+    `id`, `weight` and `release`. Names stay text. Times with units, and dates, become seconds.
+
+    Parameters
+    ----------
+    path
+        CSV, TSV, Parquet, JSON Lines, xlsx or DIMACS, plain or compressed; `"-"` is standard input.
+    rate
+        The speed of one transfer, such as `"100MB/s"`, or bytes a second. With it, `size` is read
+        in place of `length`.
+    slots, duplex, max_parallel
+        As for `Jobs.from_transfers`.
+    columns
+        The header of each role that goes by another name, such as `{"source": "old host"}`.
+
+    Raises
+    ------
+    InputError
+        If the file cannot be read. For a bad cell, it names the line, the column and the value.
+    """
+    from .jobs import load_jobs
+
+    return load_jobs(path, rate=rate, columns=columns).limited(slots, duplex, max_parallel)
+
+
+def read_intervals(
+    path: str | PathLike[str], *, closed: bool = False, columns: Mapping[str, str] | None = None
+) -> Intervals:
+    """Reads intervals from a table with `start` and `end`, or from a BED file.
+
+    The ends are numbers, dates or times; `id` and `weight` are optional. Chromosomes are laid end
+    to end on one line, so that intervals on different ones never conflict.
+
+    Parameters
+    ----------
+    path, columns
+        As for `read_jobs`.
+    closed
+        Whether touching ends conflict.
+    """
+    from .intervals import interval_table, intervals_of
+    from .source import load
+
+    return intervals_of(interval_table(load(path), columns), closed)
+
+
+def read_dimacs(path: str | PathLike[str]) -> nx.Graph[int]:
+    """Reads a graph in the DIMACS coloring format, plain or compressed.
+
+    The nodes are 1 to n. A line `n v x` gives node `v` the attribute `length`. Loops, repeated
+    edges and numbers after an edge's ends are left out.
+    """
+    from .dimacs import parse_dimacs
+    from .source import load
+
+    return parse_dimacs(load(path)).graph()

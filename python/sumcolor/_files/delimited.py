@@ -1,0 +1,132 @@
+"""CSV and its relatives: finding the header and the separator, and splitting the rows."""
+
+from __future__ import annotations
+
+import csv
+import io
+from collections.abc import Iterator
+from contextlib import suppress
+from itertools import islice, zip_longest
+
+import polars as pl
+
+from .headers import Layout, NoHeader
+from .messages import quoted, warn
+from .source import Source
+from .table import LIBRARY_ERRORS, Table
+
+HEADER_SEARCH_ROWS = 100
+_SEPARATORS = ",\t;| "
+_MAX_COLUMNS = 20_000
+
+
+def read_delimited(source: Source, layout: Layout) -> Table:
+    top = list(islice(io.BytesIO(source.text), HEADER_SEARCH_ROWS))
+    at, separator, header = _find_header(source, top, layout)
+    roles = layout.roles(header, f"{source.name}, line {at + 1}")
+    for number, line in enumerate(top[:at], 1):
+        if separator != " " and looks_like_data(_cells(line, separator), header):
+            warn(f"{source.name}, line {number} is above the header and was not read")
+    body = source.text[sum(map(len, top[: at + 1])) :]
+    columns, lines = split_rows(source, body, at + 2, separator, len(header))
+    return Table(source.name, header, columns, roles, lines, separator=separator)
+
+
+def looks_like_data(cells: list[str], header: list[str]) -> bool:
+    """Whether a row above the header is too full to be a title."""
+    return sum(map(bool, cells)) >= max(2, sum(map(bool, header)))
+
+
+def _find_header(source: Source, top: list[bytes], layout: Layout) -> tuple[int, str, list[str]]:
+    """The first row that has all the roles or, for the error, the one that comes closest."""
+    # A title such as "From source to target, by size" would pass for a header split at spaces.
+    closest: tuple[tuple[int, bool, int], int, str, list[str]] | None = None
+    for separators in (_SEPARATORS[:-1], " "):
+        for at, line in enumerate(top):
+            for separator in separators:
+                cells = _cells(line, separator)
+                if not any(cells):
+                    continue
+                complete, count = layout.fit(cells)
+                if complete and _may_head(cells, separator, top[at + 1 :]):
+                    return at, separator, cells
+                merit = (0 if complete else count, separator != " " and len(cells) > 1, -at)
+                if closest is None or merit > closest[0]:
+                    closest = (merit, at, separator, cells)
+    if closest is None:
+        raise NoHeader(f"{source.name} is empty; {layout.needs}, under a header")
+    return closest[1:]
+
+
+def _may_head(cells: list[str], separator: str, below: list[bytes]) -> bool:
+    """Words make a header only if the next row has as many, and a lone cell only above another."""
+    following = next((line for line in below if line.strip()), None)
+    if following is None:
+        return True
+    if separator == " ":
+        return len(_cells(following, " ")) == len(cells)
+    return len(cells) > 1 or all(len(_cells(following, other)) == 1 for other in ",\t;|")
+
+
+def _cells(line: bytes, separator: str) -> list[str]:
+    text = line.decode().rstrip("\n")
+    if separator == " ":
+        text = text.replace("\t", " ").strip().removeprefix("# ")
+    try:
+        cells = next(csv.reader([text], delimiter=separator, skipinitialspace=True), [])
+    except csv.Error:
+        return []
+    return cells if len(cells) <= _MAX_COLUMNS else []
+
+
+def split_rows(
+    source: Source, body: bytes, first_line: int, separator: str, width: int
+) -> tuple[list[pl.Series], pl.Series]:
+    """`width` columns of text, and the line on which each row begins."""
+    if separator != " " and _is_quoted_by_the_book(body, separator):
+        # A header of our own fixes the width, and keeps polars from taking text for compression.
+        header = separator.join(f"c{at}" for at in range(width)).encode() + b"\n"
+        with suppress(*LIBRARY_ERRORS):
+            frame = pl.read_csv(header + body, separator=separator, infer_schema=False)
+            return frame.get_columns(), _line_numbers(frame, body, first_line)
+    numbered = list(_lenient_rows(source, body, first_line, separator, width))
+    cells = zip_longest([None] * width, *(row for _, row in numbered))
+    columns = [pl.Series(column[1:], dtype=pl.String).replace("", None) for column in cells]
+    return columns, pl.Series([line for line, _ in numbered], dtype=pl.Int64)
+
+
+def _is_quoted_by_the_book(body: bytes, separator: str) -> bool:
+    """Polars takes any quote as the start of a quoted cell, and could join rows at a stray one."""
+    if b'"' not in body:
+        return True
+    field = rf'(?:"(?:[^"]|"")*"|[^"\n{separator}]*)'
+    return bool(pl.Series([body.decode()]).str.contains(rf"\A(?:{field}[\n{separator}])*\z")[0])
+
+
+def _line_numbers(frame: pl.DataFrame, body: bytes, first_line: int) -> pl.Series:
+    lines = pl.int_range(first_line, first_line + len(frame), eager=True)
+    if b'"' not in body or body.count(b"\n") == len(frame):
+        return lines
+    breaks = frame.select(pl.sum_horizontal(pl.all().str.count_matches("\n"))).to_series()
+    return lines + breaks.cum_sum() - breaks
+
+
+def _lenient_rows(
+    source: Source, body: bytes, first_line: int, separator: str, width: int
+) -> Iterator[tuple[int, list[str]]]:
+    """The slow way, which allows spaces before quotes and spare separators, and locates faults."""
+    lines: Iterator[str] = io.StringIO(body.decode())
+    if separator == " ":
+        lines = (line.replace("\t", " ").strip() + "\n" for line in lines)
+    reader = csv.reader(lines, delimiter=separator, skipinitialspace=True, strict=True)
+    line = first_line
+    try:
+        for row in reader:
+            if len(row) > width and (extra := "".join(row[width:]).strip()):
+                found = f"there are {len(row)} cells for {width} columns, ending in {quoted(extra)}"
+                raise source.error(f"{found}; put quotes around a cell with a {separator!r}", line)
+            yield line, row[:width]
+            line = first_line + reader.line_num
+    except csv.Error as error:
+        remedy = 'close each quote at the end of its cell, and write one inside it as ""'
+        raise source.error(f"a quote is out of place ({error}); {remedy}", line) from None

@@ -1,0 +1,176 @@
+"""Which column of a table plays which role."""
+
+from __future__ import annotations
+
+import difflib
+import re
+from collections.abc import Iterable, Mapping, Sequence
+from dataclasses import dataclass, field, replace
+from typing import Self
+
+from .._errors import InputError
+from .messages import quoted, warn
+from .units import is_unit
+
+# The roles whose header may end in a unit, as in "size (GB)" or "duration_ms".
+_MEASURED = ("length", "size", "release")
+_LAST_WORD = re.compile(r"(.+?)(?:[\W_]+in)?[\W_]+([^\W_]+)[\W_]*")
+_LONGEST_HEADER = 100
+
+
+def plain(header: str) -> str:
+    """A header without case, spaces or punctuation."""
+    return re.sub(r"[\W_]+", "", header.casefold())
+
+
+def split_unit(header: str) -> tuple[str, str | None]:
+    """A header's name, and the unit that it ends in."""
+    match = _LAST_WORD.fullmatch(header) if len(header) <= _LONGEST_HEADER else None
+    if match and is_unit(match[2]):
+        return match[1], match[2]
+    return header, plain(header) if plain(header) in ("seconds", "minutes", "hours") else None
+
+
+@dataclass(frozen=True)
+class Layout:
+    """The columns of one kind of table.
+
+    `aliases` has every role, with its other usual names. A table needs all the roles of one of the
+    `forms`. `chosen` has the headers that the user named.
+    """
+
+    needs: str
+    aliases: Mapping[str, str]
+    forms: Sequence[Sequence[str]]
+    chosen: Mapping[str, str] = field(default_factory=dict)
+
+    def choosing(self, columns: Mapping[str, str] | None) -> Self:
+        """This layout with the user's `columns`."""
+        if columns is None:
+            return self
+        if not isinstance(columns, Mapping):
+            raise InputError(f"columns is {columns!r}; give a mapping from role to header")
+        for role, name in columns.items():
+            if role not in self.aliases:
+                raise InputError(f"{role!r} is not a role; the roles are {', '.join(self.aliases)}")
+            if not isinstance(name, str):
+                raise InputError(f"the column for {role} is {name!r}; give its header as text")
+        return replace(self, chosen=dict(columns))
+
+    def candidates(self, header: Sequence[str]) -> dict[str, list[int]]:
+        """For each role that is present, the columns with the best claim to it."""
+        found = {role: _named(header, name) for role, name in self.chosen.items()}
+        taken = {column for columns in found.values() for column in columns}
+        free = [(column, name) for column, name in enumerate(header) if column not in taken]
+        whole = [(column, plain(name)) for column, name in free]
+        stems = [(column, plain(split_unit(name)[0])) for column, name in free]
+        for role, aliases in self.aliases.items():
+            if role not in self.chosen:
+                names = stems if role in _MEASURED else whole
+                own = [column for column, name in names if name == role]
+                found[role] = own or [column for column, name in names if name in aliases.split()]
+        return {role: columns for role, columns in found.items() if columns}
+
+    def fit(self, header: Sequence[str]) -> tuple[bool, int]:
+        """Whether this row can be the header, and how many roles it names."""
+        found = self.candidates(header).keys()
+        complete = found >= self.chosen.keys() and any(found >= set(form) for form in self.forms)
+        return complete, len(found)
+
+    def roles(self, header: Sequence[str], where: str) -> dict[str, int]:
+        """The column of each role that is present."""
+        found = self.candidates(header)
+        listed = _listed(name for name in header if name.strip())
+        for role in self.chosen.keys() - found.keys():
+            missing = f"no column is named {quoted(self.chosen[role])} (for {role})"
+            raise NoHeader(f"{where}: {missing}; the columns are {listed}")
+        if not self.fit(header)[0]:
+            lacking = min(([r for r in form if r not in found] for form in self.forms), key=len)
+            raise NoHeader(
+                f"{where}: no column for {' or '.join(lacking)} among {listed}; {self.needs}. Add "
+                f"a header, or name a column with {option(lacking[0])}"
+            )
+        for role, columns in found.items():
+            if len(columns) > 1:
+                rivals = _listed(header[column] for column in columns)
+                raise InputError(
+                    f"{where}: the columns {rivals} could each be {role}; rename one, or choose "
+                    f"with {option(role)}"
+                )
+        roles = {role: columns[0] for role, columns in found.items()}
+        self._warn_of_typos(header, roles, where)
+        return roles
+
+    def _warn_of_typos(self, header: Sequence[str], roles: dict[str, int], where: str) -> None:
+        unused = {plain(name): name for at, name in enumerate(header) if at not in roles.values()}
+        unused.pop("height", None)
+        for role in ("weight", "release"):
+            if role in self.aliases and role not in roles:
+                for near in difflib.get_close_matches(role, unused, n=1, cutoff=0.8):
+                    remedy = f"if it is the {role}, say so with {option(role)}"
+                    warn(f"{where}: the column {quoted(unused[near])} is not used; {remedy}")
+
+
+class NoHeader(InputError):
+    """The file is not a table of the kind that was asked for."""
+
+
+def option(role: str) -> str:
+    return f"--column {role}=NAME (in Python, columns=)"
+
+
+def _named(header: Sequence[str], name: str) -> list[int]:
+    exact = [column for column, cell in enumerate(header) if cell.strip() == name.strip()]
+    return exact or [at for at, cell in enumerate(header) if plain(cell) == (plain(name) or None)]
+
+
+def _listed(names: Iterable[str]) -> str:
+    shown = [quoted(name) for name in names]
+    return ", ".join(shown[:12]) + (", ..." if len(shown) > 12 else "")
+
+
+_ENDS = {
+    "source": "src from origin sender sourcenode fromnode srcnode sourcehost srchost",
+    "target": "dst to dest destination receiver targetnode tonode dstnode targethost dsthost",
+}
+_ID = {"id": "jobid taskid transferid"}
+
+JOBS = Layout(
+    "jobs need source and target (or resources), and length (or size)",
+    {
+        **_ENDS,
+        "resources": "resource",
+        "length": "duration runtime processingtime seconds minutes hours",
+        "size": "bytes filesize",
+        "weight": "",
+        "release": "releasetime releasedate releaseat arrival arrivaltime notbefore",
+        **_ID,
+    },
+    [
+        (*holders, amount)
+        for holders in (("source", "target"), ("resources",))
+        for amount in ("length", "size")
+    ],
+)
+INTERVALS = Layout(
+    "intervals need start and end",
+    {
+        "start": "lower begin from left starttime startdate chromstart",
+        "end": "upper stop to right finish endtime enddate chromend",
+        "weight": "",
+        "chrom": "chr chromosome",
+        **_ID,
+    },
+    [("start", "end")],
+)
+EDGES = Layout("edges need source and target", _ENDS, [("source", "target")])
+PLANS = Layout(
+    "a plan needs start",
+    {**JOBS.aliases, "start": "starttime begin", "finish": "finishtime end endtime"},
+    [("start",)],
+)
+SLOTS = Layout(
+    "a table of slots needs node and slots",
+    {"node": "name host resource", "slots": "slot capacity limit"},
+    [("node", "slots")],
+)

@@ -1,0 +1,115 @@
+"""Columns of sizes and durations, with their units in the cells or in the header."""
+
+from __future__ import annotations
+
+import string
+from collections.abc import Callable
+from fractions import Fraction
+
+import polars as pl
+
+from .._errors import InputError
+from .headers import split_unit
+from .messages import quoted
+from .numbers import numbers, parse_numbers, plain_numbers, whole_if_possible
+from .table import Table
+from .units import UnitError, bytes_in, seconds_in
+
+_UNIT_LETTERS = string.ascii_letters + "\N{MICRO SIGN}\N{GREEK SMALL LETTER MU}"
+_CLOCK = (
+    r"(?i)^(?:([0-9]+) days?,? )?([0-9]+):([0-5][0-9])(?::([0-5][0-9](?:[.,][0-9]+)?))?\s*([ap]m)?$"
+)
+_PART = r"([0-9]+(?:\.[0-9]+)?)"
+_COMPOUND = rf"^(?:{_PART} ?d ?)?(?:{_PART} ?h ?)?(?:{_PART} ?m(?:in)? ?)?(?:{_PART} ?s)?$"
+_PART_SECONDS = (86400, 3600, 60, 1)
+
+
+def sizes(table: Table, role: str) -> pl.Series:
+    """A column in bytes, which is also the unit of a bare number."""
+    return _measured(table, role, bytes_in)[0]
+
+
+def durations(table: Table, role: str) -> tuple[pl.Series, set[Fraction]]:
+    """A column in seconds, and the units that it was written in. Bare numbers stay as they are."""
+    column = table[role]
+    if column.dtype in (pl.Duration, pl.Time):
+        ticks = {"ms": 1e3, "us": 1e6, "ns": 1e9}[getattr(column.dtype, "time_unit", "ns")]
+        return whole_if_possible(divided(column.to_physical(), ticks)), {Fraction(1)}
+    if column.dtype == pl.String and column.str.contains(r":|[dhmn] ?[0-9]").any():
+        return _clock_times(table, role), {Fraction(1)}
+    return _measured(table, role, seconds_in)
+
+
+def divided(values: pl.Series, divisor: float | pl.Series) -> pl.Series:
+    """Polars multiplies by the reciprocal of a constant, which can miss the nearest float."""
+    by = divisor.to_numpy() if isinstance(divisor, pl.Series) else divisor
+    quotient = pl.Series(values.cast(pl.Float64).fill_null(0).to_numpy() / by)
+    return quotient.set(values.is_null(), None) if values.has_nulls() else quotient
+
+
+def _measured(
+    table: Table, role: str, factor_of: Callable[[str], Fraction]
+) -> tuple[pl.Series, set[Fraction]]:
+    default = _header_unit(table, role, factor_of)
+    if (values := plain_numbers(table, role)) is None and table[role].dtype == pl.String:
+        text = table.text(role)
+        digits = text.str.strip_chars_end(_UNIT_LETTERS)
+        units = text.str.slice(digits.str.len_chars()).fill_null("")
+        table.reject(role, digits == "", "give a number")
+        values = parse_numbers(table, role, digits.str.strip_chars_end())
+        if (units != "").any():
+            factors = _cell_units(table, role, units, factor_of)
+            if default is None and factor_of is seconds_in and set(factors.values()) != {1}:
+                table.reject(role, (units == "") & (values != 0), "give a unit, as other rows do")
+            return _scaled(values, units, {"": default or Fraction(1), **factors}), {
+                *factors.values()
+            }
+    values = numbers(table, role) if values is None else values
+    if default is None or default == 1:
+        return values, set() if default is None else {default}
+    return _scaled(values, pl.repeat("", len(values), eager=True), {"": default}), {default}
+
+
+def _header_unit(table: Table, role: str, factor_of: Callable[[str], Fraction]) -> Fraction | None:
+    unit = split_unit(table.title(role))[1]
+    try:
+        return None if unit is None else factor_of(unit)
+    except UnitError as error:
+        raise InputError(f"{table.name}, column {quoted(table.title(role))}: {error}") from None
+
+
+def _cell_units(
+    table: Table, role: str, units: pl.Series, factor_of: Callable[[str], Fraction]
+) -> dict[str, Fraction]:
+    factors = {}
+    for unit in filter(None, units.unique(maintain_order=True)):
+        try:
+            factors[unit] = factor_of(unit)
+        except UnitError as error:
+            table.reject(role, units == unit, str(error))
+    return factors
+
+
+def _scaled(values: pl.Series, units: pl.Series, factors: dict[str, Fraction]) -> pl.Series:
+    codes = units.cast(pl.Enum(list(factors))).to_physical()
+    above = pl.Series([float(factor.numerator) for factor in factors.values()])[codes]
+    below = pl.Series([float(factor.denominator) for factor in factors.values()])[codes]
+    return whole_if_possible(divided(values.cast(pl.Float64) * above, below))
+
+
+def _clock_times(table: Table, role: str) -> pl.Series:
+    """Reads 1:30, 1:30:00, 1:30 PM, 2 days 1:30:00 and 1h30m. Two parts are hours and minutes."""
+    text = table.text(role).replace("0", "0s")
+    *clock, half = text.str.extract_groups(_CLOCK).struct.unnest().get_columns()
+    compound = text.str.extract_groups(_COMPOUND).struct.unnest().get_columns()
+    parts = [
+        first.str.replace(",", ".").fill_null(second).cast(pl.Float64)
+        for first, second in zip(clock, compound, strict=True)
+    ]
+    unread = pl.select(pl.all_horizontal(part.is_null() for part in parts)).to_series()
+    faulty = (unread & text.is_not_null()) | (half.is_not_null() & (parts[1] > 12))
+    table.reject(role, faulty, "give a time as in the other rows, such as 1:30:00 or 1h30m")
+    afternoon = (half.str.to_lowercase() == "pm").cast(pl.Float64)
+    parts[1] = (parts[1] % 12 + 12 * afternoon).fill_null(parts[1])
+    terms = (part * seconds for part, seconds in zip(parts, _PART_SECONDS, strict=True))
+    return whole_if_possible(pl.select(pl.sum_horizontal(terms)).to_series().set(unread, None))

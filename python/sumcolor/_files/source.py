@@ -1,0 +1,165 @@
+"""The bytes of a file or of standard input, unpacked and decoded."""
+
+from __future__ import annotations
+
+import bz2
+import codecs
+import gzip
+import io
+import lzma
+import os
+import re
+import sys
+import zlib
+from dataclasses import dataclass
+from functools import cached_property
+from pathlib import Path
+from typing import IO, Any
+
+from .._errors import InputError
+from .messages import first_line, quoted, warn
+
+MAX_BYTES = 2**31
+_CHUNK = 2**26
+_PACKED_SUFFIXES = (".gz", ".bgz", ".bz2", ".xz")
+_UNPACKERS: dict[bytes, Any] = {rb"\x1f\x8b": gzip, rb"BZh\d1AY&SY": bz2, rb"\xfd7zXZ\x00": lzma}
+# UTF-32 comes first, since its little-endian mark begins with that of UTF-16.
+_MARKS = {
+    codecs.BOM_UTF32_LE: "utf-32",
+    codecs.BOM_UTF32_BE: "utf-32",
+    codecs.BOM_UTF16_LE: "utf-16",
+    codecs.BOM_UTF16_BE: "utf-16",
+}
+_CODE_PAGES = ["cp1252", "cp1250", "cp1251", "cp1253", "cp932", "gb18030", "cp949", "cp950"]
+_SAMPLE_LINES = 2000
+
+
+@dataclass(frozen=True)
+class Source:
+    """A file's content. `suffix` is its extension in lower case, after any of compression."""
+
+    name: str
+    suffix: str
+    data: bytes
+
+    @cached_property
+    def text(self) -> bytes:
+        """The content in UTF-8, with every line ended by a line feed."""
+        text = _as_utf8(self).removeprefix(codecs.BOM_UTF8).rstrip(b"\x1a\x00")
+        if (zero := text.find(b"\0")) >= 0:
+            line = text.count(b"\n", 0, zero) + 1
+            raise self.error("there is a zero byte, so this is not text; save it as CSV", line)
+        if b"\r" in text:
+            text = text.replace(b"\r\r\n", b"\n").replace(b"\r\n", b"\n").replace(b"\r", b"\n")
+        return text if text.endswith(b"\n") else text + b"\n"
+
+    def error(self, complaint: str, line: int | None = None) -> InputError:
+        return InputError(f"{self.name}{'' if line is None else f', line {line}'}: {complaint}")
+
+
+def suffix_of(path: Path) -> str:
+    """The extension that tells the format."""
+    suffix = path.suffix.lower()
+    return Path(path.stem).suffix.lower() if suffix in _PACKED_SUFFIXES else suffix
+
+
+def load(path: str | os.PathLike[str]) -> Source:
+    """Reads a whole file, or standard input for "-". Compression is told by content."""
+    if not isinstance(path, str | os.PathLike):
+        raise InputError(f"path is a {type(path).__name__}; give the name of a file")
+    piped = os.fspath(path) == "-"
+    name = "standard input" if piped else os.fspath(path)
+    try:
+        if piped:
+            data = _read_all(name, sys.stdin.buffer)
+        else:
+            with Path(path).expanduser().open("rb") as file:
+                _check_size(name, os.fstat(file.fileno()).st_size)
+                data = _read_all(name, file)
+    except OSError as error:
+        raise InputError(f"cannot read {name}: {error.strerror}") from None
+    return Source(name, suffix_of(Path(path)), _unpacked(name, data))
+
+
+def _check_size(name: str, size: int) -> None:
+    if size > MAX_BYTES:
+        raise InputError(f"{name} holds more than the limit of {MAX_BYTES:,} bytes; split it")
+
+
+def _read_all(name: str, file: IO[bytes]) -> bytes:
+    chunks: list[bytes] = []
+    while chunk := file.read(_CHUNK):
+        chunks.append(chunk)
+        _check_size(name, sum(map(len, chunks)))
+    return b"".join(chunks)
+
+
+def _unpacked(name: str, data: bytes) -> bytes:
+    for magic, unpacker in _UNPACKERS.items():
+        if re.match(magic, data):
+            try:
+                with unpacker.open(io.BytesIO(data)) as file:
+                    return _read_all(name, file)
+            except (OSError, EOFError, zlib.error, lzma.LZMAError) as error:
+                raise InputError(f"{name} is damaged or cut short: {first_line(error)}") from None
+    return data
+
+
+def _as_utf8(source: Source) -> bytes:
+    data = source.data
+    if encoding := _wide_encoding(data):
+        try:
+            return data.decode(encoding).encode()
+        except UnicodeError:
+            raise source.error(f"it is damaged {encoding}, or not text; save it as CSV") from None
+    if data.isascii() or _decodes(data, "utf-8") or b"\0" in data:
+        return data
+    return _from_code_page(source)
+
+
+def _wide_encoding(data: bytes) -> str | None:
+    for mark, encoding in _MARKS.items():
+        if data.startswith(mark):
+            return encoding
+    # Without a mark, UTF-16 shows by the zero half of each ASCII character.
+    even, odd = data[0:400:2], data[1:400:2]
+    if odd.count(0) > len(odd) / 2 > even.count(0):
+        return "utf-16-le"
+    return "utf-16-be" if even.count(0) > len(even) / 2 > odd.count(0) else None
+
+
+def _decodes(data: bytes, encoding: str) -> bool:
+    try:
+        data.decode(encoding)
+    except UnicodeError:
+        return False
+    return True
+
+
+def _from_code_page(source: Source) -> bytes:
+    """A wrong guess misspells names but keeps them apart, so it is worth only a warning."""
+    lines = enumerate(source.data.splitlines(), 1)
+    foreign = [(number, line) for number, line in lines if not line.isascii()]
+    broken = [(number, line) for number, line in foreign if not _decodes(line, "utf-8")]
+    number, line = broken[0]
+    encoding = _code_page(source.data, b"\n".join(line for _, line in broken[:_SAMPLE_LINES]))
+    # In a file that is partly UTF-8, one name could be read as two. Text in other scripts passes
+    # for UTF-8 now and then by chance.
+    mixed = len(broken) < len(foreign) * (1 if encoding == "cp1252" else 0.8)
+    if mixed or source.data.startswith(codecs.BOM_UTF8):
+        raise source.error(f"{quoted(line)} is not UTF-8; save the whole file as UTF-8", number)
+    warn(
+        f"{source.name} is not UTF-8 and was read as {encoding}, which makes line {number} "
+        f"{quoted(line.decode(encoding))}; if that is misspelled, save the file as UTF-8"
+    )
+    return source.data.decode(encoding).encode()
+
+
+def _code_page(data: bytes, sample: bytes) -> str:
+    # Western text has its accents one or two at a time, which is too little for statistics.
+    if not re.search(rb"[\x80-\xff]{3}", sample) and _decodes(data, "cp1252"):
+        return "cp1252"
+    from charset_normalizer import from_bytes
+
+    guesses = [match.encoding for match in from_bytes(sample, cp_isolation=_CODE_PAGES)]
+    return next((page for page in [*guesses, "cp1252"] if _decodes(data, page)), "latin-1")

@@ -1,0 +1,131 @@
+"""The rows of a file as they were written, and where each came from."""
+
+from __future__ import annotations
+
+from collections.abc import Iterator, Sequence
+from contextlib import contextmanager
+from dataclasses import dataclass
+from typing import Self
+
+import polars as pl
+
+from .._errors import InputError
+from .messages import quoted
+
+# What polars raises for a file that it cannot read.
+LIBRARY_ERRORS = (pl.exceptions.PolarsError, pl.exceptions.PanicException, OSError)
+
+
+@dataclass(frozen=True, eq=False)
+class Table:
+    """`header` names the `columns`, and may repeat itself; `roles` points into both.
+
+    `lines` has the number of each row in the file, which counts in `line_word`s.
+    """
+
+    name: str
+    header: Sequence[str]
+    columns: Sequence[pl.Series]
+    roles: dict[str, int]
+    lines: pl.Series
+    line_word: str = "line"
+    separator: str | None = None
+
+    @classmethod
+    def of_nodes(cls, name: str, **columns: pl.Series) -> Self:
+        """The table that stands for a graph: a row for each node, and a column for each role."""
+        roles = {role: at for at, role in enumerate(columns)}
+        numbers = pl.int_range(1, len(columns["id"]) + 1, eager=True)
+        return cls(name, list(columns), list(columns.values()), roles, numbers, "node")
+
+    def __len__(self) -> int:
+        return len(self.lines)
+
+    def __contains__(self, role: str) -> bool:
+        return role in self.roles
+
+    def __getitem__(self, role: str) -> pl.Series:
+        return self.columns[self.roles[role]]
+
+    def title(self, role: str) -> str:
+        return self.header[self.roles[role]].strip()
+
+    def text(self, role: str) -> pl.Series:
+        """A column as trimmed text, with null for an empty cell."""
+        column = self[role]
+        if column.dtype.is_nested() or column.dtype in (pl.Binary, pl.Object, pl.Duration):
+            self.reject(role, column.is_not_null(), "give text or a number")
+            return pl.repeat(None, len(self), dtype=pl.String, eager=True)
+        if column.dtype.is_float():
+            column = column.fill_nan(None).cast(pl.String).str.strip_suffix(".0")
+        text = column.cast(pl.String).str.strip_chars()
+        empty = text == ""
+        return text.set(empty.fill_null(False), None) if empty.any() else text
+
+    def names(self, role: str) -> pl.Series:
+        """A column of names, none of them empty."""
+        names = self.text(role)
+        self.reject(role, names.is_null(), "give a name")
+        return names
+
+    def place(self, row: int) -> str:
+        return f"{self.line_word} {self.lines[row]}"
+
+    def cell(self, role: str, row: int) -> str:
+        return f"{self.name}, {self.place(row)}, column {quoted(self.title(role))}"
+
+    def reject(self, role: str, faulty: pl.Series, remedy: str) -> None:
+        """Raises for the first cell that is `faulty`."""
+        if faulty.any():
+            raise self.error(role, faulty.arg_true()[0], remedy)
+
+    def error(self, role: str, row: int, remedy: str) -> InputError:
+        value = self[role].slice(row, 1).to_list()[0]
+        shown = "empty" if value is None or not str(value).strip() else quoted(value)
+        return InputError(f"{self.cell(role, row)} is {shown}; {remedy}")
+
+    @contextmanager
+    def locating_errors(self, **roles: str) -> Iterator[None]:
+        """Rewords a problem's complaint about a cell in terms of the file.
+
+        `roles` has the role that stands behind an argument of another name.
+        """
+        try:
+            yield
+        except InputError as error:
+            if error._cell is None:
+                raise InputError(f"{self.name}: {error}") from None
+            argument, row, complaint = error._cell
+            remedy = complaint.rpartition("; ")[2]
+            raise self.error(roles.get(argument, argument), row, remedy) from None
+
+
+def tidy_table(table: Table) -> Table:
+    """The table without its empty rows, and without columns that have no header and no cells."""
+    empty = pl.int_range(len(table), eager=True)
+    for column in table.columns:
+        empty = empty.filter(is_blank(column if len(empty) == len(table) else column[empty]))
+    columns, lines = table.columns, table.lines
+    if len(empty):
+        kept = pl.repeat(True, len(table), eager=True).scatter(empty, False)
+        columns, lines = [column.filter(kept) for column in columns], lines.filter(kept)
+    used = [
+        at
+        for at, column in enumerate(columns)
+        if table.header[at].strip() or at in table.roles.values() or not is_blank(column).all()
+    ]
+    return Table(
+        table.name,
+        [table.header[at] for at in used],
+        [columns[at] for at in used],
+        {role: used.index(at) for role, at in table.roles.items()},
+        lines,
+        table.line_word,
+        table.separator,
+    )
+
+
+def is_blank(column: pl.Series) -> pl.Series:
+    if column.dtype != pl.String:
+        return column.is_null()
+    return (column.str.strip_chars() == "").fill_null(True)
