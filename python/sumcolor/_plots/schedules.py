@@ -1,0 +1,132 @@
+"""A Gantt chart, and the share that is done over time."""
+
+from __future__ import annotations
+
+from typing import Any
+
+import numpy as np
+from matplotlib.axes import Axes
+from matplotlib.cm import ScalarMappable
+from matplotlib.colors import LogNorm
+from matplotlib.figure import Figure
+from matplotlib.ticker import FuncFormatter, NullFormatter, PercentFormatter
+
+from .._problems.columns import Column
+from .._problems.jobs import Jobs
+from .._problems.loads import loads_of
+from .._results import Schedule
+from .spans import MOST_LABELS, Spans
+from .style import BLUE, GREY, LITERAL, figure_of, finish, label
+
+_MOST_ROWS = 32
+_CURVE_POINTS = 2000
+_UNITS = (("days", 86400), ("hours", 3600), ("minutes", 60))
+
+
+def draw_schedule(
+    figure: Figure, plan: Any, file_order: Schedule, in_seconds: bool = False
+) -> Axes:
+    """Draws both charts on one time axis, and returns the Gantt chart."""
+    gantt: Axes
+    gantt, curves = figure.subplots(2, sharex=True, height_ratios=(2.2, 1))
+    unit, scale = None, 1
+    if in_seconds:
+        unit, scale = next((u for u in _UNITS if plan.makespan >= 3 * u[1]), ("seconds", 1))
+    draw_gantt(gantt, plan, unit, scale)
+    for result, name, color in ((plan, "this plan", BLUE), (file_order, "file order", GREY)):
+        _draw_progress(curves, result, name, color, scale)
+    curves.set(xlabel=gantt.get_xlabel(), ylim=(0, 1.02))
+    curves.set_xlim(0, 1.01 * max(plan.makespan, file_order.makespan) / scale or 1)
+    curves.yaxis.set_major_formatter(PercentFormatter(1))
+    curves.grid(alpha=0.25)
+    curves.legend(loc="lower right", frameon=False)
+    gantt.set_xlabel("")
+    weight = plan._problem.weight
+    finish(curves, "Share of the weight done" if (weight != weight[:1]).any() else "Share done")
+    return gantt
+
+
+def _draw_progress(ax: Axes, result: Any, name: str, color: str, scale: int) -> None:
+    weight = result._problem.weight.astype(np.float64)
+    weight = weight if weight.any() else np.ones(len(weight))
+    share = weight / weight.sum()
+    times = np.linspace(0, result.makespan, _CURVE_POINTS + 1)
+    step = np.ceil(result.finish / (result.makespan or 1) * _CURVE_POINTS).astype(np.intp)
+    done = np.bincount(step, share, len(times)).cumsum()
+    mean = figure_of((share * result.finish).sum() / scale)
+    ax.step(times / scale, done, where="post", color=color, label=f"{name}: mean finish {mean}")
+
+
+def draw_gantt(ax: Axes, plan: Any, unit: str | None = None, scale: int = 1) -> Axes:
+    """A row for each of the busiest resources or, without resources, for each job."""
+    jobs: Jobs = plan._problem
+    owner, start, end = _pieces(plan)
+    loads = loads_of(jobs)
+    if loads is None or not loads.busy.any():
+        order = np.argsort(plan.finish, kind="stable")
+        piece, row, room = np.arange(len(owner)), np.argsort(order)[owner], np.ones(len(jobs), int)
+        names = jobs.ids[order].tolist() if len(jobs) <= _MOST_ROWS else None
+        title = "Jobs in order of their finish"
+    else:
+        shown = loads.busiest(_MOST_ROWS)
+        row_of = np.full(len(loads.names), -1)
+        row_of[shown] = np.arange(len(shown))
+        held = np.flatnonzero(row_of[loads.resource] >= 0)
+        piece, hold = _pieces_of(owner, loads.job[held])
+        row, room = row_of[loads.resource[held[hold]]], loads.slots[shown]
+        names = [loads.names[at] for at in shown]
+        title = _rows_title(jobs, len(shown), int((loads.busy > 0).sum()))
+
+    job = owner[piece]
+    paint = _paint_by_length(ax, jobs.length[job] / scale, unit)
+    named = len(job) <= MOST_LABELS and jobs.ids.dtype == object
+    spans = Spans(row, start[piece] / scale, end[piece] / scale, paint, room)
+    spans.draw(ax, (0, plan.makespan / scale), jobs.ids[job].tolist() if named else None)
+    if names is not None:
+        ax.set_yticks(range(len(names)), list(map(label, names)), fontsize=8, **LITERAL)
+    ax.set_xlabel(unit or "time")
+    return finish(ax, title)
+
+
+def _pieces(plan: Any) -> tuple[Column, Column, Column]:
+    """The job, start and end of each stretch of work, in order of the jobs."""
+    if not isinstance(plan, Schedule):
+        owner, start, end = plan._pieces()
+        return owner, start, end
+    job = np.flatnonzero(plan.finish > plan.start)
+    return job, plan.start[job], plan.finish[job]
+
+
+def _pieces_of(owner: Column, jobs: Column) -> tuple[Column, Column]:
+    """Every piece of each of `jobs`, and the place in `jobs` that it belongs to."""
+    first = np.searchsorted(owner, jobs)
+    counts = np.searchsorted(owner, jobs, side="right") - first
+    place = np.arange(len(jobs)).repeat(counts)
+    return np.arange(len(place)) + (first + counts - counts.cumsum())[place], place
+
+
+def _rows_title(jobs: Jobs, shown: int, total: int) -> str:
+    noun = "nodes" if jobs._holdings is not None and jobs._holdings.offsets is None else "resources"
+    if jobs._limits is not None and jobs._limits.duplex:
+        noun = "ports"
+    return (
+        f"The {noun}, busiest first"
+        if shown == total
+        else f"The {shown} busiest of {total:,} {noun}"
+    )
+
+
+def _paint_by_length(ax: Axes, length: Column, unit: str | None) -> Column:
+    if len(length) == 0:
+        return np.zeros((0, 4))
+    # A few freak lengths must not use up the scale.
+    shortest, longest = np.quantile(length, [0.01, 0.999], method="nearest")
+    if shortest == longest:
+        return np.broadcast_to((0.16, 0.44, 0.69, 1.0), (len(length), 4))
+    scale = ScalarMappable(LogNorm(shortest, longest), "viridis_r")
+    title = "length of a job" + (f", in {unit}" if unit else "")
+    bar = ax.figure.colorbar(scale, cax=ax.inset_axes((1.015, 0.15, 0.015, 0.7)), label=title)
+    plain = FuncFormatter(lambda value, _: figure_of(value))
+    bar.ax.yaxis.set_major_formatter(plain)
+    bar.ax.yaxis.set_minor_formatter(plain if longest < 10 * shortest else NullFormatter())
+    return np.asarray(scale.to_rgba(length))
