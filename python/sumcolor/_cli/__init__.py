@@ -1,0 +1,29 @@
+"""The command line."""
+
+from __future__ import annotations
+
+import os
+import sys
+
+INTERRUPTED = 130
+
+
+def main() -> int:
+    """Runs the command in `sys.argv`. The libraries load in here, where Ctrl-C is caught."""
+    try:
+        from .app import run_command
+
+        return run_command(sys.argv[1:])
+    except KeyboardInterrupt:
+        return INTERRUPTED
+    finally:
+        _flush_quietly()
+
+
+def _flush_quietly() -> None:
+    """Python would complain of a closed pipe when it flushes on exit."""
+    for stream in filter(None, (sys.stdout, sys.stderr)):
+        try:
+            stream.flush()
+        except OSError:
+            os.dup2(os.open(os.devnull, os.O_WRONLY), stream.fileno())

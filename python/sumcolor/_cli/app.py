@@ -1,0 +1,63 @@
+"""The commands, and what becomes of their errors and warnings."""
+
+from __future__ import annotations
+
+import warnings
+from collections.abc import Sequence
+from typing import Annotated
+
+import typer
+
+from .._core import __version__
+from .._errors import InputError
+from .._files.messages import FileWarning
+from .check import check
+from .color import color
+from .schedule import schedule
+from .terminal import say
+
+BAD_INPUT = 2
+
+app = typer.Typer(
+    add_completion=False,
+    no_args_is_help=True,
+    pretty_exceptions_enable=False,
+    rich_markup_mode=None,
+    context_settings={"help_option_names": ["-h", "--help"]},
+)
+app.command()(schedule)
+app.command()(color)
+app.command()(check)
+
+
+def _show_version(asked: bool) -> None:
+    if asked:
+        say(f"sumcolor {__version__}")
+        raise typer.Exit
+
+
+@app.callback()
+def _options(
+    version: Annotated[
+        bool,
+        typer.Option("--version", help="Show the version.", is_eager=True, callback=_show_version),
+    ] = False,
+) -> None:
+    """Order conflicting jobs so that, on average, they finish as early as possible."""
+
+
+def run_command(arguments: Sequence[str]) -> int:
+    """Returns the exit status."""
+    with warnings.catch_warnings(action="default", category=FileWarning):
+        warnings.showwarning = lambda message, *_, **__: say(f"warning: {message}", aside=True)
+        try:
+            app(list(arguments), prog_name="sumcolor")
+        except SystemExit as stop:
+            return int(stop.code or 0)
+        except InputError as error:
+            say(f"error: {error}", aside=True)
+            return BAD_INPUT
+        except MemoryError:
+            say("error: out of memory; split the input, or use a larger machine", aside=True)
+            return BAD_INPUT
+    return 0

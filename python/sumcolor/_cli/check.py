@@ -1,0 +1,61 @@
+"""`sumcolor check`."""
+
+from __future__ import annotations
+
+from typing import Annotated
+
+import typer
+
+from . import options
+from .terminal import counted, duration, number, say, say_json
+
+FAILED = 1
+
+
+def check(
+    file: options.JobsPath,
+    plan: Annotated[
+        str, typer.Argument(metavar="PLAN", help="A table with a start for each job, in any order.")
+    ],
+    rate: options.Rate = None,
+    slots: options.SlotCount = 1,
+    slots_file: options.SlotsFile = None,
+    duplex: options.Duplex = False,
+    max_parallel: options.MaxParallel = None,
+    column: options.Columns = None,
+    json: options.Json = False,
+) -> None:
+    """Verify a plan against its jobs and limits.
+
+    Give the limits that the plan was made for. The exit status is 1 if the plan breaks them.
+    """
+    from .._files.jobs import load_jobs
+    from .._files.plans import PLAN_ROLES, load_plan
+    from .checker import verify
+
+    options.check_one_pipe(file, plan, slots_file)
+    limits = options.chosen_slots(slots, slots_file, max_parallel), duplex, max_parallel
+    columns = options.chosen_columns(column)
+    of_jobs = {role: name for role, name in columns.items() if role not in PLAN_ROLES}
+    jobs = load_jobs(file, rate=rate, columns=of_jobs)
+    jobs.check_limits(*limits)
+    planned = load_plan(plan, jobs, columns)
+    verdict = verify(jobs, planned, *limits)
+
+    if json:
+        say_json({"valid": verdict.fault_count == 0, "jobs": len(jobs.table), **vars(verdict)})
+    else:
+        if verdict.fault_count:
+            more = verdict.fault_count - len(verdict.faults)
+            say(f"{planned.table.name} is not valid: {counted(verdict.fault_count, 'fault')}.")
+            say(*(f"  {fault}" for fault in verdict.faults), *[f"  and {more:,} more"] * (more > 0))
+        else:
+            say(f"{planned.table.name} is valid for {counted(len(jobs.table), 'job')}.")
+        mean = "flow" if jobs.release is not None and jobs.release.any() else "completion"
+        say(
+            f"Cost {number(verdict.cost)}; "
+            f"mean {mean} time {duration(verdict.mean_flow_time, jobs.in_seconds)}; "
+            f"all done after {duration(verdict.makespan, jobs.in_seconds)}."
+        )
+    if verdict.fault_count:
+        raise typer.Exit(FAILED)

@@ -1,0 +1,88 @@
+"""`sumcolor color`."""
+
+from __future__ import annotations
+
+from enum import StrEnum
+from typing import Annotated
+
+from typer import Argument, Option
+
+from .._errors import InputError
+from .._problems.intervals import Intervals
+from .._results import Coloring
+from .._solvers.running import ProgressCallback
+from . import options
+from .solving import Outputs, solve_in_view
+from .terminal import counted, number, say, say_json
+
+
+class Method(StrEnum):
+    BEST = "best"
+    ACS = "acs"
+    MAX_IS = "max-is"
+    NICOLOSO = "nicoloso"
+
+
+def color(
+    file: Annotated[
+        str, Argument(metavar="FILE", help="Intervals or a graph; - is standard input.")
+    ],
+    output: options.Output = None,
+    closed: Annotated[bool, Option("--closed", help="Touching intervals conflict.")] = False,
+    column: options.Columns = None,
+    method: Annotated[
+        Method, Option(help="The best coloring that can be found, or a published algorithm.")
+    ] = Method.BEST,
+    time_limit: options.TimeLimit = None,
+    plot: options.Plot = None,
+    json: options.Json = False,
+) -> None:
+    """Color intervals or a graph so that the sum of colors is small.
+
+    FILE is a table with start and end (and optionally id and weight), a BED file, or a graph as
+    DIMACS, GraphML or a list of edges. The output has a row for each interval or node, with color.
+    """
+    from .._files.graphs import load_colorable
+    from .._plots import coloring_figure
+    from .._solvers.color import color as best
+    from .._solvers.published import acs, max_is, nicoloso
+
+    options.check_time_limit(time_limit, method)
+    outputs = Outputs(output, plot, file)
+    rows, graph = load_colorable(file, closed, options.chosen_columns(column))
+    if isinstance(graph, Intervals):
+        what = counted(len(graph), "interval")
+    elif closed:
+        raise InputError(f"{rows.name} is a graph, and --closed is for intervals; drop it")
+    else:
+        what = f"{counted(len(graph), 'node')} with {counted(graph.number_of_edges(), 'edge')}"
+    outputs.prepare(rows, ["color"])
+
+    def solver(progress: ProgressCallback | None) -> Coloring:
+        match method:
+            case Method.BEST:
+                return best(graph, time_limit=time_limit, progress=progress)
+            case Method.ACS:
+                return acs(graph)
+            case Method.MAX_IS:
+                return max_is(graph)
+            case Method.NICOLOSO:
+                return nicoloso(graph)
+
+    solved = solve_in_view(solver)
+    coloring = solved.result
+    outputs.write({"color": coloring.colors})
+    outputs.draw(lambda: coloring_figure(coloring))
+    if json:
+        figures = {"items": len(rows), **solved.figures(), "num_colors": coloring.num_colors}
+        say_json(figures, aside=outputs.takes_stdout)
+    else:
+        say(
+            f"Colored {what} in {solved.seconds:.2f} s ({coloring.method}).",
+            f"The sum of colors is {number(coloring.cost)}, "
+            f"with {counted(coloring.num_colors, 'color')}.",
+            solved.proof(),
+            *outputs.receipt(),
+            aside=outputs.takes_stdout,
+        )
+    solved.exit()

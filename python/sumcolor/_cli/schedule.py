@@ -1,0 +1,73 @@
+"""`sumcolor schedule`."""
+
+from __future__ import annotations
+
+from enum import StrEnum
+from typing import Annotated
+
+from typer import Option
+
+from .._results import Schedule
+from .._solvers.running import ProgressCallback
+from . import options
+from .solving import Outputs, solve_in_view
+from .summary import Summary
+from .terminal import say, say_json
+
+
+class Method(StrEnum):
+    BEST = "best"
+    SG = "sg"
+
+
+def schedule(
+    file: options.JobsPath,
+    output: options.Output = None,
+    rate: options.Rate = None,
+    slots: options.SlotCount = 1,
+    slots_file: options.SlotsFile = None,
+    duplex: options.Duplex = False,
+    max_parallel: options.MaxParallel = None,
+    column: options.Columns = None,
+    method: Annotated[
+        Method, Option(help="The best plan that can be found, or the published algorithm SG.")
+    ] = Method.BEST,
+    time_limit: options.TimeLimit = None,
+    plot: options.Plot = None,
+    json: options.Json = False,
+) -> None:
+    """Plan jobs or transfers so that they finish early.
+
+    FILE has the columns source and target (or resources), then length (or size, with --rate), and
+    optionally id, weight and release. The plan has the same rows, with start and finish.
+    """
+    from .._files.jobs import load_jobs
+    from .._plots import schedule_figure
+    from .._solvers.schedule import in_file_order
+    from .._solvers.schedule import schedule as best
+    from .._solvers.sg import sg
+
+    options.check_time_limit(time_limit, method)
+    options.check_one_pipe(file, slots_file)
+    outputs = Outputs(output, plot, file, slots_file)
+    limits = options.chosen_slots(slots, slots_file, max_parallel), duplex, max_parallel
+    given = load_jobs(file, rate=rate, columns=options.chosen_columns(column))
+    jobs = given.limited(*limits)
+    outputs.prepare(given.table, ["start", "finish"])
+
+    def solver(progress: ProgressCallback | None) -> Schedule:
+        if method is Method.SG:
+            return sg(jobs)
+        return best(jobs, time_limit=time_limit, progress=progress)
+
+    solved = solve_in_view(solver)
+    plan = solved.result
+    outputs.write({"start": plan.start, "finish": plan.finish})
+    file_order = in_file_order(jobs)
+    outputs.draw(lambda: schedule_figure(plan, file_order, given.in_seconds))
+    summary = Summary(jobs, solved, file_order, given.in_seconds)
+    if json:
+        say_json(summary.figures(), aside=outputs.takes_stdout)
+    else:
+        say(*summary.lines(), *outputs.receipt(), aside=outputs.takes_stdout)
+    solved.exit()

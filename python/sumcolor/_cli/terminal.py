@@ -1,0 +1,92 @@
+"""Everything that the commands print passes through here."""
+
+from __future__ import annotations
+
+import json
+import math
+import sys
+from collections.abc import Iterator, Mapping, Sequence
+from contextlib import contextmanager, suppress
+
+from .._files.messages import printable
+from .._solvers.running import ProgressCallback
+
+_TIME_UNITS = (("d", 86400), ("h", 3600), ("min", 60), ("s", 1))
+
+
+def say(*lines: str, aside: bool = False) -> None:
+    """Prints lines of plain text, to standard error if `aside`. A closed pipe is no error."""
+    stream = sys.stderr if aside else sys.stdout
+    if stream is None:
+        return
+    text = "".join(printable(line) + "\n" for line in lines)
+    encoding = stream.encoding or "utf-8"
+    with suppress(BrokenPipeError):
+        stream.write(text.encode(encoding, "backslashreplace").decode(encoding))
+        stream.flush()
+
+
+def say_json(figures: Mapping[str, object], aside: bool = False) -> None:
+    """JSON has no infinity, which is the gap over a bound of 0."""
+    finite = {name: None if value == math.inf else value for name, value in figures.items()}
+    say(json.dumps(finite), aside=aside)
+
+
+def number(value: float) -> str:
+    if isinstance(value, int) or 1000 <= abs(value) < 1e18:
+        return f"{round(value):,}"
+    return f"{value:.4g}"
+
+
+def duration(value: float, in_seconds: bool) -> str:
+    """A time in its two largest units, or as a bare number if its unit is unknown."""
+    if not in_seconds or value >= 1e12:
+        return number(value)
+    if value < 59.95:
+        return f"{value:.3g} s"
+    at = next(at for at, (_, size) in enumerate(_TIME_UNITS) if round(value) >= size)
+    (large, large_size), (small, small_size) = _TIME_UNITS[at : at + 2]
+    whole, rest = divmod(round(value / small_size), large_size // small_size)
+    return f"{whole:,} {large} {rest} {small}" if rest else f"{whole:,} {large}"
+
+
+def percent_at_most(share: float) -> str:
+    """Rounds up, so that a proved limit stays true."""
+    return f"{math.ceil(round(share * 1e4, 6)) / 100:,.2f}%" if share < 1e9 else "unknown"
+
+
+def counted(count: int, noun: str) -> str:
+    plural = "es" if noun.endswith("sh") else "s"
+    return f"{count:,} {noun}{'' if count == 1 else plural}"
+
+
+def aligned(rows: Sequence[Sequence[str]]) -> list[str]:
+    """A table whose first column is flush left, and the others flush right."""
+    from rich.cells import cell_len
+
+    cells = [[printable(cell) for cell in row] for row in rows]
+    widths = [max(map(cell_len, column)) for column in zip(*cells, strict=True)]
+    lines = []
+    for first, *others in cells:
+        padded = (cell.rjust(width) for cell, width in zip(others, widths[1:], strict=True))
+        lines.append("   ".join([first + " " * (widths[0] - cell_len(first)), *padded]).rstrip())
+    return lines
+
+
+@contextmanager
+def progress_line() -> Iterator[ProgressCallback | None]:
+    """A line on standard error that follows a solver, on a terminal only."""
+    if sys.stderr is None or not sys.stderr.isatty():
+        yield None
+        return
+    from rich.console import Console
+
+    with Console(stderr=True, markup=False, highlight=False).status("Solving") as status:
+
+        def show(seconds: float, cost: float, lower_bound: float) -> None:
+            gap = f", gap {percent_at_most(cost / lower_bound - 1)}" if lower_bound else ""
+            status.update(
+                f"{seconds:.0f} s: cost {number(cost)}{gap}. Ctrl-C keeps the best so far"
+            )
+
+        yield show
