@@ -1,0 +1,43 @@
+from collections.abc import Callable
+from typing import final
+
+import numpy as np
+from numpy.typing import NDArray
+
+from .graph import Conflicts
+from .run import Run
+
+__all__ = ["Answer", "Classified", "acs_with", "classify", "find_clash"]
+
+@final
+class Answer:
+    @property
+    def colors(self) -> NDArray[np.int64]: ...
+    @property
+    def bound_units(self) -> int: ...
+    @property
+    def bound_exponent(self) -> int: ...
+    @property
+    def guarantee(self) -> float | None: ...
+
+@final
+class Classified:
+    @property
+    def name(self) -> str: ...
+    def acs(self, run: Run, q: float, alphas: int | list[float] | None) -> Answer: ...
+    def max_is(self, run: Run) -> Answer: ...
+    def nicoloso(self, run: Run) -> Answer: ...
+    def max_k_colorable(self, run: Run, k: int) -> NDArray[np.uint32]: ...
+    def robust_throughput(self, run: Run, colors: NDArray[np.uint32]) -> float: ...
+
+def classify(
+    run: Run, conflicts: Conflicts, weight: NDArray[np.float64] | None, only: str | None
+) -> Classified | None: ...
+def find_clash(conflicts: Conflicts, colors: NDArray[np.uint32]) -> tuple[int, int] | None: ...
+def acs_with(
+    oracle: Callable[[NDArray[np.uint32], int], NDArray[np.uint32]],
+    count: int,
+    weight: NDArray[np.float64] | None,
+    q: float,
+    alphas: int | list[float] | None,
+) -> tuple[Answer, bool]: ...

@@ -24,6 +24,15 @@ impl Graph {
         Self { neighbors: lists.transpose(lists.len()) }
     }
 
+    /// The component with these `members`, in rising order. `rank` is each one's place among them.
+    pub(super) fn component(&self, members: &[u32], rank: &[u32]) -> Self {
+        let mut neighbors = Lists::default();
+        for &member in members {
+            neighbors.push(self.neighbors(member).iter().map(|&other| rank[other as usize]));
+        }
+        Self { neighbors }
+    }
+
     pub fn len(&self) -> usize {
         self.neighbors.len()
     }

@@ -37,28 +37,38 @@ impl Intervals {
     pub fn new(start: &[i64], end: &[i64], closed: bool) -> Self {
         let is_solid = |&item: &u32| closed || start[item as usize] < end[item as usize];
         let items = 0..start.len() as u32;
-        let sorted = |keys: &[i64]| {
-            sorted_by_key(items.clone().filter(is_solid).map(|item| (keys[item as usize], item)))
+        let mut by_start = sorted_by_key(items.clone().filter(is_solid), start);
+        let mut by_end = sorted_by_key(items.clone().filter(is_solid), end);
+        let gather = |order: &[u32], times: &[i64]| -> Vec<i64> {
+            order.iter().map(|&item| times[item as usize]).collect()
         };
-        let (starts, ends) = (sorted(start), sorted(end));
+        let (starts, ends) = (gather(&by_start, start), gather(&by_end, end));
+
+        // A point is a run of starts followed by a run of ends. Which comes next is a coin toss, so
+        // the merge does not branch on it: it writes to both sides and advances one.
+        let (mut first, mut last) = (vec![0; starts.len()], vec![0; ends.len()]);
+        let (mut opened, mut finished, mut points, mut depth) = (0, 0, 0, 0);
+        let mut rising = false;
+        while opened < starts.len() {
+            let (from, to) = (starts[opened], ends[finished]);
+            let opens = (from < to) | (closed & (from == to));
+            points += u32::from(opens & !rising);
+            rising = opens;
+            first[opened] = points - 1;
+            last[finished] = points;
+            opened += usize::from(opens);
+            finished += usize::from(!opens);
+            depth = depth.max(opened - finished);
+        }
+        last[finished..].fill(points);
 
         let mut spans = vec![Span::default(); start.len()];
-        let (mut points, mut depth, mut opened) = (0, 0, 0);
-        for (finished, &(time, item)) in ends.iter().enumerate() {
-            let before = opened;
-            while let Some(&(from, opening)) = starts.get(opened)
-                && (from < time || (closed && from == time))
-            {
-                spans[opening as usize].start = points;
-                opened += 1;
-            }
-            points += u32::from(opened > before);
-            depth = depth.max(opened - finished);
-            spans[item as usize].end = points;
+        for (&item, point) in by_start.iter().zip(first) {
+            spans[item as usize].start = point;
         }
-
-        let order = |sorted: Vec<(i64, u32)>| sorted.iter().map(|&(_, item)| item).collect();
-        let (mut by_start, mut by_end): (Vec<u32>, Vec<u32>) = (order(starts), order(ends));
+        for (&item, point) in by_end.iter().zip(last) {
+            spans[item as usize].end = point;
+        }
         for item in items.filter(|item| !is_solid(item)) {
             spans[item as usize] = Span { start: points, end: points + 1 };
             by_start.push(item);
@@ -127,6 +137,15 @@ impl Intervals {
     #[inline]
     pub fn conflict(&self, u: u32, v: u32) -> bool {
         u != v && self.span(u).overlaps(self.span(v))
+    }
+
+    /// Two conflicting items of one color, if there are any. Colors are below `len()`.
+    pub fn clash(&self, colors: &[u32]) -> Option<(u32, u32)> {
+        let mut latest = vec![None; self.len()];
+        self.by_start.iter().find_map(|&item| {
+            let before = latest[colors[item as usize] as usize].replace(item)?;
+            self.conflict(before, item).then_some((before, item))
+        })
     }
 
     /// Visits the items that overlap `span`, by rising start, in time linear in their number. The

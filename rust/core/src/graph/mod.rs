@@ -1,13 +1,25 @@
 //! Conflict structures: explicit graphs, and the shapes that stand for one.
 
 mod adjacency;
+mod components;
+mod diagram;
+mod dominance;
+mod elimination;
 mod intervals;
+mod orientation;
+mod partition;
+mod recovery;
 mod sorting;
 mod stabbing;
 mod trapezoids;
 
 pub use adjacency::Graph;
+pub use components::Components;
+pub use diagram::Diagram;
+pub use elimination::Elimination;
 pub use intervals::{Intervals, Span};
+pub use orientation::{Comparable, linear_extension};
+pub use recovery::recover_intervals;
 pub use trapezoids::Trapezoids;
 
 /// Who conflicts with whom, in the form that the user gave. Items are `0..len()`.
@@ -42,6 +54,17 @@ impl Conflicts {
         }
     }
 
+    /// Two conflicting items of one color, if there are any. Colors are below `len()`.
+    pub fn clash(&self, colors: &[u32]) -> Option<(u32, u32)> {
+        match self {
+            Self::Graph(graph) => {
+                graph.edges().find(|&(u, v)| colors[u as usize] == colors[v as usize])
+            }
+            Self::Intervals(intervals) => intervals.clash(colors),
+            Self::Trapezoids(trapezoids) => trapezoids.clash(colors),
+        }
+    }
+
     /// Visits each neighbor once, in a fixed order. The time is linear in their number, except for
     /// trapezoids, where it is linear in `len()`.
     #[inline]
@@ -52,4 +75,13 @@ impl Conflicts {
             Self::Trapezoids(trapezoids) => trapezoids.for_each_neighbor(item, visit),
         }
     }
+}
+
+/// Where each item stands in an `order` of all items.
+fn positions(order: &[u32]) -> Vec<u32> {
+    let mut position = vec![0; order.len()];
+    for (&item, at) in order.iter().zip(0..) {
+        position[item as usize] = at;
+    }
+    position
 }

@@ -63,6 +63,25 @@ impl Trapezoids {
         u != v && !self.is_left_of(u, v) && !self.is_left_of(v, u)
     }
 
+    /// The items in an order that agrees with [`Self::precedes`].
+    pub fn left_to_right(&self) -> Vec<u32> {
+        let middle = |item: u32| -> u64 {
+            self.start(item).iter().chain(self.end(item)).map(|&end| u64::from(end)).sum()
+        };
+        let mut items: Vec<u32> = (0..self.len() as u32).collect();
+        items.sort_by_cached_key(|&item| middle(item));
+        items
+    }
+
+    /// Two conflicting items of one color, if there are any. Colors are below `len()`.
+    pub fn clash(&self, colors: &[u32]) -> Option<(u32, u32)> {
+        let mut latest = vec![None; self.len()];
+        self.left_to_right().into_iter().find_map(|item| {
+            let before = latest[colors[item as usize] as usize].replace(item)?;
+            self.conflict(before, item).then_some((before, item))
+        })
+    }
+
     /// Takes time linear in `len()`.
     pub fn for_each_neighbor(&self, item: u32, visit: impl FnMut(u32)) {
         (0..self.len() as u32).filter(|&other| self.conflict(item, other)).for_each(visit);

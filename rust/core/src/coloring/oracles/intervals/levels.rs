@@ -1,0 +1,156 @@
+//! The greedy's choices for k = 1, 2... are nested. An interval's level is the number of values of k
+//! for which it is left out, so kc(k) counts the levels below k.
+
+use std::hint::select_unpredictable;
+
+use super::marks::Marks;
+use crate::coloring::oracle::Patience;
+use crate::error::Result;
+use crate::graph::Span;
+
+/// Up to this depth, a scan of all tracks for each interval is the faster method.
+const SHALLOW: usize = 400;
+
+/// The levels of `spans`, which go by rising end and are at most `depth` deep.
+pub fn levels(spans: &[Span], depth: usize, patience: Patience) -> Result<Vec<u32>> {
+    if depth <= SHALLOW { Ok(in_one_pass(spans)) } else { by_bisection(spans, depth, patience) }
+}
+
+/// Time O(n · depth). The first k of `ends` are the track ends of the greedy with k tracks.
+fn in_one_pass(spans: &[Span]) -> Vec<u32> {
+    let mut ends: Vec<u32> = Vec::new();
+    let place = |span: &Span| {
+        let Some(level) = ends.iter().position(|&end| end <= span.start) else {
+            ends.push(span.end);
+            return ends.len() as u32 - 1;
+        };
+        // With more tracks, the interval follows a later end if it clears one, and this one is kept.
+        let mut carried = std::mem::replace(&mut ends[level], span.end);
+        for end in &mut ends[level + 1..] {
+            let cleared = select_unpredictable(*end <= span.start, *end, 0);
+            *end = select_unpredictable(cleared > carried, carried, *end);
+            carried = carried.max(cleared);
+        }
+        level as u32
+    };
+    spans.iter().map(place).collect()
+}
+
+/// The intervals whose levels are known to lie in `low..high`, and on each of their points the
+/// number of intervals of lower levels.
+struct Band {
+    low: u32,
+    high: u32,
+    members: Vec<(u32, Span)>,
+    load: Vec<u32>,
+}
+
+/// Time O(n log depth): one greedy sweep tells the lower half of a band from the upper.
+fn by_bisection(spans: &[Span], depth: usize, patience: Patience) -> Result<Vec<u32>> {
+    let mut levels = vec![0; spans.len()];
+    let points = spans.last().map_or(0, |span| span.end as usize);
+    let members = (0..).zip(spans.iter().copied()).collect();
+    let mut bands = vec![Band { low: 0, high: depth as u32, members, load: vec![0; points] }];
+    while let Some(band) = bands.pop() {
+        if band.high - band.low == 1 || band.members.is_empty() {
+            band.members.iter().for_each(|&(at, _)| levels[at as usize] = band.low);
+            continue;
+        }
+        patience.check()?;
+        bands.extend(band.on_its_own_points().halves());
+    }
+    Ok(levels)
+}
+
+impl Band {
+    /// Merges the points between which no member starts or ends, keeping their greatest load.
+    fn on_its_own_points(mut self) -> Self {
+        let mut renumbered = vec![0; self.load.len() + 1];
+        for (_, span) in &self.members {
+            renumbered[span.start as usize] = 1;
+            renumbered[span.end as usize] = 1;
+        }
+        let mut load = vec![0; self.load.len().min(2 * self.members.len()) + 2];
+        let mut point = 0;
+        for (number, &old) in renumbered.iter_mut().zip(self.load.iter().chain(&[0])) {
+            point += *number;
+            *number = point;
+            load[point as usize] = old.max(load[point as usize]);
+        }
+        load.truncate(point as usize);
+        for (_, span) in &mut self.members {
+            span.start = renumbered[span.start as usize];
+            span.end = renumbered[span.end as usize];
+        }
+        Self { load, ..self }
+    }
+
+    fn halves(self) -> [Self; 2] {
+        let Self { low, high, members, load } = self;
+        let middle = low.midpoint(high);
+        let mut free = FreeTracks::new(load.len());
+        let (lower, upper): (Vec<_>, Vec<_>) = members.into_iter().partition(|&(_, span)| {
+            while free.reached < span.end as usize {
+                free.advance(middle - load[free.reached]);
+            }
+            free.take(span.start as usize)
+        });
+        let mut change = vec![0_i32; load.len() + 1];
+        for (_, span) in &lower {
+            change[span.start as usize] += 1;
+            change[span.end as usize] -= 1;
+        }
+        let mut added = 0;
+        let add = |(load, change): (&u32, i32)| {
+            added += change;
+            load + added as u32
+        };
+        let raised = load.iter().zip(change).map(add).collect();
+        [
+            Self { low, high: middle, members: lower, load },
+            Self { low: middle, high, members: upper, load: raised },
+        ]
+    }
+}
+
+/// The tracks that are free at the latest point of a sweep, counted by the point since which.
+struct FreeTracks {
+    since: Vec<u32>,
+    points: Marks,
+    total: u32,
+    reached: usize,
+}
+
+impl FreeTracks {
+    fn new(points: usize) -> Self {
+        Self { since: vec![0; points], points: Marks::new(points), total: 0, reached: 0 }
+    }
+
+    /// Moves on to a point at which `room` tracks are free.
+    fn advance(&mut self, room: u32) {
+        if room > self.total {
+            self.since[self.reached] = room - self.total;
+            self.points.insert(self.reached);
+            self.total = room;
+        }
+        while self.total > room
+            && let Some(point) = self.points.before(self.reached)
+        {
+            self.remove(point, self.since[point].min(self.total - room));
+        }
+        self.reached += 1;
+    }
+
+    /// Takes the track that became free last, of those that are free from `start` on.
+    fn take(&mut self, start: usize) -> bool {
+        self.points.before(start + 1).map(|point| self.remove(point, 1)).is_some()
+    }
+
+    fn remove(&mut self, point: usize, count: u32) {
+        self.since[point] -= count;
+        self.total -= count;
+        if self.since[point] == 0 {
+            self.points.remove(point);
+        }
+    }
+}

@@ -1,0 +1,97 @@
+//! Interval graphs: a greedy sweep without weights, and a flow along the line with them.
+
+mod levels;
+mod marks;
+mod tracks;
+mod weighted;
+
+use crate::coloring::oracle::{ExactOracle, Patience, Subgraph};
+use crate::error::Result;
+use crate::graph::{Intervals, Span};
+
+/// Item `i` is the interval `by_end()[i]`.
+#[derive(Debug)]
+pub struct IntervalOracle {
+    spans: Vec<Span>,
+    /// For each item, how many items end by its start.
+    cleared: Vec<u32>,
+    depth: usize,
+}
+
+impl IntervalOracle {
+    pub fn new(intervals: &Intervals) -> Self {
+        let spans: Vec<Span> = intervals.by_end().iter().map(|&item| intervals.span(item)).collect();
+        // Some interval ends at every point, so this leaves no gaps.
+        let mut ended = vec![0; intervals.points() + 1];
+        for (span, count) in spans.iter().zip(1..) {
+            ended[span.end as usize] = count;
+        }
+        let cleared = spans.iter().map(|span| ended[span.start as usize]).collect();
+        Self { spans, cleared, depth: intervals.depth() }
+    }
+
+    /// The items that overlap no other, rising.
+    pub fn isolated(&self) -> Vec<u32> {
+        let mut isolated = Vec::new();
+        let mut least_cleared = u32::MAX;
+        for (item, &cleared) in self.cleared.iter().enumerate().rev() {
+            if least_cleared > item as u32 && cleared == item as u32 {
+                isolated.push(cleared);
+            }
+            least_cleared = least_cleared.min(cleared);
+        }
+        isolated.reverse();
+        isolated
+    }
+
+    /// The classes of Nicoloso, Sarrafzadeh and Song (section 2.4.2): one for the first level, and
+    /// two for each other. Weights play no part.
+    pub fn nicoloso(&self, subgraph: &Subgraph, patience: Patience) -> Result<Vec<u32>> {
+        let spans = self.spans_of(subgraph);
+        let levels = levels::levels(&spans, self.depth, patience)?;
+        // The two tracks of each level, which is never more than two deep.
+        let mut ends = vec![[0; 2]; self.depth];
+        let assign = |(span, level): (&Span, u32)| {
+            let [first, second] = ends[level as usize];
+            let is_second = first > span.start || (first < second && second <= span.start);
+            let track = usize::from(is_second);
+            assert!(ends[level as usize][track] <= span.start, "a level is 2-colorable");
+            ends[level as usize][track] = span.end;
+            2 * level + track as u32
+        };
+        Ok(spans.iter().zip(levels).map(assign).collect())
+    }
+
+    fn spans_of(&self, subgraph: &Subgraph) -> Vec<Span> {
+        subgraph.items.iter().map(|&item| self.spans[item as usize]).collect()
+    }
+}
+
+impl ExactOracle for IntervalOracle {
+    fn heaviest(&self, subgraph: &Subgraph, k: usize, patience: Patience) -> Result<Vec<u32>> {
+        match &subgraph.weights {
+            None => Ok(tracks::best_fit(&subgraph.items, &self.cleared, k)),
+            Some(weights) => weighted::heaviest(&self.spans_of(subgraph), weights, k, patience),
+        }
+    }
+
+    fn gains(&self, subgraph: &Subgraph, patience: Patience) -> Result<Vec<u64>> {
+        let spans = self.spans_of(subgraph);
+        match &subgraph.weights {
+            None => Ok(subgraph.class_weights(&levels::levels(&spans, self.depth, patience)?)),
+            Some(weights) => weighted::gains(&spans, weights, patience),
+        }
+    }
+
+    fn work(&self, subgraph: &Subgraph) -> f64 {
+        let per_item = match subgraph.weights {
+            None => 10,
+            Some(_) => 40 * weighted::depth(&self.spans_of(subgraph)),
+        };
+        subgraph.len() as f64 * per_item as f64
+    }
+
+    fn independent_sets(&self, subgraph: &Subgraph) -> Option<Vec<u32>> {
+        subgraph.weights.is_none().then(|| tracks::first_fit(&self.spans_of(subgraph)))
+    }
+}
