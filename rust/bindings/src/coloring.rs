@@ -90,7 +90,8 @@ impl Classified {
 
     fn acs(&self, run: &Bound<'_, Run>, q: f64, alphas: Option<AlphaChoice>) -> PyResult<Answer> {
         let alphas = to_alphas(alphas);
-        let answer = self.solve(run, move |_, instance, patience| instance.acs(q, &alphas, patience))?;
+        let answer =
+            self.solve(run, move |_, instance, patience| instance.acs(q, &alphas, patience))?;
         Ok(self.answer(run.py(), answer))
     }
 
@@ -192,7 +193,9 @@ fn acs_with(
     let answer = coloring::acs_with(&oracle, &weights, q, &to_alphas(alphas), patience);
     match oracle.raised.into_inner() {
         Some(error) if !error.is_instance_of::<PyKeyboardInterrupt>(py) => Err(error),
-        raised => Ok((Answer::new(py, answer.map_err(to_python)?, weights.exponent()), raised.is_some())),
+        raised => {
+            Ok((Answer::new(py, answer.map_err(to_python)?, weights.exponent()), raised.is_some()))
+        }
     }
 }
 

@@ -46,7 +46,10 @@ impl<'a, O: Oracle + ?Sized> Acs<'a, O> {
     }
 
     /// One pass of the loop in Figure 3.
-    fn play_round(&self, Branch { alphas, k, mut rounds, remaining }: Branch) -> Result<Vec<Branch>> {
+    fn play_round(
+        &self,
+        Branch { alphas, k, mut rounds, remaining }: Branch,
+    ) -> Result<Vec<Branch>> {
         self.patience.check()?;
         let classes = self.oracle.k_colorable(&remaining, k, self.patience)?;
         let (round, remaining) = Round::take_from(&remaining, &classes);

@@ -96,7 +96,8 @@ pub fn color_copies(
 }
 
 fn with_copies(items: &[u32], copies: &[u64], units: &[u64]) -> Subgraph {
-    let amounts = copies.iter().zip(units).map(|(&count, &unit)| u128::from(count) * u128::from(unit));
+    let amounts =
+        copies.iter().zip(units).map(|(&count, &unit)| u128::from(count) * u128::from(unit));
     // An oracle takes weights that add up to less than 2^60.
     let excess_bits = (amounts.sum::<u128>() >> 59).checked_ilog2().map_or(0, |bits| bits + 1);
     let repeated = items.iter().zip(0..).flat_map(|(&item, number)| {

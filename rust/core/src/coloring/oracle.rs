@@ -106,8 +106,9 @@ impl<Exact: ExactOracle + ?Sized> Oracle for Exact {
             return Ok(classes);
         }
         // Ask again, with each chosen item outweighing all weightless ones together.
-        let eligible: Vec<usize> =
-            (0..subgraph.len()).filter(|&at| weights[at] == 0 || classes[at] != UNCOLORED).collect();
+        let eligible: Vec<usize> = (0..subgraph.len())
+            .filter(|&at| weights[at] == 0 || classes[at] != UNCOLORED)
+            .collect();
         let forced = |&at: &usize| if weights[at] == 0 { 1 } else { eligible.len() as u64 };
         let second = Subgraph {
             items: eligible.iter().map(|&at| subgraph.items[at]).collect(),

@@ -42,7 +42,12 @@ impl<'a> Instance<'a> {
         let units = weights.units();
         if let Some(scale) = common_weight(units) {
             let graph = Arc::new(Subgraph { items, weights: None });
-            return Self { classified, graph, isolated_weight: classified.isolated.len() as u64, scale };
+            return Self {
+                classified,
+                graph,
+                isolated_weight: classified.isolated.len() as u64,
+                scale,
+            };
         }
         let weight = |&number: &u32| units[classified.items[number as usize] as usize];
         let weights = Some(items.iter().map(weight).collect());
@@ -67,7 +72,8 @@ impl<'a> Instance<'a> {
         let (gains, ()) = rayon::join(derived, || acs.run_in_parallel(&alphas.fixed()));
         let (run, is_complete) = acs.into_best()?;
         let guarantee = alphas.guarantee(q).filter(|_| is_complete && gains.is_ok());
-        let gains = gains.unwrap_or_else(|_| vec![self.graph.total_weight() + self.isolated_weight]);
+        let gains =
+            gains.unwrap_or_else(|_| vec![self.graph.total_weight() + self.isolated_weight]);
         Ok(self.answer(&run, &gains, guarantee))
     }
 
@@ -78,7 +84,12 @@ impl<'a> Instance<'a> {
     }
 
     /// The cheaper of ACS and MaxIS, as far as patience lasts.
-    pub(super) fn acs_or_max_is(&self, q: f64, alphas: &Alphas, patience: Patience) -> Result<Answer> {
+    pub(super) fn acs_or_max_is(
+        &self,
+        q: f64,
+        alphas: &Alphas,
+        patience: Patience,
+    ) -> Result<Answer> {
         match rayon::join(|| self.max_is_run(patience), || self.acs(q, alphas, patience)) {
             (Ok(run), Ok(acs)) if self.cost(&run) < acs.cost => {
                 Ok(Answer { colors: self.colors(&run), cost: self.cost(&run), ..acs })
@@ -124,7 +135,12 @@ impl<'a> Instance<'a> {
     }
 
     /// The worst ratio, over all k, of kc(k) to the weight of the first k `colors`, which count from 0.
-    pub fn robust_throughput(&self, colors: &[u32], weights: &Weights, patience: Patience) -> Result<f64> {
+    pub fn robust_throughput(
+        &self,
+        colors: &[u32],
+        weights: &Weights,
+        patience: Patience,
+    ) -> Result<f64> {
         let gains = self.gains(patience)?;
         let mut of_color = vec![0; colors.len().max(gains.len())];
         for (&color, weight) in colors.iter().zip(weights.units()) {
@@ -185,7 +201,8 @@ pub fn acs_with(
     patience: Patience,
 ) -> Result<Answer> {
     let units = weights.units();
-    let graph = Subgraph { items: (0..units.len() as u32).collect(), weights: Some(units.to_vec()) };
+    let graph =
+        Subgraph { items: (0..units.len() as u32).collect(), weights: Some(units.to_vec()) };
     let lower_bound = u128::from(graph.total_weight());
     let acs = Acs::new(oracle, Arc::new(graph), q, patience);
     acs.run_in_turn(&match alphas {

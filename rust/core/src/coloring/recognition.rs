@@ -149,7 +149,8 @@ fn structure(
     {
         return Ok(Some(Structure::Intervals(spans)));
     }
-    let mut tree = if may_be(Class::PartialKTree) { Elimination::find(graph, control)? } else { None };
+    let mut tree =
+        if may_be(Class::PartialKTree) { Elimination::find(graph, control)? } else { None };
     if let Some((tree, order)) = tree.take_if(|(tree, _)| tree.width() <= Elimination::NARROW) {
         return Ok(Some(Structure::Tree(tree, order)));
     }
@@ -189,7 +190,8 @@ impl Found {
             Structure::Intervals(spans) => {
                 self.classes.insert(Class::Interval);
                 let offset = self.spans.len() as u32;
-                let shift = |span: Span| Span { start: span.start + offset, end: span.end + offset };
+                let shift =
+                    |span: Span| Span { start: span.start + offset, end: span.end + offset };
                 self.spans.extend(members.iter().copied().zip(spans.into_iter().map(shift)));
             }
             Structure::Tree(tree, order) => {

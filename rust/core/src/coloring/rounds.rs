@@ -30,7 +30,10 @@ impl Round {
             let uncolored = weights.iter().zip(classes).filter(|&(_, &class)| class == UNCOLORED);
             uncolored.map(|(&weight, _)| weight).collect()
         });
-        (Self { colored, class_weights: subgraph.class_weights(classes) }, Subgraph { items, weights })
+        (
+            Self { colored, class_weights: subgraph.class_weights(classes) },
+            Subgraph { items, weights },
+        )
     }
 }
 

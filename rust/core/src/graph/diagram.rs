@@ -83,7 +83,8 @@ impl Diagram {
         let count = order.len() as u32;
         let mut above = Lists::default();
         let (mut covers, mut candidates) = (Vec::new(), Vec::new());
-        let (mut beside_item, mut beside_cover) = (vec![count; order.len()], vec![count; order.len()]);
+        let (mut beside_item, mut beside_cover) =
+            (vec![count; order.len()], vec![count; order.len()]);
         for (neighbors, item) in later.iter().zip(0..) {
             control.checkpoint()?;
             for &neighbor in neighbors {

@@ -88,8 +88,11 @@ impl<'a> Refinement<'a> {
     /// read, which happens to a vertex at most log n times.
     fn propagate(&mut self, Split { start, middle, end }: Split) {
         let left_is_smaller = middle - start <= end - middle;
-        let (smaller, larger) =
-            if left_is_smaller { (start..middle, middle..end) } else { (middle..end, start..middle) };
+        let (smaller, larger) = if left_is_smaller {
+            (start..middle, middle..end)
+        } else {
+            (middle..end, start..middle)
+        };
         let neighbors_first = left_is_smaller == self.neighbors_nearer;
         self.smaller_side.clear();
         self.smaller_side
@@ -104,7 +107,8 @@ impl<'a> Refinement<'a> {
                 continue;
             }
             for &pivot in &self.chosen {
-                let next = std::mem::replace(&mut self.first_link[pivot as usize], self.links.len());
+                let next =
+                    std::mem::replace(&mut self.first_link[pivot as usize], self.links.len());
                 if next == END {
                     self.pivots.push(pivot);
                 }

@@ -40,8 +40,9 @@ pub fn sorted_by_key(items: impl Iterator<Item = u32> + Clone, keys: &[i64]) -> 
 }
 
 fn radix_sort(words: &mut Vec<u64>) {
-    let digit =
-        |word: u64, place: usize| (word >> (ITEM_BITS + place as u32 * DIGIT_BITS)) as usize % RADIX;
+    let digit = |word: u64, place: usize| {
+        (word >> (ITEM_BITS + place as u32 * DIGIT_BITS)) as usize % RADIX
+    };
     let mut counts = vec![[0_u32; RADIX]; DIGITS as usize];
     for &word in words.iter() {
         for (place, count) in counts[..DIGITS as usize].iter_mut().enumerate() {

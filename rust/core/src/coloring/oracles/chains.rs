@@ -39,7 +39,8 @@ impl ExactOracle for Chains {
         // The items of one height conflict, and the largest such clique is near the number of colors.
         let count = multiplicities(&self.0, subgraph);
         let height = heights(&self.0, |node| count[node].min(1));
-        let of_height: Vec<u32> = subgraph.items.iter().map(|&item| height[item as usize]).collect();
+        let of_height: Vec<u32> =
+            subgraph.items.iter().map(|&item| height[item as usize]).collect();
         let unweighted = Subgraph { items: subgraph.items.clone(), weights: None };
         let colors = unweighted.class_weights(&of_height).into_iter().max().unwrap_or(0);
         20.0 * colors as f64 * (self.0.arc_count() + subgraph.len()) as f64

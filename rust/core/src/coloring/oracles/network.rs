@@ -116,7 +116,8 @@ impl Residual {
             next[head as usize] += 1;
             forward
         };
-        let item_arcs = layout.items.iter().zip(terms).map(|(&ends, terms)| add(ends, terms)).collect();
+        let item_arcs =
+            layout.items.iter().zip(terms).map(|(&ends, terms)| add(ends, terms)).collect();
         for &link in &layout.links {
             add(link, (UNLIMITED, 0));
         }

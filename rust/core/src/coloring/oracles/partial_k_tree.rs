@@ -17,7 +17,8 @@ pub struct PartialKTree(pub Elimination);
 impl PartialKTree {
     /// Whether a decomposition is narrow, or has so few wide bags that it is not much slower.
     pub fn can_afford(tree: &Elimination) -> bool {
-        states(tree) <= 2.0 * f64::from(STATES[Elimination::NARROW]) * tree.len() as f64 + SPARE_STATES
+        states(tree)
+            <= 2.0 * f64::from(STATES[Elimination::NARROW]) * tree.len() as f64 + SPARE_STATES
     }
 
     /// For each vertex and each state of its separator, the best label for the vertex. Vertices

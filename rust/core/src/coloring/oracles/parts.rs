@@ -42,7 +42,9 @@ impl ExactOracle for Parts {
             let classes = oracle.heaviest(&share, k.min(share.len()), patience)?;
             // Joining the heaviest classes with each other gives the least sum.
             let ranks = ranks_by_weight(&share.class_weights(&classes));
-            all.extend(classes.iter().map(|&class| *ranks.get(class as usize).unwrap_or(&UNCOLORED)));
+            all.extend(
+                classes.iter().map(|&class| *ranks.get(class as usize).unwrap_or(&UNCOLORED)),
+            );
         }
         Ok(all)
     }

@@ -29,7 +29,8 @@ pub struct HeaviestPaths {
 
 impl HeaviestPaths {
     pub fn new(layout: &Layout, weights: impl Iterator<Item = u64>) -> Self {
-        let (network, item_arcs) = Residual::new(layout, weights.map(|weight| (1, -(weight as i64))));
+        let (network, item_arcs) =
+            Residual::new(layout, weights.map(|weight| (1, -(weight as i64))));
         let mut nodes = vec![Node { potential: 0, distance: UNREACHED }; layout.nodes];
         for tail in 0..layout.nodes {
             for arc in network.arcs[network.out_of(tail as u32)].iter().filter(|arc| arc.room > 0) {

@@ -20,7 +20,8 @@ pub struct IntervalOracle {
 
 impl IntervalOracle {
     pub fn new(intervals: &Intervals) -> Self {
-        let spans: Vec<Span> = intervals.by_end().iter().map(|&item| intervals.span(item)).collect();
+        let spans: Vec<Span> =
+            intervals.by_end().iter().map(|&item| intervals.span(item)).collect();
         // Some interval ends at every point, so this leaves no gaps.
         let mut ended = vec![0; intervals.points() + 1];
         for (span, count) in spans.iter().zip(1..) {
