@@ -19,7 +19,7 @@ type WeightColumn<'py> = Option<PyReadonlyArray1<'py, f64>>;
 
 /// Colors from 1, and the bound `bound_units * 2^bound_exponent`.
 #[pyclass(frozen, get_all, module = "sumcolor._core.coloring")]
-struct Answer {
+pub struct Answer {
     colors: Py<numpy::PyArray1<i64>>,
     bound_units: u128,
     bound_exponent: i32,
@@ -27,7 +27,7 @@ struct Answer {
 }
 
 impl Answer {
-    fn new(py: Python<'_>, answer: coloring::Answer, bound_exponent: i32) -> Self {
+    pub fn new(py: Python<'_>, answer: coloring::Answer, bound_exponent: i32) -> Self {
         let colors: Vec<i64> = answer.colors.iter().map(|&color| i64::from(color) + 1).collect();
         Self {
             colors: colors.into_pyarray(py).unbind(),

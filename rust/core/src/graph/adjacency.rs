@@ -25,7 +25,7 @@ impl Graph {
     }
 
     /// The component with these `members`, in rising order. `rank` is each one's place among them.
-    pub(super) fn component(&self, members: &[u32], rank: &[u32]) -> Self {
+    pub(crate) fn component(&self, members: &[u32], rank: &[u32]) -> Self {
         let mut neighbors = Lists::default();
         for &member in members {
             neighbors.push(self.neighbors(member).iter().map(|&other| rank[other as usize]));

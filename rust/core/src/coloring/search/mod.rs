@@ -1,1 +1,118 @@
-//! The search for low color sums.
+//! The search behind `color`: a start from the paper where it applies, then local search.
+
+mod chance;
+mod general;
+mod goal;
+mod rough;
+mod tracks;
+
+use super::{ACS_RATIO, Answer, Start, best_published};
+use crate::control::Control;
+use crate::graph::{Components, Conflicts, Graph, Intervals};
+use crate::weights::Weights;
+pub use goal::Report;
+use goal::{Goal, Scored};
+
+/// A proper coloring, and what is proved about it.
+#[derive(Debug, Clone)]
+pub struct Found {
+    /// From 0, and every color up to the highest is used.
+    pub colors: Vec<u32>,
+    /// The weighted sum of colors counted from 1. It and its bound are in the units of the weights.
+    pub cost: u128,
+    pub lower_bound: u128,
+    pub guarantee: Option<f64>,
+    /// For people to read.
+    pub method: String,
+}
+
+/// The best coloring within the limit of `control`. There is an answer even if it is interrupted.
+///
+/// Without a limit the work is fixed, and the result does not depend on the number of threads.
+pub fn color(conflicts: &Conflicts, weights: &Weights, control: &Control, report: Report) -> Found {
+    let total = weights.units().iter().copied().map(u128::from).sum();
+    let mut goal = Goal { weights: weights.units(), control, lower_bound: total, report };
+    if let Conflicts::Graph(graph) = conflicts
+        && let components = Components::of(graph)
+        && components.is_forest()
+    {
+        let Scored { colors, cost } = general::color_forest(graph, &components, &goal);
+        report(cost, cost);
+        return Found {
+            colors,
+            cost,
+            lower_bound: cost,
+            guarantee: Some(1.0),
+            method: "exact (forest)".into(),
+        };
+    }
+
+    // The paper's algorithms can take a while, and Ctrl-C should find an answer meanwhile.
+    let mut best = goal.ranked(rough::first_fit(conflicts, &goal));
+    report(best.cost, total);
+    let start = best_published(conflicts, weights, control).ok().flatten();
+    let (class, recovered, answer) = match start {
+        Some(Start { class, intervals, answer }) => (Some(class), intervals, answer),
+        None => (None, None, None),
+    };
+    let mut guarantee = None;
+    if let Some(Answer { colors, cost, lower_bound, guarantee: ratio }) = answer {
+        (goal.lower_bound, guarantee) = (lower_bound, ratio);
+        if cost <= best.cost {
+            best = goal.ranked(colors);
+        }
+    }
+    if guarantee.is_none() {
+        goal.lower_bound = goal.lower_bound.max(rough::bound(conflicts, &goal));
+    }
+
+    let (Scored { colors, cost }, lower_bound) =
+        improve(conflicts, recovered.as_ref(), best, &goal);
+    debug_assert!(conflicts.clash(&colors).is_none() && lower_bound <= cost);
+    report(cost, lower_bound);
+    let method = match &class {
+        Some(class) if guarantee.is_some() => format!("ACS and local search ({class})"),
+        Some(class) => format!("local search ({class})"),
+        None => "local search".into(),
+    };
+    // Where ACS was too much work, the bound may prove its ratio all the same.
+    let is_within_ratio = class.is_some() && cost as f64 <= ACS_RATIO * lower_bound as f64;
+    Found {
+        colors,
+        cost,
+        lower_bound,
+        guarantee: guarantee.or(is_within_ratio.then_some(ACS_RATIO)),
+        method,
+    }
+}
+
+/// Picks the search that suits the conflicts. Returns its coloring, and the best bound.
+fn improve(
+    conflicts: &Conflicts,
+    recovered: Option<&Intervals>,
+    start: Scored,
+    goal: &Goal,
+) -> (Scored, u128) {
+    if goal.ends_at(start.cost) {
+        return (start, goal.lower_bound);
+    }
+    if conflicts.len() <= general::MAX_TINY {
+        let items = 0..conflicts.len() as u32;
+        let pairs = items.flat_map(|u| (0..u).map(move |v| (u, v)));
+        let graph =
+            Graph::from_edges(conflicts.len(), pairs.filter(|&(u, v)| conflicts.conflict(u, v)));
+        return general::improve(&graph, start.colors, goal);
+    }
+    match (conflicts, recovered) {
+        (Conflicts::Intervals(intervals), _) | (_, Some(intervals)) => {
+            (tracks::improve(intervals, start, goal), goal.lower_bound)
+        }
+        (Conflicts::Trapezoids(trapezoids), _) => {
+            match rough::small_graph(trapezoids, &start.colors) {
+                Some(graph) => general::improve(&graph, start.colors, goal),
+                None => (tracks::improve(trapezoids, start, goal), goal.lower_bound),
+            }
+        }
+        (Conflicts::Graph(graph), None) => general::improve(graph, start.colors, goal),
+    }
+}

@@ -1,0 +1,108 @@
+//! Local search on intervals and trapezoids, without ever listing their conflicts.
+//!
+//! Each round cuts the line into stretches and the colors into bands, anneals the resulting tiles
+//! in parallel, and keeps each tile that got no worse. The cuts move from round to round.
+
+mod kempe;
+mod layout;
+mod line;
+mod tile;
+
+use fastrand::Rng;
+use rayon::prelude::*;
+
+use super::goal::{Goal, Scored, color_count};
+use layout::Layout;
+use line::{Line, Stretch};
+
+/// Stretches hold so many items for each color, so that few of them reach out.
+const ITEMS_PER_COLOR: usize = 64;
+const MIN_STRETCH: usize = 2048;
+/// Progress is noted for blocks of so many ranks.
+const BLOCK: usize = 256;
+/// A stretch rests after so many rounds without a gain in it, until all others rest too.
+const PATIENCE: u8 = 2;
+const MIN_BAND: usize = 16;
+/// Without a time limit, the tiles may not depend on the number of threads.
+const UNTIMED_TILES: usize = 4;
+
+pub fn improve<L: Layout>(layout: &L, start: Scored, goal: &Goal) -> Scored {
+    let line = Line::new(layout, goal.weights);
+    let goal = Goal { weights: &line.weights, ..*goal };
+    let by_rank = line.items.iter().map(|&item| start.colors[item as usize]).collect();
+    let mut best = Scored { colors: by_rank, cost: start.cost };
+    let count = line.items.len();
+    let mut idle = vec![0; count.div_ceil(BLOCK)];
+    let mut rng = goal.control.rng(0);
+    let heat = 0.0 * goal.mean_weight();
+    let mut visits = 32.0_f32;
+    let mut budget = if goal.is_timed() { f32::INFINITY } else { 300.0 };
+
+    for round in 1.. {
+        let colors = color_count(&best.colors) + 1;
+        let length = (ITEMS_PER_COLOR * colors).max(MIN_STRETCH);
+        // Items longer than a stretch can move only when the line is taken whole.
+        let whole = !L::HAS_STRETCHES || count < 2 * length || round % 8 == 0;
+        let mut stretches =
+            line.stretches(if whole { count } else { rng.usize(1..=length) }, length);
+        if idle.iter().all(|&rounds| rounds >= PATIENCE) {
+            idle.fill(0);
+        }
+        stretches.retain(|stretch| idle[blocks(stretch)].iter().any(|&rounds| rounds < PATIENCE));
+        let tiles = if goal.is_timed() { rayon::current_num_threads() } else { UNTIMED_TILES };
+        let bands = bands(colors, tiles.div_ceil(stretches.len()), &mut rng);
+
+        let tasks =
+            stretches.iter().flat_map(|stretch| bands.iter().map(move |band| (stretch, band)));
+        let tasks: Vec<_> = tasks.map(|task| (task, rng.fork())).collect();
+        let anneal = |((stretch, band), mut rng): ((_, &Vec<u32>), Rng)| {
+            if goal.control.should_stop() {
+                return None;
+            }
+            let mut tile = line.tile(stretch, band, &best.colors);
+            let gain = tile.anneal(layout, visits as usize, heat, goal.control, &mut rng);
+            (gain >= 0).then_some((stretch, tile, gain))
+        };
+        let kept: Vec<_> = tasks.into_par_iter().with_max_len(1).filter_map(anneal).collect();
+
+        idle.iter_mut().for_each(|rounds| *rounds = rounds.saturating_add(1));
+        for (stretch, tile, gain) in kept {
+            if gain > 0 {
+                idle[blocks(stretch)].fill(0);
+            }
+            for (track, &color) in tile.tracks.iter().zip(&tile.colors) {
+                track.iter().for_each(|piece| best.colors[piece.rank as usize] = color);
+            }
+        }
+        best = goal.ranked(best.colors);
+        budget -= visits;
+        if goal.ends_at(best.cost) || budget <= 0.0 {
+            break;
+        }
+        visits *= 1.1;
+    }
+
+    let mut colors = start.colors;
+    line.items.iter().zip(best.colors).for_each(|(&item, color)| colors[item as usize] = color);
+    Scored { colors, cost: best.cost }
+}
+
+fn blocks(stretch: &Stretch) -> std::ops::Range<usize> {
+    stretch.own.start / BLOCK..stretch.own.end.div_ceil(BLOCK)
+}
+
+/// Deals the colors into at most `wanted` bands, in runs of a random length.
+fn bands(colors: usize, wanted: usize, rng: &mut Rng) -> Vec<Vec<u32>> {
+    let count = wanted.min(colors / MIN_BAND).max(1);
+    let run = super::chance::between(1.0, (colors / count) as f32, rng.f32()) as usize;
+    let mut bands = vec![Vec::new(); count];
+    let mut turns: Vec<usize> = (0..count).collect();
+    let first = rng.usize(..run);
+    for color in 0..colors {
+        if (first + color) % (run * count) == 0 {
+            rng.shuffle(&mut turns);
+        }
+        bands[turns[(first + color) / run % count]].push(color as u32);
+    }
+    bands
+}
