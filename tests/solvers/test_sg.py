@@ -7,10 +7,10 @@ from fractions import Fraction
 import networkx as nx
 import numpy as np
 import pytest
-from reference.schedules import Case, assert_valid, exact_cost, optimum, random_case
-from reference.sg import by_ratio, largest_claw, sg_starts
 
 import sumcolor
+from reference.schedules import Case, assert_valid, exact_cost, optimum, random_case
+from reference.sg import by_ratio, largest_claw, sg_starts
 
 KINDS = [{}, {"limits": True}, {"graph": True}]
 

@@ -2,9 +2,14 @@
 
 from __future__ import annotations
 
+from collections import defaultdict
 from collections.abc import Mapping
+from copy import copy
+from functools import partial
 from os import PathLike
 from typing import TYPE_CHECKING
+
+from .forking import with_live_threads
 
 if TYPE_CHECKING:
     import networkx as nx
@@ -47,9 +52,13 @@ def read_jobs(
     InputError
         If the file cannot be read. For a bad cell, it names the line, the column and the value.
     """
-    from .jobs import load_jobs
+    from .jobs import jobs_in
+    from .source import load
 
-    return load_jobs(path, rate=rate, columns=columns).limited(slots, duplex, max_parallel)
+    if isinstance(slots, defaultdict) and slots.default_factory is not None:
+        # Its factory is often a lambda, which cannot be sent to another process.
+        slots = defaultdict(partial(copy, slots.default_factory()), slots)
+    return with_live_threads(jobs_in, load(path), rate, columns, slots, duplex, max_parallel)
 
 
 def read_intervals(
@@ -67,10 +76,10 @@ def read_intervals(
     closed
         Whether touching ends conflict.
     """
-    from .intervals import interval_table, intervals_of
+    from .intervals import intervals_in
     from .source import load
 
-    return intervals_of(interval_table(load(path), columns), closed)
+    return with_live_threads(intervals_in, load(path), columns, closed)
 
 
 def read_dimacs(path: str | PathLike[str]) -> nx.Graph[int]:

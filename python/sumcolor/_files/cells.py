@@ -5,13 +5,15 @@ from __future__ import annotations
 import polars as pl
 
 from .._problems.columns import Column, frozen
-from .messages import warn
+from .messages import quoted, warn
 from .numbers import numbers
 from .table import Table
 
 
 def required(table: Table, role: str, values: pl.Series) -> Column:
     table.reject(role, values.is_null(), "give a value")
+    if values.dtype.is_float():
+        table.reject(role, ~values.is_finite(), "give a finite number")
     return values.to_numpy()
 
 
@@ -44,5 +46,15 @@ def ids(table: Table) -> Column:
 def numbered(names: pl.Series) -> tuple[Column, Column]:
     """The distinct names in order of first appearance, and the number of each cell."""
     distinct = names.unique(maintain_order=True)
+    _warn_of_lookalikes(distinct)
     codes = names.cast(pl.Enum(distinct)).to_physical().cast(pl.UInt32)
     return distinct.to_numpy(), codes.to_numpy(writable=True)
+
+
+def _warn_of_lookalikes(distinct: pl.Series) -> None:
+    """macOS writes an accent apart from its letter, and other systems write both as one."""
+    if distinct.str.contains(r"[^\x00-\x7f]").any():
+        composed = distinct.str.normalize("NFC")
+        for name in composed.filter(composed.is_duplicated()).head(1):
+            remedy = "if they are one, spell them alike"
+            warn(f"two names look like {quoted(name)} but differ in Unicode form; {remedy}")

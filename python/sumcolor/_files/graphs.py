@@ -27,6 +27,7 @@ if TYPE_CHECKING:
     import networkx as nx
 
 _EDGE_SUFFIXES = (".edges", ".edgelist", ".edge", ".el")
+_NUMBER = r"^[+-]?\d*[.,]?\d+$"
 _EITHER = Layout(
     "intervals need start and end, and edges need source and target",
     {**INTERVALS.aliases, **EDGES.aliases},
@@ -40,14 +41,14 @@ def load_colorable(
     """The items as rows, and their conflicts."""
     layout = _EITHER.choosing(columns)
     source = load(path)
+    if _is_graphml(source):
+        return _with_rows(source, _read_graphml(source))
     if is_bed(source):
         table = interval_table(source, columns)
         return table, intervals_of(table, closed)
     if is_text(source) and is_dimacs(source):
         dimacs = parse_dimacs(source)
         return Table.of_nodes(source.name, id=dimacs.table()["id"]), dimacs.graph()
-    if is_text(source) and (source.suffix == ".graphml" or b"<graphml" in source.text[:4096]):
-        return _with_rows(source, _read_graphml(source))
     try:
         table = read_table(source, layout)
     except NoHeader:
@@ -69,7 +70,7 @@ def _has_intervals(table: Table, chosen: Mapping[str, str]) -> bool:
         return True
     if table.text("start").str.contains(r"^\d\d?:\d\d").all():
         return True
-    if table.text("start").str.contains(r"^[+-]?\d*[.,]?\d+$").all():
+    if all(table.text(role).str.contains(_NUMBER).all() for role in ("start", "end")):
         raise InputError(
             f"{table.name}: from and to could be intervals or edges; add --column start=from for "
             "intervals, or --column source=from for edges"
@@ -93,7 +94,7 @@ def _is_edge_list(source: Source) -> bool:
 def _edge_list(source: Source) -> Table:
     if not re.search(rb"^[ \t]*[^#%\s][^,\n]*$", source.text, re.M):
         source = Source(source.name, source.suffix, source.text.replace(b",", b"\t"))
-    fields, lines = split_words(source, r"^[#%]", least=2, prefer_tabs=True)
+    fields, lines = split_words(source, r"^[#%]", least=2)
     return Table(source.name, ["source", "target"], fields[:2], {"source": 0, "target": 1}, lines)
 
 
@@ -104,6 +105,12 @@ def _graph_of(table: Table) -> nx.Graph[str]:
     ends = (table.names(role).to_list() for role in ("source", "target"))
     graph.add_edges_from(zip(*ends, strict=True))
     return graph
+
+
+def _is_graphml(source: Source) -> bool:
+    # Without its zero bytes, UTF-16 shows the same letters.
+    head = source.data[:8192].replace(b"\0", b"")
+    return source.suffix == ".graphml" or (is_text(source) and b"<graphml" in head)
 
 
 def _read_graphml(source: Source) -> nx.Graph[str]:

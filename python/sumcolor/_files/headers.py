@@ -36,13 +36,14 @@ class Layout:
     """The columns of one kind of table.
 
     `aliases` has every role, with its other usual names. A table needs all the roles of one of the
-    `forms`. `chosen` has the headers that the user named.
+    `forms`. `chosen` has the headers that the user named, if there is an option that `takes_names`.
     """
 
     needs: str
     aliases: Mapping[str, str]
     forms: Sequence[Sequence[str]]
     chosen: Mapping[str, str] = field(default_factory=dict)
+    takes_names: bool = True
 
     def choosing(self, columns: Mapping[str, str] | None) -> Self:
         """This layout with the user's `columns`."""
@@ -86,10 +87,9 @@ class Layout:
             raise NoHeader(f"{where}: {missing}; the columns are {listed}")
         if not self.fit(header)[0]:
             lacking = min(([r for r in form if r not in found] for form in self.forms), key=len)
-            raise NoHeader(
-                f"{where}: no column for {' or '.join(lacking)} among {listed}; {self.needs}. Add "
-                f"a header, or name a column with {option(lacking[0])}"
-            )
+            missing = f"no column for {' or '.join(lacking)} among {listed}"
+            other_way = f", or name a column with {option(lacking[0])}" if self.takes_names else ""
+            raise NoHeader(f"{where}: {missing}; {self.needs}. Add a header{other_way}")
         for role, columns in found.items():
             if len(columns) > 1:
                 rivals = _listed(header[column] for column in columns)
@@ -173,4 +173,5 @@ SLOTS = Layout(
     "a table of slots needs node and slots",
     {"node": "name host resource", "slots": "slot capacity limit"},
     [("node", "slots")],
+    takes_names=False,
 )

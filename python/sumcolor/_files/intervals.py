@@ -41,10 +41,14 @@ def interval_table(source: Source, columns: Mapping[str, str] | None) -> Table:
     layout = INTERVALS.choosing(columns)
     if not is_bed(source):
         return read_table(source, layout)
-    fields, lines = split_words(source, _BED_REMARK, least=3, prefer_tabs=True)
+    fields, lines = split_words(source, _BED_REMARK, least=3)
     known = _BED_FIELDS.split()
     header = [known[at] if at < len(known) else f"field{at + 1}" for at in range(len(fields))]
     return Table(source.name, header, fields, layout.roles(header, source.name), lines)
+
+
+def intervals_in(source: Source, columns: Mapping[str, str] | None, closed: bool) -> Intervals:
+    return intervals_of(interval_table(source, columns), closed)
 
 
 def intervals_of(table: Table, closed: bool) -> Intervals:

@@ -23,7 +23,7 @@ from .messages import quoted, warn
 from .numbers import numbers, whole_if_possible
 from .quantities import divided, durations, sizes
 from .reading import is_text, read_table
-from .source import load
+from .source import Source, load
 from .table import Table
 from .units import bytes_per_second
 
@@ -76,9 +76,23 @@ class JobsFile:
 def load_jobs(
     path: str | PathLike[str], *, rate: object = None, columns: Mapping[str, str] | None = None
 ) -> JobsFile:
+    return _jobs_file(load(path), rate, columns)
+
+
+def jobs_in(
+    source: Source,
+    rate: object,
+    columns: Mapping[str, str] | None,
+    slots: Slots,
+    duplex: bool,
+    max_parallel: int | None,
+) -> Jobs:
+    return _jobs_file(source, rate, columns).limited(slots, duplex, max_parallel)
+
+
+def _jobs_file(source: Source, rate: object, columns: Mapping[str, str] | None) -> JobsFile:
     layout = JOBS.choosing(columns)
     speed = None if rate is None else bytes_per_second(rate)
-    source = load(path)
     if is_text(source) and is_dimacs(source):
         if speed is not None or columns:
             raise source.error("a DIMACS graph has no columns; drop rate and columns")

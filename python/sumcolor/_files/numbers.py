@@ -16,6 +16,7 @@ _STYLES = {
 _SPACED = r"^[+-]?[0-9]{1,3}(?:[\s'\u2019_][0-9]{3})+(?:[.,][0-9]*)?$"
 _NUMERIC_ROLES = ("length", "size", "weight", "release", "start", "end", "finish")
 _LARGEST_EXACT_FLOAT = 2**53
+_ROWS_SAMPLED = 1000
 
 
 def numbers(table: Table, role: str) -> pl.Series:
@@ -33,16 +34,22 @@ def plain_numbers(table: Table, role: str) -> pl.Series | None:
         return None
     if (whole := _cast(column, pl.Int64)) is not None:
         return whole
-    if table.separator == ";" or column.dtype != pl.String:
+    if column.dtype != pl.String or not _shows_decimal_point(column):
         return None
     return _floats(table, role, column)
+
+
+def _shows_decimal_point(text: pl.Series) -> bool:
+    """Whether an early cell has a point that cannot be a separator of thousands."""
+    sample = text.head(_ROWS_SAMPLED)
+    return (sample.str.contains(_STYLES["."]) > sample.str.contains(_STYLES[","])).any()
 
 
 def parse_numbers(table: Table, role: str, text: pl.Series) -> pl.Series:
     """`numbers`, for `text` that was taken from the cells of `role`."""
     if (whole := _cast(text, pl.Int64)) is not None:
         return whole
-    if table.separator != ";" and (floats := _floats(table, role, text)) is not None:
+    if _shows_decimal_point(text) and (floats := _floats(table, role, text)) is not None:
         return floats
     text = text.str.strip_prefix("'").str.replace("\N{MINUS SIGN}", "-", literal=True)
     if (spaced := text.str.contains(_SPACED)).any():
@@ -82,6 +89,8 @@ def _floats(table: Table, role: str, text: pl.Series) -> pl.Series | None:
 
 def _decimal_mark(table: Table, role: str, text: pl.Series) -> str:
     point, comma = (text.str.contains(_STYLES[mark]) for mark in ".,")
+    infinite = text.str.contains(r"(?i)^[+-]?(?:nan|inf|infinity)$")
+    table.reject(role, infinite, "give a finite number")
     table.reject(role, ~point & ~comma, "give a number")
     if not point.all() and not comma.all():
         rarer = ~point if (~point).sum() <= (~comma).sum() else ~comma
@@ -90,9 +99,11 @@ def _decimal_mark(table: Table, role: str, text: pl.Series) -> str:
         return "." if point.all() else ","
     # Every cell is like 1234, 1.234 or 1,234, so the other columns must tell.
     doubtful = text.str.contains("[.,]")
-    if not doubtful.any() or (table.separator != ";" and not text.str.contains(",").any()):
+    if not doubtful.any():
         return "."
     marks = _marks_shown(table)
+    if marks != {","} and table.separator != ";" and not text.str.contains(",").any():
+        return "."
     if len(marks) != 1:
         remedy = "that mark could set off decimals or thousands, so drop it or add a fourth decimal"
         table.reject(role, doubtful, remedy)

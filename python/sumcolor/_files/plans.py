@@ -82,9 +82,7 @@ def load_starts(
 
 
 def _times(table: Table, role: str) -> Column:
-    values = durations(table, role)[0]
-    table.reject(role, ~values.is_finite(), "give a finite number")
-    return cells.required(table, role, values)
+    return cells.required(table, role, durations(table, role)[0])
 
 
 def _matching_rows(jobs: Table, plan: Table) -> NDArray[np.int64]:

@@ -10,7 +10,7 @@ import polars as pl
 
 from .._errors import InputError
 from .headers import split_unit
-from .messages import quoted
+from .messages import quoted, warn
 from .numbers import numbers, parse_numbers, plain_numbers, whole_if_possible
 from .table import Table
 from .units import UnitError, bytes_in, seconds_in
@@ -109,6 +109,11 @@ def _clock_times(table: Table, role: str) -> pl.Series:
     unread = pl.select(pl.all_horizontal(part.is_null() for part in parts)).to_series()
     faulty = (unread & text.is_not_null()) | (half.is_not_null() & (parts[1] > 12))
     table.reject(role, faulty, "give a time as in the other rows, such as 1:30:00 or 1h30m")
+    if role == "length" and (short := clock[2].is_not_null() & clock[3].is_null()).any():
+        remedy = "that could be hours and minutes, or minutes and seconds, so write h:mm:ss"
+        if clock[3].count():
+            table.reject(role, short, remedy)
+        warn(f"{table.cell(role, short.arg_true()[0])} was read as hours and minutes")
     afternoon = (half.str.to_lowercase() == "pm").cast(pl.Float64)
     parts[1] = (parts[1] % 12 + 12 * afternoon).fill_null(parts[1])
     terms = (part * seconds for part, seconds in zip(parts, _PART_SECONDS, strict=True))

@@ -3,22 +3,27 @@
 from __future__ import annotations
 
 import json
+import math
 import re
+from contextlib import suppress
 from dataclasses import replace
 from typing import Any
 
 import polars as pl
 
+from .._errors import InputError
 from .._problems.columns import MAX_ITEMS
 from .delimited import read_delimited
 from .headers import Layout
-from .messages import first_line, quoted
+from .messages import first_line, quoted, warn
+from .numbers import numbers
 from .source import Source
 from .spreadsheets import read_workbook
 from .table import LIBRARY_ERRORS, Table, tidy_table
 
 _WORKBOOK_MARKS = (b"PK\x03\x04", b"\xd0\xcf\x11\xe0")
 _MAX_NESTING = 64
+_TOTAL = re.compile(r"\s*(grand total|totals?|sum):?\s*", re.I)
 _JSON_START = re.compile(rb'\s*(\[\s*)?\{\s*"')
 
 
@@ -32,7 +37,26 @@ def read_table(source: Source, layout: Layout) -> Table:
         table = _read_json(source, layout)
     else:
         table = read_delimited(source, layout)
-    return tidy_table(table)
+    table = tidy_table(table)
+    _refuse_total(table)
+    return table
+
+
+def _refuse_total(table: Table) -> None:
+    """A last row that adds up the others would pass for one more item."""
+    last = [column[-1] for column in table.columns if len(table) > 2 and column.dtype == pl.String]
+    if not any(_TOTAL.fullmatch(cell or "") for cell in last):
+        return
+    found = f"{table.name}, {table.place(len(table) - 1)} looks like a total"
+    for role in table.roles:
+        with suppress(InputError):
+            values = numbers(table, role).cast(pl.Float64).fill_null(0)
+            if values[-1] and math.isclose(values[-1], values[:-1].sum(), rel_tol=1e-3):
+                break
+    else:
+        warn(f"{found}, and was read like any other row")
+        return
+    raise InputError(f"{found} of those above it; delete it, or move it up if it is no total")
 
 
 def is_text(source: Source) -> bool:
@@ -70,14 +94,14 @@ def _read_json(source: Source, layout: Layout) -> Table:
     if text.lstrip().startswith(b"["):
         return _typed_table(source, _frame_of(source, _parsed(source, text, 1)), layout)
     lines = pl.Series([text.decode()]).str.split("\n")[0]
-    numbers = (lines.str.strip_chars() != "").arg_true() + 1
+    filled = (lines.str.strip_chars() != "").arg_true() + 1
     # Polars follows nested values without a limit, and would overflow its stack.
     deep = (lines.str.count_matches(r"[\[{]") > _MAX_NESTING).any()
     frame = None if deep else _quick_json_lines(text)
-    if frame is None or len(frame) != len(numbers):
-        records = [_parsed(source, lines[number - 1].encode(), number) for number in numbers]
+    if frame is None or len(frame) != len(filled):
+        records = [_parsed(source, lines[number - 1].encode(), number) for number in filled]
         frame = _frame_of(source, records)
-    return replace(_typed_table(source, frame, layout), lines=numbers, line_word="line")
+    return replace(_typed_table(source, frame, layout), lines=filled, line_word="line")
 
 
 def _quick_json_lines(text: bytes) -> pl.DataFrame | None:

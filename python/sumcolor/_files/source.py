@@ -145,7 +145,10 @@ def _from_code_page(source: Source) -> bytes:
     encoding = _code_page(source.data, b"\n".join(line for _, line in broken[:_SAMPLE_LINES]))
     # In a file that is partly UTF-8, one name could be read as two. Text in other scripts passes
     # for UTF-8 now and then by chance.
-    mixed = len(broken) < len(foreign) * (1 if encoding == "cp1252" else 0.8)
+    if encoding == "cp1252":
+        mixed = len(broken) < len(foreign) or re.search(rb"\xc3[\xa0-\xbf]", line) is not None
+    else:
+        mixed = len(broken) < 0.8 * len(foreign)
     if mixed or source.data.startswith(codecs.BOM_UTF8):
         raise source.error(f"{quoted(line)} is not UTF-8; save the whole file as UTF-8", number)
     warn(

@@ -10,17 +10,15 @@ from .source import Source
 _MAX_FIELDS = 1000
 
 
-def split_words(
-    source: Source, remark: str, least: int, prefer_tabs: bool
-) -> tuple[list[pl.Series], pl.Series]:
+def split_words(source: Source, remark: str, least: int) -> tuple[list[pl.Series], pl.Series]:
     """Columns of text, and each row's line. Lines that match `remark` are skipped.
 
-    With `prefer_tabs`, a line whose first fields end in tabs may have spaces within a field.
+    A line whose first fields end in tabs may have spaces within a field.
     """
     lines = pl.Series([source.text.decode()]).str.split("\n")[0].str.strip_chars()
     kept = (lines != "") & ~lines.str.contains(remark)
     lines, numbers = lines.filter(kept), kept.arg_true() + 1
-    tabbed = (lines.str.count_matches("\t", literal=True) >= least - 1) & prefer_tabs
+    tabbed = lines.str.count_matches("\t", literal=True) >= least - 1
     if not tabbed.all():
         lines = lines.zip_with(tabbed, lines.str.replace_all(r"\s+", "\t"))
     counts = lines.str.count_matches("\t", literal=True) + 1

@@ -14,6 +14,7 @@ import polars as pl
 from .._errors import InputError
 from .._problems.columns import Column
 from .destination import Destination
+from .headers import plain
 from .messages import quoted, warn
 from .source import suffix_of
 from .table import Table
@@ -44,7 +45,7 @@ class TableWriter:
         self._header, self._columns = [], []
         names = {table.roles[role] for role in _NAME_ROLES if role in table}
         for at, (title, column) in enumerate(zip(table.header, table.columns, strict=True)):
-            if title.strip().casefold() in added:
+            if plain(title) in added:
                 warn(f"the column {quoted(title)} of {table.name} is replaced in the output")
             else:
                 self._header.append(title)
