@@ -11,4 +11,5 @@ from ._realtime import *
 from ._results import Coloring, Schedule
 from ._solvers.color import *
 from ._solvers.published import *
+from ._solvers.schedule import *
 from ._solvers.sg import *

@@ -4,8 +4,9 @@ import numpy as np
 from numpy.typing import NDArray
 
 from .graph import Conflicts
+from .run import Run
 
-__all__ = ["Jobs"]
+__all__ = ["Jobs", "best_schedule", "unplanned"]
 
 @final
 class Jobs:
@@ -24,3 +25,8 @@ class Jobs:
         weight: NDArray[np.float64] | None,
         conflicts: Conflicts,
     ) -> Jobs: ...
+
+def best_schedule(
+    jobs: Jobs, run: Run
+) -> tuple[NDArray[Any], tuple[int, int], float | None, str]: ...
+def unplanned(jobs: Jobs, run: Run) -> NDArray[Any]: ...

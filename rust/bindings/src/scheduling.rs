@@ -5,11 +5,11 @@ use std::sync::Arc;
 use numpy::{IntoPyArray, PyReadonlyArray1};
 use pyo3::prelude::*;
 use sumcolor_core::lists::Lists;
-use sumcolor_core::scheduling::{self, Grid, RealTimes, Resources, Sharing, Time, Times};
+use sumcolor_core::scheduling::{self, Grid, RealTimes, Resources, Sharing, Time, Times, best};
 
 use crate::columns::owned;
 use crate::graph::Conflicts;
-use crate::run::to_python;
+use crate::run::{Run, to_python};
 
 /// Lengths and releases, of one type.
 #[derive(FromPyObject)]
@@ -84,6 +84,30 @@ impl Jobs {
     }
 }
 
+/// A lower bound of `units * 2^exponent`.
+pub type Units = (u128, i32);
+
+/// The starts, the lower bound, the guarantee and the method.
+#[pyfunction]
+fn best_schedule<'py>(
+    py: Python<'py>,
+    jobs: &Jobs,
+    run: &Run,
+) -> PyResult<(Bound<'py, PyAny>, Units, Option<f64>, String)> {
+    let (jobs, exponent) = (Arc::clone(&jobs.0), jobs.0.cost_exponent());
+    let plan = run.solve(py, move |control| best::schedule(&jobs, control))?;
+    Ok((times_to_python(py, plan.start), (plan.lower_bound, exponent), plan.guarantee, plan.method))
+}
+
+/// The starts if whatever fits is started, in the order of the input.
+#[pyfunction]
+fn unplanned<'py>(py: Python<'py>, jobs: &Jobs, run: &Run) -> PyResult<Bound<'py, PyAny>> {
+    let jobs = Arc::clone(&jobs.0);
+    Ok(times_to_python(py, run.solve(py, move |control| best::unplanned(&jobs, control))?))
+}
+
 pub fn register(module: &Bound<'_, PyModule>) -> PyResult<()> {
+    module.add_function(wrap_pyfunction!(best_schedule, module)?)?;
+    module.add_function(wrap_pyfunction!(unplanned, module)?)?;
     module.add_class::<Jobs>()
 }

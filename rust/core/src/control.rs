@@ -1,7 +1,7 @@
 //! What a running solver and its caller share: the seed, when to stop, and how far it has come.
 
 use std::sync::atomic::{AtomicBool, Ordering};
-use std::sync::{Mutex, PoisonError};
+use std::sync::{Arc, Mutex, PoisonError};
 use std::time::Instant;
 
 use crate::error::{Error, Result};
@@ -13,13 +13,14 @@ pub struct Progress {
     pub lower_bound: f64,
 }
 
-#[derive(Debug)]
+#[derive(Debug, Clone)]
 pub struct Control {
     seed: u64,
     started: Instant,
     time_limit: Option<f64>,
-    interrupted: AtomicBool,
-    progress: Mutex<Option<Progress>>,
+    is_optional: bool,
+    interrupted: Arc<AtomicBool>,
+    progress: Arc<Mutex<Option<Progress>>>,
 }
 
 impl Default for Control {
@@ -35,9 +36,20 @@ impl Control {
             seed,
             started: Instant::now(),
             time_limit,
-            interrupted: AtomicBool::new(false),
-            progress: Mutex::new(None),
+            is_optional: false,
+            interrupted: Arc::default(),
+            progress: Arc::default(),
         }
+    }
+
+    /// The same run, but its time limit comes `reserve` seconds sooner.
+    pub fn sooner(&self, reserve: f64) -> Self {
+        Self { time_limit: self.time_limit.map(|limit| limit - reserve), ..self.clone() }
+    }
+
+    /// The same run, for work that can be done without: its checkpoints give way to the limit too.
+    pub fn optional(&self) -> Self {
+        Self { is_optional: true, ..self.clone() }
     }
 
     /// The random numbers of one piece of work. Streams belong to pieces, not to threads, so that
@@ -66,7 +78,7 @@ impl Control {
 
     /// For work without which there is no answer: it gives way to Ctrl-C, but not to the limit.
     pub fn checkpoint(&self) -> Result<()> {
-        if self.is_interrupted() {
+        if self.is_interrupted() || (self.is_optional && self.should_stop()) {
             return Err(Error::Interrupted);
         }
         Ok(())

@@ -102,6 +102,14 @@ impl Jobs {
         })
     }
 
+    /// The same problem, in which every resource that is needed has more users than slots.
+    pub(super) fn with_scarce_resources(&self) -> Cow<'_, Self> {
+        let Sharing::Resources(resources) = &self.sharing else { return Cow::Borrowed(self) };
+        resources.scarce_only().map_or(Cow::Borrowed(self), |scarce| {
+            Cow::Owned(Self { sharing: Sharing::Resources(Arc::new(scarce)), ..self.clone() })
+        })
+    }
+
     /// Start times in the user's terms. A job of length 0 starts at its release.
     pub fn user_times(&self, start: &[Time]) -> Times {
         self.grid.user_times(start)

@@ -1,6 +1,12 @@
 //! Min-sum scheduling of conflicting jobs.
 
+mod annealing;
+pub mod best;
+mod bound;
+mod construction;
 pub mod dispatch;
+mod frontier;
+mod incumbent;
 mod jobs;
 pub mod preemptive;
 mod resources;

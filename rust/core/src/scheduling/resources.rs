@@ -41,6 +41,24 @@ impl Resources {
         Self { most_per_job: 2, ..self }
     }
 
+    /// The same, without the needs for resources that have a slot for each of their users. `None`
+    /// if there is nothing to leave out.
+    pub(super) fn scarce_only(&self) -> Option<Self> {
+        let mut users = vec![0; self.count()];
+        self.needs.items().iter().for_each(|&resource| users[resource as usize] += 1);
+        let is_scarce = |resource: usize| users[resource] > self.slots[resource];
+        if (0..self.count()).all(is_scarce) {
+            return None;
+        }
+        let mut needs = Lists::default();
+        for held in self.needs.iter() {
+            needs.push(held.iter().copied().filter(|&resource| is_scarce(resource as usize)));
+        }
+        let slots = (0..self.count()).map(|at| if is_scarce(at) { self.slots[at] } else { 1 });
+        let capped = self.capped && is_scarce(self.count() - 1);
+        Some(Self { needs, slots: slots.collect(), capped, ..*self })
+    }
+
     /// Each job's resources, rising and distinct. A job of length 0 needs none.
     #[inline]
     pub fn needs(&self) -> &Lists {

@@ -1,0 +1,137 @@
+//! The best schedule that can be found, with a proof of how good it is.
+
+use super::annealing::anneal;
+use super::bound::{Forecast, split_weight_bound};
+use super::construction::{Guide, try_constructions};
+use super::frontier::{by_start, shift_left, to_user_times};
+use super::incumbent::Incumbent;
+use super::sg::{Analysis, list_schedule, sg, smith_order};
+use super::{Jobs, Sharing, Time, Times};
+use crate::coloring::search::color;
+use crate::control::Control;
+use crate::error::Result;
+use crate::graph::Conflicts;
+
+pub fn knob(name: &str, default: f64) -> f64 {
+    static ALL: std::sync::OnceLock<Vec<(String, f64)>> = std::sync::OnceLock::new();
+    let all = ALL.get_or_init(|| {
+        std::env::vars()
+            .filter_map(|(k, v)| Some((k.strip_prefix("K_")?.to_owned(), v.parse().ok()?)))
+            .collect()
+    });
+    all.iter().find(|it| it.0 == name).map_or(default, |it| it.1)
+}
+
+/// What is left to do when the time is up takes about so many seconds for each job.
+const SECONDS_TO_WIND_UP: f64 = 4e-7;
+/// Up to so many jobs, SG is tried even if the bound has proved its ratio already.
+const MOST_JOBS_FOR_SG: usize = 2_000;
+
+pub struct Plan {
+    pub start: Times,
+    /// In the cost units of the jobs.
+    pub lower_bound: u128,
+    pub guarantee: Option<f64>,
+    pub method: String,
+}
+
+/// Builds several schedules, proves a bound, and improves the best schedule by local search.
+pub fn schedule(given: &Jobs, control: &Control) -> Result<Plan> {
+    let jobs = &*given.with_scarce_resources();
+    let order = smith_order(jobs);
+    let analysis = Analysis::of(given, control)?;
+    let optional = control.sooner(SECONDS_TO_WIND_UP * jobs.len() as f64).optional();
+
+    let first_schedules = || {
+        let lower_bound = analysis.lower_bound(given, &order, control)?;
+        let start = list_schedule(jobs, &order, jobs.release(), control)?;
+        let best = Incumbent::new(jobs, start, "smallest first", lower_bound, control);
+        best.offer(in_input_order(jobs, &optional).ok(), "input order");
+        Ok(best)
+    };
+    let (best, split) = rayon::join(first_schedules, || split_weight_bound(jobs, &optional));
+    let (best, split): (Incumbent<'_>, Option<(u128, Forecast)>) = (best?, split);
+    if knob("V", 0.0) > 0.0 {
+        eprintln!("first {:.4}", control.elapsed());
+    }
+    if let Some((lower_bound, forecast)) = split {
+        best.raise_bound(lower_bound);
+        try_constructions(&Guide { jobs, smith_order: &order, forecast }, &best, &optional);
+    }
+    let guarantee = keep_guarantee(jobs, &order, &analysis, &best, control);
+    if knob("V", 0.0) > 0.0 {
+        eprintln!("built {:.4}", control.elapsed());
+    }
+    if !best.is_proved() && !optional.should_stop() {
+        match as_coloring(jobs) {
+            Some(conflicts) => improve_by_coloring(jobs, conflicts, &best, &optional),
+            None => anneal(jobs, &best, &optional),
+        }
+    }
+    let (start, lower_bound, method) = best.into_parts();
+    Ok(Plan { start: to_user_times(jobs, &start), lower_bound, guarantee, method })
+}
+
+/// What happens without a plan: whatever fits starts, in the order of the input.
+pub fn unplanned(given: &Jobs, control: &Control) -> Result<Times> {
+    let jobs = given.with_scarce_resources();
+    Ok(to_user_times(&jobs, &in_input_order(&jobs, control)?))
+}
+
+fn in_input_order(jobs: &Jobs, control: &Control) -> Result<Vec<Time>> {
+    control.checkpoint()?;
+    let order: Vec<u32> = (0..jobs.len() as u32).collect();
+    list_schedule(jobs, &order, jobs.release(), control)
+}
+
+/// SG's ratio holds if the bound proves it, or if SG itself was among the schedules.
+fn keep_guarantee(
+    jobs: &Jobs,
+    order: &[u32],
+    analysis: &Analysis,
+    best: &Incumbent<'_>,
+    control: &Control,
+) -> Option<f64> {
+    let beta = analysis.default_beta();
+    let offer_sg = |control: &Control| {
+        let start = sg(&*jobs.with_room_for(beta + 1).ok()?, order, beta, control).ok()?;
+        best.offer(Some(shift_left(jobs, &by_start(jobs, &start))), "SG shifted left");
+        Some(())
+    };
+    match analysis.guarantee(beta) {
+        Some(ratio) if !best.is_within(ratio) => offer_sg(control).map(|()| ratio),
+        proved => {
+            if jobs.len() <= MOST_JOBS_FOR_SG && !best.is_proved() {
+                offer_sg(&control.optional());
+            }
+            proved
+        }
+    }
+}
+
+/// Jobs that have one length and one release only need a color each.
+fn as_coloring(jobs: &Jobs) -> Option<&Conflicts> {
+    let Sharing::Conflicts(conflicts) = jobs.sharing() else { return None };
+    let grid = jobs.grid();
+    let times = |job: usize| {
+        [jobs.length()[job], jobs.release()[job], grid.length_below(job), grid.release_below(job)]
+    };
+    (0..jobs.len()).all(|job| times(job) == times(0)).then_some(conflicts)
+}
+
+fn improve_by_coloring(
+    jobs: &Jobs,
+    conflicts: &Conflicts,
+    best: &Incumbent<'_>,
+    control: &Control,
+) {
+    let weight: u128 = jobs.weight().iter().map(|&weight| u128::from(weight)).sum();
+    let (length, release) = (jobs.grid().length_below(0), jobs.grid().release_below(0));
+    let in_time = |sum: u128| weight * u128::from(release) + sum * u128::from(length);
+    let found = color(conflicts, jobs.weights(), control, &|cost, lower_bound| {
+        control.report(jobs.approximate(in_time(cost)), jobs.approximate(in_time(lower_bound)));
+    });
+    let start = |&color: &u32| jobs.release()[0] + Time::from(color) * jobs.length()[0];
+    best.offer(Some(found.colors.iter().map(start).collect()), "sum coloring");
+    best.raise_bound(in_time(found.lower_bound));
+}

@@ -1,0 +1,101 @@
+//! The least cost of one resource on its own.
+//!
+//! A job that runs without a break finishes half its length after its mean busy time. A resource
+//! with c slots does no more than one preemptive machine of speed c, and there the weighted sum of
+//! mean busy times is least if the densest released job always runs (Goemans, 1997). With one slot
+//! and no releases, that is Smith's rule.
+
+use std::collections::BinaryHeap;
+
+use crate::scheduling::{MAX_TIME, Time};
+
+#[derive(Debug, Clone, Copy, Default)]
+pub struct Task {
+    pub length: Time,
+    pub release: Time,
+    /// Where to look up its density.
+    pub share: u32,
+}
+
+/// Space to work in, kept from one resource to the next.
+#[derive(Default)]
+pub struct Machine {
+    /// A density with its lowest bits replaced by the task's number. The cost is computed for the
+    /// density that is left, so the order is exactly the best one and no weight is invented.
+    keys: Vec<u64>,
+    released: BinaryHeap<u64>,
+    left: Vec<Time>,
+    /// For each task, the integral of twice the time over its pieces.
+    moment: Vec<f64>,
+}
+
+impl Machine {
+    /// Returns the cost, and writes each task's time from release to finish to `flow`. The tasks
+    /// come in order of release.
+    pub fn solve(&mut self, tasks: &[Task], density: &[f64], slots: u32, flow: &mut [f32]) -> f64 {
+        let (Some(first), Some(last)) = (tasks.first(), tasks.last()) else { return 0.0 };
+        let number_bits = tasks.len().next_power_of_two() as u64 - 1;
+        // The complement lets the earlier of two equal tasks win.
+        let key = |(task, number): (&Task, u64)| {
+            density[task.share as usize].to_bits() & !number_bits | (!number & number_bits)
+        };
+        self.keys.clear();
+        self.keys.extend(tasks.iter().zip(0..).map(key));
+        let number = |key: u64| (!key & number_bits) as usize;
+
+        // The clock starts at the first release, and counts work: `slots` units in a tick.
+        let (origin, half_tick) = (first.release as f64, 0.5 / f64::from(slots));
+        let mut cost = 0.0;
+        let mut settle = |key: u64, twice_mean_busy: f64| {
+            let task = &tasks[number(key)];
+            let length = task.length as f64;
+            let since_origin = twice_mean_busy * half_tick + 0.5 * length;
+            cost += f64::from_bits(key & !number_bits) * length * (origin + since_origin);
+            let waited = since_origin - (task.release - first.release) as f64;
+            flow[number(key)] = waited.max(0.5 * length) as f32;
+        };
+        if first.release == last.release {
+            self.keys.sort_unstable();
+            let mut clock = 0;
+            for &key in self.keys.iter().rev() {
+                let length = tasks[number(key)].length;
+                settle(key, (2 * clock + length) as f64);
+                clock += length;
+            }
+        } else {
+            self.run_preemptively(tasks, slots, number);
+            for ((&key, moment), task) in self.keys.iter().zip(&self.moment).zip(tasks) {
+                settle(key, moment / task.length.max(1) as f64);
+            }
+        }
+        cost
+    }
+
+    fn run_preemptively(&mut self, tasks: &[Task], slots: u32, number: impl Fn(u64) -> usize) {
+        // An earlier release keeps the bound true, so the clock need not overflow.
+        let arrival = |task: &Task| {
+            (task.release - tasks[0].release).saturating_mul(slots.into()).min(MAX_TIME)
+        };
+        self.left.clear();
+        self.left.extend(tasks.iter().map(|task| task.length));
+        self.moment.clear();
+        self.moment.resize(tasks.len(), 0.0);
+        for (at, task) in tasks.iter().enumerate() {
+            self.released.push(self.keys[at]);
+            let mut clock = arrival(task);
+            let next_arrival = tasks.get(at + 1).map_or(Time::MAX, arrival);
+            while clock < next_arrival
+                && let Some(&densest) = self.released.peek()
+            {
+                let running = number(densest);
+                let piece = self.left[running].min(next_arrival - clock);
+                self.moment[running] += piece as f64 * (clock as f64 + (clock + piece) as f64);
+                clock += piece;
+                self.left[running] -= piece;
+                if self.left[running] == 0 {
+                    self.released.pop();
+                }
+            }
+        }
+    }
+}

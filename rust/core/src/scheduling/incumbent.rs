@@ -1,0 +1,94 @@
+//! The best schedule and the best bound so far.
+
+use std::sync::{Mutex, MutexGuard, PoisonError};
+
+use super::{Jobs, Time};
+use crate::control::Control;
+
+pub struct Incumbent<'a> {
+    jobs: &'a Jobs,
+    control: &'a Control,
+    record: Mutex<Record>,
+}
+
+struct Record {
+    start: Vec<Time>,
+    cost: u128,
+    lower_bound: u128,
+    method: &'static str,
+    is_improved: bool,
+}
+
+impl<'a> Incumbent<'a> {
+    pub fn new(
+        jobs: &'a Jobs,
+        start: Vec<Time>,
+        method: &'static str,
+        lower_bound: u128,
+        control: &'a Control,
+    ) -> Self {
+        let record =
+            Record { cost: jobs.cost(&start), start, lower_bound, method, is_improved: false };
+        let incumbent = Self { jobs, control, record: Mutex::new(record) };
+        incumbent.update(|_| {});
+        incumbent
+    }
+
+    /// Takes a schedule that was built anew, if it is better.
+    pub fn offer(&self, start: Option<Vec<Time>>, method: &'static str) {
+        let Some(start) = start else { return };
+        let cost = self.jobs.cost(&start);
+        self.update(|best| {
+            if cost < best.cost {
+                *best = Record { start, cost, method, is_improved: false, ..*best };
+            }
+        });
+    }
+
+    /// Takes a schedule that local search made of the best one, if it is better.
+    pub fn offer_improvement(&self, start: &[Time]) {
+        let cost = self.jobs.cost(start);
+        self.update(|best| {
+            if cost < best.cost {
+                best.start.copy_from_slice(start);
+                (best.cost, best.is_improved) = (cost, true);
+            }
+        });
+    }
+
+    pub fn raise_bound(&self, lower_bound: u128) {
+        self.update(|best| best.lower_bound = best.lower_bound.max(lower_bound));
+    }
+
+    pub fn start(&self) -> Vec<Time> {
+        self.lock().start.clone()
+    }
+
+    pub fn is_within(&self, ratio: f64) -> bool {
+        let best = self.lock();
+        best.cost as f64 <= ratio * best.lower_bound as f64
+    }
+
+    /// Whether the bound is met, but for what rounding takes from it.
+    pub fn is_proved(&self) -> bool {
+        self.is_within(1.0 + 1e-9)
+    }
+
+    /// The starts, the bound, and how the schedule came about.
+    pub fn into_parts(self) -> (Vec<Time>, u128, String) {
+        let best = self.record.into_inner().unwrap_or_else(PoisonError::into_inner);
+        let afterwards = if best.is_improved { ", then annealing" } else { "" };
+        (best.start, best.lower_bound, format!("{}{afterwards}", best.method))
+    }
+
+    fn lock(&self) -> MutexGuard<'_, Record> {
+        self.record.lock().unwrap_or_else(PoisonError::into_inner)
+    }
+
+    fn update(&self, change: impl FnOnce(&mut Record)) {
+        let mut best = self.lock();
+        change(&mut best);
+        self.control
+            .report(self.jobs.approximate(best.cost), self.jobs.approximate(best.lower_bound));
+    }
+}
