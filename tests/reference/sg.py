@@ -1,6 +1,5 @@
 """Section 3.1 of the paper, one color at a time."""
 
-import itertools
 from fractions import Fraction
 
 import networkx as nx
@@ -34,14 +33,15 @@ def colors_given(case, need, is_active):
     """Each job's colors, from 0, when it needs `need(job)` and is active by `is_active`."""
     limits, left = limits_by_job(case), by_ratio(case)
     colors = [[] for _ in case.length]
-    for color in itertools.count():
-        if not left:
-            return colors
+    color = 0
+    while left:
         active = [job for job in left if is_active(job, len(colors[job]))]
         others = [job for job in left if job not in active and case.release[job] <= color]
         for job in greedy_set(limits, active, others):
             colors[job].append(color)
         left = [job for job in left if len(colors[job]) < need(job)]
+        color += 1
+    return colors
 
 
 def sg_starts(case, beta):
