@@ -8,8 +8,9 @@ from ._problems.intervals import *
 from ._problems.jobs import Jobs
 from ._problems.orders import *
 from ._realtime import *
-from ._results import Coloring, Schedule
+from ._results import Coloring, PreemptiveSchedule, Schedule
 from ._solvers.color import *
+from ._solvers.preemptive import *
 from ._solvers.published import *
 from ._solvers.schedule import *
 from ._solvers.sg import *

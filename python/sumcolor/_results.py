@@ -5,6 +5,7 @@ from __future__ import annotations
 import math
 from collections.abc import Hashable
 from dataclasses import dataclass
+from itertools import islice
 from typing import TYPE_CHECKING, Any
 
 import numpy as np
@@ -118,6 +119,29 @@ class Schedule(_Timetable):
     def columns(self) -> dict[str, Column]:
         """The columns `id`, `start` and `finish`, for `DataFrame(...)`."""
         return {"id": self.ids, "start": self.start, "finish": self.finish}
+
+
+@dataclass(frozen=True, eq=False, repr=False, kw_only=True)
+class PreemptiveSchedule(_Timetable):
+    """The pieces of time in which each job runs. A job of length 0 has one, which is empty."""
+
+    _job: Column
+    _start: Column
+    _end: Column
+
+    def _pieces(self) -> tuple[Column, Column, Column]:
+        """Each piece's job by position, start and end; job by job, and then in order of time."""
+        return self._job, self._start, self._end
+
+    def to_dict(self) -> dict[Hashable, list[tuple[float, float]]]:
+        """Maps each id to its `(start, end)` pieces, in order of time."""
+        pieces = zip(self._start.tolist(), self._end.tolist(), strict=True)
+        counts = zip(self.ids.tolist(), np.bincount(self._job).tolist(), strict=True)
+        return {id: list(islice(pieces, count)) for id, count in counts}
+
+    def columns(self) -> dict[str, Column]:
+        """The columns `id`, `start` and `end`, with a row for each piece, for `DataFrame(...)`."""
+        return {"id": self.ids[self._job], "start": self._start, "end": self._end}
 
 
 def schedule_of(

@@ -2,9 +2,12 @@
 
 use std::sync::Arc;
 
+use numpy::IntoPyArray;
 use pyo3::prelude::*;
+use sumcolor_core::scheduling::preemptive;
 use sumcolor_core::scheduling::sg::{self, Analysis, smith_order};
 
+use crate::columns::Array;
 use crate::run::Run;
 use crate::scheduling::{Jobs, times_to_python};
 
@@ -31,6 +34,27 @@ fn sorted_greedy<'py>(
     Ok((times_to_python(py, start), bound, analysis.guarantee(beta), analysis.k, beta))
 }
 
+/// Each piece's job, start and end.
+type Pieces<'py> = (Array<'py, i64>, Bound<'py, PyAny>, Bound<'py, PyAny>);
+
+/// The pieces, the lower bound, the guarantee and the method.
+#[pyfunction]
+fn preempting<'py>(
+    py: Python<'py>,
+    jobs: &Jobs,
+    run: &Run,
+) -> PyResult<(Pieces<'py>, Units, Option<f64>, String)> {
+    let jobs = Arc::clone(&jobs.0);
+    let (pieces, bound, guarantee, method) = run.solve(py, move |control| {
+        let best = preemptive::schedule(&jobs, control)?;
+        let bound = (best.lower_bound, jobs.cost_exponent());
+        Ok((best.pieces.in_user_terms(&jobs), bound, best.guarantee, best.method))
+    })?;
+    let (start, end) = (times_to_python(py, pieces.start), times_to_python(py, pieces.end));
+    Ok(((pieces.job.into_pyarray(py), start, end), bound, guarantee, method))
+}
+
 pub fn register(module: &Bound<'_, PyModule>) -> PyResult<()> {
+    module.add_function(wrap_pyfunction!(preempting, module)?)?;
     module.add_function(wrap_pyfunction!(sorted_greedy, module)?)
 }

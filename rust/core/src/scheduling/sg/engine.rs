@@ -67,6 +67,10 @@ impl<S: Selection, T: Clock> Engine<S, T> {
         }
     }
 
+    pub fn now(&self) -> T {
+        self.now
+    }
+
     /// Adds a job that must be selected for `pay`, with breaks, and then runs for `run` without.
     /// In SG these are `β * length` and `length`.
     #[inline]
@@ -96,6 +100,17 @@ impl<S: Selection, T: Clock> Engine<S, T> {
             self.settle_accounts(observe);
         }
         Ok(())
+    }
+
+    /// Plays all rounds. The clock stops when the last job ends.
+    pub fn drain(&mut self, observe: &mut impl FnMut(Event, S::Job, T)) {
+        loop {
+            self.select_greedily(observe);
+            self.activate_paid_up(observe);
+            let Some(next) = self.timers.earliest() else { return };
+            self.now = next;
+            self.settle_accounts(observe);
+        }
     }
 
     /// Step 2(b): while some job has no active or better neighbor in the set, add the best one.

@@ -7,12 +7,22 @@ mod analysis;
 mod claws;
 mod engine;
 mod list;
+mod moment;
 mod offline;
+mod online;
 mod priority;
 mod selection;
 mod timers;
 
 pub use analysis::Analysis;
 pub use list::list_schedule;
+pub use moment::Moment;
 pub use offline::sg;
+pub use online::{Online, Outcome};
 pub use priority::smith_order;
+pub(super) use {
+    engine::Event,
+    offline::play,
+    selection::{Ranked, Selection},
+    timers::Timers,
+};

@@ -12,7 +12,9 @@ mod sorted;
 
 use std::fmt::Debug;
 
+pub use queues::Queues;
 pub use ranked::Ranked;
+pub use shared::{Backlog, Shared};
 
 /// A job, named by its priority: less is better.
 pub trait Rank: Copy + Ord + Debug {

@@ -66,6 +66,17 @@ impl<R: Rank> Queues<R> {
         self.group_of[job.index()] = group;
     }
 
+    /// Drops what is known of a job that has finished.
+    pub fn forget(&mut self, job: R) {
+        let number = self.group_of[job.index()];
+        let group = &mut self.groups[number as usize];
+        group.members -= 1;
+        if group.members == 0 {
+            self.group_by_needs.remove(&group.needs);
+            self.unused_groups.push(number);
+        }
+    }
+
     #[inline]
     fn group(&self, job: R) -> &Group<R> {
         &self.groups[self.group_of[job.index()] as usize]
