@@ -1,0 +1,35 @@
+from collections.abc import Hashable, Iterable
+from typing import Any, Self, final
+
+import numpy as np
+from numpy.typing import NDArray
+
+from .run import Run
+from .scheduling import Jobs
+
+__all__ = ["Dispatcher", "Online"]
+
+@final
+class Dispatcher:
+    def __new__(
+        cls,
+        jobs: Jobs,
+        times: tuple[NDArray[np.float64], NDArray[np.float64], NDArray[np.float64]],
+        completed: NDArray[np.bool_],
+        is_binding: bool,
+        run: Run,
+    ) -> Self: ...
+    def ready(self, now: float) -> list[int]: ...
+    def end(self, job: int, now: float, is_done: bool) -> bool: ...
+    def wake_at(self) -> float | None: ...
+    def is_active(self) -> bool: ...
+    def forecast(self) -> float: ...
+    def rehearse(self) -> list[int]: ...
+
+@final
+class Online:
+    def __new__(cls, k: int) -> Self: ...
+    def submit(
+        self, id: Hashable, resources: Iterable[Hashable], length: float, weight: float
+    ) -> None: ...
+    def advance(self, time: float) -> list[tuple[Any, float]]: ...

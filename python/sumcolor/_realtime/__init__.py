@@ -1,3 +1,6 @@
 """Jobs that arrive, or run, in real time."""
 
-__all__: list[str] = []
+from .dispatcher import Dispatcher
+from .online import OnlineSG
+
+__all__ = ["Dispatcher", "OnlineSG"]

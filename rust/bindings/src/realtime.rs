@@ -1,8 +1,0 @@
-//! Bindings for realtime.
-
-use pyo3::prelude::*;
-
-#[expect(clippy::unnecessary_wraps)]
-pub fn register(_module: &Bound<'_, PyModule>) -> PyResult<()> {
-    Ok(())
-}
