@@ -13,6 +13,7 @@ from .._errors import InputError
 from .._files.messages import FileWarning
 from .check import check
 from .color import color
+from .run import run
 from .schedule import schedule
 from .terminal import say
 
@@ -28,6 +29,7 @@ app = typer.Typer(
 app.command()(schedule)
 app.command()(color)
 app.command()(check)
+app.command()(run)
 
 
 def _show_version(asked: bool) -> None:

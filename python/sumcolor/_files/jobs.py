@@ -76,7 +76,7 @@ class JobsFile:
 def load_jobs(
     path: str | PathLike[str], *, rate: object = None, columns: Mapping[str, str] | None = None
 ) -> JobsFile:
-    return _jobs_file(load(path), rate, columns)
+    return jobs_file(load(path), rate, columns)
 
 
 def jobs_in(
@@ -87,10 +87,10 @@ def jobs_in(
     duplex: bool,
     max_parallel: int | None,
 ) -> Jobs:
-    return _jobs_file(source, rate, columns).limited(slots, duplex, max_parallel)
+    return jobs_file(source, rate, columns).limited(slots, duplex, max_parallel)
 
 
-def _jobs_file(source: Source, rate: object, columns: Mapping[str, str] | None) -> JobsFile:
+def jobs_file(source: Source, rate: object, columns: Mapping[str, str] | None) -> JobsFile:
     layout = JOBS.choosing(columns)
     speed = None if rate is None else bytes_per_second(rate)
     if is_text(source) and is_dimacs(source):

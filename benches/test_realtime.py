@@ -1,0 +1,144 @@
+"""The dispatcher under wrong estimates, the speed of both classes, and the overhead of `run`."""
+
+import heapq
+import subprocess
+import sys
+
+import numpy as np
+import pytest
+
+import generators
+import sumcolor
+import transfer_files
+from memory import peak_bytes
+
+ONE_SLOT_INPUTS = [
+    "uniform-60",
+    "uniform-200",
+    "skewed-1k",
+    "taillard-10x10-1",
+    "taillard-20x20-1",
+    "scale-out-5k",
+    "ceph-7k",
+    "uniform-10k",
+    "arrivals-20k",
+    "skewed-100k",
+]
+
+
+def finishes(dispatcher, durations):
+    """Drives a dispatcher as a user's loop would."""
+    now, running, finish = 0, [], [0] * len(durations)
+    while dispatcher.is_active():
+        for job in dispatcher.ready(now):
+            heapq.heappush(running, (now + durations[job], job))
+        wake_at = dispatcher.wake_at
+        if wake_at is not None and (not running or wake_at < running[0][0]):
+            now = wake_at
+        else:
+            now, job = heapq.heappop(running)
+            finish[job] = now
+            dispatcher.done(job, now)
+    return finish
+
+
+def smallest_first(columns, durations):
+    """The cost of starting whatever fits, in order of estimated length over weight.
+
+    That is SG with beta = 0 on the real durations, with weights that restore the estimated order.
+    """
+    rank = np.argsort(np.argsort(columns["length"] / columns["weight"], kind="stable"))
+    real = columns | {"length": durations, "weight": durations / (1 + rank)}
+    return sumcolor.sg(sumcolor.Jobs.from_transfers(**real), beta=0).finish @ columns["weight"]
+
+
+@pytest.mark.parametrize("name", ONE_SLOT_INPUTS)
+def test_dispatcher_against_smallest_first(name, data, size, benchmark, figures):
+    """Cost over that of smallest first: at most 0.75 on uniform-10k and skewed-1k, else 1.03."""
+    columns = transfer_files.columns(data, name)
+    columns = {role: column[: size(None, 300)] for role, column in columns.items()}
+    jobs, rng = sumcolor.Jobs.from_transfers(**columns), np.random.default_rng(0)
+    trials = size(5 if len(jobs) <= 1000 else 1, 1)
+
+    def ratio(factor):
+        durations = factor * columns["length"] * rng.lognormal(0, 0.3, len(jobs))
+        ours = finishes(sumcolor.Dispatcher(jobs), durations.tolist()) @ columns["weight"]
+        return float(ours / smallest_first(columns, durations))
+
+    def compare():
+        return {factor: [ratio(factor) for _ in range(trials)] for factor in (0.5, 2)}
+
+    for factor, ratios in benchmark.pedantic(compare).items():
+        figures[f"mean_at_{factor}"], figures[f"worst_at_{factor}"] = np.mean(ratios), max(ratios)
+
+
+def test_dispatcher_speed(size, benchmark, figures, seconds):
+    """At least 200,000 jobs a second, once the plan is made."""
+    count = size(100_000, 2000)
+    columns = generators.transfers(count, size(1000, 50))
+    jobs = sumcolor.Jobs.from_transfers(**columns)
+    durations = (columns["length"] * np.random.default_rng(1).lognormal(0, 0.3, count)).tolist()
+    figures["seconds_to_plan"], plan = seconds(lambda: sumcolor.schedule(jobs), rounds=1)
+
+    def fresh():
+        figures["seconds_to_choose"], made = seconds(
+            lambda: sumcolor.Dispatcher(jobs, plan=plan), 1
+        )
+        return (made, durations), {}
+
+    benchmark.pedantic(finishes, setup=fresh, rounds=size(3, 1))
+    figures["jobs_per_second"] = count / benchmark.stats.stats.median
+
+
+@pytest.mark.parametrize("times", [int, float])
+def test_online_speed(times, size, benchmark, figures):
+    """At least 200,000 jobs a second, with 100,000 waiting: one comes for each that starts."""
+    waiting, count = size((100_000, 200_000), (1000, 2000))
+    columns = generators.transfers(waiting + 2 * count, size(1000, 50))
+    ends = zip(columns["source"].tolist(), columns["target"].tolist(), strict=True)
+    arrivals = list(
+        zip(range(waiting + 2 * count), ends, map(times, columns["length"]), strict=True)
+    )
+
+    def fresh():
+        online = sumcolor.OnlineSG()
+        for arrival in arrivals[:waiting]:
+            online.submit(*arrival)
+        return (online,), {}
+
+    def stream(online):
+        now, submitted = 0, waiting
+        while submitted < waiting + count:
+            now += 100
+            for _ in online.advance(now):
+                online.submit(*arrivals[submitted])
+                submitted += 1
+
+    benchmark.pedantic(stream, setup=fresh, rounds=size(3, 1))
+    figures["jobs_per_second"] = count / benchmark.stats.stats.median
+
+
+def test_online_memory(size, benchmark, figures):
+    """A million jobs, each on resources of its own, leave nothing behind."""
+    work = (
+        f"for job in range({size(1_000_000, 1000)}):\n"
+        "    online.submit(job, (job, job + 1), 1)\n"
+        "    online.advance(4 * job)"
+    )
+    _, figures["bytes_added"] = benchmark.pedantic(
+        peak_bytes, ("online = sumcolor.OnlineSG()", work)
+    )
+
+
+@pytest.mark.parametrize("nodes", [2, 100])
+def test_run_overhead(nodes, size, tmp_path, benchmark, figures, seconds):
+    """Under 5 ms a job. With 2 nodes the jobs run one by one, so nothing hides the overhead."""
+    count = size(1000, 10)
+    columns = generators.transfers(count, nodes)
+    rows = (",".join(map(str, row)) for row in zip(*columns.values(), strict=True))
+    (tmp_path / "jobs.csv").write_text("\n".join([",".join(columns), *rows]))
+    command = [sys.executable, "-m", "sumcolor", "run", "jobs.csv", "--", "true"]
+    benchmark.pedantic(lambda: subprocess.run(command, cwd=tmp_path, check=True))
+    bare, _ = seconds(lambda: [subprocess.run("true", check=True) for _ in range(count)], rounds=1)
+    figures["ms_per_job"] = 1000 * benchmark.stats.stats.median / count
+    figures["ms_added"] = figures["ms_per_job"] - 1000 * bare / count

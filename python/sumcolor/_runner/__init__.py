@@ -1,0 +1,1 @@
+"""What `sumcolor run` is made of."""
