@@ -13,6 +13,8 @@ use crate::scheduling::{Jobs, times_to_python};
 
 /// A lower bound of `units * 2^exponent`.
 type Units = (u128, i32);
+/// Times, as int64 or float64.
+type Column<'py> = Bound<'py, PyAny>;
 
 /// The starts, the lower bound, the guarantee, k and β.
 #[pyfunction]
@@ -21,7 +23,7 @@ fn sorted_greedy<'py>(
     jobs: &Jobs,
     beta: Option<u64>,
     run: &Run,
-) -> PyResult<(Bound<'py, PyAny>, Units, Option<f64>, u64, u64)> {
+) -> PyResult<(Column<'py>, Units, Option<f64>, u64, u64)> {
     let jobs = Arc::clone(&jobs.0);
     let (start, bound, analysis, beta) = run.solve(py, move |control| {
         let analysis = Analysis::of(&jobs, control)?;
@@ -35,7 +37,7 @@ fn sorted_greedy<'py>(
 }
 
 /// Each piece's job, start and end.
-type Pieces<'py> = (Array<'py, i64>, Bound<'py, PyAny>, Bound<'py, PyAny>);
+type Pieces<'py> = (Array<'py, i64>, Column<'py>, Column<'py>);
 
 /// The pieces, the lower bound, the guarantee and the method.
 #[pyfunction]

@@ -32,13 +32,13 @@ pub fn schedules(jobs: &Jobs, control: &Control) -> Result<Vec<Pieces>> {
 
 /// Color `c` stands for the units of time `2c` and `2c + 1`. Units that nobody uses are left out.
 fn doubled(jobs: &Jobs, colors: &Lists, unit: Time) -> Pieces {
-    let uses = || {
+    let turns = || {
         colors.iter().zip(0..).flat_map(|(colors, job)| {
             let units = colors.iter().flat_map(|&color| [0, 1].map(|half| 2 * color + half));
             units.take(colors.len()).map(move |at| (job, at))
         })
     };
-    let mut used: Vec<u32> = uses().map(|(_, at)| at).collect();
+    let mut used: Vec<u32> = turns().map(|(_, at)| at).collect();
     used.sort_unstable();
     used.dedup();
     let run = |(job, at): (u32, u32)| {
@@ -46,7 +46,7 @@ fn doubled(jobs: &Jobs, colors: &Lists, unit: Time) -> Pieces {
         let start = jobs.release()[job as usize] + unit * before;
         (job, start..start + unit)
     };
-    Pieces::new(jobs, &uses().map(run).collect::<Vec<_>>())
+    Pieces::new(jobs, &turns().map(run).collect::<Vec<_>>())
 }
 
 fn by_mean_color(colors: &Lists) -> Vec<u32> {

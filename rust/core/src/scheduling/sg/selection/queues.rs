@@ -20,7 +20,7 @@ struct Group<R> {
 
 #[derive(Debug, Clone)]
 pub struct Queues<R> {
-    queues: Vec<Sorted<R>>,
+    by_resource: Vec<Sorted<R>>,
     groups: Vec<Group<R>>,
     unused_groups: Vec<u32>,
     group_by_needs: FxHashMap<Needs, u32>,
@@ -31,7 +31,7 @@ pub struct Queues<R> {
 impl<R: Rank> Default for Queues<R> {
     fn default() -> Self {
         Self {
-            queues: Vec::new(),
+            by_resource: Vec::new(),
             groups: Vec::new(),
             unused_groups: Vec::new(),
             group_by_needs: FxHashMap::default(),
@@ -46,8 +46,8 @@ impl<R: Rank> Queues<R> {
     /// the next one, or that of a job that was forgotten.
     pub fn register(&mut self, job: R, needs: &[u32]) {
         let resources = needs[needs.len() - 1] as usize + 1;
-        if resources > self.queues.len() {
-            self.queues.resize_with(resources, Sorted::default);
+        if resources > self.by_resource.len() {
+            self.by_resource.resize_with(resources, Sorted::default);
         }
         let group = *self.group_by_needs.entry(needs.into()).or_insert_with(|| {
             let group = Group { needs: needs.into(), best_waiting: R::LAST, members: 0 };
@@ -91,7 +91,7 @@ impl<R: Rank> Queues<R> {
             return;
         }
         for (at, &resource) in group.needs.iter().enumerate() {
-            let queue = &mut self.queues[resource as usize];
+            let queue = &mut self.by_resource[resource as usize];
             if best != R::LAST {
                 let partner = *group.needs.get(at + 1).unwrap_or(&group.needs[0]);
                 queue.insert(Entry { job: best, partner });
@@ -132,7 +132,7 @@ impl<R: Rank> Backlog for Queues<R> {
     #[inline]
     fn best(&self, resource: u32, from: R, limits: &[R]) -> R {
         let passes = |job: R, resource: u32| job < limits[resource as usize];
-        self.queues[resource as usize].find(from, limits[resource as usize], |entry| {
+        self.by_resource[resource as usize].find(from, limits[resource as usize], |entry| {
             passes(entry.job, entry.partner)
                 && self.needs(entry.job).iter().all(|&at| at == resource || passes(entry.job, at))
         })
