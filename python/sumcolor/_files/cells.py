@@ -2,12 +2,39 @@
 
 from __future__ import annotations
 
+import math
+import re
+
+import numpy as np
 import polars as pl
 
+from .._core.columns import number_integers
+from .._errors import InputError
 from .._problems.columns import Column, frozen
 from .messages import quoted, warn
 from .numbers import numbers
 from .table import Table
+
+_TOTAL = re.compile(r"(grand total|totals?|sum):?", re.I)
+
+
+def refuse_total(table: Table, *amounts: str) -> None:
+    """A last row that adds up the `amounts` above it would pass for one more item."""
+    last = (column[-1] for column in table.columns if len(table) > 2 and column.dtype == pl.String)
+    if not _TOTAL.fullmatch(next(filter(None, last), "").strip()):
+        return
+    found = f"{table.name}, {table.place(len(table) - 1)} looks like a total"
+    if any(role in table and _adds_up(table, role) for role in amounts):
+        raise InputError(f"{found} of those above it; delete it, or move it up if it is no total")
+    warn(f"{found}, and was read like any other row")
+
+
+def _adds_up(table: Table, role: str) -> bool:
+    try:
+        values = numbers(table, role).cast(pl.Float64).fill_null(0).to_numpy()
+    except InputError:
+        return False
+    return math.isclose(values[-1], values[:-1].sum(), rel_tol=1e-3)
 
 
 def required(table: Table, role: str, values: pl.Series) -> Column:
@@ -31,7 +58,9 @@ def weights(table: Table) -> Column | None:
 
 def distinct_names(table: Table, role: str) -> pl.Series:
     names = table.names(role)
-    if names.n_unique() < len(names):
+    # Sorting hashes rules out duplicates several times as fast as counting the names.
+    hashes = np.sort(names.hash().to_numpy())
+    if (hashes[1:] == hashes[:-1]).any() and names.n_unique() < len(names):
         row = (~names.is_first_distinct()).arg_true()[0]
         first = table.place((names == names[row]).arg_true()[0])
         raise table.error(role, row, f"that is a duplicate of {first}, so give each its own {role}")
@@ -43,12 +72,13 @@ def ids(table: Table) -> Column:
     return frozen(distinct_names(table, "id").to_numpy())
 
 
-def numbered(names: pl.Series) -> tuple[Column, Column]:
-    """The distinct names in order of first appearance, and the number of each cell."""
-    distinct = names.unique(maintain_order=True)
+def numbered(*columns: pl.Series) -> tuple[Column, Column]:
+    """The distinct names in order of first appearance, row by row, and the number of each cell."""
+    distinct = pl.concat([names.unique().alias("") for names in columns]).unique()
     _warn_of_lookalikes(distinct)
-    codes = names.cast(pl.Enum(distinct)).to_physical().cast(pl.UInt32)
-    return distinct.to_numpy(), codes.to_numpy(writable=True)
+    unordered = [names.cast(pl.Enum(distinct)).to_physical().to_numpy() for names in columns]
+    codes, order = number_integers(np.stack(unordered, axis=1, dtype=np.int64).ravel())
+    return distinct.to_numpy()[order], codes
 
 
 def _warn_of_lookalikes(distinct: pl.Series) -> None:

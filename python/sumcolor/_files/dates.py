@@ -49,6 +49,9 @@ def dates(table: Table, *roles: str) -> list[pl.Series]:
 
     They are read together, since one may show the order of day and month for another.
     """
+    plain = [read for role in roles if (read := _plain_iso(table[role])) is not None]
+    if len(plain) == len(roles):
+        return plain
     texts = {role: table.text(role) for role in roles if table[role].dtype == pl.String}
     order = _day_and_month(table, texts)
     columns = []
@@ -64,6 +67,19 @@ def dates(table: Table, *roles: str) -> list[pl.Series]:
             table.reject(role, zoned != first_zoned, "give a time zone in every cell or in none")
         columns.append(column)
     return columns
+
+
+def _plain_iso(column: pl.Series) -> pl.Series | None:
+    """The quick way, for a column that is all in one of the commonest forms."""
+    if column.dtype != pl.String or not column.str.len_bytes().is_in([10, 19]).all():
+        return None
+    first = column.drop_nulls().head(1)
+    for form in ("%Y-%m-%d %H:%M:%S", "%Y-%m-%dT%H:%M:%S", "%Y-%m-%d"):
+        if first.str.to_datetime(form, strict=False).count():
+            read = column.str.to_datetime(form, time_unit="us", strict=False, cache=False)
+            if read.count() == column.count() and (read.dt.year() >= 1000).all():
+                return read
+    return None
 
 
 def _typed(table: Table, role: str) -> tuple[pl.Series, pl.Series]:

@@ -52,6 +52,7 @@ def intervals_in(source: Source, columns: Mapping[str, str] | None, closed: bool
 
 
 def intervals_of(table: Table, closed: bool) -> Intervals:
+    cells.refuse_total(table, "end", "weight")
     start, end = _ends(table)
     weight = cells.weights(table)
     if "chrom" in table and len(table):

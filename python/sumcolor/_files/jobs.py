@@ -21,7 +21,7 @@ from .dimacs import Dimacs, is_dimacs, parse_dimacs
 from .headers import JOBS, SLOTS, option
 from .messages import quoted, warn
 from .numbers import numbers, whole_if_possible
-from .quantities import divided, durations, sizes
+from .quantities import divided, durations, seconds_of, sizes
 from .reading import is_text, read_table
 from .source import Source, load
 from .table import Table
@@ -104,6 +104,7 @@ def jobs_file(source: Source, rate: object, columns: Mapping[str, str] | None) -
 
 
 def _jobs_of(table: Table, speed: float | None, chosen: Mapping[str, str]) -> JobsFile:
+    cells.refuse_total(table, "length", "size")
     transfers = "source" in table and "target" in table and "resources" not in chosen
     if transfers and "resources" in table:
         unused = f"the column {quoted(table.title('resources'))} is not used"
@@ -145,8 +146,8 @@ def _releases(table: Table, other_units: bool) -> tuple[Column | None, bool]:
         return None, False
     if has_dates(table, "release"):
         (moments,) = dates(table, "release")
-        since = (moments - moments.sort(nulls_last=True).head(1)).dt.total_microseconds()
-        return cells.optional(table, "release", whole_if_possible(divided(since, 1e6)), 0), True
+        since = seconds_of(moments - moments.bottom_k(1))
+        return cells.optional(table, "release", since, 0), True
     release, units = durations(table, "release")
     if other_units and not units:
         remedy = "the lengths have a unit, so give this one too, here or in the header"
@@ -155,10 +156,8 @@ def _releases(table: Table, other_units: bool) -> tuple[Column | None, bool]:
 
 
 def _transfers(table: Table) -> Holdings:
-    source, target = table.names("source"), table.names("target")
     # Nodes are numbered as `Jobs.from_transfers` does it, so that both give the same plan.
-    alternating = np.arange(2 * len(table), dtype=np.uint32).reshape(2, -1).T.ravel()
-    return Holdings(*cells.numbered(pl.concat([source, target.alias(source.name)])[alternating]))
+    return Holdings(*cells.numbered(table.names("source"), table.names("target")))
 
 
 def resource_lists(table: Table) -> pl.Series:
@@ -196,6 +195,7 @@ def _resources(table: Table) -> Holdings:
 def load_slots(path: str | PathLike[str], default: int) -> defaultdict[str, int]:
     """Reads a table of `node` and `slots`. Other nodes have the `default`."""
     table = read_table(load(path), SLOTS)
+    cells.refuse_total(table, "slots")
     counts = numbers(table, "slots")
     faulty = counts.is_null() | ~((counts >= 1) & (counts % 1 == 0))
     table.reject("slots", faulty, "give a whole number of at least 1")

@@ -30,27 +30,25 @@ def plain_numbers(table: Table, role: str) -> pl.Series | None:
     column = table[role]
     if column.dtype.is_float():
         return whole_if_possible(column.cast(pl.Float64))
-    if column.dtype != pl.String and not column.dtype.is_integer():
-        return None
-    if (whole := _cast(column, pl.Int64)) is not None:
+    if column.dtype.is_integer():
+        return _cast(column, pl.Int64)
+    return _quickly(table, role, column) if column.dtype == pl.String else None
+
+
+def _quickly(table: Table, role: str, text: pl.Series) -> pl.Series | None:
+    """Reads integers, or decimals whose mark an early cell shows, with no thousands set off."""
+    if (whole := _cast(text, pl.Int64)) is not None:
         return whole
-    if column.dtype != pl.String or not _shows_decimal_point(column):
-        return None
-    return _floats(table, role, column)
-
-
-def _shows_decimal_point(text: pl.Series) -> bool:
-    """Whether an early cell has a point that cannot be a separator of thousands."""
-    sample = text.head(_ROWS_SAMPLED)
-    return (sample.str.contains(_STYLES["."]) > sample.str.contains(_STYLES[","])).any()
+    marks = _marks_in(text.head(_ROWS_SAMPLED))
+    if marks == {","} and not text.str.contains(".", literal=True).any():
+        return _floats(table, role, text.str.replace(",", ".", literal=True))
+    return _floats(table, role, text) if marks == {"."} else None
 
 
 def parse_numbers(table: Table, role: str, text: pl.Series) -> pl.Series:
     """`numbers`, for `text` that was taken from the cells of `role`."""
-    if (whole := _cast(text, pl.Int64)) is not None:
-        return whole
-    if _shows_decimal_point(text) and (floats := _floats(table, role, text)) is not None:
-        return floats
+    if (quick := _quickly(table, role, text)) is not None:
+        return quick
     text = text.str.strip_prefix("'").str.replace("\N{MINUS SIGN}", "-", literal=True)
     if (spaced := text.str.contains(_SPACED)).any():
         text = text.str.replace_all(r"[\s'\u2019_]", "").zip_with(spaced, text)
@@ -73,6 +71,8 @@ def whole_if_possible(values: pl.Series) -> pl.Series:
 
 
 def _cast(text: pl.Series, dtype: type[pl.DataType]) -> pl.Series | None:
+    if len(text) > _ROWS_SAMPLED and _cast(text.head(_ROWS_SAMPLED), dtype) is None:
+        return None
     values = text.cast(dtype, strict=False)
     return values if values.null_count() == text.null_count() else None
 
@@ -111,13 +111,12 @@ def _decimal_mark(table: Table, role: str, text: pl.Series) -> str:
 
 
 def _marks_shown(table: Table) -> set[str]:
-    """The decimal marks that some number in the table can only be read with."""
-    marks = set()
-    for role in _NUMERIC_ROLES:
-        if role in table and table[role].dtype == pl.String:
-            text = table.text(role).str.replace(r"\s*\p{L}+$", "")
-            point, comma = (text.str.contains(_STYLES[mark]) for mark in ".,")
-            marks |= {
-                mark for mark, only in ((".", point > comma), (",", comma > point)) if only.any()
-            }
-    return marks
+    roles = [role for role in _NUMERIC_ROLES if role in table and table[role].dtype == pl.String]
+    bare = (table.text(role).str.replace(r"\s*\p{L}+$", "") for role in roles)
+    return set().union(*map(_marks_in, bare))
+
+
+def _marks_in(text: pl.Series) -> set[str]:
+    """The decimal marks that some number can only be read with."""
+    point, comma = (text.str.contains(_STYLES[mark]) for mark in ".,")
+    return {mark for mark, only in ((".", point > comma), (",", comma > point)) if only.any()}

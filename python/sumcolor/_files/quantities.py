@@ -33,11 +33,14 @@ def durations(table: Table, role: str) -> tuple[pl.Series, set[Fraction]]:
     """A column in seconds, and the units that it was written in. Bare numbers stay as they are."""
     column = table[role]
     if column.dtype in (pl.Duration, pl.Time):
-        ticks = {"ms": 1e3, "us": 1e6, "ns": 1e9}[getattr(column.dtype, "time_unit", "ns")]
-        return whole_if_possible(divided(column.to_physical(), ticks)), {Fraction(1)}
-    if column.dtype == pl.String and column.str.contains(r":|[dhmn] ?[0-9]").any():
-        return _clock_times(table, role), {Fraction(1)}
+        return seconds_of(column), {Fraction(1)}
     return _measured(table, role, seconds_in)
+
+
+def seconds_of(spans: pl.Series) -> pl.Series:
+    """A column of the type Duration or Time, in seconds."""
+    ticks = {"ms": 1e3, "us": 1e6, "ns": 1e9}[getattr(spans.dtype, "time_unit", "ns")]
+    return whole_if_possible(divided(spans.to_physical(), ticks))
 
 
 def divided(values: pl.Series, divisor: float | pl.Series) -> pl.Series:
@@ -53,6 +56,8 @@ def _measured(
     default = _header_unit(table, role, factor_of)
     if (values := plain_numbers(table, role)) is None and table[role].dtype == pl.String:
         text = table.text(role)
+        if factor_of is seconds_in and text.str.contains(r":|[dhmn] ?[0-9]").any():
+            return _clock_times(table, role), {Fraction(1)}
         digits = text.str.strip_chars_end(_UNIT_LETTERS)
         units = text.str.slice(digits.str.len_chars()).fill_null("")
         table.reject(role, digits == "", "give a number")
@@ -61,9 +66,8 @@ def _measured(
             factors = _cell_units(table, role, units, factor_of)
             if default is None and factor_of is seconds_in and set(factors.values()) != {1}:
                 table.reject(role, (units == "") & (values != 0), "give a unit, as other rows do")
-            return _scaled(values, units, {"": default or Fraction(1), **factors}), {
-                *factors.values()
-            }
+            scaled = _scaled(values, units, {"": default or Fraction(1), **factors})
+            return scaled, set(factors.values())
     values = numbers(table, role) if values is None else values
     if default is None or default == 1:
         return values, set() if default is None else {default}

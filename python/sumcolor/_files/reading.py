@@ -3,27 +3,22 @@
 from __future__ import annotations
 
 import json
-import math
 import re
-from contextlib import suppress
 from dataclasses import replace
 from typing import Any
 
 import polars as pl
 
-from .._errors import InputError
 from .._problems.columns import MAX_ITEMS
 from .delimited import read_delimited
 from .headers import Layout
-from .messages import first_line, quoted, warn
-from .numbers import numbers
+from .messages import first_line, quoted
 from .source import Source
 from .spreadsheets import read_workbook
 from .table import LIBRARY_ERRORS, Table, tidy_table
 
 _WORKBOOK_MARKS = (b"PK\x03\x04", b"\xd0\xcf\x11\xe0")
 _MAX_NESTING = 64
-_TOTAL = re.compile(r"\s*(grand total|totals?|sum):?\s*", re.I)
 _JSON_START = re.compile(rb'\s*(\[\s*)?\{\s*"')
 
 
@@ -37,26 +32,7 @@ def read_table(source: Source, layout: Layout) -> Table:
         table = _read_json(source, layout)
     else:
         table = read_delimited(source, layout)
-    table = tidy_table(table)
-    _refuse_total(table)
-    return table
-
-
-def _refuse_total(table: Table) -> None:
-    """A last row that adds up the others would pass for one more item."""
-    last = [column[-1] for column in table.columns if len(table) > 2 and column.dtype == pl.String]
-    if not any(_TOTAL.fullmatch(cell or "") for cell in last):
-        return
-    found = f"{table.name}, {table.place(len(table) - 1)} looks like a total"
-    for role in table.roles:
-        with suppress(InputError):
-            values = numbers(table, role).cast(pl.Float64).fill_null(0)
-            if values[-1] and math.isclose(values[-1], values[:-1].sum(), rel_tol=1e-3):
-                break
-    else:
-        warn(f"{found}, and was read like any other row")
-        return
-    raise InputError(f"{found} of those above it; delete it, or move it up if it is no total")
+    return tidy_table(table)
 
 
 def is_text(source: Source) -> bool:

@@ -16,6 +16,7 @@ from .._problems.columns import Column
 from .destination import Destination
 from .headers import plain
 from .messages import quoted, warn
+from .quantities import seconds_of
 from .source import suffix_of
 from .table import Table
 
@@ -43,13 +44,15 @@ class TableWriter:
     def prepare(self, table: Table, added: Sequence[str]) -> None:
         """Takes the rows, to which the columns `added` will be appended."""
         self._header, self._columns = [], []
-        names = {table.roles[role] for role in _NAME_ROLES if role in table}
+        names = {table.roles[role]: role for role in _NAME_ROLES if role in table}
         for at, (title, column) in enumerate(zip(table.header, table.columns, strict=True)):
             if plain(title) in added:
                 warn(f"the column {quoted(title)} of {table.name} is replaced in the output")
             else:
+                # A name that was stored as 7.0 was read as 7.
+                cells = table.text(names[at]) if at in names and column.dtype.is_float() else column
                 self._header.append(title)
-                self._columns.append(self._converted(column, is_name=at in names))
+                self._columns.append(self._converted(cells, is_name=at in names))
         problem = None
         if self._suffix == ".xlsx":
             problem = self._too_much_for_a_sheet(len(table), len(added))
@@ -71,7 +74,7 @@ class TableWriter:
         if self._suffix in _SEPARATORS:
             separator = _SEPARATORS[self._suffix]
             titles = pl.DataFrame(
-                [guarded(pl.Series(header)).replace("", None).to_list()], orient="row"
+                [_guarded(pl.Series(header)).replace("", None).to_list()], orient="row"
             )
             for part in (titles, frame):
                 part.write_csv(content, include_header=False, separator=separator)
@@ -100,12 +103,10 @@ class TableWriter:
     def _converted(self, column: pl.Series, is_name: bool) -> pl.Series:
         if self._suffix not in _TYPED:
             flat = _flat(column)
-            return guarded(flat) if flat.dtype == pl.String and self._suffix != ".bed" else flat
+            return _guarded(flat) if flat.dtype == pl.String and self._suffix != ".bed" else flat
         if column.dtype == pl.String:
             return column if is_name else _as_numbers(column)
-        if self._suffix == ".xlsx" or (
-            column.dtype in (pl.Binary, pl.Duration) and "json" in self._suffix
-        ):
+        if self._suffix == ".xlsx" or ("json" in self._suffix and not _fits_json(column.dtype)):
             return _flat(column)
         return column
 
@@ -118,12 +119,20 @@ class TableWriter:
         return None
 
 
-def guarded(text: pl.Series) -> pl.Series:
+def _guarded(text: pl.Series) -> pl.Series:
     """Puts a ' before whatever a spreadsheet would run as a formula."""
     live = text.str.contains(_FORMULA)
     if not live.any():
         return text
     return ("'" + text).zip_with(live & ~text.str.contains(_HARMLESS), text)
+
+
+def _fits_json(dtype: object) -> bool:
+    if isinstance(dtype, pl.Struct):
+        return all(_fits_json(field.dtype) for field in dtype.fields)
+    if isinstance(dtype, pl.List | pl.Array):
+        return _fits_json(dtype.inner)
+    return dtype not in (pl.Binary, pl.Duration)
 
 
 def _flat(column: pl.Series) -> pl.Series:
@@ -133,18 +142,13 @@ def _flat(column: pl.Series) -> pl.Series:
         cells = (json.dumps(cell, ensure_ascii=False, default=str) for cell in column.to_list())
         return pl.Series(list(cells), dtype=pl.String).set(column.is_null(), None)
     if dtype == pl.Duration:
-        return (
-            column.dt.total_seconds(fractional=True).cast(pl.String).str.strip_suffix(".0") + " s"
-        )
+        return seconds_of(column).cast(pl.String) + " s"
     if dtype == pl.Binary:
         return column.bin.encode("hex")
     if dtype == pl.Datetime and getattr(dtype, "time_zone", None):
         return column.dt.to_string("iso:strict")
-    return (
-        column
-        if dtype.is_numeric() or dtype.is_temporal() or dtype == pl.Boolean
-        else column.cast(pl.String)
-    )
+    fits = dtype.is_numeric() or dtype.is_temporal() or dtype == pl.Boolean
+    return column if fits else column.cast(pl.String)
 
 
 def _as_numbers(text: pl.Series) -> pl.Series:
@@ -154,9 +158,8 @@ def _as_numbers(text: pl.Series) -> pl.Series:
         return whole
     floats = text.cast(pl.Float64, strict=False)
     again = floats.cast(pl.String).str.strip_suffix(".0")
-    return (
-        floats if again.equals(text.str.strip_suffix(".0")) and floats.is_finite().all() else text
-    )
+    lossless = again.equals(text.str.strip_suffix(".0")) and floats.is_finite().all()
+    return floats if lossless else text
 
 
 def _distinct(header: list[str]) -> list[str]:
