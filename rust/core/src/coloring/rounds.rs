@@ -2,6 +2,8 @@
 
 use std::sync::Arc;
 
+use multiversion::multiversion;
+
 use super::oracle::{Subgraph, UNCOLORED, ranks_by_weight, sum_of_colors};
 
 /// The items that one round colored, each with its class.
@@ -14,10 +16,10 @@ pub struct Round {
 impl Round {
     /// Splits a subgraph into the round that `classes` describes, and the rest.
     pub fn take_from(subgraph: &Subgraph, classes: &[u32]) -> (Self, Subgraph) {
-        let left = classes.iter().filter(|&&class| class == UNCOLORED).count();
+        let (left, count) = census(classes);
         // Each item is written to both sides and one advances, so that there is no branch to miss.
-        let mut colored = vec![[0; 2]; subgraph.len() - left + 1];
-        let mut items = vec![0; left + 1];
+        let mut colored = vec![[0; 2]; subgraph.len() - left as usize + 1];
+        let mut items = vec![0; left as usize + 1];
         let mut kept = 0;
         for (at, (&item, &class)) in subgraph.items.iter().zip(classes).enumerate() {
             colored[at - kept] = [item, class];
@@ -26,14 +28,20 @@ impl Round {
         }
         colored.pop();
         items.pop();
+        let class_weights = if subgraph.weights.is_some() {
+            subgraph.class_weights(classes)
+        } else {
+            let mut sizes = vec![0; count as usize];
+            for &[_, class] in &colored {
+                sizes[class as usize] += 1;
+            }
+            sizes
+        };
         let weights = subgraph.weights.as_ref().map(|weights| {
             let uncolored = weights.iter().zip(classes).filter(|&(_, &class)| class == UNCOLORED);
             uncolored.map(|(&weight, _)| weight).collect()
         });
-        (
-            Self { colored, class_weights: subgraph.class_weights(classes) },
-            Subgraph { items, weights },
-        )
+        (Self { colored, class_weights }, Subgraph { items, weights })
     }
 }
 
@@ -80,6 +88,17 @@ impl Run {
             first += round.class_weights.len();
         }
     }
+}
+
+/// How many items are left out, and the number of classes up to the last that is used.
+#[multiversion(targets("x86_64+avx2"))]
+fn census(classes: &[u32]) -> (u32, u32) {
+    let (mut left, mut count) = (0, 0);
+    for &class in classes {
+        left += u32::from(class == UNCOLORED);
+        count = class.wrapping_add(1).max(count);
+    }
+    (left, count)
 }
 
 fn class_weights(rounds: &[Arc<Round>]) -> Vec<u64> {

@@ -3,37 +3,54 @@
 
 use std::hint::select_unpredictable;
 
+use multiversion::multiversion;
+
 use super::marks::Marks;
 use crate::coloring::oracle::Patience;
 use crate::error::Result;
 use crate::graph::Span;
 
 /// Up to this depth, a scan of all tracks for each interval is the faster method.
-const SHALLOW: usize = 400;
+const SHALLOW: usize = 1000;
+/// How many tracks are compared at once.
+const LANES: usize = 32;
 
 /// The levels of `spans`, which go by rising end and are at most `depth` deep.
 pub fn levels(spans: &[Span], depth: usize, patience: Patience) -> Result<Vec<u32>> {
-    if depth <= SHALLOW { Ok(in_one_pass(spans)) } else { by_bisection(spans, depth, patience) }
+    if depth <= SHALLOW {
+        Ok(in_one_pass(spans, depth))
+    } else {
+        by_bisection(spans, depth, patience)
+    }
 }
 
 /// Time O(n · depth). The first k of `ends` are the track ends of the greedy with k tracks.
-fn in_one_pass(spans: &[Span]) -> Vec<u32> {
-    let mut ends: Vec<u32> = Vec::new();
-    let place = |span: &Span| {
-        let Some(level) = ends.iter().position(|&end| end <= span.start) else {
-            ends.push(span.end);
-            return ends.len() as u32 - 1;
-        };
-        // With more tracks, the interval follows a later end if it clears one, and this one is kept.
-        let mut carried = std::mem::replace(&mut ends[level], span.end);
-        for end in &mut ends[level + 1..] {
-            let cleared = select_unpredictable(*end <= span.start, *end, 0);
-            *end = select_unpredictable(cleared > carried, carried, *end);
-            carried = carried.max(cleared);
+#[multiversion(targets("x86_64+avx512f+avx512bw+avx512vl+bmi1", "x86_64+avx2+bmi1"))]
+fn in_one_pass(spans: &[Span], depth: usize) -> Vec<u32> {
+    let mut ends = vec![[0_u32; LANES]; depth.div_ceil(LANES)];
+    let mut levels = vec![u32::MAX; spans.len()];
+    for (span, level) in spans.iter().zip(&mut levels) {
+        // The interval replaces the first end that it clears. With more tracks it follows a later
+        // end if it clears one, and the replaced end is kept in that place.
+        let (mut carried, mut least) = (span.end, 0);
+        for (number, block) in ends.iter_mut().enumerate() {
+            let mut cleared = 0_u32;
+            for (lane, &end) in block.iter().enumerate() {
+                cleared |= u32::from((least <= end) & (end <= span.start)) << lane;
+            }
+            while cleared != 0 {
+                let lane = cleared.trailing_zeros() as usize;
+                cleared &= cleared - 1;
+                *level = (*level).min((number * LANES + lane) as u32);
+                let end = block[lane];
+                let is_later = least <= end;
+                block[lane] = select_unpredictable(is_later, carried, end);
+                carried = select_unpredictable(is_later, end, carried);
+                least = least.max(end + 1);
+            }
         }
-        level as u32
-    };
-    spans.iter().map(place).collect()
+    }
+    levels
 }
 
 /// The intervals whose levels are known to lie in `low..high`, and on each of their points the

@@ -31,7 +31,8 @@ impl Marks {
     }
 
     /// The greatest member below `position`.
-    #[inline]
+    #[expect(clippy::inline_always, reason = "only inlined does it get the caller's instructions")]
+    #[inline(always)]
     pub fn before(&self, position: usize) -> Option<usize> {
         let word = position / BITS;
         let bits = self.words[word] & below(position);
