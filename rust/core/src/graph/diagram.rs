@@ -1,5 +1,7 @@
 //! Partial orders, with few arcs.
 
+use std::mem::replace;
+
 use super::{Graph, positions};
 use crate::control::Control;
 use crate::error::Result;
@@ -110,6 +112,46 @@ impl Diagram {
             above.push(covers.drain(..));
         }
         Ok(Some(Self::new(above)))
+    }
+
+    /// The same order on the nodes that are `needed`, without the others wherever that adds no arcs.
+    /// Nodes keep their numbers; those that are dropped are missing from [`Self::upward`].
+    pub fn restricted(&self, needed: impl Fn(u32) -> bool) -> Self {
+        /// Longer lists stay behind their node, since copying them along a path is quadratic.
+        const LONGEST_COPIED: usize = 16;
+        let mut entering = vec![0_u32; self.node_count()];
+        for &node in &self.upward {
+            if needed(node) || entering[node as usize] > 0 {
+                self.above(node).iter().for_each(|&next| entering[next as usize] += 1);
+            }
+        }
+        // What an arc to each node leads to instead: the node itself, or those that take its place.
+        let mut stand_ins = vec![0..0; self.node_count()];
+        let (mut pool, mut heads) = (Vec::new(), Vec::new());
+        let (mut arcs, mut upward) = (Vec::new(), Vec::new());
+        let mut seen_from = vec![u32::MAX; self.node_count()];
+        for &node in self.upward.iter().rev() {
+            let tails = entering[node as usize] as usize;
+            if tails == 0 && !needed(node) {
+                continue;
+            }
+            for &next in self.above(node) {
+                let is_new = |&&head: &&u32| replace(&mut seen_from[head as usize], node) != node;
+                heads.extend(pool[stand_ins[next as usize].clone()].iter().filter(is_new));
+            }
+            let first = pool.len();
+            let saves_arcs = tails * heads.len() > tails + heads.len() + 1;
+            if needed(node) || saves_arcs || heads.len() > LONGEST_COPIED {
+                arcs.extend(heads.drain(..).map(|head| (node, head)));
+                upward.push(node);
+                pool.push(node);
+            } else {
+                pool.append(&mut heads);
+            }
+            stand_ins[node as usize] = first..pool.len();
+        }
+        upward.reverse();
+        Self { above: Lists::group(self.node_count(), arcs.iter().copied()), upward }
     }
 
     pub fn node_count(&self) -> usize {

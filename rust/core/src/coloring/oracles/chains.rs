@@ -13,13 +13,15 @@ pub struct Chains(pub Diagram);
 impl Chains {
     fn paths(&self, subgraph: &Subgraph) -> HeaviestPaths {
         let mut layout = Layout::of_diagram(&self.0, subgraph, Copies::InParallel);
-        let (mut entered, mut left) = (vec![false; layout.nodes], vec![false; layout.nodes]);
-        for &(tail, head) in &layout.links {
-            (left[tail as usize], entered[head as usize]) = (true, true);
-        }
         let sink = layout.nodes as u32 - 1;
-        layout.links.extend((1..sink).filter(|&node| !entered[node as usize]).map(|to| (0, to)));
-        layout.links.extend((1..sink).filter(|&node| !left[node as usize]).map(|at| (at, sink)));
+        // The source counts as one, so that the sink is reached even without items.
+        let mut is_top = vec![true; layout.nodes];
+        layout.links.iter().for_each(|&(tail, _)| is_top[tail as usize] = false);
+        // A path may begin at any item, which keeps the branches of the search small.
+        let mut entries: Vec<_> = layout.items.iter().map(|&(entry, _)| (0, entry)).collect();
+        entries.dedup();
+        layout.links.splice(0..0, entries);
+        layout.links.extend((0..sink).filter(|&node| is_top[node as usize]).map(|at| (at, sink)));
         HeaviestPaths::new(&layout, (0..subgraph.len()).map(|at| subgraph.weight(at)))
     }
 }

@@ -8,6 +8,7 @@ mod network;
 mod partial_k_tree;
 mod parts;
 mod paths;
+mod shortest;
 
 pub use antichains::Antichains;
 pub use chains::Chains;

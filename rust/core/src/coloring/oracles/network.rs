@@ -32,6 +32,7 @@ impl Layout {
     /// item outside the subgraph is a mere junction. The first and the last node are left unlinked.
     pub fn of_diagram(diagram: &Diagram, subgraph: &Subgraph, copies: Copies) -> Self {
         let count = multiplicities(diagram, subgraph);
+        let diagram = diagram.restricted(|node| count[node as usize] > 0);
         let mut entry = vec![0; diagram.node_count()];
         let length = |node: u32| match copies {
             Copies::InSeries => count[node as usize],
@@ -122,6 +123,10 @@ impl Residual {
             add(link, (UNLIMITED, 0));
         }
         (Self { first, arcs }, item_arcs)
+    }
+
+    pub fn node_count(&self) -> usize {
+        self.first.len() - 1
     }
 
     /// Where the arcs out of a node lie.
