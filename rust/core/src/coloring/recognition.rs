@@ -130,46 +130,68 @@ fn structure(
     allowed: &[Class],
     control: &Control,
 ) -> Result<Option<Structure>> {
-    let may_be = |class| allowed.contains(&class);
     let is_clique = 2 * graph.edge_count() == graph.len() * graph.len().saturating_sub(1);
-    if is_clique && may_be(Class::Interval) {
+    if is_clique && allowed.contains(&Class::Interval) {
         return Ok(Some(Structure::Intervals(vec![Span { start: 0, end: 1 }; graph.len()])));
     }
-    let bipartite = components.sides().filter(|_| may_be(Class::Bipartite)).map(|sides| {
-        let diagram = Diagram::of_bipartite(graph, sides);
-        Structure::Order(Class::Bipartite, diagram, graph.vertices().collect())
-    });
+    let bipartite =
+        components.sides().filter(|_| allowed.contains(&Class::Bipartite)).map(|sides| {
+            let diagram = Diagram::of_bipartite(graph, sides);
+            Structure::Order(Class::Bipartite, diagram, graph.vertices().collect())
+        });
     if bipartite.is_some() && !components.is_forest() {
         return Ok(bipartite);
     }
 
-    let left_to_right = linear_extension(graph, Comparable::NonNeighbors, control)?;
-    if may_be(Class::Interval)
-        && let Some(spans) = recover_intervals(graph, &left_to_right)
-    {
-        return Ok(Some(Structure::Intervals(spans)));
+    // Every class holds the induced subgraphs of its members, so a small piece can rule one out.
+    let sample = sample(graph);
+    let may_be = |class| -> Result<bool> {
+        let Some(sample) = sample.as_ref().filter(|_| allowed.contains(&class)) else {
+            return Ok(allowed.contains(&class));
+        };
+        Ok(structure(sample, &Components::of(sample), &[class], control)?.is_some())
+    };
+    let mut left_to_right = None;
+    if may_be(Class::Interval)? {
+        let order = linear_extension(graph, Comparable::NonNeighbors, control)?;
+        if let Some(spans) = recover_intervals(graph, &order) {
+            return Ok(Some(Structure::Intervals(spans)));
+        }
+        left_to_right = Some(order);
     }
     let mut tree =
-        if may_be(Class::PartialKTree) { Elimination::find(graph, control)? } else { None };
+        if may_be(Class::PartialKTree)? { Elimination::find(graph, control)? } else { None };
     if let Some((tree, order)) = tree.take_if(|(tree, _)| tree.width() <= Elimination::NARROW) {
         return Ok(Some(Structure::Tree(tree, order)));
     }
     if bipartite.is_some() {
         return Ok(bipartite);
     }
-    if may_be(Class::Comparability) {
+    if may_be(Class::Comparability)? {
         let order = linear_extension(graph, Comparable::Neighbors, control)?;
         if let Some(diagram) = Diagram::of_neighbors(graph, &order, control)? {
             return Ok(Some(Structure::Order(Class::Comparability, diagram, order)));
         }
     }
-    if may_be(Class::CoComparability)
-        && let Some(diagram) = Diagram::of_non_neighbors(graph, &left_to_right, control)?
-    {
-        return Ok(Some(Structure::Order(Class::CoComparability, diagram, left_to_right)));
+    if may_be(Class::CoComparability)? {
+        let afresh = || linear_extension(graph, Comparable::NonNeighbors, control);
+        let order = left_to_right.map_or_else(afresh, Ok)?;
+        if let Some(diagram) = Diagram::of_non_neighbors(graph, &order, control)? {
+            return Ok(Some(Structure::Order(Class::CoComparability, diagram, order)));
+        }
     }
     let affordable = tree.filter(|(tree, _)| PartialKTree::can_afford(tree));
     Ok(affordable.map(|(tree, order)| Structure::Tree(tree, order)))
+}
+
+/// About a sixteenth of a large graph, from beside its busiest vertex.
+fn sample(graph: &Graph) -> Option<Graph> {
+    const LARGE: usize = 20_000;
+    if graph.edge_count() < LARGE {
+        return None;
+    }
+    let busiest = graph.vertices().max_by_key(|&vertex| graph.degree(vertex))?;
+    Some(graph.ball(graph.neighbors(busiest)[0], graph.edge_count() / 8))
 }
 
 /// The components so far. Those with intervals share one oracle, and so do those with trees.

@@ -33,6 +33,32 @@ impl Graph {
         Self { neighbors }
     }
 
+    /// The subgraph on the vertices nearest to `center`, whose degrees add up to at most `volume`.
+    /// It goes around a vertex that is too large for that.
+    pub fn ball(&self, center: u32, mut volume: usize) -> Self {
+        const OUTSIDE: u32 = u32::MAX;
+        let mut rank = vec![OUTSIDE; self.len()];
+        let (mut members, mut visited) = (Vec::new(), 0);
+        let mut candidates = &[center][..];
+        loop {
+            for &vertex in candidates {
+                if rank[vertex as usize] == OUTSIDE && self.degree(vertex) <= volume {
+                    volume -= self.degree(vertex);
+                    rank[vertex as usize] = members.len() as u32;
+                    members.push(vertex);
+                }
+            }
+            let Some(&next) = members.get(visited) else { break };
+            (candidates, visited) = (self.neighbors(next), visited + 1);
+        }
+        let mut neighbors = Lists::default();
+        for &member in &members {
+            let ranks = self.neighbors(member).iter().map(|&other| rank[other as usize]);
+            neighbors.push(ranks.filter(|&rank| rank != OUTSIDE));
+        }
+        Self::from_symmetric(&neighbors)
+    }
+
     pub fn len(&self) -> usize {
         self.neighbors.len()
     }
