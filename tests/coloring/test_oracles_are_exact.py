@@ -124,6 +124,16 @@ def test_different_oracles_agree_on_larger_shapes(kind, classes):
         assert_agree(graph, [Forced(shapes, None), *(Forced(graph, only) for only in classes)])
 
 
+@pytest.mark.parametrize("spread", [2, 10, 40])
+def test_chains_agree_with_antichains_where_many_colors_are_needed(spread):
+    rng = random.Random(spread)
+    for _ in range(5):
+        order, weight = [rng.gauss(-at, spread) for at in range(120)], random_weights(rng, 120)
+        graph = with_weights(colorings.permutation_graph(order), weight)
+        by_chains = Forced(sumcolor.Permutation(order, weight=weight), None)
+        assert_agree(graph, [by_chains, Forced(graph, "comparability")])
+
+
 def test_dynamic_program_agrees_with_flows_on_larger_graphs():
     rng = random.Random(0)
     for _ in range(10):
@@ -136,7 +146,7 @@ def test_dynamic_program_agrees_with_flows_on_larger_graphs():
         assert_agree(band, [Forced(band, "partial k-tree"), Forced(band, "interval")])
 
 
-@pytest.mark.parametrize("reach", [5, 150, 700, 3000])
+@pytest.mark.parametrize("reach", [5, 150, 1500, 6000])
 def test_the_bound_of_deep_and_shallow_intervals_is_that_of_the_greedy_and_of_the_flow(reach):
     start, end = graph_classes.random_spans(random.Random(reach), 1500, reach)
     intervals = sumcolor.Intervals(start, end)

@@ -159,3 +159,24 @@ def test_long_paths_and_deep_trees_do_not_overflow_the_stack(make, name):
     result = sumcolor.acs(graph, weight=[1 + at % 3 for at in range(len(graph))])
     colorings.assert_proper(graph, result.to_dict())
     assert result.method == f"ACS ({name})"
+
+
+@pytest.mark.parametrize(
+    ("make", "name"),
+    [
+        (lambda rng: graph_classes.random_permutation(rng, 320), "comparability"),
+        (lambda rng: graph_classes.random_trapezoid(rng, 300), "co-comparability"),
+        (lambda rng: graph_classes.random_partial_k_tree(rng, 7000, 4), "partial k-tree"),
+        (lambda _: nx.star_graph(25_000), "interval"),
+    ],
+)
+def test_a_graph_so_large_that_a_piece_is_tested_first_is_still_tested_whole(make, name):
+    rng = random.Random(name)
+    graph = make(rng)
+    assert graph.number_of_edges() > 20_000
+    assert found_as(graph, name) is not None
+
+    flaw = nx.relabel_nodes(nx.gnp_random_graph(40, 0.5, seed=0), str)
+    graph.update(flaw)
+    nx.add_path(graph, [len(graph) - 41, *(("link", at) for at in range(5)), "0"])
+    assert found_as(graph, name) is None

@@ -72,10 +72,10 @@ def kc_bound(graph):
     return sum(profile[-1] - kc for kc in profile)
 
 
-def robust_throughput(graph, colors):
+def robust_throughput(graph, colors, profile=None):
     """Takes colors 1, 2... whose first has some weight, unless none has."""
     ratios = [Fraction(1)]
-    for k, kc in enumerate(kc_profile(graph)):
+    for k, kc in enumerate(profile or kc_profile(graph)):
         if kc:
             ratios.append(Fraction(kc) / weight_of(graph, (v for v in graph if colors[v] <= k)))
     return float(max(ratios))

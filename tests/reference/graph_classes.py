@@ -30,9 +30,13 @@ def is_co_comparability(graph):
 def treewidth(graph):
     """The best of all elimination orders."""
 
+    around = {node: set(graph[node]) for node in graph}
+
     def degree_after(gone, node):
-        reach = nx.node_connected_component(graph.subgraph(gone | {node}), node)
-        return len(nx.node_boundary(graph, reach))
+        reached = {node} | around[node]
+        for _ in gone:
+            reached = reached.union(*(around[other] for other in reached & gone))
+        return len(reached - gone) - 1
 
     @cache
     def width(gone):
