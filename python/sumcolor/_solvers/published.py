@@ -128,8 +128,8 @@ def nicoloso(graph: GraphLike) -> Coloring:
     """Colors an interval graph by the algorithm of Nicoloso, Sarrafzadeh and Song.
 
     The sum of colors, their number and the robust throughput are all within 2 of the best. Weights
-    count in `cost` and `lower_bound`, but the algorithm ignores them, so if they differ there is
-    no guarantee.
+    count in `cost` and `lower_bound` and order the finished classes, but do not shape them, so if
+    they differ there is no guarantee.
 
     Parameters
     ----------
