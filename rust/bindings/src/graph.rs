@@ -69,9 +69,9 @@ impl Conflicts {
 /// Finds a node's number. Most lookups are spared Python's hashing: small integers index a table,
 /// and other neighbors are often the very objects that are the nodes.
 struct Numbering<'py> {
-    by_value: Vec<u32>,
-    by_address: FxHashMap<usize, u32>,
-    by_equality: Bound<'py, PyDict>,
+    small_integers: Vec<u32>,
+    addresses: FxHashMap<usize, u32>,
+    equals: Bound<'py, PyDict>,
 }
 
 impl<'py> Numbering<'py> {
@@ -79,16 +79,16 @@ impl<'py> Numbering<'py> {
 
     fn new(nodes: &Bound<'py, PyList>) -> PyResult<Self> {
         let mut numbering = Self {
-            by_value: vec![Self::ABSENT; 4 * nodes.len()],
-            by_address: FxHashMap::default(),
-            by_equality: PyDict::new(nodes.py()),
+            small_integers: vec![Self::ABSENT; 4 * nodes.len()],
+            addresses: FxHashMap::default(),
+            equals: PyDict::new(nodes.py()),
         };
         for (node, number) in nodes.iter().zip(0..) {
-            match Self::as_index(&node).and_then(|index| numbering.by_value.get_mut(index)) {
+            match Self::as_index(&node).and_then(|index| numbering.small_integers.get_mut(index)) {
                 Some(slot) => *slot = number,
-                None => drop(numbering.by_address.insert(node.as_ptr().addr(), number)),
+                None => drop(numbering.addresses.insert(node.as_ptr().addr(), number)),
             }
-            numbering.by_equality.set_item(node, number)?;
+            numbering.equals.set_item(node, number)?;
         }
         Ok(numbering)
     }
@@ -101,11 +101,11 @@ impl<'py> Numbering<'py> {
     #[inline]
     fn number(&self, node: &Bound<'py, PyAny>) -> PyResult<u32> {
         let known = Self::as_index(node)
-            .and_then(|index| self.by_value.get(index))
-            .or_else(|| self.by_address.get(&node.as_ptr().addr()));
+            .and_then(|index| self.small_integers.get(index))
+            .or_else(|| self.addresses.get(&node.as_ptr().addr()));
         match known {
             Some(&number) if number != Self::ABSENT => Ok(number),
-            _ => match self.by_equality.get_item(node)? {
+            _ => match self.equals.get_item(node)? {
                 Some(number) => number.extract(),
                 None => Err(InputError::new_err(format!(
                     "the neighbor {node:?} is not a node of the graph; rebuild the graph"
