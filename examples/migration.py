@@ -23,5 +23,5 @@ with Path(sys.argv[1]).open("w", newline="") as file:
     for number in range(1, VOLUMES + 1):
         source, target = rng.choice(OLD_SERVERS), rng.choice(NEW_SERVERS)
         # Most volumes are small and a few are huge, which is why the order matters.
-        gigabytes = 0.1 + rng.lognormvariate(3, 1.1)
+        gigabytes = min(0.1 + rng.lognormvariate(3, 1.1), 500)
         table.writerow([f"volume-{number:03}", source, target, f"{gigabytes:.1f} GB"])

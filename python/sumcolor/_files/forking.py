@@ -37,8 +37,8 @@ def with_live_threads(read: Callable[..., _Read], *arguments: object) -> _Read:
         env={**os.environ, "PYTHONPATH": os.pathsep.join(sys.path)},
         check=True,
     )
-    outcome: _Read | Exception
-    outcome, warned = pickle.loads(done.stdout)
+    handed_back: tuple[_Read | Exception, list[Warning]] = pickle.loads(done.stdout)
+    outcome, warned = handed_back
     for warning in warned:
         warnings.warn(warning, stacklevel=3)
     if isinstance(outcome, Exception):

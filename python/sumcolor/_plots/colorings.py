@@ -14,8 +14,8 @@ from .._problems.graphs import ConflictGraph
 from .._problems.intervals import Intervals
 from .._problems.orders import Permutation, Trapezoids
 from .._results import Coloring
-from .spans import MOST_LABELS, Spans
-from .style import BLUE, GREY, LITERAL, figure_of, finish, label, paint
+from .spans import MOST_BARS, MOST_LABELS, Spans
+from .style import BLUE, GREY, LITERAL, figure_of, finish, label, mark_times, paint
 
 # Beyond these, a drawing is a tangle, and the size of each color says more.
 _MOST_SHAPES, _MOST_NODES, _MOST_EDGES = 150, 300, 2500
@@ -56,8 +56,8 @@ def _names(coloring: Coloring) -> list[object] | None:
 def _draw_lanes(ax: Axes, intervals: Intervals, coloring: Coloring) -> None:
     start, end = _on_axis(intervals.start), _on_axis(intervals.end)
     lanes = coloring.num_colors
-    # Stripes help to follow a few lanes, and would blur into mud over many.
-    stripes = paint(coloring.colors if lanes <= 100 else np.ones(len(start), int))
+    # Stripes help to follow bars, but in an image they would hide how full each lane is.
+    stripes = paint(coloring.colors if len(start) <= MOST_BARS else np.ones(len(start), int))
     spans = Spans(coloring.colors - 1, start, end, stripes, np.ones(lanes, int), first_row=1)
     spans.draw(ax, (start.min(), end.max()), _names(coloring))
     if (points := start == end).any() and len(start) <= 10 * MOST_LABELS:
@@ -69,6 +69,8 @@ def _draw_lanes(ax: Axes, intervals: Intervals, coloring: Coloring) -> None:
         ax.xaxis_date()
         ticks = ax.xaxis.get_major_locator()
         ax.xaxis.set_major_formatter(dates.ConciseDateFormatter(ticks))  # type: ignore[no-untyped-call]
+    else:
+        mark_times(ax, whole=intervals.start.dtype.kind == "i")
 
 
 def _draw_wires(ax: Axes, start: Column, end: Column, coloring: Coloring) -> None:

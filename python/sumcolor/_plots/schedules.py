@@ -16,7 +16,7 @@ from .._problems.jobs import Jobs
 from .._problems.loads import loads_of
 from .._results import Schedule
 from .spans import MOST_LABELS, Spans
-from .style import BLUE, GREY, LITERAL, figure_of, finish, label
+from .style import BLUE, GREY, LITERAL, figure_of, finish, label, mark_times
 
 _MOST_ROWS = 32
 _CURVE_POINTS = 2000
@@ -27,14 +27,14 @@ def draw_schedule(
     figure: Figure, plan: Any, file_order: Schedule, in_seconds: bool = False
 ) -> Axes:
     """Draws both charts on one time axis, and returns the Gantt chart."""
-    gantt: Axes
-    gantt, curves = figure.subplots(2, sharex=True, height_ratios=(2.2, 1))
+    figure.subplots(2, sharex=True, height_ratios=(2.2, 1))
+    gantt, curves = figure.axes
     unit, scale = None, 1
     if in_seconds:
         unit, scale = next((u for u in _UNITS if plan.makespan >= 3 * u[1]), ("seconds", 1))
     draw_gantt(gantt, plan, unit, scale)
     for result, name, color in ((plan, "this plan", BLUE), (file_order, "file order", GREY)):
-        _draw_progress(curves, result, name, color, scale)
+        _draw_progress(curves, result, name, color, unit, scale)
     curves.set(xlabel=gantt.get_xlabel(), ylim=(0, 1.02))
     curves.set_xlim(0, 1.01 * max(plan.makespan, file_order.makespan) / scale or 1)
     curves.yaxis.set_major_formatter(PercentFormatter(1))
@@ -46,14 +46,16 @@ def draw_schedule(
     return gantt
 
 
-def _draw_progress(ax: Axes, result: Any, name: str, color: str, scale: int) -> None:
+def _draw_progress(
+    ax: Axes, result: Any, name: str, color: str, unit: str | None, scale: int
+) -> None:
     weight = result._problem.weight.astype(np.float64)
     weight = weight if weight.any() else np.ones(len(weight))
     share = weight / weight.sum()
     times = np.linspace(0, result.makespan, _CURVE_POINTS + 1)
     step = np.ceil(result.finish / (result.makespan or 1) * _CURVE_POINTS).astype(np.intp)
     done = np.bincount(step, share, len(times)).cumsum()
-    mean = figure_of((share * result.finish).sum() / scale)
+    mean = f"{figure_of((share * result.finish).sum() / scale)} {unit or ''}".rstrip()
     ax.step(times / scale, done, where="post", color=color, label=f"{name}: mean finish {mean}")
 
 
@@ -85,6 +87,7 @@ def draw_gantt(ax: Axes, plan: Any, unit: str | None = None, scale: int = 1) -> 
     if names is not None:
         ax.set_yticks(range(len(names)), list(map(label, names)), fontsize=8, **LITERAL)
     ax.set_xlabel(unit or "time")
+    mark_times(ax, whole=scale == 1 and jobs.length.dtype.kind == "i")
     return finish(ax, title)
 
 

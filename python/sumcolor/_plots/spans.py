@@ -100,7 +100,7 @@ class Spans:
         channels = [coverage(self.paint[:, channel]) / covered for channel in range(3)]
         fullness = covered / np.bincount(band, self.room)[:, None]
         # Sparse spans, such as exons on a chromosome, would otherwise fade away.
-        opacity = np.where(covered > 1e-6, 0.15 + 0.85 * fullness / fullness.max(), 0)
+        opacity = np.where(covered > 1e-6, 0.3 + 0.7 * fullness / fullness.max(), 0)
         return np.dstack([*channels, opacity]).clip(0, 1)
 
 
