@@ -75,6 +75,16 @@ def test_a_closed_pipe_is_not_a_crash(flags):
     assert "pipe" not in done.stderr.lower()
 
 
+@pytest.mark.parametrize("flags", ["-o -", "--json"])
+def test_output_that_cannot_be_written_is_an_error_without_a_traceback(flags):
+    with Path("moves.csv").open() as read_only:
+        line = [*COMMAND, "color", "spans.csv", *flags.split()]
+        done = subprocess.run(line, stdout=read_only, stderr=subprocess.PIPE, text=True)
+    assert done.returncode == 2
+    assert done.stderr.startswith("error: cannot write")
+    assert done.stderr.count("\n") == 1
+
+
 def test_a_terminal_shows_progress_and_ctrl_c_saves_the_best_plan(sumcolor):
     write_transfers(2000)
     with on_terminal("schedule many.csv -o plan.csv --time-limit 120") as (process, read_until):

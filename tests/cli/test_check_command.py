@@ -72,6 +72,12 @@ def test_decimal_fractions_may_touch_but_not_overlap(check):
     assert check("start\n0.1\n0.299999999\n", jobs="short.csv").status == 1
 
 
+def test_decimal_commas_in_the_jobs_do_not_change_the_starts(sumcolor):
+    Path("commas.csv").write_text("resources;length;release\na;1,5;1,234\n")
+    sumcolor("schedule commas.csv -o plan.csv")
+    assert sumcolor("check commas.csv plan.csv --json").json["cost"] == pytest.approx(2.734)
+
+
 def test_only_the_first_faults_are_listed(check):
     Path("many.csv").write_text("resources,length\n" + "a,100\n" * 31)
     outcome = check("start\n" + "".join(f"{at}\n" for at in range(31)), jobs="many.csv")

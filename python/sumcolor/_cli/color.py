@@ -78,7 +78,7 @@ def color(
         say_json(figures, aside=outputs.takes_stdout)
     else:
         say(
-            f"Colored {what} in {solved.seconds:.2f} s, by {coloring.method}.",
+            f"Colored {what} in {solved.seconds:.2f} s. Method: {coloring.method}.",
             f"The sum of colors is {number(coloring.cost)}, "
             f"with {counted(coloring.num_colors, 'color')}.",
             solved.proof(),

@@ -6,8 +6,9 @@ import json
 import math
 import sys
 from collections.abc import Iterator, Mapping, Sequence
-from contextlib import contextmanager, suppress
+from contextlib import contextmanager
 
+from .._errors import InputError
 from .._files.messages import printable
 from .._solvers.running import ProgressCallback
 
@@ -21,9 +22,12 @@ def say(*lines: str, aside: bool = False) -> None:
         return
     text = "".join(printable(line) + "\n" for line in lines)
     encoding = stream.encoding or "utf-8"
-    with suppress(BrokenPipeError):
+    try:
         stream.write(text.encode(encoding, "backslashreplace").decode(encoding))
         stream.flush()
+    except OSError as error:
+        if not aside and not isinstance(error, BrokenPipeError):
+            raise InputError(f"cannot write standard output: {error.strerror}") from None
 
 
 def say_json(figures: Mapping[str, object], aside: bool = False) -> None:
@@ -56,8 +60,7 @@ def percent_at_most(share: float) -> str:
 
 
 def counted(count: int, noun: str) -> str:
-    plural = "es" if noun.endswith("sh") else "s"
-    return f"{count:,} {noun}{'' if count == 1 else plural}"
+    return f"{count:,} {noun}{'' if count == 1 else 's'}"
 
 
 def aligned(rows: Sequence[Sequence[str]]) -> list[str]:

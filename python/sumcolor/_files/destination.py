@@ -40,7 +40,7 @@ class Destination:
     @contextmanager
     def open(self) -> Iterator[IO[bytes]]:
         if self.name == "-":
-            with suppress(BrokenPipeError):
+            with self._reporting_errors(), suppress(BrokenPipeError):
                 yield sys.stdout.buffer
                 sys.stdout.buffer.flush()
         elif self._is_stream:

@@ -104,9 +104,11 @@ class Layout:
     def _warn_of_typos(self, header: Sequence[str], roles: dict[str, int], where: str) -> None:
         unused = {plain(name): name for at, name in enumerate(header) if at not in roles.values()}
         unused.pop("height", None)
+        # "priority" is no alias of weight, since its most urgent value is as often 1 as 10.
         for role in ("weight", "release"):
             if role in self.aliases and role not in roles:
-                for near in difflib.get_close_matches(role, unused, n=1, cutoff=0.8):
+                typos = difflib.get_close_matches(role, unused, n=1, cutoff=0.8)
+                for near in typos or ({"priority"} & unused.keys() if role == "weight" else ()):
                     remedy = f"if it is the {role}, say so with {option(role)}"
                     warn(f"{where}: the column {quoted(unused[near])} is not used; {remedy}")
 

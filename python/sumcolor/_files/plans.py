@@ -5,7 +5,7 @@ from __future__ import annotations
 import warnings
 from collections.abc import Mapping
 from contextlib import suppress
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from os import PathLike
 
 import numpy as np
@@ -82,7 +82,9 @@ def load_starts(
 
 
 def _times(table: Table, role: str) -> Column:
-    return cells.required(table, role, durations(table, role)[0])
+    # The other columns are copies of the input, and may have another decimal mark.
+    own = replace(table, roles={name: table.roles[name] for name in PLAN_ROLES if name in table})
+    return cells.required(table, role, durations(own, role)[0])
 
 
 def _matching_rows(jobs: Table, plan: Table) -> NDArray[np.int64]:

@@ -55,8 +55,10 @@ def _draw_progress(
     times = np.linspace(0, result.makespan, _CURVE_POINTS + 1)
     step = np.ceil(result.finish / (result.makespan or 1) * _CURVE_POINTS).astype(np.intp)
     done = np.bincount(step, share, len(times)).cumsum()
-    mean = f"{figure_of((share * result.finish).sum() / scale)} {unit or ''}".rstrip()
-    ax.step(times / scale, done, where="post", color=color, label=f"{name}: mean finish {mean}")
+    release = result._problem.release
+    mean = figure_of((share * (result.finish - release)).sum() / scale)
+    text = f"{name}: mean {'flow time' if release.any() else 'finish'} {mean} {unit or ''}"
+    ax.step(times / scale, done, where="post", color=color, label=text.rstrip())
 
 
 def draw_gantt(ax: Axes, plan: Any, unit: str | None = None, scale: int = 1) -> Axes:
