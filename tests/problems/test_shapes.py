@@ -70,6 +70,13 @@ def test_many_ends_are_compared_exactly(points):
     assert conflicts(Intervals(points[first], points[last])) == expected
 
 
+def test_columns_long_enough_to_be_sorted_side_by_side():
+    place = np.random.default_rng(0).permutation(60_000)
+    item = np.argsort(place)
+    expected = np.sort(np.c_[item[:-1], item[1:]]).tolist()
+    assert conflicts(Intervals(place, place + 2)) == sorted(map(tuple, expected))
+
+
 @pytest.mark.parametrize(
     ("start", "end", "half_open", "closed"),
     [

@@ -146,10 +146,11 @@ fn from_adjacency(
     }
     let lists = Lists::from_parts(offsets, heads);
     Ok(py.detach(|| {
-        let arcs = lists.iter().zip(0..).flat_map(|(list, u)| list.iter().map(move |&v| (u, v)));
         let graph = if symmetric {
-            Graph::from_symmetric(&lists)
+            Graph::from_symmetric(lists)
         } else {
+            let arcs =
+                lists.iter().zip(0..).flat_map(|(list, u)| list.iter().map(move |&v| (u, v)));
             Graph::from_edges(lists.len(), arcs)
         };
         graph::Conflicts::Graph(graph).into()

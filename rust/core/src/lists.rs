@@ -70,6 +70,12 @@ impl<T> Lists<T> {
 }
 
 impl Lists {
+    pub fn sort_each(&mut self) {
+        for ends in self.offsets.windows(2) {
+            self.items[ends[0]..ends[1]].sort_unstable();
+        }
+    }
+
     /// For each item below `count`, the lists that hold it, in rising order.
     pub fn transpose(&self, count: usize) -> Self {
         let numbered = self.iter().zip(0..);

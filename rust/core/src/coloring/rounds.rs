@@ -6,6 +6,8 @@ use multiversion::multiversion;
 
 use super::oracle::{Subgraph, UNCOLORED, ranks_by_weight, sum_of_colors};
 
+const BLOCK: usize = 512;
+
 /// The items that one round colored, each with its class.
 #[derive(Debug)]
 pub struct Round {
@@ -17,17 +19,21 @@ impl Round {
     /// Splits a subgraph into the round that `classes` describes, and the rest.
     pub fn take_from(subgraph: &Subgraph, classes: &[u32]) -> (Self, Subgraph) {
         let (left, count) = census(classes);
+        let mut colored = Vec::with_capacity(subgraph.len() - left as usize);
+        let mut items = Vec::with_capacity(left as usize);
         // Each item is written to both sides and one advances, so that there is no branch to miss.
-        let mut colored = vec![[0; 2]; subgraph.len() - left as usize + 1];
-        let mut items = vec![0; left as usize + 1];
-        let mut kept = 0;
-        for (at, (&item, &class)) in subgraph.items.iter().zip(classes).enumerate() {
-            colored[at - kept] = [item, class];
-            items[kept] = item;
-            kept += usize::from(class == UNCOLORED);
+        // The sides are buffers that stay in the cache.
+        let (mut taken, mut kept) = ([[0; 2]; BLOCK], [0; BLOCK]);
+        for (block, classes) in subgraph.items.chunks(BLOCK).zip(classes.chunks(BLOCK)) {
+            let mut kept_count = 0;
+            for (at, (&item, &class)) in block.iter().zip(classes).enumerate() {
+                taken[(at - kept_count) % BLOCK] = [item, class];
+                kept[kept_count % BLOCK] = item;
+                kept_count += usize::from(class == UNCOLORED);
+            }
+            colored.extend_from_slice(&taken[..block.len() - kept_count]);
+            items.extend_from_slice(&kept[..kept_count]);
         }
-        colored.pop();
-        items.pop();
         let class_weights = if subgraph.weights.is_some() {
             subgraph.class_weights(classes)
         } else {

@@ -20,8 +20,9 @@ impl Graph {
     }
 
     /// From lists in any order that hold each edge once from either end, and no loop.
-    pub fn from_symmetric(lists: &Lists) -> Self {
-        Self { neighbors: lists.transpose(lists.len()) }
+    pub fn from_symmetric(mut neighbors: Lists) -> Self {
+        neighbors.sort_each();
+        Self { neighbors }
     }
 
     /// The component with these `members`, in rising order. `rank` is each one's place among them.
@@ -56,7 +57,7 @@ impl Graph {
             let ranks = self.neighbors(member).iter().map(|&other| rank[other as usize]);
             neighbors.push(ranks.filter(|&rank| rank != OUTSIDE));
         }
-        Self::from_symmetric(&neighbors)
+        Self::from_symmetric(neighbors)
     }
 
     pub fn len(&self) -> usize {

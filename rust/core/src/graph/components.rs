@@ -27,7 +27,14 @@ impl Components {
             }
             label[root as usize] = 2 * count;
             queue.push(root);
-            while let Some(&vertex) = queue.get(visited) {
+            let mut level_end = visited;
+            while visited < queue.len() {
+                if visited == level_end {
+                    // In rising order, the lists of a level are read with far fewer cache misses.
+                    queue[visited..].sort_unstable();
+                    level_end = queue.len();
+                }
+                let vertex = queue[visited];
                 visited += 1;
                 let own = label[vertex as usize];
                 for &other in graph.neighbors(vertex) {

@@ -1,6 +1,8 @@
 //! Intervals on a line, reduced to the order of their ends.
 
+use std::panic::resume_unwind;
 use std::sync::OnceLock;
+use std::thread::{self, ScopedJoinHandle};
 
 use super::sorting::sorted_by_key;
 use super::stabbing::Stabbing;
@@ -37,12 +39,12 @@ impl Intervals {
     pub fn new(start: &[i64], end: &[i64], closed: bool) -> Self {
         let is_solid = |&item: &u32| closed || start[item as usize] < end[item as usize];
         let items = 0..start.len() as u32;
-        let mut by_start = sorted_by_key(items.clone().filter(is_solid), start);
-        let mut by_end = sorted_by_key(items.clone().filter(is_solid), end);
-        let gather = |order: &[u32], times: &[i64]| -> Vec<i64> {
-            order.iter().map(|&item| times[item as usize]).collect()
+        let sorted = |times: &[i64]| -> (Vec<u32>, Vec<i64>) {
+            let order = sorted_by_key(items.clone().filter(is_solid), times);
+            let rising = order.iter().map(|&item| times[item as usize]).collect();
+            (order, rising)
         };
-        let (starts, ends) = (gather(&by_start, start), gather(&by_end, end));
+        let [(mut by_start, starts), (mut by_end, ends)] = side_by_side([start, end], sorted);
 
         // A point is a run of starts followed by a run of ends. Which comes next is a coin toss, so
         // the merge does not branch on it: it writes to both sides and advances one.
@@ -163,4 +165,18 @@ impl Intervals {
             }
         });
     }
+}
+
+/// Works on two long columns at once. It starts a thread of its own, since problems are built outside
+/// any pool; inside one, whose size the user has chosen, it does not.
+fn side_by_side<T: Send>([a, b]: [&[i64]; 2], work: impl Fn(&[i64]) -> T + Sync) -> [T; 2] {
+    const LONG: usize = 50_000;
+    thread::scope(|scope| {
+        let is_worthwhile = a.len() >= LONG && rayon::current_thread_index().is_none();
+        let spawn = || thread::Builder::new().spawn_scoped(scope, || work(b)).ok();
+        let helper = is_worthwhile.then(spawn).flatten();
+        let first = work(a);
+        let join = |helper: ScopedJoinHandle<T>| helper.join().unwrap_or_else(|p| resume_unwind(p));
+        [first, helper.map_or_else(|| work(b), join)]
+    })
 }
