@@ -72,8 +72,26 @@ def test_dispatcher_against_smallest_first(name, data, size, benchmark, figures)
         figures[f"mean_at_{factor}"], figures[f"worst_at_{factor}"] = np.mean(ratios), max(ratios)
 
 
+class Recorder:
+    """Passes calls on to a dispatcher, and keeps each turn of the loop: a time, and who ended."""
+
+    def __init__(self, dispatcher):
+        self.dispatcher, self.turns = dispatcher, []
+
+    def __getattr__(self, name):
+        return getattr(self.dispatcher, name)
+
+    def ready(self, now):
+        self.turns.append([now, None, None])
+        return self.dispatcher.ready(now)
+
+    def done(self, job, now):
+        self.turns[-1][1:] = job, now
+        self.dispatcher.done(job, now)
+
+
 def test_dispatcher_speed(size, benchmark, figures, seconds):
-    """At least 200,000 jobs a second, once the plan is made."""
+    """At least 200,000 jobs a second once the plan is made, apart from the caller's own work."""
     count = size(100_000, 2000)
     columns = generators.transfers(count, size(1000, 50))
     jobs = sumcolor.Jobs.from_transfers(**columns)
@@ -81,13 +99,23 @@ def test_dispatcher_speed(size, benchmark, figures, seconds):
     figures["seconds_to_plan"], plan = seconds(lambda: sumcolor.schedule(jobs), rounds=1)
 
     def fresh():
-        figures["seconds_to_choose"], made = seconds(
-            lambda: sumcolor.Dispatcher(jobs, plan=plan), 1
-        )
-        return (made, durations), {}
+        return sumcolor.Dispatcher(jobs, plan=plan)
 
-    benchmark.pedantic(finishes, setup=fresh, rounds=size(3, 1))
+    def replay(dispatcher):
+        for now, job, end in recorder.turns:
+            dispatcher.ready(now)
+            _ = dispatcher.wake_at
+            if job is not None:
+                dispatcher.done(job, end)
+        assert not dispatcher.is_active()
+
+    figures["seconds_to_choose"], dispatcher = seconds(fresh, rounds=1)
+    took, _ = seconds(lambda: finishes(dispatcher, durations), rounds=1)
+    recorder = Recorder(fresh())
+    finishes(recorder, durations)
+    benchmark.pedantic(replay, setup=lambda: ((fresh(),), {}), rounds=size(3, 1))
     figures["jobs_per_second"] = count / benchmark.stats.stats.median
+    figures["with_event_queue"] = count / took
 
 
 @pytest.mark.parametrize("times", [int, float])

@@ -71,6 +71,17 @@ def test_equals_sg_on_long_streams(nodes, gap):
     assert starts_online(case, 2) == sumcolor.sg(case.jobs(), beta=2).start.tolist()
 
 
+def test_equals_sg_when_a_hub_has_thousands_of_partners():
+    rng, size = random.Random(0), 5000
+    case = Case(
+        length=rng.choices(range(1, 30), k=size),
+        weight=[1] * size,
+        release=sorted(rng.choices([0, 0, 9000, 30_000, 10**6], k=size)),
+        resources=[[rng.choice(["hub", "hub", -job % 7]), job // 2] for job in range(size)],
+    )
+    assert starts_online(case, 2) == sumcolor.sg(case.jobs(), beta=2).start.tolist()
+
+
 def test_ratios_that_differ_in_the_last_bit_are_told_apart():
     lengths = [2**50 + step for step in random.Random(0).sample(range(300), 300)]
     case = Case(lengths, [1] * 300, [0] * 300, [["hub", job] for job in range(300)])

@@ -91,7 +91,8 @@ class Dispatcher:
 
     def ready(self, now: float) -> list[Any]:
         """The ids of the jobs to start now. From here on they count as running."""
-        return [self._ids[job] for job in self._core.ready(now)]
+        jobs = self._core.ready(now)
+        return [self._ids[job] for job in jobs] if jobs else jobs
 
     def done(self, id: Hashable, now: float) -> None:
         """Frees the resources of a running job that has finished."""

@@ -30,8 +30,11 @@ fn sorted_greedy<'py>(
         let beta = beta.unwrap_or(analysis.default_beta());
         let jobs = jobs.with_room_for(beta + 1)?;
         let order = smith_order(&jobs);
-        let bound = (analysis.lower_bound(&jobs, &order, control)?, jobs.cost_exponent());
-        Ok((jobs.user_times(&sg::sg(&jobs, &order, beta, control)?), bound, analysis, beta))
+        let (start, bound) = rayon::join(
+            || sg::sg(&jobs, &order, beta, control),
+            || analysis.lower_bound(&jobs, &order, control),
+        );
+        Ok((jobs.user_times(&start?), (bound?, jobs.cost_exponent()), analysis, beta))
     })?;
     Ok((times_to_python(py, start), bound, analysis.guarantee(beta), analysis.k, beta))
 }

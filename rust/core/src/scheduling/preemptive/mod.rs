@@ -49,9 +49,11 @@ pub fn schedule(jobs: &Jobs, control: &Control) -> Result<Preemptive> {
 fn greedy(jobs: &Jobs, order: &[u32], control: &Control) -> Result<Pieces> {
     let mut since = vec![0; jobs.len()];
     let mut runs = Vec::new();
-    let record = |event, job: u32, now| match event {
-        Event::Selected | Event::Started => since[job as usize] = now,
-        Event::Preempted | Event::Finished => runs.push((job, since[job as usize]..now)),
+    let record = |event, rank: u32, now| match event {
+        Event::Selected | Event::Started => since[rank as usize] = now,
+        Event::Preempted | Event::Finished => {
+            runs.push((order[rank as usize], since[rank as usize]..now))
+        }
     };
     play(jobs, order, |length| (length, 0), control, record)?;
     Ok(Pieces::new(jobs, &runs))

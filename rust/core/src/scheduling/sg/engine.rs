@@ -5,6 +5,7 @@
 
 use std::ops::{Add, Sub};
 
+use super::prefetch::prefetch;
 use super::selection::{Rank, Selection};
 use super::timers::Timers;
 use crate::control::Control;
@@ -116,7 +117,9 @@ impl<S: Selection, T: Clock> Engine<S, T> {
     /// Step 2(b): while some job has no active or better neighbor in the set, add the best one.
     fn select_greedily(&mut self, observe: &mut impl FnMut(Event, S::Job, T)) {
         let now = self.now;
-        while let Some(job) = self.selection.best_candidate() {
+        while let Some(job) =
+            self.selection.best_candidate_hinting(|job| prefetch(&self.accounts, job.index()))
+        {
             self.selection.select(job, |worse| {
                 let account = &mut self.accounts[worse.index()];
                 (account.state, account.debt) = (State::Delayed, account.debt - now);
@@ -151,6 +154,10 @@ impl<S: Selection, T: Clock> Engine<S, T> {
     /// Steps 2(c) and 2(d): see who has paid, and delete the fully colored jobs.
     fn settle_accounts(&mut self, observe: &mut impl FnMut(Event, S::Job, T)) {
         while let Some(job) = self.timers.pop_due(self.now) {
+            if let Some(&next) = self.timers.upcoming() {
+                prefetch(&self.accounts, next.index());
+                self.selection.expect(next);
+            }
             let account = &mut self.accounts[job.index()];
             account.has_timer = false;
             match account.state {

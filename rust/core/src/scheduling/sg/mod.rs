@@ -10,6 +10,7 @@ mod list;
 mod moment;
 mod offline;
 mod online;
+mod prefetch;
 mod priority;
 mod selection;
 mod timers;

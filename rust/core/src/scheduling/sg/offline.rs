@@ -13,17 +13,18 @@ use crate::scheduling::{Jobs, Time};
 /// few for each job, and not on the lengths. Space is linear.
 pub fn sg(jobs: &Jobs, order: &[u32], beta: u64, control: &Control) -> Result<Vec<Time>> {
     let mut start = vec![0; jobs.len()];
-    let record = |event, job: u32, now| {
-        if event == Event::Started {
-            start[job as usize] = now;
-        }
-    };
+    let mut started = Vec::with_capacity(jobs.len());
+    let record =
+        |event, rank, now| started.extend((event == Event::Started).then_some((rank, now)));
     play(jobs, order, |length| (beta * length, length), control, record)?;
+    for (rank, time) in started {
+        start[order[rank as usize] as usize] = time;
+    }
     Ok(start)
 }
 
 /// Feeds the jobs to the engine as they are released. `terms` turns a length into the time to pay
-/// and the time to run.
+/// and the time to run. `observe` gets jobs by rank.
 pub fn play(
     jobs: &Jobs,
     order: &[u32],
@@ -31,7 +32,6 @@ pub fn play(
     control: &Control,
     mut observe: impl FnMut(Event, u32, Time),
 ) -> Result<()> {
-    let mut observe = |event, rank: u32, now| observe(event, order[rank as usize], now);
     let length = in_order(jobs.length(), order);
     let mut engine = Engine::new(Ranked::new(jobs, order), jobs.len());
     for (release, rank) in arrivals(order, |job| jobs.release()[job]) {

@@ -27,6 +27,11 @@ impl Rank for Ticket {
     fn index(self) -> usize {
         self.number as usize
     }
+
+    #[inline]
+    fn key(self) -> u32 {
+        self.ratio.leading_bits()
+    }
 }
 
 /// What happened while the clock advanced. The numbers in `finished` and `unused` are free again.
@@ -130,14 +135,12 @@ impl Online {
     }
 
     fn forget(&mut self, job: Ticket, outcome: &mut Outcome) {
-        let backlog = &mut self.engine.selection.backlog;
-        for &resource in backlog.needs(job) {
+        for &resource in self.engine.selection.backlog.needs(job) {
             self.users[resource as usize] -= 1;
             if self.users[resource as usize] == 0 && resource != AMPLE {
                 outcome.unused.push(resource - 1);
             }
         }
-        backlog.forget(job);
         self.total_length -= self.lengths[job.index()];
         outcome.finished.push(job.number);
     }

@@ -1,5 +1,7 @@
 //! The order of section 3.3: by length over weight, compared exactly.
 
+use rayon::prelude::*;
+
 use crate::scheduling::Jobs;
 
 /// A number that is not negative, as `mantissa * 2^exponent` with the mantissa's top bit set.
@@ -40,6 +42,11 @@ impl Ratio {
     pub const ZERO: Self = Self(0, 0);
     pub const INFINITE: Self = Self(u64::MAX, u64::MAX);
 
+    #[inline]
+    pub fn leading_bits(self) -> u32 {
+        (self.0 >> 32) as u32
+    }
+
     pub fn new(length: Amount, weight: Amount) -> Self {
         if length.mantissa == 0 {
             return Self::ZERO;
@@ -66,7 +73,8 @@ pub fn smith_order(jobs: &Jobs) -> Vec<u32> {
         };
         Ratio::new(length, jobs.given_weight(job as usize).into())
     };
-    let mut keyed: Vec<_> = (0..jobs.len() as u32).map(|job| (ratio(job), job)).collect();
-    keyed.sort_unstable();
+    let mut keyed: Vec<_> =
+        (0..jobs.len() as u32).into_par_iter().map(|job| (ratio(job), job)).collect();
+    keyed.par_sort_unstable();
     keyed.iter().map(|&(_, job)| job).collect()
 }

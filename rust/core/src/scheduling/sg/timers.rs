@@ -50,6 +50,12 @@ impl<T: Ord + Copy, J> Timers<T, J> {
         self.0.peek().map(|timer| timer.0)
     }
 
+    /// The job that is due first.
+    #[inline]
+    pub fn upcoming(&self) -> Option<&J> {
+        self.0.peek().map(|timer| &timer.1)
+    }
+
     /// Takes out one job that is due by `now`.
     #[inline]
     pub fn pop_due(&mut self, now: T) -> Option<J> {

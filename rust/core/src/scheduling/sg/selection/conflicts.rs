@@ -81,7 +81,7 @@ impl Selection for Independent {
         }
     }
 
-    fn best_candidate(&mut self) -> Option<u32> {
+    fn best_candidate_hinting(&mut self, _hint: impl Fn(u32)) -> Option<u32> {
         loop {
             let &Reverse(job) = self.candidates.peek()?;
             let vertex = self.vertex(job);

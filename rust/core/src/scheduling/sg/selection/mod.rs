@@ -2,6 +2,7 @@
 
 mod agenda;
 mod conflicts;
+mod lanes;
 mod pairs;
 mod queues;
 mod ranked;
@@ -25,6 +26,9 @@ pub trait Rank: Copy + Ord + Debug {
 
     /// Where the job's data is kept.
     fn index(self) -> usize;
+
+    /// A short number that never falls as the rank rises.
+    fn key(self) -> u32;
 }
 
 impl Rank for u32 {
@@ -34,6 +38,11 @@ impl Rank for u32 {
     #[inline]
     fn index(self) -> usize {
         self as usize
+    }
+
+    #[inline]
+    fn key(self) -> u32 {
+        self
     }
 }
 
@@ -45,7 +54,15 @@ pub trait Selection {
     fn release(&mut self, job: Self::Job);
 
     /// The best job outside the set that no active or better member keeps out.
-    fn best_candidate(&mut self) -> Option<Self::Job>;
+    fn best_candidate(&mut self) -> Option<Self::Job> {
+        self.best_candidate_hinting(|_| {})
+    }
+
+    /// The same, and tells `hint` of jobs that may be selected soon.
+    fn best_candidate_hinting(&mut self, hint: impl Fn(Self::Job)) -> Option<Self::Job>;
+
+    /// A hint that a member will soon be activated or finish.
+    fn expect(&self, _job: Self::Job) {}
 
     /// Adds the best candidate as a paying member, and puts out the worse ones in its way.
     fn select(&mut self, job: Self::Job, preempted: impl FnMut(Self::Job));

@@ -4,6 +4,7 @@ use multiversion::multiversion;
 
 use super::rivals::Rivals;
 use super::shared::Backlog;
+use crate::scheduling::sg::prefetch::prefetch;
 
 #[derive(Debug, Clone)]
 pub struct Pairs {
@@ -62,6 +63,11 @@ impl Backlog for Pairs {
         let row = &self.table[resource as usize * self.resources..][..self.resources];
         let best = least_within_limits(row, limits);
         if best < limits[resource as usize] { best } else { u32::MAX }
+    }
+
+    #[inline]
+    fn expect_job(&self, job: u32) {
+        prefetch(&self.ends, job as usize);
     }
 }
 

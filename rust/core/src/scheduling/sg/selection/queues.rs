@@ -1,5 +1,7 @@
 //! The backlog for any jobs: each resource has a sorted queue.
 
+use std::collections::hash_map::Entry as Place;
+
 use rustc_hash::FxHashMap;
 use smallvec::SmallVec;
 
@@ -7,24 +9,23 @@ use super::Rank;
 use super::rivals::Rivals;
 use super::shared::Backlog;
 use super::sorted::{Entry, Sorted};
+use crate::scheduling::sg::prefetch::prefetch;
 
 type Needs = SmallVec<[u32; 4]>;
 
-/// The jobs that have the same needs.
 #[derive(Debug, Clone)]
-struct Group<R> {
+struct Record<R> {
+    job: R,
     needs: Needs,
-    best_waiting: R,
-    members: u32,
+    is_offered: bool,
 }
 
 #[derive(Debug, Clone)]
 pub struct Queues<R> {
     by_resource: Vec<Sorted<R>>,
-    groups: Vec<Group<R>>,
-    unused_groups: Vec<u32>,
-    group_by_needs: FxHashMap<Needs, u32>,
-    group_of: Vec<u32>,
+    records: Vec<Record<R>>,
+    /// The index of the best waiting job with these needs.
+    offered: FxHashMap<Needs, u32>,
     rivals: Rivals<R>,
 }
 
@@ -32,10 +33,8 @@ impl<R: Rank> Default for Queues<R> {
     fn default() -> Self {
         Self {
             by_resource: Vec::new(),
-            groups: Vec::new(),
-            unused_groups: Vec::new(),
-            group_by_needs: FxHashMap::default(),
-            group_of: Vec::new(),
+            records: Vec::new(),
+            offered: FxHashMap::default(),
             rivals: Rivals::new(0),
         }
     }
@@ -43,64 +42,50 @@ impl<R: Rank> Default for Queues<R> {
 
 impl<R: Rank> Queues<R> {
     /// Makes a job known, before its release. `needs` are rising, and at least one. Its index is
-    /// the next one, or that of a job that was forgotten.
+    /// the next one, or that of a job that has finished.
     pub fn register(&mut self, job: R, needs: &[u32]) {
         let resources = needs[needs.len() - 1] as usize + 1;
         if resources > self.by_resource.len() {
             self.by_resource.resize_with(resources, Sorted::default);
         }
-        let group = *self.group_by_needs.entry(needs.into()).or_insert_with(|| {
-            let group = Group { needs: needs.into(), best_waiting: R::LAST, members: 0 };
-            if let Some(unused) = self.unused_groups.pop() {
-                self.groups[unused as usize] = group;
-                return unused;
-            }
-            self.groups.push(group);
-            self.groups.len() as u32 - 1
-        });
-        self.groups[group as usize].members += 1;
-        if job.index() == self.group_of.len() {
-            self.group_of.push(group);
+        let record = Record { job, needs: Needs::from_slice(needs), is_offered: false };
+        if job.index() == self.records.len() {
+            self.records.push(record);
             self.rivals.add_job();
-        }
-        self.group_of[job.index()] = group;
-    }
-
-    /// Drops what is known of a job that has finished.
-    pub fn forget(&mut self, job: R) {
-        let number = self.group_of[job.index()];
-        let group = &mut self.groups[number as usize];
-        group.members -= 1;
-        if group.members == 0 {
-            self.group_by_needs.remove(&group.needs);
-            self.unused_groups.push(number);
+        } else {
+            self.records[job.index()] = record;
         }
     }
 
     #[inline]
-    fn group(&self, job: R) -> &Group<R> {
-        &self.groups[self.group_of[job.index()] as usize]
+    fn offer(&mut self, job: R) {
+        self.records[job.index()].is_offered = true;
+        let needs = &self.records[job.index()].needs;
+        for (at, &resource) in needs.iter().enumerate() {
+            let partner = *needs.get(at + 1).unwrap_or(&needs[0]);
+            self.by_resource[resource as usize].insert(job, partner, lookup(&self.records));
+        }
     }
 
-    /// Puts `best` in the queues, in place of the job that stood for the group of `member`.
     #[inline]
-    fn offer(&mut self, member: R, best: R) {
-        let group = &mut self.groups[self.group_of[member.index()] as usize];
-        let former = std::mem::replace(&mut group.best_waiting, best);
-        if former == best {
-            return;
-        }
-        for (at, &resource) in group.needs.iter().enumerate() {
-            let queue = &mut self.by_resource[resource as usize];
-            if best != R::LAST {
-                let partner = *group.needs.get(at + 1).unwrap_or(&group.needs[0]);
-                queue.insert(Entry { job: best, partner });
-            }
-            if former != R::LAST {
-                queue.remove(former);
-            }
+    fn withdraw(&mut self, job: R) {
+        self.records[job.index()].is_offered = false;
+        for &resource in &self.records[job.index()].needs {
+            self.by_resource[resource as usize].remove(job, lookup(&self.records));
         }
     }
+
+    #[inline]
+    fn expect_queues_of(&self, job: R) {
+        for &resource in self.needs(job) {
+            self.expect_scan(resource);
+        }
+    }
+}
+
+#[inline]
+fn lookup<R: Rank>(records: &[Record<R>]) -> impl Fn(&Entry) -> R + Copy {
+    |entry| records[entry.index as usize].job
 }
 
 impl<R: Rank> Backlog for Queues<R> {
@@ -108,33 +93,70 @@ impl<R: Rank> Backlog for Queues<R> {
 
     #[inline]
     fn needs(&self, job: R) -> &[u32] {
-        &self.group(job).needs
+        &self.records[job.index()].needs
     }
 
     #[inline]
     fn insert(&mut self, job: R) {
-        let best = self.rivals.push(self.group(job).best_waiting, job);
-        self.offer(job, best);
+        self.expect_queues_of(job);
+        let former = match self.offered.entry(Needs::from_slice(self.needs(job))) {
+            Place::Vacant(place) => {
+                place.insert(job.index() as u32);
+                R::LAST
+            }
+            Place::Occupied(mut place) => {
+                let former = self.records[*place.get() as usize].job;
+                place.insert(former.min(job).index() as u32);
+                former
+            }
+        };
+        if self.rivals.push(former, job) == job {
+            self.offer(job);
+            if former != R::LAST {
+                self.withdraw(former);
+            }
+        }
     }
 
     #[inline]
     fn remove(&mut self, job: R) {
         debug_assert!(self.offers(job));
-        let best = self.rivals.pop(job);
-        self.offer(job, best);
+        self.expect_queues_of(job);
+        let (next, needs) = (self.rivals.pop(job), &self.records[job.index()].needs);
+        if next == R::LAST {
+            self.offered.remove(needs);
+        } else {
+            *self.offered.get_mut(needs).expect("the job is on offer") = next.index() as u32;
+            self.offer(next);
+        }
+        self.withdraw(job);
     }
 
     #[inline]
     fn offers(&self, job: R) -> bool {
-        job.index() < self.group_of.len() && self.group(job).best_waiting == job
+        self.records.get(job.index()).is_some_and(|record| record.is_offered && record.job == job)
     }
 
     #[inline]
     fn best(&self, resource: u32, from: R, limits: &[R]) -> R {
-        let passes = |job: R, resource: u32| job < limits[resource as usize];
-        self.by_resource[resource as usize].find(from, limits[resource as usize], |entry| {
-            passes(entry.job, entry.partner)
-                && self.needs(entry.job).iter().all(|&at| at == resource || passes(entry.job, at))
-        })
+        let accept = |entry: &Entry| {
+            if entry.key > limits[entry.partner as usize].key() {
+                return None;
+            }
+            let Record { job, needs, .. } = &self.records[entry.index as usize];
+            needs.iter().all(|&at| at == resource || *job < limits[at as usize]).then_some(*job)
+        };
+        let queue = &self.by_resource[resource as usize];
+        queue.find(from, limits[resource as usize], lookup(&self.records), accept)
+    }
+
+    #[inline]
+    fn expect_job(&self, job: R) {
+        prefetch(&self.records, job.index());
+    }
+
+    #[inline]
+    fn expect_scan(&self, resource: u32) {
+        self.by_resource[resource as usize].prefetch_front();
     }
 }

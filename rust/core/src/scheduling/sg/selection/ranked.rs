@@ -4,11 +4,16 @@ use std::sync::Arc;
 
 use super::Selection;
 use super::conflicts::Independent;
+use super::lanes::Lanes;
 use super::pairs::Pairs;
 use super::queues::Queues;
 use super::shared::Shared;
 use crate::scheduling::{Jobs, Resources, Sharing};
 
+/// A lane is shifted whole, so it must not be longer than this,
+const MOST_IN_LANE: usize = 8192;
+/// and it is scanned job by job, so the table is quicker when so many jobs join the same two nodes.
+const USERS_PER_PARTNER: usize = 4;
 /// A row of the table is scanned whole, so sorted queues are quicker when rows are longer than this,
 const MOST_IN_TABLE: usize = 3000;
 /// or when there are more cells than this for each job.
@@ -18,6 +23,7 @@ const CELLS_PER_JOB: usize = 64;
 #[derive(Debug, Clone)]
 pub enum Ranked {
     Pairs(Shared<Pairs>),
+    Lanes(Shared<Lanes>),
     Queues(Shared<Queues<u32>>),
     Conflicts(Independent),
 }
@@ -40,8 +46,11 @@ impl Ranked {
         let count = scarce.slots.len();
 
         let all_needs = resources.needs();
-        if count <= MOST_IN_TABLE
-            && count * count <= CELLS_PER_JOB * order.len()
+        let suits_lanes = scarce.most_users <= MOST_IN_LANE
+            && scarce.most_users <= USERS_PER_PARTNER * count
+            && Lanes::can_hold(count, order.len());
+        let suits_table = count <= MOST_IN_TABLE && count * count <= CELLS_PER_JOB * order.len();
+        if (suits_lanes || suits_table)
             && (resources.most_per_job() <= 2
                 || all_needs.iter().all(|needs| scarce.among(needs).count() <= 2))
         {
@@ -51,7 +60,12 @@ impl Ranked {
                 let first = needs.next().unwrap_or(scarce.ample());
                 ends[rank as usize] = [first, needs.next().unwrap_or(first)];
             }
-            return Self::Pairs(Shared::new(Pairs::new(count, ends), &scarce.slots, cap));
+            if !suits_lanes {
+                return Self::Pairs(Shared::new(Pairs::new(count, ends), &scarce.slots, cap));
+            }
+            let mut slots = scarce.slots;
+            slots.resize(count.next_power_of_two(), 1);
+            return Self::Lanes(Shared::new(Lanes::new(slots.len(), ends), &slots, cap));
         }
 
         let (mut queues, mut needs) = (Queues::default(), Vec::new());
@@ -73,6 +87,8 @@ impl Ranked {
 struct Scarce {
     numbers: Vec<Option<u32>>,
     slots: Vec<u32>,
+    /// The most jobs that need one of them.
+    most_users: usize,
 }
 
 impl Scarce {
@@ -91,7 +107,10 @@ impl Scarce {
         let mut numbers = vec![None; given.len()];
         scarce.iter().zip(0..).for_each(|(&resource, number)| numbers[resource] = Some(number));
         let slots = scarce.iter().map(|&resource| given[resource]).chain([u32::MAX]).collect();
-        Self { numbers, slots }
+        let is_free = |needs: &&[u32]| needs.iter().all(|&at| numbers[at as usize].is_none());
+        let free_jobs = resources.needs().iter().filter(is_free).count();
+        let most_users = scarce.iter().map(|&at| usage[at].0 as usize).fold(free_jobs, usize::max);
+        Self { numbers, slots, most_users }
     }
 
     /// The resource for jobs that need no other.
@@ -108,6 +127,7 @@ macro_rules! delegate {
     ($ranked:ident.$method:ident($($argument:ident),*)) => {
         match $ranked {
             Self::Pairs(selection) => selection.$method($($argument),*),
+            Self::Lanes(selection) => selection.$method($($argument),*),
             Self::Queues(selection) => selection.$method($($argument),*),
             Self::Conflicts(selection) => selection.$method($($argument),*),
         }
@@ -123,8 +143,13 @@ impl Selection for Ranked {
     }
 
     #[inline]
-    fn best_candidate(&mut self) -> Option<u32> {
-        delegate!(self.best_candidate())
+    fn expect(&self, job: u32) {
+        delegate!(self.expect(job));
+    }
+
+    #[inline]
+    fn best_candidate_hinting(&mut self, hint: impl Fn(u32)) -> Option<u32> {
+        delegate!(self.best_candidate_hinting(hint))
     }
 
     #[inline]

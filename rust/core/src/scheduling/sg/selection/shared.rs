@@ -10,7 +10,7 @@ use super::agenda::Agenda;
 use super::seats::Seats;
 use super::{Rank, Selection};
 
-/// The jobs that wait, indexed by resource. Of jobs with the same needs it offers only the best.
+/// The jobs that wait, indexed by resource. Of jobs with the same needs it may offer only the best.
 pub trait Backlog {
     type Job: Rank;
 
@@ -27,6 +27,12 @@ pub trait Backlog {
     /// The best job on offer that needs `resource` and is better than the `limits` of all that it
     /// needs, or `LAST`. There is none before `from`.
     fn best(&self, resource: u32, from: Self::Job, limits: &[Self::Job]) -> Self::Job;
+
+    /// A hint that the job's needs will soon be asked for.
+    fn expect_job(&self, _job: Self::Job) {}
+
+    /// A hint that the resource's best job will soon be asked for.
+    fn expect_scan(&self, _resource: u32) {}
 }
 
 #[derive(Debug, Clone)]
@@ -107,6 +113,7 @@ impl<B: Backlog> Shared<B> {
             if Some(resource) == contested {
                 self.board.seats[resource as usize].remove_paying(job);
             } else {
+                self.backlog.expect_scan(resource);
                 self.board.loosen(resource, |seats| seats.remove_paying(job));
             }
         }
@@ -132,7 +139,12 @@ impl<B: Backlog> Selection for Shared<B> {
     }
 
     #[inline]
-    fn best_candidate(&mut self) -> Option<B::Job> {
+    fn expect(&self, job: B::Job) {
+        self.backlog.expect_job(job);
+    }
+
+    #[inline]
+    fn best_candidate_hinting(&mut self, hint: impl Fn(B::Job)) -> Option<B::Job> {
         let cap_bar = self.cap.as_ref().map_or(B::Job::LAST, Seats::bar);
         let board = &mut self.board;
         loop {
@@ -145,6 +157,8 @@ impl<B: Backlog> Selection for Shared<B> {
                 }
                 board.limits[resource as usize] = bar;
                 next = self.backlog.best(resource, cursor, &board.limits);
+                self.backlog.expect_job(next);
+                hint(next);
             }
             board.agenda.advance_first(next);
             board.limits[resource as usize] = bar.min(next);
@@ -153,6 +167,9 @@ impl<B: Backlog> Selection for Shared<B> {
 
     #[inline]
     fn select(&mut self, job: B::Job, mut preempted: impl FnMut(B::Job)) {
+        for &resource in self.backlog.needs(job) {
+            self.backlog.expect_job(self.board.seats[resource as usize].bar());
+        }
         for at in 0..self.backlog.needs(job).len() {
             let resource = self.backlog.needs(job)[at];
             let seats = &self.board.seats[resource as usize];
@@ -203,6 +220,7 @@ impl<B: Backlog> Selection for Shared<B> {
     #[inline]
     fn finish(&mut self, job: B::Job) {
         for &resource in self.backlog.needs(job) {
+            self.backlog.expect_scan(resource);
             self.board.loosen(resource, Seats::remove_active);
         }
         if let Some(cap) = &mut self.cap {
