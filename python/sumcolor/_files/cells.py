@@ -67,9 +67,9 @@ def distinct_names(table: Table, role: str) -> pl.Series:
     return names
 
 
-def ids(table: Table) -> Column:
+def ids(table: Table) -> Column | None:
     """The column `id`, checked here because polars does it several times as fast as Python."""
-    return frozen(distinct_names(table, "id").to_numpy())
+    return frozen(distinct_names(table, "id").to_numpy()) if "id" in table else None
 
 
 def numbered(*columns: pl.Series) -> tuple[Column, Column]:

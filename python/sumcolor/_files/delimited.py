@@ -5,6 +5,7 @@ from __future__ import annotations
 import csv
 import io
 from collections.abc import Iterator
+from concurrent.futures import ThreadPoolExecutor
 from contextlib import suppress
 from itertools import islice, zip_longest
 
@@ -27,8 +28,10 @@ def read_delimited(source: Source, layout: Layout) -> Table:
     for number, line in enumerate(top[:at], 1):
         if separator != " " and looks_like_data(_cells(line, separator), header):
             warn(f"{source.name}, line {number} is above the header and was not read")
-    body = source.text[sum(map(len, top[: at + 1])) :]
-    columns, lines = split_rows(source, body, at + 2, separator, len(header))
+    # A header of our own fixes the width, and keeps polars from taking text for compression.
+    own_header = separator.join(f"c{column}" for column in range(len(header))).encode() + b"\n"
+    text = own_header + memoryview(source.text)[sum(map(len, top[: at + 1])) :]
+    columns, lines = _split_rows(source, text, at + 2, separator, len(header))
     return Table(source.name, header, columns, roles, lines, separator=separator)
 
 
@@ -79,33 +82,36 @@ def _cells(line: bytes, separator: str) -> list[str]:
     return cells if len(cells) <= _MAX_COLUMNS else []
 
 
-def split_rows(
-    source: Source, body: bytes, first_line: int, separator: str, width: int
+def _split_rows(
+    source: Source, text: bytes, first_line: int, separator: str, width: int
 ) -> tuple[list[pl.Series], pl.Series]:
-    """`width` columns of text, and the line on which each row begins."""
-    if separator != " " and _is_quoted_by_the_book(body, separator):
-        # A header of our own fixes the width, and keeps polars from taking text for compression.
-        header = separator.join(f"c{at}" for at in range(width)).encode() + b"\n"
-        with suppress(*LIBRARY_ERRORS):
-            frame = pl.read_csv(header + body, separator=separator, infer_schema=False)
-            return frame.get_columns(), _line_numbers(frame, body, first_line)
+    """`width` columns from below the header of `text`, and the line on which each row begins."""
+    if separator != " ":
+        with ThreadPoolExecutor() as threads, suppress(*LIBRARY_ERRORS):
+            trusted = threads.submit(_is_quoted_by_the_book, text, separator)
+            frame = pl.read_csv(text, separator=separator, infer_schema=False)
+            if trusted.result():
+                return frame.get_columns(), _line_numbers(frame, text, first_line)
+    body = text.partition(b"\n")[2]
     numbered = list(_lenient_rows(source, body, first_line, separator, width))
     cells = zip_longest([None] * width, *(row for _, row in numbered))
     columns = [pl.Series(column[1:], dtype=pl.String).replace("", None) for column in cells]
     return columns, pl.Series([line for line, _ in numbered], dtype=pl.Int64)
 
 
-def _is_quoted_by_the_book(body: bytes, separator: str) -> bool:
+def _is_quoted_by_the_book(text: bytes, separator: str) -> bool:
     """Polars takes any quote as the start of a quoted cell, and could join rows at a stray one."""
-    if b'"' not in body:
+    if b'"' not in text:
         return True
     field = rf'(?:"(?:[^"]|"")*"|[^"\n{separator}]*)'
-    return bool(pl.Series([body.decode()]).str.contains(rf"\A(?:{field}[\n{separator}])*\z")[0])
+    return bool(
+        pl.Series([text]).cast(pl.String).str.contains(rf"\A(?:{field}[\n{separator}])*\z")[0]
+    )
 
 
-def _line_numbers(frame: pl.DataFrame, body: bytes, first_line: int) -> pl.Series:
+def _line_numbers(frame: pl.DataFrame, text: bytes, first_line: int) -> pl.Series:
     lines = pl.int_range(first_line, first_line + len(frame), eager=True)
-    if b'"' not in body or body.count(b"\n") == len(frame):
+    if b'"' not in text or text.count(b"\n") == 1 + len(frame):
         return lines
     breaks = frame.select(pl.sum_horizontal(pl.all().str.count_matches("\n"))).to_series()
     return lines + breaks.cum_sum() - breaks

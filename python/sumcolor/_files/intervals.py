@@ -59,8 +59,8 @@ def intervals_of(table: Table, closed: bool) -> Intervals:
         start, end = _end_to_end(table, start, end)
     with table.locating_errors():
         intervals = Intervals(start, end, weight=weight, closed=closed)
-    if "id" in table:
-        intervals._ids = cells.ids(table)
+    if (ids := cells.ids(table)) is not None:
+        intervals._ids = ids
     return intervals
 
 

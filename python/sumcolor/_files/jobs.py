@@ -4,7 +4,9 @@ from __future__ import annotations
 
 from collections import defaultdict
 from collections.abc import Mapping
+from concurrent.futures import ThreadPoolExecutor
 from dataclasses import dataclass
+from fractions import Fraction
 from os import PathLike
 
 import numpy as np
@@ -40,6 +42,7 @@ class JobsFile:
     length: Column
     weight: Column | None = None
     release: Column | None = None
+    ids: Column | None = None
     in_seconds: bool = False
 
     def limited(self, slots: Slots, duplex: bool, max_parallel: int | None) -> Jobs:
@@ -53,8 +56,8 @@ class JobsFile:
             jobs = Jobs._from_holdings(
                 self.sharing, limits, self.length, self.weight, self.release, None
             )
-        if "id" in self.table:
-            jobs._ids = cells.ids(self.table)
+        if self.ids is not None:
+            jobs._ids = self.ids
         return jobs
 
     def check_limits(self, slots: Slots, duplex: bool, max_parallel: int | None) -> None:
@@ -111,8 +114,31 @@ def _jobs_of(table: Table, speed: float | None, chosen: Mapping[str, str]) -> Jo
         warn(f"{table.name}: {unused}; to use it for source and target, add {option('resources')}")
     for role in ("resources",) if transfers else ("source", "target"):
         table.roles.pop(role, None)
-    holdings = _transfers(table) if transfers else _resources(table)
+    role = _role_of_lengths(table, speed)
 
+    # Polars works on a column with one thread, and without the GIL.
+    with ThreadPoolExecutor() as threads:
+        holdings = threads.submit(_transfers if transfers else _resources, table)
+        ids = threads.submit(cells.ids, table)
+        dated = threads.submit(_dated_releases, table)
+        if role == "size" and speed is not None:
+            length, units = whole_if_possible(divided(sizes(table, role), speed)), set[Fraction]()
+        else:
+            length, units = durations(table, role)
+    sharing, lengths = holdings.result(), cells.required(table, role, length)
+    release, timed = _releases(table, dated.result(), other_units=bool(units - {1}))
+    weight = cells.weights(table)
+    with table.locating_errors(length=role):
+        checked = (
+            amounts("length", lengths),
+            checked_weights(weight, len(table)),
+            None if release is None else amounts("release", release),
+        )
+    return JobsFile(table, sharing, *checked, ids.result(), role == "size" or bool(units) or timed)
+
+
+def _role_of_lengths(table: Table, speed: float | None) -> str:
+    """With a rate, lengths come from `size`, and a column `length` plays no role."""
     if speed is None and "length" not in table:
         remedy = "give the speed of one transfer, as in --rate 100MB/s (in Python, rate=)"
         raise InputError(f"{table.name} has sizes and no lengths; {remedy}")
@@ -120,34 +146,27 @@ def _jobs_of(table: Table, speed: float | None, chosen: Mapping[str, str]) -> Jo
         remedy = f"drop the rate, or name the sizes with {option('size')}"
         raise InputError(f"{table.name} has no sizes for the rate to apply to; {remedy}")
     if speed is None or "size" not in table:
-        role = "length"
-        length, units = durations(table, role)
-    else:
-        role = "size"
-        table.roles.pop("length", None)
-        length, units = whole_if_possible(divided(sizes(table, role), speed)), set()
-    release, timed = _releases(table, other_units=bool(units - {1}))
-    weight = cells.weights(table)
-    lengths = cells.required(table, role, length)
-    with table.locating_errors(length=role):
-        return JobsFile(
-            table,
-            holdings,
-            amounts("length", lengths),
-            checked_weights(weight, len(table)),
-            None if release is None else amounts("release", release),
-            in_seconds=role == "size" or bool(units) or timed,
-        )
+        return "length"
+    table.roles.pop("length", None)
+    return "size"
 
 
-def _releases(table: Table, other_units: bool) -> tuple[Column | None, bool]:
+def _dated_releases(table: Table) -> pl.Series | None:
+    """Seconds from the earliest, if the releases are dates."""
+    if "release" not in table or not has_dates(table, "release"):
+        return None
+    (moments,) = dates(table, "release")
+    return seconds_of(moments - moments.bottom_k(1))
+
+
+def _releases(
+    table: Table, dated: pl.Series | None, other_units: bool
+) -> tuple[Column | None, bool]:
     """The releases, and whether they are known to be in seconds."""
     if "release" not in table:
         return None, False
-    if has_dates(table, "release"):
-        (moments,) = dates(table, "release")
-        since = seconds_of(moments - moments.bottom_k(1))
-        return cells.optional(table, "release", since, 0), True
+    if dated is not None:
+        return cells.optional(table, "release", dated, 0), True
     release, units = durations(table, "release")
     if other_units and not units:
         remedy = "the lengths have a unit, so give this one too, here or in the header"
