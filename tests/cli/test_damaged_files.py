@@ -44,6 +44,9 @@ def test_random_damage_is_read_or_refused(status_of):
     ("name", "content", "suffix", "status"),
     [
         ("jobs.jsonl", '{"id":1,"resources":"a","length":1}\n{"id":1e18,"length":2}\n', "csv", 0),
+        ("jobs.jsonl", r'{"resources":"a\u0000","length":1}', "tsv", 2),
+        ("jobs.jsonl", r'{"resources":"a\u0000","length":1}', "parquet", 0),
+        ("spans.csv", "\n" * 60 + "start,end\n1,2\n", "csv", 0),
         ("whole.csv", "source,target,length\na,b,5\na,b,3\nb,total,5\n", "jsonl", 0),
     ],
 )

@@ -98,6 +98,8 @@ def test_a_rate_chooses_sizes_over_lengths(saved):
         ("size", ["-5 GB"], 1, "column 'size' is '-5 GB'; it must not be negative"),
         ("size", ["1"], "100mb/s", "write MB/s for bytes, or Mbit/s for bits"),
         ("size", ["1"], "100MB", "give a speed over 0, as in 100MB/s"),
+        pytest.param("size", ["1"], 10**400, "give a speed over 0", id="huge rate"),
+        ("size", ["1 TB"], "1e-320", "column 'size' is '1 TB'; give a finite number"),
         ("size", ["1"], "0MB/s", "give a speed over 0"),
         ("size", ["1"], "1MB/fortnight", "the unit 'fortnight' is unknown"),
         ("length", ["5 GB"], None, "that is a size, so read it with --column size=NAME"),

@@ -27,6 +27,8 @@ if TYPE_CHECKING:
     import networkx as nx
 
 _EDGE_SUFFIXES = (".edges", ".edgelist", ".edge", ".el")
+# Two names, and perhaps a weight or the attributes that networkx writes.
+_EDGE_LINE = re.compile(rb"\s*[^\s,;]+\s+[^\s,;]+(\s+([\d.eE+-]+|\{.*\}))?\s*")
 _NUMBER = r"^[+-]?\d*[.,]?\d+$"
 _EITHER = Layout(
     "intervals need start and end, and edges need source and target",
@@ -85,10 +87,7 @@ def _is_edge_list(source: Source) -> bool:
     first_row = re.search(rb"^[ \t]*[^#%\s].*", source.text, re.M)
     if source.suffix not in ("", ".txt") or first_row is None:
         return False
-    return (
-        re.fullmatch(rb"\s*[^\s,;]+\s+[^\s,;]+(\s+([\d.eE+-]+|\{.*\}))?\s*", first_row[0])
-        is not None
-    )
+    return _EDGE_LINE.fullmatch(first_row[0]) is not None
 
 
 def _edge_list(source: Source) -> Table:

@@ -68,8 +68,9 @@ class Layout:
         for role, aliases in self.aliases.items():
             if role not in self.chosen:
                 names = stems if role in _MEASURED else whole
+                others = set(aliases.split())
                 own = [column for column, name in names if name == role]
-                found[role] = own or [column for column, name in names if name in aliases.split()]
+                found[role] = own or [column for column, name in names if name in others]
         return {role: columns for role, columns in found.items() if columns}
 
     def fit(self, header: Sequence[str]) -> tuple[bool, int]:

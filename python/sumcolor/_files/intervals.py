@@ -26,8 +26,8 @@ _BED_FIELDS = (
     "blockStarts"
 )
 _BED_REMARK = r"^(?:#|(?:track|browser)(?:\s|$))"
-_BED_START = re.compile(rb"(?:(?:#|track\s|browser\s).*\n|\n)*chr\S+\t\d+\t\d+\s")
-_BED_HEADER = re.compile(rb"(?:#.*\n|\s*\n)*(?:chr|chrom|chromosome)\s+(?:chrom)?start\s", re.I)
+_BED_START = re.compile(rb"(?:(?:#|track\s|browser\s).*\n|\s)*+chr\S+\t\d+\t\d+\s")
+_BED_HEADER = re.compile(rb"(?:#.*\n|\s)*+(?:chr|chrom|chromosome)\s+(?:chrom)?start\s", re.I)
 
 
 def is_bed(source: Source) -> bool:

@@ -6,6 +6,7 @@ import string
 from collections.abc import Callable
 from fractions import Fraction
 
+import numpy as np
 import polars as pl
 
 from .._errors import InputError
@@ -46,7 +47,8 @@ def seconds_of(spans: pl.Series) -> pl.Series:
 def divided(values: pl.Series, divisor: float | pl.Series) -> pl.Series:
     """Polars multiplies by the reciprocal of a constant, which can miss the nearest float."""
     by = divisor.to_numpy() if isinstance(divisor, pl.Series) else divisor
-    quotient = pl.Series(values.cast(pl.Float64).fill_null(0).to_numpy() / by)
+    with np.errstate(over="ignore"):
+        quotient = pl.Series(values.cast(pl.Float64).fill_null(0).to_numpy() / by)
     return quotient.set(values.is_null(), None) if values.has_nulls() else quotient
 
 

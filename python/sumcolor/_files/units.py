@@ -72,6 +72,8 @@ def bytes_per_second(rate: object) -> float:
             value = float(rate) if isinstance(rate, Real) and not isinstance(rate, bool) else 0
     except UnitError as error:
         raise InputError(f"rate is {quoted(rate)}; {error}") from None
+    except OverflowError:
+        value = math.inf
     if not 0 < value < math.inf:
         raise InputError(f"rate is {quoted(rate)}; give a speed over 0, as in 100MB/s or 10Gbit/s")
     return value

@@ -53,18 +53,8 @@ class TableWriter:
                 cells = table.text(names[at]) if at in names and column.dtype.is_float() else column
                 self._header.append(title)
                 self._columns.append(self._converted(cells, is_name=at in names))
-        problem = None
-        if self._suffix == ".xlsx":
-            problem = self._too_much_for_a_sheet(len(table), len(added))
-        elif self._suffix == ".bed":
-            if [table.roles.get(role) for role in ("chrom", "start", "end")] != [0, 1, 2]:
-                problem = "BED begins with chrom, start and end, and these rows do not"
-            elif any(
-                column.cast(pl.String).str.contains("[\t\n]").any() for column in self._columns
-            ):
-                problem = "BED cannot hold a tab or a line break within a cell"
-        if problem:
-            raise InputError(f"cannot write {self._destination.name}: {problem}; use .csv")
+        if obstacle := self._obstacle(table, len(added)):
+            raise InputError(f"cannot write {self._destination.name}: {obstacle}")
 
     def write(self, added: Mapping[str, Column]) -> None:
         header = [*self._header, *added]
@@ -110,12 +100,27 @@ class TableWriter:
             return _flat(column)
         return column
 
-    def _too_much_for_a_sheet(self, rows: int, added: int) -> str | None:
-        if rows > _SHEET_ROWS or len(self._header) + added > _SHEET_COLUMNS:
-            return f"a sheet holds {_SHEET_ROWS:,} rows of {_SHEET_COLUMNS:,} columns at most"
+    def _obstacle(self, table: Table, added: int) -> str | None:
+        """Why the format cannot hold these rows."""
         texts = [column for column in self._columns if column.dtype == pl.String]
-        if any((text.str.len_chars() > _SHEET_CHARACTERS).any() for text in texts):
-            return f"a cell holds {_SHEET_CHARACTERS:,} characters at most"
+        if self._suffix != ".bed":
+            texts.append(pl.Series(self._header, dtype=pl.String))
+
+        def has(pattern: str) -> bool:
+            return any(text.str.contains(pattern).any() for text in texts)
+
+        if self._suffix == ".xlsx":
+            if len(table) > _SHEET_ROWS or len(self._header) + added > _SHEET_COLUMNS:
+                return f"a sheet holds {_SHEET_ROWS:,} rows of {_SHEET_COLUMNS:,} columns; use .csv"
+            if any((text.str.len_chars() > _SHEET_CHARACTERS).any() for text in texts):
+                return f"a cell holds {_SHEET_CHARACTERS:,} characters at most; use .csv"
+        elif self._suffix == ".bed":
+            if [table.roles.get(role) for role in ("chrom", "start", "end")] != [0, 1, 2]:
+                return "BED begins with chrom, start and end, and these rows do not; use .csv"
+            if has("[\t\n]"):
+                return "BED cannot hold a tab or a line break within a cell; use .csv"
+        if self._suffix not in _TYPED and has("\0"):
+            return "a cell has a zero byte, which a text file cannot hold; use .parquet"
         return None
 
 

@@ -114,11 +114,9 @@ def _rows_title(jobs: Jobs, shown: int, total: int) -> str:
     noun = "nodes" if jobs._holdings is not None and jobs._holdings.offsets is None else "resources"
     if jobs._limits is not None and jobs._limits.duplex:
         noun = "ports"
-    return (
-        f"The {noun}, busiest first"
-        if shown == total
-        else f"The {shown} busiest of {total:,} {noun}"
-    )
+    if shown == total:
+        return f"The {noun}, busiest first"
+    return f"The {shown} busiest of {total:,} {noun}"
 
 
 def _paint_by_length(ax: Axes, length: Column, unit: str | None) -> Column:

@@ -38,10 +38,8 @@ def loads_of(jobs: Jobs) -> Loads | None:
     counts = 2 if holdings.offsets is None else np.diff(holdings.offsets)
     job = np.arange(len(jobs)).repeat(counts)
     if limits.duplex:
-        names, slots = (
-            [f"{name} ({way})" for name in names for way in ("out", "in")],
-            slots.repeat(2),
-        )
+        names = [f"{name} ({way})" for name in names for way in ("out", "in")]
+        slots = slots.repeat(2)
         resource *= 2
         resource[1::2] += 1
     elif holdings.offsets is None:
