@@ -91,3 +91,8 @@ impl<T> Index<usize> for Lists<T> {
         &self.items[self.range(list)]
     }
 }
+
+/// The entries of `column` at the places in `order`.
+pub fn in_order<T: Copy>(column: &[T], order: &[u32]) -> Vec<T> {
+    order.iter().map(|&place| column[place as usize]).collect()
+}

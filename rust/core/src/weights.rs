@@ -1,5 +1,7 @@
 //! Weights on an integer grid, so that oracles and bounds compute exactly.
 
+use crate::lists::in_order;
+
 /// The total of all weights stays below 2 to this power, which leaves room for sums of a few totals.
 const TOTAL_BITS: i32 = 60;
 
@@ -25,6 +27,10 @@ impl Weights {
             if exact { 0 } else { (total.log2().ceil() as i32 + 1 - TOTAL_BITS).max(-1000) };
         let scale = power_of_two(-exponent);
         Self { units: values.iter().map(|value| (value * scale) as u64).collect(), exponent }
+    }
+
+    pub fn renumbered(&self, order: &[u32]) -> Self {
+        Self { units: in_order(&self.units, order), ..*self }
     }
 
     pub fn units(&self) -> &[u64] {

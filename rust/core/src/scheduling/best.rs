@@ -1,29 +1,22 @@
 //! The best schedule that can be found, with a proof of how good it is.
 
 use super::annealing::anneal;
-use super::bound::{Forecast, split_weight_bound};
+use super::arranged::Arranged;
+use super::bound::split_weight_bound;
 use super::construction::{Guide, try_constructions};
-use super::frontier::{by_start, shift_left, to_user_times};
+use super::frontier::{by_start, shift_left};
 use super::incumbent::Incumbent;
-use super::sg::{Analysis, list_schedule, sg, smith_order};
+use super::sg::{Analysis, list_schedule, sg};
 use super::{Jobs, Sharing, Time, Times};
 use crate::coloring::search::color;
 use crate::control::Control;
 use crate::error::Result;
 use crate::graph::Conflicts;
 
-pub fn knob(name: &str, default: f64) -> f64 {
-    static ALL: std::sync::OnceLock<Vec<(String, f64)>> = std::sync::OnceLock::new();
-    let all = ALL.get_or_init(|| {
-        std::env::vars()
-            .filter_map(|(k, v)| Some((k.strip_prefix("K_")?.to_owned(), v.parse().ok()?)))
-            .collect()
-    });
-    all.iter().find(|it| it.0 == name).map_or(default, |it| it.1)
-}
-
 /// What is left to do when the time is up takes about so many seconds for each job.
 const SECONDS_TO_WIND_UP: f64 = 4e-7;
+/// Of a short time limit, the bound may take this much. The rest goes to better schedules.
+const SHARE_FOR_BOUND: f64 = 0.5;
 /// Up to so many jobs, SG is tried even if the bound has proved its ratio already.
 const MOST_JOBS_FOR_SG: usize = 2_000;
 
@@ -37,31 +30,31 @@ pub struct Plan {
 
 /// Builds several schedules, proves a bound, and improves the best schedule by local search.
 pub fn schedule(given: &Jobs, control: &Control) -> Result<Plan> {
-    let jobs = &*given.with_scarce_resources();
-    let order = smith_order(jobs);
+    let arranged = Arranged::new(given);
+    let (jobs, order) = (&*arranged.jobs, &arranged.smith_order);
     let analysis = Analysis::of(given, control)?;
     let optional = control.sooner(SECONDS_TO_WIND_UP * jobs.len() as f64).optional();
 
-    let first_schedules = || {
-        let lower_bound = analysis.lower_bound(given, &order, control)?;
-        let start = list_schedule(jobs, &order, jobs.release(), control)?;
-        let best = Incumbent::new(jobs, start, "smallest first", lower_bound, control);
-        best.offer(in_input_order(jobs, &optional).ok(), "input order");
-        Ok(best)
+    let opening = optional.sooner((1.0 - SHARE_FOR_BOUND) * optional.remaining().unwrap_or(0.0));
+
+    let smallest_first = || {
+        let lower_bound = analysis.lower_bound(jobs, order, control)?;
+        let start = list_schedule(jobs, order, jobs.release(), control)?;
+        Result::Ok(Incumbent::new(jobs, start, "smallest first", lower_bound, control))
     };
-    let (best, split) = rayon::join(first_schedules, || split_weight_bound(jobs, &optional));
-    let (best, split): (Incumbent<'_>, Option<(u128, Forecast)>) = (best?, split);
-    if knob("V", 0.0) > 0.0 {
-        eprintln!("first {:.4}", control.elapsed());
-    }
-    if let Some((lower_bound, forecast)) = split {
-        best.raise_bound(lower_bound);
-        try_constructions(&Guide { jobs, smith_order: &order, forecast }, &best, &optional);
-    }
-    let guarantee = keep_guarantee(jobs, &order, &analysis, &best, control);
-    if knob("V", 0.0) > 0.0 {
-        eprintln!("built {:.4}", control.elapsed());
-    }
+    let (best, split) = rayon::join(smallest_first, || split_weight_bound(jobs, &opening));
+    let best = best?;
+
+    let construct = || {
+        if let Some((lower_bound, forecast)) = split {
+            best.raise_bound(lower_bound);
+            try_constructions(&Guide { jobs, smith_order: order, forecast }, &best, &optional);
+        }
+    };
+    let is_new = arranged.input_order != *order;
+    let as_given = || is_new.then(|| in_input_order(&arranged, &optional).ok()).flatten();
+    best.offer(rayon::join(construct, as_given).1, "input order");
+    let guarantee = keep_guarantee(jobs, order, &analysis, &best, control);
     if !best.is_proved() && !optional.should_stop() {
         match as_coloring(jobs) {
             Some(conflicts) => improve_by_coloring(jobs, conflicts, &best, &optional),
@@ -69,19 +62,18 @@ pub fn schedule(given: &Jobs, control: &Control) -> Result<Plan> {
         }
     }
     let (start, lower_bound, method) = best.into_parts();
-    Ok(Plan { start: to_user_times(jobs, &start), lower_bound, guarantee, method })
+    Ok(Plan { start: arranged.to_user_times(&start), lower_bound, guarantee, method })
 }
 
 /// What happens without a plan: whatever fits starts, in the order of the input.
 pub fn unplanned(given: &Jobs, control: &Control) -> Result<Times> {
-    let jobs = given.with_scarce_resources();
-    Ok(to_user_times(&jobs, &in_input_order(&jobs, control)?))
+    let arranged = Arranged::new(given);
+    Ok(arranged.to_user_times(&in_input_order(&arranged, control)?))
 }
 
-fn in_input_order(jobs: &Jobs, control: &Control) -> Result<Vec<Time>> {
+fn in_input_order(arranged: &Arranged<'_>, control: &Control) -> Result<Vec<Time>> {
     control.checkpoint()?;
-    let order: Vec<u32> = (0..jobs.len() as u32).collect();
-    list_schedule(jobs, &order, jobs.release(), control)
+    list_schedule(&arranged.jobs, &arranged.input_order, arranged.jobs.release(), control)
 }
 
 /// SG's ratio holds if the bound proves it, or if SG itself was among the schedules.

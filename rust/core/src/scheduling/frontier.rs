@@ -14,7 +14,7 @@ pub struct Frontier<'a> {
 }
 
 impl<'a> Frontier<'a> {
-    /// `jobs` come from [`Jobs::with_scarce_resources`], which bounds the number of cells.
+    /// `jobs` are [`Arranged`](super::arranged::Arranged), so they have fewer slots than needs.
     pub fn new(jobs: &'a Jobs) -> Self {
         let mut first_cell = vec![0];
         let cells = match jobs.sharing() {

@@ -7,6 +7,7 @@ use super::resources::Resources;
 use super::times::{Grid, Time, Times};
 use crate::error::Result;
 use crate::graph::Conflicts;
+use crate::lists::in_order;
 use crate::weights::{Weights, power_of_two};
 
 /// Why jobs cannot run at the same time.
@@ -102,12 +103,14 @@ impl Jobs {
         })
     }
 
-    /// The same problem, in which every resource that is needed has more users than slots.
-    pub(super) fn with_scarce_resources(&self) -> Cow<'_, Self> {
-        let Sharing::Resources(resources) = &self.sharing else { return Cow::Borrowed(self) };
-        resources.scarce_only().map_or(Cow::Borrowed(self), |scarce| {
-            Cow::Owned(Self { sharing: Sharing::Resources(Arc::new(scarce)), ..self.clone() })
-        })
+    /// The jobs in `order`, with the resources that go with that order.
+    pub(super) fn renumbered(&self, order: &[u32], resources: Resources) -> Self {
+        Self {
+            grid: self.grid.renumbered(order),
+            weights: self.weights.renumbered(order),
+            given_weights: self.given_weights.as_ref().map(|weights| in_order(weights, order)),
+            sharing: Sharing::Resources(Arc::new(resources)),
+        }
     }
 
     /// Start times in the user's terms. A job of length 0 starts at its release.

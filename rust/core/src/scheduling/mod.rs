@@ -1,11 +1,13 @@
 //! Min-sum scheduling of conflicting jobs.
 
 mod annealing;
+mod arranged;
 pub mod best;
 mod bound;
 mod construction;
 pub mod dispatch;
 mod frontier;
+mod gaps;
 mod incumbent;
 mod jobs;
 pub mod preemptive;

@@ -41,22 +41,21 @@ impl Resources {
         Self { most_per_job: 2, ..self }
     }
 
-    /// The same, without the needs for resources that have a slot for each of their users. `None`
-    /// if there is nothing to leave out.
-    pub(super) fn scarce_only(&self) -> Option<Self> {
+    /// The needs of the jobs in `order`, less the resources that have a slot for each of their users.
+    pub(super) fn scarce_in_order(&self, order: &[u32]) -> Self {
         let mut users = vec![0; self.count()];
         self.needs.items().iter().for_each(|&resource| users[resource as usize] += 1);
         let is_scarce = |resource: usize| users[resource] > self.slots[resource];
-        if (0..self.count()).all(is_scarce) {
-            return None;
-        }
+        let ranges: Vec<_> = order.iter().map(|&job| self.needs.range(job as usize)).collect();
         let mut needs = Lists::default();
-        for held in self.needs.iter() {
-            needs.push(held.iter().copied().filter(|&resource| is_scarce(resource as usize)));
+        for range in ranges {
+            needs.push(
+                self.needs.items()[range].iter().copied().filter(|&at| is_scarce(at as usize)),
+            );
         }
         let slots = (0..self.count()).map(|at| if is_scarce(at) { self.slots[at] } else { 1 });
         let capped = self.capped && is_scarce(self.count() - 1);
-        Some(Self { needs, slots: slots.collect(), capped, ..*self })
+        Self { needs, slots: slots.collect(), capped, ..*self }
     }
 
     /// Each job's resources, rising and distinct. A job of length 0 needs none.

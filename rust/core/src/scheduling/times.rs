@@ -1,6 +1,7 @@
 //! The user's lengths and releases, on the integer grid that the algorithms use.
 
 use crate::error::{Error, Result};
+use crate::lists::in_order;
 use crate::weights::power_of_two;
 
 pub type Time = u64;
@@ -73,6 +74,15 @@ impl Grid {
         }
         let coarser = self.real.clone().map(|times| Self::fitted(times, stretch));
         coarser.filter(fits).map(Some).ok_or_else(|| self.overflow(stretch))
+    }
+
+    pub(super) fn renumbered(&self, order: &[u32]) -> Self {
+        let real = self.real.as_ref().map(|real| RealTimes {
+            length: in_order(&real.length, order),
+            release: in_order(&real.release, order),
+        });
+        let (length, release) = (in_order(&self.length, order), in_order(&self.release, order));
+        Self { length, release, real, ..*self }
     }
 
     fn overflow(&self, stretch: u64) -> Error {

@@ -1,6 +1,8 @@
-//! Simulated annealing on the order in which jobs pass each other.
+//! Simulated annealing with moves that touch only the jobs around them.
 
 mod chains;
+mod ejection;
+mod moves;
 mod neighbors;
 mod timetable;
 
@@ -8,17 +10,18 @@ use fastrand::Rng;
 use rayon::prelude::*;
 
 use self::chains::Chains;
+use self::ejection::Ejection;
+use self::moves::{Alternating, Moves, Tolerance};
 use self::neighbors::Neighbors;
-use self::timetable::{Precedence, Timetable};
-use super::best::knob;
+use self::timetable::Timetable;
 use super::frontier::{by_start, shift_left};
 use super::incumbent::Incumbent;
 use super::{Jobs, Sharing, Time};
 use crate::control::Control;
 
 /// The work without a time limit: so much for each pair of jobs, up to the most.
-const WORK_PER_PAIR: usize = 1500;
-const MOST_WORK: usize = 1_200_000;
+const WORK_PER_PAIR: usize = 600;
+const MOST_WORK: usize = 350_000;
 /// On more jobs than this, that work would not even pay for setting up.
 const MOST_JOBS: usize = 50_000;
 /// The walkers hold no more jobs than this together, unless there is only one.
@@ -27,6 +30,10 @@ const MOST_COPIED_JOBS: usize = 4_000_000;
 const STAGES: usize = 16;
 /// Between two shifts to the left, each job is tried so many times.
 const SWEEPS_PER_SHIFT: usize = 8;
+/// Temperatures in typical delays, for a walk that has ample moves.
+const HOTTEST: f64 = 1.3;
+const COLDEST: f64 = 0.06;
+const AMPLE_MOVES_PER_JOB: f64 = 3000.0;
 
 /// Improves `best` until the time limit, or for a fixed amount of work if there is none.
 pub fn anneal(jobs: &Jobs, best: &Incumbent<'_>, control: &Control) {
@@ -34,19 +41,24 @@ pub fn anneal(jobs: &Jobs, best: &Incumbent<'_>, control: &Control) {
         return;
     }
     match jobs.sharing() {
-        Sharing::Resources(resources) => cool(jobs, best, control, || Chains::new(resources)),
-        Sharing::Conflicts(conflicts) => cool(jobs, best, control, || Neighbors::new(conflicts)),
+        Sharing::Resources(resources) => {
+            cool(jobs, best, control, || Timetable::new(jobs, Chains::new(resources)));
+        }
+        Sharing::Conflicts(conflicts) => cool(jobs, best, control, || {
+            let reordering = Timetable::new(jobs, Neighbors::new(conflicts));
+            Alternating([Box::new(reordering), Box::new(Ejection::new(jobs, conflicts))])
+        }),
     }
 }
 
-fn cool<P: Precedence + Send>(
+fn cool<M: Moves + Send>(
     jobs: &Jobs,
     best: &Incumbent<'_>,
     control: &Control,
-    precedence: impl Fn() -> P + Sync,
+    moves: impl Fn() -> M + Sync,
 ) {
     let (budget, walkers) = match control.remaining() {
-        None => (Budget::Work(MOST_WORK.min(jobs.len().pow(2).saturating_mul(WORK_PER_PAIR))), 1),
+        None => (Budget::Work(MOST_WORK.min(WORK_PER_PAIR * jobs.len().pow(2))), 1),
         Some(span) => (
             Budget::Seconds { from: control.elapsed(), span },
             (MOST_COPIED_JOBS / jobs.len()).clamp(1, rayon::current_num_threads()),
@@ -54,11 +66,11 @@ fn cool<P: Precedence + Send>(
     };
     let walker = |stream: usize| Walker {
         jobs,
-        timetable: Timetable::new(jobs, precedence()),
+        moves: moves(),
         rng: control.rng(stream as u64),
         budget,
         typical: typical_delay(jobs),
-        moves: 0,
+        tried: 0,
     };
     let mut walkers: Vec<_> = (0..walkers).into_par_iter().map(walker).collect();
     let mut start = best.start();
@@ -84,16 +96,16 @@ enum Budget {
     Seconds { from: f64, span: f64 },
 }
 
-struct Walker<'a, P> {
+struct Walker<'a, M> {
     jobs: &'a Jobs,
-    timetable: Timetable<P>,
+    moves: M,
     rng: Rng,
     budget: Budget,
     typical: f64,
-    moves: usize,
+    tried: usize,
 }
 
-impl<P: Precedence> Walker<'_, P> {
+impl<M: Moves> Walker<'_, M> {
     /// Walks from `start` until a share of the budget is spent, and returns where it ends.
     fn walk(
         &mut self,
@@ -106,9 +118,9 @@ impl<P: Precedence> Walker<'_, P> {
         while self.spent(control) < until && !control.should_stop() && !best.is_proved() {
             let order = by_start(self.jobs, &start);
             start = shift_left(self.jobs, &order);
-            self.timetable.set(&start, &by_start(self.jobs, &start));
+            self.moves.set(&start, &by_start(self.jobs, &start));
             let change = self.sweep(&order, until, control);
-            let end = self.timetable.start();
+            let end = self.moves.start();
             debug_assert!({
                 let (before, after) = (self.jobs.cost(&start) as f64, self.jobs.cost(&end) as f64);
                 (before + change - after).abs() <= 1e-6 * (before + after + self.typical)
@@ -122,20 +134,20 @@ impl<P: Precedence> Walker<'_, P> {
     /// Tries to move each job a few times, and returns the change in cost.
     fn sweep(&mut self, order: &[u32], until: f64, control: &Control) -> f64 {
         let (mut change, mut temperature, mut next_look) = (0.0, 0.0, 0);
-        let hope = knob("HOPE", 10.0) * self.typical;
-        let jobs = order.iter().cycle().skip(self.moves % order.len());
+        let jobs = order.iter().cycle().skip(self.tried % order.len());
         for &job in jobs.take(SWEEPS_PER_SHIFT * order.len()) {
-            if self.timetable.work() >= next_look {
+            if self.moves.work() >= next_look {
                 let spent = self.spent(control);
                 if spent >= until || control.should_stop() {
                     break;
                 }
                 temperature = self.temperature(spent);
-                next_look = self.timetable.work() + 2000;
+                next_look = self.moves.work() + 2000;
             }
-            let tolerance = -temperature * (1.0 - self.rng.f64()).ln();
-            change += self.timetable.try_move(job, tolerance, hope, &mut self.rng);
-            self.moves += 1;
+            let in_the_end = -temperature * (1.0 - self.rng.f64()).ln();
+            let tolerance = Tolerance { in_the_end, on_the_way: in_the_end + self.typical };
+            change += self.moves.try_move(job, tolerance, &mut self.rng);
+            self.tried += 1;
         }
         change
     }
@@ -143,15 +155,15 @@ impl<P: Precedence> Walker<'_, P> {
     /// The share of the budget that is used.
     fn spent(&self, control: &Control) -> f64 {
         match self.budget {
-            Budget::Work(work) => self.timetable.work() as f64 / work as f64,
+            Budget::Work(work) => self.moves.work() as f64 / work as f64,
             Budget::Seconds { from, span } => (control.elapsed() - from) / span,
         }
     }
 
     /// A walk may heat the schedule only as far as it has moves left to repair it.
     fn temperature(&self, spent: f64) -> f64 {
-        let moves_per_job = self.moves as f64 / spent.max(1e-3) / self.jobs.len() as f64;
-        let heat = (moves_per_job / knob("M", 3000.0)).powf(knob("MP", 0.7)).min(1.0);
-        knob("T", 1.0) * self.typical * heat * knob("TE", 0.05).powf(spent)
+        let moves_per_job = self.tried as f64 / spent.max(1e-3) / self.jobs.len() as f64;
+        let heat = (moves_per_job / AMPLE_MOVES_PER_JOB).powf(0.7).min(1.0);
+        self.typical * heat * HOTTEST * (COLDEST / HOTTEST).powf(spent)
     }
 }

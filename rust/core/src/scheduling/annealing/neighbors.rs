@@ -6,6 +6,9 @@ use super::timetable::{Entry, Precedence};
 use crate::graph::Conflicts;
 use crate::scheduling::Time;
 
+/// A rival is the nearest in time of up to so many random neighbors.
+const MOST_DRAWS: usize = 4;
+
 pub struct Neighbors<'a> {
     conflicts: &'a Conflicts,
     /// The neighbors that have a length, of the job that was last looked at.
@@ -40,9 +43,9 @@ impl Precedence for Neighbors<'_> {
         self.look_at(job, entries);
         let turn = entries[job as usize].turn;
         let distance = |&other: &u32| entries[other as usize].turn.abs_diff(turn);
-        let draws = rng.usize(1..=super::super::best::knob("DRAWS", 4.0) as usize);
-        let drawn = (0..draws).filter_map(|_| rng.choice(&self.near).copied());
-        drawn.min_by_key(distance).map(|other| (other, other))
+        let draws = rng.usize(1..=MOST_DRAWS);
+        let sample = (0..draws).filter_map(|_| rng.choice(&self.near).copied());
+        sample.min_by_key(distance).map(|other| (other, other))
     }
 
     fn reorder(

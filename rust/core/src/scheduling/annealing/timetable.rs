@@ -5,10 +5,11 @@ use std::collections::BinaryHeap;
 
 use fastrand::Rng;
 
+use super::moves::{Moves, Tolerance};
 use crate::scheduling::{Jobs, Time};
 
 /// A change that is still a loss after moving so many jobs is given up.
-const REACH: usize = 400;
+const REACH: usize = 16;
 
 #[derive(Debug, Clone, Copy)]
 pub struct Entry {
@@ -65,7 +66,7 @@ pub trait Precedence {
     /// by `time`.
     fn waiting_for(&self, job: u32, time: Time, entries: &[Entry], found: &mut Vec<u32>);
 
-    /// A count of steps that take about ten nanoseconds each.
+    /// As [`Moves::work`].
     fn work(&self) -> usize;
 }
 
@@ -98,23 +99,59 @@ impl<P: Precedence> Timetable<P> {
         }
     }
 
-    pub fn set(&mut self, start: &[Time], by_start: &[u32]) {
+    /// Brings the starts up to date in order of turns, so that each job is visited once.
+    fn propagate(&mut self, tolerance: Tolerance) -> Option<f64> {
+        let mut change = 0.0;
+        loop {
+            for job in self.disturbed.drain(..) {
+                let entry = &mut self.entries[job as usize];
+                if !std::mem::replace(&mut entry.is_queued, true) {
+                    self.queue.push(Reverse(u128::from(entry.turn) << 32 | u128::from(job)));
+                }
+            }
+            let Some(Reverse(next)) = self.queue.pop() else {
+                return (change <= tolerance.in_the_end).then_some(change);
+            };
+            let job = next as u32;
+            let ready = self.precedence.ready(job, &self.entries);
+            let entry = &mut self.entries[job as usize];
+            entry.is_queued = false;
+            let (old, new) = (entry.start, ready.max(entry.release));
+            if old == new {
+                continue;
+            }
+            entry.start = new;
+            self.old_starts.push((job, old));
+            change += f64::from(entry.weight) * (new as i64 - old as i64) as f64;
+            let latest_finish = old.max(new) + entry.length;
+            let is_young = self.old_starts.len() <= REACH;
+            if change > if is_young { tolerance.on_the_way } else { tolerance.in_the_end } {
+                for Reverse(left) in self.queue.drain() {
+                    self.entries[left as u32 as usize].is_queued = false;
+                }
+                return None;
+            }
+            self.precedence.waiting_for(job, latest_finish, &self.entries, &mut self.disturbed);
+        }
+    }
+}
+
+impl<P: Precedence> Moves for Timetable<P> {
+    fn set(&mut self, start: &[Time], by_start: &[u32]) {
         self.entries.iter_mut().zip(start).for_each(|(entry, &start)| entry.rest_at(start));
         self.precedence.follow(by_start, &self.entries);
     }
 
-    pub fn start(&self) -> Vec<Time> {
+    fn start(&self) -> Vec<Time> {
         self.entries.iter().map(|entry| entry.start).collect()
     }
 
-    pub fn work(&self) -> usize {
+    fn work(&self) -> usize {
         self.precedence.work()
     }
 
-    /// Moves `job` past a random rival, or swaps the two. Keeps the change if it adds no more than
-    /// `tolerance` to the cost, and returns what it added. The change is given up as soon as it
-    /// exceeds the tolerance by `hope`.
-    pub fn try_move(&mut self, job: u32, tolerance: f64, hope: f64, rng: &mut Rng) -> f64 {
+    /// Moves `job` past a random rival, or swaps the two.
+    fn try_move(&mut self, job: u32, tolerance: Tolerance, rng: &mut Rng) -> f64 {
         let Some((rival, other)) = self.precedence.rival(job, &self.entries, rng) else {
             return 0.0;
         };
@@ -129,7 +166,7 @@ impl<P: Precedence> Timetable<P> {
         self.disturbed.extend([job, other]);
         self.precedence.reorder((job, turn), rival, &mut self.entries, &mut self.disturbed);
 
-        let change = self.propagate(tolerance, hope);
+        let change = self.propagate(tolerance);
         if change.is_none() {
             self.precedence.undo();
         }
@@ -138,40 +175,5 @@ impl<P: Precedence> Timetable<P> {
             entry.rest_at(if change.is_some() { entry.start } else { old });
         }
         change.unwrap_or(0.0)
-    }
-
-    /// Brings the starts up to date in order of turns, so that each job is visited once.
-    fn propagate(&mut self, tolerance: f64, hope: f64) -> Option<f64> {
-        let mut change = 0.0;
-        loop {
-            for job in self.disturbed.drain(..) {
-                let entry = &mut self.entries[job as usize];
-                if !std::mem::replace(&mut entry.is_queued, true) {
-                    self.queue.push(Reverse(u128::from(entry.turn) << 32 | u128::from(job)));
-                }
-            }
-            let Some(Reverse(next)) = self.queue.pop() else {
-                return (change <= tolerance).then_some(change);
-            };
-            let job = next as u32;
-            let ready = self.precedence.ready(job, &self.entries);
-            let entry = &mut self.entries[job as usize];
-            entry.is_queued = false;
-            let (old, new) = (entry.start, ready.max(entry.release));
-            if old == new {
-                continue;
-            }
-            entry.start = new;
-            self.old_starts.push((job, old));
-            change += f64::from(entry.weight) * (new as i64 - old as i64) as f64;
-            let latest_finish = old.max(new) + entry.length;
-            if change > tolerance && (change > tolerance + hope || self.old_starts.len() > REACH) {
-                for Reverse(left) in self.queue.drain() {
-                    self.entries[left as u32 as usize].is_queued = false;
-                }
-                return None;
-            }
-            self.precedence.waiting_for(job, latest_finish, &self.entries, &mut self.disturbed);
-        }
     }
 }

@@ -81,7 +81,9 @@ fn grown(jobs: &Jobs, conflicts: &Conflicts, per_job: usize, control: &Control) 
             tests_left = tests_left.saturating_sub(tests);
             clique.sort_unstable();
             if clique.len() > 1 && seen.insert(clique.clone()) {
-                clique.iter().for_each(|&job| covered[job as usize] += 1);
+                for &job in &clique {
+                    covered[job as usize] += 1;
+                }
                 cliques.push(clique);
             }
         }

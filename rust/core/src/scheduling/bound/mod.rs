@@ -22,7 +22,7 @@ use crate::lists::Lists;
 /// Threads take work in blocks of about this many shares, so small inputs stay on one thread.
 const BLOCK: usize = 1 << 13;
 /// So many shares are handled in all rounds together, within the limits on rounds.
-const WORK: usize = 10_000_000;
+const WORK: usize = 3_000_000;
 const FEWEST_ROUNDS: usize = 12;
 const MOST_ROUNDS: usize = 40;
 /// A share never falls so low that it cannot recover.

@@ -2,6 +2,7 @@
 
 use crate::control::Control;
 use crate::graph::Conflicts;
+use crate::scheduling::gaps::Gaps;
 use crate::scheduling::{Jobs, Resources, Sharing, Time};
 
 /// The search for gaps gives up after so many steps for each job.
@@ -23,23 +24,10 @@ fn among_neighbors(
     control: &Control,
 ) -> Option<Vec<Time>> {
     let mut start = jobs.release().to_vec();
-    let mut placed = vec![(0, 0); jobs.len()];
-    let mut busy: Vec<(Time, Time)> = Vec::new();
+    let mut gaps = Gaps::new(jobs, conflicts);
     for job in order {
         control.checkpoint().ok()?;
-        let (at, length) = (&mut start[job], jobs.length()[job]);
-        busy.clear();
-        conflicts.for_each_neighbor(job as u32, |other| {
-            busy.extend(Some(placed[other as usize]).filter(|&(_, finish)| finish > *at));
-        });
-        busy.sort_unstable_by_key(|&(from, _)| from);
-        for &(from, to) in &busy {
-            if from >= *at + length {
-                break;
-            }
-            *at = to.max(*at);
-        }
-        placed[job] = (*at, *at + length);
+        start[job] = gaps.insert(job as u32);
     }
     Some(start)
 }

@@ -9,7 +9,6 @@ use rayon::prelude::*;
 use self::handicap::Handicap;
 use self::insertion::insert_into_gaps;
 use self::patient::patient_dispatch;
-use super::best::knob;
 use super::bound::Forecast;
 use super::frontier::{by_start, shift_left};
 use super::incumbent::Incumbent;
@@ -18,11 +17,11 @@ use super::{Jobs, Time};
 use crate::control::Control;
 
 /// Without a time limit, the constructions place about so many jobs together.
-const WORK: usize = 600_000;
+const WORK: usize = 200_000;
 const FEWEST_TRIALS: usize = 2;
 const MOST_TRIALS: usize = 20;
 /// With a time limit they go on for this share of what is left.
-const SHARE_OF_TIME: f64 = 0.15;
+const SHARE_OF_TIME: f64 = 0.3;
 
 /// What the constructions go by.
 pub struct Guide<'a> {
@@ -70,16 +69,8 @@ pub fn try_constructions(guide: &Guide<'_>, best: &Incumbent<'_>, control: &Cont
         if ways.is_empty() {
             return;
         }
-        let t = control.elapsed();
         let built: Vec<_> = ways.par_iter().map(|way| way.build(guide, control)).collect();
         for (way, start) in ways.into_iter().zip(built) {
-            if knob("V", 0.0) > 1.0 {
-                eprintln!(
-                    "  {way:.3?} {:.4} {:?}",
-                    control.elapsed() - t,
-                    start.as_ref().map(|s| guide.jobs.cost(s))
-                );
-            }
             if let (Construction::Patient(handicap), Some(start)) = (way, &start) {
                 let cost = guide.jobs.cost(start);
                 leader = leader.filter(|&(least, _)| least < cost).or(Some((cost, handicap)));

@@ -5,7 +5,7 @@
 //! waits for a better job only if that job is near.
 
 use std::cmp::Reverse;
-use std::collections::BinaryHeap;
+use std::collections::{BinaryHeap, VecDeque};
 
 use crate::control::Control;
 use crate::scheduling::bound::Forecast;
@@ -13,7 +13,7 @@ use crate::scheduling::frontier::Frontier;
 use crate::scheduling::{Jobs, Sharing, Time};
 
 /// A queue chooses among so many of its best jobs.
-const FRONT: usize = 256;
+const FRONT: usize = 128;
 /// The dispatch gives up after looking at so many waiting jobs for each job.
 const LOOKS_PER_JOB: usize = 3000;
 
@@ -31,9 +31,10 @@ type Key = u64;
 /// The jobs that have the same bottleneck. Placing one delays them all, at no cost in bookkeeping.
 #[derive(Default)]
 struct Queue {
-    /// By rising handicap.
-    front: Vec<Waiting>,
-    rest: BinaryHeap<Reverse<Waiting>>,
+    /// By rising handicap. Its first `FRONT` jobs are the best of all.
+    line: VecDeque<Waiting>,
+    /// Jobs that belong in the middle of a long line, where it would be slow to put them.
+    aside: BinaryHeap<Reverse<Waiting>>,
     /// No job of this queue can start sooner.
     free: Time,
     /// The queue's entry in the agenda. No job of the queue has a lesser key.
@@ -42,19 +43,28 @@ struct Queue {
 
 impl Queue {
     fn insert(&mut self, waiting: Waiting) {
-        if self.front.len() == FRONT {
-            if waiting > self.front[FRONT - 1] {
-                return self.rest.push(Reverse(waiting));
-            }
-            self.rest.extend(self.front.pop().map(Reverse));
+        if self.line.back().is_none_or(|last| *last < waiting) {
+            self.line.push_back(waiting);
+        } else if self.is_behind_front(waiting) {
+            self.aside.push(Reverse(waiting));
+        } else {
+            self.line.insert(self.line.partition_point(|other| *other < waiting), waiting);
         }
-        self.front.insert(self.front.partition_point(|other| *other < waiting), waiting);
     }
 
     fn remove(&mut self, place: usize) -> u32 {
-        let job = self.front.remove(place).job;
-        self.front.extend(self.rest.pop().map(|Reverse(next)| next));
+        let job = self.line.remove(place).expect("a place in the front").job;
+        if let Some(&Reverse(next)) = self.aside.peek()
+            && !self.is_behind_front(next)
+        {
+            self.aside.pop();
+            self.insert(next);
+        }
         job
+    }
+
+    fn is_behind_front(&self, waiting: Waiting) -> bool {
+        self.line.get(FRONT - 1).is_some_and(|last| *last < waiting)
     }
 }
 
@@ -161,7 +171,7 @@ impl<'a> Dispatch<'a> {
             let job = self.queues[index].remove(place);
             let finish = self.place(job);
             self.queues[index].free = finish;
-            let Some(first) = self.queues[index].front.first() else { return };
+            let Some(first) = self.queues[index].line.front() else { return };
             key = (self.free_from(queue) << self.fineness) + first.handicap;
         }
         self.remind(queue, key);
@@ -177,22 +187,23 @@ impl<'a> Dispatch<'a> {
     /// The least key in a queue's front, and whose it is.
     fn best_of(&mut self, queue: u32) -> (Key, usize) {
         let (free, fineness, frontier) = (self.free_from(queue), self.fineness, &self.frontier);
-        let mut best = (Key::MAX, 0);
-        for (place, waiting) in self.queues[queue as usize].front.iter_mut().enumerate() {
-            if (free << fineness) + waiting.handicap >= best.0 {
+        let (mut best, mut looks) = ((Key::MAX, 0), 32);
+        let front = self.queues[queue as usize].line.iter_mut().take(FRONT);
+        for (place, waiting) in front.enumerate() {
+            looks += 1;
+            let key = |time: Time| (time << fineness) + waiting.handicap;
+            if key(free) >= best.0 {
                 break;
             }
-            self.looks += 1;
-            let key = |cell| (frontier.free(cell).max(free) << fineness) + waiting.handicap;
-            if key(waiting.watched) < best.0 {
+            if key(frontier.free(waiting.watched)) < best.0 {
                 if !self.watches_all {
                     waiting.watched = frontier.blocker(waiting.job).unwrap_or(waiting.watched);
-                    self.looks += 8;
+                    looks += 8;
                 }
-                best = best.min((key(waiting.watched), place));
+                best = best.min((key(frontier.free(waiting.watched).max(free)), place));
             }
         }
-        self.looks += 32;
+        self.looks += looks;
         best
     }
 

@@ -1,10 +1,11 @@
 //! List scheduling: SG with β = 0, in any order.
 
-use super::offline::{arrivals, in_order};
+use super::offline::arrivals;
 use super::selection::{Ranked, Selection};
 use super::timers::Timers;
 use crate::control::Control;
 use crate::error::Result;
+use crate::lists::in_order;
 use crate::scheduling::{Jobs, Time};
 
 /// Starts whatever fits, best first in `order`, and no job before its release or its `not_before`.

@@ -4,6 +4,7 @@ use super::engine::{Engine, Event};
 use super::selection::Ranked;
 use crate::control::Control;
 use crate::error::Result;
+use crate::lists::in_order;
 use crate::scheduling::{Jobs, Time};
 
 /// The start times of SG, exactly as the loop of section 3.1 gives them.
@@ -40,11 +41,6 @@ pub fn play(
         engine.release(rank, pay, run);
     }
     engine.advance(Time::MAX, control, &mut observe)
-}
-
-/// A column by rank.
-pub fn in_order<T: Copy>(column: &[T], order: &[u32]) -> Vec<T> {
-    order.iter().map(|&job| column[job as usize]).collect()
 }
 
 /// Ranks by the time of their jobs. Jobs that arrive together come worst first, so that each goes
