@@ -2,8 +2,50 @@ PYTHON ?= python3
 VENV := .venv
 BIN := $(VENV)/bin
 DEVELOP := VIRTUAL_ENV="$(abspath $(VENV))" $(BIN)/maturin develop --quiet
+BASELINE := .benchmarks/baseline.json
+LATEST := .benchmarks/latest.json
+# More options for the benchmarks, such as: BENCH='-k schedule --data FOLDER'
+BENCH ?=
 
-.PHONY: test lint
+.PHONY: demo test lint bench baseline regression dist
+
+demo: $(VENV)/.build
+	$(DEVELOP) --release --extras plot
+	mkdir -p demo
+	$(BIN)/python examples/migration.py demo/moves.csv
+	$(BIN)/sumcolor schedule demo/moves.csv --rate 100MB/s -o demo/plan.csv --plot demo/plan.png
+
+test: $(VENV)/.dev
+	cargo test --quiet --profile checked --package sumcolor-core
+	$(DEVELOP) --profile checked
+	$(BIN)/pytest -q
+	$(BIN)/pytest -q benches --small --benchmark-quiet
+	$(BIN)/python -m mypy.stubtest sumcolor._core
+
+lint: $(VENV)/.dev
+	cargo fmt --all --check
+	PYO3_PYTHON="$(abspath $(BIN))/python" cargo clippy --quiet --workspace --all-targets -- -D warnings
+	$(BIN)/ruff format --check
+	$(BIN)/ruff check
+	$(BIN)/mypy
+
+bench: $(VENV)/.dev
+	$(DEVELOP) --release --extras peers
+	mkdir -p .benchmarks
+	$(BIN)/pytest -q benches --benchmark-quiet --benchmark-json $(LATEST) $(BENCH)
+
+baseline: bench
+	cp $(LATEST) $(BASELINE)
+
+regression: $(BASELINE) bench
+	$(BIN)/python benches/compare.py $(BASELINE) $(LATEST)
+
+$(BASELINE):
+	$(error there is no baseline to compare with; run `make baseline` first)
+
+# The wheel is built from the source distribution, which shows that nothing is missing there.
+dist: $(VENV)/.build
+	$(BIN)/maturin build --release --sdist --out dist
 
 $(VENV)/.build: pyproject.toml
 	$(PYTHON) -m venv $(VENV)
@@ -14,15 +56,3 @@ $(VENV)/.build: pyproject.toml
 $(VENV)/.dev: $(VENV)/.build
 	$(BIN)/pip install --quiet --group test --group lint
 	touch $@
-
-test: $(VENV)/.dev
-	cargo test --quiet --profile checked --package sumcolor-core
-	$(DEVELOP) --profile checked
-	$(BIN)/pytest -q
-
-lint: $(VENV)/.dev
-	cargo fmt --all --check
-	PYO3_PYTHON="$(abspath $(BIN))/python" cargo clippy --quiet --workspace --all-targets -- -D warnings
-	$(BIN)/ruff format --check
-	$(BIN)/ruff check
-	$(BIN)/mypy
