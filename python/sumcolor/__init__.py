@@ -1,16 +1,42 @@
 """Order conflicting jobs so that, on average, they finish as early as possible."""
 
-# ruff: noqa: F401, F403
 from ._core import __version__
 from ._errors import InputError, Interrupted
-from ._files import *
-from ._problems.intervals import *
+from ._files import read_dimacs, read_intervals, read_jobs
+from ._problems.intervals import Intervals
 from ._problems.jobs import Jobs
-from ._problems.orders import *
-from ._realtime import *
+from ._problems.orders import Permutation, Trapezoids
+from ._realtime import Dispatcher, OnlineSG
 from ._results import Coloring, PreemptiveSchedule, Schedule
-from ._solvers.color import *
-from ._solvers.preemptive import *
-from ._solvers.published import *
-from ._solvers.schedule import *
-from ._solvers.sg import *
+from ._solvers.color import color
+from ._solvers.preemptive import schedule_preemptive
+from ._solvers.published import acs, max_is, max_k_colorable, nicoloso, robust_throughput
+from ._solvers.schedule import schedule
+from ._solvers.sg import sg
+
+__all__ = [
+    "Coloring",
+    "Dispatcher",
+    "InputError",
+    "Interrupted",
+    "Intervals",
+    "Jobs",
+    "OnlineSG",
+    "Permutation",
+    "PreemptiveSchedule",
+    "Schedule",
+    "Trapezoids",
+    "__version__",
+    "acs",
+    "color",
+    "max_is",
+    "max_k_colorable",
+    "nicoloso",
+    "read_dimacs",
+    "read_intervals",
+    "read_jobs",
+    "robust_throughput",
+    "schedule",
+    "schedule_preemptive",
+    "sg",
+]

@@ -5,9 +5,9 @@ from fractions import Fraction
 import networkx as nx
 import numpy as np
 import pytest
-from reference.schedules import Case, assert_valid, optimum, random_case
 
 import sumcolor
+from reference.schedules import Case, assert_valid, optimum, random_case
 from sumcolor._solvers.schedule import in_file_order
 
 KINDS = [

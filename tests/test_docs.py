@@ -1,0 +1,69 @@
+"""Runs the examples of the manual: `pycon` blocks as doctests, `console` blocks in a shell."""
+
+import doctest
+import inspect
+import os
+import re
+import shutil
+import subprocess
+import sysconfig
+from pathlib import Path
+
+import matplotlib.pyplot as plt
+import pytest
+
+import sumcolor
+
+ROOT = Path(__file__).parent.parent
+PAGES = [ROOT / "README.md", *sorted((ROOT / "docs").glob("*.md"))]
+BLOCK = re.compile(r"^```(pycon|console)\n(.*?)^```", re.MULTILINE | re.DOTALL)
+# A command goes on after a backslash, and through a here-document.
+COMMAND = re.compile(r"^\$ ((?:.*\\\n)*(?:.*<<'?(\w+)'?.*\n(?:.*\n)*?\2$|.*))", re.MULTILINE)
+FLAGS = doctest.ELLIPSIS | doctest.NORMALIZE_WHITESPACE
+EXPORTED = [name for name in sumcolor.__all__ if name != "__version__"]
+
+
+@pytest.fixture(autouse=True)
+def scratch_folder(tmp_path, monkeypatch):
+    shutil.copytree(ROOT / "examples", tmp_path / "examples")
+    monkeypatch.chdir(tmp_path)
+    monkeypatch.setenv("PATH", sysconfig.get_path("scripts"), prepend=os.pathsep)
+    monkeypatch.setenv("MPLBACKEND", "agg")
+    yield
+    plt.close("all")
+
+
+@pytest.mark.parametrize("page", PAGES, ids=lambda page: page.name)
+def test_the_examples_of_a_page_run(page):
+    names = {}
+    for language, block in BLOCK.findall(page.read_text(encoding="utf-8")):
+        if language == "pycon":
+            example = doctest.DocTestParser().get_doctest(block, names, page.name, None, None)
+            outcome = doctest.DocTestRunner(optionflags=FLAGS).run(example, clear_globs=False)
+            assert outcome.attempted
+            assert not outcome.failed
+            names = example.globs
+        else:
+            script = "\n".join(command for command, _ in COMMAND.findall(block))
+            assert script
+            subprocess.run(["bash", "-exc", script], check=True, stdin=subprocess.DEVNULL)
+
+
+@pytest.mark.parametrize("page", PAGES, ids=lambda page: page.name)
+def test_the_links_of_a_page_lead_somewhere(page):
+    links = re.findall(r"\]\((?!https?:)([^)#]+)", page.read_text(encoding="utf-8"))
+    assert [link for link in links if not (page.parent / link).exists()] == []
+
+
+@pytest.mark.parametrize("name", EXPORTED)
+def test_the_examples_of_a_docstring_run(name):
+    exported = getattr(sumcolor, name)
+    assert inspect.getdoc(exported)
+    for example in doctest.DocTestFinder().find(exported, module=False, globs={}):
+        assert not doctest.DocTestRunner(optionflags=FLAGS).run(example).failed
+
+
+def test_the_reference_names_all_that_is_public():
+    reference = (ROOT / "docs" / "api.md").read_text(encoding="utf-8")
+    assert [name for name in EXPORTED if not re.search(rf"\b{name}\b", reference)] == []
+    assert {name for name in vars(sumcolor) if not name.startswith("_")} == set(EXPORTED)
