@@ -64,8 +64,8 @@ def test_read_jobs(measure, figures, seconds, moves, tmp_path, form):
 def test_read_intervals(measure, size, tmp_path, name):
     spans, path = pl.DataFrame(generators.intervals(size(*ROWS), 50)), tmp_path / name
     if name == "genes.bed":
-        chromosome = pl.format("chr{}", pl.int_range(pl.len()) % 23)
-        genes = spans.select(chromosome, (1000 * pl.all()).cast(pl.Int64))
+        chromosome = pl.format("chr{}", pl.int_range(pl.len()) % 23).alias("chrom")
+        genes = spans.select(chromosome, (pl.all() * 1000).cast(pl.Int64))
         genes.write_csv(path, separator="\t", include_header=False)
     else:
         spans.write_csv(path)
