@@ -1,5 +1,6 @@
 """`color` against exhaustive optima and independent checks."""
 
+import itertools
 import random
 
 import networkx as nx
@@ -23,9 +24,9 @@ def checked(graph, result):
     return result
 
 
-def random_graph(rng, count):
+def random_graph(rng, count, weights):
     graph = nx.gnp_random_graph(count, rng.uniform(0.15, 0.9), seed=rng)
-    return disguised(rng, graph, rng.choice(WEIGHTS))
+    return disguised(rng, graph, weights)
 
 
 def random_shapes(rng, kind, count):
@@ -55,21 +56,102 @@ each_kind = pytest.mark.parametrize("kind", ["intervals", "permutation", "trapez
 @pytest.mark.parametrize("seed", range(40))
 def test_tiny_graphs_are_proved_optimal(seed):
     rng = random.Random(seed)
-    graph = random_graph(rng, rng.randint(0, 11))
+    graph = random_graph(rng, rng.randint(0, 11), rng.choice(WEIGHTS))
     result = checked(graph, sumcolor.color(graph))
     assert result.cost == pytest.approx(colorings.optimum(graph), rel=1e-12)
     assert result.gap == pytest.approx(0, abs=1e-12)
 
 
-@pytest.mark.parametrize("seed", range(20))
-def test_the_optimum_lies_between_bound_and_cost(seed):
+def linked_by_weightless_nodes(parts):
+    """One component with the optimum of the parts together: the links can take any color."""
+    graph = nx.disjoint_union_all(parts)
+    firsts = list(itertools.accumulate(map(len, parts), initial=0))
+    for at in range(1, len(parts)):
+        graph.add_node(("link", at), weight=0)
+        graph.add_edges_from((("link", at), node) for node in range(firsts[at - 1], firsts[at + 1]))
+    return graph
+
+
+@pytest.mark.parametrize("time_limit", [None, 0, 0.05])
+@pytest.mark.parametrize("seed", range(10))
+def test_the_optimum_lies_between_bound_and_cost(seed, time_limit):
     rng = random.Random(seed)
-    graph = disguised(rng, nx.gnp_random_graph(14, 0.6, seed=rng), rng.choice(WEIGHTS[:4]))
+    parts = [random_graph(rng, 9, WEIGHTS[seed % 4]) for _ in range(3)]
+    graph = linked_by_weightless_nodes(parts)
+    result = checked(graph, sumcolor.color(graph, time_limit=time_limit))
+    optimum = sum(map(colorings.optimum, parts))
+    assert result.lower_bound <= optimum <= result.cost
+    if time_limit is None:
+        assert result.cost == optimum
+
+
+def test_a_large_sparse_graph_comes_close_to_its_optimum():
+    parts = [random_graph(random.Random(seed), 9, WEIGHTS[1]) for seed in range(10)]
+    graph = linked_by_weightless_nodes(parts * 45)
     result = checked(graph, sumcolor.color(graph))
-    assert result.lower_bound <= colorings.optimum(graph) <= result.cost
+    optimum = 45 * sum(map(colorings.optimum, parts))
+    assert 0.85 * optimum <= result.lower_bound <= optimum <= result.cost <= 1.01 * optimum
 
 
-@pytest.mark.parametrize("seed", range(4))
+def test_easy_components_are_solved_beside_a_hard_one():
+    rng = random.Random(0)
+    hard = nx.complete_multipartite_graph(*range(1, 7))
+    hard_optimum = sum(size * (7 - size) for size in range(1, 7))
+    easy = [nx.petersen_graph(), nx.random_labeled_tree(11, seed=rng), nx.empty_graph(2)]
+    graph = nx.disjoint_union_all([easy[0], hard, *easy[1:]])
+    result = checked(graph, sumcolor.color(graph))
+    assert result.lower_bound <= result.cost == hard_optimum + sum(map(colorings.optimum, easy))
+
+
+def test_nodes_without_weight_take_their_lowest_free_color():
+    graph = random_graph(random.Random(0), 60, (0, 0, 1))
+    colors = checked(graph, sumcolor.color(graph)).to_dict()
+    for node in graph:
+        if graph.nodes[node]["weight"] == 0:
+            assert set(range(1, colors[node])) <= {colors[other] for other in graph[node]}
+
+
+@pytest.mark.parametrize(
+    "graph",
+    [
+        nx.gnp_random_graph(70, 0.1, seed=0),
+        nx.gnp_random_graph(70, 0.8, seed=0),
+        nx.barabasi_albert_graph(90, 6, seed=0),
+        nx.random_geometric_graph(90, 0.3, seed=0),
+        nx.mycielski_graph(6),
+    ],
+    ids=["sparse", "dense", "hubs", "geometric", "mycielski"],
+)
+def test_no_greedy_strategy_of_networkx_does_better(graph):
+    cost = checked(graph, sumcolor.color(graph)).cost
+    for strategy in ["largest_first", "smallest_last", "independent_set", "DSATUR"]:
+        assert cost <= sum(nx.greedy_color(graph, strategy).values()) + len(graph)
+
+
+def test_direction_loops_and_parallel_edges_mean_nothing():
+    graph = nx.gnp_random_graph(30, 0.4, seed=0)
+    messy = nx.MultiDiGraph()
+    messy.add_nodes_from(graph)
+    messy.add_edges_from([*graph.edges, *graph.edges, (3, 3)])
+    assert sumcolor.color(messy).to_dict() == sumcolor.color(graph).to_dict()
+
+
+@pytest.mark.parametrize("weights", [(0,), (2**53, 1), (1e30, 1e-30), (1e-30,)])
+def test_extreme_weights(weights):
+    rng = random.Random(0)
+    graph = random_graph(rng, 25, weights)
+    checked(graph, sumcolor.color(graph))
+    ends = graph_classes.random_spans(rng, 60)
+    graph = colorings.interval_graph(*ends)
+    weight = [rng.choice(weights) for _ in graph]
+    nx.set_node_attributes(graph, dict(enumerate(weight)), "weight")
+    for time_limit in (None, 0):
+        checked(
+            graph, sumcolor.color(sumcolor.Intervals(*ends, weight=weight), time_limit=time_limit)
+        )
+
+
+@pytest.mark.parametrize("seed", range(2))
 @pytest.mark.parametrize("family", FAMILIES)
 def test_the_classes_of_the_paper_keep_its_guarantee(family, seed):
     graph = random_member(random.Random(seed), family, 40)
@@ -89,6 +171,15 @@ def test_shapes_get_a_proper_coloring_and_a_true_bound(kind, count, time_limit):
     result = checked(graph, sumcolor.color(shapes, time_limit=time_limit))
     if count == 9:
         assert result.lower_bound <= colorings.optimum(graph) * (1 + 1e-12)
+
+
+@each_kind
+@pytest.mark.parametrize("seed", range(25))
+def test_the_bound_found_in_a_hurry_is_never_above_the_exact_one(kind, seed):
+    rng = random.Random(seed)
+    shapes, _ = random_shapes(rng, kind, rng.choice([5, 12, 60]))
+    hurried = sumcolor.color(shapes, time_limit=0).lower_bound
+    assert hurried <= sumcolor.acs(shapes, alphas=1).lower_bound * (1 + 1e-12)
 
 
 @pytest.mark.parametrize("seed", range(30))

@@ -26,8 +26,8 @@ pub fn pick_cheap(costs: &[f32], temperature: f32, rng: &mut Rng) -> usize {
     for (costs, first) in costs.chunks(TABLE).zip((0..).step_by(TABLE)) {
         let noise = &GUMBEL[rng.usize(..TABLE)..];
         for (at, (cost, noise)) in costs.iter().zip(noise).enumerate() {
-            let noisy = cost + temperature * noise;
-            (least, pick) = if noisy < least { (noisy, first + at) } else { (least, pick) };
+            let drawn = cost + temperature * noise;
+            (least, pick) = if drawn < least { (drawn, first + at) } else { (least, pick) };
         }
     }
     pick

@@ -22,6 +22,12 @@ pub struct Scored {
     pub cost: u128,
 }
 
+impl Scored {
+    pub fn or_cheaper(self, other: Self) -> Self {
+        if other.cost < self.cost { other } else { self }
+    }
+}
+
 impl Goal<'_> {
     pub fn is_timed(&self) -> bool {
         self.control.remaining().is_some()

@@ -3,8 +3,9 @@
 mod chance;
 mod general;
 mod goal;
-mod rough;
+mod intervals;
 mod tracks;
+mod trapezoids;
 
 use super::{ACS_RATIO, Answer, Start, best_published};
 use crate::control::Control;
@@ -47,23 +48,39 @@ pub fn color(conflicts: &Conflicts, weights: &Weights, control: &Control, report
         };
     }
 
-    // The paper's algorithms can take a while, and Ctrl-C should find an answer meanwhile.
-    let mut best = goal.ranked(rough::first_fit(conflicts, &goal));
+    // The paper's algorithms can take a while, and Ctrl-C should find a good answer meanwhile.
+    let mut best = match conflicts {
+        Conflicts::Graph(graph) => goal.ranked(general::first_fit(graph, &goal)),
+        Conflicts::Intervals(line) => {
+            intervals::peel(line, goal.ranked(intervals::first_fit(line)), &goal)
+        }
+        Conflicts::Trapezoids(shapes) => goal.ranked(trapezoids::first_fit(shapes)),
+    };
     report(best.cost, total);
-    let start = best_published(conflicts, weights, control).ok().flatten();
+    let start = has_time_to_classify(conflicts, control)
+        .then(|| best_published(conflicts, weights, control).ok().flatten())
+        .flatten();
     let (class, recovered, answer) = match start {
         Some(Start { class, intervals, answer }) => (Some(class), intervals, answer),
         None => (None, None, None),
     };
     let mut guarantee = None;
-    if let Some(Answer { colors, cost, lower_bound, guarantee: ratio }) = answer {
+    if let Some(Answer { colors, lower_bound, guarantee: ratio, .. }) = answer {
         (goal.lower_bound, guarantee) = (lower_bound, ratio);
-        if cost <= best.cost {
-            best = goal.ranked(colors);
-        }
+        best = best.or_cheaper(goal.ranked(colors));
+    }
+    if let Some(line) = &recovered {
+        best = intervals::peel(line, best, &goal);
     }
     if guarantee.is_none() {
-        goal.lower_bound = goal.lower_bound.max(rough::bound(conflicts, &goal));
+        goal.lower_bound = goal.lower_bound.max(match (conflicts, &recovered) {
+            (Conflicts::Intervals(line), _) | (_, Some(line)) => {
+                intervals::lower_bound(line, &goal)
+            }
+            (Conflicts::Trapezoids(shapes), _) => trapezoids::lower_bound(shapes, &goal),
+            // The search finds its own.
+            (Conflicts::Graph(_), None) => 0,
+        });
     }
 
     let (Scored { colors, cost }, lower_bound) =
@@ -86,6 +103,16 @@ pub fn color(conflicts: &Conflicts, weights: &Weights, control: &Control, report
     }
 }
 
+/// Finding the class does not stop for the limit, so it must fit into half of the time left.
+fn has_time_to_classify(conflicts: &Conflicts, control: &Control) -> bool {
+    let microseconds = match conflicts {
+        Conflicts::Graph(graph) => graph.len() + graph.edge_count() / 2,
+        Conflicts::Intervals(line) => line.len() / 16,
+        Conflicts::Trapezoids(shapes) => 5 * shapes.len(),
+    };
+    control.remaining().is_none_or(|left| microseconds as f64 * 1e-6 < left / 2.0)
+}
+
 /// Picks the search that suits the conflicts. Returns its coloring, and the best bound.
 fn improve(
     conflicts: &Conflicts,
@@ -104,14 +131,11 @@ fn improve(
         return general::improve(&graph, start.colors, goal);
     }
     match (conflicts, recovered) {
-        (Conflicts::Intervals(intervals), _) | (_, Some(intervals)) => {
-            (tracks::improve(intervals, start, goal), goal.lower_bound)
+        (Conflicts::Intervals(line), _) | (_, Some(line)) => {
+            (tracks::improve(line, start, goal), goal.lower_bound)
         }
-        (Conflicts::Trapezoids(trapezoids), _) => {
-            match rough::small_graph(trapezoids, &start.colors) {
-                Some(graph) => general::improve(&graph, start.colors, goal),
-                None => (tracks::improve(trapezoids, start, goal), goal.lower_bound),
-            }
+        (Conflicts::Trapezoids(shapes), _) => {
+            (tracks::improve(shapes, start, goal), goal.lower_bound)
         }
         (Conflicts::Graph(graph), None) => general::improve(graph, start.colors, goal),
     }

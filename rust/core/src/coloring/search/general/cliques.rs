@@ -60,7 +60,9 @@ fn improve(
         pairs: u64,
     }
     let mut tallies = vec![Tally::default(); graph.len()];
-    cliques.iter().for_each(|&clique| tallies[clique as usize].size += 1);
+    for &clique in &cliques {
+        tallies[clique as usize].size += 1;
+    }
     for (visit, vertex) in graph.vertices().cycle().take(sweeps * graph.len()).enumerate() {
         if visit % 256 == 0 && goal.control.should_stop() {
             break;

@@ -8,6 +8,7 @@ use fastrand::Rng;
 use rayon::prelude::*;
 
 use super::fusion::swap_chains;
+use super::sweep_work;
 use crate::coloring::search::chance::{between, pick_cheap};
 use crate::coloring::search::goal::{Goal, Scored, color_count};
 use crate::graph::Graph;
@@ -20,6 +21,8 @@ const MIN_BATCHES: usize = 16;
 const SWEEPS_PER_KEMPE_ROUND: usize = 16;
 /// A vertex leaves alone a neighbor with so many times its degree, which is slow to check.
 const HUB_RATIO: usize = 128;
+/// The temperature falls to this share of the first, and in the last tenth of the run to nothing.
+const COOLING: f32 = 0.25;
 
 /// Where a vertex could go if it were ejected.
 #[derive(Debug, Clone, Copy, Default)]
@@ -51,7 +54,7 @@ struct Scratch {
     ejected: Vec<(u32, u32)>,
 }
 
-pub struct Ejection<'a> {
+struct Ejection<'a> {
     graph: &'a Graph,
     goal: &'a Goal<'a>,
     nodes: Vec<Node>,
@@ -59,9 +62,10 @@ pub struct Ejection<'a> {
     cost: u128,
     /// No vertex has this color or a higher one.
     top: u32,
+    work: usize,
 }
 
-/// Cools from `heat`, in mean weights, while `progress(sweeps)` goes from 0 to 1. Returns the best
+/// Cools from `heat`, in mean weights, while `progress(work)` goes from 0 to 1. Returns the best
 /// coloring that it saw between sweeps.
 pub fn anneal(
     graph: &Graph,
@@ -71,22 +75,23 @@ pub fn anneal(
     progress: impl Fn(usize) -> f32,
     rng: &mut Rng,
 ) -> Scored {
-    let node =
-        |(&color, weight)| Node { color, weight, exits: Exits { free: color + 9, single: 0 } };
-    let nodes = start.colors.iter().zip(goal.relative_weights()).map(node).collect();
     let top = color_count(&start.colors) as u32;
-    let mut state =
-        Ejection { graph, goal, nodes, colors: start.colors.clone(), cost: start.cost, top };
+    let node = |(&color, weight)| Node { color, weight, exits: Exits { free: top, single: 0 } };
+    let nodes = start.colors.iter().zip(goal.relative_weights()).map(node).collect();
+    let mut state = Ejection {
+        graph,
+        goal,
+        nodes,
+        colors: start.colors.clone(),
+        cost: start.cost,
+        top,
+        work: 0,
+    };
     let mut best = start;
-    let cold = heat * 0.25;
     for sweep in 1.. {
-        let share = progress(sweep);
-        // The last sweeps only descend.
-        let temperature = if share < 0.9 {
-            between(heat, cold, share)
-        } else {
-            cold * (1.01 - share).max(0.001) * 9.0
-        };
+        let share = progress(state.work + sweep_work(graph, state.top as usize));
+        let temperature =
+            between(heat, heat * COOLING, share) * ((1.0 - share) * 10.0).clamp(0.01, 1.0);
         state.sweep(temperature, rng);
         if sweep % SWEEPS_PER_KEMPE_ROUND == 0 && !goal.control.should_stop() {
             state.swap_chains(rng);
@@ -109,6 +114,7 @@ impl Ejection<'_> {
         let chunk = (ARCS_PER_CHUNK * count / (count + 2 * self.graph.edge_count())).max(1);
         let chunks = (count / (chunk * MIN_BATCHES)).min(MAX_CHUNKS_PER_BATCH);
         let mut scratch = Scratch::default();
+        self.work += sweep_work(self.graph, self.top as usize);
         if count <= super::MAX_SMALL {
             for vertex in self.graph.vertices() {
                 let plan = self.plan(vertex, temperature, &mut scratch, rng);
@@ -174,11 +180,13 @@ impl Ejection<'_> {
         let own = self.colors[vertex as usize];
         let mut rise = self.nodes[vertex as usize].weight * (color as f32 - own as f32);
         scratch.ejected.clear();
+        self.work += 40 + self.graph.degree(vertex);
         for &other in self.graph.neighbors(vertex) {
             if self.colors[other as usize] == color {
                 if self.graph.degree(other) > HUB_RATIO * self.graph.degree(vertex) {
                     return;
                 }
+                self.work += 40 + 2 * self.graph.degree(other) + self.top as usize;
                 let exit = self.exit(other, vertex, &mut scratch.holders);
                 rise += self.nodes[other as usize].weight * (exit as f32 - color as f32);
                 scratch.ejected.push((other, exit));

@@ -3,7 +3,7 @@
 use crate::graph::Graph;
 
 /// The largest component for which all subsets are tried.
-pub const MAX_TINY: usize = 12;
+pub const MAX_TINY: usize = 15;
 
 /// A vertex's two best colors for its own subtree.
 #[derive(Clone, Copy, Default)]

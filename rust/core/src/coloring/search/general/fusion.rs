@@ -27,7 +27,9 @@ pub fn fuse(graph: &Graph, goal: &Goal, base: &[u32], other: &[u32]) -> Scored {
             }
         }
         if gain >= 0 {
-            group.iter().for_each(|&vertex| colors[vertex] = other[vertex]);
+            for &vertex in &group {
+                colors[vertex] = other[vertex];
+            }
         }
         group.clear();
     }

@@ -24,6 +24,13 @@ pub fn repair(graph: &Graph, weights: &[f32], mut colors: Vec<u32>) -> Vec<u32> 
     complete(graph, weights, colors)
 }
 
+/// The searches leave vertices of no weight anywhere. This gives them their lowest free colors.
+pub fn settle_weightless(graph: &Graph, goal: &Goal, mut colors: Vec<u32>) -> Vec<u32> {
+    let weightless = colors.iter_mut().zip(goal.weights).filter(|&(_, &weight)| weight == 0);
+    weightless.for_each(|(color, _)| *color = UNCOLORED);
+    complete(graph, &goal.relative_weights(), colors)
+}
+
 fn complete(graph: &Graph, weights: &[f32], mut colors: Vec<u32>) -> Vec<u32> {
     let open = graph.vertices().filter(|&vertex| colors[vertex as usize] == UNCOLORED);
     let key = |vertex: u32| priority(graph.degree(vertex) as u32, weights[vertex as usize]);

@@ -2,7 +2,7 @@
 //!
 //! No kind wins everywhere, and none has one best setting, so each run draws its own.
 
-use std::sync::{Mutex, MutexGuard, PoisonError};
+use std::sync::{Mutex, PoisonError};
 
 use fastrand::Rng;
 use rayon::prelude::*;
@@ -10,7 +10,7 @@ use rayon::prelude::*;
 use super::bits::Matrix;
 use super::extraction::Extraction;
 use super::fusion::fuse;
-use super::{cliques, ejection, penalty, sweep_work};
+use super::{WORK_PER_SECOND, cliques, ejection, heat_scale, penalty, sweep_work};
 use crate::coloring::search::chance::between;
 use crate::coloring::search::goal::{Goal, Scored, color_count};
 use crate::graph::Graph;
@@ -28,61 +28,110 @@ enum Run {
     Bound,
 }
 
+const KINDS: usize = 5;
+
 use Run::{Bound, Extract, Melt, Rebuild, Reheat};
 
 /// Without a time limit: rounds of runs, each round starting from the best of the one before.
 const ROUNDS: [&[Run]; 2] = [&[Extract, Extract, Bound], &[Rebuild, Reheat]];
 /// With a time limit, the threads take these in turn.
 const TURNS: [Run; 10] =
-    [Extract, Bound, Extract, Rebuild, Reheat, Melt, Extract, Rebuild, Extract, Rebuild];
+    [Extract, Bound, Extract, Rebuild, Reheat, Melt, Extract, Rebuild, Melt, Rebuild];
 
-/// Work is counted in arcs read, which take about a nanosecond each.
-const MAX_UNTIMED_WORK: usize = 80_000_000;
-const FIRST_TIMED_WORK: usize = 4_000_000;
-const WORK_PER_SECOND: f64 = 1e9;
+/// The work of each run without a time limit.
+const MAX_UNTIMED_WORK: usize = 36_000_000;
+const UNTIMED_WORK_PER_PAIR: usize = 1000;
+/// A small graph has work to spare for several tries.
+const MAX_REPEATS: usize = 4;
+/// The shortest run, in seconds.
+const MIN_SPAN: f64 = 0.005;
+/// A run lasts this share of the time spent before it.
+const GROWTH: f64 = 0.2;
 
 /// The best coloring and lower bound so far.
 type Record = (Scored, u128);
 
 pub fn search(graph: &Graph, goal: &Goal, start: Scored) -> Record {
-    let mut record = (start, goal.lower_bound);
-    let first_work = (graph.len().pow(2) * 2000).min(MAX_UNTIMED_WORK);
-    let Some(seconds) = goal.control.remaining() else {
-        let mut rng = goal.control.rng(1);
-        for round in ROUNDS {
-            let runs: Vec<_> = round.iter().map(|&run| (run, rng.fork())).collect();
-            let perform = |(run, mut rng): (Run, Rng)| {
-                run.perform(graph, goal, &record, first_work, &mut rng)
-            };
-            let results: Vec<Record> = runs.into_par_iter().with_max_len(1).map(perform).collect();
-            results.iter().for_each(|found| absorb(graph, goal, &mut record, found));
-        }
-        return record;
-    };
+    let record = (start, goal.lower_bound);
+    match goal.control.remaining() {
+        Some(seconds) => in_turns(graph, goal, record, seconds),
+        None => in_rounds(graph, goal, record),
+    }
+}
 
-    let shared = Mutex::new((record, 0));
-    let lock =
-        || -> MutexGuard<(Record, usize)> { shared.lock().unwrap_or_else(PoisonError::into_inner) };
+fn in_rounds(graph: &Graph, goal: &Goal, mut record: Record) -> Record {
+    let mut rng = goal.control.rng(1);
+    let work = (graph.len().pow(2) * UNTIMED_WORK_PER_PAIR).min(MAX_UNTIMED_WORK);
+    let repeats = (MAX_UNTIMED_WORK / work).min(MAX_REPEATS);
+    for round in ROUNDS.iter().cycle().take(repeats * ROUNDS.len()) {
+        let runs: Vec<_> = round.iter().map(|&run| (run, rng.fork())).collect();
+        let perform =
+            |(run, mut rng): (Run, Rng)| run.perform(graph, goal, &record, work, &mut rng);
+        let results: Vec<Record> = runs.into_par_iter().with_max_len(1).map(perform).collect();
+        for found in &results {
+            absorb(graph, goal, &mut record, found);
+        }
+    }
+    record
+}
+
+fn in_turns(graph: &Graph, goal: &Goal, record: Record, seconds: f64) -> Record {
+    let turns = Turns {
+        record,
+        taken: 0,
+        encore: None,
+        speeds: [WORK_PER_SECOND; KINDS],
+        rng: goal.control.rng(1),
+    };
+    let turns = Mutex::new(turns);
+    let lock = || turns.lock().unwrap_or_else(PoisonError::into_inner);
     (0..rayon::current_num_threads()).into_par_iter().with_max_len(1).for_each(|_| {
         loop {
-            let (record, turn) = {
-                let mut shared = lock();
-                shared.1 += 1;
-                (shared.0.clone(), shared.1 - 1)
-            };
+            let mut turns = lock();
+            let (record, run) = (turns.record.clone(), turns.next_run());
+            let (speed, mut rng) = (turns.speeds[run as usize], turns.rng.fork());
+            drop(turns);
             if (Goal { lower_bound: record.1, ..*goal }).ends_at(record.0.cost) {
                 return;
             }
             // Runs grow with the time spent, and shrink again so as to finish before the limit.
-            let left = goal.control.remaining().unwrap_or(0.0);
-            let span = ((seconds - left) / 6.0).min(left / 3.0);
-            let work = ((span * WORK_PER_SECOND) as usize).max(FIRST_TIMED_WORK.min(first_work));
-            let mut rng = goal.control.rng(1 + turn as u64);
-            let found = TURNS[turn % TURNS.len()].perform(graph, goal, &record, work, &mut rng);
-            absorb(graph, goal, &mut lock().0, &found);
+            let (began, left) = (goal.control.elapsed(), goal.control.remaining().unwrap_or(0.0));
+            let span = ((seconds - left) * GROWTH).min(left * 0.6).max(MIN_SPAN);
+            let work = span * speed;
+            let found = run.perform(graph, goal, &record, work as usize, &mut rng);
+
+            let mut turns = lock();
+            let measured = work / (goal.control.elapsed() - began);
+            turns.speeds[run as usize] =
+                measured.clamp(WORK_PER_SECOND / 8.0, WORK_PER_SECOND * 4.0);
+            let cost = turns.record.0.cost;
+            absorb(graph, goal, &mut turns.record, &found);
+            if turns.record.0.cost < cost {
+                turns.encore = Some(run);
+            }
         }
     });
-    shared.into_inner().unwrap_or_else(PoisonError::into_inner).0
+    turns.into_inner().unwrap_or_else(PoisonError::into_inner).record
+}
+
+/// What the threads share under a time limit.
+struct Turns {
+    record: Record,
+    taken: usize,
+    /// A kind of run that has just set a record goes again.
+    encore: Option<Run>,
+    /// For each kind, the work that its last run did in a second.
+    speeds: [f64; KINDS],
+    rng: Rng,
+}
+
+impl Turns {
+    fn next_run(&mut self) -> Run {
+        self.encore.take().unwrap_or_else(|| {
+            self.taken += 1;
+            TURNS[(self.taken - 1) % TURNS.len()]
+        })
+    }
 }
 
 fn absorb(graph: &Graph, goal: &Goal, record: &mut Record, found: &Record) {
@@ -104,14 +153,11 @@ impl Run {
         if goal.ends_at(best.cost) {
             return record.clone();
         }
-        let colors = color_count(&best.colors);
-        let sweeps = |work: usize| (work / sweep_work(graph, colors)).max(2);
-        // Classes lie further apart in cost when there are many. With uneven weights, each run
-        // suits the vertices that weigh about as much as a random one.
+        // With uneven weights, each run suits the vertices that weigh about as much as a random one.
         let weight = goal.relative_weights()[rng.usize(..graph.len())].max(0.05);
-        let scale = weight * (colors as f32 / 10.0).sqrt();
+        let scale = weight * heat_scale(&best.colors);
         let polish = |start: Scored, heat: f32, work: usize, rng: &mut Rng| {
-            let progress = |sweep: usize| sweep as f32 / sweeps(work) as f32;
+            let progress = |done: usize| done as f32 / work as f32;
             ejection::anneal(graph, goal, start, heat * scale, progress, rng)
         };
         let found = match self {
@@ -120,10 +166,10 @@ impl Run {
                 polish(found, between(0.3, 0.7, rng.f32()), work / 4, rng)
             }
             Rebuild => rebuild(graph, goal, best.clone(), work, rng),
-            Reheat => polish(best.clone(), between(0.3, 1.5, rng.f32()), work, rng),
+            Reheat => polish(best.clone(), between(0.5, 1.6, rng.f32()), work, rng),
             Melt => {
-                let heat = between(1.0, 2.5, rng.f32()) * scale;
-                let found = penalty::anneal(graph, goal, best, heat, sweeps(work), rng);
+                let heat = between(1.4, 2.5, rng.f32()) * scale;
+                let found = penalty::anneal(graph, goal, best, heat, work, rng);
                 polish(found, 0.4, work / 8, rng)
             }
             Bound => {
@@ -146,7 +192,7 @@ fn rebuild(graph: &Graph, goal: &Goal, mut best: Scored, work: usize, rng: &mut 
         let others = (share * colors as f32 - last as f32) / colors as f32;
         let chosen: Vec<bool> =
             (0..colors).map(|color| color + last >= colors || rng.f32() < others).collect();
-        let spent = (work as f32 * share * share * 0.25) as usize;
+        let spent = (work as f32 * share * share / 4.0) as usize;
         let found = extract(graph, goal, &best, |color| chosen[color as usize], spent, rng);
         best = fuse(graph, goal, &best.colors, &found.colors);
         done += spent + 4 * sweep_work(graph, colors);

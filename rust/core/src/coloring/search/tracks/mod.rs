@@ -11,6 +11,7 @@ mod tile;
 use fastrand::Rng;
 use rayon::prelude::*;
 
+use super::chance::between;
 use super::goal::{Goal, Scored, color_count};
 use layout::Layout;
 use line::{Line, Stretch};
@@ -25,8 +26,19 @@ const PATIENCE: u8 = 2;
 const MIN_BAND: usize = 16;
 /// Without a time limit, the tiles may not depend on the number of threads.
 const UNTIMED_TILES: usize = 4;
+const ROUNDS_PER_WHOLE: usize = 8;
+/// The first temperature of each round, in mean weights.
+const HEAT: f32 = 0.9;
+/// How often each item is visited in the first round.
+const MIN_VISITS: f64 = 16.0;
+/// Without a time limit: the visits to all items together, and the most to each.
+const UNTIMED_WORK: f64 = 3e7;
+const MAX_UNTIMED_VISITS: f64 = 4000.0;
 
 pub fn improve<L: Layout>(layout: &L, start: Scored, goal: &Goal) -> Scored {
+    if goal.ends_at(start.cost) {
+        return start;
+    }
     let line = Line::new(layout, goal.weights);
     let goal = Goal { weights: &line.weights, ..*goal };
     let by_rank = line.items.iter().map(|&item| start.colors[item as usize]).collect();
@@ -34,15 +46,16 @@ pub fn improve<L: Layout>(layout: &L, start: Scored, goal: &Goal) -> Scored {
     let count = line.items.len();
     let mut idle = vec![0; count.div_ceil(BLOCK)];
     let mut rng = goal.control.rng(0);
-    let heat = 0.0 * goal.mean_weight();
-    let mut visits = 32.0_f32;
-    let mut budget = if goal.is_timed() { f32::INFINITY } else { 300.0 };
+    let heat = HEAT * goal.mean_weight();
+    let mut visits = MIN_VISITS;
+    let mut budget = (UNTIMED_WORK / count as f64).clamp(MIN_VISITS, MAX_UNTIMED_VISITS);
 
     for round in 1.. {
+        let began = goal.control.elapsed();
         let colors = color_count(&best.colors) + 1;
         let length = (ITEMS_PER_COLOR * colors).max(MIN_STRETCH);
         // Items longer than a stretch can move only when the line is taken whole.
-        let whole = !L::HAS_STRETCHES || count < 2 * length || round % 8 == 0;
+        let whole = !L::HAS_STRETCHES || count < 2 * length || round % ROUNDS_PER_WHOLE == 0;
         let mut stretches =
             line.stretches(if whole { count } else { rng.usize(1..=length) }, length);
         if idle.iter().all(|&rounds| rounds >= PATIENCE) {
@@ -65,21 +78,29 @@ pub fn improve<L: Layout>(layout: &L, start: Scored, goal: &Goal) -> Scored {
         };
         let kept: Vec<_> = tasks.into_par_iter().with_max_len(1).filter_map(anneal).collect();
 
-        idle.iter_mut().for_each(|rounds| *rounds = rounds.saturating_add(1));
+        for rounds in &mut idle {
+            *rounds = rounds.saturating_add(1);
+        }
         for (stretch, tile, gain) in kept {
             if gain > 0 {
                 idle[blocks(stretch)].fill(0);
             }
             for (track, &color) in tile.tracks.iter().zip(&tile.colors) {
-                track.iter().for_each(|piece| best.colors[piece.rank as usize] = color);
+                for piece in track {
+                    best.colors[piece.rank as usize] = color;
+                }
             }
         }
         best = goal.ranked(best.colors);
-        budget -= visits;
-        if goal.ends_at(best.cost) || budget <= 0.0 {
+        // Slower cooling is better, but a round that the limit cuts short is lost.
+        budget = match goal.control.remaining() {
+            Some(left) => (0.6 * visits * left / (goal.control.elapsed() - began)).max(1.0),
+            None => budget - visits,
+        };
+        if goal.ends_at(best.cost) || budget < 1.0 {
             break;
         }
-        visits *= 1.1;
+        visits = budget.min(visits * 2.0);
     }
 
     let mut colors = start.colors;
@@ -94,12 +115,12 @@ fn blocks(stretch: &Stretch) -> std::ops::Range<usize> {
 /// Deals the colors into at most `wanted` bands, in runs of a random length.
 fn bands(colors: usize, wanted: usize, rng: &mut Rng) -> Vec<Vec<u32>> {
     let count = wanted.min(colors / MIN_BAND).max(1);
-    let run = super::chance::between(1.0, (colors / count) as f32, rng.f32()) as usize;
+    let run = between(1.0, (colors / count) as f32, rng.f32()) as usize;
     let mut bands = vec![Vec::new(); count];
     let mut turns: Vec<usize> = (0..count).collect();
     let first = rng.usize(..run);
     for color in 0..colors {
-        if (first + color) % (run * count) == 0 {
+        if (first + color).is_multiple_of(run * count) {
             rng.shuffle(&mut turns);
         }
         bands[turns[(first + color) / run % count]].push(color as u32);

@@ -36,9 +36,10 @@ impl<Place: Copy + Default> Tile<Place> {
         }
         let work = visits * self.tracks.iter().map(Vec::len).sum::<usize>();
         let stages = work.div_ceil(PIECES_PER_STAGE).max(MIN_STAGES);
-        let reach = count as f32;
-        let distances: Vec<usize> =
-            (0..256).map(|_| (between(1.0, reach, rng.f32()) as usize).min(count - 1)).collect();
+        // Near colors trade most often, but any two can.
+        let distances: Vec<usize> = (0..256)
+            .map(|_| (between(1.0, count as f32, rng.f32()) as usize).min(count - 1))
+            .collect();
         let cost_before = cfg!(debug_assertions).then(|| self.cost());
         let (mut exchange, mut gain, mut done) = (Exchange::default(), 0, 0);
         for stage in 1..=stages {
