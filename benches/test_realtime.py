@@ -1,6 +1,7 @@
 """The dispatcher under wrong estimates, the speed of both classes, and the overhead of `run`."""
 
 import heapq
+import pickle
 import subprocess
 import sys
 
@@ -102,7 +103,7 @@ def test_dispatcher_speed(size, benchmark, figures, seconds):
         return sumcolor.Dispatcher(jobs, plan=plan)
 
     def replay(dispatcher):
-        for now, job, end in recorder.turns:
+        for now, job, end in turns:
             dispatcher.ready(now)
             _ = dispatcher.wake_at
             if job is not None:
@@ -113,6 +114,7 @@ def test_dispatcher_speed(size, benchmark, figures, seconds):
     took, _ = seconds(lambda: finishes(dispatcher, durations), rounds=1)
     recorder = Recorder(fresh())
     finishes(recorder, durations)
+    turns = pickle.loads(pickle.dumps(list(map(tuple, recorder.turns))))  # Compact in memory.
     benchmark.pedantic(replay, setup=lambda: ((fresh(),), {}), rounds=size(3, 1))
     figures["jobs_per_second"] = count / benchmark.stats.stats.median
     figures["with_event_queue"] = count / took

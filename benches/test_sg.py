@@ -18,7 +18,7 @@ NETWORKS = {
 def test_sg(network, size, measure, figures):
     count = size(1_000_000, 5000)
     columns = generators.transfers(count, **NETWORKS[network])
-    measure(lambda: sumcolor.sg(sumcolor.Jobs.from_transfers(**columns)), items=count)
+    measure(lambda: sumcolor.sg(sumcolor.Jobs.from_transfers(**columns)), items=count, rounds=2)
     _, added = peak_bytes(
         f"columns = generators.transfers({count}, **{NETWORKS[network]})",
         "sumcolor.sg(sumcolor.Jobs.from_transfers(**columns))",
@@ -30,7 +30,7 @@ def test_sg_at_ten_times_the_size(size, measure, figures, seconds, sort_seconds)
     count, nodes = size((100_000, 100), (1000, 10))
     small, large = (generators.transfers(scale * count, scale * nodes) for scale in (1, 10))
     took, _ = seconds(lambda: sumcolor.sg(sumcolor.Jobs.from_transfers(**small)), rounds=5)
-    measure(lambda: sumcolor.sg(sumcolor.Jobs.from_transfers(**large)), items=10 * count)
+    measure(lambda: sumcolor.sg(sumcolor.Jobs.from_transfers(**large)), items=10 * count, rounds=2)
     figures["growth"] = figures["sorts"] / (took / sort_seconds(count))
 
 

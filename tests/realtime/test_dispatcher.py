@@ -151,6 +151,18 @@ def test_a_release_that_no_float_holds_is_kept():
     assert dispatcher.ready(dispatcher.wake_at) == [0]
 
 
+@pytest.mark.parametrize("ids", [None, [1, 0], [False, True]])
+def test_ids_are_not_mistaken_for_positions(ids):
+    jobs = sumcolor.Jobs([["a"], ["a"]], [1, 2], ids=ids)
+    dispatcher, (first, second) = sumcolor.Dispatcher(jobs), jobs.ids.tolist()
+    assert repr(dispatcher.ready(0)) == repr([first])
+    for stranger in (-1, 2):
+        with pytest.raises(sumcolor.InputError, match="no job has"):
+            dispatcher.done(stranger, 1)
+    dispatcher.done(np.int64(first), 1)
+    assert dispatcher.ready(1) == [second]
+
+
 def test_takes_a_graph_of_conflicts():
     assert sorted(sumcolor.Dispatcher(nx.path_graph("abc")).ready(0)) == ["a", "c"]
 

@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Hashable, Iterable
+from functools import cached_property
 from typing import TYPE_CHECKING, Any
 
 import numpy as np
@@ -65,7 +66,9 @@ class Dispatcher:
     ) -> None:
         problem = as_jobs(jobs)
         self._ids: list[Any] = problem.ids.tolist()
-        self._numbers = dict(zip(self._ids, range(len(problem)), strict=True))
+        # The core goes by position. With the default ids, that needs no translation.
+        ids = problem.ids
+        self._by_position = ids.dtype.kind == "i" and np.array_equal(ids, np.arange(len(ids)))
         is_completed = self._marked("completed", completed)
         length, release = problem.length, problem.release
         if plan is None:
@@ -92,7 +95,7 @@ class Dispatcher:
     def ready(self, now: float) -> list[Any]:
         """The ids of the jobs to start now. From here on they count as running."""
         jobs = self._core.ready(now)
-        return [self._ids[job] for job in jobs] if jobs else jobs
+        return jobs if self._by_position or not jobs else [self._ids[job] for job in jobs]
 
     def done(self, id: Hashable, now: float) -> None:
         """Frees the resources of a running job that has finished."""
@@ -113,7 +116,13 @@ class Dispatcher:
         """Whether any job is not done yet."""
         return self._core.is_active()
 
+    @cached_property
+    def _numbers(self) -> dict[Hashable, int]:
+        return dict(zip(self._ids, range(len(self._ids)), strict=True))
+
     def _number(self, name: str, id: Hashable) -> int:
+        if self._by_position and type(id) is int and 0 <= id < len(self._ids):
+            return id
         try:
             return self._numbers[id]
         except (KeyError, TypeError):

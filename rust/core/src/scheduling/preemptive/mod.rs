@@ -52,7 +52,7 @@ fn greedy(jobs: &Jobs, order: &[u32], control: &Control) -> Result<Pieces> {
     let record = |event, rank: u32, now| match event {
         Event::Selected | Event::Started => since[rank as usize] = now,
         Event::Preempted | Event::Finished => {
-            runs.push((order[rank as usize], since[rank as usize]..now))
+            runs.push((order[rank as usize], since[rank as usize]..now));
         }
     };
     play(jobs, order, |length| (length, 0), control, record)?;

@@ -22,7 +22,7 @@ pub struct Lanes {
     entries: Vec<u32>,
     resource_bits: u32,
     /// Each resource's entries, the best last. After them is room for its other jobs.
-    lanes: Vec<Range<usize>>,
+    spans: Vec<Range<usize>>,
 }
 
 impl Lanes {
@@ -40,19 +40,19 @@ impl Lanes {
             total += room;
             total - room..total - room
         };
-        let lanes = room.iter().map(empty_lane).collect();
+        let spans = room.iter().map(empty_lane).collect();
         Self {
             waiting: vec![0; ends.len().div_ceil(64)],
             entries: vec![0; total],
             resource_bits: resources.ilog2(),
-            lanes,
+            spans,
             ends,
         }
     }
 
     #[inline]
     fn lane(&self, resource: u32) -> &[u32] {
-        &self.entries[self.lanes[resource as usize].clone()]
+        &self.entries[self.spans[resource as usize].clone()]
     }
 
     /// Flips whether a job waits. Returns each of its resources, and its entry there.
@@ -113,7 +113,7 @@ impl Backlog for Lanes {
     #[inline]
     fn insert(&mut self, job: u32) {
         for (resource, entry) in self.toggle(job) {
-            let lane = &mut self.lanes[resource as usize];
+            let lane = &mut self.spans[resource as usize];
             let mut at = lane.end;
             if at > lane.start && self.entries[at - 1] < entry {
                 at = lane.start + count_from(&self.entries[lane.clone()], entry);
@@ -127,7 +127,7 @@ impl Backlog for Lanes {
     #[inline]
     fn remove(&mut self, job: u32) {
         for (resource, entry) in self.toggle(job) {
-            let lane = &mut self.lanes[resource as usize];
+            let lane = &mut self.spans[resource as usize];
             let after = lane.start + count_from(&self.entries[lane.clone()], entry);
             self.entries.copy_within(after..lane.end, after - 1);
             lane.end -= 1;
