@@ -45,6 +45,10 @@ impl ExactOracle for Chains {
             subgraph.items.iter().map(|&item| height[item as usize]).collect();
         let unweighted = Subgraph { items: subgraph.items.clone(), weights: None };
         let colors = unweighted.class_weights(&of_height).into_iter().max().unwrap_or(0);
-        20.0 * colors as f64 * (self.0.arc_count() + subgraph.len()) as f64
+        // With more colors than a chain is long, each path repairs only its share of the network.
+        let longest = of_height.iter().max().map_or(0, |&top| u64::from(top) + 1);
+        let searches = colors.min(longest) as f64;
+        let arcs = (self.0.arc_count() + subgraph.len()) as f64;
+        80.0 * searches * arcs + 2.0 * colors as f64 * subgraph.len() as f64
     }
 }
