@@ -21,7 +21,7 @@ use crate::control::Control;
 
 /// The work without a time limit: so much for each pair of jobs, up to the most.
 const WORK_PER_PAIR: usize = 600;
-const MOST_WORK: usize = 350_000;
+const MOST_WORK: usize = 200_000;
 /// On more jobs than this, that work would not even pay for setting up.
 const MOST_JOBS: usize = 50_000;
 /// The walkers hold no more jobs than this together, unless there is only one.
