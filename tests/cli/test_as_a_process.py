@@ -106,3 +106,11 @@ def test_help_loads_no_table_or_graph_library():
     done = subprocess.run(line, capture_output=True, text=True, check=True)
     assert "--slots-file" in done.stdout
     assert not any(name in done.stderr for name in ("polars", "networkx", "matplotlib"))
+
+
+def test_a_log_that_standard_output_is_appended_to_is_not_replaced():
+    Path("log").write_text("earlier\n")
+    with Path("log").open("a") as log:
+        line = [*COMMAND, "color", "spans.csv", "-o", "/dev/stdout"]
+        subprocess.run(line, stdout=log, stderr=subprocess.DEVNULL, check=True)
+    assert Path("log").read_text().startswith("earlier\nid,start,end,color\n")

@@ -145,3 +145,9 @@ def test_replacing_a_plan_keeps_its_link_and_permissions(sumcolor):
     sumcolor("schedule moves.csv -o plan.csv")
     assert Path("private.csv").read_text().startswith("id,")
     assert Path("private.csv").stat().st_mode & 0o777 == 0o600
+
+
+def test_a_name_may_begin_with_a_tilde(sumcolor):
+    Path("moves.csv").rename("~$moves.csv")
+    assert sumcolor("schedule ~$moves.csv -o ~$plan.csv").status == 0
+    assert "also an input" in sumcolor("schedule ~$plan.csv -o ~$plan.csv").err

@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import os
+import re
 import secrets
 import shutil
 import sys
@@ -12,6 +13,10 @@ from pathlib import Path
 from typing import IO
 
 from .._errors import InputError
+from .source import expanded
+
+# The file behind one of these belongs to the shell, which may be appending to it.
+_DESCRIPTOR = re.compile(r"/dev/std(out|err)|/(dev|proc/self)/fd/\d+")
 
 
 class Destination:
@@ -22,15 +27,16 @@ class Destination:
         if name == "-":
             return
         with self._reporting_errors():
-            self._path = Path(name).expanduser()
+            self._path = expanded(name)
             if self._path.is_dir() or name.endswith(os.sep):
                 raise InputError(f"cannot write {name}: it is a folder; give the name of a file")
-            self._is_stream = self._path.exists() and not self._path.is_file()
+            if self._path.is_file() and any(map(self._is, inputs)):
+                raise InputError(f"cannot write {name}: it is also an input; give another name")
+            is_special = self._path.exists() and not self._path.is_file()
+            self._is_stream = is_special or _DESCRIPTOR.fullmatch(name) is not None
             if self._is_stream:
                 return
             self._path = Path(os.path.realpath(self._path))
-            if any(map(self._is, inputs)):
-                raise InputError(f"cannot write {name}: it is also an input; give another name")
             if self._path.exists() and not os.access(self._path, os.W_OK):
                 raise InputError(f"cannot write {name}: it is read-only")
             probe = self._draft()
@@ -44,7 +50,7 @@ class Destination:
                 yield sys.stdout.buffer
                 sys.stdout.buffer.flush()
         elif self._is_stream:
-            with self._reporting_errors(), suppress(BrokenPipeError), self._path.open("wb") as file:
+            with self._reporting_errors(), suppress(BrokenPipeError), self._path.open("ab") as file:
                 yield file
         else:
             with self._reporting_errors(), self._replacing() as file:
@@ -69,9 +75,7 @@ class Destination:
 
     def _is(self, other: str) -> bool:
         try:
-            found = (
-                os.fstat(sys.stdin.fileno()) if other == "-" else Path(other).expanduser().stat()
-            )
+            found = os.fstat(sys.stdin.fileno()) if other == "-" else expanded(other).stat()
             return os.path.samestat(found, self._path.stat())
         except (OSError, ValueError):
             return False

@@ -57,6 +57,14 @@ class Source:
         return InputError(f"{self.name}{'' if line is None else f', line {line}'}: {complaint}")
 
 
+def expanded(path: str | os.PathLike[str]) -> Path:
+    """A path with its ~ resolved. One that names no user, as in ~$moves.xlsx, is just a name."""
+    try:
+        return Path(path).expanduser()
+    except RuntimeError:
+        return Path(path)
+
+
 def suffix_of(path: Path) -> str:
     """The extension that tells the format."""
     suffix = path.suffix.lower()
@@ -73,7 +81,7 @@ def load(path: str | os.PathLike[str]) -> Source:
         if piped:
             data = _read_all(name, sys.stdin.buffer)
         else:
-            with Path(path).expanduser().open("rb") as file:
+            with expanded(path).open("rb") as file:
                 _check_size(name, os.fstat(file.fileno()).st_size)
                 data = _read_all(name, file)
     except OSError as error:
