@@ -79,6 +79,8 @@ def test_a_bad_dimacs_line_is_named(saved, content, complaint):
         ("007 7 {'weight': 3}\n7 NA {}\n", "graph.edgelist"),
         ("% KONECT\n007 7 0.5\n7   NA 2\n", "graph"),
         ("007,7\n7,NA\n", "graph.edges"),
+        ("# from to\n# by hand\n007 7\n7 NA\n", "graph.edges"),
+        ("weight,from,to\n1,007,7\n1,7,NA\n", "graph.edges"),
         ("Source,Target,Weight\n007,7,1\n7,NA,2\n", "graph.csv"),
         ("from,to\n007,7\n7,NA\n", "graph.csv"),
     ],
@@ -115,3 +117,20 @@ def test_graphml_may_declare_a_code_page(saved):
 def test_broken_graphml_is_an_input_error(saved):
     with pytest.raises(InputError, match=r"not readable GraphML: .* line 7"):
         graph_in(saved(GRAPHML.format("utf-8")[:-5], "graph.graphml"))
+
+
+def test_an_edge_between_two_words_is_not_taken_for_a_header(saved):
+    graph = graph_in(saved("a b\nfrom to\nstart end\n", "words.edges"))
+    assert list(graph.edges) == [("a", "b"), ("from", "to"), ("start", "end")]
+
+
+def test_nodes_of_graphml_that_are_not_read_are_pointed_out(saved):
+    second = '<graph><node id="other"/></graph></graphml>'
+    with pytest.warns(UserWarning, match="has 4 nodes, of which 3 were read"):
+        graph_in(saved(GRAPHML.format("utf-8").replace("</graphml>", second)))
+
+
+@pytest.mark.parametrize("content", [GRAPHML.format("utf-8"), "p edge 2 1\ne 1 2\n"])
+def test_a_column_that_a_graph_cannot_have_is_not_ignored(saved, content):
+    with pytest.raises(InputError, match="has no columns; drop --column"):
+        graph_in(saved(content), weight="cost")

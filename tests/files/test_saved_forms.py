@@ -151,9 +151,12 @@ def test_a_second_sheet_of_jobs_is_not_passed_over_in_silence(saved):
         assert len(read_jobs(saved(workbook(May=rows, June=rows)))) == 1
 
 
-def test_a_row_above_the_header_is_not_passed_over_in_silence(saved):
+@pytest.mark.parametrize(
+    "content", ["1,2\nstart,end\n3,4\n", "1 2\nstart end\n3 4\n", "1,2\nstart,end,note\n3,4,x\n"]
+)
+def test_a_row_above_the_header_is_not_passed_over_in_silence(saved, content):
     with pytest.warns(UserWarning, match="line 1 is above the header"):
-        assert spans_of(read_intervals(saved("1,2\nstart,end\n3,4\n"))) == [(3, 4)]
+        assert spans_of(read_intervals(saved(content))) == [(3, 4)]
 
 
 @pytest.mark.parametrize(

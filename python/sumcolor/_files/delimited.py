@@ -26,7 +26,9 @@ def read_delimited(source: Source, layout: Layout) -> Table:
     at, separator, header = _find_header(source, top, layout)
     roles = layout.roles(header, f"{source.name}, line {at + 1}")
     for number, line in enumerate(top[:at], 1):
-        if separator != " " and looks_like_data(_cells(line, separator), header):
+        cells = _cells(line, separator)
+        is_prose = separator == " " and (len(cells) != len(header) or line.startswith((b"#", b"%")))
+        if not is_prose and looks_like_data(cells, roles, layout):
             warn(f"{source.name}, line {number} is above the header and was not read")
     # A header of our own fixes the width, and keeps polars from taking text for compression.
     own_header = separator.join(f"c{column}" for column in range(len(header))).encode() + b"\n"
@@ -35,9 +37,10 @@ def read_delimited(source: Source, layout: Layout) -> Table:
     return Table(source.name, header, columns, roles, lines, separator=separator)
 
 
-def looks_like_data(cells: list[str], header: list[str]) -> bool:
-    """Whether a row above the header is too full to be a title."""
-    return sum(map(bool, cells)) >= max(2, sum(map(bool, header)))
+def looks_like_data(cells: list[str], roles: dict[str, int], layout: Layout) -> bool:
+    """Whether a row above the header has all the cells that a row below it needs."""
+    filled = {role for role, at in roles.items() if at < len(cells) and cells[at]}
+    return sum(map(bool, cells)) > 1 and any(filled >= set(form) for form in layout.forms)
 
 
 def _find_header(source: Source, top: list[bytes], layout: Layout) -> tuple[int, str, list[str]]:

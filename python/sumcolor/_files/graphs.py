@@ -17,7 +17,7 @@ from .dates import has_dates
 from .dimacs import is_dimacs, parse_dimacs
 from .headers import EDGES, INTERVALS, Layout, NoHeader, plain
 from .intervals import interval_table, intervals_of, is_bed
-from .messages import first_line
+from .messages import first_line, warn
 from .reading import is_text, read_table
 from .source import Source, load
 from .table import Table
@@ -43,6 +43,8 @@ def load_colorable(
     """The items as rows, and their conflicts."""
     layout = _EITHER.choosing(columns)
     source = load(path)
+    if columns and (_is_graphml(source) or (is_text(source) and is_dimacs(source))):
+        raise source.error("it is a graph, which has no columns; drop --column")
     if _is_graphml(source):
         return _with_rows(source, _read_graphml(source))
     if is_bed(source):
@@ -51,6 +53,9 @@ def load_colorable(
     if is_text(source) and is_dimacs(source):
         dimacs = parse_dimacs(source)
         return Table.of_nodes(source.name, id=dimacs.table()["id"]), dimacs.graph()
+    if source.suffix in _EDGE_SUFFIXES and is_text(source) and not columns:
+        table = read_table(source, EDGES) if _has_header(source) else _edge_list(source)
+        return _with_rows(source, _graph_of(table))
     try:
         table = read_table(source, layout)
     except NoHeader:
@@ -80,14 +85,20 @@ def _has_intervals(table: Table, chosen: Mapping[str, str]) -> bool:
     return False
 
 
+def _first_row(source: Source) -> bytes:
+    found = re.search(rb"^[ \t]*[^#%\s].*", source.text, re.M)
+    return found[0] if found else b""
+
+
+def _has_header(source: Source) -> bool:
+    """Further down in a list of edges, `from to` is an edge like any other."""
+    return EDGES.fit(re.split(r"[\s,;|]+", _first_row(source).decode()))[0]
+
+
 def _is_edge_list(source: Source) -> bool:
     """Where the name does not say so, two words on each line do."""
-    if not is_text(source) or source.suffix in _EDGE_SUFFIXES:
-        return is_text(source)
-    first_row = re.search(rb"^[ \t]*[^#%\s].*", source.text, re.M)
-    if source.suffix not in ("", ".txt") or first_row is None:
-        return False
-    return _EDGE_LINE.fullmatch(first_row[0]) is not None
+    is_plain = is_text(source) and source.suffix in ("", ".txt")
+    return is_plain and _EDGE_LINE.fullmatch(_first_row(source)) is not None
 
 
 def _edge_list(source: Source) -> Table:
@@ -123,6 +134,9 @@ def _read_graphml(source: Source) -> nx.Graph[str]:
             graph: nx.Graph[str] = nx.read_graphml(io.BytesIO(data))
     except Exception as error:  # networkx lets errors of every type through
         raise source.error(f"it is not readable GraphML: {first_line(error)}") from None
+    # networkx reads only the first graph, and not those that are nested in its nodes.
+    if (written := len(re.findall(rb"<node\s", data))) > len(graph):
+        warn(f"{source.name} has {written:,} nodes, of which {len(graph):,} were read as one graph")
     default = graph.graph.get("node_default", {}).get("weight")
     for node, attributes in graph.nodes(data=True):
         weight = attributes.get("weight", default)

@@ -52,7 +52,7 @@ def _read_best_sheet(source: Source, book: fastexcel.ExcelReader, layout: Layout
     for other in dict.fromkeys(other for other, _, _ in fitting if other != sheet):
         warn(f"{source.name}: only the sheet {quoted(sheet)} was read, not {quoted(other)}")
     for other, above, cells in rows:
-        if other == sheet and above < at and looks_like_data(cells, header):
+        if other == sheet and above < at and looks_like_data(cells, roles, layout):
             warn(f"{name}, row {above + 1} is above the header and was not read")
 
     text = sheets[sheet].slice(at + 1)
