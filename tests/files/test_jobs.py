@@ -40,6 +40,9 @@ def test_a_header_alone_is_no_jobs(saved):
         ['["disk 1", "tape"]', "[]", '["tape"]'],
         ["['disk 1', 'tape']", "[]", "['tape']"],
         ['{"disk 1",tape}', "{}", "{tape}"],
+        ["[disk 1, tape]", "", "tape"],
+        ["[disk 1; tape]", "[]", "[tape]"],
+        ["{'disk 1', 'tape'}", "set()", "{'tape'}"],
         [["disk 1", "tape"], [], ["tape"]],
     ],
 )

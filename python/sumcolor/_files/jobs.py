@@ -29,6 +29,10 @@ from .source import Source, load
 from .table import Table
 from .units import bytes_per_second
 
+# A list as JSON or Python prints it, or as PostgreSQL prints an array.
+_LIST = r"(?s)^(?:[\[({].*[\])}]|set\(\))$"
+_MEMBER = r""""(?:[^"\\]|\\.)*"|'[^']*'|[^\s,;|\[\](){}][^,;|\])}]*"""
+
 
 @dataclass(frozen=True, eq=False)
 class JobsFile:
@@ -191,10 +195,15 @@ def resource_lists(table: Table) -> pl.Series:
 
 
 def _split(table: Table, text: pl.Series) -> pl.Series:
-    if text.count() and text.str.contains(r"(?s)^[\[({].*[\])}]$").all():
-        # A list as JSON or Python prints it, or as PostgreSQL prints an array.
-        members = text.str.extract_all(r""""(?:[^"\\]|\\.)*"|'[^']*'|[^\s,\[\](){}][^,\])}]*""")
-        return members.list.eval(pl.element().str.strip_chars("\"'"))
+    is_list = text.str.contains(_LIST).fill_null(False)
+    if not is_list.any():
+        return _split_plain(table, text)
+    members = text.str.strip_prefix("set").str.extract_all(_MEMBER)
+    lists = members.list.eval(pl.element().str.strip_chars("\"'"))
+    return lists.zip_with(is_list, _split_plain(table, text.set(is_list, None)))
+
+
+def _split_plain(table: Table, text: pl.Series) -> pl.Series:
     for separator in ";|,":
         if text.str.contains(separator, literal=True).any():
             return text.str.replace_all("[;|,]", separator).str.split(separator)
