@@ -81,6 +81,8 @@ def test_a_bad_cell_is_named_by_its_line_column_and_value(saved, row, complaint)
         (HEADER + "x,a,b,1,,0\n", "line 2, column 'weight' is empty; an empty weight counts as 1"),
         ("source,target,length,wieght\na,b,1,5\n", "'wieght' is not used"),
         ("source,target,length,Priority\na,b,1,5\n", "'Priority' is not used"),
+        ("source,target,length,release time (UTC)\na,b,1,5\n", "UTC.' is not used"),
+        ("source,target,length,release (min)\na,b,1,5\n", "the lengths count as seconds"),
         ("source,target,resources,length\na,b,c,1\n", "'resources' is not used"),
         ("resources,length\ndisk tape,1\n", "was split at its spaces"),
         ("source,target,length\ncaf\u00e9,cafe\u0301,1\n", "differ in Unicode form"),

@@ -39,6 +39,7 @@ def starts(saved):
         ("0.25 terabytes", 25 * 10**10),
         ("8 Mbit", 10**6),
         ("1e3 mb", 10**9),
+        ("8.2 GB", 82 * 10**8),
     ],
 )
 def test_sizes_have_units(lengths, cell, size):
@@ -73,6 +74,8 @@ def test_a_rate_turns_sizes_into_seconds(lengths, rate, seconds):
         ("duration_ms", ["1500"], [1.5]),
         ("Duration (min)", ["2", "30 s"], [120, 30]),
         ("hours", ["2"], [7200]),
+        ("durationMs", ["1500"], [1.5]),
+        ("length", ["1.1 h", "66 min", "1.1 ms", "0.0011 s"], [3960, 3960, 0.0011, 0.0011]),
     ],
 )
 def test_lengths_with_units_become_seconds(lengths, header, cells, seconds):
@@ -81,6 +84,12 @@ def test_lengths_with_units_become_seconds(lengths, header, cells, seconds):
 
 def test_a_header_gives_the_unit_of_sizes(lengths):
     assert lengths("Size (GB)", "2", "500 MB", rate="1GB/s") == [2, 0.5]
+
+
+@pytest.mark.parametrize("header", ["GB", "[GB]", "usedGB", "usedInGigabytes"])
+def test_a_chosen_header_gives_the_unit_too(saved, header):
+    path = saved(f"source,target,{header}\na,b,2\n")
+    assert read_jobs(path, rate="1GB/s", columns={"size": header}).length.tolist() == [2]
 
 
 def test_a_rate_chooses_sizes_over_lengths(saved):
@@ -94,6 +103,8 @@ def test_a_rate_chooses_sizes_over_lengths(saved):
         ("size", ["1 GB"], None, "has sizes and no lengths; .* --rate 100MB/s"),
         ("size", ["1 GB", "2 XB"], 1, "line 3, column 'size' is '2 XB'; the unit 'XB' is unknown"),
         ("size", ["5G"], 1, "write GB for powers of 1000, or GiB for powers of 1024"),
+        ("size (G)", ["5"], 1, "write GB for powers of 1000, or GiB for powers of 1024"),
+        ("length (min)", ["4:05"], None, "line 2, .* or minutes and seconds"),
         ("size", ["5 Gb"], 1, "write GB for bytes, or Gbit for bits"),
         ("size", ["-5 GB"], 1, "column 'size' is '-5 GB'; it must not be negative"),
         ("size", ["1"], "100mb/s", "write MB/s for bytes, or Mbit/s for bits"),

@@ -15,6 +15,7 @@ from .units import is_unit
 # The roles whose header may end in a unit, as in "size (GB)" or "duration_ms".
 _MEASURED = ("length", "size", "release")
 _LAST_WORD = re.compile(r"(.+?)(?:[\W_]+in)?[\W_]+([^\W_]+)[\W_]*")
+_LAST_HUMP = re.compile(r"(.*?[a-z])(?:In)?([A-Z][A-Za-z]+)")
 _LONGEST_HEADER = 100
 
 
@@ -23,12 +24,19 @@ def plain(header: str) -> str:
     return re.sub(r"[\W_]+", "", header.casefold())
 
 
-def split_unit(header: str) -> tuple[str, str | None]:
+def _split_unit(header: str) -> tuple[str, str | None]:
     """A header's name, and the unit that it ends in."""
-    match = _LAST_WORD.fullmatch(header) if len(header) <= _LONGEST_HEADER else None
-    if match and is_unit(match[2]):
-        return match[1], match[2]
-    return header, plain(header) if plain(header) in ("seconds", "minutes", "hours") else None
+    if len(header) <= _LONGEST_HEADER:
+        for ending in (_LAST_WORD, _LAST_HUMP):
+            if (match := ending.fullmatch(header)) and is_unit(match[2]):
+                return match[1], match[2]
+    return header, None
+
+
+def unit_of(header: str) -> str | None:
+    """The unit that a header ends in, or consists of. A lone letter is more likely a variable."""
+    word = header.strip("()[] ")
+    return word if len(word) > 1 and is_unit(word) else _split_unit(header)[1]
 
 
 @dataclass(frozen=True)
@@ -64,7 +72,7 @@ class Layout:
         taken = {column for columns in found.values() for column in columns}
         free = [(column, name) for column, name in enumerate(header) if column not in taken]
         whole = [(column, plain(name)) for column, name in free]
-        stems = [(column, plain(split_unit(name)[0])) for column, name in free]
+        stems = [(column, plain(_split_unit(name)[0])) for column, name in free]
         for role, aliases in self.aliases.items():
             if role not in self.chosen:
                 names = stems if role in _MEASURED else whole
@@ -109,6 +117,7 @@ class Layout:
         for role in ("weight", "release"):
             if role in self.aliases and role not in roles:
                 typos = difflib.get_close_matches(role, unused, n=1, cutoff=0.8)
+                typos = typos or [name for name in unused if name.startswith(role)][:1]
                 for near in typos or ({"priority"} & unused.keys() if role == "weight" else ()):
                     remedy = f"if it is the {role}, say so with {option(role)}"
                     warn(f"{where}: the column {quoted(unused[near])} is not used; {remedy}")

@@ -130,7 +130,10 @@ def _jobs_of(table: Table, speed: float | None, chosen: Mapping[str, str]) -> Jo
         else:
             length, units = durations(table, role)
     sharing, lengths = holdings.result(), cells.required(table, role, length)
-    release, timed = _releases(table, dated.result(), other_units=bool(units - {1}))
+    release, release_units = _releases(table, dated.result(), other_units=bool(units - {1}))
+    if role == "length" and not units and release_units - {1}:
+        remedy = "if they are not, give their unit in the header"
+        warn(f"{table.name}: the releases have a unit, and the lengths count as seconds; {remedy}")
     weight = cells.weights(table)
     with table.locating_errors(length=role):
         checked = (
@@ -138,7 +141,8 @@ def _jobs_of(table: Table, speed: float | None, chosen: Mapping[str, str]) -> Jo
             checked_weights(weight, len(table)),
             None if release is None else amounts("release", release),
         )
-    return JobsFile(table, sharing, *checked, ids.result(), role == "size" or bool(units) or timed)
+    in_seconds = role == "size" or bool(units | release_units)
+    return JobsFile(table, sharing, *checked, ids.result(), in_seconds)
 
 
 def _role_of_lengths(table: Table, speed: float | None) -> str:
@@ -165,17 +169,17 @@ def _dated_releases(table: Table) -> pl.Series | None:
 
 def _releases(
     table: Table, dated: pl.Series | None, other_units: bool
-) -> tuple[Column | None, bool]:
-    """The releases, and whether they are known to be in seconds."""
+) -> tuple[Column | None, set[Fraction]]:
+    """The releases, and the units that they were written in."""
     if "release" not in table:
-        return None, False
+        return None, set()
     if dated is not None:
-        return cells.optional(table, "release", dated, 0), True
+        return cells.optional(table, "release", dated, 0), {Fraction(1)}
     release, units = durations(table, "release")
     if other_units and not units:
         remedy = "the lengths have a unit, so give this one too, here or in the header"
         table.reject("release", release != 0, remedy)
-    return cells.optional(table, "release", release, 0), bool(units)
+    return cells.optional(table, "release", release, 0), units
 
 
 def _transfers(table: Table) -> Holdings:

@@ -10,7 +10,7 @@ import numpy as np
 import polars as pl
 
 from .._errors import InputError
-from .headers import split_unit
+from .headers import unit_of
 from .messages import quoted, warn
 from .numbers import numbers, parse_numbers, plain_numbers, whole_if_possible
 from .table import Table
@@ -23,6 +23,8 @@ _CLOCK = (
 _PART = r"([0-9]+(?:\.[0-9]+)?)"
 _COMPOUND = rf"^(?:{_PART} ?d ?)?(?:{_PART} ?h ?)?(?:{_PART} ?m(?:in)? ?)?(?:{_PART} ?s)?$"
 _PART_SECONDS = (86400, 3600, 60, 1)
+_MILLION = 10**6
+_TWO_PARTS = "that could be hours and minutes, or minutes and seconds, so write h:mm:ss"
 
 
 def sizes(table: Table, role: str) -> pl.Series:
@@ -59,9 +61,11 @@ def _measured(
     if (values := plain_numbers(table, role)) is None and table[role].dtype == pl.String:
         text = table.text(role)
         if factor_of is seconds_in and text.str.contains(r":|[dhmn] ?[0-9]").any():
+            if default is not None and default < 3600:
+                table.reject(role, text.str.contains(r"^[0-9]+:[0-9]+$"), _TWO_PARTS)
             return _clock_times(table, role), {Fraction(1)}
         digits = text.str.strip_chars_end(_UNIT_LETTERS)
-        units = text.str.slice(digits.str.len_chars()).fill_null("")
+        units = text.str.strip_prefix(digits).fill_null("")
         table.reject(role, digits == "", "give a number")
         values = parse_numbers(table, role, digits.str.strip_chars_end())
         if (units != "").any():
@@ -77,7 +81,7 @@ def _measured(
 
 
 def _header_unit(table: Table, role: str, factor_of: Callable[[str], Fraction]) -> Fraction | None:
-    unit = split_unit(table.title(role))[1]
+    unit = unit_of(table.title(role))
     try:
         return None if unit is None else factor_of(unit)
     except UnitError as error:
@@ -97,10 +101,16 @@ def _cell_units(
 
 
 def _scaled(values: pl.Series, units: pl.Series, factors: dict[str, Fraction]) -> pl.Series:
-    codes = units.cast(pl.Enum(list(factors))).to_physical()
-    above = pl.Series([float(factor.numerator) for factor in factors.values()])[codes]
-    below = pl.Series([float(factor.denominator) for factor in factors.values()])[codes]
-    return whole_if_possible(divided(values.cast(pl.Float64) * above, below))
+    """Decimals count as whole millionths, since in floats 1.1 h would not be 66 min."""
+    floats = values.cast(pl.Float64)
+    millionths = (floats * _MILLION).round()
+    is_decimal = (floats != floats.floor()) & (divided(millionths, _MILLION) == floats)
+    is_decimal = is_decimal.fill_null(False)
+    scales = [factor / by for by in (1, _MILLION) for factor in factors.values()]
+    codes = units.cast(pl.Enum(list(factors))).to_physical() + is_decimal.cast(int) * len(factors)
+    above = pl.Series([float(scale.numerator) for scale in scales])[codes]
+    below = pl.Series([float(scale.denominator) for scale in scales])[codes]
+    return whole_if_possible(divided(millionths.zip_with(is_decimal, floats) * above, below))
 
 
 def _clock_times(table: Table, role: str) -> pl.Series:
@@ -116,9 +126,8 @@ def _clock_times(table: Table, role: str) -> pl.Series:
     faulty = (unread & text.is_not_null()) | (half.is_not_null() & (parts[1] > 12))
     table.reject(role, faulty, "give a time as in the other rows, such as 1:30:00 or 1h30m")
     if role == "length" and (short := clock[2].is_not_null() & clock[3].is_null()).any():
-        remedy = "that could be hours and minutes, or minutes and seconds, so write h:mm:ss"
         if clock[3].count():
-            table.reject(role, short, remedy)
+            table.reject(role, short, _TWO_PARTS)
         warn(f"{table.cell(role, short.arg_true()[0])} was read as hours and minutes")
     afternoon = (half.str.to_lowercase() == "pm").cast(pl.Float64)
     parts[1] = (parts[1] % 12 + 12 * afternoon).fill_null(parts[1])

@@ -41,7 +41,8 @@ class UnitError(ValueError):
 
 
 def is_unit(word: str) -> bool:
-    return word.lower() in _BYTES or word.lower() in _SECONDS
+    """Whether a word is meant as a unit, if only an ambiguous one such as G."""
+    return word.lower() in _BYTES or word.lower() in _SECONDS or word in ("K", "G", "T")
 
 
 def bytes_in(unit: str) -> Fraction:
