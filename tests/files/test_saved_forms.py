@@ -164,6 +164,7 @@ def test_a_row_above_the_header_is_not_passed_over_in_silence(saved, content):
     [
         (b"", "is empty; jobs need source and target"),
         ("a,b,3\n", "no column for .* Add a header, or name a column with --column"),
+        ("source (old),new,time (s)\n", "among 'source .old.', 'new', 'time .s.'"),
         ("src,from,to,length\n", "'src', 'from' could each be source"),
         (CLEAN + "d,x,y,1,1,1,surplus\n", "line 5: there are 7 cells for 6 columns"),
         (CLEAN + 'd,"x,y,1,1,1\ne,x,y,1,1,1\n', "line 5: a quote is out of place"),

@@ -56,7 +56,8 @@ def _find_header(source: Source, top: list[bytes], layout: Layout) -> tuple[int,
                 complete, count = layout.fit(cells)
                 if complete and _may_head(cells, separator, top[at + 1 :]):
                     return at, separator, cells
-                merit = (0 if complete else count, separator != " " and len(cells) > 1, -at)
+                is_misread = complete or (separator == " " and b"," in line)
+                merit = (0 if is_misread else count, separator != " " and len(cells) > 1, -at)
                 if closest is None or merit > closest[0]:
                     closest = (merit, at, separator, cells)
     if closest is None:

@@ -16,12 +16,14 @@ from .units import is_unit
 _MEASURED = ("length", "size", "release")
 _LAST_WORD = re.compile(r"(.+?)(?:[\W_]+in)?[\W_]+([^\W_]+)[\W_]*")
 _LAST_HUMP = re.compile(r"(.*?[a-z])(?:In)?([A-Z][A-Za-z]+)")
+_PUNCTUATION = re.compile(r"[\W_]+")
 _LONGEST_HEADER = 100
 
 
 def plain(header: str) -> str:
     """A header without case, spaces or punctuation."""
-    return re.sub(r"[\W_]+", "", header.casefold())
+    folded = header.casefold()
+    return folded if folded.isalnum() else _PUNCTUATION.sub("", folded)
 
 
 def _split_unit(header: str) -> tuple[str, str | None]:
@@ -70,9 +72,11 @@ class Layout:
         """For each role that is present, the columns with the best claim to it."""
         found = {role: _named(header, name) for role, name in self.chosen.items()}
         taken = {column for columns in found.values() for column in columns}
-        free = [(column, name) for column, name in enumerate(header) if column not in taken]
-        whole = [(column, plain(name)) for column, name in free]
-        stems = [(column, plain(_split_unit(name)[0])) for column, name in free]
+        # Each of a file's first rows is tried as the header, and may have thousands of cells.
+        known = (*self.aliases, *" ".join(self.aliases.values()).split())
+        free = [(at, plain(name)) for at, name in enumerate(header) if at not in taken]
+        whole = [(at, name) for at, name in free if name.startswith(known)]
+        stems = [(at, plain(_split_unit(header[at])[0])) for at, _ in whole]
         for role, aliases in self.aliases.items():
             if role not in self.chosen:
                 names = stems if role in _MEASURED else whole
@@ -133,7 +137,8 @@ def option(role: str) -> str:
 
 def _named(header: Sequence[str], name: str) -> list[int]:
     exact = [column for column, cell in enumerate(header) if cell.strip() == name.strip()]
-    return exact or [at for at, cell in enumerate(header) if plain(cell) == (plain(name) or None)]
+    wanted = plain(name) or None
+    return exact or [at for at, cell in enumerate(header) if plain(cell) == wanted]
 
 
 def _listed(names: Iterable[str]) -> str:
