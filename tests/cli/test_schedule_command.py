@@ -32,6 +32,14 @@ def test_the_summary_compares_with_file_order_and_names_the_bottleneck(sumcolor)
     assert re.search(r"Gap [\d.]+%: no answer costs less than", summary)
 
 
+@pytest.mark.parametrize("length", [1.23456, 2.5, 1234.9])
+def test_the_bound_in_the_summary_is_not_rounded_up(sumcolor, length):
+    Path("one.csv").write_text(f"source,target,length\na,b,{length}\nb,c,1\nc,a,1\n")
+    shown = re.search(r"less than (\S+)\.\n", sumcolor("schedule one.csv").out)[1]
+    bound = sumcolor("schedule one.csv --json").json["lower_bound"]
+    assert 0.999 * bound < float(shown.replace(",", "")) <= bound
+
+
 def test_under_releases_the_summary_gives_flow_time(sumcolor):
     Path("late.csv").write_text("source,target,length,release\na,b,4,100\n")
     assert ["mean flow time", "4", "4", "0%"] in words(sumcolor("schedule late.csv").out)

@@ -18,7 +18,7 @@ from .._problems.columns import Column
 from .._results import Coloring, Schedule
 from .._solvers.running import ProgressCallback
 from . import INTERRUPTED
-from .terminal import number, percent_at_most, progress_line, say
+from .terminal import number, number_at_least, percent_at_most, progress_line, say
 
 if TYPE_CHECKING:
     from matplotlib.figure import Figure
@@ -41,9 +41,10 @@ class Solved(Generic[_Answer]):
         return {**figures, "seconds": round(self.seconds, 3), "interrupted": self.interrupted}
 
     def proof(self) -> str:
-        bound = number(self.result.lower_bound)
         if self.result.gap == 0:
-            return f"Gap 0%: no answer costs less than {bound}, so this one is optimal."
+            cost = number(self.result.cost)
+            return f"Gap 0%: no answer costs less than {cost}, so this one is optimal."
+        bound = number_at_least(self.result.lower_bound)
         return f"Gap {percent_at_most(self.result.gap)}: no answer costs less than {bound}."
 
     def exit(self) -> None:

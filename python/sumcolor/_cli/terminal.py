@@ -7,6 +7,7 @@ import math
 import sys
 from collections.abc import Iterator, Mapping, Sequence
 from contextlib import contextmanager
+from decimal import ROUND_FLOOR, Context
 
 from .._errors import InputError
 from .._files.messages import printable
@@ -40,6 +41,13 @@ def number(value: float) -> str:
     if isinstance(value, int) or 1000 <= abs(value) < 1e18:
         return f"{round(value):,}"
     return f"{value:.4g}"
+
+
+def number_at_least(value: float) -> str:
+    """Rounds down, so that a proved bound stays true."""
+    if isinstance(value, int) or 1000 <= value < 1e18:
+        return number(math.floor(value))
+    return number(float(Context(4, ROUND_FLOOR).create_decimal(str(value))))
 
 
 def duration(value: float, in_seconds: bool) -> str:
