@@ -81,6 +81,14 @@ def test_many_spans_become_an_image_that_is_empty_where_they_are_not(ax):
     assert (opacity[1, :half].min(), opacity[1, half + 1 :].max()) == pytest.approx((1, 0))
 
 
+def test_trapezoids_fill_each_line_and_their_names_stay_apart(ax):
+    start = np.array([[0, 1000], [0, 1004], [5, 1002]])
+    sumcolor.color(Trapezoids(start, start + 1)).plot(ax)
+    x, y = np.vstack([path.vertices for path in ax.collections[0].get_paths()]).T
+    assert np.ptp(y[x == 0]) == np.ptp(y[x == 1]) == np.ptp(y)
+    assert len({name.get_position() for name in ax.texts}) == 3
+
+
 def test_neighbors_are_painted_differently(ax):
     graph = nx.petersen_graph()
     sumcolor.color(graph).plot(ax)

@@ -18,8 +18,9 @@ from .spans import MOST_BARS, MOST_LABELS, Spans
 from .style import BLUE, GREY, LITERAL, figure_of, finish, label, mark_times, paint
 
 # Beyond these, a drawing is a tangle, and the size of each color says more.
-_MOST_SHAPES, _MOST_NODES, _MOST_EDGES = 150, 300, 2500
+_MOST_WIRES, _MOST_TRAPEZOIDS, _MOST_NODES, _MOST_EDGES = 150, 60, 300, 2500
 _MOST_IN_LEGEND = 20
+_NAMES_DOWN = 32
 
 
 def draw_coloring(ax: Axes, coloring: Coloring) -> Axes:
@@ -29,12 +30,14 @@ def draw_coloring(ax: Axes, coloring: Coloring) -> Axes:
         ax.set_axis_off()
     elif isinstance(shapes, Intervals):
         _draw_lanes(ax, shapes, coloring)
-    elif isinstance(shapes, Permutation) and count <= _MOST_SHAPES:
-        ranks = np.unique(shapes.order, return_inverse=True)[1]
-        pins = np.column_stack([np.arange(count), ranks])
+    elif isinstance(shapes, Permutation) and count <= _MOST_WIRES:
+        pins = np.column_stack([_ranks(np.arange(count)), _ranks(shapes.order)])
         _draw_wires(ax, pins, pins, coloring)
-    elif isinstance(shapes, Trapezoids) and count <= _MOST_SHAPES:
-        _draw_wires(ax, _on_axis(shapes.start), _on_axis(shapes.end), coloring)
+    elif isinstance(shapes, Trapezoids) and count <= _MOST_TRAPEZOIDS:
+        # Lines may have scales of their own, and only the order on each decides a conflict.
+        ends = np.vstack([shapes.start, shapes.end])
+        ranks = np.column_stack([_ranks(line) for line in ends.T])
+        _draw_wires(ax, ranks[:count], ranks[count:], coloring)
     elif count <= _MOST_NODES and len((edges := graph.core.edges())[0]) <= _MOST_EDGES:
         _draw_graph(ax, np.column_stack(edges), coloring)
     else:
@@ -47,6 +50,12 @@ def _on_axis(positions: Column) -> Column:
     if positions.dtype.kind == "M":
         return np.asarray(dates.date2num(positions))  # type: ignore[no-untyped-call]
     return positions.astype(np.float64)
+
+
+def _ranks(positions: Column) -> Column:
+    """Positions in the same order, spread evenly from 0 to 1."""
+    distinct, rank = np.unique(positions, return_inverse=True)
+    return np.asarray(rank / max(len(distinct) - 1, 1))
 
 
 def _names(coloring: Coloring) -> list[object] | None:
@@ -83,12 +92,21 @@ def _draw_wires(ax: Axes, start: Column, end: Column, coloring: Coloring) -> Non
     ax.add_collection(PolyCollection(outlines, facecolors=faces, edgecolors=colors, linewidths=2))
     for line in lines.tolist():
         ax.axvline(line, color=GREY, linewidth=1)
-    for name, middle in zip(_names(coloring) or [], (start + end)[:, 0] / 2, strict=False):
-        ax.text(-0.01 * lines[-1], middle, label(name), ha="right", va="center", size=9, **LITERAL)
+    if len(start) <= _NAMES_DOWN:
+        _name_wires(ax, (start + end)[:, 0] / 2, -0.04 * lines[-1], coloring)
     ax.autoscale()
     ax.invert_yaxis()
     ax.set_axis_off()
     _add_legend(ax, coloring)
+
+
+def _name_wires(ax: Axes, middle: Column, left: float, coloring: Coloring) -> None:
+    """Names are spread evenly, so that none hides another, and each points to its wire."""
+    heights = _ranks(np.argsort(np.argsort(middle, kind="stable")))
+    pointers = [[(left, height), (0, to)] for height, to in zip(heights, middle, strict=True)]
+    ax.add_collection(LineCollection(pointers, colors=paint(coloring.colors), linewidths=0.8))
+    for name, height in zip(coloring.ids.tolist(), heights, strict=True):
+        ax.text(1.1 * left, height, label(name), ha="right", va="center", size=9, **LITERAL)
 
 
 def _draw_graph(ax: Axes, edges: Column, coloring: Coloring) -> None:
