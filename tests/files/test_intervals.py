@@ -71,3 +71,10 @@ def test_only_intervals_of_one_chromosome_overlap(saved, closed):
 def test_a_bad_interval_is_named_by_its_line(saved, content, name, complaint):
     with pytest.raises(InputError, match=complaint):
         read_intervals(saved(content, name))
+
+
+@pytest.mark.parametrize("header", ["min,max", "x_min,x_max"])
+def test_min_beside_max_is_not_minutes(saved, header):
+    columns = dict(zip(("start", "end"), header.split(","), strict=True))
+    intervals = read_intervals(saved(f"{header}\n2,5\n"), columns=columns)
+    assert (intervals.start[0], intervals.end[0]) == (2, 5)

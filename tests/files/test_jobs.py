@@ -52,6 +52,11 @@ def test_resources_are_a_list_in_any_usual_spelling(tmp_path, cells):
     assert resources_of(read_jobs(path)) == [["disk 1", "tape"], [], ["tape"]]
 
 
+def test_brackets_may_be_a_part_of_a_name(saved):
+    jobs = read_jobs(saved("resources,length\n[old];tape,1\n[old],1\n"))
+    assert resources_of(jobs) == [["[old]", "tape"], ["[old]"]]
+
+
 @pytest.mark.parametrize(
     ("row", "complaint"),
     [

@@ -86,7 +86,7 @@ def test_a_header_gives_the_unit_of_sizes(lengths):
     assert lengths("Size (GB)", "2", "500 MB", rate="1GB/s") == [2, 0.5]
 
 
-@pytest.mark.parametrize("header", ["GB", "[GB]", "usedGB", "usedInGigabytes"])
+@pytest.mark.parametrize("header", ["GB", "[GB]", "usedSpaceGB", "usedInGigabytes"])
 def test_a_chosen_header_gives_the_unit_too(saved, header):
     path = saved(f"source,target,{header}\na,b,2\n")
     assert read_jobs(path, rate="1GB/s", columns={"size": header}).length.tolist() == [2]

@@ -15,7 +15,7 @@ from .units import is_unit
 # The roles whose header may end in a unit, as in "size (GB)" or "duration_ms".
 _MEASURED = ("length", "size", "release")
 _LAST_WORD = re.compile(r"(.+?)(?:[\W_]+in)?[\W_]+([^\W_]+)[\W_]*")
-_LAST_HUMP = re.compile(r"(.*?[a-z])(?:In)?([A-Z][A-Za-z]+)")
+_LAST_HUMP = re.compile(r"(.*[a-z])(?<!In)(?:In)?([A-Z][A-Za-z]+)")
 _PUNCTUATION = re.compile(r"[\W_]+")
 _LONGEST_HEADER = 100
 

@@ -200,7 +200,8 @@ def resource_lists(table: Table) -> pl.Series:
 
 def _split(table: Table, text: pl.Series) -> pl.Series:
     is_list = text.str.contains(_LIST).fill_null(False)
-    if not is_list.any():
+    # Brackets in the other cells show that they are a part of the names.
+    if not is_list.any() or text.filter(~is_list).str.contains(r"[\[({]").any():
         return _split_plain(table, text)
     members = text.str.strip_prefix("set").str.extract_all(_MEMBER)
     lists = members.list.eval(pl.element().str.strip_chars("\"'"))

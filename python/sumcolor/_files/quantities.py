@@ -10,7 +10,7 @@ import numpy as np
 import polars as pl
 
 from .._errors import InputError
-from .headers import unit_of
+from .headers import plain, unit_of
 from .messages import quoted, warn
 from .numbers import numbers, parse_numbers, plain_numbers, whole_if_possible
 from .table import Table
@@ -81,6 +81,8 @@ def _measured(
 
 
 def _header_unit(table: Table, role: str, factor_of: Callable[[str], Fraction]) -> Fraction | None:
+    if role == "start" and "end" in table and plain(table.title("end")).endswith("max"):
+        return None  # x_min beside x_max is not in minutes.
     unit = unit_of(table.title(role))
     try:
         return None if unit is None else factor_of(unit)
