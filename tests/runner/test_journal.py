@@ -120,3 +120,10 @@ def test_jobs_from_a_pipe_need_a_named_journal(site):
         jobs.seek(0)
         assert site.run("--journal", "kept", *RECORD, file="-", stdin=jobs).returncode == 0
     assert len(site.lines("ran")) == 6
+
+
+@pytest.mark.parametrize("name", ["", "."])
+def test_a_journal_without_a_name_is_refused(site, name):
+    site.write_jobs([("a", "b", 1, "x")])
+    result = site.run("--journal", name, "--", "true")
+    assert (result.returncode, "not a journal" in result.stderr) == (2, True)

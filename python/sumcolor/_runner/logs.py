@@ -14,7 +14,7 @@ _TAIL_LINES = 10
 
 class Logs:
     def __init__(self, journal: Path) -> None:
-        self.folder = journal.with_name(journal.name + ".logs")
+        self.folder = Path(f"{journal}.logs")
         self._attempt_begins: dict[int, int] = {}
 
     def path(self, job: int) -> Path:
