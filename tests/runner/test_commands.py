@@ -4,6 +4,7 @@ import shlex
 import pytest
 
 from sumcolor import InputError
+from sumcolor._cli.app import run_command
 from sumcolor._files.jobs import load_jobs
 from sumcolor._runner.commands import Commands
 
@@ -90,3 +91,14 @@ def test_dry_run_prints_the_commands_in_order_and_changes_nothing(site):
     printed = [shlex.split(line) for line in result.stdout.splitlines()]
     assert printed == [["touch", "short"], ["touch", "long; one"]]
     assert [path.name for path in site.folder.iterdir()] == ["jobs.csv"]
+
+
+def test_the_mark_that_a_saved_plan_adds_to_a_cell_never_reaches_a_command(site):
+    site.write_jobs([("a", "b", 1, "@eaDir")])
+    assert run_command(["schedule", f"{site.folder}/jobs.csv", "-o", f"{site.folder}/p.csv"]) == 0
+    result = site.run("--dry-run", "--", "echo", "{name}", file="p.csv")
+    assert (result.returncode, "give this file as --plan" in result.stderr) == (2, True)
+    assert (
+        site.run("--dry-run", "--plan", "p.csv", "--", "echo", "{name}").stdout == "echo @eaDir\n"
+    )
+    assert commands(site, ["echo", "{name}"], "'@own").of(1) == ["echo", "'@own"]

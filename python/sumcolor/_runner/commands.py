@@ -13,6 +13,8 @@ from .._files.messages import quoted, warn
 from .._files.table import Table
 
 _MARKS = re.compile(r"(\{\{|\}\}|\{[^{}]*\})")
+# What a plan saved as CSV makes of a cell that a spreadsheet would run.
+_GUARDED = r"^'(?:\s*[=+\-@]|[\t\r])"
 
 
 class Commands:
@@ -56,8 +58,20 @@ class Commands:
                 raise InputError(f"{where}: {{{name}}} has a zero byte, which no argument can hold")
             if (empty := cells == "").any():
                 warn(f"{self._where(empty.arg_true()[0])}: {{{name}}} is empty")
+            self._check_unguarded(name, cells)
             self._cells[name] = cells
         return self._cells[name]
+
+    def _check_unguarded(self, name: str, cells: pl.Series) -> None:
+        """A saved plan is a table of jobs too, but its cells may not be those of its input."""
+        table = self._table
+        is_plan = table.separator is not None and {"start", "finish"} <= set(table.header)
+        if is_plan and (guarded := cells.str.contains(_GUARDED)).any():
+            row = guarded.arg_true()[0]
+            raise InputError(
+                f"{self._where(row)}: {{{name}}} is {quoted(cells[row])}, and a saved plan adds "
+                "such a ' for spreadsheets; run the original list, and give this file as --plan"
+            )
 
     def _text(self, name: str) -> pl.Series:
         """The column with this header, or else with this role."""
