@@ -202,3 +202,13 @@ def test_a_refused_call_leaves_the_state_intact(method, arguments, message):
 def test_bad_arguments_are_named(options, message):
     with pytest.raises(sumcolor.InputError, match=message):
         sumcolor.Dispatcher(sumcolor.Jobs([["a"], ["a"]], [1, 2], ids=["x", "y"]), **options)
+
+
+@pytest.mark.parametrize("column", [list, np.array])
+def test_a_mask_is_not_mistaken_for_the_ids_0_and_1(column):
+    jobs, mask = sumcolor.Jobs([[], [], []], [1, 2, 3]), column([False, False, True])
+    with pytest.raises(sumcolor.InputError, match=r"jobs.ids\[mask\]"):
+        sumcolor.Dispatcher(jobs, completed=mask)
+    assert sumcolor.Dispatcher(jobs, completed=jobs.ids[mask]).ready(0) == [0, 1]
+    named = sumcolor.Jobs([[], []], [1, 2], ids=[True, False])
+    assert sumcolor.Dispatcher(named, completed=column([True])).ready(0) == [False]

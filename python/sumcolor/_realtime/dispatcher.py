@@ -131,6 +131,10 @@ class Dispatcher:
     def _marked(self, name: str, ids: Iterable[Hashable]) -> NDArray[np.bool_]:
         if isinstance(ids, str | bytes) or not isinstance(ids, Iterable):
             raise InputError(f"{name} is {ids!r}; give a collection of ids, such as [{ids!r}]")
+        ids = list(ids)
+        # True equals 1, so a mask would pass for the ids 0 and 1.
+        if _has_booleans(ids) and not _has_booleans(self._ids):
+            raise InputError(f"{name} holds True or False; give ids, such as jobs.ids[mask]")
         marks = np.zeros(len(self._ids), bool)
         marks[[self._number(f"an id in {name}", id) for id in ids]] = True
         return marks
@@ -142,6 +146,10 @@ class Dispatcher:
         if (ids := plan.ids.tolist()) == self._ids:
             return start
         return start[np.argsort([self._number("an id in plan", id) for id in ids])]
+
+
+def _has_booleans(ids: Iterable[Hashable]) -> bool:
+    return not {bool, np.bool_}.isdisjoint(map(type, ids))
 
 
 def _not_running(id: Hashable) -> InputError:
