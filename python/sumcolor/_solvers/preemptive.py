@@ -11,6 +11,7 @@ from .._core.sg import preempting
 from .._costs import lower_bound, weighted_sum
 from .._problems.jobs import Jobs, as_jobs
 from .._results import PreemptiveSchedule
+from .rounding import with_true_guarantee
 from .running import solve
 
 if TYPE_CHECKING:
@@ -55,7 +56,7 @@ def schedule_preemptive(jobs: Jobs | nx.Graph[Any]) -> PreemptiveSchedule:
         (job, start, end), bound, guarantee, method = preempting(problem._core, run)
         finish = end[np.bincount(job).cumsum() - 1]
         cost = weighted_sum(problem._weight, finish)
-        return PreemptiveSchedule(
+        plan = PreemptiveSchedule(
             ids=problem.ids,
             finish=finish,
             cost=cost,
@@ -67,5 +68,6 @@ def schedule_preemptive(jobs: Jobs | nx.Graph[Any]) -> PreemptiveSchedule:
             _start=start,
             _end=end,
         )
+        return with_true_guarantee(plan, problem)
 
     return solve(work)

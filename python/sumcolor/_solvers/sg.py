@@ -9,6 +9,7 @@ from .._core.sg import sorted_greedy
 from .._problems.columns import whole_number
 from .._problems.jobs import Jobs, as_jobs
 from .._results import Schedule, schedule_of
+from .rounding import with_true_guarantee
 from .running import solve
 
 if TYPE_CHECKING:
@@ -56,6 +57,7 @@ def sg(jobs: Jobs | nx.Graph[Any], *, beta: int | None = None) -> Schedule:
     def work(run: Run) -> Schedule:
         problem = as_jobs(jobs)
         start, bound, guarantee, k, used = sorted_greedy(problem._core, chosen, run)
-        return schedule_of(problem, start, bound, guarantee, f"SG (k={k}, beta={used})")
+        plan = schedule_of(problem, start, bound, guarantee, f"SG (k={k}, beta={used})")
+        return with_true_guarantee(plan, problem)
 
     return solve(work)
