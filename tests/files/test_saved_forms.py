@@ -151,6 +151,19 @@ def test_a_second_sheet_of_jobs_is_not_passed_over_in_silence(saved):
         assert len(read_jobs(saved(workbook(May=rows, June=rows)))) == 1
 
 
+def test_a_heading_may_have_line_breaks(saved):
+    content = 'source,"my\nown\nnote",target,"length\n(min)"\na,x,b,2\n'
+    assert read_jobs(saved(content)).length.tolist() == [120]
+    with pytest.raises(InputError, match="line 6, column 'target' is empty"):
+        read_jobs(saved(content + "a,x,,2\n"))
+
+
+def test_categories_in_parquet_are_text(tmp_path):
+    frame = pl.DataFrame({"resources": ["a"], "length": ["5 min"]})
+    frame.cast(pl.Categorical).write_parquet(tmp_path / "jobs")
+    assert read_jobs(tmp_path / "jobs").length.tolist() == [300]
+
+
 @pytest.mark.parametrize(
     "content", ["1,2\nstart,end\n3,4\n", "1 2\nstart end\n3 4\n", "1,2\nstart,end,note\n3,4,x\n"]
 )

@@ -4,10 +4,11 @@ from __future__ import annotations
 
 import csv
 import io
+import re
 from collections.abc import Iterator
 from concurrent.futures import ThreadPoolExecutor
 from contextlib import suppress
-from itertools import islice, zip_longest
+from itertools import accumulate, islice, zip_longest
 
 import polars as pl
 
@@ -17,6 +18,9 @@ from .source import Source
 from .table import LIBRARY_ERRORS, Table
 
 HEADER_SEARCH_ROWS = 100
+_HEADER_SEARCH_BYTES = 200_000
+_HEADER_LINES = 30
+_OPEN_CELL = re.compile(rb'(?:^|[,\t;|])"[^"]*$')
 _SEPARATORS = ",\t;| "
 _MAX_COLUMNS = 20_000
 
@@ -24,6 +28,7 @@ _MAX_COLUMNS = 20_000
 def read_delimited(source: Source, layout: Layout) -> Table:
     top = list(islice(io.BytesIO(source.text), HEADER_SEARCH_ROWS))
     at, separator, header = _find_header(source, top, layout)
+    below = at + _row_at(top, at).count(b"\n")
     roles = layout.roles(header, f"{source.name}, line {at + 1}")
     for number, line in enumerate(top[:at], 1):
         cells = _cells(line, separator)
@@ -32,8 +37,8 @@ def read_delimited(source: Source, layout: Layout) -> Table:
             warn(f"{source.name}, line {number} is above the header and was not read")
     # A header of our own fixes the width, and keeps polars from taking text for compression.
     own_header = separator.join(f"c{column}" for column in range(len(header))).encode() + b"\n"
-    text = own_header + memoryview(source.text)[sum(map(len, top[: at + 1])) :]
-    columns, lines = _split_rows(source, text, at + 2, separator, len(header))
+    text = own_header + memoryview(source.text)[sum(map(len, top[:below])) :]
+    columns, lines = _split_rows(source, text, below + 1, separator, len(header))
     return Table(source.name, header, columns, roles, lines, separator=separator)
 
 
@@ -47,14 +52,16 @@ def _find_header(source: Source, top: list[bytes], layout: Layout) -> tuple[int,
     """The first row that has all the roles or, for the error, the one that comes closest."""
     # A title such as "From source to target, by size" would pass for a header split at spaces.
     closest: tuple[tuple[int, bool, int], int, str, list[str]] | None = None
+    early = sum(end <= _HEADER_SEARCH_BYTES for end in accumulate(map(len, top))) + 1
+    rows = [_row_at(top, at) for at in range(len(top[:early]))]
     for separators in (_SEPARATORS[:-1], " "):
-        for at, line in enumerate(top):
+        for at, line in enumerate(rows):
             for separator in separators:
                 cells = _cells(line, separator)
                 if not any(cells):
                     continue
                 complete, count = layout.fit(cells)
-                if complete and _may_head(cells, separator, top[at + 1 :]):
+                if complete and _may_head(cells, separator, top[at + line.count(b"\n") :]):
                     return at, separator, cells
                 is_misread = complete or (separator == " " and b"," in line)
                 merit = (0 if is_misread else count, separator != " " and len(cells) > 1, -at)
@@ -63,6 +70,15 @@ def _find_header(source: Source, top: list[bytes], layout: Layout) -> tuple[int,
     if closest is None:
         raise NoHeader(f"{source.name} is empty; {layout.needs}, under a header")
     return closest[1:]
+
+
+def _row_at(top: list[bytes], at: int) -> bytes:
+    """A line, and those after it that belong to it, as when a spreadsheet wraps a heading."""
+    if top[at].count(b'"') % 2 and _OPEN_CELL.search(top[at]):
+        for end in range(at + 2, at + _HEADER_LINES + 1):
+            if (row := b"".join(top[at:end])).count(b'"') % 2 == 0:
+                return row
+    return top[at]
 
 
 def _may_head(cells: list[str], separator: str, below: list[bytes]) -> bool:

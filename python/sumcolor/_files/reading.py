@@ -54,7 +54,7 @@ def _read_parquet(source: Source, layout: Layout) -> Table:
         rows = pl.scan_parquet(source.data).select(pl.len()).collect().item()
         if rows > MAX_ITEMS:
             raise source.error(f"it has {rows:,} rows; the limit is {MAX_ITEMS:,}")
-        frame = pl.read_parquet(source.data)
+        frame = pl.read_parquet(source.data).cast({pl.Categorical: pl.String, pl.Enum: pl.String})
     except LIBRARY_ERRORS as error:
         raise source.error(f"it is not a readable Parquet file: {first_line(error)}") from None
     return _typed_table(source, frame, layout)
