@@ -122,3 +122,22 @@ def test_verdict_and_cost_agree_with_counting_each_moment(check):
         assert figures["cost"] == sum(start + length for _, _, length, _, start in jobs)
         verdicts[figures["valid"]] += 1
     assert min(verdicts[True], verdicts[False]) > 15
+
+
+def test_namesakes_are_told_apart_by_their_times(sumcolor):
+    Path("twice.csv").write_text("source,target,length\na,b,1\na,b,5\n")
+    Path("plan.csv").write_text("source,target,start,finish\na,b,1,6\na,b,0,1\n")
+    outcome = sumcolor("check twice.csv plan.csv --json")
+    assert (outcome.status, outcome.json["cost"]) == (0, 7)
+
+
+@pytest.mark.parametrize(
+    ("length", "start", "complaint"),
+    [(5, "1e17", "too large to check"), (0.5, "1e308", "overflows")],
+)
+def test_rounding_at_huge_times_does_not_pass_a_clash(sumcolor, length, start, complaint):
+    Path("twice.csv").write_text(f"resources,length\na,{length}\na,{length}\n")
+    Path("plan.csv").write_text(f"start\n{start}\n{start}\n")
+    outcome = sumcolor("check twice.csv plan.csv")
+    assert outcome.status == 2
+    assert complaint in outcome.err

@@ -11,6 +11,7 @@ from dataclasses import dataclass
 import numpy as np
 import polars as pl
 
+from .._errors import InputError
 from .._files.dimacs import Dimacs
 from .._files.jobs import JobsFile
 from .._files.messages import quoted
@@ -52,7 +53,11 @@ def verify(
     # One kind of fault must not push the others off the page.
     each = FAULTS_SHOWN // max(1, sum(len(found) > 0 for found, _ in kinds))
     faults = [describe(at) for found, describe in kinds for at in found[:each].tolist()]
-    return Verdict(*timetable.figures(), sum(len(found) for found, _ in kinds), faults)
+    try:
+        figures = timetable.figures()
+    except OverflowError:
+        raise InputError(f"the cost of {plan.table.name} overflows; use a coarser unit") from None
+    return Verdict(*figures, sum(len(found) for found, _ in kinds), faults)
 
 
 class _Timetable:
@@ -71,6 +76,10 @@ class _Timetable:
             remedy = "its finish would overflow 64 bits, so use a coarser unit"
             raise plan.table.error("start", int(self._rows[job]), remedy)
         self._exact = self._finish.dtype.kind == "i"
+        if not self._exact and length.dtype.kind == self._release.dtype.kind == "i":
+            for job in np.flatnonzero(np.abs(self._start) * _ROUNDING >= 0.5)[:1]:
+                remedy = "that is too large to check as a fraction, so write whole numbers in full"
+                raise plan.table.error("start", int(self._rows[job]), remedy)
         self._start = self._start.astype(self._finish.dtype)
         self._until = self._finish - self._slack(self._finish)
         # Each job's number here, or -1 if it is missing or takes no time.

@@ -62,8 +62,9 @@ def load_plan(
         table = read_table(source, PLANS.choosing(own))
     start = _times(table, "start")
     finish = _times(table, "finish") if "finish" in table else None
+    lengths = [] if finish is None else [jobs.length, finish - start]
     with warnings.catch_warnings(action="ignore"):
-        return PlanFile(table, start, finish, _matching_rows(jobs.table, table))
+        return PlanFile(table, start, finish, _matching_rows(jobs.table, table, lengths))
 
 
 def load_starts(
@@ -87,13 +88,18 @@ def _times(table: Table, role: str) -> Column:
     return cells.required(table, role, durations(own, role)[0])
 
 
-def _matching_rows(jobs: Table, plan: Table) -> NDArray[np.int64]:
-    """Pairs rows that have the same names. Namesakes pair up in order of their amounts."""
+def _matching_rows(jobs: Table, plan: Table, lengths: list[Column]) -> NDArray[np.int64]:
+    """Pairs rows that have the same names. Namesakes pair up in order of their amounts.
+
+    `lengths` are those of the jobs and, if it has finishes, those that the plan gives its rows.
+    """
     shared = [
         role for role in ("id", "source", "target", "resources") if role in jobs and role in plan
     ]
     names = [_names(table, shared) for table in (jobs, plan)]
-    amounts = _amounts(jobs, plan) if shared and "id" not in shared else [pl.DataFrame()] * 2
+    amounts = [pl.DataFrame()] * 2
+    if shared and "id" not in shared:
+        amounts = _amounts(jobs, plan, lengths)
     if len(jobs) == len(plan) and names[0].equals(names[1]) and amounts[0].equals(amounts[1]):
         return np.arange(len(jobs), dtype=np.int64)
     keys = names[0].columns
@@ -124,13 +130,16 @@ def _comparable(table: Table, role: str) -> pl.Series:
     return table.names(role).str.replace(r"^'(\s+|[=+@-])", "${1}").str.strip_chars_start()
 
 
-def _amounts(jobs: Table, plan: Table) -> list[pl.DataFrame]:
+def _amounts(jobs: Table, plan: Table, lengths: list[Column]) -> list[pl.DataFrame]:
     both: list[dict[str, pl.Series]] = [{}, {}]
     for role in ("length", "size", "weight", "release"):
         if role in jobs and role in plan:
             # They only tell namesakes apart, so a column that cannot be read is done without.
             with suppress(InputError):
                 both[0][role], both[1][role] = _amount(jobs, role), _amount(plan, role)
+    if lengths and not both[0]:
+        # A difference of floats is not exact, and equal lengths must stay in their order.
+        both = [{"length": pl.Series(each).round_sig_figs(8)} for each in lengths]
     return [pl.DataFrame(amounts) for amounts in both]
 
 
