@@ -151,3 +151,14 @@ def test_a_name_may_begin_with_a_tilde(sumcolor):
     Path("moves.csv").rename("~$moves.csv")
     assert sumcolor("schedule ~$moves.csv -o ~$plan.csv").status == 0
     assert "also an input" in sumcolor("schedule ~$plan.csv -o ~$plan.csv").err
+
+
+@pytest.mark.parametrize(
+    ("stream", "line"), [("stdin", "- -o spans.csv"), ("stdout", "moves.csv -o -")]
+)
+def test_a_closed_standard_stream_is_an_error(sumcolor, monkeypatch, stream, line):
+    with monkeypatch.context() as patch:
+        patch.setattr(f"sys.{stream}", None)
+        outcome = sumcolor(f"schedule {line}")
+    assert outcome.status == 2
+    assert "it is closed" in outcome.err

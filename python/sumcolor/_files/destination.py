@@ -25,6 +25,8 @@ class Destination:
     def __init__(self, name: str, inputs: Iterable[str]) -> None:
         self.name = name
         if name == "-":
+            if sys.stdout is None:
+                raise InputError("cannot write standard output: it is closed")
             return
         with self._reporting_errors():
             self._path = expanded(name)
@@ -77,7 +79,7 @@ class Destination:
         try:
             found = os.fstat(sys.stdin.fileno()) if other == "-" else expanded(other).stat()
             return os.path.samestat(found, self._path.stat())
-        except (OSError, ValueError):
+        except (OSError, ValueError, AttributeError):
             return False
 
     @contextmanager

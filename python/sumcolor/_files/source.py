@@ -77,6 +77,8 @@ def load(path: str | os.PathLike[str]) -> Source:
         raise InputError(f"path is a {type(path).__name__}; give the name of a file")
     piped = os.fspath(path) == "-"
     name = "standard input" if piped else os.fspath(path)
+    if piped and sys.stdin is None:
+        raise InputError("cannot read standard input: it is closed")
     try:
         if piped:
             data = _read_all(name, sys.stdin.buffer)
