@@ -85,6 +85,12 @@ def test_a_changed_input_is_refused(site):
     )
 
 
+def test_other_columns_for_the_nodes_are_another_input(site):
+    shutil.copytree(VERSION_1, site.folder, dirs_exist_ok=True)
+    result = site.run("--column", "source=target", "--column", "target=source", *RECORD)
+    assert (result.returncode, "different input" in result.stderr) == (2, True)
+
+
 def test_another_command_resumes_with_a_warning_but_never_passes_for_done(site):
     shutil.copytree(VERSION_1, site.folder, dirs_exist_ok=True)
     result = site.run("--", "true")

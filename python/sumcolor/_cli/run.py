@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import os
+from collections.abc import Mapping
 from pathlib import Path
 from typing import Annotated
 
@@ -70,7 +71,7 @@ def run(
         given.table,
         None if plan is None else load_starts(plan, given, columns),
         Commands(command, given.table),
-        Journal(_journal_path(file, journal), source.data, len(given.table)),
+        Journal(_journal_path(file, journal), _identity(source.data, columns), len(given.table)),
     )
     if dry_run:
         session.print_commands()
@@ -78,9 +79,17 @@ def run(
         raise Exit(session.carry_out(retries))
 
 
+def _identity(content: bytes, columns: Mapping[str, str]) -> bytes:
+    """Other columns for its nodes make the same file another list of jobs."""
+    roles = [role for role in ("source", "target", "resources") if role in columns]
+    return content + "".join(f"\0{role}={columns[role]}" for role in roles).encode()
+
+
 def _journal_path(file: str, journal: str | None) -> Path:
+    from .._files.source import expanded
+
     if journal is not None:
-        return Path(journal).expanduser()
-    if file == "-" or file.startswith("/dev/") or not Path(file).expanduser().is_file():
+        return expanded(journal)
+    if file == "-" or file.startswith("/dev/") or not expanded(file).is_file():
         raise InputError("the jobs come from a pipe, so name the journal with --journal PATH")
-    return Path(file + ".journal").expanduser()
+    return expanded(file + ".journal")

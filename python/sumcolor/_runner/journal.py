@@ -166,7 +166,7 @@ class Journal:
                     return began
                 raise InputError(
                     f"{self.path} is the journal of a different input; to resume, restore that "
-                    f"input, and {afresh}"
+                    f"input and its --column options, and {afresh}"
                 )
         raise InputError(f"{self.path}, line 1 is damaged; {afresh}")
 
