@@ -169,6 +169,19 @@ def test_a_long_light_job_does_not_block_a_short_heavy_one_that_comes_later():
         assert plan.start.tolist() == [2, 1]
 
 
+@pytest.mark.parametrize(("epoch", "unit"), [(17 * 10**11, 1), (17 * 10**17, 1), (1.7e9, 1e-3)])
+def test_releases_that_are_timestamps_get_as_good_a_plan_and_bound(epoch, unit):
+    rng = np.random.default_rng(0)
+    source, target = rng.integers(10, size=(2, 100))
+    length, release = unit * rng.integers(1, 500, (2, 100))
+    near, far = (
+        sumcolor.schedule(sumcolor.Jobs.from_transfers(source, target, length, release=at))
+        for at in (release, release + epoch)
+    )
+    assert far.mean_flow_time == pytest.approx(near.mean_flow_time, rel=0.03)
+    assert far.lower_bound - 100 * epoch == pytest.approx(near.lower_bound, rel=1e-3)
+
+
 def test_float_jobs_start_exactly_when_the_one_before_ends():
     plan = sumcolor.schedule(sumcolor.Jobs([["a"]] * 3, [0.3, 0.1, 0.2], release=[0.0, -0.0, 0.0]))
     assert plan.start.tolist() == [0.1 + 0.2, 0.0, 0.1]

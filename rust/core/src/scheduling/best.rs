@@ -117,9 +117,8 @@ fn improve_by_coloring(
     best: &Incumbent<'_>,
     control: &Control,
 ) {
-    let weight: u128 = jobs.weight().iter().map(|&weight| u128::from(weight)).sum();
-    let (length, release) = (jobs.grid().length_below(0), jobs.grid().release_below(0));
-    let in_time = |sum: u128| weight * u128::from(release) + sum * u128::from(length);
+    let (length, at_release) = (jobs.grid().length_below(0), jobs.cost_at(jobs.grid().origin()));
+    let in_time = |sum: u128| at_release + sum * u128::from(length);
     let found = color(conflicts, jobs.weights(), control, &|cost, lower_bound| {
         control.report(jobs.approximate(in_time(cost)), jobs.approximate(in_time(lower_bound)));
     });

@@ -8,6 +8,10 @@ use crate::control::Control;
 pub struct Incumbent<'a> {
     jobs: &'a Jobs,
     control: &'a Control,
+    /// The part of every cost that is incurred before the first release.
+    sunk: u128,
+    /// How far apart a grid for floats keeps cost and bound, even if no job waits.
+    slack: u128,
     record: Mutex<Record>,
 }
 
@@ -29,7 +33,9 @@ impl<'a> Incumbent<'a> {
     ) -> Self {
         let record =
             Record { cost: jobs.cost(&start), start, lower_bound, method, is_improved: false };
-        let incumbent = Self { jobs, control, record: Mutex::new(record) };
+        let sunk = jobs.cost_at(jobs.grid().origin());
+        let slack = jobs.grid().real_times().map_or(0, |_| jobs.cost_at(2));
+        let incumbent = Self { jobs, control, sunk, slack, record: Mutex::new(record) };
         incumbent.update(|_| {});
         incumbent
     }
@@ -71,7 +77,8 @@ impl<'a> Incumbent<'a> {
 
     /// Whether the bound is met, but for what rounding takes from it.
     pub fn is_proved(&self) -> bool {
-        self.is_within(1.0 + 1e-9)
+        let Record { cost, lower_bound, .. } = *self.lock();
+        cost <= lower_bound + self.slack + (cost - self.sunk) / 1_000_000_000
     }
 
     /// The starts, the bound, and how the schedule came about.

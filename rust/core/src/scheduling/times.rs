@@ -131,6 +131,12 @@ impl Grid {
         self.real.as_ref().map_or(self.release[job], |real| self.down(real.release[job]))
     }
 
+    /// The first release, rounded down. Timestamps put it so far from 0 that floats and tolerances
+    /// are of use only for times that count from here.
+    pub fn origin(&self) -> Time {
+        (0..self.release.len()).map(|job| self.release_below(job)).min().unwrap_or(0)
+    }
+
     fn down(&self, time: f64) -> Time {
         (time * power_of_two(-self.exponent)) as Time
     }

@@ -14,7 +14,7 @@ use std::ops::Range;
 use rayon::prelude::*;
 
 use self::machine::{Machine, Task};
-use super::{Jobs, Sharing};
+use super::{Jobs, Sharing, Time};
 use crate::control::Control;
 use crate::error::Result;
 use crate::lists::Lists;
@@ -68,6 +68,8 @@ pub fn split_weight_bound(jobs: &Jobs, control: &Control) -> Option<(u128, Forec
 
 struct Split<'a> {
     jobs: &'a Jobs,
+    /// All times count from here.
+    origin: Time,
     needs: Cow<'a, Lists>,
     slots: Cow<'a, [u32]>,
     /// In step with the items of `needs`.
@@ -93,11 +95,11 @@ impl<'a> Split<'a> {
                 (Cow::Owned(cliques.transpose(jobs.len())), Cow::Owned(vec![1; cliques.len()]))
             }
         };
-        let grid = jobs.grid();
+        let (grid, origin) = (jobs.grid(), jobs.grid().origin());
         let mut by_release: Vec<_> = (0..jobs.len()).map(|j| (grid.release_below(j), j)).collect();
         by_release.sort_unstable();
         let uses = by_release.iter().flat_map(|&(release, job)| {
-            let length = grid.length_below(job);
+            let (length, release) = (grid.length_below(job), release - origin);
             let held = needs.range(job).zip(&needs[job]);
             held.map(move |(share, &at)| (at, Task { length, release, share: share as u32 }))
         });
@@ -121,6 +123,7 @@ impl<'a> Split<'a> {
         let flow = vec![0.0; shares.len()];
         Ok(Self {
             jobs,
+            origin,
             needs,
             slots,
             shares,
@@ -155,7 +158,8 @@ impl<'a> Split<'a> {
         // The value is built from positive numbers by sums and products alone. Each of them can
         // raise it by half an epsilon, and none passes through more than this many.
         let operations = 4 * self.size() + 16;
-        (self.best * (1.0 - operations as f64 * f64::EPSILON)).ceil() as u128
+        let since_origin = (self.best * (1.0 - operations as f64 * f64::EPSILON)).ceil() as u128;
+        self.jobs.cost_at(self.origin) + since_origin
     }
 
     /// What the split says of each job.
@@ -194,7 +198,7 @@ impl<'a> Split<'a> {
 
     /// Moves weight toward the shares that finish last. Returns the cost of the own terms before.
     fn move_weight(&mut self, step: f64, inertia: f64) -> f64 {
-        let (jobs, needs, flow) = (self.jobs, &*self.needs, &self.flow);
+        let (jobs, origin, needs, flow) = (self.jobs, self.origin, &*self.needs, &self.flow);
         let memory = (self.rounds as f64 / (self.rounds as f64 + 4.0)).min(0.95);
         let (mut shares, mut density) = (&mut self.shares[..], &mut self.density[..]);
         let mut work = Vec::new();
@@ -211,7 +215,7 @@ impl<'a> Split<'a> {
                 let range = needs.range(job).start - offset..needs.range(job).end - offset;
                 let shares = &mut shares[range.clone()];
                 let length = jobs.grid().length_below(job) as f64;
-                let earliest_finish = jobs.grid().release_below(job) as f64 + length;
+                let earliest_finish = (jobs.grid().release_below(job) - origin) as f64 + length;
                 own_cost += outlook.own.part * jobs.weight()[job] as f64 * earliest_finish;
 
                 let flow_of = |share: &Share| f64::from(flow[share.task as usize]);
