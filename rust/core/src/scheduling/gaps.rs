@@ -21,6 +21,11 @@ impl<'a> Gaps<'a> {
         Self { jobs, conflicts, placed: vec![UNPLACED; jobs.len()], busy: Vec::new() }
     }
 
+    /// How many neighbors the last insertion looked at.
+    pub fn last_degree(&self) -> usize {
+        self.busy.len()
+    }
+
     /// Puts a job that has a length into the first gap that is long enough.
     pub fn insert(&mut self, job: u32) -> Time {
         let (mut at, length) =

@@ -24,6 +24,11 @@ impl<'a> Ejection<'a> {
         Self { jobs, conflicts, gaps, near: Vec::new(), moved: Vec::new(), work: 0 }
     }
 
+    fn work_to_visit(&self, degree: usize) -> usize {
+        let scans_all = matches!(self.conflicts, Conflicts::Trapezoids(_));
+        2 + if scans_all { self.jobs.len() } else { degree } / 4
+    }
+
     fn weighted(&self, job: u32, old: Time, new: Time) -> f64 {
         self.jobs.weight()[job as usize] as f64 * (new as i64 - old as i64) as f64
     }
@@ -48,9 +53,7 @@ impl Moves for Ejection<'_> {
     fn try_move(&mut self, job: u32, tolerance: Tolerance, rng: &mut Rng) -> f64 {
         self.near.clear();
         self.conflicts.for_each_neighbor(job, |other| self.near.push(other));
-        let scans_all = matches!(self.conflicts, Conflicts::Trapezoids(_));
-        let visit = 2 + if scans_all { self.jobs.len() / 4 } else { self.near.len() / 4 };
-        self.work += visit;
+        self.work += self.work_to_visit(self.near.len());
         let Some(&other) = rng.choice(&self.near) else { return 0.0 };
         let (old, theirs) = (self.gaps.placed[job as usize], self.gaps.placed[other as usize]);
         let from =
@@ -69,13 +72,11 @@ impl Moves for Ejection<'_> {
         for &(other, _) in &self.moved {
             self.gaps.placed[other as usize] = UNPLACED;
         }
-        for &(other, (start, _)) in &self.moved {
+        for &(other, (start, _)) in self.moved.iter().chain([&(job, (from, to))]) {
             let new = self.gaps.insert(other);
             change += self.weighted(other, start, new);
+            self.work += 3 * self.work_to_visit(self.gaps.last_degree());
         }
-        let new = self.gaps.insert(job);
-        change += self.weighted(job, from, new);
-        self.work += 3 * visit * (1 + self.moved.len());
         if change <= tolerance.in_the_end {
             return change;
         }
