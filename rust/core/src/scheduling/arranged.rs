@@ -5,6 +5,7 @@ use std::borrow::Cow;
 use super::frontier::to_user_times;
 use super::sg::smith_order;
 use super::{Jobs, Sharing, Time, Times};
+use crate::control::Control;
 use crate::lists::in_order;
 
 /// Jobs with resources are numbered roughly as they will run, so that a pass reads memory in order,
@@ -37,8 +38,8 @@ impl<'a> Arranged<'a> {
     }
 
     /// A schedule in the user's terms and order.
-    pub fn to_user_times(&self, start: &[Time]) -> Times {
-        match to_user_times(&self.jobs, start) {
+    pub fn to_user_times(&self, start: &[Time], control: &Control) -> Times {
+        match to_user_times(&self.jobs, start, control) {
             Times::Whole(start) => Times::Whole(in_order(&start, &self.input_order)),
             Times::Real(start) => Times::Real(in_order(&start, &self.input_order)),
         }

@@ -33,7 +33,7 @@ pub fn schedule(given: &Jobs, control: &Control) -> Result<Plan> {
     let arranged = Arranged::new(given);
     let (jobs, order) = (&*arranged.jobs, &arranged.smith_order);
     let analysis = Analysis::of(given, control)?;
-    let optional = control.sooner(SECONDS_TO_WIND_UP * jobs.len() as f64).optional();
+    let optional = control.sooner(SECONDS_TO_WIND_UP * jobs.effort() as f64).optional();
 
     let opening = optional.sooner((1.0 - SHARE_FOR_BOUND) * optional.remaining().unwrap_or(0.0));
 
@@ -62,13 +62,13 @@ pub fn schedule(given: &Jobs, control: &Control) -> Result<Plan> {
         }
     }
     let (start, lower_bound, method) = best.into_parts();
-    Ok(Plan { start: arranged.to_user_times(&start), lower_bound, guarantee, method })
+    Ok(Plan { start: arranged.to_user_times(&start, control), lower_bound, guarantee, method })
 }
 
 /// What happens without a plan: whatever fits starts, in the order of the input.
 pub fn unplanned(given: &Jobs, control: &Control) -> Result<Times> {
     let arranged = Arranged::new(given);
-    Ok(arranged.to_user_times(&in_input_order(&arranged, control)?))
+    Ok(arranged.to_user_times(&in_input_order(&arranged, control)?, control))
 }
 
 fn in_input_order(arranged: &Arranged<'_>, control: &Control) -> Result<Vec<Time>> {
@@ -87,7 +87,7 @@ fn keep_guarantee(
     let beta = analysis.default_beta();
     let offer_sg = |control: &Control| {
         let start = sg(&*jobs.with_room_for(beta + 1).ok()?, order, beta, control).ok()?;
-        best.offer(Some(shift_left(jobs, &by_start(jobs, &start))), "SG shifted left");
+        best.offer(Some(shift_left(jobs, &by_start(jobs, &start), control)?), "SG shifted left");
         Some(())
     };
     match analysis.guarantee(beta) {

@@ -1,7 +1,10 @@
 //! Building a schedule by putting each job behind all that came before it.
 
 use super::{Jobs, Sharing, Time, Times};
+use crate::control::Control;
 
+/// So many jobs are placed between two looks at the clock.
+const JOBS_PER_LOOK: usize = 64;
 /// Up to so many slots are kept sorted, so that a job can take the one that wastes least.
 const SORTED_SLOTS: usize = 64;
 
@@ -119,23 +122,32 @@ pub fn by_start(jobs: &Jobs, start: &[Time]) -> Vec<u32> {
 
 /// Starts the jobs as early as they can, in the order [`by_start`] of a schedule. If that one is
 /// valid, no job is delayed: what is in a job's way now was running at its old start.
-pub fn shift_left(jobs: &Jobs, order: &[u32]) -> Vec<Time> {
+///
+/// `None` if the work is stopped.
+pub fn shift_left(jobs: &Jobs, order: &[u32], control: &Control) -> Option<Vec<Time>> {
     let mut frontier = Frontier::new(jobs);
     let mut start = jobs.release().to_vec();
-    for &job in order {
-        let (start, length) = (&mut start[job as usize], jobs.length()[job as usize]);
-        *start = frontier.append(job, *start, |at| at + length);
+    for run in order.chunks(JOBS_PER_LOOK) {
+        control.checkpoint().ok()?;
+        for &job in run {
+            let (start, length) = (&mut start[job as usize], jobs.length()[job as usize]);
+            *start = frontier.append(job, *start, |at| at + length);
+        }
     }
-    start
+    Some(start)
 }
 
 /// A schedule in the user's terms. Floats are shifted left in their own arithmetic, so that a job
-/// starts exactly when the one before it ends, and no trace of the grid is left.
-pub fn to_user_times(jobs: &Jobs, start: &[Time]) -> Times {
+/// starts exactly when the one before it ends, and no trace of the grid is left. After Ctrl-C
+/// they stay on the grid, which is valid too.
+pub fn to_user_times(jobs: &Jobs, start: &[Time], control: &Control) -> Times {
     let Some(real) = jobs.grid().real_times() else { return jobs.user_times(start) };
     let mut frontier = Frontier::new(jobs);
     let mut exact = real.release.clone();
     for job in by_start(jobs, start) {
+        if control.is_interrupted() {
+            return jobs.user_times(start);
+        }
         // Floats without a sign are ordered as their bits are.
         let (exact, length) = (&mut exact[job as usize], real.length[job as usize]);
         let finish = |at| (f64::from_bits(at) + length).to_bits();

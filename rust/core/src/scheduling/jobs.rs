@@ -78,6 +78,30 @@ impl Jobs {
         &self.sharing
     }
 
+    /// How many transfers take about as long to place as these jobs. At least their number.
+    pub fn effort(&self) -> usize {
+        const NEEDS_PER_JOB: usize = 4;
+        const VISITS_PER_JOB: usize = 100;
+        const SAMPLE: usize = 64;
+        let visits = match &self.sharing {
+            Sharing::Resources(held) => {
+                return self.len().max(held.needs().items().len() / NEEDS_PER_JOB);
+            }
+            Sharing::Conflicts(conflicts) => match &**conflicts {
+                Conflicts::Graph(graph) => 2 * graph.edge_count(),
+                Conflicts::Trapezoids(_) => self.len().pow(2),
+                Conflicts::Intervals(intervals) => {
+                    let (stride, mut visits) = (self.len().div_ceil(SAMPLE).max(1), 0);
+                    for job in (0..self.len() as u32).step_by(stride) {
+                        intervals.for_each_neighbor(job, |_| visits += stride);
+                    }
+                    visits
+                }
+            },
+        };
+        self.len().max(visits / VISITS_PER_JOB)
+    }
+
     /// The weighted sum of finish times, in cost units.
     pub fn cost(&self, start: &[Time]) -> u128 {
         let finish = start.iter().zip(self.length()).map(|(start, length)| start + length);

@@ -37,7 +37,7 @@ const AMPLE_MOVES_PER_JOB: f64 = 3000.0;
 
 /// Improves `best` until the time limit, or for a fixed amount of work if there is none.
 pub fn anneal(jobs: &Jobs, best: &Incumbent<'_>, control: &Control) {
-    if jobs.len() > MOST_JOBS && control.remaining().is_none() {
+    if jobs.effort() > MOST_JOBS && control.remaining().is_none() {
         return;
     }
     match jobs.sharing() {
@@ -117,7 +117,8 @@ impl<M: Moves> Walker<'_, M> {
         let mut start = start.to_vec();
         while self.spent(control) < until && !control.should_stop() && !best.is_proved() {
             let order = by_start(self.jobs, &start);
-            start = shift_left(self.jobs, &order);
+            let Some(shifted) = shift_left(self.jobs, &order, control) else { break };
+            start = shifted;
             self.moves.set(&start, &by_start(self.jobs, &start));
             let change = self.sweep(&order, until, control);
             let end = self.moves.start();

@@ -51,7 +51,7 @@ const OPENINGS: [Construction; 6] = [
 
 /// Tries the openings, and then varies the handicap that did best.
 pub fn try_constructions(guide: &Guide<'_>, best: &Incumbent<'_>, control: &Control) {
-    let trials = (WORK / guide.jobs.len().max(1)).clamp(FEWEST_TRIALS, MOST_TRIALS);
+    let trials = (WORK / guide.jobs.effort().max(1)).clamp(FEWEST_TRIALS, MOST_TRIALS);
     let until = control.remaining().map(|left| control.elapsed() + SHARE_OF_TIME * left);
     let at_once = if until.is_some() { rayon::current_num_threads().min(trials) } else { 2 };
     let mut rng = control.rng(u64::MAX);
@@ -111,5 +111,5 @@ fn hold_back(guide: &Guide<'_>, control: &Control) -> Option<Vec<Time>> {
     let wait = |job: usize| (SHARE_OF_WAIT * (flow[job] - jobs.length()[job] as f64)) as Time;
     let holds: Vec<_> = (0..jobs.len()).map(|job| jobs.release()[job] + wait(job)).collect();
     let start = list_schedule(jobs, &order, &holds, control).ok()?;
-    Some(shift_left(jobs, &by_start(jobs, &start)))
+    shift_left(jobs, &by_start(jobs, &start), control)
 }
