@@ -144,6 +144,11 @@ def test_the_bound_is_within_a_few_percent_on_a_large_migration():
     assert sumcolor.schedule(transfers(20_000, 50)).gap < 0.05
 
 
+def test_weights_with_a_heavy_tail_get_a_good_plan_at_a_size_with_few_trials():
+    weight = np.random.default_rng(1).pareto(0.7, 70_000)
+    assert sumcolor.schedule(transfers(70_000, 700, weight=weight)).gap < 0.12
+
+
 def test_one_machine_is_proved_optimal_and_ends_a_long_search():
     rng = np.random.default_rng(0)
     length, weight = rng.integers(1, 10**6, (2, 2000))

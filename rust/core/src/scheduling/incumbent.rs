@@ -75,6 +75,12 @@ impl<'a> Incumbent<'a> {
         best.cost as f64 <= ratio * best.lower_bound as f64
     }
 
+    /// The cost over the bound, less 1, with times counted from the first release.
+    pub fn gap(&self) -> f64 {
+        let Record { cost, lower_bound, .. } = *self.lock();
+        cost.saturating_sub(lower_bound) as f64 / (lower_bound - self.sunk).max(1) as f64
+    }
+
     /// Whether the bound is met, but for what rounding takes from it.
     pub fn is_proved(&self) -> bool {
         let Record { cost, lower_bound, .. } = *self.lock();

@@ -13,13 +13,15 @@ use super::bound::Forecast;
 use super::frontier::{by_start, shift_left};
 use super::incumbent::Incumbent;
 use super::sg::list_schedule;
-use super::{Jobs, Time};
+use super::{Jobs, Sharing, Time};
 use crate::control::Control;
 
 /// Without a time limit, the constructions place about so many jobs together.
 const WORK: usize = 200_000;
 const FEWEST_TRIALS: usize = 2;
 const MOST_TRIALS: usize = 20;
+/// So far above a good bound, every opening gets a trial: heavy tails in weights defeat the first.
+const POOR_GAP: f64 = 0.12;
 /// With a time limit they go on for this share of what is left.
 const SHARE_OF_TIME: f64 = 0.3;
 
@@ -54,11 +56,13 @@ pub fn try_constructions(guide: &Guide<'_>, best: &Incumbent<'_>, control: &Cont
     let trials = (WORK / guide.jobs.effort().max(1)).clamp(FEWEST_TRIALS, MOST_TRIALS);
     let until = control.remaining().map(|left| control.elapsed() + SHARE_OF_TIME * left);
     let at_once = if until.is_some() { rayon::current_num_threads().min(trials) } else { 2 };
+    let has_good_bound = matches!(guide.jobs.sharing(), Sharing::Resources(_));
     let mut rng = control.rng(u64::MAX);
     let mut leader: Option<(u128, Handicap)> = None;
     for tried in (0..).step_by(at_once) {
         let has_time = until.is_some_and(|until| control.elapsed() < until);
-        if (tried >= trials && !has_time) || control.should_stop() || best.is_proved() {
+        let is_poor = has_good_bound && tried < OPENINGS.len() && best.gap() > POOR_GAP;
+        if (tried >= trials && !has_time && !is_poor) || control.should_stop() || best.is_proved() {
             return;
         }
         let choose = |trial: usize| {
