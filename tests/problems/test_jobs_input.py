@@ -132,3 +132,17 @@ def test_direction_loops_and_parallel_edges_mean_nothing_in_a_conflict_graph():
     graph = nx.MultiDiGraph([(0, 1), (1, 0), (0, 1), (2, 2)])
     graph.nodes[1]["length"] = 4
     assert sumcolor.schedule(graph).to_dict() == {0: (0, 1), 1: (1, 5), 2: (0, 1)}
+
+
+def test_a_dict_is_not_read_as_its_keys():
+    with pytest.raises(InputError, match="source is a dict"):
+        Jobs.from_transfers({0: "a", 1: "a"}, ["b", "c"], [1, 1])
+    with pytest.raises(InputError, match="resources is a dict"):
+        Jobs({(0, 1): ["disk"], (2, 3): ["disk"]}, [1, 1])
+
+
+@pytest.mark.parametrize(("library", "options"), [("pandas", {"dtype": "string"}), ("polars", {})])
+def test_an_empty_cell_in_a_series_is_not_a_node(library, options):
+    target = pytest.importorskip(library).Series(["b", None], **options)
+    with pytest.raises(InputError, match=r"target\[1\] is .*give a name"):
+        Jobs.from_transfers(["a", "a"], target, [1, 1])

@@ -4,6 +4,7 @@ from __future__ import annotations
 
 from collections import defaultdict
 from collections.abc import Callable, Collection, Hashable, Iterable, Mapping, Set
+from contextlib import suppress
 from dataclasses import dataclass
 from itertools import chain
 from typing import Any, TypeAlias
@@ -12,7 +13,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from .._errors import InputError, cell_error
-from .columns import MAX_ITEMS, Column, check_size, whole_number
+from .columns import MAX_ITEMS, Column, check_size, reject, whole_number
 from .labels import labels, numbered
 
 Slots: TypeAlias = "int | Mapping[Any, int]"
@@ -44,8 +45,8 @@ class Limits:
 
 def transfer_holdings(source: object, target: object) -> Holdings:
     """Numbers the nodes of transfers."""
-    sources = labels("source", source)
-    targets = labels("target", target, len(sources))
+    sources = _cells("source", source)
+    targets = _cells("target", target, len(sources))
     ends = np.empty(2 * len(sources), np.promote_types(sources.dtype, targets.dtype))
     ends[0::2], ends[1::2] = sources, targets
 
@@ -62,7 +63,7 @@ def listed_holdings(resources: Any) -> Holdings:
         sizes = np.full(len(table), table.shape[1])
         flat = labels("resources", table.ravel())
     else:
-        lists = labels("resources", resources).tolist()
+        lists = _cells("resources", resources).tolist()
         kinds = set(map(type, lists))
         _require_collections(lists, kinds)
         unordered = any(issubclass(kind, Set) for kind in kinds)
@@ -81,6 +82,19 @@ def listed_holdings(resources: Any) -> Holdings:
         order = np.argsort(np.fromiter(map(repr, names), object, len(names)), kind="stable")
         names, codes = names[order], np.argsort(order).astype(np.uint32)[codes]
     return Holdings(names, codes, offsets)
+
+
+def _cells(name: str, values: Any, count: int | None = None) -> Column:
+    """`labels`, but not a dict, whose keys would be read, nor a series with an empty cell."""
+    if isinstance(values, dict):
+        raise InputError(f"{name} is a dict; give a list with one value for each job")
+    column = labels(name, values, count)
+    # In pandas and polars. Their markers are hashable, and would all name one resource.
+    find_empty = getattr(values, "isna", None) or getattr(values, "is_null", None)
+    if find_empty is not None:
+        with suppress(NotImplementedError):  # A MultiIndex cannot tell.
+            reject(name, column, np.asarray(find_empty()), "give a name")
+    return column
 
 
 def _require_collections(lists: list[Any], kinds: Iterable[type]) -> None:
