@@ -8,6 +8,7 @@ from fractions import Fraction
 
 import networkx as nx
 import numpy as np
+import pandas as pd
 import pytest
 
 import sumcolor
@@ -254,3 +255,8 @@ def test_robust_throughput_refuses_what_is_not_a_coloring(coloring, message):
 def test_robust_throughput_finds_a_clash_among_shapes(shapes):
     with pytest.raises(InputError, match="conflict but have one color"):
         sumcolor.robust_throughput(shapes, {0: 1, 1: 2, 2: 1})
+
+
+def test_an_empty_cell_of_pandas_is_no_color():
+    with pytest.raises(sumcolor.InputError, match="color of 1 is <NA>"):
+        sumcolor.robust_throughput(nx.path_graph(2), {0: 1, 1: pd.NA})

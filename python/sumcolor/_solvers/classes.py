@@ -82,11 +82,18 @@ def ranked_colors(problem: ConflictGraph, coloring: object) -> NDArray[np.uint32
     return ranks
 
 
+def _is_missing(color: Any) -> bool:
+    try:
+        return color is None or bool(color != color)
+    except TypeError:  # The NA of pandas is neither equal to itself nor unequal.
+        return True
+
+
 def _ranks_from_mapping(ids: list[Any], mapping: Mapping[Any, Any]) -> NDArray[np.uint32]:
     for item in ids:
         if item not in mapping:
             raise InputError(f"coloring has no color for {item!r}; color every item")
-        if mapping[item] is None or mapping[item] != mapping[item]:
+        if _is_missing(mapping[item]):
             raise InputError(f"the color of {item!r} is {mapping[item]}; color every item")
     if len(mapping) > len(ids):
         known = set(ids)
