@@ -104,7 +104,9 @@ def test_values_far_apart_keep_the_schedule_valid_and_the_bound_true(extremes):
         case.release[rng.randrange(5)] = rng.choice(extremes)
         plan = sumcolor.schedule(case.jobs())
         assert_valid(case, plan)
-        assert Fraction(plan.lower_bound) <= optimum(case)
+        least = optimum(case)
+        assert Fraction(plan.lower_bound) <= least
+        assert plan.guarantee is None or plan.cost * (1 - 1e-5) <= plan.guarantee * least
 
 
 def test_the_same_seed_gives_the_same_plan_at_any_thread_count():
@@ -207,3 +209,8 @@ def test_inputs_with_nothing_to_decide_have_no_gap(case):
     plan = sumcolor.schedule(case.jobs())
     assert_valid(case, plan)
     assert plan.gap == 0
+
+
+def test_jobs_of_length_0_with_float_releases_start_at_once():
+    jobs = sumcolor.Jobs([["a"]] * 2, [0, 0], weight=[1, 0], release=[0.1, 1e6])
+    assert sumcolor.schedule(jobs).start.tolist() == [0.1, 1e6]

@@ -8,6 +8,7 @@ from .._core.run import Run
 from .._core.scheduling import best_schedule, unplanned
 from .._problems.jobs import Jobs, as_jobs
 from .._results import Schedule, schedule_of
+from .rounding import with_true_guarantee
 from .running import ProgressCallback, solve
 
 if TYPE_CHECKING:
@@ -61,7 +62,8 @@ def schedule(
 
     def work(run: Run) -> Schedule:
         problem = as_jobs(jobs)
-        return schedule_of(problem, *best_schedule(problem._core, run))
+        plan = schedule_of(problem, *best_schedule(problem._core, run))
+        return with_true_guarantee(plan, problem)
 
     return solve(work, time_limit=time_limit, seed=seed, threads=threads, progress=progress)
 

@@ -6,11 +6,11 @@ use super::bound::split_weight_bound;
 use super::construction::{Guide, try_constructions};
 use super::frontier::{by_start, shift_left};
 use super::incumbent::Incumbent;
-use super::sg::{Analysis, list_schedule, sg};
+use super::sg::{Analysis, list_schedule, list_schedule_while, sg};
 use super::{Jobs, Sharing, Time, Times};
 use crate::coloring::search::color;
 use crate::control::Control;
-use crate::error::Result;
+use crate::error::{Error, Result};
 use crate::graph::Conflicts;
 
 /// What is left to do when the time is up takes about so many seconds for each job.
@@ -45,15 +45,13 @@ pub fn schedule(given: &Jobs, control: &Control) -> Result<Plan> {
     let (best, split) = rayon::join(smallest_first, || split_weight_bound(jobs, &opening));
     let best = best?;
 
-    let construct = || {
-        if let Some((lower_bound, forecast)) = split {
-            best.raise_bound(lower_bound);
-            try_constructions(&Guide { jobs, smith_order: order, forecast }, &best, &optional);
-        }
-    };
-    let is_new = arranged.input_order != *order;
-    let as_given = || is_new.then(|| in_input_order(&arranged, &optional).ok()).flatten();
-    best.offer(rayon::join(construct, as_given).1, "input order");
+    if let Some((lower_bound, forecast)) = split {
+        best.raise_bound(lower_bound);
+        try_constructions(&Guide { jobs, smith_order: order, forecast }, &best, &optional);
+    }
+    if arranged.input_order != *order {
+        best.offer(in_input_order(&arranged, best.cost(), &optional).ok(), "input order");
+    }
     let guarantee = keep_guarantee(jobs, order, &analysis, &best, control);
     if !best.is_proved() && !optional.should_stop() {
         match as_coloring(jobs) {
@@ -68,12 +66,24 @@ pub fn schedule(given: &Jobs, control: &Control) -> Result<Plan> {
 /// What happens without a plan: whatever fits starts, in the order of the input.
 pub fn unplanned(given: &Jobs, control: &Control) -> Result<Times> {
     let arranged = Arranged::new(given);
-    Ok(arranged.to_user_times(&in_input_order(&arranged, control)?, control))
+    Ok(arranged.to_user_times(&in_input_order(&arranged, u128::MAX, control)?, control))
 }
 
-fn in_input_order(arranged: &Arranged<'_>, control: &Control) -> Result<Vec<Time>> {
+/// Gives up as soon as the cost is sure to exceed `ceiling`, which is early on most inputs.
+fn in_input_order(arranged: &Arranged<'_>, ceiling: u128, control: &Control) -> Result<Vec<Time>> {
     control.checkpoint()?;
-    list_schedule(&arranged.jobs, &arranged.input_order, arranged.jobs.release(), control)
+    let jobs = &*arranged.jobs;
+    let solid = jobs.weight().iter().zip(jobs.length()).filter(|&(_, &length)| length > 0);
+    let (mut waiting, mut cost) = (solid.map(|(&weight, _)| u128::from(weight)).sum::<u128>(), 0);
+    list_schedule_while(jobs, &arranged.input_order, jobs.release(), |job, now| {
+        let weight = u128::from(jobs.weight()[job]);
+        waiting -= weight;
+        cost += weight * u128::from(now + jobs.length()[job]);
+        if cost + waiting * u128::from(now) > ceiling {
+            return Err(Error::Interrupted);
+        }
+        control.checkpoint()
+    })
 }
 
 /// SG's ratio holds if the bound proves it, or if SG itself was among the schedules.

@@ -66,6 +66,10 @@ impl<'a> Incumbent<'a> {
         self.update(|best| best.lower_bound = best.lower_bound.max(lower_bound));
     }
 
+    pub fn cost(&self) -> u128 {
+        self.lock().cost
+    }
+
     pub fn start(&self) -> Vec<Time> {
         self.lock().start.clone()
     }

@@ -37,7 +37,8 @@ const AMPLE_MOVES_PER_JOB: f64 = 3000.0;
 
 /// Improves `best` until the time limit, or for a fixed amount of work if there is none.
 pub fn anneal(jobs: &Jobs, best: &Incumbent<'_>, control: &Control) {
-    if jobs.effort() > MOST_JOBS && control.remaining().is_none() {
+    let is_too_large = jobs.effort() > MOST_JOBS && control.remaining().is_none();
+    if is_too_large || jobs.length().iter().all(|&length| length == 0) {
         return;
     }
     match jobs.sharing() {

@@ -5,6 +5,12 @@ use fastrand::Rng;
 use crate::scheduling::Jobs;
 use crate::scheduling::bound::Forecast;
 
+/// Toward the mean, a handicap counts as at most so many times the typical one. Else a few jobs
+/// that weigh next to nothing would leave no patience for the others.
+const OUTLIER: f64 = 20.0;
+/// The typical handicap is the geometric mean of about so many.
+const SAMPLE: usize = 4000;
+
 /// A job's handicap is a product of powers, scaled to the lengths.
 #[derive(Debug, Clone, Copy)]
 pub struct Handicap {
@@ -39,9 +45,13 @@ impl Handicap {
         };
         let columns = jobs.length().iter().zip(jobs.weight()).zip(&forecast.flow);
         let mut handicaps: Vec<f64> = columns.map(unscaled).collect();
-        let finite = handicaps.iter().zip(jobs.length()).filter(|(it, _)| it.is_finite());
-        let (total, length) =
-            finite.fold((0.0, 0), |(total, sum), (it, length)| (total + it, sum + length));
+        let is_counted = |&(&it, _): &(&f64, &u64)| it > 0.0 && it.is_finite();
+        let counted = handicaps.iter().zip(jobs.length()).filter(is_counted);
+        let sample = counted.clone().step_by(1 + jobs.len() / SAMPLE);
+        let (logs, count) = sample.fold((0.0, 0.0), |(sum, n), (it, _)| (sum + it.ln(), n + 1.0));
+        let most = OUTLIER * f64::exp(logs / count);
+        let (total, length) = counted
+            .fold((0.0, 0), |(total, sum), (it, length)| (total + it.min(most), sum + length));
         let scale = if total > 0.0 { self.patience * length as f64 / total } else { 1.0 };
         for handicap in &mut handicaps {
             *handicap *= scale;

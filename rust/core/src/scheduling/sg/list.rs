@@ -16,6 +16,16 @@ pub fn list_schedule(
     not_before: &[Time],
     control: &Control,
 ) -> Result<Vec<Time>> {
+    list_schedule_while(jobs, order, not_before, |_, _| control.checkpoint())
+}
+
+/// The same, telling `on_start` of each job and its start. An error from there ends the work.
+pub fn list_schedule_while(
+    jobs: &Jobs,
+    order: &[u32],
+    not_before: &[Time],
+    mut on_start: impl FnMut(usize, Time) -> Result<()>,
+) -> Result<Vec<Time>> {
     let length = in_order(jobs.length(), order);
     let arrivals = arrivals(order, |job| not_before[job].max(jobs.release()[job]));
     let mut arrivals = arrivals.iter().filter(|&&(_, rank)| length[rank as usize] > 0).peekable();
@@ -23,7 +33,6 @@ pub fn list_schedule(
     let mut running = Timers::default();
     let mut start = jobs.release().to_vec();
     loop {
-        control.checkpoint()?;
         let next_arrival = arrivals.peek().map(|&&(time, _)| time);
         let Some(now) = running.earliest().into_iter().chain(next_arrival).min() else {
             return Ok(start);
@@ -36,7 +45,9 @@ pub fn list_schedule(
         }
         while let Some(rank) = selection.best_candidate() {
             selection.start(rank);
-            start[order[rank as usize] as usize] = now;
+            let job = order[rank as usize] as usize;
+            start[job] = now;
+            on_start(job, now)?;
             running.set(now + length[rank as usize], rank);
         }
     }

@@ -16,7 +16,7 @@ mod selection;
 mod timers;
 
 pub use analysis::Analysis;
-pub use list::list_schedule;
+pub use list::{list_schedule, list_schedule_while};
 pub use moment::Moment;
 pub use offline::sg;
 pub use online::{Online, Outcome};
