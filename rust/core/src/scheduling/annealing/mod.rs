@@ -34,6 +34,8 @@ const SWEEPS_PER_SHIFT: usize = 8;
 const HOTTEST: f64 = 1.3;
 const COLDEST: f64 = 0.06;
 const AMPLE_MOVES_PER_JOB: f64 = 3000.0;
+/// Over this last share of the budget, the temperature falls to 0.
+const QUENCH: f64 = 0.1;
 
 /// Improves `best` until the time limit, or for a fixed amount of work if there is none.
 pub fn anneal(jobs: &Jobs, best: &Incumbent<'_>, control: &Control) {
@@ -166,6 +168,7 @@ impl<M: Moves> Walker<'_, M> {
     fn temperature(&self, spent: f64) -> f64 {
         let moves_per_job = self.tried as f64 / spent.max(1e-3) / self.jobs.len() as f64;
         let heat = (moves_per_job / AMPLE_MOVES_PER_JOB).powf(0.7).min(1.0);
-        self.typical * heat * HOTTEST * (COLDEST / HOTTEST).powf(spent)
+        let quench = (1.0 - spent).min(QUENCH) / QUENCH;
+        self.typical * heat * quench * HOTTEST * (COLDEST / HOTTEST).powf(spent)
     }
 }

@@ -14,6 +14,8 @@ use crate::scheduling::{Jobs, Sharing, Time};
 
 /// A queue chooses among so many of its best jobs.
 const FRONT: usize = 128;
+/// Of more queues than this, only half as many fit in the cache.
+const MOST_FULL_FRONTS: usize = 500;
 /// The dispatch gives up after looking at so many waiting jobs for each job.
 const LOOKS_PER_JOB: usize = 3000;
 
@@ -188,7 +190,8 @@ impl<'a> Dispatch<'a> {
     fn best_of(&mut self, queue: u32) -> (Key, usize) {
         let (free, fineness, frontier) = (self.free_from(queue), self.fineness, &self.frontier);
         let (mut best, mut looks) = ((Key::MAX, 0), 32);
-        let front = self.queues[queue as usize].line.iter_mut().take(FRONT);
+        let reach = if self.queues.len() > MOST_FULL_FRONTS { FRONT / 2 } else { FRONT };
+        let front = self.queues[queue as usize].line.iter_mut().take(reach);
         for (place, waiting) in front.enumerate() {
             looks += 1;
             let key = |time: Time| (time << fineness) + waiting.handicap;

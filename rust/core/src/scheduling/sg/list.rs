@@ -29,7 +29,7 @@ pub fn list_schedule_while(
     let length = in_order(jobs.length(), order);
     let arrivals = arrivals(order, |job| not_before[job].max(jobs.release()[job]));
     let mut arrivals = arrivals.iter().filter(|&&(_, rank)| length[rank as usize] > 0).peekable();
-    let mut selection = Ranked::new(jobs, order);
+    let mut selection = Ranked::for_list(jobs, order);
     let mut running = Timers::default();
     let mut start = jobs.release().to_vec();
     loop {

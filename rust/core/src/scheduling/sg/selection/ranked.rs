@@ -14,6 +14,8 @@ use crate::scheduling::{Jobs, Resources, Sharing};
 const MOST_IN_LANE: usize = 8192;
 /// and it is scanned job by job, so the table is quicker when so many jobs join the same two nodes.
 const USERS_PER_PARTNER: usize = 4;
+/// Without preemption few partners are free, so scans go deep and the table wins sooner.
+const USERS_PER_PARTNER_OF_LIST: usize = 1;
 /// A row of the table is scanned whole, so sorted queues are quicker when rows are longer than this,
 const MOST_IN_TABLE: usize = 3000;
 /// or when there are more cells than this for each job.
@@ -30,15 +32,24 @@ pub enum Ranked {
 
 impl Ranked {
     pub fn new(jobs: &Jobs, order: &[u32]) -> Self {
+        Self::choose(jobs, order, USERS_PER_PARTNER)
+    }
+
+    /// For list scheduling, in which nobody pays.
+    pub fn for_list(jobs: &Jobs, order: &[u32]) -> Self {
+        Self::choose(jobs, order, USERS_PER_PARTNER_OF_LIST)
+    }
+
+    fn choose(jobs: &Jobs, order: &[u32], users_per_partner: usize) -> Self {
         match jobs.sharing() {
-            Sharing::Resources(resources) => Self::sharing(resources, order),
+            Sharing::Resources(resources) => Self::sharing(resources, order, users_per_partner),
             Sharing::Conflicts(graph) => {
                 Self::Conflicts(Independent::new(Arc::clone(graph), order))
             }
         }
     }
 
-    fn sharing(resources: &Resources, order: &[u32]) -> Self {
+    fn sharing(resources: &Resources, order: &[u32], users_per_partner: usize) -> Self {
         let mut rank_of = vec![0; order.len()];
         order.iter().zip(0..).for_each(|(&job, rank)| rank_of[job as usize] = rank);
         let scarce = Scarce::new(resources, &rank_of);
@@ -47,7 +58,7 @@ impl Ranked {
 
         let all_needs = resources.needs();
         let suits_lanes = scarce.most_users <= MOST_IN_LANE
-            && scarce.most_users <= USERS_PER_PARTNER * count
+            && scarce.most_users <= users_per_partner * count
             && Lanes::can_hold(count, order.len());
         let suits_table = count <= MOST_IN_TABLE && count * count <= CELLS_PER_JOB * order.len();
         if (suits_lanes || suits_table)
