@@ -22,6 +22,9 @@ const FEWEST_TRIALS: usize = 2;
 const MOST_TRIALS: usize = 20;
 /// So far above a good bound, every opening gets a trial: heavy tails in weights defeat the first.
 const POOR_GAP: f64 = 0.12;
+/// Jobs of one length end together, so patience gains nothing. Within this gap it is not tried on
+/// large inputs.
+const GOOD_GAP: f64 = 0.02;
 /// With a time limit they go on for this share of what is left.
 const SHARE_OF_TIME: f64 = 0.3;
 
@@ -55,6 +58,10 @@ const OPENINGS: [Construction; 6] = [
 pub fn try_constructions(guide: &Guide<'_>, best: &Incumbent<'_>, control: &Control) {
     let trials = (WORK / guide.jobs.effort().max(1)).clamp(FEWEST_TRIALS, MOST_TRIALS);
     let until = control.remaining().map(|left| control.elapsed() + SHARE_OF_TIME * left);
+    let has_one_length = guide.jobs.length().windows(2).all(|pair| pair[0] == pair[1]);
+    if has_one_length && trials == FEWEST_TRIALS && until.is_none() && best.gap() < GOOD_GAP {
+        return;
+    }
     let at_once = if until.is_some() { rayon::current_num_threads().min(trials) } else { 2 };
     let has_good_bound = matches!(guide.jobs.sharing(), Sharing::Resources(_));
     let mut rng = control.rng(u64::MAX);
