@@ -5,7 +5,8 @@ use std::sync::Arc;
 use numpy::{IntoPyArray, PyReadonlyArray1};
 use pyo3::prelude::*;
 use sumcolor_core::lists::Lists;
-use sumcolor_core::scheduling::{self, Grid, RealTimes, Resources, Sharing, Time, Times, best};
+use sumcolor_core::scheduling::model::{self, Grid, RealTimes, Resources, Sharing, Time, Times};
+use sumcolor_core::scheduling::solve;
 
 use crate::columns::owned;
 use crate::graph::Conflicts;
@@ -41,7 +42,7 @@ pub fn times_to_python(py: Python<'_>, times: Times) -> Bound<'_, PyAny> {
 }
 
 #[pyclass(frozen, module = "sumcolor._core.scheduling")]
-pub struct Jobs(pub Arc<scheduling::Jobs>);
+pub struct Jobs(pub Arc<model::Jobs>);
 
 #[pymethods]
 impl Jobs {
@@ -80,7 +81,7 @@ impl Jobs {
 
 impl Jobs {
     fn new(grid: Grid, weight: Option<PyReadonlyArray1<'_, f64>>, sharing: Sharing) -> Self {
-        Self(Arc::new(scheduling::Jobs::new(grid, weight.as_ref().map(owned), sharing)))
+        Self(Arc::new(model::Jobs::new(grid, weight.as_ref().map(owned), sharing)))
     }
 }
 
@@ -95,7 +96,7 @@ fn best_schedule<'py>(
     run: &Run,
 ) -> PyResult<(Bound<'py, PyAny>, Units, Option<f64>, String)> {
     let (jobs, exponent) = (Arc::clone(&jobs.0), jobs.0.cost_exponent());
-    let plan = run.solve(py, move |control| best::schedule(&jobs, control))?;
+    let plan = run.solve(py, move |control| solve::schedule(&jobs, control))?;
     Ok((times_to_python(py, plan.start), (plan.lower_bound, exponent), plan.guarantee, plan.method))
 }
 
@@ -103,7 +104,7 @@ fn best_schedule<'py>(
 #[pyfunction]
 fn unplanned<'py>(py: Python<'py>, jobs: &Jobs, run: &Run) -> PyResult<Bound<'py, PyAny>> {
     let jobs = Arc::clone(&jobs.0);
-    Ok(times_to_python(py, run.solve(py, move |control| best::unplanned(&jobs, control))?))
+    Ok(times_to_python(py, run.solve(py, move |control| solve::unplanned(&jobs, control))?))
 }
 
 pub fn register(module: &Bound<'_, PyModule>) -> PyResult<()> {

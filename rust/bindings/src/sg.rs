@@ -4,8 +4,8 @@ use std::sync::Arc;
 
 use numpy::IntoPyArray;
 use pyo3::prelude::*;
-use sumcolor_core::scheduling::preemptive;
-use sumcolor_core::scheduling::sg::{self, Analysis, smith_order};
+use sumcolor_core::scheduling::model::smith_order;
+use sumcolor_core::scheduling::published::{Analysis, preemptive, sg};
 
 use crate::columns::Array;
 use crate::run::Run;
@@ -31,7 +31,7 @@ fn sorted_greedy<'py>(
         let jobs = jobs.with_room_for(beta + 1)?;
         let order = smith_order(&jobs);
         let (start, bound) = rayon::join(
-            || sg::sg(&jobs, &order, beta, control),
+            || sg(&jobs, &order, beta, control),
             || analysis.lower_bound(&jobs, &order, control),
         );
         Ok((jobs.user_times(&start?), (bound?, jobs.cost_exponent()), analysis, beta))

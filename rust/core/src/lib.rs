@@ -10,5 +10,7 @@ pub mod control;
 pub mod error;
 pub mod graph;
 pub mod lists;
+mod prefetch;
 pub mod scheduling;
+mod sorting;
 pub mod weights;

@@ -5,7 +5,8 @@ use std::sync::Arc;
 use sumcolor_core::control::Control;
 use sumcolor_core::error::Error;
 use sumcolor_core::lists::Lists;
-use sumcolor_core::scheduling::{Grid, Jobs, Resources, Sharing, Times, best};
+use sumcolor_core::scheduling::model::{Grid, Jobs, Resources, Sharing, Times};
+use sumcolor_core::scheduling::solve;
 
 /// Three transfers along a path of four nodes.
 fn transfers() -> Jobs {
@@ -18,7 +19,7 @@ fn transfers() -> Jobs {
 
 #[test]
 fn a_small_schedule_is_proved_optimal() {
-    let plan = best::schedule(&transfers(), &Control::default()).unwrap();
+    let plan = solve::schedule(&transfers(), &Control::default()).unwrap();
     assert_eq!(plan.start, Times::Whole(vec![1, 0, 1]));
     assert_eq!((plan.lower_bound, plan.guarantee), (9, Some(12.0)));
 }
@@ -27,7 +28,7 @@ fn a_small_schedule_is_proved_optimal() {
 fn an_interruption_before_the_first_schedule_leaves_no_answer() {
     let control = Control::default();
     control.interrupt();
-    assert_eq!(best::schedule(&transfers(), &control).err(), Some(Error::Interrupted));
+    assert_eq!(solve::schedule(&transfers(), &control).err(), Some(Error::Interrupted));
 }
 
 #[test]

@@ -6,7 +6,7 @@ use numpy::PyReadonlyArray1;
 use pyo3::prelude::*;
 use sumcolor_core::control::Control;
 use sumcolor_core::scheduling::dispatch::{self, Plan, dispatcher_for};
-use sumcolor_core::scheduling::sg::Moment;
+use sumcolor_core::scheduling::model::Moment;
 
 use super::numbers::time;
 use crate::columns::owned;

@@ -2,8 +2,8 @@
 
 use pyo3::prelude::*;
 use pyo3::types::PyFloat;
-use sumcolor_core::scheduling::MAX_TIME;
-use sumcolor_core::scheduling::sg::Moment;
+use sumcolor_core::scheduling::model::MAX_TIME;
+use sumcolor_core::scheduling::model::Moment;
 
 use crate::run::InputError;
 

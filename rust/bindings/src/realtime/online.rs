@@ -3,7 +3,8 @@
 use pyo3::prelude::*;
 use pyo3::types::{PyBytes, PyList, PyString};
 use pyo3::{IntoPyObjectExt, PyTraverseError, PyVisit};
-use sumcolor_core::scheduling::sg::{self, Moment};
+use sumcolor_core::scheduling::model::Moment;
+use sumcolor_core::scheduling::published;
 
 use super::numbering::Numbering;
 use super::numbers::{amount, complaint, moment};
@@ -11,7 +12,7 @@ use crate::run::to_python;
 
 #[pyclass(module = "sumcolor._core.realtime")]
 pub struct Online {
-    core: sg::Online,
+    core: published::Online,
     k: usize,
     jobs: Numbering,
     resources: Numbering,
@@ -22,7 +23,7 @@ impl Online {
     #[new]
     fn new(py: Python<'_>, k: u32) -> Self {
         let (jobs, resources) = (Numbering::new(py), Numbering::new(py));
-        Self { core: sg::Online::new(k), k: k as usize, jobs, resources }
+        Self { core: published::Online::new(k), k: k as usize, jobs, resources }
     }
 
     fn submit(

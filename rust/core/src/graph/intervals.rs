@@ -4,8 +4,8 @@ use std::panic::resume_unwind;
 use std::sync::OnceLock;
 use std::thread::{self, ScopedJoinHandle};
 
-use super::sorting::sorted_by_key;
 use super::stabbing::Stabbing;
+use crate::sorting::sorted_by_key;
 
 /// The points `start..end`, never none.
 #[derive(Debug, Clone, Copy, Default, PartialEq, Eq)]

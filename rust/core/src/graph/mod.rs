@@ -1,6 +1,7 @@
 //! Conflict structures: explicit graphs, and the shapes that stand for one.
 
 mod adjacency;
+mod claws;
 mod components;
 mod diagram;
 mod dominance;
@@ -9,11 +10,11 @@ mod intervals;
 mod orientation;
 mod partition;
 mod recovery;
-mod sorting;
 mod stabbing;
 mod trapezoids;
 
 pub use adjacency::Graph;
+pub use claws::largest_claw;
 pub use components::Components;
 pub use diagram::Diagram;
 pub use elimination::Elimination;

@@ -1,20 +1,14 @@
 //! Min-sum scheduling of conflicting jobs.
+//!
+//! Each folder uses only those before it in this order: `model`, `simulate`, `greedy`, `bound`,
+//! `construct`, `improve`, `published`, `dispatch`, `solve`.
 
-mod annealing;
-mod arranged;
-pub mod best;
 mod bound;
-mod construction;
+mod construct;
 pub mod dispatch;
-mod frontier;
-mod gaps;
-mod incumbent;
-mod jobs;
-pub mod preemptive;
-mod resources;
-pub mod sg;
-mod times;
-
-pub use jobs::{Jobs, Sharing};
-pub use resources::Resources;
-pub use times::{Grid, MAX_TIME, RealTimes, Time, Times};
+mod greedy;
+mod improve;
+pub mod model;
+pub mod published;
+mod simulate;
+pub mod solve;

@@ -6,7 +6,7 @@ use crate::control::Control;
 use crate::error::Result;
 use crate::graph::{Conflicts, Intervals, Span};
 use crate::lists::Lists;
-use crate::scheduling::Jobs;
+use crate::scheduling::model::Jobs;
 
 /// The cliques have about this many members in all, or two for each job if that is more.
 const MEMBERS: usize = 12_000;

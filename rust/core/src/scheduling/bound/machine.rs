@@ -7,7 +7,7 @@
 
 use std::collections::BinaryHeap;
 
-use crate::scheduling::{MAX_TIME, Time};
+use crate::scheduling::model::{MAX_TIME, Time};
 
 #[derive(Debug, Clone, Copy, Default)]
 pub struct Task {

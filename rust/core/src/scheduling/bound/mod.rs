@@ -14,10 +14,10 @@ use std::ops::Range;
 use rayon::prelude::*;
 
 use self::machine::{Machine, Task};
-use super::{Jobs, Sharing, Time};
 use crate::control::Control;
 use crate::error::Result;
 use crate::lists::Lists;
+use crate::scheduling::model::{Jobs, Sharing, Time};
 
 /// Threads take work in blocks of about this many shares, so small inputs stay on one thread.
 const BLOCK: usize = 1 << 13;

@@ -5,7 +5,8 @@ use std::sync::Arc;
 use super::pace::Pace;
 use crate::control::Control;
 use crate::error::{Error, Result};
-use crate::scheduling::sg::{Ranked, Selection, Timers};
+use crate::scheduling::greedy::selection::{Ranked, Selection};
+use crate::scheduling::simulate::Timers;
 
 /// What is fixed about a job.
 #[derive(Debug, Clone, Copy)]

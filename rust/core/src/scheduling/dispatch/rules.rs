@@ -9,8 +9,8 @@ use super::dispatcher::{Dispatcher, Entry};
 use super::pace::Pace;
 use crate::control::Control;
 use crate::error::Result;
-use crate::scheduling::Jobs;
-use crate::scheduling::sg::Ranked;
+use crate::scheduling::greedy::selection::Ranked;
+use crate::scheduling::model::Jobs;
 
 /// The parts of its planned wait for which a job may be held back.
 const HOLDS: [f64; 4] = [0.0, 0.6, 0.8, 0.9];

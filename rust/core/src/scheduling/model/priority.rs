@@ -1,0 +1,80 @@
+//! The order of section 3.3: by length over weight, compared exactly.
+
+use rayon::prelude::*;
+
+use super::Jobs;
+
+/// A number that is not negative, as `mantissa * 2^exponent` with the mantissa's top bit set.
+#[derive(Debug, Clone, Copy)]
+pub struct Amount {
+    mantissa: u64,
+    exponent: i32,
+}
+
+impl Amount {
+    fn new(mantissa: u64, exponent: i32) -> Self {
+        let shift = mantissa.leading_zeros() % 64;
+        Self { mantissa: mantissa << shift, exponent: exponent - shift as i32 }
+    }
+}
+
+impl From<u64> for Amount {
+    fn from(value: u64) -> Self {
+        Self::new(value, 0)
+    }
+}
+
+impl From<f64> for Amount {
+    /// Takes 0 or a normal float.
+    fn from(value: f64) -> Self {
+        let bits = value.to_bits();
+        let mantissa = if value > 0.0 { bits & ((1 << 52) - 1) | 1 << 52 } else { 0 };
+        Self::new(mantissa, (bits >> 52) as i32 - 1075)
+    }
+}
+
+/// Length over weight, as a float with 11 bits of exponent and 117 of fraction. Lengths have at
+/// most 62 significant bits and weights 53, so unequal ratios differ within the first 116.
+#[derive(Debug, Clone, Copy, PartialEq, Eq, PartialOrd, Ord)]
+pub struct Ratio(u64, u64);
+
+impl Ratio {
+    pub const ZERO: Self = Self(0, 0);
+    pub const INFINITE: Self = Self(u64::MAX, u64::MAX);
+
+    #[inline]
+    pub fn leading_bits(self) -> u32 {
+        (self.0 >> 32) as u32
+    }
+
+    pub fn new(length: Amount, weight: Amount) -> Self {
+        if length.mantissa == 0 {
+            return Self::ZERO;
+        }
+        if weight.mantissa == 0 {
+            return Self::INFINITE;
+        }
+        let borrow = u32::from(length.mantissa < weight.mantissa);
+        let exponent = 1024 + length.exponent - weight.exponent - borrow as i32;
+        let divisor = u128::from(weight.mantissa);
+        let remainder = ((u128::from(length.mantissa) << borrow) - divisor) << 64;
+        let fraction = ((remainder / divisor) << 64) | (((remainder % divisor) << 64) / divisor);
+        let bits = (exponent as u128) << 117 | fraction >> 11;
+        Self((bits >> 64) as u64, bits as u64)
+    }
+}
+
+/// The jobs by rising length over weight, as the user gave them. Ties keep the input order.
+pub fn smith_order(jobs: &Jobs) -> Vec<u32> {
+    let ratio = |job: u32| {
+        let length = match jobs.grid().real_times() {
+            Some(real) => real.length[job as usize].into(),
+            None => jobs.length()[job as usize].into(),
+        };
+        Ratio::new(length, jobs.given_weight(job as usize).into())
+    };
+    let mut keyed: Vec<_> =
+        (0..jobs.len() as u32).into_par_iter().map(|job| (ratio(job), job)).collect();
+    keyed.par_sort_unstable();
+    keyed.iter().map(|&(_, job)| job).collect()
+}

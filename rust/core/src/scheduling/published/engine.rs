@@ -1,0 +1,187 @@
+//! The loop of section 3.1, run from event to event instead of from color to color.
+//!
+//! Each round of the paper selects the active jobs, and then every job that fits, best first. That
+//! set changes only when a job is released or ends, so all rounds up to the next event are one step.
+
+use std::ops::{Add, Sub};
+
+use crate::control::Control;
+use crate::error::Result;
+use crate::prefetch::prefetch;
+use crate::scheduling::greedy::selection::{Rank, Selection};
+use crate::scheduling::simulate::Timers;
+
+/// A time or a duration. The default is zero.
+pub trait Clock: Copy + Ord + Default + Add<Output = Self> + Sub<Output = Self> {}
+
+impl<T: Copy + Ord + Default + Add<Output = T> + Sub<Output = T>> Clock for T {}
+
+/// What happens to a job. One of length 0 only starts and finishes.
+#[derive(Debug, Clone, Copy, PartialEq, Eq)]
+pub enum Event {
+    Selected,
+    Preempted,
+    Started,
+    Finished,
+}
+
+#[derive(Debug, Clone, Copy, Default, PartialEq, Eq)]
+enum State {
+    #[default]
+    Delayed,
+    Paying,
+    Active,
+}
+
+#[derive(Debug, Clone, Copy, Default)]
+struct Account<T> {
+    /// While delayed, what the job still owes. While paying, when it will have paid.
+    debt: T,
+    run: T,
+    state: State,
+    /// Preemption only postpones a payment, so a timer is left to go off early, not cancelled.
+    has_timer: bool,
+}
+
+#[derive(Debug)]
+pub struct Engine<S: Selection, T> {
+    pub selection: S,
+    now: T,
+    accounts: Vec<Account<T>>,
+    timers: Timers<T, S::Job>,
+    /// Jobs that owe nothing, and become active if they are selected in the round that begins now.
+    paid_up: Vec<S::Job>,
+    /// Jobs of length 0 that were released just now.
+    instant: Vec<S::Job>,
+}
+
+impl<S: Selection, T: Clock> Engine<S, T> {
+    /// Has room for `count` jobs, and grows when it meets more.
+    pub fn new(selection: S, count: usize) -> Self {
+        Self {
+            selection,
+            now: T::default(),
+            accounts: vec![Account::default(); count],
+            timers: Timers::default(),
+            paid_up: Vec::new(),
+            instant: Vec::new(),
+        }
+    }
+
+    pub fn now(&self) -> T {
+        self.now
+    }
+
+    /// Adds a job that must be selected for `pay`, with breaks, and then runs for `run` without.
+    /// In SG these are `β * length` and `length`.
+    #[inline]
+    pub fn release(&mut self, job: S::Job, pay: T, run: T) {
+        if pay == T::default() && run == T::default() {
+            return self.instant.push(job);
+        }
+        if job.index() >= self.accounts.len() {
+            self.accounts.resize(job.index() + 1, Account::default());
+        }
+        self.accounts[job.index()] = Account { debt: pay, run, ..Account::default() };
+        self.selection.release(job);
+    }
+
+    /// Plays all rounds that begin before `until`.
+    pub fn advance(
+        &mut self,
+        until: T,
+        control: &Control,
+        observe: &mut impl FnMut(Event, S::Job, T),
+    ) -> Result<()> {
+        while self.now < until {
+            control.checkpoint()?;
+            self.select_greedily(observe);
+            self.activate_paid_up(observe);
+            self.now = self.timers.earliest().map_or(until, |next| next.min(until));
+            self.settle_accounts(observe);
+        }
+        Ok(())
+    }
+
+    /// Plays all rounds. The clock stops when the last job ends.
+    pub fn drain(&mut self, observe: &mut impl FnMut(Event, S::Job, T)) {
+        loop {
+            self.select_greedily(observe);
+            self.activate_paid_up(observe);
+            let Some(next) = self.timers.earliest() else { return };
+            self.now = next;
+            self.settle_accounts(observe);
+        }
+    }
+
+    /// Step 2(b): while some job has no active or better neighbor in the set, add the best one.
+    fn select_greedily(&mut self, observe: &mut impl FnMut(Event, S::Job, T)) {
+        let now = self.now;
+        while let Some(job) =
+            self.selection.best_candidate_hinting(|job| prefetch(&self.accounts, job.index()))
+        {
+            self.selection.select(job, |worse| {
+                let account = &mut self.accounts[worse.index()];
+                (account.state, account.debt) = (State::Delayed, account.debt - now);
+                observe(Event::Preempted, worse, now);
+            });
+            let account = &mut self.accounts[job.index()];
+            (account.state, account.debt) = (State::Paying, now + account.debt);
+            observe(Event::Selected, job, now);
+            if !account.has_timer {
+                self.await_payment(job);
+            }
+        }
+    }
+
+    /// A job is active from its color `β * length + 1`, so it must win this round first.
+    fn activate_paid_up(&mut self, observe: &mut impl FnMut(Event, S::Job, T)) {
+        while let Some(job) = self.paid_up.pop() {
+            let account = &mut self.accounts[job.index()];
+            if account.state == State::Paying {
+                (account.state, account.has_timer) = (State::Active, true);
+                self.selection.activate(job);
+                self.timers.set(self.now + account.run, job);
+                observe(Event::Started, job, self.now);
+            }
+        }
+        for job in self.instant.drain(..) {
+            observe(Event::Started, job, self.now);
+            observe(Event::Finished, job, self.now);
+        }
+    }
+
+    /// Steps 2(c) and 2(d): see who has paid, and delete the fully colored jobs.
+    fn settle_accounts(&mut self, observe: &mut impl FnMut(Event, S::Job, T)) {
+        while let Some(job) = self.timers.pop_due(self.now) {
+            if let Some(&next) = self.timers.upcoming() {
+                prefetch(&self.accounts, next.index());
+                self.selection.expect(next);
+            }
+            let account = &mut self.accounts[job.index()];
+            account.has_timer = false;
+            match account.state {
+                State::Delayed => continue,
+                State::Paying if account.debt > self.now || account.run > T::default() => {
+                    self.await_payment(job);
+                    continue;
+                }
+                State::Paying => self.selection.activate(job),
+                State::Active => {}
+            }
+            self.selection.finish(job);
+            observe(Event::Finished, job, self.now);
+        }
+    }
+
+    #[inline]
+    fn await_payment(&mut self, job: S::Job) {
+        let account = &mut self.accounts[job.index()];
+        if account.debt > self.now {
+            account.has_timer = true;
+            self.timers.set(account.debt, job);
+        } else {
+            self.paid_up.push(job);
+        }
+    }
+}

@@ -1,0 +1,5 @@
+//! Playing jobs forward in time.
+
+mod timers;
+
+pub use timers::Timers;
