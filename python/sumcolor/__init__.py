@@ -2,13 +2,14 @@
 
 from ._core import __version__
 from ._errors import InputError, Interrupted
+from ._execution.dispatcher import Dispatcher
 from ._files import read_dimacs, read_intervals, read_jobs
 from ._problems.intervals import Intervals
 from ._problems.jobs import Jobs
 from ._problems.orders import Permutation, Trapezoids
-from ._realtime import Dispatcher, OnlineSG
 from ._results import Coloring, PreemptiveSchedule, Schedule
 from ._solvers.color import color
+from ._solvers.online import OnlineSG
 from ._solvers.preemptive import schedule_preemptive
 from ._solvers.published import acs, max_is, max_k_colorable, nicoloso, robust_throughput
 from ._solvers.schedule import schedule

@@ -120,7 +120,7 @@ def test_a_bad_destination_is_reported_before_solving(
 
 
 def test_more_rows_than_a_sheet_holds_are_refused(sumcolor, monkeypatch):
-    monkeypatch.setattr("sumcolor._files.writing._SHEET_ROWS", 3)
+    monkeypatch.setattr("sumcolor._files.formats.writing._SHEET_ROWS", 3)
     assert "a sheet holds 3 rows" in sumcolor("schedule moves.csv -o plan.xlsx").err
 
 

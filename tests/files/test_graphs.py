@@ -4,7 +4,7 @@ import networkx as nx
 import pytest
 
 from sumcolor import InputError, Intervals, read_dimacs, read_jobs, sg
-from sumcolor._files.graphs import load_colorable
+from sumcolor._files.schemas.graphs import load_colorable
 
 GRAPHML = """<?xml version="1.0" encoding="{}"?>
 <graphml xmlns="http://graphml.graphdrawing.org/xmlns">

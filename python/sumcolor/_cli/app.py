@@ -10,7 +10,7 @@ import typer
 
 from .._core import __version__
 from .._errors import InputError
-from .._files.messages import FileWarning
+from .._messages import FileWarning
 from .check import check
 from .color import color
 from .run import run

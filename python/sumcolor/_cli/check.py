@@ -6,8 +6,9 @@ from typing import Annotated
 
 import typer
 
+from .._messages import counted
 from . import options
-from .terminal import counted, duration, number, say, say_json
+from .terminal import duration, number, say, say_json
 
 FAILED = 1
 
@@ -29,9 +30,9 @@ def check(
 
     Give the limits that the plan was made for. The exit status is 1 if the plan breaks them.
     """
-    from .._files.jobs import load_jobs
-    from .._files.plans import PLAN_ROLES, load_plan
-    from .checker import verify
+    from .._check.checker import verify
+    from .._files.schemas.jobs import load_jobs
+    from .._files.schemas.plans import PLAN_ROLES, load_plan
 
     options.check_one_pipe(file, plan, slots_file)
     limits = options.chosen_slots(slots, slots_file, max_parallel), duplex, max_parallel

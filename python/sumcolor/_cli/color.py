@@ -8,12 +8,13 @@ from typing import Annotated
 from typer import Argument, Option
 
 from .._errors import InputError
+from .._messages import counted
 from .._problems.intervals import Intervals
 from .._results import Coloring
 from .._solvers.running import ProgressCallback
 from . import options
 from .solving import Outputs, solve_in_view
-from .terminal import counted, number, say, say_json
+from .terminal import number, say, say_json
 
 
 class Method(StrEnum):
@@ -42,7 +43,7 @@ def color(
     FILE is a table with start and end (and optionally id and weight), a BED file, or a graph as
     DIMACS, GraphML or a list of edges. The output has a row for each interval or node, with color.
     """
-    from .._files.graphs import load_colorable
+    from .._files.schemas.graphs import load_colorable
     from .._plots import coloring_figure
     from .._solvers.color import color as best
     from .._solvers.published import acs, max_is, nicoloso

@@ -73,7 +73,7 @@ def chosen_slots(slots: int, slots_file: str | None, max_parallel: int | None) -
             raise InputError(f"{flag} is {count}; give a whole number of at least 1")
     if slots_file is None:
         return slots
-    from .._files.jobs import load_slots
+    from .._files.schemas.jobs import load_slots
 
     return load_slots(slots_file, slots)
 

@@ -3,8 +3,6 @@
 from __future__ import annotations
 
 import os
-from collections.abc import Mapping
-from pathlib import Path
 from typing import Annotated
 
 from typer import Argument, Exit, Option
@@ -51,12 +49,13 @@ def run(
     """
     if os.name != "posix":
         raise InputError("sumcolor run needs Linux or macOS; on Windows, use it under WSL")
-    from .._files.jobs import jobs_file
-    from .._files.plans import PLAN_ROLES, load_starts
+    from .._execution.commands import Commands
+    from .._execution.journal import Journal
+    from .._execution.session import Session, identity, journal_path
+    from .._files.schemas.jobs import jobs_file
+    from .._files.schemas.plans import PLAN_ROLES, load_starts
     from .._files.source import load
-    from .._runner.commands import Commands
-    from .._runner.journal import Journal
-    from .run_session import Session
+    from .run_report import carry_out, print_commands
 
     if retries < 0:
         raise InputError(f"--retries is {retries}; give a whole number of at least 0")
@@ -68,28 +67,11 @@ def run(
     given = jobs_file(source, rate, of_jobs)
     session = Session(
         given.limited(*limits),
-        given.table,
         None if plan is None else load_starts(plan, given, columns),
         Commands(command, given.table),
-        Journal(_journal_path(file, journal), _identity(source.data, columns), len(given.table)),
+        Journal(journal_path(file, journal), identity(source.data, columns), len(given.table)),
     )
     if dry_run:
-        session.print_commands()
+        print_commands(session)
     else:
-        raise Exit(session.carry_out(retries))
-
-
-def _identity(content: bytes, columns: Mapping[str, str]) -> bytes:
-    """Other columns for its nodes make the same file another list of jobs."""
-    roles = [role for role in ("source", "target", "resources") if role in columns]
-    return content + "".join(f"\0{role}={columns[role]}" for role in roles).encode()
-
-
-def _journal_path(file: str, journal: str | None) -> Path:
-    from .._files.source import expanded
-
-    if journal is not None:
-        return expanded(journal)
-    if file == "-" or file.startswith("/dev/") or not expanded(file).is_file():
-        raise InputError("the jobs come from a pipe, so name the journal with --journal PATH")
-    return expanded(file + ".journal")
+        raise Exit(carry_out(session, given.table, retries))

@@ -14,12 +14,12 @@ from typing import Self
 from rich.console import Console
 from rich.progress import BarColumn, Progress, TextColumn
 
-from .._files.messages import printable, quoted
+from .._execution.commands import Commands
+from .._execution.logs import Logs
+from .._execution.runner import Runner
 from .._files.table import Table
-from .._runner.commands import Commands
-from .._runner.logs import Logs
-from .._runner.runner import Runner
-from .terminal import counted, duration, say
+from .._messages import counted, printable, quoted
+from .terminal import duration, say
 
 _SECONDS_BETWEEN_FRAMES = 0.2
 # A forecast plays the rest of the run, so large runs get one less often.

@@ -41,7 +41,7 @@ def schedule(
     FILE has the columns source and target (or resources), then length (or size, with --rate), and
     optionally id, weight and release. The plan has the same rows, with start and finish.
     """
-    from .._files.jobs import load_jobs
+    from .._files.schemas.jobs import load_jobs
     from .._plots import schedule_figure
     from .._solvers.schedule import in_file_order
     from .._solvers.schedule import schedule as best

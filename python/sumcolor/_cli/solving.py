@@ -70,7 +70,7 @@ class Outputs:
     """The table and the picture that were asked for. Both paths are tried before any work."""
 
     def __init__(self, table: str | None, picture: str | None, *inputs: str | None) -> None:
-        from .._files.writing import TableWriter
+        from .._files.formats.writing import TableWriter
         from .._plots import PictureWriter
 
         read = [name for name in inputs if name is not None]

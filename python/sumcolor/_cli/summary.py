@@ -2,27 +2,20 @@
 
 from __future__ import annotations
 
-from dataclasses import asdict, dataclass
+from dataclasses import asdict
 
 import numpy as np
 
-from .._costs import weighted_sum
+from .._messages import counted
 from .._problems.jobs import Jobs
-from .._problems.loads import loads_of
+from .._problems.loads import bottlenecks
 from .._results import Schedule
+from .._results.costs import weighted_sum
 from .solving import Solved
-from .terminal import aligned, counted, duration, number, percent_at_most
+from .terminal import aligned, duration, number, percent_at_most
 
 _BOTTLENECKS = 5
 _LONGEST_NAME = 48
-
-
-@dataclass(frozen=True)
-class Bottleneck:
-    node: str
-    jobs: int
-    slots: int
-    busy: float
 
 
 class Summary:
@@ -32,7 +25,7 @@ class Summary:
         self._jobs, self._solved, self._file_order = jobs, solved, file_order
         self._plan, self._in_seconds = solved.result, in_seconds
         self._are_transfers = jobs._holdings is not None and jobs._holdings.offsets is None
-        self._bottlenecks = _bottlenecks(jobs)
+        self._bottlenecks = bottlenecks(jobs, _BOTTLENECKS)
 
     def figures(self) -> dict[str, object]:
         def times(plan: Schedule) -> dict[str, float]:
@@ -106,14 +99,3 @@ class Summary:
                     f"--max-parallel {cap} binds more: it alone takes {self._time(least)}."
                 )
         return lines
-
-
-def _bottlenecks(jobs: Jobs) -> list[Bottleneck]:
-    loads = loads_of(jobs)
-    if loads is None:
-        return []
-    counts = np.bincount(loads.resource, minlength=len(loads.names))
-    return [
-        Bottleneck(loads.names[at], int(counts[at]), int(loads.slots[at]), float(loads.busy[at]))
-        for at in loads.busiest(_BOTTLENECKS)
-    ]

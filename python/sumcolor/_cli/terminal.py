@@ -10,7 +10,7 @@ from contextlib import contextmanager
 from decimal import ROUND_FLOOR, Context
 
 from .._errors import InputError
-from .._files.messages import printable
+from .._messages import printable
 from .._solvers.running import ProgressCallback
 
 _TIME_UNITS = (("d", 86400), ("h", 3600), ("min", 60), ("s", 1))
@@ -65,10 +65,6 @@ def duration(value: float, in_seconds: bool) -> str:
 def percent_at_most(share: float) -> str:
     """Rounds up, so that a proved limit stays true."""
     return f"{math.ceil(round(share * 1e4, 6)) / 100:,.2f}%" if share < 1e9 else "unknown"
-
-
-def counted(count: int, noun: str) -> str:
-    return f"{count:,} {noun}{'' if count == 1 else 's'}"
 
 
 def aligned(rows: Sequence[Sequence[str]]) -> list[str]:

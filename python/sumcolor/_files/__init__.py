@@ -52,7 +52,7 @@ def read_jobs(
     InputError
         If the file cannot be read. For a bad cell, it names the line, the column and the value.
     """
-    from .jobs import jobs_in
+    from .schemas.jobs import jobs_in
     from .source import load
 
     if isinstance(slots, defaultdict) and slots.default_factory is not None:
@@ -76,7 +76,7 @@ def read_intervals(
     closed
         Whether touching ends conflict.
     """
-    from .intervals import intervals_in
+    from .schemas.intervals import intervals_in
     from .source import load
 
     return with_live_threads(intervals_in, load(path), columns, closed)
@@ -88,7 +88,7 @@ def read_dimacs(path: str | PathLike[str]) -> nx.Graph[int]:
     The nodes are 1 to n. A line `n v x` gives node `v` the attribute `length`. Loops, repeated
     edges and numbers after an edge's ends are left out.
     """
-    from .dimacs import parse_dimacs
+    from .formats.dimacs import parse_dimacs
     from .source import load
 
     return parse_dimacs(load(path)).graph()

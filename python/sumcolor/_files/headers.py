@@ -3,42 +3,16 @@
 from __future__ import annotations
 
 import difflib
-import re
 from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import dataclass, field, replace
 from typing import Self
 
 from .._errors import InputError
-from .messages import quoted, warn
-from .units import is_unit
+from .._messages import quoted, warn
+from .values.titles import plain, split_unit
 
 # The roles whose header may end in a unit, as in "size (GB)" or "duration_ms".
 _MEASURED = ("length", "size", "release")
-_LAST_WORD = re.compile(r"(.+?)(?:[\W_]+in)?[\W_]+([^\W_]+)[\W_]*")
-_LAST_HUMP = re.compile(r"(.*[a-z])(?<!In)(?:In)?([A-Z][A-Za-z]+)")
-_PUNCTUATION = re.compile(r"[\W_]+")
-_LONGEST_HEADER = 100
-
-
-def plain(header: str) -> str:
-    """A header without case, spaces or punctuation."""
-    folded = header.casefold()
-    return folded if folded.isalnum() else _PUNCTUATION.sub("", folded)
-
-
-def _split_unit(header: str) -> tuple[str, str | None]:
-    """A header's name, and the unit that it ends in."""
-    if len(header) <= _LONGEST_HEADER:
-        for ending in (_LAST_WORD, _LAST_HUMP):
-            if (match := ending.fullmatch(header)) and is_unit(match[2]):
-                return match[1], match[2]
-    return header, None
-
-
-def unit_of(header: str) -> str | None:
-    """The unit that a header ends in, or consists of. A lone letter is more likely a variable."""
-    word = header.strip("()[] ")
-    return word if len(word) > 1 and is_unit(word) else _split_unit(header)[1]
 
 
 @dataclass(frozen=True)
@@ -76,7 +50,7 @@ class Layout:
         known = (*self.aliases, *" ".join(self.aliases.values()).split())
         free = [(at, plain(name)) for at, name in enumerate(header) if at not in taken]
         whole = [(at, name) for at, name in free if name.startswith(known)]
-        stems = [(at, plain(_split_unit(header[at])[0])) for at, _ in whole]
+        stems = [(at, plain(split_unit(header[at])[0])) for at, _ in whole]
         for role, aliases in self.aliases.items():
             if role not in self.chosen:
                 names = stems if role in _MEASURED else whole
@@ -144,51 +118,3 @@ def _named(header: Sequence[str], name: str) -> list[int]:
 def _listed(names: Iterable[str]) -> str:
     shown = [quoted(name) for name in names]
     return ", ".join(shown[:12]) + (", ..." if len(shown) > 12 else "")
-
-
-_ENDS = {
-    "source": "src from origin sender sourcenode fromnode srcnode sourcehost srchost",
-    "target": "dst to dest destination receiver targetnode tonode dstnode targethost dsthost",
-}
-_ID = {"id": "jobid taskid transferid"}
-
-JOBS = Layout(
-    "jobs need source and target (or resources), and length (or size)",
-    {
-        **_ENDS,
-        "resources": "resource",
-        "length": "duration runtime processingtime seconds minutes hours",
-        "size": "bytes filesize",
-        "weight": "",
-        "release": "releasetime releasedate releaseat arrival arrivaltime notbefore",
-        **_ID,
-    },
-    [
-        (*holders, amount)
-        for holders in (("source", "target"), ("resources",))
-        for amount in ("length", "size")
-    ],
-)
-INTERVALS = Layout(
-    "intervals need start and end",
-    {
-        "start": "lower begin from left starttime startdate chromstart",
-        "end": "upper stop to right finish endtime enddate chromend",
-        "weight": "",
-        "chrom": "chr chromosome",
-        **_ID,
-    },
-    [("start", "end")],
-)
-EDGES = Layout("edges need source and target", _ENDS, [("source", "target")])
-PLANS = Layout(
-    "a plan needs start",
-    {**JOBS.aliases, "start": "starttime begin", "finish": "finishtime end endtime"},
-    [("start",)],
-)
-SLOTS = Layout(
-    "a table of slots needs node and slots",
-    {"node": "name host resource", "slots": "slot capacity limit"},
-    [("node", "slots")],
-    takes_names=False,
-)

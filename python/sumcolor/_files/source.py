@@ -17,7 +17,7 @@ from pathlib import Path
 from typing import IO, Any
 
 from .._errors import InputError
-from .messages import first_line, quoted, warn
+from .._messages import first_line, quoted, warn
 
 MAX_BYTES = 2**31
 _CHUNK = 2**26

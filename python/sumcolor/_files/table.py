@@ -10,7 +10,7 @@ from typing import Self
 import polars as pl
 
 from .._errors import InputError
-from .messages import quoted
+from .._messages import quoted
 
 # What polars raises for a file that it cannot read.
 LIBRARY_ERRORS = (pl.exceptions.PolarsError, pl.exceptions.PanicException, OSError)

@@ -7,11 +7,12 @@ import warnings
 from collections.abc import Iterable
 from importlib.util import find_spec
 from pathlib import Path
-from typing import TYPE_CHECKING, Any
+from typing import TYPE_CHECKING
 
 from .._errors import InputError
 from .._files.destination import Destination
-from .._results import Coloring, Schedule
+from .._results import Coloring
+from .._results.schedules import Schedule, Timetable
 
 if TYPE_CHECKING:
     from matplotlib.axes import Axes
@@ -23,20 +24,31 @@ _SCHEDULE_INCHES, _COLORING_INCHES = (10, 7.5), (9, 5)
 _DOTS_PER_INCH = 110
 
 
-def plot_result(result: Any, ax: Axes | None) -> Axes:
-    """Draws any result. On a new figure, a schedule also gets its progress against file order."""
+def plot_coloring(coloring: Coloring, ax: Axes | None) -> Axes:
+    """Draws on `ax`, or on a new figure of pyplot's."""
+    _require_matplotlib()
+    from .colorings import draw_coloring
+
+    return draw_coloring(ax or _shown_figure(_COLORING_INCHES).subplots(), coloring)
+
+
+def plot_gantt(plan: Timetable, ax: Axes) -> Axes:
+    from .schedules import draw_gantt
+
+    return draw_gantt(ax, plan)
+
+
+def plot_schedule(plan: Timetable, file_order: Schedule) -> Axes:
+    """Draws the Gantt chart and the progress of both plans on a new figure of pyplot's."""
+    _require_matplotlib()
+    from .schedules import draw_schedule
+
+    return draw_schedule(_shown_figure(_SCHEDULE_INCHES), plan, file_order)
+
+
+def _require_matplotlib() -> None:
     if find_spec("matplotlib") is None:
         raise ImportError(_NO_MATPLOTLIB)
-    from .colorings import draw_coloring
-    from .schedules import draw_gantt, draw_schedule
-
-    if isinstance(result, Coloring):
-        return draw_coloring(ax or _shown_figure(_COLORING_INCHES).subplots(), result)
-    if ax is not None:
-        return draw_gantt(ax, result)
-    from .._solvers.schedule import in_file_order
-
-    return draw_schedule(_shown_figure(_SCHEDULE_INCHES), result, in_file_order(result._problem))
 
 
 def _shown_figure(inches: tuple[float, float]) -> Figure:
@@ -61,7 +73,7 @@ def coloring_figure(coloring: Coloring) -> Figure:
     from matplotlib.figure import Figure
 
     figure = Figure(_COLORING_INCHES, layout="constrained")
-    plot_result(coloring, figure.subplots())
+    plot_coloring(coloring, figure.subplots())
     return figure
 
 

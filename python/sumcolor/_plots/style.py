@@ -9,7 +9,7 @@ from matplotlib import colormaps
 from matplotlib.axes import Axes
 from matplotlib.ticker import MaxNLocator
 
-from .._files.messages import printable
+from .._messages import printable
 from .._problems.columns import Column
 
 # A user's text is never read as mathematics or TeX.

@@ -246,6 +246,13 @@ def as_jobs(jobs: Any) -> Jobs:
     raise InputError(f"jobs is a {type(jobs).__name__}; {remedy}")
 
 
+def altered(jobs: Jobs, **columns: Column | None) -> Jobs:
+    """The same jobs with some of `ids`, `length` and `release` replaced by valid columns."""
+    other = Jobs.__new__(Jobs)
+    other.__setstate__(jobs.__getstate__() | {f"_{name}": to for name, to in columns.items()})
+    return other
+
+
 def _is_named(given: object, name: str) -> bool:
     return isinstance(given, str) and given == name
 

@@ -50,3 +50,23 @@ def loads_of(jobs: Jobs) -> Loads | None:
         job, resource = np.divmod(np.unique(job * len(names) + resource), len(names))
     busy = np.bincount(resource, jobs.length[job], len(names)) / slots
     return Loads(job, resource, names, slots, busy)
+
+
+@dataclass(frozen=True)
+class Bottleneck:
+    node: str
+    jobs: int
+    slots: int
+    busy: float
+
+
+def bottlenecks(jobs: Jobs, count: int) -> list[Bottleneck]:
+    """The busiest resources, the busiest first."""
+    loads = loads_of(jobs)
+    if loads is None:
+        return []
+    counts = np.bincount(loads.resource, minlength=len(loads.names))
+    return [
+        Bottleneck(loads.names[at], int(counts[at]), int(loads.slots[at]), float(loads.busy[at]))
+        for at in loads.busiest(count)
+    ]

@@ -8,9 +8,9 @@ import numpy as np
 
 from .._core.run import Run
 from .._core.sg import preempting
-from .._costs import lower_bound, weighted_sum
 from .._problems.jobs import Jobs, as_jobs
 from .._results import PreemptiveSchedule
+from .._results.costs import lower_bound, weighted_sum
 from .rounding import with_true_guarantee
 from .running import solve
 

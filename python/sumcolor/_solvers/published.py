@@ -13,11 +13,11 @@ import numpy as np
 
 from .._core.coloring import Answer, acs_with, classify
 from .._core.run import Run
-from .._costs import lower_bound, weighted_sum
 from .._errors import InputError, Interrupted
 from .._problems.columns import as_floats, whole_number
 from .._problems.graphs import Attribute, ConflictGraph, GraphLike, conflict_graph
 from .._results import Coloring
+from .._results.costs import lower_bound, weighted_sum
 from .classes import checked_alphas, checked_q, classified, ranked_colors
 from .running import solve
 from .user_oracle import CheckedOracle, Oracle

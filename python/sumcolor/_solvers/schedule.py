@@ -7,7 +7,7 @@ from typing import TYPE_CHECKING, Any
 from .._core.run import Run
 from .._core.scheduling import best_schedule, unplanned
 from .._problems.jobs import Jobs, as_jobs
-from .._results import Schedule, schedule_of
+from .._results.schedules import Schedule, schedule_of
 from .rounding import with_true_guarantee
 from .running import ProgressCallback, solve
 

@@ -1,0 +1,1 @@
+"""Verifying a plan, independently of the solvers."""

@@ -1,0 +1,1 @@
+"""Carrying out a plan: the dispatcher, the runner, its journal and its commands."""

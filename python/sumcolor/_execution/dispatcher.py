@@ -1,0 +1,170 @@
+"""Carrying out a plan when the lengths are only estimates."""
+
+from __future__ import annotations
+
+from collections.abc import Hashable, Iterable
+from functools import cached_property
+from typing import TYPE_CHECKING, Any
+
+import numpy as np
+from numpy.typing import ArrayLike, NDArray
+
+from .._core import realtime
+from .._core.run import Run
+from .._errors import InputError, Interrupted
+from .._problems.columns import Column, numbers
+from .._problems.jobs import Jobs, altered, as_jobs
+from .._results import Schedule
+from .._solvers.running import solve
+from .._solvers.schedule import schedule
+
+if TYPE_CHECKING:
+    import networkx as nx
+
+
+class Dispatcher:
+    """Says which jobs to start, as others really finish. Use it like `graphlib.TopologicalSorter`.
+
+    It never exceeds a limit, starts no job before its release, and never stalls. It may leave a
+    resource idle for a job that is due soon, so call `ready` after each job ends and at `wake_at`.
+    `now` counts from 0, in the unit of the lengths, and cannot go back. A job holds its resources
+    from `ready` until `done` or `failed`, even if its length is 0.
+
+    Parameters
+    ----------
+    jobs
+        `Jobs`, or a networkx graph of conflicts.
+    plan
+        A `Schedule`, or a start for each job. It is followed exactly while the estimates come true,
+        and after that its order says who goes first. By default the dispatcher plans for itself.
+    completed
+        The ids of jobs that are done already.
+
+    Examples
+    --------
+    >>> import sumcolor
+    >>> jobs = sumcolor.Jobs.from_transfers(["a", "b"], ["b", "c"], [4, 1], ids=["big", "small"])
+    >>> dispatcher = sumcolor.Dispatcher(jobs)
+    >>> dispatcher.ready(0)
+    ['small']
+    >>> dispatcher.done("small", 1.5)
+    >>> dispatcher.ready(1.5)
+    ['big']
+    >>> dispatcher.done("big", 5)
+    >>> dispatcher.is_active()
+    False
+    """
+
+    __module__ = "sumcolor"
+
+    def __init__(
+        self,
+        jobs: Jobs | nx.Graph[Any],
+        *,
+        plan: Schedule | ArrayLike | None = None,
+        completed: Iterable[Hashable] = (),
+    ) -> None:
+        problem = as_jobs(jobs)
+        self._ids: list[Any] = problem.ids.tolist()
+        # The core goes by position. With the default ids, that needs no translation.
+        ids = problem.ids
+        self._by_position = ids.dtype.kind == "i" and np.array_equal(ids, np.arange(len(ids)))
+        is_completed = self._marked("completed", completed)
+        length, release = problem.length, problem.release
+        if plan is None:
+            length, release = np.where(is_completed, 0, length), np.where(is_completed, 0, release)
+            rest = (
+                altered(problem, length=length, release=release) if is_completed.any() else problem
+            )
+            start = _own_plan(rest)
+        else:
+            start = self._starts(plan)
+        times = start.astype(np.float64), length.astype(np.float64), _floats_above(release)
+        if not problem.length.all():
+            # In a plan a job of length 0 holds nothing, but in a real run it takes time too.
+            problem = altered(problem, length=np.ones(len(problem)), release=None)
+
+        def work(run: Run) -> realtime.Dispatcher:
+            return realtime.Dispatcher(problem._core, times, is_completed, plan is not None, run)
+
+        try:
+            self._core = solve(work)
+        except Interrupted:
+            raise Interrupted from None
+
+    def ready(self, now: float) -> list[Any]:
+        """The ids of the jobs to start now. From here on they count as running."""
+        jobs = self._core.ready(now)
+        return jobs if self._by_position or not jobs else [self._ids[job] for job in jobs]
+
+    def done(self, id: Hashable, now: float) -> None:
+        """Frees the resources of a running job that has finished."""
+        if not self._core.end(self._number("id", id), now, True):
+            raise _not_running(id)
+
+    def failed(self, id: Hashable, now: float) -> None:
+        """Frees the resources of a running job and queues it again. To give it up, use `done`."""
+        if not self._core.end(self._number("id", id), now, False):
+            raise _not_running(id)
+
+    @property
+    def wake_at(self) -> float | None:
+        """The next time at which `ready` could return a job although none has ended, if any."""
+        return self._core.wake_at()
+
+    def is_active(self) -> bool:
+        """Whether any job is not done yet."""
+        return self._core.is_active()
+
+    @cached_property
+    def _numbers(self) -> dict[Hashable, int]:
+        return dict(zip(self._ids, range(len(self._ids)), strict=True))
+
+    def _number(self, name: str, id: Hashable) -> int:
+        if self._by_position and type(id) is int and 0 <= id < len(self._ids):
+            return id
+        try:
+            return self._numbers[id]
+        except (KeyError, TypeError):
+            raise InputError(f"{name} is {id!r}, which no job has; give one of jobs.ids") from None
+
+    def _marked(self, name: str, ids: Iterable[Hashable]) -> NDArray[np.bool_]:
+        if isinstance(ids, str | bytes) or not isinstance(ids, Iterable):
+            raise InputError(f"{name} is {ids!r}; give a collection of ids, such as [{ids!r}]")
+        ids = list(ids)
+        # True equals 1, so a mask would pass for the ids 0 and 1.
+        if _has_booleans(ids) and not _has_booleans(self._ids):
+            raise InputError(f"{name} holds True or False; give ids, such as jobs.ids[mask]")
+        marks = np.zeros(len(self._ids), bool)
+        marks[[self._number(f"an id in {name}", id) for id in ids]] = True
+        return marks
+
+    def _starts(self, plan: Schedule | ArrayLike) -> Column:
+        if not isinstance(plan, Schedule):
+            return numbers("plan", plan, len(self._ids))
+        start = numbers("plan", plan.start, len(self._ids))
+        if (ids := plan.ids.tolist()) == self._ids:
+            return start
+        return start[np.argsort([self._number("an id in plan", id) for id in ids])]
+
+
+def _has_booleans(ids: Iterable[Hashable]) -> bool:
+    return not {bool, np.bool_}.isdisjoint(map(type, ids))
+
+
+def _not_running(id: Hashable) -> InputError:
+    return InputError(f"job {id!r} is not running; report a job once after ready returns it")
+
+
+def _own_plan(jobs: Jobs) -> Column:
+    try:
+        return schedule(jobs).start
+    except Interrupted:
+        raise Interrupted from None
+
+
+def _floats_above(times: Column) -> NDArray[np.float64]:
+    """Rounds large integers up, so that no job starts before its release."""
+    # Adding 0 turns -0 into 0.
+    floats = times.astype(np.float64) + 0.0
+    return np.where(floats.astype(times.dtype) < times, np.nextafter(floats, np.inf), floats)

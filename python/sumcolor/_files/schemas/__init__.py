@@ -1,0 +1,1 @@
+"""The kinds of table that we read: jobs, plans, intervals and graphs."""

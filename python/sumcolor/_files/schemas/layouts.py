@@ -1,0 +1,52 @@
+"""The columns of each kind of table, and the other names that they go by."""
+
+from __future__ import annotations
+
+from ..headers import Layout
+
+_ENDS = {
+    "source": "src from origin sender sourcenode fromnode srcnode sourcehost srchost",
+    "target": "dst to dest destination receiver targetnode tonode dstnode targethost dsthost",
+}
+_ID = {"id": "jobid taskid transferid"}
+
+JOBS = Layout(
+    "jobs need source and target (or resources), and length (or size)",
+    {
+        **_ENDS,
+        "resources": "resource",
+        "length": "duration runtime processingtime seconds minutes hours",
+        "size": "bytes filesize",
+        "weight": "",
+        "release": "releasetime releasedate releaseat arrival arrivaltime notbefore",
+        **_ID,
+    },
+    [
+        (*holders, amount)
+        for holders in (("source", "target"), ("resources",))
+        for amount in ("length", "size")
+    ],
+)
+INTERVALS = Layout(
+    "intervals need start and end",
+    {
+        "start": "lower begin from left starttime startdate chromstart",
+        "end": "upper stop to right finish endtime enddate chromend",
+        "weight": "",
+        "chrom": "chr chromosome",
+        **_ID,
+    },
+    [("start", "end")],
+)
+EDGES = Layout("edges need source and target", _ENDS, [("source", "target")])
+PLANS = Layout(
+    "a plan needs start",
+    {**JOBS.aliases, "start": "starttime begin", "finish": "finishtime end endtime"},
+    [("start",)],
+)
+SLOTS = Layout(
+    "a table of slots needs node and slots",
+    {"node": "name host resource", "slots": "slot capacity limit"},
+    [("node", "slots")],
+    takes_names=False,
+)

@@ -1,0 +1,1 @@
+"""What cells mean: numbers, dates, sizes, durations and their units."""

@@ -1,0 +1,90 @@
+"""Columns that jobs and intervals have in common."""
+
+from __future__ import annotations
+
+import math
+import re
+
+import numpy as np
+import polars as pl
+
+from ..._core.columns import number_integers
+from ..._errors import InputError
+from ..._messages import quoted, warn
+from ..._problems.columns import Column, frozen
+from ..table import Table
+from .numbers import numbers
+
+_TOTAL = re.compile(r"(grand total|totals?|sum):?", re.I)
+
+
+def refuse_total(table: Table, *amounts: str) -> None:
+    """A last row that adds up the `amounts` above it would pass for one more item."""
+    last = (column[-1] for column in table.columns if len(table) > 2 and column.dtype == pl.String)
+    if not _TOTAL.fullmatch(next(filter(None, last), "").strip()):
+        return
+    found = f"{table.name}, {table.place(len(table) - 1)} looks like a total"
+    if any(role in table and _adds_up(table, role) for role in amounts):
+        raise InputError(f"{found} of those above it; delete it, or move it up if it is no total")
+    warn(f"{found}, and was read like any other row")
+
+
+def _adds_up(table: Table, role: str) -> bool:
+    try:
+        values = numbers(table, role).cast(pl.Float64).fill_null(0).to_numpy()
+    except InputError:
+        return False
+    return math.isclose(values[-1], values[:-1].sum(), rel_tol=1e-3)
+
+
+def required(table: Table, role: str, values: pl.Series) -> Column:
+    table.reject(role, values.is_null(), "give a value")
+    if values.dtype.is_float():
+        table.reject(role, ~values.is_finite(), "give a finite number")
+    return values.to_numpy()
+
+
+def optional(table: Table, role: str, values: pl.Series, default: int) -> Column:
+    if values.has_nulls():
+        others = f", as are {values.null_count() - 1:,} more" if values.null_count() > 1 else ""
+        first = table.cell(role, values.is_null().arg_true()[0])
+        warn(f"{first} is empty{others}; an empty {role} counts as {default}")
+    return values.fill_null(default).to_numpy()
+
+
+def weights(table: Table) -> Column | None:
+    return optional(table, "weight", numbers(table, "weight"), 1) if "weight" in table else None
+
+
+def distinct_names(table: Table, role: str) -> pl.Series:
+    names = table.names(role)
+    # Sorting hashes rules out duplicates several times as fast as counting the names.
+    hashes = np.sort(names.hash().to_numpy())
+    if (hashes[1:] == hashes[:-1]).any() and names.n_unique() < len(names):
+        row = (~names.is_first_distinct()).arg_true()[0]
+        first = table.place((names == names[row]).arg_true()[0])
+        raise table.error(role, row, f"that is a duplicate of {first}, so give each its own {role}")
+    return names
+
+
+def ids(table: Table) -> Column | None:
+    """The column `id`, checked here because polars does it several times as fast as Python."""
+    return frozen(distinct_names(table, "id").to_numpy()) if "id" in table else None
+
+
+def numbered(*columns: pl.Series) -> tuple[Column, Column]:
+    """The distinct names in order of first appearance, row by row, and the number of each cell."""
+    distinct = pl.concat([names.unique().alias("") for names in columns]).unique()
+    _warn_of_lookalikes(distinct)
+    unordered = [names.cast(pl.Enum(distinct)).to_physical().to_numpy() for names in columns]
+    codes, order = number_integers(np.stack(unordered, axis=1, dtype=np.int64).ravel())
+    return distinct.to_numpy()[order], codes
+
+
+def _warn_of_lookalikes(distinct: pl.Series) -> None:
+    """macOS writes an accent apart from its letter, and other systems write both as one."""
+    if distinct.str.contains(r"[^\x00-\x7f]").any():
+        composed = distinct.str.normalize("NFC")
+        for name in composed.filter(composed.is_duplicated()).head(1):
+            remedy = "if they are one, spell them alike"
+            warn(f"two names look like {quoted(name)} but differ in Unicode form; {remedy}")

@@ -1,0 +1,96 @@
+"""Units of size, time and rate."""
+
+from __future__ import annotations
+
+import math
+import re
+from fractions import Fraction
+from numbers import Real
+
+from ..._errors import InputError
+from ..._messages import quoted
+
+_PREFIXES = {"k": "kilo", "m": "mega", "g": "giga", "t": "tera", "p": "peta", "e": "exa"}
+_BYTES = dict.fromkeys(["b", "byte", "bytes"], Fraction(1))
+_BYTES |= dict.fromkeys(["bit", "bits"], Fraction(1, 8))
+for _power, (_letter, _word) in enumerate(_PREFIXES.items(), 1):
+    for _unit in ("b", "byte", "bytes", "bit", "bits"):
+        _BYTES[_letter + _unit] = _BYTES[_word + _unit] = _BYTES[_unit] * 1000**_power
+        _BYTES[f"{_letter}i{_unit}"] = _BYTES[_unit] * 1024**_power
+    _BYTES[f"{_letter}i"] = Fraction(1024**_power)
+
+_SECONDS = {
+    name: Fraction(seconds)
+    for names, seconds in {
+        "ns nanosecond nanoseconds": "1e-9",
+        "us \N{MICRO SIGN}s \N{GREEK SMALL LETTER MU}s microsecond microseconds": "1e-6",
+        "ms msec millisecond milliseconds": "1e-3",
+        "s sec secs second seconds": "1",
+        "m min mins minute minutes": "60",
+        "h hr hrs hour hours": "3600",
+        "d day days": "86400",
+        "w week weeks": "604800",
+    }.items()
+    for name in names.split()
+}
+_RATE = re.compile(r"(\d+\.?\d*(?:e[+-]?\d+)?|\.\d+)\s*(?:([a-z]+?)\s*(?:/\s*(\w+)|(ps)))?", re.I)
+
+
+class UnitError(ValueError):
+    """A unit is unknown or ambiguous. The message is the remedy."""
+
+
+def is_unit(word: str) -> bool:
+    """Whether a word is meant as a unit, if only an ambiguous one such as G."""
+    return word.lower() in _BYTES or word.lower() in _SECONDS or word in ("K", "G", "T")
+
+
+def bytes_in(unit: str) -> Fraction:
+    letter = unit[0].upper()
+    if unit.lower() in _PREFIXES:
+        raise UnitError(f"write {letter}B for powers of 1000, or {letter}iB for powers of 1024")
+    if re.fullmatch(r"[KMGTPE]i?b", unit):
+        raise UnitError(f"write {unit[:-1]}B for bytes, or {unit[:-1]}bit for bits")
+    if unit.lower() not in _BYTES:
+        raise UnitError(f"the unit {quoted(unit)} is unknown, so use B, kB, MB, GB, KiB, MiB...")
+    return _BYTES[unit.lower()]
+
+
+def seconds_in(unit: str) -> Fraction:
+    if unit.lower() in _SECONDS and unit != "M":
+        return _SECONDS[unit.lower()]
+    if unit.lower() in _BYTES or unit.lower() in _PREFIXES:
+        raise UnitError("that is a size, so read it with --column size=NAME and --rate")
+    raise UnitError(f"the unit {quoted(unit)} is unknown, so use ms, s, min, h or d")
+
+
+def bytes_per_second(rate: object) -> float:
+    """Reads a rate such as "100MB/s", "10 Gbit/s" or "10Gbps", or a number of bytes a second."""
+    try:
+        if isinstance(rate, str):
+            value = _parsed_rate(rate.strip())
+        else:
+            value = float(rate) if isinstance(rate, Real) and not isinstance(rate, bool) else 0
+    except UnitError as error:
+        raise InputError(f"rate is {quoted(rate)}; {error}") from None
+    except OverflowError:
+        value = math.inf
+    if not 0 < value < math.inf:
+        raise InputError(f"rate is {quoted(rate)}; give a speed over 0, as in 100MB/s or 10Gbit/s")
+    return value
+
+
+def _parsed_rate(rate: str) -> float:
+    match = _RATE.fullmatch(rate)
+    if match is None:
+        return 0
+    number, unit, period, per_second = match.groups()
+    if unit is None:
+        return float(number)
+    # On networks a small b is a bit, but in "mb/s" nothing is capital and it could be either.
+    if re.fullmatch(r"([kmgtpeKMGTPE]i?)?b", unit):
+        if unit.islower() and not per_second:
+            prefix = unit[:-1].capitalize()
+            raise UnitError(f"write {prefix}B/s for bytes, or {prefix}bit/s for bits")
+        unit += "it"
+    return float(number) * float(bytes_in(unit) / seconds_in(period or "s"))

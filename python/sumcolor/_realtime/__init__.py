@@ -1,6 +1,0 @@
-"""Jobs that arrive, or run, in real time."""
-
-from .dispatcher import Dispatcher
-from .online import OnlineSG
-
-__all__ = ["Dispatcher", "OnlineSG"]

@@ -1,0 +1,43 @@
+"""What the coloring solvers return."""
+
+from __future__ import annotations
+
+from collections.abc import Hashable
+from dataclasses import dataclass
+from typing import TYPE_CHECKING
+
+import numpy as np
+from numpy.typing import NDArray
+
+from .._problems.columns import Column
+from .result import Result
+
+if TYPE_CHECKING:
+    from matplotlib.axes import Axes
+
+
+@dataclass(frozen=True, eq=False, repr=False, kw_only=True)
+class Coloring(Result):
+    """A color for each item, different for any two that conflict."""
+
+    colors: NDArray[np.int64]
+    """Colors count from 1."""
+
+    @property
+    def num_colors(self) -> int:
+        """The highest color."""
+        return int(self.colors.max(initial=0))
+
+    def to_dict(self) -> dict[Hashable, int]:
+        """Maps each id to its color."""
+        return dict(zip(self.ids.tolist(), self.colors.tolist(), strict=True))
+
+    def columns(self) -> dict[str, Column]:
+        """The columns `id` and `color`, for `DataFrame(...)`."""
+        return {"id": self.ids, "color": self.colors}
+
+    def plot(self, ax: Axes | None = None) -> Axes:
+        """Draws the answer, on `ax` or on a new figure. Needs the extra `plot`."""
+        from .._plots import plot_coloring
+
+        return plot_coloring(self, ax)

@@ -1,0 +1,32 @@
+"""Costs and bounds in the user's terms: exact for integers, safely rounded for floats."""
+
+from __future__ import annotations
+
+import math
+from fractions import Fraction
+
+import numpy as np
+
+from .._core.columns import exact_dot
+from .._problems.columns import Column
+
+
+def weighted_sum(weight: Column | None, values: Column) -> int | float:
+    """The sum of `weight * values`, where no weight means 1. Neither is negative."""
+    if weight is None:
+        weight = np.broadcast_to(np.int64(1), values.shape)
+    if weight.dtype.kind == "f" or values.dtype.kind == "f":
+        return float(np.sum(weight * values))
+    high, low = exact_dot(weight, values.astype(np.int64, copy=False))
+    return (high << 64) + low
+
+
+def lower_bound(units: int, exponent: int, cost: int | float) -> int | float:
+    """The proved bound `units * 2**exponent`, as a number of the same type as `cost`."""
+    exact = units * Fraction(2) ** exponent
+    if isinstance(cost, int):
+        return math.ceil(exact)
+    nearest = float(exact)
+    below = nearest if nearest <= exact else math.nextafter(nearest, 0)
+    # A float cost is itself rounded, and may fall just under a bound that is tight.
+    return cost if cost < below <= cost * (1 + 1e-9) else below

@@ -1,1 +1,0 @@
-"""What `sumcolor run` is made of."""

@@ -1,0 +1,104 @@
+import os
+import shlex
+
+import pytest
+
+from sumcolor import InputError
+from sumcolor._cli.app import run_command
+from sumcolor._execution.commands import Commands
+from sumcolor._files.schemas.jobs import load_jobs
+
+CELLS = [
+    "two words",
+    " padded ",
+    'it\'s "quoted"',
+    "a; touch injected",
+    "$(touch injected)",
+    "`touch injected`",
+    "* > injected",
+    "{source}",
+    "007",
+    "two\nlines",
+    "naïve ✓",
+]
+
+
+def commands(site, template, cell="x", header=("source", "target", "length", "name")):
+    site.write_jobs([("a", "b", 1, "first"), (" c ", "d", 1, cell)], header)
+    return Commands(template, load_jobs(site.folder / "jobs.csv").table)
+
+
+def test_a_cell_stays_one_argument_whatever_it_holds(site):
+    site.write_jobs([("a", "b", 1, cell) for cell in CELLS])
+    (site.folder / "made").mkdir()
+    assert site.run("--", "touch", "made/{name}").returncode == 0
+    assert sorted(path.name for path in (site.folder / "made").iterdir()) == sorted(CELLS)
+    assert not (site.folder / "injected").exists()
+
+
+def test_placeholders_are_replaced_inside_arguments(site):
+    template = ["echo", "{source}:{name}", "--to={target}", "{{name}}", "{{{length}}}", "}", ""]
+    assert commands(site, template, "-x").of(1) == [
+        "echo",
+        "c:-x",
+        "--to=d",
+        "{name}",
+        "{1}",
+        "}",
+        "",
+    ]
+
+
+def test_a_column_goes_by_its_header_or_its_role(site):
+    header = ("src", "dst", "length", "file name")
+    assert commands(site, ["echo", "{source}{dst}{file name}"], header=header).of(0)[1] == "abfirst"
+
+
+def test_an_empty_cell_is_an_empty_argument_with_a_warning(site):
+    with pytest.warns(UserWarning, match=r"line 3: \{name\} is empty"):
+        assert commands(site, ["echo", "{name}"], "").of(1) == ["echo", ""]
+
+
+@pytest.mark.parametrize(
+    ("template", "cell", "message"),
+    [
+        (["echo", "{path}"], "x", r"\{path\}.*no such column; use \{source\}"),
+        (["echo", "{}"], "x", "double the braces"),
+        (["echo", "{name.upper}"], "x", "no such column"),
+        (["echo", "{name}"], "-rf", "line 3.*'-rf', which looks like an option"),
+        (["echo", "{name}:{source}"], "--help", "looks like an option"),
+        (["no-such-program"], "x", "no program 'no-such-program'"),
+        (["echo hello"], "x", "a word of its own"),
+        (["{name}"], "echo", "no program 'first'"),
+        (["echo", os.fsdecode(b"\xff")], "x", "not UTF-8"),
+    ],
+)
+def test_faults_are_refused(site, template, cell, message):
+    with pytest.raises(InputError, match=message):
+        commands(site, template, cell)
+
+
+def test_a_refusal_comes_before_anything_starts(site):
+    site.write_jobs([("a", "b", 1, "fine"), ("a", "b", 9, "-x")])
+    result = site.run("--", "touch", "{name}")
+    assert (result.returncode, "line 3" in result.stderr) == (2, True)
+    assert [path.name for path in site.folder.iterdir()] == ["jobs.csv"]
+
+
+def test_dry_run_prints_the_commands_in_order_and_changes_nothing(site):
+    site.write_jobs([("a", "b", 9, "long; one"), ("a", "c", 1, "short")])
+    result = site.run("--dry-run", "--", "touch", "{name}")
+    printed = [shlex.split(line) for line in result.stdout.splitlines()]
+    assert printed == [["touch", "short"], ["touch", "long; one"]]
+    assert [path.name for path in site.folder.iterdir()] == ["jobs.csv"]
+
+
+def test_the_mark_that_a_saved_plan_adds_to_a_cell_never_reaches_a_command(site):
+    site.write_jobs([("a", "b", 1, "@eaDir")])
+    assert run_command(["schedule", f"{site.folder}/jobs.csv", "-o", f"{site.folder}/p.csv"]) == 0
+    result = site.run("--dry-run", "--", "echo", "{name}", file="p.csv")
+    assert (result.returncode, "give this file as --plan" in result.stderr) == (2, True)
+    assert (
+        site.run("--dry-run", "--plan", "p.csv", "--", "echo", "{name}").stdout == "echo @eaDir\n"
+    )
+    assert commands(site, ["echo", "{name}"], "'@own").of(1) == ["echo", "'@own"]
