@@ -13,4 +13,6 @@ pub mod lists;
 mod prefetch;
 pub mod scheduling;
 mod sorting;
+#[cfg(test)]
+mod testing;
 pub mod weights;

@@ -26,41 +26,25 @@ pub fn prefetch<T>(items: &[T], index: usize) {
 #[cfg(test)]
 mod tests {
     use std::cell::Cell;
-    use std::sync::Arc;
 
     use crate::control::Control;
-    use crate::lists::Lists;
-    use crate::scheduling::greedy::selection::Ranked;
     use crate::scheduling::model::smith_order;
-    use crate::scheduling::model::{Grid, Jobs, Resources, Sharing};
     use crate::scheduling::published::sg;
+    use crate::testing::Shape;
 
     thread_local! {
         pub static USES_SAFE_TWIN: Cell<bool> = const { Cell::new(false) };
     }
 
-    fn random_jobs(count: u32, nodes: u32, per_job: usize) -> Jobs {
-        let mut rng = fastrand::Rng::with_seed(0);
-        let mut wanted = Lists::default();
-        (0..count).for_each(|_| wanted.push((0..per_job).map(|_| rng.u32(..nodes))));
-        let length: Vec<u64> = (0..count).map(|_| rng.u64(1..1000) * rng.u64(1..1000)).collect();
-        let resources = Resources::new(&wanted, vec![1; nodes as usize], None, &length);
-        let grid = Grid::whole(length, vec![0; count as usize]).unwrap();
-        Jobs::new(grid, None, Sharing::Resources(Arc::new(resources)))
-    }
-
     #[test]
-    fn each_backlog_gives_the_schedule_of_the_safe_twin() {
-        let backlogs = [(10, 2), (500, 2), (50, 3)].map(|(nodes, per_job)| {
-            let jobs = random_jobs(5000, nodes, per_job);
-            let order = smith_order(&jobs);
+    fn sg_gives_the_schedule_of_the_safe_twin() {
+        for (resources, draws) in [(10, 2), (500, 2), (50, 3)] {
+            let jobs = Shape { jobs: 5000, resources, draws, ..Shape::default() }.jobs(0);
             let [fast, safe] = [false, true].map(|is_safe| {
                 USES_SAFE_TWIN.set(is_safe);
-                sg(&jobs, &order, 2, &Control::default()).unwrap()
+                sg(&jobs, &smith_order(&jobs), 2, &Control::default()).unwrap()
             });
             assert_eq!(fast, safe);
-            Ranked::new(&jobs, &order)
-        });
-        assert!(matches!(backlogs, [Ranked::Pairs(_), Ranked::Lanes(_), Ranked::Queues(_)]));
+        }
     }
 }

@@ -5,7 +5,7 @@ use std::sync::Arc;
 use numpy::PyReadonlyArray1;
 use pyo3::prelude::*;
 use sumcolor_core::control::Control;
-use sumcolor_core::scheduling::dispatch::{self, Plan, dispatcher_for};
+use sumcolor_core::scheduling::dispatch::{self, Baseline, dispatcher_for};
 use sumcolor_core::scheduling::model::Moment;
 
 use super::numbers::time;
@@ -32,7 +32,7 @@ impl Dispatcher {
     ) -> PyResult<Self> {
         let jobs = Arc::clone(&jobs.0);
         let (start, length, release) = (owned(&times.0), owned(&times.1), owned(&times.2));
-        let plan = Plan { start, length, release, completed: owned(&completed), is_binding };
+        let plan = Baseline { start, length, release, completed: owned(&completed), is_binding };
         run.solve(py, move |control| dispatcher_for(&jobs, &plan, control)).map(Self)
     }
 

@@ -6,11 +6,11 @@ use super::pace::Pace;
 use crate::control::Control;
 use crate::error::{Error, Result};
 use crate::scheduling::greedy::selection::{Ranked, Selection};
-use crate::scheduling::simulate::Timers;
+use crate::scheduling::simulate::{Event, Execution, FixedLengths, Policy, Timers, simulate};
 
-/// What is fixed about a job.
+/// A job, its estimated length, and when it may start.
 #[derive(Debug, Clone, Copy)]
-pub struct Entry {
+pub struct PlannedJob {
     pub job: u32,
     pub length: f64,
     pub release: f64,
@@ -21,11 +21,11 @@ pub struct Entry {
 /// Jobs are numbered as given, and by rank inside. Times are not negative, so their bits sort.
 #[derive(Debug, Clone)]
 pub struct Dispatcher {
-    entries: Arc<[Entry]>,
+    planned: Arc<[PlannedJob]>,
     rank_of: Arc<[u32]>,
-    /// The next is last.
+    /// By falling release, so that the next one is at the end.
     unreleased: Vec<u32>,
-    held: Timers<u64, u32>,
+    held: Timers<f64, u32>,
     selection: Ranked,
     /// By rank, for running jobs only.
     started: Vec<Option<f64>>,
@@ -35,25 +35,25 @@ pub struct Dispatcher {
 }
 
 impl Dispatcher {
-    /// `entries` and `selection` are by rank, and `completed` is by job.
+    /// `planned` and `selection` are by rank, and `completed` is by job.
     pub(super) fn new(
-        entries: Arc<[Entry]>,
+        planned: Arc<[PlannedJob]>,
         selection: Ranked,
         completed: &[bool],
         pace: Pace,
     ) -> Self {
-        let mut rank_of = vec![0; entries.len()];
-        entries.iter().zip(0..).for_each(|(entry, rank)| rank_of[entry.job as usize] = rank);
-        let is_left = |&rank: &u32| !completed[entries[rank as usize].job as usize];
-        let mut unreleased: Vec<u32> = (0..entries.len() as u32).filter(is_left).collect();
-        unreleased.sort_by_key(|&rank| !entries[rank as usize].release.to_bits());
+        let mut rank_of = vec![0; planned.len()];
+        planned.iter().zip(0..).for_each(|(planned, rank)| rank_of[planned.job as usize] = rank);
+        let is_left = |&rank: &u32| !completed[planned[rank as usize].job as usize];
+        let mut unreleased: Vec<u32> = (0..planned.len() as u32).filter(is_left).collect();
+        unreleased.sort_by_key(|&rank| !planned[rank as usize].release.to_bits());
         Self {
-            started: vec![None; entries.len()],
+            started: vec![None; planned.len()],
             unfinished: unreleased.len(),
             rank_of: rank_of.into(),
             held: Timers::default(),
             now: 0.0,
-            entries,
+            planned,
             unreleased,
             selection,
             pace,
@@ -84,13 +84,13 @@ impl Dispatcher {
         let rank = self.selection.best_candidate()?;
         self.selection.start(rank);
         self.started[rank as usize] = Some(self.now);
-        Some(self.entries[rank as usize].job)
+        Some(self.planned[rank as usize].job)
     }
 
     /// Ends a running job.
     pub fn done(&mut self, job: u32) {
         let (rank, started) = self.stop(job);
-        self.pace.record(self.entries[rank as usize].length, self.now - started);
+        self.pace.record(self.planned[rank as usize].length, self.now - started);
         self.unfinished -= 1;
     }
 
@@ -112,51 +112,39 @@ impl Dispatcher {
     /// When the last job will end, if the others go as fast as those so far.
     pub fn forecast(&self, control: &Control) -> Result<f64> {
         let slowdown = self.pace.slowdown();
-        let mut last = self.now;
-        let record = |_: &Entry, end: f64| last = last.max(end);
-        self.clone().simulate(|entry| slowdown * entry.length, record, control)?;
-        Ok(last)
+        self.clone().simulate(|planned| slowdown * planned.length, |_, _, _| {}, control)
     }
 
     /// The jobs in the order in which they start, if the estimates come true.
     pub fn rehearse(&self, control: &Control) -> Result<Vec<u32>> {
         let mut order = Vec::new();
-        self.clone().simulate(|entry| entry.length, |entry, _| order.push(entry.job), control)?;
+        let record = |event, job, _| order.extend((event == Event::Started).then_some(job));
+        self.clone().simulate(|planned| planned.length, record, control)?;
         Ok(order)
     }
 
-    /// Runs all jobs to their end, and tells `started` of each as it starts, and when it will end.
+    /// Runs the jobs that are left, and returns when the last one ends. `observe` is told first of
+    /// the jobs that are running already.
     pub(super) fn simulate(
         mut self,
-        duration: impl Fn(&Entry) -> f64,
-        mut started: impl FnMut(&Entry, f64),
+        duration: impl Fn(&PlannedJob) -> f64,
+        mut observe: impl FnMut(Event, u32, f64),
         control: &Control,
-    ) -> Result<()> {
-        let mut running = Timers::default();
-        let mut run = |entry: &Entry, start: f64, running: &mut Timers<u64, u32>| {
-            let end = start + duration(entry);
-            running.set(end.to_bits(), entry.job);
-            started(entry, end);
-        };
-        for (entry, start) in self.entries.iter().zip(&self.started) {
-            start.inspect(|&start| run(entry, start, &mut running));
-        }
-        loop {
-            control.checkpoint()?;
-            while let Some(job) = running.pop_due(self.now.to_bits()) {
-                self.done(job);
+    ) -> Result<f64> {
+        let (planned, rank_of) = (Arc::clone(&self.planned), Arc::clone(&self.rank_of));
+        let mut execution =
+            FixedLengths::new(|job| duration(&planned[rank_of[job as usize] as usize]));
+        for (&PlannedJob { job, .. }, &start) in planned.iter().zip(&self.started) {
+            if let Some(start) = start {
+                execution.start(job, start);
+                observe(Event::Started, job, start);
             }
-            while let Some(job) = self.start_next() {
-                run(self.entry(job), self.now, &mut running);
-            }
-            let next = running.earliest().map(f64::from_bits).into_iter().chain(self.wake_at());
-            let Some(next) = next.reduce(f64::min) else { return Ok(()) };
-            self.now = next;
         }
-    }
-
-    fn entry(&self, job: u32) -> &Entry {
-        &self.entries[self.rank_of[job as usize] as usize]
+        let now = self.now;
+        simulate(&mut self, &mut execution, now, |event, job, now| {
+            observe(event, job, now);
+            control.checkpoint()
+        })
     }
 
     fn stop(&mut self, job: u32) -> (u32, f64) {
@@ -170,23 +158,39 @@ impl Dispatcher {
     fn admit(&mut self) {
         while self.next_release().is_some_and(|release| release <= self.now) {
             let rank = self.unreleased.pop().expect("there is a next release");
-            let held_until = self.entries[rank as usize].held_until;
+            let held_until = self.planned[rank as usize].held_until;
             if held_until > 0.0 {
-                self.held.set(held_until.to_bits(), rank);
+                self.held.set(held_until, rank);
             } else {
                 self.selection.release(rank);
             }
         }
         while self.next_end_of_hold().is_some_and(|end| end <= self.now) {
-            self.selection.release(self.held.pop_due(u64::MAX).expect("a job is held"));
+            self.selection.release(self.held.pop_due(f64::INFINITY).expect("a job is held"));
         }
     }
 
     fn next_release(&self) -> Option<f64> {
-        self.unreleased.last().map(|&rank| self.entries[rank as usize].release)
+        self.unreleased.last().map(|&rank| self.planned[rank as usize].release)
     }
 
     fn next_end_of_hold(&self) -> Option<f64> {
-        self.held.earliest().map(|start| self.pace.end_of_hold(f64::from_bits(start)))
+        self.held.earliest().map(|start| self.pace.end_of_hold(start))
+    }
+}
+
+impl<E: Execution<Time = f64>> Policy<E> for Dispatcher {
+    fn on_finish(&mut self, job: u32, now: f64) {
+        self.now = now;
+        self.done(job);
+    }
+
+    fn next_start(&mut self, now: f64, _execution: &E) -> Option<u32> {
+        self.now = now;
+        self.start_next()
+    }
+
+    fn next_wake(&mut self, _execution: &E) -> Option<f64> {
+        self.wake_at()
     }
 }

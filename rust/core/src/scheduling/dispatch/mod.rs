@@ -10,4 +10,4 @@ mod pace;
 mod rules;
 
 pub use dispatcher::Dispatcher;
-pub use rules::{Plan, dispatcher_for};
+pub use rules::{Baseline, dispatcher_for};

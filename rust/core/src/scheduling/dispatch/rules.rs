@@ -5,12 +5,13 @@ use std::sync::Arc;
 
 use rayon::prelude::*;
 
-use super::dispatcher::{Dispatcher, Entry};
+use super::dispatcher::{Dispatcher, PlannedJob};
 use super::pace::Pace;
 use crate::control::Control;
 use crate::error::Result;
 use crate::scheduling::greedy::selection::Ranked;
 use crate::scheduling::model::Jobs;
+use crate::scheduling::simulate::Event;
 
 /// The parts of its planned wait for which a job may be held back.
 const HOLDS: [f64; 4] = [0.0, 0.6, 0.8, 0.9];
@@ -22,9 +23,10 @@ const SLOWDOWNS: [f64; 3] = [0.5, 1.0, 2.0];
 const JOBS_IN_ALL_TRIALS: usize = 30_000;
 const MOST_TRIALS: usize = 32;
 
-/// Columns by job, in the user's unit of time.
+/// The baseline schedule: the plan that a run sets out to follow. Columns are by job, in the
+/// user's unit of time.
 #[derive(Debug)]
-pub struct Plan {
+pub struct Baseline {
     pub start: Vec<f64>,
     pub length: Vec<f64>,
     pub release: Vec<f64>,
@@ -34,7 +36,7 @@ pub struct Plan {
 }
 
 /// The dispatcher that did best in the trials. Only the limits and weights of `jobs` count.
-pub fn dispatcher_for(jobs: &Jobs, plan: &Plan, control: &Control) -> Result<Dispatcher> {
+pub fn dispatcher_for(jobs: &Jobs, plan: &Baseline, control: &Control) -> Result<Dispatcher> {
     let rules = Rules::new(jobs, plan);
     let planned = rules.ranking(|job| plan.start[job], true);
     let smallest = (!plan.is_binding).then(|| {
@@ -66,20 +68,20 @@ pub fn dispatcher_for(jobs: &Jobs, plan: &Plan, control: &Control) -> Result<Dis
 
 /// The jobs in an order of priority.
 struct Ranking {
-    entries: Arc<[Entry]>,
+    planned: Arc<[PlannedJob]>,
     selection: Ranked,
 }
 
 /// What all candidates share.
 struct Rules<'a> {
     jobs: &'a Jobs,
-    plan: &'a Plan,
+    plan: &'a Baseline,
     planned_finishes: Arc<[f64]>,
     typical_length: f64,
 }
 
 impl<'a> Rules<'a> {
-    fn new(jobs: &'a Jobs, plan: &'a Plan) -> Self {
+    fn new(jobs: &'a Jobs, plan: &'a Baseline) -> Self {
         let mut finishes: Vec<f64> =
             plan.start.iter().zip(&plan.length).map(|(start, length)| start + length).collect();
         finishes.sort_unstable_by(f64::total_cmp);
@@ -93,18 +95,18 @@ impl<'a> Rules<'a> {
 
     /// By rising `key`. Among equals, jobs of length 0 go first: the plan has them block nothing.
     fn ranking(&self, key: impl Fn(usize) -> f64, holds_back: bool) -> Ranking {
-        let Plan { start, length, release, .. } = self.plan;
+        let Baseline { start, length, release, .. } = self.plan;
         let mut keyed: Vec<_> =
             (0..start.len()).map(|job| (key(job), length[job] > 0.0, job as u32)).collect();
         keyed.sort_by(|one, other| one.0.total_cmp(&other.0).then(one.1.cmp(&other.1)));
         let order: Vec<u32> = keyed.iter().map(|&(_, _, job)| job).collect();
-        let entry = |&job: &u32| {
+        let planned_job = |&job: &u32| {
             let at = job as usize;
             let held_until = if holds_back && start[at] > release[at] { start[at] } else { 0.0 };
-            Entry { job, length: length[at], release: release[at], held_until }
+            PlannedJob { job, length: length[at], release: release[at], held_until }
         };
         Ranking {
-            entries: order.iter().map(entry).collect(),
+            planned: order.iter().map(planned_job).collect(),
             selection: Ranked::new(self.jobs, &order),
         }
     }
@@ -113,7 +115,7 @@ impl<'a> Rules<'a> {
         let completed = &self.plan.completed;
         let count = completed.iter().filter(|&&done| done).count();
         let pace = Pace::new(Arc::clone(&self.planned_finishes), count, hold, self.typical_length);
-        Dispatcher::new(Arc::clone(&ranking.entries), ranking.selection.clone(), completed, pace)
+        Dispatcher::new(Arc::clone(&ranking.planned), ranking.selection.clone(), completed, pace)
     }
 
     /// For each trial, how long each job takes.
@@ -136,11 +138,14 @@ impl<'a> Rules<'a> {
         control: &Control,
     ) -> Result<f64> {
         let mut cost = 0.0;
-        self.dispatcher(ranking, hold).simulate(
-            |entry| durations[entry.job as usize],
-            |entry, now| cost += self.jobs.given_weight(entry.job as usize) * (now - entry.release),
-            control,
-        )?;
+        let add = |event, job: u32, now: f64| {
+            if event == Event::Finished {
+                let job = job as usize;
+                cost += self.jobs.given_weight(job) * (now - self.plan.release[job]);
+            }
+        };
+        let duration = |planned: &PlannedJob| durations[planned.job as usize];
+        self.dispatcher(ranking, hold).simulate(duration, add, control)?;
         Ok(cost)
     }
 }

@@ -1,64 +1,79 @@
-//! Things that are due at a time.
+//! The event queue.
 
-use std::cmp::Ordering;
-use std::collections::BinaryHeap;
-use std::collections::binary_heap::PeekMut;
-
-/// Ordered by time alone, the earliest on top.
+/// Jobs that are due at a time, which is never NaN: a binary heap with the earliest on top.
+///
+/// The standard heap needs a total order, which floats lack.
 #[derive(Debug, Clone)]
-struct Timer<T, J>(T, J);
+pub struct Timers<T, J>(Vec<(T, J)>);
 
-impl<T: Ord, J> Ord for Timer<T, J> {
-    #[inline]
-    fn cmp(&self, other: &Self) -> Ordering {
-        other.0.cmp(&self.0)
-    }
-}
-
-impl<T: Ord, J> PartialOrd for Timer<T, J> {
-    #[inline]
-    fn partial_cmp(&self, other: &Self) -> Option<Ordering> {
-        Some(self.cmp(other))
-    }
-}
-
-impl<T: Ord, J> PartialEq for Timer<T, J> {
-    fn eq(&self, other: &Self) -> bool {
-        self.0 == other.0
-    }
-}
-
-impl<T: Ord, J> Eq for Timer<T, J> {}
-
-#[derive(Debug, Clone)]
-pub struct Timers<T, J>(BinaryHeap<Timer<T, J>>);
-
-impl<T: Ord, J> Default for Timers<T, J> {
+impl<T, J> Default for Timers<T, J> {
     fn default() -> Self {
-        Self(BinaryHeap::new())
+        Self(Vec::new())
     }
 }
 
-impl<T: Ord + Copy, J> Timers<T, J> {
+impl<T: PartialOrd + Copy, J: Copy> Timers<T, J> {
     #[inline]
     pub fn set(&mut self, time: T, job: J) {
-        self.0.push(Timer(time, job));
+        self.0.push((time, job));
+        self.sift_up(self.0.len() - 1, (time, job));
     }
 
     #[inline]
     pub fn earliest(&self) -> Option<T> {
-        self.0.peek().map(|timer| timer.0)
+        self.0.first().map(|timer| timer.0)
     }
 
     /// The job that is due first.
     #[inline]
     pub fn upcoming(&self) -> Option<&J> {
-        self.0.peek().map(|timer| &timer.1)
+        self.0.first().map(|timer| &timer.1)
     }
 
     /// Takes out one job that is due by `now`.
     #[inline]
     pub fn pop_due(&mut self, now: T) -> Option<J> {
-        self.0.peek_mut().filter(|timer| timer.0 <= now).map(|timer| PeekMut::pop(timer).1)
+        let &(_, job) = self.0.first().filter(|timer| timer.0 <= now)?;
+        let last = self.0.pop()?;
+        let heap = &mut self.0[..];
+        // The last timer belongs near the bottom, so the hole goes all the way down first.
+        let (mut hole, mut child) = (0, 1);
+        while child < heap.len() {
+            child += usize::from(child + 1 < heap.len() && heap[child + 1].0 <= heap[child].0);
+            heap[hole] = heap[child];
+            (hole, child) = (child, 2 * child + 1);
+        }
+        if !heap.is_empty() {
+            self.sift_up(hole, last);
+        }
+        Some(job)
+    }
+
+    #[inline]
+    fn sift_up(&mut self, mut hole: usize, timer: (T, J)) {
+        while hole > 0 && timer.0 < self.0[(hole - 1) / 2].0 {
+            self.0[hole] = self.0[(hole - 1) / 2];
+            hole = (hole - 1) / 2;
+        }
+        self.0[hole] = timer;
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::Timers;
+
+    #[test]
+    fn each_timer_goes_off_once_at_its_time() {
+        let (mut rng, mut timers) = (fastrand::Rng::with_seed(0), Timers::default());
+        let due: Vec<u32> = (0..500).map(|now| now + rng.u32(..60)).collect();
+        let mut seen = vec![u32::MAX; due.len()];
+        for now in 0..600 {
+            due.get(now as usize).inspect(|&&time| timers.set(time, now as usize));
+            while let Some(job) = timers.pop_due(now) {
+                assert_eq!(std::mem::replace(&mut seen[job], now), u32::MAX);
+            }
+        }
+        assert_eq!(seen, due);
     }
 }
