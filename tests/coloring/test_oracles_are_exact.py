@@ -31,7 +31,7 @@ class Forced:
         return [self.problem.ids[classes == c].tolist() for c in np.unique(classes[classes > 0])]
 
     def bound(self):
-        return self.found.max_is(fresh_run()).bound_units
+        return self.found.max_is(fresh_run()).lower_bound.count
 
 
 def checked_weight(graph, classes, k):

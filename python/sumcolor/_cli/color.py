@@ -35,6 +35,8 @@ def color(
         Method, Option(help="The best coloring that can be found, or a published algorithm.")
     ] = Method.BEST,
     time_limit: options.TimeLimit = None,
+    seed: options.Seed = None,
+    threads: options.Threads = None,
     plot: options.Plot = None,
     json: options.Json = False,
 ) -> None:
@@ -48,7 +50,7 @@ def color(
     from .._solvers.color import color as best
     from .._solvers.published import acs, max_is, nicoloso
 
-    options.check_time_limit(time_limit, method)
+    options.check_search(method, time_limit, seed, threads)
     outputs = Outputs(output, plot, file)
     rows, graph = load_colorable(file, closed, options.chosen_columns(column))
     if isinstance(graph, Intervals):
@@ -62,9 +64,11 @@ def color(
     def solver(progress: ProgressCallback | None) -> Coloring:
         match method:
             case Method.BEST:
-                return best(graph, time_limit=time_limit, progress=progress)
+                return best(
+                    graph, time_limit=time_limit, seed=seed or 0, threads=threads, progress=progress
+                )
             case Method.ACS:
-                return acs(graph)
+                return acs(graph, threads=threads)
             case Method.MAX_IS:
                 return max_is(graph)
             case Method.NICOLOSO:

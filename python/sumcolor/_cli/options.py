@@ -8,6 +8,7 @@ from typing import TYPE_CHECKING, Annotated
 from typer import Argument, Option
 
 from .._errors import InputError
+from .._solvers.running import MAX_SEED, MAX_THREADS
 
 if TYPE_CHECKING:
     from .._problems.resources import Slots
@@ -48,6 +49,11 @@ Output = Annotated[
 TimeLimit = Annotated[
     float | None, Option("--time-limit", metavar="S", help="Keep improving for this many seconds.")
 ]
+Seed = Annotated[int | None, Option("--seed", metavar="N", help="Seeds the search; 0 by default.")]
+Threads = Annotated[
+    int | None,
+    Option("--threads", metavar="N", help="Threads to solve on; one per core by default."),
+]
 Plot = Annotated[
     str | None, Option("--plot", metavar="IMAGE", help="Draw the answer as PNG, SVG or PDF.")
 ]
@@ -78,11 +84,22 @@ def chosen_slots(slots: int, slots_file: str | None, max_parallel: int | None) -
     return load_slots(slots_file, slots)
 
 
-def check_time_limit(time_limit: float | None, method: str) -> None:
+def check_search(
+    method: str, time_limit: float | None, seed: int | None, threads: int | None
+) -> None:
+    """Checks the options of the search, and that `method` can honour them."""
     if time_limit is not None and not 0 <= time_limit < math.inf:
         raise InputError(f"--time-limit is {time_limit}; give seconds, 0 or more")
+    if seed is not None and not 0 <= seed <= MAX_SEED:
+        raise InputError(f"--seed is {seed}; give a whole number from 0 to {MAX_SEED}")
+    if threads is not None and not 1 <= threads <= MAX_THREADS:
+        raise InputError(f"--threads is {threads}; give a whole number from 1 to {MAX_THREADS}")
     if time_limit is not None and method != "best":
         raise InputError(f"--method {method} does a fixed amount of work; drop --time-limit")
+    if seed is not None and method != "best":
+        raise InputError(f"--method {method} makes no random choices; drop --seed")
+    if threads is not None and method not in ("best", "acs"):
+        raise InputError(f"--method {method} has no setting for threads; drop --threads")
 
 
 def check_one_pipe(*paths: str | None) -> None:

@@ -33,6 +33,8 @@ def schedule(
         Method, Option(help="The best plan that can be found, or the published algorithm SG.")
     ] = Method.BEST,
     time_limit: options.TimeLimit = None,
+    seed: options.Seed = None,
+    threads: options.Threads = None,
     plot: options.Plot = None,
     json: options.Json = False,
 ) -> None:
@@ -47,7 +49,7 @@ def schedule(
     from .._solvers.schedule import schedule as best
     from .._solvers.sg import sg
 
-    options.check_time_limit(time_limit, method)
+    options.check_search(method, time_limit, seed, threads)
     options.check_one_pipe(file, slots_file)
     outputs = Outputs(output, plot, file, slots_file)
     limits = options.chosen_slots(slots, slots_file, max_parallel), duplex, max_parallel
@@ -58,12 +60,12 @@ def schedule(
     def solver(progress: ProgressCallback | None) -> Schedule:
         if method is Method.SG:
             return sg(jobs)
-        return best(jobs, time_limit=time_limit, progress=progress)
+        return best(jobs, time_limit=time_limit, seed=seed or 0, threads=threads, progress=progress)
 
     solved = solve_in_view(solver)
     plan = solved.result
     outputs.write({"start": plan.start, "finish": plan.finish})
-    file_order = in_file_order(jobs)
+    file_order = in_file_order(jobs, threads)
     outputs.draw(lambda: schedule_figure(plan, file_order, given.in_seconds))
     summary = Summary(jobs, solved, file_order, given.in_seconds)
     if json:

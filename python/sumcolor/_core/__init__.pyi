@@ -1,4 +1,4 @@
-from . import coloring, columns, graph, realtime, run, scheduling, search, sg
+from . import coloring, columns, graph, realtime, results, run, scheduling, search, sg
 
 __all__ = [
     "__version__",
@@ -6,6 +6,7 @@ __all__ = [
     "columns",
     "graph",
     "realtime",
+    "results",
     "run",
     "scheduling",
     "search",

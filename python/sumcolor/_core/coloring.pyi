@@ -5,20 +5,10 @@ import numpy as np
 from numpy.typing import NDArray
 
 from .graph import Conflicts
+from .results import Answer, OracleAnswer
 from .run import Run
 
-__all__ = ["Answer", "Classified", "acs_with", "classify", "find_clash"]
-
-@final
-class Answer:
-    @property
-    def colors(self) -> NDArray[np.int64]: ...
-    @property
-    def bound_units(self) -> int: ...
-    @property
-    def bound_exponent(self) -> int: ...
-    @property
-    def guarantee(self) -> float | None: ...
+__all__ = ["Classified", "acs_with", "classify", "find_clash"]
 
 @final
 class Classified:
@@ -40,4 +30,4 @@ def acs_with(
     weight: NDArray[np.float64] | None,
     q: float,
     alphas: int | list[float] | None,
-) -> tuple[Answer, bool]: ...
+) -> OracleAnswer: ...

@@ -4,6 +4,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from .graph import Conflicts
+from .results import Plan
 from .run import Run
 
 __all__ = ["Jobs", "best_schedule", "unplanned"]
@@ -26,7 +27,5 @@ class Jobs:
         conflicts: Conflicts,
     ) -> Jobs: ...
 
-def best_schedule(
-    jobs: Jobs, run: Run
-) -> tuple[NDArray[Any], tuple[int, int], float | None, str]: ...
-def unplanned(jobs: Jobs, run: Run) -> NDArray[Any]: ...
+def best_schedule(jobs: Jobs, run: Run) -> Plan: ...
+def unplanned(jobs: Jobs, run: Run) -> Plan: ...

@@ -1,15 +1,8 @@
-from typing import Any
-
-from numpy.typing import NDArray
-
+from .results import Plan, PreemptivePlan
 from .run import Run
 from .scheduling import Jobs
 
 __all__ = ["preempting", "sorted_greedy"]
 
-def sorted_greedy(
-    jobs: Jobs, beta: int | None, run: Run
-) -> tuple[NDArray[Any], tuple[int, int], float | None, int, int]: ...
-def preempting(
-    jobs: Jobs, run: Run
-) -> tuple[tuple[NDArray[Any], NDArray[Any], NDArray[Any]], tuple[int, int], float | None, str]: ...
+def sorted_greedy(jobs: Jobs, beta: int | None, run: Run) -> Plan: ...
+def preempting(jobs: Jobs, run: Run) -> PreemptivePlan: ...

@@ -8,6 +8,7 @@ from fractions import Fraction
 import numpy as np
 
 from .._core.columns import exact_dot
+from .._core.results import Units
 from .._problems.columns import Column
 
 
@@ -21,9 +22,9 @@ def weighted_sum(weight: Column | None, values: Column) -> int | float:
     return (high << 64) + low
 
 
-def lower_bound(units: int, exponent: int, cost: int | float) -> int | float:
-    """The proved bound `units * 2**exponent`, as a number of the same type as `cost`."""
-    exact = units * Fraction(2) ** exponent
+def lower_bound(proved: Units, cost: int | float) -> int | float:
+    """The proved bound, as a number of the same type as `cost`."""
+    exact = proved.count * Fraction(2) ** proved.exponent
     if isinstance(cost, int):
         return math.ceil(exact)
     nearest = float(exact)

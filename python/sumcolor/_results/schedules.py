@@ -10,13 +10,11 @@ from typing import TYPE_CHECKING
 import numpy as np
 
 from .._problems.columns import Column
-from .costs import lower_bound, weighted_sum
+from .costs import weighted_sum
 from .result import Result
 
 if TYPE_CHECKING:
     from matplotlib.axes import Axes
-
-    from .._problems.jobs import Jobs
 
 
 @dataclass(frozen=True, eq=False, repr=False, kw_only=True)
@@ -91,21 +89,3 @@ class PreemptiveSchedule(Timetable):
     def columns(self) -> dict[str, Column]:
         """The columns `id`, `start` and `end`, with a row for each piece, for `DataFrame(...)`."""
         return {"id": self.ids[self._job], "start": self._start, "end": self._end}
-
-
-def schedule_of(
-    jobs: Jobs, start: Column, bound: tuple[int, int], guarantee: float | None, method: str
-) -> Schedule:
-    """Wraps a solver's starts. `bound` is `(units, exponent)`, for `units * 2**exponent`."""
-    finish = start + jobs._length
-    cost = weighted_sum(jobs._weight, finish)
-    return Schedule(
-        ids=jobs.ids,
-        start=start,
-        finish=finish,
-        cost=cost,
-        lower_bound=lower_bound(*bound, cost),
-        guarantee=guarantee,
-        method=method,
-        _problem=jobs,
-    )

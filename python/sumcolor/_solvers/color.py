@@ -7,7 +7,7 @@ from .._core.run import Run
 from .._problems.columns import as_floats
 from .._problems.graphs import Attribute, GraphLike, conflict_graph
 from .._results import Coloring
-from .published import _coloring
+from .._results.wrapping import coloring_of
 from .running import ProgressCallback, solve
 
 __all__ = ["color"]
@@ -65,6 +65,7 @@ def color(
 
     def work(run: Run) -> Coloring:
         problem = conflict_graph(graph, weight)
-        return _coloring(problem, *search.color(run, problem.core, as_floats(problem.weight)))
+        found = search.color(run, problem.core, as_floats(problem.weight))
+        return coloring_of(problem, found.answer, found.method)
 
     return solve(work, time_limit=time_limit, seed=seed, threads=threads, progress=progress)

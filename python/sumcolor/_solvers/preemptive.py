@@ -4,13 +4,11 @@ from __future__ import annotations
 
 from typing import TYPE_CHECKING, Any
 
-import numpy as np
-
 from .._core.run import Run
 from .._core.sg import preempting
 from .._problems.jobs import Jobs, as_jobs
 from .._results import PreemptiveSchedule
-from .._results.costs import lower_bound, weighted_sum
+from .._results.wrapping import preemptive_schedule_of
 from .rounding import with_true_guarantee
 from .running import solve
 
@@ -53,21 +51,7 @@ def schedule_preemptive(jobs: Jobs | nx.Graph[Any]) -> PreemptiveSchedule:
 
     def work(run: Run) -> PreemptiveSchedule:
         problem = as_jobs(jobs)
-        (job, start, end), bound, guarantee, method = preempting(problem._core, run)
-        finish = end[np.bincount(job).cumsum() - 1]
-        cost = weighted_sum(problem._weight, finish)
-        plan = PreemptiveSchedule(
-            ids=problem.ids,
-            finish=finish,
-            cost=cost,
-            lower_bound=lower_bound(*bound, cost),
-            guarantee=guarantee,
-            method=method,
-            _problem=problem,
-            _job=job,
-            _start=start,
-            _end=end,
-        )
+        plan = preemptive_schedule_of(problem, preempting(problem._core, run))
         return with_true_guarantee(plan, problem)
 
     return solve(work)

@@ -11,13 +11,13 @@ from typing import Any, Literal
 
 import numpy as np
 
-from .._core.coloring import Answer, acs_with, classify
+from .._core.coloring import acs_with, classify
 from .._core.run import Run
 from .._errors import InputError, Interrupted
 from .._problems.columns import as_floats, whole_number
-from .._problems.graphs import Attribute, ConflictGraph, GraphLike, conflict_graph
+from .._problems.graphs import Attribute, GraphLike, conflict_graph
 from .._results import Coloring
-from .._results.costs import lower_bound, weighted_sum
+from .._results.wrapping import coloring_of
 from .classes import checked_alphas, checked_q, classified, ranked_colors
 from .running import solve
 from .user_oracle import CheckedOracle, Oracle
@@ -88,7 +88,7 @@ def acs(
             return _with_oracle("ACS", graph, weight, oracle, growth, offsets)
         problem = conflict_graph(graph, weight)
         found = classified(run, problem, _OTHER_WAYS)
-        return _coloring(problem, found.acs(run, growth, offsets), f"ACS ({found.name})")
+        return coloring_of(problem, found.acs(run, growth, offsets), f"ACS ({found.name})")
 
     return solve(work, threads=threads)
 
@@ -119,7 +119,7 @@ def max_is(
             return _with_oracle("MaxIS", graph, weight, oracle, 1.0, [0.0])
         problem = conflict_graph(graph, weight)
         found = classified(run, problem, _OTHER_WAYS)
-        return _coloring(problem, found.max_is(run), f"MaxIS ({found.name})")
+        return coloring_of(problem, found.max_is(run), f"MaxIS ({found.name})")
 
     return solve(work)
 
@@ -153,7 +153,7 @@ def nicoloso(graph: GraphLike) -> Coloring:
         if found is None:
             needs = "nicoloso needs Intervals, or a networkx graph that is an interval graph"
             raise InputError(f"{needs}, and this is neither; use `acs` or `color`")
-        return _coloring(problem, found.nicoloso(run), "Nicoloso (interval)")
+        return coloring_of(problem, found.nicoloso(run), "Nicoloso (interval)")
 
     return solve(work)
 
@@ -246,21 +246,8 @@ def _with_oracle(
 ) -> Coloring:
     problem = conflict_graph(graph, weight)
     checked = CheckedOracle(oracle, graph, problem, weight)
-    answer, interrupted = acs_with(checked, len(problem.ids), as_floats(problem.weight), q, alphas)
-    result = _coloring(problem, answer, f"{name} (your oracle)")
-    if interrupted:
+    found = acs_with(checked, len(problem.ids), as_floats(problem.weight), q, alphas)
+    result = coloring_of(problem, found.answer, f"{name} (your oracle)")
+    if found.interrupted:
         raise Interrupted(result)
     return result
-
-
-def _coloring(problem: ConflictGraph, answer: Answer, method: str) -> Coloring:
-    cost = weighted_sum(problem.weight, answer.colors)
-    return Coloring(
-        ids=problem.ids,
-        colors=answer.colors,
-        cost=cost,
-        lower_bound=lower_bound(answer.bound_units, answer.bound_exponent, cost),
-        guarantee=answer.guarantee,
-        method=method,
-        _problem=problem,
-    )

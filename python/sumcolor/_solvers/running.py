@@ -14,7 +14,8 @@ from .._problems.columns import whole_number
 ProgressCallback: TypeAlias = Callable[[float, float, float], object]
 _Answer = TypeVar("_Answer")
 
-_MAX_THREADS = 1024
+MAX_SEED = 2**64 - 1
+MAX_THREADS = 1024
 
 
 def solve(
@@ -32,8 +33,8 @@ def solve(
         raise InputError(f"progress is {progress!r}; give a function(seconds, cost, lower_bound)")
     run = Run(
         None if time_limit is None else float(time_limit),
-        whole_number("seed", seed, 0, 2**64 - 1),
-        None if threads is None else whole_number("threads", threads, 1, _MAX_THREADS),
+        whole_number("seed", seed, 0, MAX_SEED),
+        None if threads is None else whole_number("threads", threads, 1, MAX_THREADS),
         progress,
     )
     try:

@@ -7,7 +7,8 @@ from typing import TYPE_CHECKING, Any
 from .._core.run import Run
 from .._core.scheduling import best_schedule, unplanned
 from .._problems.jobs import Jobs, as_jobs
-from .._results.schedules import Schedule, schedule_of
+from .._results import Schedule
+from .._results.wrapping import schedule_of
 from .rounding import with_true_guarantee
 from .running import ProgressCallback, solve
 
@@ -62,14 +63,12 @@ def schedule(
 
     def work(run: Run) -> Schedule:
         problem = as_jobs(jobs)
-        plan = schedule_of(problem, *best_schedule(problem._core, run))
+        plan = schedule_of(problem, best_schedule(problem._core, run))
         return with_true_guarantee(plan, problem)
 
     return solve(work, time_limit=time_limit, seed=seed, threads=threads, progress=progress)
 
 
-def in_file_order(jobs: Jobs) -> Schedule:
+def in_file_order(jobs: Jobs, threads: int | None = None) -> Schedule:
     """What happens without a plan: whatever fits starts, the earlier row first. It has no bound."""
-    return solve(
-        lambda run: schedule_of(jobs, unplanned(jobs._core, run), (0, 0), None, "input order")
-    )
+    return solve(lambda run: schedule_of(jobs, unplanned(jobs._core, run)), threads=threads)

@@ -8,7 +8,8 @@ from .._core.run import Run
 from .._core.sg import sorted_greedy
 from .._problems.columns import whole_number
 from .._problems.jobs import Jobs, as_jobs
-from .._results.schedules import Schedule, schedule_of
+from .._results import Schedule
+from .._results.wrapping import schedule_of
 from .rounding import with_true_guarantee
 from .running import solve
 
@@ -56,8 +57,7 @@ def sg(jobs: Jobs | nx.Graph[Any], *, beta: int | None = None) -> Schedule:
 
     def work(run: Run) -> Schedule:
         problem = as_jobs(jobs)
-        start, bound, guarantee, k, used = sorted_greedy(problem._core, chosen, run)
-        plan = schedule_of(problem, start, bound, guarantee, f"SG (k={k}, beta={used})")
+        plan = schedule_of(problem, sorted_greedy(problem._core, chosen, run))
         return with_true_guarantee(plan, problem)
 
     return solve(work)

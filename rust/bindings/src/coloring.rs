@@ -13,30 +13,10 @@ use sumcolor_core::weights::Weights;
 
 use crate::columns::{Array, owned, weights};
 use crate::graph::Conflicts;
+use crate::results::{Answer, OracleAnswer};
 use crate::run::{Run, to_python};
 
 type WeightColumn<'py> = Option<PyReadonlyArray1<'py, f64>>;
-
-/// Colors from 1, and the bound `bound_units * 2^bound_exponent`.
-#[pyclass(frozen, get_all, module = "sumcolor._core.coloring")]
-pub struct Answer {
-    colors: Py<numpy::PyArray1<i64>>,
-    bound_units: u128,
-    bound_exponent: i32,
-    guarantee: Option<f64>,
-}
-
-impl Answer {
-    pub fn new(py: Python<'_>, answer: coloring::Answer, bound_exponent: i32) -> Self {
-        let colors: Vec<i64> = answer.colors.iter().map(|&color| i64::from(color) + 1).collect();
-        Self {
-            colors: colors.into_pyarray(py).unbind(),
-            bound_units: answer.lower_bound,
-            bound_exponent,
-            guarantee: answer.guarantee,
-        }
-    }
-}
 
 /// A grid size, a list of values, or `None` for all.
 #[derive(FromPyObject)]
@@ -177,7 +157,7 @@ impl Oracle for PythonOracle {
     }
 }
 
-/// ACS with `oracle(items, k)`, which is called on this thread. Also tells whether Ctrl-C cut it short.
+/// ACS with `oracle(items, k)`, which is called on this thread.
 #[pyfunction]
 fn acs_with(
     oracle: Bound<'_, PyAny>,
@@ -185,7 +165,7 @@ fn acs_with(
     weight: WeightColumn<'_>,
     q: f64,
     alphas: Option<AlphaChoice>,
-) -> PyResult<(Answer, bool)> {
+) -> PyResult<OracleAnswer> {
     let py = oracle.py();
     let oracle = PythonOracle { function: oracle.unbind(), raised: OnceLock::new() };
     let (weights, control) = (weights(weight, count), Control::default());
@@ -194,13 +174,13 @@ fn acs_with(
     match oracle.raised.into_inner() {
         Some(error) if !error.is_instance_of::<PyKeyboardInterrupt>(py) => Err(error),
         raised => {
-            Ok((Answer::new(py, answer.map_err(to_python)?, weights.exponent()), raised.is_some()))
+            let answer = Answer::new(py, answer.map_err(to_python)?, weights.exponent());
+            Ok(OracleAnswer { answer: Py::new(py, answer)?, interrupted: raised.is_some() })
         }
     }
 }
 
 pub fn register(module: &Bound<'_, PyModule>) -> PyResult<()> {
-    module.add_class::<Answer>()?;
     module.add_class::<Classified>()?;
     module.add_function(wrap_pyfunction!(acs_with, module)?)?;
     module.add_function(wrap_pyfunction!(classify, module)?)?;

@@ -6,6 +6,7 @@ mod coloring;
 mod columns;
 mod graph;
 mod realtime;
+mod results;
 mod run;
 mod scheduling;
 mod search;
@@ -15,11 +16,12 @@ use pyo3::prelude::*;
 
 type Register = fn(&Bound<'_, PyModule>) -> PyResult<()>;
 
-const SUBMODULES: [(&str, Register); 8] = [
+const SUBMODULES: [(&str, Register); 9] = [
     ("coloring", coloring::register),
     ("columns", columns::register),
     ("graph", graph::register),
     ("realtime", realtime::register),
+    ("results", results::register),
     ("run", run::register),
     ("scheduling", scheduling::register),
     ("search", search::register),

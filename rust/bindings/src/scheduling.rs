@@ -2,14 +2,15 @@
 
 use std::sync::Arc;
 
-use numpy::{IntoPyArray, PyReadonlyArray1};
+use numpy::PyReadonlyArray1;
 use pyo3::prelude::*;
 use sumcolor_core::lists::Lists;
-use sumcolor_core::scheduling::model::{self, Grid, RealTimes, Resources, Sharing, Time, Times};
+use sumcolor_core::scheduling::model::{self, Grid, RealTimes, Resources, Sharing, Time};
 use sumcolor_core::scheduling::solve;
 
 use crate::columns::owned;
 use crate::graph::Conflicts;
+use crate::results::{Plan, Units, times_to_python};
 use crate::run::{Run, to_python};
 
 /// Lengths and releases, of one type.
@@ -30,14 +31,6 @@ impl TimeColumns<'_> {
                 Ok(Grid::real(RealTimes { length: owned(length), release: owned(release) }))
             }
         }
-    }
-}
-
-/// An array of int64 or of float64.
-pub fn times_to_python(py: Python<'_>, times: Times) -> Bound<'_, PyAny> {
-    match times {
-        Times::Whole(times) => times.into_pyarray(py).into_any(),
-        Times::Real(times) => times.into_pyarray(py).into_any(),
     }
 }
 
@@ -85,26 +78,30 @@ impl Jobs {
     }
 }
 
-/// A lower bound of `units * 2^exponent`.
-pub type Units = (u128, i32);
-
-/// The starts, the lower bound, the guarantee and the method.
+/// The best schedule that the budget of `run` allows.
 #[pyfunction]
-fn best_schedule<'py>(
-    py: Python<'py>,
-    jobs: &Jobs,
-    run: &Run,
-) -> PyResult<(Bound<'py, PyAny>, Units, Option<f64>, String)> {
+fn best_schedule(py: Python<'_>, jobs: &Jobs, run: &Run) -> PyResult<Plan> {
     let (jobs, exponent) = (Arc::clone(&jobs.0), jobs.0.cost_exponent());
     let plan = run.solve(py, move |control| solve::schedule(&jobs, control))?;
-    Ok((times_to_python(py, plan.start), (plan.lower_bound, exponent), plan.guarantee, plan.method))
+    Ok(Plan {
+        start: times_to_python(py, plan.start),
+        lower_bound: Units { count: plan.lower_bound, exponent },
+        guarantee: plan.guarantee,
+        method: plan.method,
+    })
 }
 
-/// The starts if whatever fits is started, in the order of the input.
+/// What happens if whatever fits is started, in the order of the input. Nothing is proved of it.
 #[pyfunction]
-fn unplanned<'py>(py: Python<'py>, jobs: &Jobs, run: &Run) -> PyResult<Bound<'py, PyAny>> {
+fn unplanned(py: Python<'_>, jobs: &Jobs, run: &Run) -> PyResult<Plan> {
     let jobs = Arc::clone(&jobs.0);
-    Ok(times_to_python(py, run.solve(py, move |control| solve::unplanned(&jobs, control))?))
+    let start = run.solve(py, move |control| solve::unplanned(&jobs, control))?;
+    Ok(Plan {
+        start: times_to_python(py, start),
+        lower_bound: Units { count: 0, exponent: 0 },
+        guarantee: None,
+        method: "input order".into(),
+    })
 }
 
 pub fn register(module: &Bound<'_, PyModule>) -> PyResult<()> {

@@ -7,18 +7,18 @@ use pyo3::prelude::*;
 use sumcolor_core::coloring;
 use sumcolor_core::coloring::search::{self, Found};
 
-use crate::coloring::Answer;
 use crate::columns::weights;
 use crate::graph::Conflicts;
+use crate::results::{Answer, SearchAnswer};
 use crate::run::Run;
 
-/// The best coloring found, and the name of the method.
+/// The best coloring found.
 #[pyfunction]
 fn color(
     run: &Bound<'_, Run>,
     conflicts: &Conflicts,
     weight: Option<PyReadonlyArray1<'_, f64>>,
-) -> PyResult<(Answer, String)> {
+) -> PyResult<SearchAnswer> {
     let (weights, conflicts) = (weights(weight, conflicts.0.len()), Arc::clone(&conflicts.0));
     let exponent = weights.exponent();
     let Found { colors, cost, lower_bound, guarantee, method } =
@@ -28,7 +28,8 @@ fn color(
             Ok(search::color(&conflicts, &weights, control, &report))
         })?;
     let answer = coloring::Answer { colors, cost, lower_bound, guarantee };
-    Ok((Answer::new(run.py(), answer, exponent), method))
+    let answer = Py::new(run.py(), Answer::new(run.py(), answer, exponent))?;
+    Ok(SearchAnswer { answer, method })
 }
 
 pub fn register(module: &Bound<'_, PyModule>) -> PyResult<()> {

@@ -7,23 +7,13 @@ use pyo3::prelude::*;
 use sumcolor_core::scheduling::model::smith_order;
 use sumcolor_core::scheduling::published::{Analysis, preemptive, sg};
 
-use crate::columns::Array;
+use crate::results::{Plan, PreemptivePlan, Units, times_to_python};
 use crate::run::Run;
-use crate::scheduling::{Jobs, times_to_python};
+use crate::scheduling::Jobs;
 
-/// A lower bound of `units * 2^exponent`.
-type Units = (u128, i32);
-/// Times, as int64 or float64.
-type Column<'py> = Bound<'py, PyAny>;
-
-/// The starts, the lower bound, the guarantee, k and β.
+/// Algorithm SG. Without `beta`, it takes the one with the best guarantee.
 #[pyfunction]
-fn sorted_greedy<'py>(
-    py: Python<'py>,
-    jobs: &Jobs,
-    beta: Option<u64>,
-    run: &Run,
-) -> PyResult<(Column<'py>, Units, Option<f64>, u64, u64)> {
+fn sorted_greedy(py: Python<'_>, jobs: &Jobs, beta: Option<u64>, run: &Run) -> PyResult<Plan> {
     let jobs = Arc::clone(&jobs.0);
     let (start, bound, analysis, beta) = run.solve(py, move |control| {
         let analysis = Analysis::of(&jobs, control)?;
@@ -34,29 +24,33 @@ fn sorted_greedy<'py>(
             || sg(&jobs, &order, beta, control),
             || analysis.lower_bound(&jobs, &order, control),
         );
-        Ok((jobs.user_times(&start?), (bound?, jobs.cost_exponent()), analysis, beta))
+        Ok((
+            jobs.user_times(&start?),
+            Units { count: bound?, exponent: jobs.cost_exponent() },
+            analysis,
+            beta,
+        ))
     })?;
-    Ok((times_to_python(py, start), bound, analysis.guarantee(beta), analysis.k, beta))
+    Ok(Plan {
+        start: times_to_python(py, start),
+        lower_bound: bound,
+        guarantee: analysis.guarantee(beta),
+        method: format!("SG (k={}, beta={beta})", analysis.k),
+    })
 }
 
-/// Each piece's job, start and end.
-type Pieces<'py> = (Array<'py, i64>, Column<'py>, Column<'py>);
-
-/// The pieces, the lower bound, the guarantee and the method.
+/// The better of the paper's preemptive schedules.
 #[pyfunction]
-fn preempting<'py>(
-    py: Python<'py>,
-    jobs: &Jobs,
-    run: &Run,
-) -> PyResult<(Pieces<'py>, Units, Option<f64>, String)> {
+fn preempting(py: Python<'_>, jobs: &Jobs, run: &Run) -> PyResult<PreemptivePlan> {
     let jobs = Arc::clone(&jobs.0);
     let (pieces, bound, guarantee, method) = run.solve(py, move |control| {
         let best = preemptive::schedule(&jobs, control)?;
-        let bound = (best.lower_bound, jobs.cost_exponent());
+        let bound = Units { count: best.lower_bound, exponent: jobs.cost_exponent() };
         Ok((best.pieces.in_user_terms(&jobs), bound, best.guarantee, best.method))
     })?;
     let (start, end) = (times_to_python(py, pieces.start), times_to_python(py, pieces.end));
-    Ok(((pieces.job.into_pyarray(py), start, end), bound, guarantee, method))
+    let job = pieces.job.into_pyarray(py).unbind();
+    Ok(PreemptivePlan { job, start, end, lower_bound: bound, guarantee, method })
 }
 
 pub fn register(module: &Bound<'_, PyModule>) -> PyResult<()> {
