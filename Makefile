@@ -6,6 +6,11 @@ BASELINE := .benchmarks/baseline.json
 LATEST := .benchmarks/latest.json
 # More options for the benchmarks, such as: BENCH='-k schedule --data FOLDER'
 BENCH ?=
+# `make regression` fails if a benchmark's fastest round is this much slower than the baseline's.
+SLOWDOWN ?= 25%
+HOT_PATHS := benches/test_hot_paths.py
+TIME_HOT_PATHS = $(BIN)/pytest -q $(HOT_PATHS) --benchmark-columns=min,median \
+	--benchmark-sort=name --benchmark-time-unit=s $(BENCH)
 
 .PHONY: demo test lint bench baseline regression dist
 
@@ -28,20 +33,27 @@ lint: $(VENV)/.dev
 	$(BIN)/ruff format --check
 	$(BIN)/ruff check
 	$(BIN)/mypy
+	$(BIN)/lint-imports --no-cache --no-logo
+	$(BIN)/python tools/rust_layers.py rust/core/src
 
 bench: $(VENV)/.dev
 	$(DEVELOP) --release --extras peers
 	mkdir -p .benchmarks
 	$(BIN)/pytest -q benches --benchmark-quiet --benchmark-json $(LATEST) $(BENCH)
 
-baseline: bench
-	cp $(LATEST) $(BASELINE)
+baseline: $(VENV)/.dev
+	$(DEVELOP) --release
+	mkdir -p .benchmarks
+	$(TIME_HOT_PATHS) --benchmark-json $(BASELINE).partial
+	mv $(BASELINE).partial $(BASELINE)
 
-regression: $(BASELINE) bench
-	$(BIN)/python benches/compare.py $(BASELINE) $(LATEST)
+regression: $(BASELINE) $(VENV)/.dev
+	$(DEVELOP) --release
+	$(TIME_HOT_PATHS) --benchmark-compare=$(BASELINE) --benchmark-compare-fail=min:$(SLOWDOWN)
 
-$(BASELINE):
-	$(error there is no baseline to compare with; run `make baseline` first)
+# A benchmark that the baseline lacks would pass unseen, so a changed suite needs a new baseline.
+$(BASELINE): $(HOT_PATHS)
+	$(error the baseline is missing or older than $(HOT_PATHS); run `make baseline` first)
 
 # The wheel is built from the source distribution, which shows that nothing is missing there.
 dist: $(VENV)/.build

@@ -20,8 +20,10 @@ def pytest_addoption(parser):
 
 
 def pytest_terminal_summary(terminalreporter, config):
+    if FIGURES not in config.stash:
+        return
     terminalreporter.section("figures")
-    for name, figures in config.stash.get(FIGURES, {}).items():
+    for name, figures in config.stash[FIGURES].items():
         cells = (f"{k}={v:.4g}" if isinstance(v, float) else f"{k}={v}" for k, v in figures.items())
         terminalreporter.line(f"{name}: {' '.join(cells)}")
 

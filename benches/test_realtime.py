@@ -1,6 +1,5 @@
 """The dispatcher under wrong estimates, the speed of both classes, and the overhead of `run`."""
 
-import heapq
 import pickle
 import subprocess
 import sys
@@ -11,6 +10,7 @@ import pytest
 import generators
 import sumcolor
 import transfer_files
+from dispatching import finishes
 from memory import peak_bytes
 
 ONE_SLOT_INPUTS = [
@@ -25,22 +25,6 @@ ONE_SLOT_INPUTS = [
     "arrivals-20k",
     "skewed-100k",
 ]
-
-
-def finishes(dispatcher, durations):
-    """Drives a dispatcher as a user's loop would."""
-    now, running, finish = 0, [], [0] * len(durations)
-    while dispatcher.is_active():
-        for job in dispatcher.ready(now):
-            heapq.heappush(running, (now + durations[job], job))
-        wake_at = dispatcher.wake_at
-        if wake_at is not None and (not running or wake_at < running[0][0]):
-            now = wake_at
-        else:
-            now, job = heapq.heappop(running)
-            finish[job] = now
-            dispatcher.done(job, now)
-    return finish
 
 
 def smallest_first(columns, durations):
