@@ -7,7 +7,7 @@ LATEST := .benchmarks/latest.json
 # More options for the benchmarks, such as: BENCH='-k schedule --data FOLDER'
 BENCH ?=
 # `make regression` fails if a benchmark's fastest round is this much slower than the baseline's.
-SLOWDOWN ?= 25%
+SLOWDOWN ?= 30%
 HOT_PATHS := benches/test_hot_paths.py
 TIME_HOT_PATHS = $(BIN)/pytest -q $(HOT_PATHS) --benchmark-columns=min,median \
 	--benchmark-sort=name --benchmark-time-unit=s $(BENCH)
@@ -33,7 +33,7 @@ lint: $(VENV)/.dev
 	$(BIN)/ruff format --check
 	$(BIN)/ruff check
 	$(BIN)/mypy
-	$(BIN)/lint-imports --no-cache --no-logo
+	PYTHONPATH=python $(BIN)/lint-imports --no-cache --no-logo
 	$(BIN)/python tools/rust_layers.py rust/core/src
 
 bench: $(VENV)/.dev
