@@ -53,7 +53,7 @@ def run(
     from .._execution.journal import Journal
     from .._execution.session import Session, identity, journal_path
     from .._files.schemas.jobs import jobs_file
-    from .._files.schemas.plans import PLAN_ROLES, load_starts
+    from .._files.schemas.plans import PLAN_ROLES, load_times
     from .._files.source import load
     from .run_report import carry_out, print_commands
 
@@ -67,7 +67,7 @@ def run(
     given = jobs_file(source, rate, of_jobs)
     session = Session(
         given.limited(*limits),
-        None if plan is None else load_starts(plan, given, columns),
+        None if plan is None else load_times(plan, given, columns)[0],
         Commands(command, given.table),
         Journal(journal_path(file, journal), identity(source.data, columns), len(given.table)),
     )

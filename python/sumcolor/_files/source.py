@@ -43,15 +43,27 @@ class Source:
     data: bytes
 
     @cached_property
-    def text(self) -> bytes:
-        """The content in UTF-8, with every line ended by a line feed."""
+    def _decoded(self) -> bytes:
         text = _as_utf8(self).removeprefix(codecs.BOM_UTF8).rstrip(b"\x1a\x00")
         if (zero := text.find(b"\0")) >= 0:
             line = text.count(b"\n", 0, zero) + 1
             raise self.error("there is a zero byte, so this is not text; save it as CSV", line)
+        return text
+
+    @cached_property
+    def text(self) -> bytes:
+        """The content in UTF-8, with every line ended by a line feed."""
+        text = self._decoded
         if b"\r" in text:
             text = text.replace(b"\r\r\n", b"\n").replace(b"\r\n", b"\n").replace(b"\r", b"\n")
         return text if text.endswith(b"\n") else text + b"\n"
+
+    def has_carriage_returns(self) -> bool:
+        return b"\r" in self._decoded
+
+    def line_ends(self) -> list[bytes]:
+        """How each line of `text` ends in the file."""
+        return re.findall(rb"\r\r\n|\r\n|\r|\n", self._decoded)
 
     def error(self, complaint: str, line: int | None = None) -> InputError:
         return InputError(f"{self.name}{'' if line is None else f', line {line}'}: {complaint}")

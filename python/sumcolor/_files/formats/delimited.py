@@ -23,6 +23,7 @@ _HEADER_LINES = 30
 _OPEN_CELL = re.compile(rb'(?:^|[,\t;|])"[^"]*$')
 _SEPARATORS = ",\t;| "
 _MAX_COLUMNS = 20_000
+_QUOTED_CELL = r'"(?:[^"]++|"")*+"?'
 
 
 def read_delimited(source: Source, layout: Layout) -> Table:
@@ -39,6 +40,8 @@ def read_delimited(source: Source, layout: Layout) -> Table:
     own_header = separator.join(f"c{column}" for column in range(len(header))).encode() + b"\n"
     text = own_header + memoryview(source.text)[sum(map(len, top[:below])) :]
     columns, lines = _split_rows(source, text, below + 1, separator, len(header))
+    if source.has_carriage_returns() and b'"' in text:
+        columns = _with_line_ends_as_written(source, columns, lines)
     return Table(source.name, header, columns, roles, lines, separator=separator)
 
 
@@ -141,10 +144,8 @@ def _lenient_rows(
     source: Source, body: bytes, first_line: int, separator: str, width: int
 ) -> Iterator[tuple[int, list[str]]]:
     """The slow way, which allows spaces before quotes and spare separators, and locates faults."""
-    lines: Iterator[str] = io.StringIO(body.decode())
-    if separator == " ":
-        lines = (line.replace("\t", " ").strip() + "\n" for line in lines)
-    reader = csv.reader(lines, delimiter=separator, skipinitialspace=True, strict=True)
+    lines = io.StringIO(_without_padding(body.decode(), separator))
+    reader = csv.reader(lines, delimiter=separator, strict=True)
     line = first_line
     try:
         for row in reader:
@@ -156,3 +157,33 @@ def _lenient_rows(
     except csv.Error as error:
         remedy = 'close each quote at the end of its cell, and write one inside it as ""'
         raise source.error(f"a quote is out of place ({error}); {remedy}", line) from None
+
+
+def _without_padding(body: str, separator: str) -> str:
+    """Drops the spaces that are no part of a cell: before a quote, or those that align columns."""
+    if separator != " ":
+        return re.sub(rf"(?<![^\n{separator}]) *({_QUOTED_CELL})", r"\1", body)
+    # Each cell takes the spaces around it, and leaves one if another cell follows on its line.
+    padded_cell = rf"[ \t]*+((?:{_QUOTED_CELL})?[^ \t\n]*)[ \t]*+(\n?)"
+    return re.sub(padded_cell, lambda cell: cell[0] and cell[1] + (cell[2] or " "), body)
+
+
+def _with_line_ends_as_written(
+    source: Source, columns: list[pl.Series], lines: pl.Series
+) -> list[pl.Series]:
+    """Rows are split in text whose lines all end alike, but a line end in quotes is data."""
+    wrapped = [column.str.contains("\n", literal=True).arg_true() for column in columns]
+    if not any(map(len, wrapped)):
+        return columns
+    line_ends, next_end = source.line_ends(), (lines - 1).to_list()
+    restored = []
+    for column, rows in zip(columns, wrapped, strict=True):
+        cells = []
+        for row, cell in zip(rows, column[rows], strict=True):
+            first, *others = cell.split("\n")
+            ends = line_ends[next_end[row] : next_end[row] + len(others)]
+            next_end[row] += len(others)
+            parts = (end.decode() + part for end, part in zip(ends, others, strict=True))
+            cells.append(first + "".join(parts))
+        restored.append(column.scatter(rows, cells) if cells else column)
+    return restored

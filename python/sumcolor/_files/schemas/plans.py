@@ -69,10 +69,10 @@ def load_plan(
         return PlanFile(table, start, finish, _matching_rows(jobs.table, table, lengths))
 
 
-def load_starts(
+def load_times(
     path: str | PathLike[str], jobs: JobsFile, columns: Mapping[str, str] | None = None
-) -> Column:
-    """Each job's start, from a plan that has just these jobs."""
+) -> tuple[Column, Column | None]:
+    """Each job's start, and its finish if there is one, from a plan that has just these jobs."""
     plan = load_plan(path, jobs, columns)
     remedy = "plan these jobs again with sumcolor schedule"
     for job in plan.missing_jobs()[:1].tolist():
@@ -81,7 +81,7 @@ def load_starts(
     for row in plan.spare_rows()[:1].tolist():
         where = f"{plan.table.name}, {plan.table.place(row)}"
         raise InputError(f"{where} is not a job of {jobs.table.name}; {remedy}")
-    return plan.start[plan.rows]
+    return plan.start[plan.rows], None if plan.finish is None else plan.finish[plan.rows]
 
 
 def _times(table: Table, role: str) -> Column:
