@@ -16,6 +16,11 @@ def transfers(count, nodes, *, hub_share=0.0, seed=0):
     return {"source": source, "target": target, "length": lengths(rng, count)}
 
 
+def weighted_transfers(count, nodes):
+    """The same with weights from 1 to 10."""
+    return transfers(count, nodes) | {"weight": np.random.default_rng(1).integers(1, 11, count)}
+
+
 def intervals(count, depth, *, seed=0):
     """Columns for `Intervals`: log-normal lengths, with `depth` of them over a typical point."""
     rng = np.random.default_rng(seed)

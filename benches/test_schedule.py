@@ -56,15 +56,18 @@ def test_thousand_jobs(nodes, measure):
     measure(solver(generators.transfers(1000, nodes)), rounds=15)
 
 
-@pytest.mark.parametrize(("count", "nodes"), [(100_000, 100), (1_000_000, 1000)])
+@pytest.mark.parametrize(
+    ("count", "nodes"),
+    [(10**5, 100), (10**6, 10), (10**6, 1000), (10**6, 10**4), (10**6, 10**5), (10**7, 10**4)],
+)
 def test_many_transfers(count, nodes, size, measure):
     count = size(count, 3000)
-    measure(solver(generators.transfers(count, nodes)), items=count)
+    measure(solver(generators.weighted_transfers(count, nodes)), items=count)
 
 
 @pytest.mark.parametrize(("count", "nodes"), [(1_000_000, 1000), (10_000_000, 10_000)])
 def test_memory(count, nodes, size, measure, figures):
-    setup = f"columns = generators.transfers({size(count, 3000)}, {nodes})"
+    setup = f"columns = generators.weighted_transfers({size(count, 3000)}, {nodes})"
     work = "sumcolor.schedule(sumcolor.Jobs.from_transfers(**columns))"
     figures["peak_gb"] = measure(lambda: peak_bytes(setup, work), rounds=1)[0] / 1e9
 
@@ -125,12 +128,21 @@ def test_tiny_inputs_against_the_optimum(size, measure, figures):
     )
 
 
+@pytest.mark.parametrize("sorts", [4, 8, 15])
+def test_time_limit_in_sorts(sorts, size, measure, figures, sort_seconds):
+    count = size(10**6, 3000)
+    jobs = sumcolor.Jobs.from_transfers(**generators.weighted_transfers(count, 1000))
+    time_limit = sorts * sort_seconds(count)
+    measure(lambda: sumcolor.schedule(jobs, time_limit=time_limit))
+    figures["over_limit"] = figures["seconds"] / time_limit
+
+
 @pytest.mark.parametrize(
-    ("count", "nodes", "time_limit"),
-    [(100, 10, 0.1), (100_000, 1000, 0.5), (100_000, 1000, 5), (10**6, 1000, 3), (10**6, 1000, 12)],
+    ("count", "nodes"), [(200, 20), (10**4, 100), (10**5, 100), (10**6, 1000), (10**6, 10**5)]
 )
-def test_time_limit(count, nodes, time_limit, size, measure, figures):
-    jobs = sumcolor.Jobs.from_transfers(**generators.transfers(size(count, 100), nodes))
-    time_limit = size(time_limit, 0.02)
-    measure(lambda: sumcolor.schedule(jobs, time_limit=time_limit), rounds=1)
-    figures["seconds_over"] = figures["seconds"] - time_limit
+def test_time_limit_a_little_over_the_default(count, nodes, size, measure, figures, seconds):
+    jobs = sumcolor.Jobs.from_transfers(**generators.weighted_transfers(size(count, 100), nodes))
+    time, default = seconds(lambda: sumcolor.schedule(jobs))
+    plan = measure(lambda: sumcolor.schedule(jobs, time_limit=1.3 * time))
+    figures["over_default"] = plan.cost / default.cost
+    figures["over_limit"] = figures["seconds"] / (1.3 * time)

@@ -15,4 +15,5 @@ pub mod scheduling;
 mod sorting;
 #[cfg(test)]
 mod testing;
+mod tournament;
 pub mod weights;

@@ -9,18 +9,22 @@ const ITEM_BITS: u32 = u64::BITS - DIGITS * DIGIT_BITS;
 /// The `items`, which are given in rising order, by key and then by item.
 ///
 /// A radix sort on the leading bits of the keys does nearly all the work, at 8 bytes an item.
-pub fn sorted_by_key(items: impl Iterator<Item = u32> + Clone, keys: &[i64]) -> Vec<u32> {
+pub fn sorted_by_key<K>(items: impl Iterator<Item = u32> + Clone, keys: &[K]) -> Vec<u32>
+where
+    K: Copy + Ord + Into<i128>,
+{
     let by_key = |&item: &u32| (keys[item as usize], item);
-    if keys.len() < RADIX {
+    if keys.len() < RADIX || keys.is_sorted() {
         let mut sorted: Vec<u32> = items.collect();
         sorted.sort_unstable_by_key(by_key);
         return sorted;
     }
-    let widen = |(least, most): (i64, i64), &key: &i64| (least.min(key), most.max(key));
-    let (least, most) = keys.iter().fold((i64::MAX, i64::MIN), widen);
-    let dropped = ITEM_BITS.saturating_sub(most.abs_diff(least).leading_zeros());
+    let widen = |(least, most): (K, K), &key: &K| (least.min(key), most.max(key));
+    let (least, most) = keys.iter().fold((keys[0], keys[0]), widen);
+    let above_least = |key: K| (key.into() - least.into()) as u64;
+    let dropped = ITEM_BITS.saturating_sub(above_least(most).leading_zeros());
     let pack =
-        |item: u32| keys[item as usize].abs_diff(least) >> dropped << ITEM_BITS | u64::from(item);
+        |item: u32| above_least(keys[item as usize]) >> dropped << ITEM_BITS | u64::from(item);
     let mut packed = Vec::with_capacity(keys.len());
     packed.extend(items.map(pack));
     radix_sort(&mut packed);

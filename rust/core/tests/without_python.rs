@@ -36,13 +36,13 @@ fn only_optional_work_gives_way_to_the_time_limit() {
     let control = Control::new(Some(0.0), 0);
     assert!(control.should_stop());
     assert_eq!(control.checkpoint(), Ok(()));
-    assert_eq!(control.optional().checkpoint(), Err(Error::Interrupted));
+    assert_eq!(control.optional(0.0).checkpoint(), Err(Error::Interrupted));
 }
 
 #[test]
 fn a_part_of_a_run_shares_its_progress_and_its_interruption() {
     let control = Control::new(Some(1e6), 0);
-    let part = control.sooner(10.0).optional();
+    let part = control.optional(10.0);
     part.report(5.0, 1.0);
     control.report(7.0, 2.0);
     assert_eq!(control.progress().map(|best| (best.cost, best.lower_bound)), Some((5.0, 2.0)));

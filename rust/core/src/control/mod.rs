@@ -1,9 +1,12 @@
 //! What a running solver and its caller share: the seed, when to stop, and how far it has come.
 
+mod budget;
+
 use std::sync::atomic::{AtomicBool, Ordering};
 use std::sync::{Arc, Mutex, PoisonError};
 use std::time::Instant;
 
+pub use self::budget::{Allowance, Budget, Round};
 use crate::error::{Error, Result};
 
 /// The best cost and bound so far, in the user's units.
@@ -17,8 +20,11 @@ pub struct Progress {
 pub struct Control {
     seed: u64,
     started: Instant,
-    time_limit: Option<f64>,
+    budget: Budget,
+    /// Whether the work can be done without, so that its checkpoints give way to the time limit.
     is_optional: bool,
+    /// Whether to do the work of a call without a time limit, though there may be one.
+    default_effort: bool,
     interrupted: Arc<AtomicBool>,
     progress: Arc<Mutex<Option<Progress>>>,
 }
@@ -32,24 +38,47 @@ impl Default for Control {
 impl Control {
     /// Starts the clock. Without a limit (in seconds), a solver does a fixed amount of work.
     pub fn new(time_limit: Option<f64>, seed: u64) -> Self {
+        Self::within(time_limit.map_or(Budget::Default, Budget::Seconds), seed)
+    }
+
+    pub fn within(budget: Budget, seed: u64) -> Self {
         Self {
             seed,
             started: Instant::now(),
-            time_limit,
+            budget,
+            default_effort: false,
             is_optional: false,
             interrupted: Arc::default(),
             progress: Arc::default(),
         }
     }
 
-    /// The same run, but its time limit comes `reserve` seconds sooner.
-    pub fn sooner(&self, reserve: f64) -> Self {
-        Self { time_limit: self.time_limit.map(|limit| limit - reserve), ..self.clone() }
+    /// The same run, for work that can be done without. It stops `reserve` seconds before the limit.
+    pub fn optional(&self, reserve: f64) -> Self {
+        let budget = match self.budget {
+            Budget::Seconds(limit) => Budget::Seconds(limit - reserve),
+            counted => counted,
+        };
+        Self { budget, is_optional: true, ..self.clone() }
     }
 
-    /// The same run, for work that can be done without: its checkpoints give way to the limit too.
-    pub fn optional(&self) -> Self {
-        Self { is_optional: true, ..self.clone() }
+    /// The same run, for work that must be done even after the time limit.
+    pub fn required(&self) -> Self {
+        Self { is_optional: false, ..self.clone() }
+    }
+
+    /// The same run, for a solver that sizes its own work: by the clock only if `allowance` is timed.
+    pub fn of(&self, allowance: Allowance) -> Self {
+        Self { default_effort: matches!(allowance, Allowance::Steps(_)), ..self.clone() }
+    }
+
+    /// The same run, with other random numbers for each `stream`.
+    pub fn stream(&self, stream: u64) -> Self {
+        Self { seed: self.seed.wrapping_add(stream << 32), ..self.clone() }
+    }
+
+    pub fn budget(&self) -> Budget {
+        self.budget
     }
 
     /// The random numbers of one piece of work. Streams belong to pieces, not to threads, so that
@@ -63,9 +92,14 @@ impl Control {
         self.started.elapsed().as_secs_f64()
     }
 
-    /// Seconds until the time limit, if there is one.
+    /// Seconds until the time limit, if the work should be sized to it.
     pub fn remaining(&self) -> Option<f64> {
-        self.time_limit.map(|limit| (limit - self.elapsed()).max(0.0))
+        match self.budget {
+            Budget::Seconds(limit) if !self.default_effort => {
+                Some((limit - self.elapsed()).max(0.0))
+            }
+            _ => None,
+        }
     }
 
     pub fn interrupt(&self) {
@@ -86,7 +120,8 @@ impl Control {
 
     /// For work that only improves an answer: it gives way to Ctrl-C and to the limit.
     pub fn should_stop(&self) -> bool {
-        self.is_interrupted() || self.remaining().is_some_and(|seconds| seconds <= 0.0)
+        self.is_interrupted()
+            || matches!(self.budget, Budget::Seconds(limit) if self.elapsed() >= limit)
     }
 
     /// Records an answer and a bound, keeping the best of each. By calling this, a solver promises

@@ -66,6 +66,11 @@ impl Conflicts {
         }
     }
 
+    /// How many items [`Self::for_each_neighbor`] looks at, for an item of this degree.
+    pub fn items_scanned(&self, degree: usize) -> usize {
+        if matches!(self, Self::Trapezoids(_)) { self.len() } else { degree }
+    }
+
     /// Visits each neighbor once, in a fixed order. The time is linear in their number, except for
     /// trapezoids, where it is linear in `len()`.
     #[inline]

@@ -68,7 +68,7 @@ fn grown(jobs: &Jobs, conflicts: &Conflicts, per_job: usize, control: &Control) 
                 candidates.push((if is_fresh { 2.0 * appeal } else { appeal }, job));
             });
             candidates.retain(|&(appeal, _)| appeal > 0.0);
-            let mut tests = if matches!(conflicts, Conflicts::Graph(_)) { 0 } else { jobs.len() };
+            let mut tests = conflicts.items_scanned(0);
             let mut clique = vec![seed];
             while let Some(&(_, best)) = candidates.iter().max_by(|a, b| a.0.total_cmp(&b.0)) {
                 clique.push(best);

@@ -9,10 +9,11 @@ use std::collections::BinaryHeap;
 
 use crate::scheduling::model::{MAX_TIME, Time};
 
+/// One job's use of one resource. It is packed, since tasks take most of the bound's memory.
 #[derive(Debug, Clone, Copy, Default)]
+#[repr(C, packed(4))]
 pub struct Task {
     pub length: Time,
-    pub release: Time,
     /// Where to look up its density.
     pub share: u32,
 }
@@ -31,9 +32,15 @@ pub struct Machine {
 
 impl Machine {
     /// Returns the cost, and writes each task's time from release to finish to `flow`. The tasks
-    /// come in order of release.
-    pub fn solve(&mut self, tasks: &[Task], density: &[f64], slots: u32, flow: &mut [f32]) -> f64 {
-        let (Some(first), Some(last)) = (tasks.first(), tasks.last()) else { return 0.0 };
+    /// come in order of `release`, which is empty if all are 0.
+    pub fn solve(
+        &mut self,
+        (tasks, release): (&[Task], &[Time]),
+        density: &[f64],
+        slots: u32,
+        flow: &mut [f32],
+    ) -> f64 {
+        let first = release.first().copied().unwrap_or(0);
         let number_bits = tasks.len().next_power_of_two() as u64 - 1;
         // The complement lets the earlier of two equal tasks win.
         let key = |(task, number): (&Task, u64)| {
@@ -44,17 +51,17 @@ impl Machine {
         let number = |key: u64| (!key & number_bits) as usize;
 
         // The clock starts at the first release, and counts work: `slots` units in a tick.
-        let (origin, half_tick) = (first.release as f64, 0.5 / f64::from(slots));
+        let (origin, half_tick) = (first as f64, 0.5 / f64::from(slots));
         let mut cost = 0.0;
         let mut settle = |key: u64, twice_mean_busy: f64| {
-            let task = &tasks[number(key)];
-            let length = task.length as f64;
+            let length = tasks[number(key)].length as f64;
             let since_origin = twice_mean_busy * half_tick + 0.5 * length;
             cost += f64::from_bits(key & !number_bits) * length * (origin + since_origin);
-            let waited = since_origin - (task.release - first.release) as f64;
+            let released = release.get(number(key)).map_or(0, |release| release - first);
+            let waited = since_origin - released as f64;
             flow[number(key)] = waited.max(0.5 * length) as f32;
         };
-        if first.release == last.release {
+        if release.first() == release.last() {
             self.keys.sort_unstable();
             let mut clock = 0;
             for &key in self.keys.iter().rev() {
@@ -63,7 +70,7 @@ impl Machine {
                 clock += length;
             }
         } else {
-            self.run_preemptively(tasks, slots, number);
+            self.run_preemptively(tasks, release, slots, number);
             for ((&key, moment), task) in self.keys.iter().zip(&self.moment).zip(tasks) {
                 settle(key, moment / task.length.max(1) as f64);
             }
@@ -71,19 +78,23 @@ impl Machine {
         cost
     }
 
-    fn run_preemptively(&mut self, tasks: &[Task], slots: u32, number: impl Fn(u64) -> usize) {
+    fn run_preemptively(
+        &mut self,
+        tasks: &[Task],
+        release: &[Time],
+        slots: u32,
+        number: impl Fn(u64) -> usize,
+    ) {
         // An earlier release keeps the bound true, so the clock need not overflow.
-        let arrival = |task: &Task| {
-            (task.release - tasks[0].release).saturating_mul(slots.into()).min(MAX_TIME)
-        };
+        let arrival = |time: &Time| (time - release[0]).saturating_mul(slots.into()).min(MAX_TIME);
         self.left.clear();
         self.left.extend(tasks.iter().map(|task| task.length));
         self.moment.clear();
         self.moment.resize(tasks.len(), 0.0);
-        for (at, task) in tasks.iter().enumerate() {
+        for (at, time) in release.iter().enumerate() {
             self.released.push(self.keys[at]);
-            let mut clock = arrival(task);
-            let next_arrival = tasks.get(at + 1).map_or(Time::MAX, arrival);
+            let mut clock = arrival(time);
+            let next_arrival = release.get(at + 1).map_or(Time::MAX, arrival);
             while clock < next_arrival
                 && let Some(&densest) = self.released.peek()
             {

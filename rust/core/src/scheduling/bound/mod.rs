@@ -17,16 +17,43 @@ use self::machine::{Machine, Task};
 use crate::control::Control;
 use crate::error::Result;
 use crate::lists::Lists;
-use crate::scheduling::model::{Jobs, Sharing, Time};
+use crate::scheduling::model::{Aim, Bottlenecks, Jobs, Sharing, Time};
 
 /// Threads take work in blocks of about this many shares, so small inputs stay on one thread.
 const BLOCK: usize = 1 << 13;
-/// So many shares are handled in all rounds together, within the limits on rounds.
-const WORK: usize = 3_000_000;
-const FEWEST_ROUNDS: usize = 12;
-const MOST_ROUNDS: usize = 40;
 /// A share never falls so low that it cannot recover.
 const LEAST_SHARE: f64 = 1e-15;
+
+#[derive(Debug, Clone, Copy)]
+pub struct Parameters {
+    /// The shares that may be handled in all rounds, however little they gain. More tightens the
+    /// bound of mid-sized inputs.
+    pub work: usize,
+    /// Beyond that work, rounds go on only while each raises the bound by this part of it.
+    pub least_gain: f64,
+    /// The steps shrink over a number of rounds in this range. More rounds end closer to the best split.
+    pub fewest_rounds: usize,
+    pub most_rounds: usize,
+    /// How far weight moves in the first and the last round. Long steps are quick, and overshoot.
+    pub first_step: f64,
+    pub last_step: f64,
+    /// How much of a round's movement carries over to the next, with the same trade.
+    pub inertia: f64,
+}
+
+impl Default for Parameters {
+    fn default() -> Self {
+        Self {
+            work: 3_000_000,
+            least_gain: 2e-4,
+            fewest_rounds: 12,
+            most_rounds: 40,
+            first_step: 0.9,
+            last_step: 0.1,
+            inertia: 0.7,
+        }
+    }
+}
 
 #[derive(Debug, Clone, Copy, Default)]
 struct Share {
@@ -38,32 +65,26 @@ struct Share {
     task: u32,
 }
 
-#[derive(Debug, Clone, Copy, Default)]
-struct Outlook {
-    /// The share of the term `release + length`.
-    own: Share,
-    /// The time from release to finish, averaged over the shares and the recent rounds.
-    flow: f64,
-}
-
 /// The relaxed schedule behind the bound, as a guide for real ones.
 pub struct Forecast {
     /// Each job's time from release to finish, if it had to wait for only one resource at a time.
-    pub flow: Vec<f64>,
-    /// The resource, or the clique, that has most of the job's weight.
-    pub bottleneck: Vec<Option<u32>>,
-    /// How many resources or cliques there are.
-    pub resources: usize,
+    pub flow: Vec<f32>,
+    /// The resource, or the clique, that has most of each job's weight.
+    pub bottlenecks: Bottlenecks,
 }
 
 /// A bound in cost units, and the forecast behind it. When time runs out it is only weaker, or
 /// `None` if there was none to begin. A round takes O(n log n).
-pub fn split_weight_bound(jobs: &Jobs, control: &Control) -> Option<(u128, Forecast)> {
+pub fn split_weight_bound(
+    aim: Aim<'_>,
+    parameters: &Parameters,
+    control: &Control,
+) -> Option<(u128, Forecast)> {
     control.checkpoint().ok()?;
-    let mut split = Split::new(jobs, control).ok()?;
-    let rounds = (WORK / split.size().max(1)).clamp(FEWEST_ROUNDS, MOST_ROUNDS);
-    let is_finished = split.tighten(rounds, control).is_ok();
-    (is_finished || split.rounds > 0).then(|| (split.lower_bound(), split.into_forecast()))
+    let mut split = Split::new(aim.jobs, control).ok()?;
+    split.tighten(parameters, control).ok();
+    (split.rounds > 0)
+        .then(|| (aim.cost_at(split.origin) + split.lower_bound(), split.into_forecast()))
 }
 
 struct Split<'a> {
@@ -76,9 +97,14 @@ struct Split<'a> {
     shares: Vec<Share>,
     /// Weight per length of each share.
     density: Vec<f64>,
-    outlooks: Vec<Outlook>,
+    /// For each job, the share of the term `release + length`.
+    own: Vec<Share>,
+    /// For each job, the time from release to finish, averaged over its shares and the recent rounds.
+    mean_flow: Vec<f32>,
     /// The users of each resource.
     tasks: Lists<Task>,
+    /// In step with the items of `tasks`, or empty if all jobs are released together.
+    releases: Vec<Time>,
     /// In step with the items of `tasks`: the flow time on that resource alone.
     flow: Vec<f32>,
     rounds: usize,
@@ -96,27 +122,35 @@ impl<'a> Split<'a> {
             }
         };
         let (grid, origin) = (jobs.grid(), jobs.grid().origin());
-        let mut by_release: Vec<_> = (0..jobs.len()).map(|j| (grid.release_below(j), j)).collect();
-        by_release.sort_unstable();
-        let uses = by_release.iter().flat_map(|&(release, job)| {
-            let (length, release) = (grid.length_below(job), release - origin);
-            let held = needs.range(job).zip(&needs[job]);
-            held.map(move |(share, &at)| (at, Task { length, release, share: share as u32 }))
+        let release = |job: u32| grid.release_below(job as usize) - origin;
+        let mut by_release: Vec<u32> = (0..jobs.len() as u32).collect();
+        by_release.sort_by_key(|&job| release(job));
+        let uses = by_release.iter().flat_map(|&job| {
+            let held = needs.range(job as usize).zip(&needs[job as usize]);
+            held.map(move |(share, &resource)| (resource, job, share as u32))
         });
-        let tasks = Lists::group(slots.len(), uses);
+        let task = |(resource, job, share)| {
+            (resource, Task { length: grid.length_below(job as usize), share })
+        };
+        let tasks = Lists::group(slots.len(), uses.clone().map(task));
+        let releases = if by_release.last().is_some_and(|&job| release(job) > 0) {
+            Lists::group(slots.len(), uses.map(|(at, job, _)| (at, release(job)))).into_items()
+        } else {
+            Vec::new()
+        };
         control.checkpoint()?;
 
         let mut shares = vec![Share::default(); needs.items().len()];
         for (task, place) in tasks.items().iter().zip(0..) {
             shares[task.share as usize].task = place;
         }
-        let mut outlooks = vec![Outlook::default(); jobs.len()];
+        let mut own = vec![Share::default(); jobs.len()];
         let mut density = vec![0.0; shares.len()];
-        for (job, outlook) in outlooks.iter_mut().enumerate() {
+        for (job, own) in own.iter_mut().enumerate() {
             // A resource with one slot already knows that a job takes its length.
             let needs_own = needs[job].iter().all(|&resource| slots[resource as usize] > 1);
             let part = 1.0 / (needs[job].len() + usize::from(needs_own)) as f64;
-            outlook.own.part = if needs_own { part } else { 0.0 };
+            own.part = if needs_own { part } else { 0.0 };
             shares[needs.range(job)].iter_mut().for_each(|share| share.part = part);
             density[needs.range(job)].fill(part * whole_density(jobs, job));
         }
@@ -128,8 +162,10 @@ impl<'a> Split<'a> {
             slots,
             shares,
             density,
-            outlooks,
+            own,
+            mean_flow: vec![0.0; jobs.len()],
             tasks,
+            releases,
             flow,
             rounds: 0,
             best: 0.0,
@@ -141,25 +177,33 @@ impl<'a> Split<'a> {
         self.shares.len() + self.jobs.len()
     }
 
-    /// Runs `rounds` more rounds, with steps that shrink to little by the last one.
-    fn tighten(&mut self, rounds: usize, control: &Control) -> Result<()> {
-        let (first, last, inertia) = (0.9_f64, 0.1, 0.7);
+    /// Runs the rounds, with steps that shrink to little by the last one.
+    fn tighten(&mut self, parameters: &Parameters, control: &Control) -> Result<()> {
+        let Parameters { first_step, last_step, .. } = *parameters;
+        let free_rounds = parameters.work / self.size().max(1);
+        let rounds = free_rounds.clamp(parameters.fewest_rounds, parameters.most_rounds);
+        let mut last_value = 0.0;
         for round in 0..rounds {
-            let step = first * (last / first).powf(round as f64 / rounds as f64);
-            let value = self.solve_resources(control)? + self.move_weight(step, inertia);
+            let step = first_step * (last_step / first_step).powf(round as f64 / rounds as f64);
+            let value = self.solve_resources(control)? + self.move_weight(step, parameters.inertia);
             self.best = self.best.max(value);
             self.rounds += 1;
+            let has_settled =
+                value >= self.best && value - last_value < parameters.least_gain * value;
+            if round >= free_rounds && has_settled {
+                break;
+            }
+            last_value = value;
         }
         Ok(())
     }
 
-    /// The best bound of any round, in cost units.
+    /// The best bound of any round, in cost units and counted from the origin.
     fn lower_bound(&self) -> u128 {
         // The value is built from positive numbers by sums and products alone. Each of them can
         // raise it by half an epsilon, and none passes through more than this many.
         let operations = 4 * self.size() + 16;
-        let since_origin = (self.best * (1.0 - operations as f64 * f64::EPSILON)).ceil() as u128;
-        self.jobs.cost_at(self.origin) + since_origin
+        (self.best * (1.0 - operations as f64 * f64::EPSILON)).ceil() as u128
     }
 
     /// What the split says of each job.
@@ -168,11 +212,8 @@ impl<'a> Split<'a> {
             let held = self.shares[self.needs.range(job)].iter().zip(&self.needs[job]);
             held.max_by(|a, b| a.0.part.total_cmp(&b.0.part)).map(|(_, &resource)| resource)
         };
-        Forecast {
-            flow: self.outlooks.iter().map(|outlook| outlook.flow).collect(),
-            bottleneck: (0..self.jobs.len()).map(bottleneck).collect(),
-            resources: self.slots.len(),
-        }
+        let bottlenecks = Bottlenecks::new(self.slots.len(), (0..self.jobs.len()).map(bottleneck));
+        Forecast { flow: self.mean_flow, bottlenecks }
     }
 
     /// Schedules each resource alone, and returns the sum of their costs.
@@ -184,7 +225,8 @@ impl<'a> Split<'a> {
             let costs = resources.map(|resource| {
                 let tasks = &self.tasks[resource];
                 let flow = rest.split_off_mut(..tasks.len()).expect("one flow for each task");
-                machine.solve(tasks, &self.density, self.slots[resource], flow)
+                let releases = self.releases.get(self.tasks.range(resource)).unwrap_or(&[]);
+                machine.solve((tasks, releases), &self.density, self.slots[resource], flow)
             });
             Ok(costs.sum::<f64>())
         };
@@ -202,26 +244,31 @@ impl<'a> Split<'a> {
         let memory = (self.rounds as f64 / (self.rounds as f64 + 4.0)).min(0.95);
         let (mut shares, mut density) = (&mut self.shares[..], &mut self.density[..]);
         let mut work = Vec::new();
-        for (block, outlooks) in self.outlooks.chunks_mut(BLOCK).enumerate() {
+        let by_job = self.own.chunks_mut(BLOCK).zip(self.mean_flow.chunks_mut(BLOCK));
+        for (block, (own, mean_flow)) in by_job.enumerate() {
             let first = block * BLOCK;
-            let count = ..span(needs, &(first..first + outlooks.len())).len();
+            let count = ..span(needs, &(first..first + own.len())).len();
             let columns = shares.split_off_mut(count).zip(density.split_off_mut(count));
-            work.push((first, outlooks, columns.expect("one of each for each share")));
+            work.push((
+                first,
+                own.iter_mut().zip(mean_flow),
+                columns.expect("one of each for each share"),
+            ));
         }
-        let costs = work.into_par_iter().map(|(first, outlooks, (shares, density))| {
+        let costs = work.into_par_iter().map(|(first, by_job, (shares, density))| {
             let offset = needs.range(first).start;
             let mut own_cost = 0.0;
-            for (job, outlook) in (first..).zip(outlooks) {
+            for (job, (own, mean_flow)) in (first..).zip(by_job) {
                 let range = needs.range(job).start - offset..needs.range(job).end - offset;
                 let shares = &mut shares[range.clone()];
                 let length = jobs.grid().length_below(job) as f64;
                 let earliest_finish = (jobs.grid().release_below(job) - origin) as f64 + length;
-                own_cost += outlook.own.part * jobs.weight()[job] as f64 * earliest_finish;
+                own_cost += own.part * jobs.weight()[job] as f64 * earliest_finish;
 
                 let flow_of = |share: &Share| f64::from(flow[share.task as usize]);
-                let mean = outlook.own.part * length
+                let mean = own.part * length
                     + shares.iter().map(|share| share.part * flow_of(share)).sum::<f64>();
-                outlook.flow = memory * outlook.flow + (1.0 - memory) * mean;
+                *mean_flow = (memory * f64::from(*mean_flow) + (1.0 - memory) * mean) as f32;
                 let grow = |share: &mut Share, flow: f64| {
                     let lateness = (flow - mean) / (flow + mean + f64::MIN_POSITIVE);
                     let trend =
@@ -230,11 +277,10 @@ impl<'a> Split<'a> {
                     share.part = (share.part * (1.0 + trend) / (1.0 - trend)).max(LEAST_SHARE);
                     share.part
                 };
-                let mut total =
-                    if outlook.own.part > 0.0 { grow(&mut outlook.own, length) } else { 0.0 };
+                let mut total = if own.part > 0.0 { grow(own, length) } else { 0.0 };
                 total += shares.iter_mut().map(|share| grow(share, flow_of(share))).sum::<f64>();
                 let (scale, whole) = (1.0 / total, whole_density(jobs, job));
-                outlook.own.part *= scale;
+                own.part *= scale;
                 for (share, density) in shares.iter_mut().zip(&mut density[range]) {
                     share.part *= scale;
                     *density = share.part * whole;

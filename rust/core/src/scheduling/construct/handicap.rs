@@ -1,18 +1,19 @@
 //! How much sooner a job must be able to start than a better one, to go first.
 
 use fastrand::Rng;
+use rayon::prelude::*;
 
 use crate::scheduling::bound::Forecast;
 use crate::scheduling::model::Jobs;
 
 /// Toward the mean, a handicap counts as at most so many times the typical one. Else a few jobs
 /// that weigh next to nothing would leave no patience for the others.
-const OUTLIER: f64 = 20.0;
+const OUTLIER: f32 = 20.0;
 /// The typical handicap is the geometric mean of about so many.
 const SAMPLE: usize = 4000;
 
 /// A job's handicap is a product of powers, scaled to the lengths.
-#[derive(Debug, Clone, Copy)]
+#[derive(Debug, Clone, Copy, PartialEq)]
 pub struct Handicap {
     /// The power of its length over its weight.
     pub smith: f64,
@@ -32,29 +33,35 @@ impl Handicap {
         }
     }
 
-    /// In ticks. A job that weighs nothing gets an infinite one, and so waits for all others.
-    pub fn of_jobs(self, jobs: &Jobs, forecast: &Forecast) -> Vec<f64> {
-        let unscaled = |((&length, &weight), flow): ((&u64, &u64), &f64)| match (length, weight) {
-            (0, _) => 0.0,
-            (_, 0) => f64::INFINITY,
-            _ => {
-                let (length, weight) = (length as f64, weight as f64);
-                let wait = (flow - 0.25 * length).max(0.25 * length);
-                (self.smith * (length / weight).ln() + self.forecast * wait.ln()).exp()
-            }
+    /// In ticks. A job that weighs nothing gets one so large that it waits for all others.
+    pub fn of_jobs(self, jobs: &Jobs, forecast: Option<&Forecast>) -> Vec<f32> {
+        let (length, weight) = (jobs.length(), jobs.weight());
+        let flow = forecast.filter(|_| self.forecast != 0.0).map(|forecast| &forecast.flow);
+        let logarithm = |job: usize| {
+            let length = length[job] as f32;
+            let wait = |flow: &Vec<f32>| (flow[job] - 0.25 * length).max(0.25 * length);
+            self.smith as f32 * (length / weight[job] as f32).ln()
+                + flow.map_or(0.0, |flow| self.forecast as f32 * wait(flow).ln())
         };
-        let columns = jobs.length().iter().zip(jobs.weight()).zip(&forecast.flow);
-        let mut handicaps: Vec<f64> = columns.map(unscaled).collect();
-        let is_counted = |&(&it, _): &(&f64, &u64)| it > 0.0 && it.is_finite();
-        let counted = handicaps.iter().zip(jobs.length()).filter(is_counted);
-        let sample = counted.clone().step_by(1 + jobs.len() / SAMPLE);
-        let (logs, count) = sample.fold((0.0, 0.0), |(sum, n), (it, _)| (sum + it.ln(), n + 1.0));
-        let most = OUTLIER * f64::exp(logs / count);
-        let (total, length) = counted
-            .fold((0.0, 0), |(total, sum), (it, length)| (total + it.min(most), sum + length));
-        let scale = if total > 0.0 { self.patience * length as f64 / total } else { 1.0 };
+        let is_counted = |&job: &usize| length[job] > 0 && weight[job] > 0;
+        let sample = (0..jobs.len()).filter(is_counted).step_by(1 + jobs.len() / SAMPLE);
+        let (logs, count) =
+            sample.fold((0.0, 0.0), |(sum, n), job| (sum + logarithm(job), n + 1.0));
+        let over_typical =
+            |job| if is_counted(&job) { (logarithm(job) - logs / count).exp() } else { f32::MAX };
+        let mut handicaps: Vec<f32> = (0..jobs.len()).into_par_iter().map(over_typical).collect();
+
+        let (mut total, mut total_length) = (f64::MIN_POSITIVE, 1);
+        for job in (0..jobs.len()).filter(is_counted) {
+            total += f64::from(handicaps[job].min(OUTLIER));
+            total_length += length[job];
+        }
+        let scale = self.patience * total_length as f64 / total;
+        let first_release = jobs.release().iter().min().unwrap_or(&0);
+        let spread = jobs.release().iter().max().unwrap_or(&0) - first_release;
+        let horizon = (spread + length.iter().sum::<u64>()) as f64;
         for handicap in &mut handicaps {
-            *handicap *= scale;
+            *handicap = (scale * f64::from(*handicap)).min(horizon) as f32;
         }
         handicaps
     }

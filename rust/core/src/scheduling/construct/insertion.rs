@@ -1,51 +1,49 @@
 //! Gap insertion: in a fixed order, each job takes the first stretch of time in which it fits.
 
 use crate::control::Control;
-use crate::graph::Conflicts;
+use crate::error::{Error, Result};
 use crate::scheduling::greedy::Gaps;
 use crate::scheduling::model::{Jobs, Resources, Sharing, Time};
 
 /// The search for gaps gives up after so many steps for each job.
 const STEPS_PER_JOB: usize = 600;
 
-/// `None` if the work is stopped, or would take too long.
-pub fn insert_into_gaps(jobs: &Jobs, order: &[u32], control: &Control) -> Option<Vec<Time>> {
-    let solid = order.iter().map(|&job| job as usize).filter(|&job| jobs.length()[job] > 0);
-    match jobs.sharing() {
-        Sharing::Resources(resources) => among_resources(jobs, resources, solid, control),
-        Sharing::Conflicts(conflicts) => among_neighbors(jobs, conflicts, solid, control),
-    }
-}
-
-fn among_neighbors(
+/// Writes the starts of the jobs that have a length.
+pub fn insert_into_gaps(
     jobs: &Jobs,
-    conflicts: &Conflicts,
-    order: impl Iterator<Item = usize>,
+    order: &[u32],
+    start: &mut [Time],
     control: &Control,
-) -> Option<Vec<Time>> {
-    let mut start = jobs.release().to_vec();
-    let mut gaps = Gaps::new(jobs, conflicts);
-    for job in order {
-        control.checkpoint().ok()?;
-        start[job] = gaps.insert(job as u32);
+) -> Result<()> {
+    let order = order.iter().map(|&job| job as usize).filter(|&job| jobs.length()[job] > 0);
+    match jobs.sharing() {
+        Sharing::Resources(resources) => among_resources(jobs, resources, order, start, control),
+        Sharing::Conflicts(conflicts) => {
+            let mut gaps = Gaps::new(jobs, conflicts);
+            for job in order {
+                control.checkpoint()?;
+                start[job] = gaps.insert(job as u32);
+            }
+            Ok(())
+        }
     }
-    Some(start)
 }
 
 fn among_resources(
     jobs: &Jobs,
     resources: &Resources,
     order: impl Iterator<Item = usize>,
+    start: &mut [Time],
     control: &Control,
-) -> Option<Vec<Time>> {
-    let mut start = jobs.release().to_vec();
+) -> Result<()> {
     let mut profiles: Vec<_> = resources.slots().iter().map(|&n| Profile(vec![(0, n)])).collect();
     let (mut steps, mut cursors) = (0, Vec::new());
     for job in order {
         if steps > STEPS_PER_JOB * jobs.len() || control.should_stop() {
-            return None;
+            return Err(Error::Interrupted);
         }
         let (at, length, needs) = (&mut start[job], jobs.length()[job], &resources.needs()[job]);
+        *at = jobs.release()[job];
         cursors.clear();
         cursors.extend(needs.iter().map(|&need| profiles[need as usize].step_at(*at)));
         let (mut agreed, mut turn) = (0, 0);
@@ -60,7 +58,7 @@ fn among_resources(
             steps += profiles[need as usize].take(*at, *at + length);
         }
     }
-    Some(start)
+    Ok(())
 }
 
 /// A step function: from each time on, how many slots of a resource are free.

@@ -1,124 +1,134 @@
-//! Ways to build a schedule in one pass, and the choice among them.
+//! Ways to build a schedule in one pass.
 
 mod handicap;
 mod insertion;
 mod patient;
+mod portfolio;
+mod queue;
 
-use rayon::prelude::*;
+pub use self::portfolio::Portfolio;
 
 use self::handicap::Handicap;
 use self::insertion::insert_into_gaps;
 use self::patient::patient_dispatch;
 use crate::control::Control;
+use crate::error::{Error, Result};
 use crate::scheduling::bound::Forecast;
-use crate::scheduling::greedy::{by_start, list_schedule, shift_left};
-use crate::scheduling::model::{Incumbent, Jobs, Sharing, Time};
+use crate::scheduling::greedy::{by_start, list_schedule_while, shift_left};
+use crate::scheduling::model::{Aim, Arranged, Bottlenecks, MAX_TIME, Schedule, Sharing, Time};
 
-/// Without a time limit, the constructions place about so many jobs together.
-const WORK: usize = 200_000;
-const FEWEST_TRIALS: usize = 2;
-const MOST_TRIALS: usize = 20;
-/// So far above a good bound, every opening gets a trial: heavy tails in weights defeat the first.
-const POOR_GAP: f64 = 0.12;
-/// Jobs of one length end together, so patience gains nothing. Within this gap it is not tried on
-/// large inputs.
-const GOOD_GAP: f64 = 0.02;
-/// With a time limit they go on for this share of what is left.
-const SHARE_OF_TIME: f64 = 0.3;
+/// The start of a job that has not been placed yet.
+const UNSTARTED: Time = Time::MAX;
+/// Holding back keeps a job waiting for this share of its wait in the forecast.
+const SHARE_OF_WAIT: f64 = 0.8;
 
 /// What the constructions go by.
+#[derive(Clone, Copy)]
 pub struct Guide<'a> {
-    pub jobs: &'a Jobs,
-    pub smith_order: &'a [u32],
-    pub forecast: Forecast,
+    pub aim: Aim<'a>,
+    pub arranged: &'a Arranged<'a>,
+    /// `None` until the bound has been computed.
+    pub forecast: Option<&'a Forecast>,
+    /// The cost to beat. A construction may give up once it is sure to cost more.
+    pub ceiling: u128,
 }
 
-#[derive(Debug, Clone, Copy)]
-enum Construction {
+#[derive(Debug, Clone, Copy, PartialEq)]
+pub enum Construction {
     Patient(Handicap),
-    /// Starts whatever fits, but no job before most of its wait in the forecast is over.
+    /// List scheduling by length over weight.
+    SmallestFirst,
+    /// List scheduling in the order of the input.
+    InputOrder,
+    /// List scheduling in the order of the forecast, in which a job first sits out most of its wait.
     HoldBack,
-    /// By length over weight.
+    /// By length over weight, each job takes the first gap that fits it.
     Insertion,
 }
 
-/// The most promising first.
-const OPENINGS: [Construction; 6] = [
-    Construction::Patient(Handicap { smith: 0.75, forecast: 0.0, patience: 0.25 }),
-    Construction::Patient(Handicap { smith: 0.0, forecast: 1.15, patience: 0.02 }),
-    Construction::Patient(Handicap { smith: 0.75, forecast: 0.0, patience: 0.07 }),
-    Construction::Patient(Handicap { smith: 0.0, forecast: 1.15, patience: 0.3 }),
-    Construction::HoldBack,
-    Construction::Insertion,
-];
-
-/// Tries the openings, and then varies the handicap that did best.
-pub fn try_constructions(guide: &Guide<'_>, best: &Incumbent<'_>, control: &Control) {
-    let trials = (WORK / guide.jobs.effort().max(1)).clamp(FEWEST_TRIALS, MOST_TRIALS);
-    let until = control.remaining().map(|left| control.elapsed() + SHARE_OF_TIME * left);
-    let has_one_length = guide.jobs.length().windows(2).all(|pair| pair[0] == pair[1]);
-    if has_one_length && trials == FEWEST_TRIALS && until.is_none() && best.gap() < GOOD_GAP {
-        return;
-    }
-    let at_once = if until.is_some() { rayon::current_num_threads().min(trials) } else { 2 };
-    let has_good_bound = matches!(guide.jobs.sharing(), Sharing::Resources(_));
-    let mut rng = control.rng(u64::MAX);
-    let mut leader: Option<(u128, Handicap)> = None;
-    for tried in (0..).step_by(at_once) {
-        let has_time = until.is_some_and(|until| control.elapsed() < until);
-        let is_poor = has_good_bound && tried < OPENINGS.len() && best.gap() > POOR_GAP;
-        if (tried >= trials && !has_time && !is_poor) || control.should_stop() || best.is_proved() {
-            return;
-        }
-        let choose = |trial: usize| {
-            let variation = || leader.map(|(_, it)| Construction::Patient(it.varied(&mut rng)));
-            OPENINGS.get(trial).copied().or_else(variation)
-        };
-        let ways: Vec<_> = (tried..tried + at_once).filter_map(choose).collect();
-        if ways.is_empty() {
-            return;
-        }
-        let built: Vec<_> = ways.par_iter().map(|way| way.build(guide, control)).collect();
-        for (way, start) in ways.into_iter().zip(built) {
-            if let (Construction::Patient(handicap), Some(start)) = (way, &start) {
-                let cost = guide.jobs.cost(start);
-                leader = leader.filter(|&(least, _)| least < cost).or(Some((cost, handicap)));
-            }
-            best.offer(start, way.name());
-        }
-    }
-}
-
 impl Construction {
-    fn name(self) -> &'static str {
+    pub fn name(self) -> &'static str {
         match self {
             Self::Patient(_) => "patient dispatch",
+            Self::SmallestFirst => "smallest first",
+            Self::InputOrder => "input order",
             Self::HoldBack => "holding back",
             Self::Insertion => "gap insertion",
         }
     }
 
-    /// `None` if the work is stopped, or would take too long.
-    fn build(self, guide: &Guide<'_>, control: &Control) -> Option<Vec<Time>> {
-        let Guide { jobs, smith_order, forecast } = guide;
+    /// If the construction stops early, the jobs that are left are appended in order of priority.
+    /// Only Ctrl-C leaves no schedule.
+    pub fn build(self, guide: &Guide<'_>, control: &Control) -> Result<Schedule> {
+        let jobs = guide.aim.jobs;
+        let unstarted = |(&length, &release)| if length == 0 { release } else { UNSTARTED };
+        let mut start: Vec<_> = jobs.length().iter().zip(jobs.release()).map(unstarted).collect();
+        let is_complete = self.place(guide, &mut start, control).is_ok();
+        if !is_complete || self == Self::HoldBack {
+            let control = control.required();
+            control.checkpoint()?;
+            for (&job, last) in guide.arranged.smith_order.iter().zip(MAX_TIME + 1..) {
+                start[job as usize] = start[job as usize].min(last);
+            }
+            start = shift_left(jobs, &by_start(jobs, &start), &control)?;
+        }
+        Ok(guide.aim.evaluate(start))
+    }
+
+    fn place(self, guide: &Guide<'_>, start: &mut [Time], control: &Control) -> Result<()> {
+        control.checkpoint()?;
+        let (jobs, Arranged { smith_order, input_order, .. }) = (guide.aim.jobs, guide.arranged);
+        let forecast = guide.forecast.ok_or(Error::Interrupted);
         match self {
             Self::Patient(handicap) => {
-                patient_dispatch(jobs, forecast, handicap.of_jobs(jobs, forecast), control)
+                let by_load;
+                let bottlenecks = match (guide.forecast, jobs.sharing()) {
+                    (None, Sharing::Resources(resources)) => {
+                        by_load = Bottlenecks::by_load(resources, jobs.length());
+                        &by_load
+                    }
+                    _ => &forecast?.bottlenecks,
+                };
+                let handicaps = handicap.of_jobs(jobs, guide.forecast);
+                patient_dispatch(jobs, bottlenecks, &handicaps, start, control)
             }
-            Self::HoldBack => hold_back(guide, control),
-            Self::Insertion => insert_into_gaps(jobs, smith_order, control),
+            Self::SmallestFirst => list(guide, smith_order, jobs.release(), start, control),
+            Self::InputOrder => list(guide, input_order, jobs.release(), start, control),
+            Self::HoldBack => {
+                let (forecast, release) = (forecast?, jobs.release());
+                let flow = |job: usize| f64::from(forecast.flow[job]);
+                let finish = |job: usize| release[job] as f64 + flow(job);
+                let mut order = smith_order.clone();
+                order.sort_by_cached_key(|&job| finish(job as usize).to_bits());
+                let wait = |job: usize| SHARE_OF_WAIT * (flow(job) - jobs.length()[job] as f64);
+                let holds: Vec<_> = (0..jobs.len()).map(|j| release[j] + wait(j) as Time).collect();
+                list(&Guide { ceiling: u128::MAX, ..*guide }, &order, &holds, start, control)
+            }
+            Self::Insertion => insert_into_gaps(jobs, smith_order, start, control),
         }
     }
 }
 
-fn hold_back(guide: &Guide<'_>, control: &Control) -> Option<Vec<Time>> {
-    const SHARE_OF_WAIT: f64 = 0.8;
-    let (jobs, flow) = (guide.jobs, &guide.forecast.flow);
-    let finish = |job: usize| jobs.release()[job] as f64 + flow[job];
-    let mut order = guide.smith_order.to_vec();
-    order.sort_by_cached_key(|&job| finish(job as usize).to_bits());
-    let wait = |job: usize| (SHARE_OF_WAIT * (flow[job] - jobs.length()[job] as f64)) as Time;
-    let holds: Vec<_> = (0..jobs.len()).map(|job| jobs.release()[job] + wait(job)).collect();
-    let start = list_schedule(jobs, &order, &holds, control).ok()?;
-    shift_left(jobs, &by_start(jobs, &start), control)
+/// List scheduling that gives up once its cost is sure to exceed the ceiling.
+fn list(
+    guide: &Guide<'_>,
+    order: &[u32],
+    not_before: &[Time],
+    start: &mut [Time],
+    control: &Control,
+) -> Result<()> {
+    let jobs = guide.aim.jobs;
+    let weights = jobs.weight().iter().zip(&*start).filter(|&(_, &start)| start == UNSTARTED);
+    let (mut waiting, mut cost) = (weights.map(|(&weight, _)| u128::from(weight)).sum::<u128>(), 0);
+    let record = |job: usize, now: Time| {
+        let weight = u128::from(jobs.weight()[job]);
+        start[job] = now;
+        waiting -= weight;
+        cost += weight * u128::from(now + jobs.length()[job]);
+        if cost + waiting * u128::from(now) > guide.ceiling {
+            return Err(Error::Interrupted);
+        }
+        if job.is_multiple_of(16) { control.checkpoint() } else { Ok(()) }
+    };
+    list_schedule_while(jobs, order, not_before, record).map(drop)
 }

@@ -3,225 +3,210 @@
 //! Without handicaps this starts whatever fits, and long jobs take resources that short ones need a
 //! moment later. With huge ones it is a fixed order, and resources idle. In between, a resource
 //! waits for a better job only if that job is near.
+//!
+//! That sum is the job's *key*. A job waits in the queue of its bottleneck, so that placing one job
+//! delays all others there at no cost in bookkeeping.
 
-use std::cmp::Reverse;
-use std::collections::{BinaryHeap, VecDeque};
-
+use super::UNSTARTED;
+use super::queue::{FRONT, Queue, Waiting};
 use crate::control::Control;
-use crate::scheduling::bound::Forecast;
+use crate::error::{Error, Result};
+use crate::prefetch::prefetch;
 use crate::scheduling::greedy::Frontier;
-use crate::scheduling::model::{Jobs, Sharing, Time};
+use crate::scheduling::model::{Bottlenecks, Jobs, Sharing, Time};
+use crate::sorting::sorted_by_key;
+use crate::tournament::Tournament;
 
-/// A queue chooses among so many of its best jobs.
-const FRONT: usize = 128;
-/// Of more queues than this, only half as many fit in the cache.
+/// Of more queues than this, only fronts of half the size fit in the cache.
 const MOST_FULL_FRONTS: usize = 500;
 /// The dispatch gives up after looking at so many waiting jobs for each job.
 const LOOKS_PER_JOB: usize = 3000;
 
-#[derive(Debug, Clone, Copy, PartialEq, Eq, PartialOrd, Ord)]
-struct Waiting {
-    handicap: Key,
-    job: u32,
-    /// The cell that held the job back when it was last looked at, apart from its queue's own.
-    watched: u32,
-}
-
-/// Times and handicaps in a unit so fine that handicaps still differ where lengths are small.
-type Key = u64;
-
-/// The jobs that have the same bottleneck. Placing one delays them all, at no cost in bookkeeping.
-#[derive(Default)]
-struct Queue {
-    /// By rising handicap. Its first `FRONT` jobs are the best of all.
-    line: VecDeque<Waiting>,
-    /// Jobs that belong in the middle of a long line, where it would be slow to put them.
-    aside: BinaryHeap<Reverse<Waiting>>,
-    /// No job of this queue can start sooner.
-    free: Time,
-    /// The queue's entry in the agenda. No job of the queue has a lesser key.
-    due: Option<Key>,
-}
-
-impl Queue {
-    fn insert(&mut self, waiting: Waiting) {
-        if self.line.back().is_none_or(|last| *last < waiting) {
-            self.line.push_back(waiting);
-        } else if self.is_behind_front(waiting) {
-            self.aside.push(Reverse(waiting));
-        } else {
-            self.line.insert(self.line.partition_point(|other| *other < waiting), waiting);
-        }
-    }
-
-    fn remove(&mut self, place: usize) -> u32 {
-        let job = self.line.remove(place).expect("a place in the front").job;
-        if let Some(&Reverse(next)) = self.aside.peek()
-            && !self.is_behind_front(next)
-        {
-            self.aside.pop();
-            self.insert(next);
-        }
-        job
-    }
-
-    fn is_behind_front(&self, waiting: Waiting) -> bool {
-        self.line.get(FRONT - 1).is_some_and(|last| *last < waiting)
-    }
-}
-
 struct Dispatch<'a> {
     jobs: &'a Jobs,
+    start: &'a mut [Time],
     frontier: Frontier<'a>,
     queues: Vec<Queue>,
-    agenda: BinaryHeap<Reverse<(Key, u32)>>,
-    start: Vec<Time>,
-    /// A time shifted left by this is a key.
-    fineness: u32,
+    /// The place of the job that was best when each queue was last searched, if it is still there.
+    chosen: Vec<Option<u8>>,
+    /// In a conflict graph, no job of a queue can start before the last one from there ends.
+    last_finish: Vec<Time>,
+    /// For each queue, a key that none of its jobs is below.
+    agenda: Tournament,
+    /// Keys count from here, so that timestamps cost no precision.
+    origin: Time,
     /// Whether a queue's own cell and the watched one are all that a job can wait for.
     watches_all: bool,
     looks: usize,
 }
 
-/// `handicaps` are in ticks. `None` if the work is stopped, or would take too long.
+/// Writes the starts of the jobs that have a length. `handicaps` are in ticks.
 pub fn patient_dispatch(
     jobs: &Jobs,
-    forecast: &Forecast,
-    handicaps: Vec<f64>,
+    bottlenecks: &Bottlenecks,
+    handicaps: &[f32],
+    start: &mut [Time],
     control: &Control,
-) -> Option<Vec<Time>> {
-    let horizon = jobs.release().iter().max().unwrap_or(&0) + jobs.length().iter().sum::<Time>();
-    let fineness = horizon.leading_zeros().saturating_sub(2);
-    let key = |ticks: f64| (ticks.min(horizon as f64) * (1_u64 << fineness) as f64) as Key;
-    let solid = handicaps.into_iter().enumerate().filter(|&(job, _)| jobs.length()[job] > 0);
-    let arrival =
-        |(job, handicap)| (key(handicap) + (jobs.release()[job as usize] << fineness), job);
-    let mut arrivals: Vec<_> = solid.map(|(job, it)| arrival((job as u32, it))).collect();
-    arrivals.sort_unstable_by_key(|&(key, job)| u128::from(key) << 32 | u128::from(job));
+) -> Result<()> {
+    let origin = jobs.grid().origin();
+    let arrival = |job: usize| (jobs.release()[job] - origin) as f64 + f64::from(handicaps[job]);
+    let keys: Vec<u64> = (0..jobs.len()).map(|job| arrival(job).to_bits()).collect();
+    let waiting = (0..jobs.len() as u32).filter(|&job| start[job as usize] == UNSTARTED);
+    let mut arrivals = sorted_by_key(waiting, &keys).into_iter().peekable();
+    drop(keys);
 
-    let mut dispatch = Dispatch::new(jobs, forecast, fineness);
-    let mut arrivals = arrivals.into_iter().peekable();
+    let mut dispatch = Dispatch::new(jobs, bottlenecks, start, origin);
     for step in 0_usize.. {
-        if step % 64 == 0 && (control.should_stop() || dispatch.looks > LOOKS_PER_JOB * jobs.len())
-        {
-            return None;
+        if step % 256 == 0 {
+            control.checkpoint()?;
+            if dispatch.looks > LOOKS_PER_JOB * jobs.len() {
+                return Err(Error::Interrupted);
+            }
         }
-        if let Some((key, job)) = arrivals.next_if(|&(key, _)| key < dispatch.next_due()) {
-            dispatch.admit(job, key, forecast.bottleneck[job as usize]);
-        } else if let Some(Reverse((due, queue))) = dispatch.agenda.pop() {
-            dispatch.serve(queue, due, arrivals.peek().map_or(Key::MAX, |&(key, _)| key));
+        let is_next = |&job: &u32| dispatch.agenda.would_win(arrival(job as usize));
+        if let Some(job) = arrivals.next_if(is_next) {
+            dispatch.admit(job, handicaps[job as usize], bottlenecks.of_job[job as usize]);
+        } else if let Some(queue) = dispatch.agenda.winner() {
+            dispatch.serve(queue);
         } else {
             break;
         }
     }
-    Some(dispatch.start)
+    Ok(())
 }
 
 impl<'a> Dispatch<'a> {
-    fn new(jobs: &'a Jobs, forecast: &Forecast, fineness: u32) -> Self {
+    fn new(jobs: &'a Jobs, bottlenecks: &Bottlenecks, start: &'a mut [Time], origin: Time) -> Self {
+        let mut sizes = vec![0; bottlenecks.count];
+        bottlenecks.of_job.iter().for_each(|&queue| sizes[queue as usize] += 1);
+        let (is_graph, watches_all) = match jobs.sharing() {
+            Sharing::Resources(held) => (false, held.needs().iter().all(|needs| needs.len() <= 2)),
+            Sharing::Conflicts(_) => (true, true),
+        };
         Self {
             jobs,
+            start,
             frontier: Frontier::new(jobs),
-            queues: std::iter::repeat_with(Queue::default).take(forecast.resources).collect(),
-            agenda: BinaryHeap::new(),
-            start: jobs.release().to_vec(),
-            fineness,
-            watches_all: match jobs.sharing() {
-                Sharing::Resources(held) => held.needs().iter().all(|needs| needs.len() <= 2),
-                Sharing::Conflicts(_) => true,
-            },
+            chosen: vec![None; sizes.len()],
+            last_finish: vec![0; if is_graph { sizes.len() } else { 0 }],
+            agenda: Tournament::new(sizes.len()),
+            queues: sizes.into_iter().map(Queue::with_capacity).collect(),
+            origin,
+            watches_all,
             looks: 0,
         }
     }
 
-    fn next_due(&self) -> Key {
-        self.agenda.peek().map_or(Key::MAX, |&Reverse((due, _))| due)
-    }
-
-    /// A job joins in at `key`, its release plus handicap. Either it starts at its release, or it
-    /// waits for a cell, and then its release no longer matters.
-    fn admit(&mut self, job: u32, key: Key, bottleneck: Option<u32>) {
-        let (release, earliest) = (self.start[job as usize], self.frontier.earliest(job));
-        if earliest <= release {
+    /// A job arrives when its release plus handicap is the least key. Either it starts at its
+    /// release, or it waits for a cell, and then its release no longer matters.
+    fn admit(&mut self, job: u32, handicap: f32, queue: u32) {
+        let earliest = self.frontier.earliest(job);
+        if earliest <= self.jobs.release()[job as usize] {
             self.place(job);
             return;
         }
-        let queue = bottleneck.unwrap_or_else(|| {
-            self.queues.push(Queue::default());
-            self.queues.len() as u32 - 1
-        });
         let watched = match self.jobs.sharing() {
             Sharing::Conflicts(_) => job,
             Sharing::Resources(held) => {
-                let other = held.needs()[job as usize].iter().find(|&&other| other != queue);
-                self.frontier.cell_of(*other.unwrap_or(&queue))
+                *held.needs()[job as usize].iter().find(|&&other| other != queue).unwrap_or(&queue)
             }
         };
-        let handicap = key - (release << self.fineness);
-        self.queues[queue as usize].insert(Waiting { handicap, job, watched });
-        self.remind(queue, (earliest << self.fineness) + handicap);
+        let waiting = Waiting { handicap: handicap.to_bits(), job, watched };
+        self.queues[queue as usize].insert(waiting);
+        self.chosen[queue as usize] = None;
+        self.agenda.lower(queue, key(earliest, self.origin, &waiting));
     }
 
-    /// Places the queue's best job, unless a job elsewhere may be better.
-    fn serve(&mut self, queue: u32, due: Key, next_arrival: Key) {
+    /// Takes the queue that is first on the agenda, and places its best job if no other queue may
+    /// have a better one. Keys only rise, so a chosen job whose key still wins is still the best.
+    fn serve(&mut self, queue: u32) {
         let index = queue as usize;
-        if self.queues[index].due.take_if(|current| *current == due).is_none() {
-            return;
+        if let Some(place) = self.chosen[index].take().map(usize::from) {
+            let waiting = self.queues[index].front(FRONT)[place];
+            let blocked_until = if self.watches_all {
+                self.frontier.free(waiting.watched)
+            } else {
+                self.frontier.earliest(waiting.job)
+            };
+            let earliest = blocked_until.max(self.free_from(queue));
+            if self.agenda.would_win(key(earliest, self.origin, &waiting)) {
+                self.queues[index].remove(place);
+                self.place_from(queue, waiting, earliest);
+            }
         }
-        let (mut key, place) = self.best_of(queue);
-        if key <= self.next_due().min(next_arrival) {
-            let job = self.queues[index].remove(place);
-            let finish = self.place(job);
-            self.queues[index].free = finish;
-            let Some(first) = self.queues[index].line.front() else { return };
-            key = (self.free_from(queue) << self.fineness) + first.handicap;
+        let free = self.free_from(queue);
+        let first = self.queues[index].front(1).first();
+        let mut least = first.map_or(f64::INFINITY, |first| key(free, self.origin, first));
+        if self.agenda.would_win(least) && least.is_finite() {
+            least = self.choose(index, free);
         }
-        self.remind(queue, key);
+        self.agenda.set(queue, least);
     }
 
+    #[inline]
     fn free_from(&self, queue: u32) -> Time {
-        match self.jobs.sharing() {
-            Sharing::Resources(_) => self.frontier.free(self.frontier.cell_of(queue)),
-            Sharing::Conflicts(_) => self.queues[queue as usize].free,
-        }
+        self.last_finish.get(queue as usize).copied().unwrap_or_else(|| self.frontier.free(queue))
     }
 
-    /// The least key in a queue's front, and whose it is.
-    fn best_of(&mut self, queue: u32) -> (Key, usize) {
-        let (free, fineness, frontier) = (self.free_from(queue), self.fineness, &self.frontier);
-        let (mut best, mut looks) = ((Key::MAX, 0), 32);
+    /// Finds the best job in the front of a queue, and returns its key.
+    fn choose(&mut self, queue: usize, free: Time) -> f64 {
+        let (frontier, origin) = (&self.frontier, self.origin);
         let reach = if self.queues.len() > MOST_FULL_FRONTS { FRONT / 2 } else { FRONT };
-        let front = self.queues[queue as usize].line.iter_mut().take(reach);
-        for (place, waiting) in front.enumerate() {
-            looks += 1;
-            let key = |time: Time| (time << fineness) + waiting.handicap;
-            if key(free) >= best.0 {
+        let front = self.queues[queue].front(reach);
+        // The search counts from `free`, where single precision is enough.
+        let delay = |cell| frontier.free(cell).saturating_sub(free) as i64 as f32;
+        let (mut least, mut best, mut looks) = (f32::INFINITY, 0, 32 + front.len());
+        for (place, waiting) in front.iter_mut().enumerate() {
+            let handicap = f32::from_bits(waiting.handicap);
+            if handicap >= least {
                 break;
             }
-            if key(frontier.free(waiting.watched)) < best.0 {
+            if handicap + delay(waiting.watched) < least {
                 if !self.watches_all {
                     waiting.watched = frontier.blocker(waiting.job).unwrap_or(waiting.watched);
                     looks += 8;
                 }
-                best = best.min((key(frontier.free(waiting.watched).max(free)), place));
+                if handicap + delay(waiting.watched) < least {
+                    (least, best) = (handicap + delay(waiting.watched), place);
+                }
             }
         }
         self.looks += looks;
-        best
+        self.chosen[queue] = Some(best as u8);
+        prefetch(self.jobs.length(), front[best].job as usize);
+        prefetch(self.start, front[best].job as usize);
+        key(frontier.free(front[best].watched).max(free), origin, &front[best])
     }
 
-    fn remind(&mut self, queue: u32, key: Key) {
-        let due = &mut self.queues[queue as usize].due;
-        if due.is_none_or(|due| key < due) {
-            *due = Some(key);
-            self.agenda.push(Reverse((key, queue)));
+    /// A transfer's resources are its queue and the one that it watches, which spares looking them up.
+    #[inline]
+    fn place_from(&mut self, queue: u32, Waiting { job, watched, .. }: Waiting, start: Time) {
+        if !self.last_finish.is_empty() {
+            self.last_finish[queue as usize] = self.place(job);
+        } else if self.watches_all {
+            let finish = start + self.jobs.length()[job as usize];
+            self.start[job as usize] = start;
+            self.frontier.occupy(queue, start, finish);
+            if watched != queue {
+                self.frontier.occupy(watched, start, finish);
+            }
+        } else {
+            self.place(job);
         }
     }
 
     /// Returns the job's finish.
+    #[inline]
     fn place(&mut self, job: u32) -> Time {
-        let (start, length) = (&mut self.start[job as usize], self.jobs.length()[job as usize]);
-        *start = self.frontier.append(job, *start, |at| at + length);
-        *start + length
+        let (release, length) =
+            (self.jobs.release()[job as usize], self.jobs.length()[job as usize]);
+        let start = self.frontier.append(job, release, |at| at + length);
+        self.start[job as usize] = start;
+        start + length
     }
+}
+
+#[inline]
+fn key(start: Time, origin: Time, waiting: &Waiting) -> f64 {
+    start.saturating_sub(origin) as i64 as f64 + f64::from(f32::from_bits(waiting.handicap))
 }

@@ -1,41 +1,36 @@
-//! Building a schedule by putting each job behind all that came before it.
+//! Building a schedule by putting each job behind all that were placed before it.
 
 use crate::control::Control;
+use crate::error::Result;
 use crate::scheduling::model::{Jobs, Sharing, Time, Times};
+use crate::sorting::sorted_by_key;
 
 /// So many jobs are placed between two looks at the clock.
-const JOBS_PER_LOOK: usize = 64;
-/// Up to so many slots are kept sorted, so that a job can take the one that wastes least.
+const JOBS_PER_CHECKPOINT: usize = 64;
+/// Up to so many slots are kept sorted, so that a job can take the one that wastes least time.
 const SORTED_SLOTS: usize = 64;
 
-/// From when on everything is free. A resource has a cell for each slot, the earliest first. In a
-/// conflict graph each job has a cell, which its neighbors push back.
+/// The times from which everything is free, kept in *cells*. Each resource has a cell. In a
+/// conflict graph each job has one, which its neighbors push back.
 pub struct Frontier<'a> {
     sharing: &'a Sharing,
-    first_cell: Vec<u32>,
     free: Vec<Time>,
+    /// For each resource, when each slot is free, the earliest first. Empty if all have one slot.
+    slots: Vec<Vec<Time>>,
 }
 
 impl<'a> Frontier<'a> {
-    /// `jobs` are [`Arranged`](super::arranged::Arranged), so they have fewer slots than needs.
+    /// No resource of `jobs` may have more slots than users.
     pub fn new(jobs: &'a Jobs) -> Self {
-        let mut first_cell = vec![0];
-        let cells = match jobs.sharing() {
-            Sharing::Conflicts(_) => jobs.len(),
-            Sharing::Resources(resources) => {
-                for (resource, slots) in resources.slots().iter().enumerate() {
-                    first_cell.push(first_cell[resource] + slots);
-                }
-                first_cell[resources.count()] as usize
-            }
+        let (cells, mut slots) = match jobs.sharing() {
+            Sharing::Conflicts(_) => (jobs.len(), &[][..]),
+            Sharing::Resources(resources) => (resources.count(), resources.slots()),
         };
-        Self { sharing: jobs.sharing(), first_cell, free: vec![0; cells] }
-    }
-
-    /// The cell that tells when a resource next has a free slot.
-    #[inline]
-    pub fn cell_of(&self, resource: u32) -> u32 {
-        self.first_cell[resource as usize]
+        if slots.iter().all(|&count| count == 1) {
+            slots = &[];
+        }
+        let slots = slots.iter().map(|&count| vec![0; count as usize]).collect();
+        Self { sharing: jobs.sharing(), free: vec![0; cells], slots }
     }
 
     #[inline]
@@ -49,8 +44,7 @@ impl<'a> Frontier<'a> {
         match self.sharing {
             Sharing::Conflicts(_) => Some(job),
             Sharing::Resources(resources) => {
-                let cells = resources.needs()[job as usize].iter().map(|&at| self.cell_of(at));
-                cells.max_by_key(|&cell| self.free(cell))
+                resources.needs()[job as usize].iter().copied().max_by_key(|&cell| self.free(cell))
             }
         }
     }
@@ -58,12 +52,19 @@ impl<'a> Frontier<'a> {
     /// When a job could start, its release aside.
     #[inline]
     pub fn earliest(&self, job: u32) -> Time {
-        self.blocker(job).map_or(0, |cell| self.free(cell))
+        match self.sharing {
+            Sharing::Conflicts(_) => self.free(job),
+            Sharing::Resources(resources) => {
+                resources.needs()[job as usize].iter().fold(0, |at, &cell| self.free(cell).max(at))
+            }
+        }
     }
 
-    /// Places a job that has a length, no sooner than [`Self::earliest`].
+    /// Places a job that has a length as soon as it can start, and returns that time.
     #[inline]
-    pub fn occupy(&mut self, job: u32, start: Time, finish: Time) {
+    pub fn append(&mut self, job: u32, release: Time, finish: impl FnOnce(Time) -> Time) -> Time {
+        let start = self.earliest(job).max(release);
+        let finish = finish(start);
         match self.sharing {
             Sharing::Conflicts(conflicts) => conflicts.for_each_neighbor(job, |other| {
                 let free = &mut self.free[other as usize];
@@ -71,37 +72,37 @@ impl<'a> Frontier<'a> {
             }),
             Sharing::Resources(resources) => {
                 for &resource in &resources.needs()[job as usize] {
-                    let cells =
-                        self.cell_of(resource) as usize..self.cell_of(resource + 1) as usize;
-                    match &mut self.free[cells] {
-                        [only] => *only = finish,
-                        few if few.len() <= SORTED_SLOTS => take_latest(few, start, finish),
-                        many => take_earliest(many, finish),
-                    }
+                    self.occupy(resource, start, finish);
                 }
             }
         }
+        start
     }
 
-    /// Places `job` as soon as it can start, and returns that time.
+    /// Takes a slot of a resource that is free at `start`.
     #[inline]
-    pub fn append(&mut self, job: u32, release: Time, finish: impl FnOnce(Time) -> Time) -> Time {
-        let start = self.earliest(job).max(release);
-        self.occupy(job, start, finish(start));
-        start
+    pub fn occupy(&mut self, resource: u32, start: Time, finish: Time) {
+        self.free[resource as usize] = match self.slots.get_mut(resource as usize) {
+            None => finish,
+            Some(few) if few.len() <= SORTED_SLOTS => take_latest(few, start, finish),
+            Some(many) => take_earliest(many, finish),
+        };
     }
 }
 
-fn take_latest(sorted: &mut [Time], start: Time, finish: Time) {
+/// Takes the slot that fell free last before `start`. Returns when the next slot is free.
+fn take_latest(sorted: &mut [Time], start: Time, finish: Time) -> Time {
     let mut at = sorted.partition_point(|&free| free <= start) - 1;
     while sorted.get(at + 1).is_some_and(|&free| free < finish) {
         sorted[at] = sorted[at + 1];
         at += 1;
     }
     sorted[at] = finish;
+    sorted[0]
 }
 
-fn take_earliest(heap: &mut [Time], finish: Time) {
+/// Takes the slot on top of a heap. Returns when the next slot is free.
+fn take_earliest(heap: &mut [Time], finish: Time) -> Time {
     let mut at = 0;
     while let Some(child) = (2 * at + 1..heap.len().min(2 * at + 3)).min_by_key(|&c| heap[c])
         && heap[child] < finish
@@ -110,31 +111,30 @@ fn take_earliest(heap: &mut [Time], finish: Time) {
         at = child;
     }
     heap[at] = finish;
+    heap[0]
 }
 
 /// The jobs that have a length, by rising start.
 pub fn by_start(jobs: &Jobs, start: &[Time]) -> Vec<u32> {
-    let solid = (0..jobs.len() as u32).filter(|&job| jobs.length()[job as usize] > 0);
-    let mut timed: Vec<_> = solid.map(|job| (start[job as usize], job)).collect();
-    timed.sort_unstable_by_key(|&(time, job)| u128::from(time) << 32 | u128::from(job));
-    timed.iter().map(|&(_, job)| job).collect()
+    sorted_by_key((0..jobs.len() as u32).filter(|&job| jobs.length()[job as usize] > 0), start)
 }
 
-/// Starts the jobs as early as they can, in the order [`by_start`] of a schedule. If that one is
-/// valid, no job is delayed: what is in a job's way now was running at its old start.
-///
-/// `None` if the work is stopped.
-pub fn shift_left(jobs: &Jobs, order: &[u32], control: &Control) -> Option<Vec<Time>> {
+/// Starts each job as early as it can after those before it in `order`. If that is the order
+/// [`by_start`] of a valid schedule, no job is delayed: whatever is in a job's way now was running
+/// at its old start.
+pub fn shift_left(jobs: &Jobs, order: &[u32], control: &Control) -> Result<Vec<Time>> {
     let mut frontier = Frontier::new(jobs);
     let mut start = jobs.release().to_vec();
-    for run in order.chunks(JOBS_PER_LOOK) {
-        control.checkpoint().ok()?;
+    for run in order.chunks(JOBS_PER_CHECKPOINT) {
+        control.checkpoint()?;
         for &job in run {
             let (start, length) = (&mut start[job as usize], jobs.length()[job as usize]);
-            *start = frontier.append(job, *start, |at| at + length);
+            if length > 0 {
+                *start = frontier.append(job, *start, |at| at + length);
+            }
         }
     }
-    Some(start)
+    Ok(start)
 }
 
 /// A schedule in the user's terms. Floats are shifted left in their own arithmetic, so that a job

@@ -5,12 +5,12 @@ use std::collections::BinaryHeap;
 
 use fastrand::Rng;
 
-use super::timetable::{Entry, Precedence};
+use super::timetable::{Placement, Precedence};
 use crate::lists::Lists;
 use crate::scheduling::model::{Resources, Time};
 
 const NONE: u32 = u32::MAX;
-/// A rival is at most so many jobs away on one slot.
+/// A partner is at most so many jobs away on one slot.
 const HOPS: usize = 3;
 
 /// One job's use of one resource. Uses are numbered like the items of [`Resources::needs`].
@@ -23,7 +23,7 @@ struct Link {
     place: u32,
 }
 
-/// A job's use of a resource, and a rival's.
+/// A job's use of a resource, and a partner's.
 #[derive(Debug, Clone, Copy)]
 pub struct Encounter {
     own: u32,
@@ -37,7 +37,7 @@ pub struct Chains<'a> {
     uses: Lists,
     /// The uses that were moved, each with where it stood.
     moved: Vec<(u32, Link)>,
-    work: usize,
+    steps: usize,
 }
 
 impl<'a> Chains<'a> {
@@ -45,7 +45,7 @@ impl<'a> Chains<'a> {
         let link = |job| Link { job, before: NONE, after: NONE, place: 0 };
         let jobs = resources.needs().iter().zip(0..);
         let links = jobs.flat_map(|(needs, job)| needs.iter().map(move |_| link(job))).collect();
-        Self { resources, links, uses: Lists::default(), moved: Vec::new(), work: 0 }
+        Self { resources, links, uses: Lists::default(), moved: Vec::new(), steps: 0 }
     }
 
     #[inline]
@@ -68,10 +68,16 @@ impl<'a> Chains<'a> {
         }
     }
 
-    /// Puts each use of `job` where its turn belongs. The use `change.0` goes to the chain of
+    /// Puts each use of `job` where its position belongs. The use `change.0` goes to the chain of
     /// `change.1`, if that is one; all others stay on their chains.
-    fn relocate(&mut self, job: u32, change: (u32, u32), entries: &[Entry], woken: &mut Vec<u32>) {
-        let turn = entries[job as usize].turn;
+    fn relocate(
+        &mut self,
+        job: u32,
+        change: (u32, u32),
+        placements: &[Placement],
+        woken: &mut Vec<u32>,
+    ) {
+        let position = placements[job as usize].position;
         for moving in self.resources.needs().range(job as usize).map(|at| at as u32) {
             let old = self.links[moving as usize];
             let (mut before, mut after) = (old.before, old.after);
@@ -79,13 +85,19 @@ impl<'a> Chains<'a> {
             if moving == change.0 && change.1 != NONE {
                 (before, after) = (change.1, self.links[change.1 as usize].after);
             }
-            while self.job_at(before).is_some_and(|other| entries[other as usize].turn > turn) {
+            while self
+                .job_at(before)
+                .is_some_and(|other| placements[other as usize].position > position)
+            {
                 (before, after) = (self.links[before as usize].before, before);
-                self.work += 1;
+                self.steps += 1;
             }
-            while self.job_at(after).is_some_and(|other| entries[other as usize].turn < turn) {
+            while self
+                .job_at(after)
+                .is_some_and(|other| placements[other as usize].position < position)
+            {
                 (before, after) = (after, self.links[after as usize].after);
-                self.work += 1;
+                self.steps += 1;
             }
             self.join(before, moving);
             self.join(moving, after);
@@ -98,9 +110,9 @@ impl<'a> Chains<'a> {
 }
 
 impl Precedence for Chains<'_> {
-    type Rival = Encounter;
+    type Partner = Encounter;
 
-    fn follow(&mut self, by_start: &[u32], entries: &[Entry]) {
+    fn follow(&mut self, by_start: &[u32], placements: &[Placement]) {
         let needs = self.resources.needs();
         let of_job =
             |&job: &u32| needs.range(job as usize).map(|at| (needs.items()[at], at as u32));
@@ -110,7 +122,7 @@ impl Precedence for Chains<'_> {
             chain_ends.clear();
             chain_ends.extend((0..slots).map(|_| Reverse((0, NONE))));
             for (place, &link) in uses.range(resource).zip(&uses[resource]) {
-                let finish = entries[self.links[link as usize].job as usize].finish();
+                let finish = placements[self.links[link as usize].job as usize].finish();
                 let mut first_free = chain_ends.peek_mut().expect("a resource has a slot");
                 let Reverse((_, last)) =
                     std::mem::replace(&mut *first_free, Reverse((finish, link)));
@@ -122,8 +134,8 @@ impl Precedence for Chains<'_> {
         self.uses = uses;
     }
 
-    fn rival(&mut self, job: u32, _: &[Entry], rng: &mut Rng) -> Option<(Encounter, u32)> {
-        self.work += 6;
+    fn partner(&mut self, job: u32, _: &[Placement], rng: &mut Rng) -> Option<(Encounter, u32)> {
+        self.steps += 6;
         let own = rng.choice(self.resources.needs().range(job as usize))?;
         let resource = self.resources.needs().items()[own] as usize;
         let (place, all) = (self.links[own].place as usize, self.uses.range(resource));
@@ -136,20 +148,20 @@ impl Precedence for Chains<'_> {
 
     fn reorder(
         &mut self,
-        (job, turn): (u32, u64),
-        (Encounter { own, theirs }, rival_turn): (Encounter, Option<u64>),
-        entries: &mut [Entry],
+        (job, position): (u32, u64),
+        (Encounter { own, theirs }, other_position): (Encounter, Option<u64>),
+        placements: &mut [Placement],
         disturbed: &mut Vec<u32>,
     ) {
         self.moved.clear();
         let Link { before, after, .. } = self.links[own as usize];
-        entries[job as usize].turn = turn;
-        self.relocate(job, (own, theirs), entries, disturbed);
-        if let Some(turn) = rival_turn {
-            let rival = self.links[theirs as usize].job;
+        placements[job as usize].position = position;
+        self.relocate(job, (own, theirs), placements, disturbed);
+        if let Some(position) = other_position {
+            let partner = self.links[theirs as usize].job;
             let chain = [before, after].into_iter().find(|&link| link != NONE && link != theirs);
-            entries[rival as usize].turn = turn;
-            self.relocate(rival, (theirs, chain.unwrap_or(NONE)), entries, disturbed);
+            placements[partner as usize].position = position;
+            self.relocate(partner, (theirs, chain.unwrap_or(NONE)), placements, disturbed);
         }
     }
 
@@ -163,19 +175,19 @@ impl Precedence for Chains<'_> {
     }
 
     #[inline]
-    fn ready(&mut self, job: u32, entries: &[Entry]) -> Time {
-        self.work += 1 + self.links_of(job).len();
+    fn ready(&mut self, job: u32, placements: &[Placement]) -> Time {
+        self.steps += 1 + self.links_of(job).len();
         let before = self.links_of(job).iter().filter_map(|link| self.job_at(link.before));
-        before.map(|other| entries[other as usize].finish()).max().unwrap_or(0)
+        before.map(|other| placements[other as usize].finish()).max().unwrap_or(0)
     }
 
     #[inline]
-    fn waiting_for(&self, job: u32, time: Time, entries: &[Entry], found: &mut Vec<u32>) {
+    fn waiting_for(&self, job: u32, time: Time, placements: &[Placement], found: &mut Vec<u32>) {
         let after = self.links_of(job).iter().filter_map(|link| self.job_at(link.after));
-        found.extend(after.filter(|&other| entries[other as usize].start <= time));
+        found.extend(after.filter(|&other| placements[other as usize].start <= time));
     }
 
-    fn work(&self) -> usize {
-        self.work
+    fn steps(&self) -> usize {
+        self.steps
     }
 }

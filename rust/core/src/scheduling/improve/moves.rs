@@ -23,7 +23,7 @@ pub trait Moves {
     fn try_move(&mut self, job: u32, tolerance: Tolerance, rng: &mut Rng) -> f64;
 
     /// A count of steps, each of a few dozen nanoseconds.
-    fn work(&self) -> usize;
+    fn steps(&self) -> usize;
 }
 
 /// Two kinds of move. Each new schedule goes to the kind that has done less work.
@@ -31,7 +31,7 @@ pub struct Alternating<'a>(pub [Box<dyn Moves + Send + 'a>; 2]);
 
 impl Moves for Alternating<'_> {
     fn set(&mut self, start: &[Time], by_start: &[u32]) {
-        self.0.sort_by_key(|moves| moves.work());
+        self.0.sort_by_key(|moves| moves.steps());
         self.0[0].set(start, by_start);
     }
 
@@ -43,7 +43,7 @@ impl Moves for Alternating<'_> {
         self.0[0].try_move(job, tolerance, rng)
     }
 
-    fn work(&self) -> usize {
-        self.0.iter().map(|moves| moves.work()).sum()
+    fn steps(&self) -> usize {
+        self.0.iter().map(|moves| moves.steps()).sum()
     }
 }

@@ -1,48 +1,47 @@
-//! Precedence in a conflict graph: a job waits for all its neighbors with an earlier turn.
+//! Precedence in a conflict graph: a job waits for all its neighbors with an earlier position.
 
 use fastrand::Rng;
 
-use super::timetable::{Entry, Precedence};
+use super::timetable::{Placement, Precedence};
 use crate::graph::Conflicts;
 use crate::scheduling::model::Time;
 
-/// A rival is the nearest in time of up to so many random neighbors.
+/// A partner is the nearest in time of up to so many random neighbors.
 const MOST_DRAWS: usize = 4;
 
 pub struct Neighbors<'a> {
     conflicts: &'a Conflicts,
     /// The neighbors that have a length, of the job that was last looked at.
     near: Vec<u32>,
-    work: usize,
+    steps: usize,
 }
 
 impl<'a> Neighbors<'a> {
     pub fn new(conflicts: &'a Conflicts) -> Self {
-        Self { conflicts, near: Vec::new(), work: 0 }
+        Self { conflicts, near: Vec::new(), steps: 0 }
     }
 
     #[inline]
-    fn look_at(&mut self, job: u32, entries: &[Entry]) {
+    fn look_at(&mut self, job: u32, placements: &[Placement]) {
         self.near.clear();
         self.conflicts.for_each_neighbor(job, |other| {
-            if entries[other as usize].length > 0 {
+            if placements[other as usize].length > 0 {
                 self.near.push(other);
             }
         });
-        let scans_all = matches!(self.conflicts, Conflicts::Trapezoids(_));
-        self.work += 3 + if scans_all { entries.len() } else { self.near.len() / 2 };
+        self.steps += 3 + self.conflicts.items_scanned(self.near.len()) / 2;
     }
 }
 
 impl Precedence for Neighbors<'_> {
-    type Rival = u32;
+    type Partner = u32;
 
-    fn follow(&mut self, _: &[u32], _: &[Entry]) {}
+    fn follow(&mut self, _: &[u32], _: &[Placement]) {}
 
-    fn rival(&mut self, job: u32, entries: &[Entry], rng: &mut Rng) -> Option<(u32, u32)> {
-        self.look_at(job, entries);
-        let turn = entries[job as usize].turn;
-        let distance = |&other: &u32| entries[other as usize].turn.abs_diff(turn);
+    fn partner(&mut self, job: u32, placements: &[Placement], rng: &mut Rng) -> Option<(u32, u32)> {
+        self.look_at(job, placements);
+        let position = placements[job as usize].position;
+        let distance = |&other: &u32| placements[other as usize].position.abs_diff(position);
         let draws = rng.usize(1..=MOST_DRAWS);
         let sample = (0..draws).filter_map(|_| rng.choice(&self.near).copied());
         sample.min_by_key(distance).map(|other| (other, other))
@@ -50,19 +49,21 @@ impl Precedence for Neighbors<'_> {
 
     fn reorder(
         &mut self,
-        (job, turn): (u32, u64),
-        (rival, rival_turn): (u32, Option<u64>),
-        entries: &mut [Entry],
+        (job, position): (u32, u64),
+        (partner, other_position): (u32, Option<u64>),
+        placements: &mut [Placement],
         disturbed: &mut Vec<u32>,
     ) {
-        for (job, turn) in [(job, turn)].into_iter().chain(rival_turn.map(|turn| (rival, turn))) {
-            self.look_at(job, entries);
-            let old = std::mem::replace(&mut entries[job as usize].turn, turn);
-            let finish = entries[job as usize].finish();
+        for (job, position) in
+            [(job, position)].into_iter().chain(other_position.map(|position| (partner, position)))
+        {
+            self.look_at(job, placements);
+            let old = std::mem::replace(&mut placements[job as usize].position, position);
+            let finish = placements[job as usize].finish();
             // A job that was passed cares only if it waited for just this one, or is now in its way.
             disturbed.extend(self.near.iter().filter(|&&other| {
-                let other = &entries[other as usize];
-                (old < other.turn) != (turn < other.turn) && other.start <= finish
+                let other = &placements[other as usize];
+                (old < other.position) != (position < other.position) && other.start <= finish
             }));
         }
     }
@@ -70,22 +71,25 @@ impl Precedence for Neighbors<'_> {
     fn undo(&mut self) {}
 
     #[inline]
-    fn ready(&mut self, job: u32, entries: &[Entry]) -> Time {
-        self.look_at(job, entries);
-        let turn = entries[job as usize].turn;
-        let near = self.near.iter().map(|&other| &entries[other as usize]);
-        near.map(|other| if other.turn < turn { other.finish() } else { 0 }).max().unwrap_or(0)
+    fn ready(&mut self, job: u32, placements: &[Placement]) -> Time {
+        self.look_at(job, placements);
+        let position = placements[job as usize].position;
+        let near = self.near.iter().map(|&other| &placements[other as usize]);
+        near.map(|other| if other.position < position { other.finish() } else { 0 })
+            .max()
+            .unwrap_or(0)
     }
 
     #[inline]
-    fn waiting_for(&self, job: u32, time: Time, entries: &[Entry], found: &mut Vec<u32>) {
-        let turn = entries[job as usize].turn;
+    fn waiting_for(&self, job: u32, time: Time, placements: &[Placement], found: &mut Vec<u32>) {
+        let position = placements[job as usize].position;
         found.extend(self.near.iter().filter(|&&other| {
-            entries[other as usize].turn > turn && entries[other as usize].start <= time
+            placements[other as usize].position > position
+                && placements[other as usize].start <= time
         }));
     }
 
-    fn work(&self) -> usize {
-        self.work
+    fn steps(&self) -> usize {
+        self.steps
     }
 }

@@ -6,24 +6,23 @@ use std::collections::BinaryHeap;
 use fastrand::Rng;
 
 use super::moves::{Moves, Tolerance};
-use crate::scheduling::model::{Jobs, Time};
+use crate::scheduling::model::{Aim, Time};
 
 /// A change that is still a loss after moving so many jobs is given up.
 const REACH: usize = 16;
 
 #[derive(Debug, Clone, Copy)]
-pub struct Entry {
+pub struct Placement {
     pub start: Time,
     pub length: Time,
-    /// Of two jobs in each other's way, the one with the lesser turn goes first. At rest it is
+    /// Of two jobs in each other's way, the one with the lesser position goes first. At rest it is
     /// twice the start plus one, which leaves the even numbers for jobs that are being moved.
-    pub turn: u64,
+    pub position: u64,
     release: Time,
-    weight: f32,
     is_queued: bool,
 }
 
-impl Entry {
+impl Placement {
     #[inline]
     pub fn finish(&self) -> Time {
         self.start + self.length
@@ -31,148 +30,164 @@ impl Entry {
 
     #[inline]
     fn rest_at(&mut self, start: Time) {
-        (self.start, self.turn) = (start, 2 * start + 1);
+        (self.start, self.position) = (start, 2 * start + 1);
     }
 }
 
 /// Who has to wait for whom.
 pub trait Precedence {
-    /// Names a job that is in the way of another.
-    type Rival: Copy;
+    /// Names the other job of a move: one that cannot run together with the first.
+    type Partner: Copy;
 
     /// Takes its order from a valid schedule, whose jobs are given by rising start.
-    fn follow(&mut self, by_start: &[u32], entries: &[Entry]);
+    fn follow(&mut self, by_start: &[u32], placements: &[Placement]);
 
-    /// A random rival that runs at about the same time, and its job.
-    fn rival(&mut self, job: u32, entries: &[Entry], rng: &mut Rng) -> Option<(Self::Rival, u32)>;
+    /// A random partner that runs at about the same time, and its job.
+    fn partner(
+        &mut self,
+        job: u32,
+        placements: &[Placement],
+        rng: &mut Rng,
+    ) -> Option<(Self::Partner, u32)>;
 
-    /// Gives `job` a new turn, next to `rival`. If that gets a turn too, it takes the job's place.
+    /// Gives `job` a new position, next to `partner`. If that gets a position too, it takes the job's place.
     /// Adds the jobs that now wait for someone else to `disturbed`.
     fn reorder(
         &mut self,
         job: (u32, u64),
-        rival: (Self::Rival, Option<u64>),
-        entries: &mut [Entry],
+        partner: (Self::Partner, Option<u64>),
+        placements: &mut [Placement],
         disturbed: &mut Vec<u32>,
     );
 
-    /// Takes back the last [`Self::reorder`], except for the turns.
+    /// Takes back the last [`Self::reorder`], except for the positions.
     fn undo(&mut self);
 
     /// When all that a job waits for is done.
-    fn ready(&mut self, job: u32, entries: &[Entry]) -> Time;
+    fn ready(&mut self, job: u32, placements: &[Placement]) -> Time;
 
     /// Adds the jobs that wait for `job`, which was last given to [`Self::ready`], and that start
     /// by `time`.
-    fn waiting_for(&self, job: u32, time: Time, entries: &[Entry], found: &mut Vec<u32>);
+    fn waiting_for(&self, job: u32, time: Time, placements: &[Placement], found: &mut Vec<u32>);
 
-    /// As [`Moves::work`].
-    fn work(&self) -> usize;
+    /// As [`Moves::steps`].
+    fn steps(&self) -> usize;
 }
 
-pub struct Timetable<P> {
+pub struct Timetable<'a, P> {
+    aim: Aim<'a>,
     precedence: P,
-    entries: Vec<Entry>,
-    /// Turns and jobs, of those whose start may be out of date.
+    placements: Vec<Placement>,
+    /// Positions and jobs, of those whose start may be out of date.
     queue: BinaryHeap<Reverse<u128>>,
     disturbed: Vec<u32>,
     old_starts: Vec<(u32, Time)>,
 }
 
-impl<P: Precedence> Timetable<P> {
-    pub fn new(jobs: &Jobs, precedence: P) -> Self {
-        let entry = |job: usize| Entry {
+impl<'a, P: Precedence> Timetable<'a, P> {
+    pub fn new(aim: Aim<'a>, precedence: P) -> Self {
+        let jobs = aim.jobs;
+        let placement = |job: usize| Placement {
             start: jobs.release()[job],
             length: jobs.length()[job],
-            turn: 0,
+            position: 0,
             release: jobs.release()[job],
-            weight: jobs.weight()[job] as f32,
             is_queued: false,
         };
-        let entries = (0..jobs.len()).map(entry).collect();
+        let placements = (0..jobs.len()).map(placement).collect();
         Self {
+            aim,
             precedence,
-            entries,
+            placements,
             queue: BinaryHeap::new(),
             disturbed: vec![],
             old_starts: vec![],
         }
     }
 
-    /// Brings the starts up to date in order of turns, so that each job is visited once.
+    /// Brings the starts up to date in order of positions, so that each job is visited once.
     fn propagate(&mut self, tolerance: Tolerance) -> Option<f64> {
         let mut change = 0.0;
         loop {
             for job in self.disturbed.drain(..) {
-                let entry = &mut self.entries[job as usize];
-                if !std::mem::replace(&mut entry.is_queued, true) {
-                    self.queue.push(Reverse(u128::from(entry.turn) << 32 | u128::from(job)));
+                let placement = &mut self.placements[job as usize];
+                if !std::mem::replace(&mut placement.is_queued, true) {
+                    self.queue
+                        .push(Reverse(u128::from(placement.position) << 32 | u128::from(job)));
                 }
             }
             let Some(Reverse(next)) = self.queue.pop() else {
                 return (change <= tolerance.in_the_end).then_some(change);
             };
             let job = next as u32;
-            let ready = self.precedence.ready(job, &self.entries);
-            let entry = &mut self.entries[job as usize];
-            entry.is_queued = false;
-            let (old, new) = (entry.start, ready.max(entry.release));
+            let ready = self.precedence.ready(job, &self.placements);
+            let placement = &mut self.placements[job as usize];
+            placement.is_queued = false;
+            let (old, new) = (placement.start, ready.max(placement.release));
             if old == new {
                 continue;
             }
-            entry.start = new;
+            placement.start = new;
             self.old_starts.push((job, old));
-            change += f64::from(entry.weight) * (new as i64 - old as i64) as f64;
-            let latest_finish = old.max(new) + entry.length;
+            change += self.aim.change(job, old + placement.length, new + placement.length);
+            let latest_finish = old.max(new) + placement.length;
             let is_young = self.old_starts.len() <= REACH;
             if change > if is_young { tolerance.on_the_way } else { tolerance.in_the_end } {
                 for Reverse(left) in self.queue.drain() {
-                    self.entries[left as u32 as usize].is_queued = false;
+                    self.placements[left as u32 as usize].is_queued = false;
                 }
                 return None;
             }
-            self.precedence.waiting_for(job, latest_finish, &self.entries, &mut self.disturbed);
+            self.precedence.waiting_for(job, latest_finish, &self.placements, &mut self.disturbed);
         }
     }
 }
 
-impl<P: Precedence> Moves for Timetable<P> {
+impl<P: Precedence> Moves for Timetable<'_, P> {
     fn set(&mut self, start: &[Time], by_start: &[u32]) {
-        self.entries.iter_mut().zip(start).for_each(|(entry, &start)| entry.rest_at(start));
-        self.precedence.follow(by_start, &self.entries);
+        self.placements
+            .iter_mut()
+            .zip(start)
+            .for_each(|(placement, &start)| placement.rest_at(start));
+        self.precedence.follow(by_start, &self.placements);
     }
 
     fn start(&self) -> Vec<Time> {
-        self.entries.iter().map(|entry| entry.start).collect()
+        self.placements.iter().map(|placement| placement.start).collect()
     }
 
-    fn work(&self) -> usize {
-        self.precedence.work()
+    fn steps(&self) -> usize {
+        self.precedence.steps()
     }
 
-    /// Moves `job` past a random rival, or swaps the two.
+    /// Moves `job` past a random partner, or swaps the two.
     fn try_move(&mut self, job: u32, tolerance: Tolerance, rng: &mut Rng) -> f64 {
-        let Some((rival, other)) = self.precedence.rival(job, &self.entries, rng) else {
+        let Some((partner, other)) = self.precedence.partner(job, &self.placements, rng) else {
             return 0.0;
         };
-        let (own, theirs) = (self.entries[job as usize], self.entries[other as usize]);
-        let (turn, rival_turn) = if own.turn <= theirs.turn {
-            (theirs.turn + 1, own.turn - 1)
+        let (own, theirs) = (self.placements[job as usize], self.placements[other as usize]);
+        let (position, other_position) = if own.position <= theirs.position {
+            (theirs.position + 1, own.position - 1)
         } else {
-            (theirs.turn - 1, own.turn + 1)
+            (theirs.position - 1, own.position + 1)
         };
-        let rival = (rival, rng.bool().then_some(rival_turn));
+        let partner = (partner, rng.bool().then_some(other_position));
         self.old_starts.extend([(job, own.start), (other, theirs.start)]);
         self.disturbed.extend([job, other]);
-        self.precedence.reorder((job, turn), rival, &mut self.entries, &mut self.disturbed);
+        self.precedence.reorder(
+            (job, position),
+            partner,
+            &mut self.placements,
+            &mut self.disturbed,
+        );
 
         let change = self.propagate(tolerance);
         if change.is_none() {
             self.precedence.undo();
         }
         for (job, old) in self.old_starts.drain(..) {
-            let entry = &mut self.entries[job as usize];
-            entry.rest_at(if change.is_some() { entry.start } else { old });
+            let placement = &mut self.placements[job as usize];
+            placement.rest_at(if change.is_some() { placement.start } else { old });
         }
         change.unwrap_or(0.0)
     }

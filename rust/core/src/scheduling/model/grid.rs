@@ -42,6 +42,7 @@ pub struct Grid {
 impl Grid {
     /// Fails if the jobs, run one by one after the last release, would overflow.
     pub fn whole(length: Vec<Time>, release: Vec<Time>) -> Result<Self> {
+        let release = zeros_like(&release).unwrap_or(release);
         let grid = Self { length, release, exponent: 0, real: None };
         grid.with_room_for(1)?;
         Ok(grid)
@@ -81,8 +82,8 @@ impl Grid {
             length: in_order(&real.length, order),
             release: in_order(&real.release, order),
         });
-        let (length, release) = (in_order(&self.length, order), in_order(&self.release, order));
-        Self { length, release, real, ..*self }
+        let release = zeros_like(&self.release).unwrap_or_else(|| in_order(&self.release, order));
+        Self { length: in_order(&self.length, order), release, real, ..*self }
     }
 
     fn overflow(&self, stretch: u64) -> Error {
@@ -158,4 +159,9 @@ impl Grid {
             ),
         }
     }
+}
+
+/// A fresh copy of a column that is all zeros. It takes no memory, since its pages are never written.
+fn zeros_like(column: &[Time]) -> Option<Vec<Time>> {
+    column.iter().all(|&time| time == 0).then(|| vec![0; column.len()])
 }

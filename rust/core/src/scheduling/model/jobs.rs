@@ -101,17 +101,6 @@ impl Jobs {
         self.len().max(visits / VISITS_PER_JOB)
     }
 
-    /// The weighted sum of finish times, in cost units.
-    pub fn cost(&self, start: &[Time]) -> u128 {
-        let finish = start.iter().zip(self.length()).map(|(start, length)| start + length);
-        finish.zip(self.weight()).map(|(end, &weight)| u128::from(end) * u128::from(weight)).sum()
-    }
-
-    /// What it costs if all jobs finish at `time`.
-    pub fn cost_at(&self, time: Time) -> u128 {
-        u128::from(self.weight().iter().sum::<u64>()) * u128::from(time)
-    }
-
     /// A cost unit is 2 to this power, in the user's terms.
     pub fn cost_exponent(&self) -> i32 {
         self.weights.exponent() + self.grid.exponent()

@@ -2,11 +2,11 @@
 
 use std::sync::{Mutex, MutexGuard, PoisonError};
 
-use super::{Jobs, Time};
 use crate::control::Control;
+use crate::scheduling::model::{Aim, Schedule};
 
 pub struct Incumbent<'a> {
-    jobs: &'a Jobs,
+    aim: Aim<'a>,
     control: &'a Control,
     /// The part of every cost that is incurred before the first release.
     sunk: u128,
@@ -16,8 +16,7 @@ pub struct Incumbent<'a> {
 }
 
 struct Record {
-    start: Vec<Time>,
-    cost: u128,
+    schedule: Schedule,
     lower_bound: u128,
     method: &'static str,
     is_improved: bool,
@@ -25,39 +24,34 @@ struct Record {
 
 impl<'a> Incumbent<'a> {
     pub fn new(
-        jobs: &'a Jobs,
-        start: Vec<Time>,
+        aim: Aim<'a>,
+        schedule: Schedule,
         method: &'static str,
         lower_bound: u128,
         control: &'a Control,
     ) -> Self {
-        let record =
-            Record { cost: jobs.cost(&start), start, lower_bound, method, is_improved: false };
-        let sunk = jobs.cost_at(jobs.grid().origin());
-        let slack = jobs.grid().real_times().map_or(0, |_| jobs.cost_at(2));
-        let incumbent = Self { jobs, control, sunk, slack, record: Mutex::new(record) };
+        let record = Record { schedule, lower_bound, method, is_improved: false };
+        let sunk = aim.cost_at(aim.jobs.grid().origin());
+        let slack = aim.jobs.grid().real_times().map_or(0, |_| aim.cost_at(2));
+        let incumbent = Self { aim, control, sunk, slack, record: Mutex::new(record) };
         incumbent.update(|_| {});
         incumbent
     }
 
     /// Takes a schedule that was built anew, if it is better.
-    pub fn offer(&self, start: Option<Vec<Time>>, method: &'static str) {
-        let Some(start) = start else { return };
-        let cost = self.jobs.cost(&start);
+    pub fn offer(&self, schedule: Schedule, method: &'static str) {
         self.update(|best| {
-            if cost < best.cost {
-                *best = Record { start, cost, method, is_improved: false, ..*best };
+            if schedule.cost < best.schedule.cost {
+                *best = Record { schedule, method, is_improved: false, ..*best };
             }
         });
     }
 
     /// Takes a schedule that local search made of the best one, if it is better.
-    pub fn offer_improvement(&self, start: &[Time]) {
-        let cost = self.jobs.cost(start);
+    pub fn offer_improvement(&self, schedule: &Schedule) {
         self.update(|best| {
-            if cost < best.cost {
-                best.start.copy_from_slice(start);
-                (best.cost, best.is_improved) = (cost, true);
+            if schedule.cost < best.schedule.cost {
+                (best.schedule, best.is_improved) = (schedule.clone(), true);
             }
         });
     }
@@ -67,35 +61,35 @@ impl<'a> Incumbent<'a> {
     }
 
     pub fn cost(&self) -> u128 {
-        self.lock().cost
+        self.lock().schedule.cost
     }
 
-    pub fn start(&self) -> Vec<Time> {
-        self.lock().start.clone()
+    pub fn schedule(&self) -> Schedule {
+        self.lock().schedule.clone()
     }
 
     pub fn is_within(&self, ratio: f64) -> bool {
         let best = self.lock();
-        best.cost as f64 <= ratio * best.lower_bound as f64
+        best.schedule.cost as f64 <= ratio * best.lower_bound as f64
     }
 
     /// The cost over the bound, less 1, with times counted from the first release.
     pub fn gap(&self) -> f64 {
-        let Record { cost, lower_bound, .. } = *self.lock();
+        let Record { schedule: Schedule { cost, .. }, lower_bound, .. } = *self.lock();
         cost.saturating_sub(lower_bound) as f64 / (lower_bound - self.sunk).max(1) as f64
     }
 
     /// Whether the bound is met, but for what rounding takes from it.
     pub fn is_proved(&self) -> bool {
-        let Record { cost, lower_bound, .. } = *self.lock();
+        let Record { schedule: Schedule { cost, .. }, lower_bound, .. } = *self.lock();
         cost <= lower_bound + self.slack + (cost - self.sunk) / 1_000_000_000
     }
 
-    /// The starts, the bound, and how the schedule came about.
-    pub fn into_parts(self) -> (Vec<Time>, u128, String) {
+    /// The schedule, the bound, and how the schedule came about.
+    pub fn into_parts(self) -> (Schedule, u128, String) {
         let best = self.record.into_inner().unwrap_or_else(PoisonError::into_inner);
         let afterwards = if best.is_improved { ", then annealing" } else { "" };
-        (best.start, best.lower_bound, format!("{}{afterwards}", best.method))
+        (best.schedule, best.lower_bound, format!("{}{afterwards}", best.method))
     }
 
     fn lock(&self) -> MutexGuard<'_, Record> {
@@ -105,7 +99,9 @@ impl<'a> Incumbent<'a> {
     fn update(&self, change: impl FnOnce(&mut Record)) {
         let mut best = self.lock();
         change(&mut best);
-        self.control
-            .report(self.jobs.approximate(best.cost), self.jobs.approximate(best.lower_bound));
+        self.control.report(
+            self.aim.jobs.approximate(best.schedule.cost),
+            self.aim.jobs.approximate(best.lower_bound),
+        );
     }
 }

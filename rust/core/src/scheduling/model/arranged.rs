@@ -2,10 +2,8 @@
 
 use std::borrow::Cow;
 
-use crate::control::Control;
+use super::{Jobs, Sharing, smith_order};
 use crate::lists::in_order;
-use crate::scheduling::greedy::to_user_times;
-use crate::scheduling::model::{Jobs, Sharing, Time, Times, smith_order};
 
 /// Jobs with resources are numbered roughly as they will run, so that a pass reads memory in order,
 /// and need only the resources that have more users than slots.
@@ -33,14 +31,6 @@ impl<'a> Arranged<'a> {
             jobs: Cow::Owned(given.renumbered(&order, resources.scarce_in_order(&order))),
             smith_order: in_order(&input_order, &smith_order),
             input_order,
-        }
-    }
-
-    /// A schedule in the user's terms and order.
-    pub fn to_user_times(&self, start: &[Time], control: &Control) -> Times {
-        match to_user_times(&self.jobs, start, control) {
-            Times::Whole(start) => Times::Whole(in_order(&start, &self.input_order)),
-            Times::Real(start) => Times::Real(in_order(&start, &self.input_order)),
         }
     }
 }

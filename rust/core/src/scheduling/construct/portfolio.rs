@@ -1,0 +1,58 @@
+//! Which construction to try next.
+
+use fastrand::Rng;
+
+use super::Construction::{self, HoldBack, InputOrder, Insertion, Patient, SmallestFirst};
+use super::handicap::Handicap;
+use crate::scheduling::model::{Jobs, Sharing};
+
+/// The most promising first.
+const STANDARD: [Construction; 8] = [
+    Patient(Handicap { smith: 0.75, forecast: 0.0, patience: 0.25 }),
+    Patient(Handicap { smith: 0.0, forecast: 1.15, patience: 0.02 }),
+    SmallestFirst,
+    Patient(Handicap { smith: 0.0, forecast: 1.15, patience: 0.3 }),
+    Insertion,
+    InputOrder,
+    Patient(Handicap { smith: 0.75, forecast: 0.0, patience: 0.07 }),
+    HoldBack,
+];
+
+/// Yields the standard constructions, and then random variations of the handicap that did best.
+pub struct Portfolio {
+    /// The next is last.
+    untried: Vec<Construction>,
+    leader: Option<(u128, Handicap)>,
+    rng: Rng,
+}
+
+impl Portfolio {
+    /// The first construction needs no forecast, so it can run while the bound is computed.
+    pub fn new(jobs: &Jobs, rng: Rng) -> Self {
+        // Patient dispatch needs the bound's cliques in a graph, and equal jobs need no patience.
+        let has_resources = matches!(jobs.sharing(), Sharing::Resources(_));
+        let lengths_differ = jobs.length().windows(2).any(|pair| pair[0] != pair[1]);
+        let first = if has_resources && lengths_differ { STANDARD[0] } else { SmallestFirst };
+        let mut untried: Vec<_> = STANDARD.into_iter().rev().collect();
+        untried.sort_by_key(|&construction| construction == first);
+        Self { untried, leader: None, rng }
+    }
+
+    pub fn record(&mut self, costs: &[(Construction, u128)]) {
+        for &(construction, cost) in costs {
+            if let Patient(handicap) = construction
+                && self.leader.is_none_or(|(least, _)| cost <= least)
+            {
+                self.leader = Some((cost, handicap));
+            }
+        }
+    }
+}
+
+impl Iterator for Portfolio {
+    type Item = Construction;
+
+    fn next(&mut self) -> Option<Construction> {
+        self.untried.pop().or_else(|| Some(Patient(self.leader?.1.varied(&mut self.rng))))
+    }
+}

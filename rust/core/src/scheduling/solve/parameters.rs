@@ -1,0 +1,82 @@
+//! How the work of a solve is shared out. Work is counted in the steps of `control::Budget`.
+
+use crate::scheduling::model::{Jobs, Sharing};
+use crate::scheduling::{bound, improve};
+
+#[derive(Debug, Clone, Copy)]
+pub struct Parameters {
+    pub bound: bound::Parameters,
+    pub annealing: improve::Parameters,
+    /// What a construction takes to place one job.
+    pub steps_per_placement: u64,
+    /// The first round's work on constructions. More gives mid-sized inputs more of them.
+    pub construction_steps: u64,
+    /// The most constructions in the first round. More helps small inputs a little, and slows them.
+    pub most_constructions: u64,
+    /// Below this gap little is left to gain, and that work shrinks in proportion.
+    pub small_gap: f64,
+    /// Each such amount by which the gap exceeds the usual one buys two more constructions, whatever
+    /// the size of the input. Less makes large inputs slower, and their poor plans rarer.
+    pub gap_per_pair: f64,
+    /// The most pairs that a gap can buy. It may be the bound that is poor, and not the plan.
+    pub most_pairs_for_gap: u64,
+    /// The first round's work on local search, for each pair of jobs and in all. More improves small
+    /// inputs by up to a few percent, at the cost of an answer that comes at once.
+    pub search_steps_per_pair: u64,
+    pub most_search_steps: u64,
+    /// The share of a time limit for constructions. They gain more on large inputs, and local search
+    /// on small ones.
+    pub time_for_constructions: f64,
+    /// The time kept for finishing stopped work, over that of the first pass. More keeps a time limit
+    /// more surely, and leaves more of it unused.
+    pub time_for_finishing: f64,
+    /// Up to so many jobs, SG is tried even if the bound proves its ratio. It seldom wins.
+    pub most_jobs_for_sg: usize,
+}
+
+impl Default for Parameters {
+    fn default() -> Self {
+        Self {
+            bound: bound::Parameters::default(),
+            annealing: improve::Parameters::default(),
+            steps_per_placement: 20,
+            construction_steps: 5_600_000,
+            most_constructions: 28,
+            small_gap: 0.02,
+            gap_per_pair: 0.04,
+            most_pairs_for_gap: 3,
+            search_steps_per_pair: 600,
+            most_search_steps: 200_000,
+            time_for_constructions: 0.3,
+            time_for_finishing: 0.4,
+            most_jobs_for_sg: 2000,
+        }
+    }
+}
+
+impl Parameters {
+    /// The steps of the first round's constructions, for jobs whose plan so far has `gap`.
+    pub fn steps_to_construct(&self, jobs: &Jobs, gap: f64) -> u64 {
+        let each = self.steps_per_placement * jobs.effort().max(1) as u64;
+        let worthwhile = self.construction_steps as f64 * (gap / self.small_gap).min(1.0);
+        let pairs_for_size = (worthwhile as u64 / each).min(self.most_constructions) / 2;
+        let pairs_for_gap = ((gap - usual_gap(jobs)) / self.gap_per_pair) as u64;
+        2 * each * pairs_for_size.max(pairs_for_gap.min(self.most_pairs_for_gap))
+    }
+
+    /// The steps of the first round's local search.
+    pub fn steps_to_improve(&self, jobs: usize) -> u64 {
+        self.search_steps_per_pair.saturating_mul((jobs as u64).pow(2)).min(self.most_search_steps)
+    }
+}
+
+/// The gap that good plans have. The bound ignores that a job needs all its resources at once, and
+/// so falls short by about one over the root of the number of jobs on a resource.
+fn usual_gap(jobs: &Jobs) -> f64 {
+    match jobs.sharing() {
+        Sharing::Resources(held) => {
+            (held.count() as f64 / held.needs().items().len() as f64).sqrt()
+        }
+        Sharing::Conflicts(_) => f64::INFINITY,
+    }
+}

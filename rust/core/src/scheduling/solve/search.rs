@@ -1,0 +1,125 @@
+//! The steps of a solve, and the state that they share.
+
+use rayon::prelude::*;
+
+use super::coloring::{as_coloring, improve_by_coloring};
+use super::incumbent::Incumbent;
+use super::parameters::Parameters;
+use crate::control::{Allowance, Control};
+use crate::error::Result;
+use crate::scheduling::bound::{Forecast, split_weight_bound};
+use crate::scheduling::construct::{Construction, Guide, Portfolio};
+use crate::scheduling::greedy::shift_left;
+use crate::scheduling::improve::anneal;
+use crate::scheduling::model::{Aim, Arranged};
+use crate::scheduling::published::Analysis;
+
+pub struct Search<'a> {
+    pub aim: Aim<'a>,
+    pub arranged: &'a Arranged<'a>,
+    pub parameters: Parameters,
+    /// It stops soon enough before the time limit that stopped work can be finished.
+    pub control: Control,
+    pub best: Incumbent<'a>,
+    portfolio: Portfolio,
+    forecast: Option<Forecast>,
+}
+
+impl<'a> Search<'a> {
+    /// Finds a first schedule and a first bound, each in one pass. A time limit does not stop this.
+    pub fn begin(
+        aim: Aim<'a>,
+        arranged: &'a Arranged<'a>,
+        analysis: &Analysis,
+        parameters: Parameters,
+        control: &'a Control,
+    ) -> Result<Self> {
+        let (start, lower_bound) = rayon::join(
+            || shift_left(aim.jobs, &arranged.smith_order, control),
+            || analysis.lower_bound(aim.jobs, &arranged.smith_order, control),
+        );
+        let best = Incumbent::new(aim, aim.evaluate(start?), "fixed order", lower_bound?, control);
+        let control = control.optional(parameters.time_for_finishing * control.elapsed());
+        let portfolio = Portfolio::new(aim.jobs, control.rng(u64::MAX));
+        Ok(Self { aim, arranged, parameters, control, best, portfolio, forecast: None })
+    }
+
+    /// Computes the bound on one core, and the most promising construction on another.
+    pub fn bound_and_construct(&mut self) {
+        let first: Vec<_> = self.portfolio.next().into_iter().collect();
+        let (costs, bound) = rayon::join(
+            || self.build(&first),
+            || split_weight_bound(self.aim, &self.parameters.bound, &self.control),
+        );
+        self.portfolio.record(&costs);
+        if let Some((lower_bound, forecast)) = bound {
+            self.best.raise_bound(lower_bound);
+            self.forecast = Some(forecast);
+        }
+    }
+
+    /// Spends the budget on more constructions and on local search.
+    pub fn run_rounds(&mut self) {
+        let (jobs, parameters) = (self.aim.jobs, self.parameters);
+        let to_construct = parameters.steps_to_construct(jobs, self.best.gap());
+        let to_improve = parameters.steps_to_improve(jobs.len());
+        let rounds = self.control.budget().rounds(to_construct + to_improve);
+        for (round, stream) in rounds.into_iter().zip(0..) {
+            let share = parameters.time_for_constructions;
+            self.construct(round.allowance(to_construct, share, &self.control));
+            self.improve(round.allowance(to_improve, 1.0, &self.control), stream);
+        }
+    }
+
+    fn is_over(&self) -> bool {
+        self.control.should_stop() || self.best.is_proved()
+    }
+
+    fn construct(&mut self, allowance: Allowance) {
+        let steps_each = self.parameters.steps_per_placement * self.aim.jobs.effort() as u64;
+        let at_once =
+            allowance.workers(2).min(self.parameters.annealing.most_copies(self.aim.jobs));
+        let mut steps = 0;
+        while allowance.spent(steps, &self.control) < 1.0 && !self.is_over() {
+            let constructions: Vec<_> = self.portfolio.by_ref().take(at_once.max(2)).collect();
+            if constructions.is_empty() {
+                return;
+            }
+            steps += steps_each * constructions.len() as u64;
+            let costs = self.build(&constructions);
+            self.portfolio.record(&costs);
+        }
+    }
+
+    /// Runs constructions side by side, offers their schedules in a fixed order, and returns the costs.
+    fn build(&self, constructions: &[Construction]) -> Vec<(Construction, u128)> {
+        let (forecast, ceiling) = (self.forecast.as_ref(), self.best.cost());
+        let guide = Guide { aim: self.aim, arranged: self.arranged, forecast, ceiling };
+        let build = |&way: &Construction| Some((way, way.build(&guide, &self.control).ok()?));
+        let schedules: Vec<_> = constructions.par_iter().filter_map(build).collect();
+        let costs = schedules.iter().map(|(way, schedule)| (*way, schedule.cost)).collect();
+        for (way, schedule) in schedules {
+            self.best.offer(schedule, way.name());
+        }
+        costs
+    }
+
+    fn improve(&self, allowance: Allowance, stream: u64) {
+        if self.is_over() {
+            return;
+        }
+        if let Some(conflicts) = as_coloring(self.aim.jobs) {
+            return improve_by_coloring(
+                self.aim,
+                conflicts,
+                &self.best,
+                &self.control.of(allowance),
+            );
+        }
+        let (start, parameters) = (self.best.schedule(), &self.parameters.annealing);
+        anneal(self.aim, start, parameters, allowance, &self.control.stream(stream), &|schedule| {
+            self.best.offer_improvement(schedule);
+            self.best.is_proved()
+        });
+    }
+}
