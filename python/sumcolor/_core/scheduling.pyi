@@ -1,13 +1,19 @@
-from typing import Any, final
+from typing import Any, Literal, Self, final
 
 import numpy as np
 from numpy.typing import NDArray
 
 from .graph import Conflicts
-from .results import Plan
+from .results import Plan, Units
 from .run import Run
 
-__all__ = ["Jobs", "best_schedule", "unplanned"]
+__all__ = ["Dependencies", "Jobs", "best_schedule", "unplanned"]
+
+@final
+class Dependencies:
+    def __new__(cls, offsets: NDArray[np.int64], jobs: NDArray[np.uint32]) -> Self: ...
+    @property
+    def cycle(self) -> list[int]: ...
 
 @final
 class Jobs:
@@ -19,13 +25,17 @@ class Jobs:
         resources: NDArray[np.uint32],
         slots: NDArray[np.uint32],
         max_parallel: int | None,
+        relations: tuple[NDArray[np.uint32] | None, Dependencies | None],
+        network: tuple[NDArray[np.float64], NDArray[np.float64], NDArray[np.float64]] | None,
     ) -> Jobs: ...
     @staticmethod
     def from_conflicts(
         times: tuple[NDArray[Any], NDArray[Any]],
         weight: NDArray[np.float64] | None,
         conflicts: Conflicts,
+        relations: tuple[NDArray[np.uint32] | None, Dependencies | None],
     ) -> Jobs: ...
+    def makespan_bound(self, run: Run) -> Units: ...
 
-def best_schedule(jobs: Jobs, run: Run) -> Plan: ...
+def best_schedule(jobs: Jobs, finish_by: float | Literal["earliest"] | None, run: Run) -> Plan: ...
 def unplanned(jobs: Jobs, run: Run) -> Plan: ...

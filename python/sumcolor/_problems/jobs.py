@@ -189,7 +189,7 @@ class Jobs:
     def _build_core(self) -> scheduling.Jobs:
         times, weight = (self._length, self.release), as_floats(self._weight)
         if self._conflicts is not None:
-            return scheduling.Jobs.from_conflicts(times, weight, self._conflicts)
+            return scheduling.Jobs.from_conflicts(times, weight, self._conflicts, (None, None))
         assert self._holdings is not None
         assert self._limits is not None
         codes, slots = self._holdings.codes, self._limits.slots
@@ -198,7 +198,9 @@ class Jobs:
             codes, slots = 2 * codes, slots.repeat(2)
             codes[1::2] += 1
         offsets, cap = self._holdings.offsets, self._limits.max_parallel
-        return scheduling.Jobs.from_resources(times, weight, offsets, codes, slots, cap)
+        return scheduling.Jobs.from_resources(
+            times, weight, offsets, codes, slots, cap, (None, None), None
+        )
 
     @property
     def ids(self) -> Column:

@@ -63,7 +63,7 @@ def schedule(
 
     def work(run: Run) -> Schedule:
         problem = as_jobs(jobs)
-        plan = schedule_of(problem, best_schedule(problem._core, run))
+        plan = schedule_of(problem, best_schedule(problem._core, None, run))
         return with_true_guarantee(plan, problem)
 
     return solve(work, time_limit=time_limit, seed=seed, threads=threads, progress=progress)

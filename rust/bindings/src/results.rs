@@ -4,6 +4,7 @@ use numpy::{IntoPyArray, PyArray1};
 use pyo3::prelude::*;
 use sumcolor_core::coloring;
 use sumcolor_core::scheduling::model::Times;
+use sumcolor_core::scheduling::solve::Solution;
 
 /// A cost of exactly `count * 2^exponent`.
 #[pyclass(frozen, get_all, module = "sumcolor._core.results")]
@@ -17,9 +18,24 @@ pub struct Units {
 #[pyclass(frozen, get_all, module = "sumcolor._core.results")]
 pub struct Plan {
     pub start: Py<PyAny>,
+    /// Given only if jobs share bandwidth.
+    pub finish: Option<Py<PyArray1<f64>>>,
     pub lower_bound: Units,
     pub guarantee: Option<f64>,
     pub method: String,
+}
+
+impl Plan {
+    /// `exponent` is that of the cost units.
+    pub fn new(py: Python<'_>, solution: Solution, exponent: i32) -> Self {
+        Self {
+            start: times_to_python(py, solution.start),
+            finish: solution.finish.map(|finish| finish.into_pyarray(py).unbind()),
+            lower_bound: Units { count: solution.lower_bound, exponent },
+            guarantee: solution.guarantee,
+            method: solution.method,
+        }
+    }
 }
 
 /// Each piece's job, start and end: job by job, and then in order of time.

@@ -4,14 +4,19 @@ use std::sync::Arc;
 
 use numpy::PyReadonlyArray1;
 use pyo3::prelude::*;
+use sumcolor_core::error::Error;
 use sumcolor_core::lists::Lists;
-use sumcolor_core::scheduling::model::{self, Grid, RealTimes, Resources, Sharing, Time};
-use sumcolor_core::scheduling::solve;
+use sumcolor_core::scheduling::model::{
+    self, Cycle, Grid, Moment, Network, RealTimes, Resources, Sharing, Time,
+};
+use sumcolor_core::scheduling::solve::{self, FinishBy};
 
 use crate::columns::owned;
 use crate::graph::Conflicts;
-use crate::results::{Plan, Units, times_to_python};
+use crate::results::{Plan, Units};
 use crate::run::{Run, to_python};
+
+type Floats<'py> = PyReadonlyArray1<'py, f64>;
 
 /// Lengths and releases, of one type.
 #[derive(FromPyObject)]
@@ -34,78 +39,144 @@ impl TimeColumns<'_> {
     }
 }
 
+/// The bandwidth of each resource, and the overhead and the rate of each job.
+#[derive(FromPyObject)]
+struct NetworkColumns<'py>(Floats<'py>, Floats<'py>, Floats<'py>);
+
+/// The group of each job, and who waits for whom.
+#[derive(FromPyObject)]
+struct Relations<'py>(Option<PyReadonlyArray1<'py, u32>>, Option<PyRef<'py, Dependencies>>);
+
+#[pyclass(frozen, module = "sumcolor._core.scheduling")]
+pub struct Dependencies(Result<Arc<model::Dependencies>, Cycle>);
+
+#[pymethods]
+impl Dependencies {
+    /// Job `i` waits for `jobs[offsets[i]:offsets[i + 1]]`.
+    #[new]
+    fn new(offsets: PyReadonlyArray1<'_, i64>, jobs: PyReadonlyArray1<'_, u32>) -> Self {
+        let predecessors = Lists::from_parts(places(&offsets), owned(&jobs));
+        Self(model::Dependencies::new(predecessors).map(Arc::new))
+    }
+
+    /// Jobs of which each waits for the next, and the last for the first. Empty if there are none.
+    #[getter]
+    fn cycle(&self) -> Vec<u32> {
+        self.0.as_ref().err().map_or_else(Vec::new, |cycle| cycle.0.clone())
+    }
+}
+
 #[pyclass(frozen, module = "sumcolor._core.scheduling")]
 pub struct Jobs(pub Arc<model::Jobs>);
 
 #[pymethods]
 impl Jobs {
     /// Job `i` needs `resources[offsets[i]:offsets[i + 1]]`. Without offsets the jobs are
-    /// transfers, with two resources each.
+    /// transfers, with two resources each. With a network, the lengths are sizes, and floats.
     #[staticmethod]
+    #[expect(clippy::too_many_arguments, reason = "each is a column of the problem")]
     fn from_resources(
         times: TimeColumns<'_>,
-        weight: Option<PyReadonlyArray1<'_, f64>>,
+        weight: Option<Floats<'_>>,
         offsets: Option<PyReadonlyArray1<'_, i64>>,
         resources: PyReadonlyArray1<'_, u32>,
         slots: PyReadonlyArray1<'_, u32>,
         max_parallel: Option<u32>,
+        relations: Relations<'_>,
+        network: Option<NetworkColumns<'_>>,
     ) -> PyResult<Self> {
-        let grid = times.grid()?;
+        let resources = owned(&resources);
         let transfers = offsets.is_none();
-        let offsets = match offsets {
-            Some(offsets) => offsets.as_array().iter().map(|&offset| offset as usize).collect(),
-            None => (0..=grid.length().len()).map(|job| 2 * job).collect(),
+        let in_pairs = || (0..=resources.len()).step_by(2).collect();
+        let wanted = Lists::from_parts(offsets.as_ref().map_or_else(in_pairs, places), resources);
+        let (grid, network) = match (network, &times) {
+            (None, _) => (times.grid()?, None),
+            (Some(NetworkColumns(bandwidth, overhead, rate)), TimeColumns::Real(size, release)) => {
+                let (size, overhead) = (owned(size), owned(&overhead));
+                let network =
+                    Network::new(&wanted, owned(&bandwidth), size, overhead, &owned(&rate));
+                let length = (0..wanted.len()).map(|job| network.least_duration(job)).collect();
+                (Grid::real(RealTimes { length, release: owned(release) }), Some(network))
+            }
+            (Some(_), TimeColumns::Whole(..)) => return Err(refusal("sizes must be floats")),
         };
-        let wanted = Lists::from_parts(offsets, owned(&resources));
         let resources = Resources::new(&wanted, owned(&slots), max_parallel, grid.length());
         let resources = if transfers { resources.of_transfers() } else { resources };
-        Ok(Self::new(grid, weight, Sharing::Resources(Arc::new(resources))))
+        let sharing = Sharing::Resources(Arc::new(resources));
+        let jobs = model::Jobs::new(grid, weight.as_ref().map(owned), sharing);
+        Self::related(jobs.with_network(network), relations)
     }
 
     #[staticmethod]
     fn from_conflicts(
         times: TimeColumns<'_>,
-        weight: Option<PyReadonlyArray1<'_, f64>>,
+        weight: Option<Floats<'_>>,
         conflicts: &Conflicts,
+        relations: Relations<'_>,
     ) -> PyResult<Self> {
-        Ok(Self::new(times.grid()?, weight, Sharing::Conflicts(Arc::clone(&conflicts.0))))
+        let sharing = Sharing::Conflicts(Arc::clone(&conflicts.0));
+        Self::related(
+            model::Jobs::new(times.grid()?, weight.as_ref().map(owned), sharing),
+            relations,
+        )
+    }
+
+    /// No schedule ends sooner.
+    fn makespan_bound(&self, py: Python<'_>, run: &Run) -> PyResult<Units> {
+        let (jobs, exponent) = (Arc::clone(&self.0), self.0.grid().exponent());
+        let ticks = run.solve(py, move |control| solve::makespan_bound(&jobs, control))?;
+        Ok(Units { count: ticks.into(), exponent })
     }
 }
 
 impl Jobs {
-    fn new(grid: Grid, weight: Option<PyReadonlyArray1<'_, f64>>, sharing: Sharing) -> Self {
-        Self(Arc::new(model::Jobs::new(grid, weight.as_ref().map(owned), sharing)))
+    fn related(jobs: model::Jobs, Relations(group, after): Relations<'_>) -> PyResult<Self> {
+        let after = after.map(|after| after.0.clone()).transpose();
+        let after = after.map_err(|_| refusal("after has a cycle"))?;
+        Ok(Self(Arc::new(jobs.with_groups(group.as_ref().map(owned)).with_dependencies(after))))
     }
+}
+
+fn places(offsets: &PyReadonlyArray1<'_, i64>) -> Vec<usize> {
+    offsets.as_array().iter().map(|&offset| offset as usize).collect()
+}
+
+fn refusal(message: &str) -> PyErr {
+    to_python(Error::Input(message.into()))
+}
+
+/// A time that is not negative, or the word "earliest".
+#[derive(FromPyObject)]
+enum End {
+    Whole(u64),
+    Real(f64),
+    Earliest(#[expect(dead_code, reason = "only its type counts")] String),
 }
 
 /// The best schedule that the budget of `run` allows.
 #[pyfunction]
-fn best_schedule(py: Python<'_>, jobs: &Jobs, run: &Run) -> PyResult<Plan> {
+fn best_schedule(py: Python<'_>, jobs: &Jobs, finish_by: Option<End>, run: &Run) -> PyResult<Plan> {
+    let finish_by = match finish_by {
+        None => FinishBy::Whenever,
+        Some(End::Earliest(_)) => FinishBy::Earliest,
+        Some(End::Whole(time)) => FinishBy::Time(Moment::Whole(time)),
+        Some(End::Real(time)) => FinishBy::Time(Moment::Real(time)),
+    };
     let (jobs, exponent) = (Arc::clone(&jobs.0), jobs.0.cost_exponent());
-    let plan = run.solve(py, move |control| solve::schedule(&jobs, control))?;
-    Ok(Plan {
-        start: times_to_python(py, plan.start),
-        lower_bound: Units { count: plan.lower_bound, exponent },
-        guarantee: plan.guarantee,
-        method: plan.method,
-    })
+    let solution = run.solve(py, move |control| solve::schedule(&jobs, finish_by, control))?;
+    Ok(Plan::new(py, solution, exponent))
 }
 
 /// What happens if whatever fits is started, in the order of the input. Nothing is proved of it.
 #[pyfunction]
 fn unplanned(py: Python<'_>, jobs: &Jobs, run: &Run) -> PyResult<Plan> {
     let jobs = Arc::clone(&jobs.0);
-    let start = run.solve(py, move |control| solve::unplanned(&jobs, control))?;
-    Ok(Plan {
-        start: times_to_python(py, start),
-        lower_bound: Units { count: 0, exponent: 0 },
-        guarantee: None,
-        method: "input order".into(),
-    })
+    Ok(Plan::new(py, run.solve(py, move |control| solve::unplanned(&jobs, control))?, 0))
 }
 
 pub fn register(module: &Bound<'_, PyModule>) -> PyResult<()> {
     module.add_function(wrap_pyfunction!(best_schedule, module)?)?;
     module.add_function(wrap_pyfunction!(unplanned, module)?)?;
+    module.add_class::<Dependencies>()?;
     module.add_class::<Jobs>()
 }

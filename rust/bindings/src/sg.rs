@@ -32,6 +32,7 @@ fn sorted_greedy(py: Python<'_>, jobs: &Jobs, beta: Option<u64>, run: &Run) -> P
         ))
     })?;
     Ok(Plan {
+        finish: None,
         start: times_to_python(py, start),
         lower_bound: bound,
         guarantee: analysis.guarantee(beta),

@@ -19,7 +19,8 @@ fn transfers() -> Jobs {
 
 #[test]
 fn a_small_schedule_is_proved_optimal() {
-    let plan = solve::schedule(&transfers(), &Control::default()).unwrap();
+    let plan =
+        solve::schedule(&transfers(), solve::FinishBy::Whenever, &Control::default()).unwrap();
     assert_eq!(plan.start, Times::Whole(vec![1, 0, 1]));
     assert_eq!((plan.lower_bound, plan.guarantee), (9, Some(12.0)));
 }
@@ -28,7 +29,10 @@ fn a_small_schedule_is_proved_optimal() {
 fn an_interruption_before_the_first_schedule_leaves_no_answer() {
     let control = Control::default();
     control.interrupt();
-    assert_eq!(solve::schedule(&transfers(), &control).err(), Some(Error::Interrupted));
+    assert_eq!(
+        solve::schedule(&transfers(), solve::FinishBy::Whenever, &control).err(),
+        Some(Error::Interrupted)
+    );
 }
 
 #[test]

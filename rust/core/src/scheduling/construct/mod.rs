@@ -15,7 +15,9 @@ use crate::control::Control;
 use crate::error::{Error, Result};
 use crate::scheduling::bound::Forecast;
 use crate::scheduling::greedy::{by_start, list_schedule_while, shift_left};
-use crate::scheduling::model::{Aim, Arranged, Bottlenecks, MAX_TIME, Schedule, Sharing, Time};
+use crate::scheduling::model::{
+    Aim, Arranged, Bottlenecks, MAX_TIME, Objective, Schedule, Score, Sharing, Time,
+};
 
 /// The start of a job that has not been placed yet.
 const UNSTARTED: Time = Time::MAX;
@@ -29,8 +31,8 @@ pub struct Guide<'a> {
     pub arranged: &'a Arranged<'a>,
     /// `None` until the bound has been computed.
     pub forecast: Option<&'a Forecast>,
-    /// The cost to beat. A construction may give up once it is sure to cost more.
-    pub ceiling: u128,
+    /// The score to beat. A construction may give up once it is sure to do worse.
+    pub ceiling: Option<Score>,
 }
 
 #[derive(Debug, Clone, Copy, PartialEq)]
@@ -102,7 +104,7 @@ impl Construction {
                 order.sort_by_cached_key(|&job| finish(job as usize).to_bits());
                 let wait = |job: usize| SHARE_OF_WAIT * (flow(job) - jobs.length()[job] as f64);
                 let holds: Vec<_> = (0..jobs.len()).map(|j| release[j] + wait(j) as Time).collect();
-                list(&Guide { ceiling: u128::MAX, ..*guide }, &order, &holds, start, control)
+                list(&Guide { ceiling: None, ..*guide }, &order, &holds, start, control)
             }
             Self::Insertion => insert_into_gaps(jobs, smith_order, start, control),
         }
@@ -120,12 +122,16 @@ fn list(
     let jobs = guide.aim.jobs;
     let weights = jobs.weight().iter().zip(&*start).filter(|&(_, &start)| start == UNSTARTED);
     let (mut waiting, mut cost) = (weights.map(|(&weight, _)| u128::from(weight)).sum::<u128>(), 0);
+    let ceiling = match (guide.aim.objective, guide.ceiling) {
+        (Objective::Jobs, Some(Score { overrun: 0, cost, .. })) => cost,
+        _ => u128::MAX,
+    };
     let record = |job: usize, now: Time| {
         let weight = u128::from(jobs.weight()[job]);
         start[job] = now;
         waiting -= weight;
         cost += weight * u128::from(now + jobs.length()[job]);
-        if cost + waiting * u128::from(now) > guide.ceiling {
+        if cost + waiting * u128::from(now) > ceiling {
             return Err(Error::Interrupted);
         }
         if job.is_multiple_of(16) { control.checkpoint() } else { Ok(()) }

@@ -4,7 +4,7 @@ use fastrand::Rng;
 
 use super::Construction::{self, HoldBack, InputOrder, Insertion, Patient, SmallestFirst};
 use super::handicap::Handicap;
-use crate::scheduling::model::{Jobs, Sharing};
+use crate::scheduling::model::{Jobs, Score, Sharing};
 
 /// The most promising first.
 const STANDARD: [Construction; 8] = [
@@ -22,7 +22,7 @@ const STANDARD: [Construction; 8] = [
 pub struct Portfolio {
     /// The next is last.
     untried: Vec<Construction>,
-    leader: Option<(u128, Handicap)>,
+    leader: Option<(Score, Handicap)>,
     rng: Rng,
 }
 
@@ -38,12 +38,12 @@ impl Portfolio {
         Self { untried, leader: None, rng }
     }
 
-    pub fn record(&mut self, costs: &[(Construction, u128)]) {
-        for &(construction, cost) in costs {
+    pub fn record(&mut self, scores: &[(Construction, Score)]) {
+        for &(construction, score) in scores {
             if let Patient(handicap) = construction
-                && self.leader.is_none_or(|(least, _)| cost <= least)
+                && self.leader.is_none_or(|(least, _)| score <= least)
             {
-                self.leader = Some((cost, handicap));
+                self.leader = Some((score, handicap));
             }
         }
     }

@@ -119,18 +119,32 @@ pub fn by_start(jobs: &Jobs, start: &[Time]) -> Vec<u32> {
     sorted_by_key((0..jobs.len() as u32).filter(|&job| jobs.length()[job as usize] > 0), start)
 }
 
-/// Starts each job as early as it can after those before it in `order`. If that is the order
-/// [`by_start`] of a valid schedule, no job is delayed: whatever is in a job's way now was running
-/// at its old start.
+/// Starts each job as early as it can after those before it in `order`, which may leave out the
+/// jobs of length 0. If that is the order [`by_start`] of a valid schedule, no job is delayed:
+/// whatever is in a job's way now was running at its old start.
 pub fn shift_left(jobs: &Jobs, order: &[u32], control: &Control) -> Result<Vec<Time>> {
+    append_all(jobs, order, jobs.release().to_vec(), control, |job, at| at + jobs.length()[job])
+}
+
+/// `start` holds the releases at first, and `finish` says when a job ends if it starts at a time.
+#[inline]
+fn append_all(
+    jobs: &Jobs,
+    order: &[u32],
+    mut start: Vec<Time>,
+    control: &Control,
+    finish: impl Fn(usize, Time) -> Time,
+) -> Result<Vec<Time>> {
     let mut frontier = Frontier::new(jobs);
-    let mut start = jobs.release().to_vec();
-    for run in order.chunks(JOBS_PER_CHECKPOINT) {
+    for run in jobs.in_topological(order).chunks(JOBS_PER_CHECKPOINT) {
         control.checkpoint()?;
         for &job in run {
-            let (start, length) = (&mut start[job as usize], jobs.length()[job as usize]);
-            if length > 0 {
-                *start = frontier.append(job, *start, |at| at + length);
+            let at = job as usize;
+            if jobs.length()[at] > 0 {
+                start[at] = frontier.append(job, start[at], |start| finish(at, start));
+            }
+            for &next in jobs.successors(job) {
+                start[next as usize] = start[next as usize].max(finish(at, start[at]));
             }
         }
     }
@@ -139,19 +153,17 @@ pub fn shift_left(jobs: &Jobs, order: &[u32], control: &Control) -> Result<Vec<T
 
 /// A schedule in the user's terms. Floats are shifted left in their own arithmetic, so that a job
 /// starts exactly when the one before it ends, and no trace of the grid is left. After Ctrl-C
-/// they stay on the grid, which is valid too.
+/// they stay on the grid, which is valid too unless there are dependencies.
 pub fn to_user_times(jobs: &Jobs, start: &[Time], control: &Control) -> Times {
-    let Some(real) = jobs.grid().real_times() else { return jobs.user_times(start) };
-    let mut frontier = Frontier::new(jobs);
-    let mut exact = real.release.clone();
-    for job in by_start(jobs, start) {
-        if control.is_interrupted() {
-            return jobs.user_times(start);
-        }
-        // Floats without a sign are ordered as their bits are.
-        let (exact, length) = (&mut exact[job as usize], real.length[job as usize]);
-        let finish = |at| (f64::from_bits(at) + length).to_bits();
-        *exact = f64::from_bits(frontier.append(job, exact.abs().to_bits(), finish));
+    let Some(real) = jobs.grid().real_times() else {
+        return Times::Whole(start.iter().map(|&at| at as i64).collect());
+    };
+    let control = if jobs.dependencies().is_some() { &Control::default() } else { control };
+    // Floats without a sign are ordered as their bits are.
+    let release = real.release.iter().map(|release| release.abs().to_bits()).collect();
+    let finish = |job: usize, at| (f64::from_bits(at) + real.length[job]).to_bits();
+    match append_all(jobs, &by_start(jobs, start), release, control, finish) {
+        Ok(exact) => Times::Real(exact.into_iter().map(f64::from_bits).collect()),
+        Err(_) => jobs.user_times(start),
     }
-    Times::Real(exact)
 }

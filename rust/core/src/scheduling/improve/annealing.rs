@@ -109,7 +109,7 @@ impl Annealing<'_> {
         for stage in 1..=self.parameters.stages {
             let until = stage as f64 / self.parameters.stages as f64;
             let ends = walkers.par_iter_mut().map(|walker| self.walk(walker, &current, until));
-            current = ends.min_by_key(|end| end.cost).expect("there is a walker");
+            current = ends.min_by_key(|end| end.score).expect("there is a walker");
             if self.control.should_stop() || walkers.iter().any(|walker| walker.is_done) {
                 return;
             }
@@ -126,7 +126,10 @@ impl Annealing<'_> {
             let change = self.sweep(walker, &order, until);
             current = self.aim.evaluate(walker.moves.start());
             debug_assert!({
-                let (before, after) = (self.aim.evaluate(shifted).cost as f64, current.cost as f64);
+                let (before, after) = (
+                    self.aim.evaluate(shifted).score.job_cost as f64,
+                    current.score.job_cost as f64,
+                );
                 (before + change - after).abs() <= 1e-6 * (before + after + self.typical_delay)
             });
             walker.is_done = (self.report)(&current);

@@ -28,7 +28,11 @@ impl<'a> Arranged<'a> {
             input_order[job as usize] = number;
         }
         Self {
-            jobs: Cow::Owned(given.renumbered(&order, resources.scarce_in_order(&order))),
+            jobs: Cow::Owned(given.renumbered(
+                &order,
+                &input_order,
+                resources.scarce_in_order(&order),
+            )),
             smith_order: in_order(&input_order, &smith_order),
             input_order,
         }

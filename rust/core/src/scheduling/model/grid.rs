@@ -138,7 +138,9 @@ impl Grid {
         (0..self.release.len()).map(|job| self.release_below(job)).min().unwrap_or(0)
     }
 
-    fn down(&self, time: f64) -> Time {
+    /// A time in the user's units, rounded down to the grid.
+    #[inline]
+    pub fn down(&self, time: f64) -> Time {
         (time * power_of_two(-self.exponent)) as Time
     }
 

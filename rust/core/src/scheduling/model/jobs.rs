@@ -3,7 +3,7 @@
 use std::borrow::Cow;
 use std::sync::Arc;
 
-use super::{Grid, Resources, Time, Times};
+use super::{Dependencies, Grid, Groups, Network, Resources, Time, Times};
 use crate::error::Result;
 use crate::graph::Conflicts;
 use crate::lists::in_order;
@@ -24,6 +24,9 @@ pub struct Jobs {
     weights: Weights,
     given_weights: Option<Vec<f64>>,
     sharing: Sharing,
+    groups: Option<Groups>,
+    dependencies: Option<Arc<Dependencies>>,
+    network: Option<Arc<Network>>,
 }
 
 impl Jobs {
@@ -31,7 +34,63 @@ impl Jobs {
     pub fn new(grid: Grid, weights: Option<Vec<f64>>, sharing: Sharing) -> Self {
         let count = grid.length().len();
         let units = weights.as_deref().map_or_else(|| Weights::unit(count), Weights::new);
-        Self { grid, weights: units, given_weights: weights, sharing }
+        Self {
+            grid,
+            weights: units,
+            given_weights: weights,
+            sharing,
+            groups: None,
+            dependencies: None,
+            network: None,
+        }
+    }
+
+    /// `of_job` numbers the groups from 0, and leaves no number out.
+    pub fn with_groups(self, of_job: Option<Vec<u32>>) -> Self {
+        Self { groups: of_job.map(|of_job| Groups::new(of_job, self.weight())), ..self }
+    }
+
+    pub fn with_dependencies(self, dependencies: Option<Arc<Dependencies>>) -> Self {
+        let has_edges = |graph: &Arc<Dependencies>| !graph.predecessors().items().is_empty();
+        Self { dependencies: dependencies.filter(has_edges), ..self }
+    }
+
+    /// The lengths on the grid must be the network's least durations.
+    pub fn with_network(self, network: Option<Network>) -> Self {
+        Self { network: network.map(Arc::new), ..self }
+    }
+
+    #[inline]
+    pub fn groups(&self) -> Option<&Groups> {
+        self.groups.as_ref()
+    }
+
+    #[inline]
+    pub fn dependencies(&self) -> Option<&Dependencies> {
+        self.dependencies.as_deref()
+    }
+
+    /// With a network, a job takes at least its length, and longer while it shares a link.
+    #[inline]
+    pub fn network(&self) -> Option<&Network> {
+        self.network.as_deref()
+    }
+
+    /// The jobs that `job` waits for.
+    #[inline]
+    pub fn predecessors(&self, job: u32) -> &[u32] {
+        self.dependencies().map_or(&[], |graph| &graph.predecessors()[job as usize])
+    }
+
+    /// The jobs that wait for `job`.
+    #[inline]
+    pub fn successors(&self, job: u32) -> &[u32] {
+        self.dependencies().map_or(&[], |graph| &graph.successors()[job as usize])
+    }
+
+    /// `order`, changed as [`Dependencies::sorted`] does if there are dependencies.
+    pub fn in_topological<'a>(&self, order: &'a [u32]) -> Cow<'a, [u32]> {
+        self.dependencies().map_or(order.into(), |graph| graph.sorted(order).into())
     }
 
     pub fn len(&self) -> usize {
@@ -120,17 +179,21 @@ impl Jobs {
         })
     }
 
-    /// The jobs in `order`, with the resources that go with that order.
-    pub fn renumbered(&self, order: &[u32], resources: Resources) -> Self {
+    /// The jobs in `order`, with the resources that go with it. `number` is the inverse of `order`.
+    pub fn renumbered(&self, order: &[u32], number: &[u32], resources: Resources) -> Self {
         Self {
             grid: self.grid.renumbered(order),
             weights: self.weights.renumbered(order),
             given_weights: self.given_weights.as_ref().map(|weights| in_order(weights, order)),
             sharing: Sharing::Resources(Arc::new(resources)),
+            groups: self.groups().map(|groups| groups.renumbered(order)),
+            dependencies: self.dependencies().map(|graph| graph.renumbered(order, number).into()),
+            network: self.network().map(|network| network.renumbered(order).into()),
         }
     }
 
-    /// Start times in the user's terms. A job of length 0 starts at its release.
+    /// Start times in the user's terms, for jobs without dependencies. A job of length 0 starts at
+    /// its release.
     pub fn user_times(&self, start: &[Time]) -> Times {
         self.grid.user_times(start)
     }

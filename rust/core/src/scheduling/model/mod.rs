@@ -3,17 +3,23 @@
 mod aim;
 mod arranged;
 mod bottlenecks;
+mod dependencies;
 mod grid;
+mod groups;
 mod jobs;
 mod moment;
+mod network;
 mod priority;
 mod resources;
 
-pub use aim::{Aim, Schedule};
+pub use aim::{Aim, Objective, Schedule, Score};
 pub use arranged::Arranged;
 pub use bottlenecks::Bottlenecks;
+pub use dependencies::{Cycle, Dependencies};
 pub use grid::{Grid, MAX_TIME, RealTimes, Time, Times};
+pub use groups::Groups;
 pub use jobs::{Jobs, Sharing};
 pub use moment::Moment;
+pub use network::Network;
 pub use priority::{Ratio, smith_order};
 pub use resources::Resources;

@@ -4,12 +4,20 @@ use super::search::Search;
 use crate::control::Control;
 use crate::error::Result;
 use crate::scheduling::greedy::{by_start, shift_left};
+use crate::scheduling::model::{Aim, Objective};
 use crate::scheduling::published::{Analysis, sg};
 
 impl Search<'_> {
     /// SG's ratio holds if the bound proves it, or if SG itself was among the schedules. To keep
     /// it, SG runs even past the time limit.
     pub fn keep_guarantee(&self, analysis: &Analysis) -> Option<f64> {
+        let Aim { jobs, objective, .. } = self.aim;
+        let is_the_papers_problem = matches!(objective, Objective::Jobs)
+            && jobs.dependencies().is_none()
+            && !self.aim.has_deadline();
+        if !is_the_papers_problem {
+            return None;
+        }
         let beta = analysis.default_beta();
         let guarantee = analysis.guarantee(beta);
         if guarantee.is_some_and(|ratio| !self.best.is_within(ratio)) {

@@ -3,7 +3,7 @@
 use std::sync::{Mutex, MutexGuard, PoisonError};
 
 use crate::control::Control;
-use crate::scheduling::model::{Aim, Schedule};
+use crate::scheduling::model::{Aim, Schedule, Score};
 
 pub struct Incumbent<'a> {
     aim: Aim<'a>,
@@ -41,7 +41,7 @@ impl<'a> Incumbent<'a> {
     /// Takes a schedule that was built anew, if it is better.
     pub fn offer(&self, schedule: Schedule, method: &'static str) {
         self.update(|best| {
-            if schedule.cost < best.schedule.cost {
+            if schedule.score < best.schedule.score {
                 *best = Record { schedule, method, is_improved: false, ..*best };
             }
         });
@@ -50,7 +50,7 @@ impl<'a> Incumbent<'a> {
     /// Takes a schedule that local search made of the best one, if it is better.
     pub fn offer_improvement(&self, schedule: &Schedule) {
         self.update(|best| {
-            if schedule.cost < best.schedule.cost {
+            if schedule.score < best.schedule.score {
                 (best.schedule, best.is_improved) = (schedule.clone(), true);
             }
         });
@@ -60,8 +60,8 @@ impl<'a> Incumbent<'a> {
         self.update(|best| best.lower_bound = best.lower_bound.max(lower_bound));
     }
 
-    pub fn cost(&self) -> u128 {
-        self.lock().schedule.cost
+    pub fn score(&self) -> Score {
+        self.lock().schedule.score
     }
 
     pub fn schedule(&self) -> Schedule {
@@ -70,19 +70,19 @@ impl<'a> Incumbent<'a> {
 
     pub fn is_within(&self, ratio: f64) -> bool {
         let best = self.lock();
-        best.schedule.cost as f64 <= ratio * best.lower_bound as f64
+        best.schedule.score.cost as f64 <= ratio * best.lower_bound as f64
     }
 
     /// The cost over the bound, less 1, with times counted from the first release.
     pub fn gap(&self) -> f64 {
-        let Record { schedule: Schedule { cost, .. }, lower_bound, .. } = *self.lock();
+        let (Score { cost, .. }, lower_bound) = self.standing();
         cost.saturating_sub(lower_bound) as f64 / (lower_bound - self.sunk).max(1) as f64
     }
 
     /// Whether the bound is met, but for what rounding takes from it.
     pub fn is_proved(&self) -> bool {
-        let Record { schedule: Schedule { cost, .. }, lower_bound, .. } = *self.lock();
-        cost <= lower_bound + self.slack + (cost - self.sunk) / 1_000_000_000
+        let (Score { cost, overrun, .. }, lower_bound) = self.standing();
+        overrun == 0 && cost <= lower_bound + self.slack + (cost - self.sunk) / 1_000_000_000
     }
 
     /// The schedule, the bound, and how the schedule came about.
@@ -90,6 +90,11 @@ impl<'a> Incumbent<'a> {
         let best = self.record.into_inner().unwrap_or_else(PoisonError::into_inner);
         let afterwards = if best.is_improved { ", then annealing" } else { "" };
         (best.schedule, best.lower_bound, format!("{}{afterwards}", best.method))
+    }
+
+    fn standing(&self) -> (Score, u128) {
+        let best = self.lock();
+        (best.schedule.score, best.lower_bound)
     }
 
     fn lock(&self) -> MutexGuard<'_, Record> {
@@ -100,7 +105,7 @@ impl<'a> Incumbent<'a> {
         let mut best = self.lock();
         change(&mut best);
         self.control.report(
-            self.aim.jobs.approximate(best.schedule.cost),
+            self.aim.jobs.approximate(best.schedule.score.cost),
             self.aim.jobs.approximate(best.lower_bound),
         );
     }

@@ -11,12 +11,24 @@ use self::search::Search;
 use crate::control::Control;
 use crate::error::Result;
 use crate::lists::in_order;
+use crate::scheduling::bound::{self, Relaxation};
 use crate::scheduling::greedy::{list_schedule, to_user_times};
-use crate::scheduling::model::{Aim, Arranged, Jobs, Time, Times};
+use crate::scheduling::model::{Aim, Arranged, Jobs, Moment, Time, Times};
 use crate::scheduling::published::Analysis;
+
+/// When the last job should be done.
+#[derive(Debug, Clone, Copy, PartialEq)]
+pub enum FinishBy {
+    Whenever,
+    /// About as early as the solver can manage.
+    Earliest,
+    Time(Moment),
+}
 
 pub struct Solution {
     pub start: Times,
+    /// With a network, what playing the starts gives. Otherwise a job takes its length.
+    pub finish: Option<Vec<f64>>,
     /// In the cost units of the jobs.
     pub lower_bound: u128,
     pub guarantee: Option<f64>,
@@ -24,7 +36,7 @@ pub struct Solution {
 }
 
 /// There is a valid schedule after one linear pass, and each later step can only improve it.
-pub fn schedule(given: &Jobs, control: &Control) -> Result<Solution> {
+pub fn schedule(given: &Jobs, _finish_by: FinishBy, control: &Control) -> Result<Solution> {
     let (arranged, analysis) = (Arranged::new(given), Analysis::of(given, control)?);
     let aim = Aim::new(&arranged.jobs);
     let mut search = Search::begin(aim, &arranged, &analysis, Parameters::default(), control)?;
@@ -33,15 +45,21 @@ pub fn schedule(given: &Jobs, control: &Control) -> Result<Solution> {
     search.run_rounds();
     let (best, lower_bound, method) = search.best.into_parts();
     let start = as_given(&arranged, &best.start, control);
-    Ok(Solution { start, lower_bound, guarantee, method })
+    Ok(Solution { start, finish: None, lower_bound, guarantee, method })
 }
 
-/// What happens without a plan: whatever fits starts, in the order of the input.
-pub fn unplanned(given: &Jobs, control: &Control) -> Result<Times> {
+/// What happens without a plan: whatever fits starts, in the order of the input. Nothing is proved.
+pub fn unplanned(given: &Jobs, control: &Control) -> Result<Solution> {
     let arranged = Arranged::new(given);
     let jobs = &*arranged.jobs;
     let start = list_schedule(jobs, &arranged.input_order, jobs.release(), control)?;
-    Ok(as_given(&arranged, &start, control))
+    let (start, method) = (as_given(&arranged, &start, control), "input order".into());
+    Ok(Solution { start, finish: None, lower_bound: 0, guarantee: None, method })
+}
+
+/// No schedule of the jobs ends before this time on their grid.
+pub fn makespan_bound(jobs: &Jobs, control: &Control) -> Result<Time> {
+    Ok(bound::makespan_bound(&Relaxation::new(jobs, control)?))
 }
 
 /// Starts in the user's units and order.
@@ -64,9 +82,13 @@ mod tests {
         for seed in 0..12 {
             let jobs = Shape::random(150, seed).jobs(seed);
             let costs = [0, 300_000, 600_000, 1_000_000, 2_000_000, 4_000_000].map(|steps| {
-                let solution = schedule(&jobs, &Control::within(Budget::Steps(steps), seed));
+                let solution = schedule(
+                    &jobs,
+                    FinishBy::Whenever,
+                    &Control::within(Budget::Steps(steps), seed),
+                );
                 let Times::Whole(start) = solution.unwrap().start else { unreachable!() };
-                Aim::new(&jobs).evaluate(start.iter().map(|&at| at as Time).collect()).cost
+                Aim::new(&jobs).evaluate(start.iter().map(|&at| at as Time).collect()).score.cost
             });
             assert!(costs.is_sorted_by(|less, more| less >= more), "seed {seed}: {costs:?}");
             gains += costs.windows(2).filter(|pair| pair[0] > pair[1]).count();

@@ -7,11 +7,11 @@ use super::incumbent::Incumbent;
 use super::parameters::Parameters;
 use crate::control::{Allowance, Control};
 use crate::error::Result;
-use crate::scheduling::bound::{Forecast, split_weight_bound};
+use crate::scheduling::bound::{Forecast, lower_bound};
 use crate::scheduling::construct::{Construction, Guide, Portfolio};
 use crate::scheduling::greedy::shift_left;
 use crate::scheduling::improve::anneal;
-use crate::scheduling::model::{Aim, Arranged};
+use crate::scheduling::model::{Aim, Arranged, Objective, Score};
 use crate::scheduling::published::Analysis;
 
 pub struct Search<'a> {
@@ -36,7 +36,10 @@ impl<'a> Search<'a> {
     ) -> Result<Self> {
         let (start, lower_bound) = rayon::join(
             || shift_left(aim.jobs, &arranged.smith_order, control),
-            || analysis.lower_bound(aim.jobs, &arranged.smith_order, control),
+            || match aim.objective {
+                Objective::Jobs => analysis.lower_bound(aim.jobs, &arranged.smith_order, control),
+                _ => Ok(aim.cost_at(aim.jobs.grid().origin())),
+            },
         );
         let best = Incumbent::new(aim, aim.evaluate(start?), "fixed order", lower_bound?, control);
         let control = control.optional(parameters.time_for_finishing * control.elapsed());
@@ -47,14 +50,14 @@ impl<'a> Search<'a> {
     /// Computes the bound on one core, and the most promising construction on another.
     pub fn bound_and_construct(&mut self) {
         let first: Vec<_> = self.portfolio.next().into_iter().collect();
-        let (costs, bound) = rayon::join(
+        let (scores, bound) = rayon::join(
             || self.build(&first),
-            || split_weight_bound(self.aim, &self.parameters.bound, &self.control),
+            || lower_bound(self.aim, &self.parameters.bound, &self.control),
         );
-        self.portfolio.record(&costs);
-        if let Some((lower_bound, forecast)) = bound {
-            self.best.raise_bound(lower_bound);
-            self.forecast = Some(forecast);
+        self.portfolio.record(&scores);
+        if let Some(bound) = bound {
+            self.best.raise_bound(bound.cost);
+            self.forecast = bound.forecast;
         }
     }
 
@@ -86,22 +89,22 @@ impl<'a> Search<'a> {
                 return;
             }
             steps += steps_each * constructions.len() as u64;
-            let costs = self.build(&constructions);
-            self.portfolio.record(&costs);
+            let scores = self.build(&constructions);
+            self.portfolio.record(&scores);
         }
     }
 
-    /// Runs constructions side by side, offers their schedules in a fixed order, and returns the costs.
-    fn build(&self, constructions: &[Construction]) -> Vec<(Construction, u128)> {
-        let (forecast, ceiling) = (self.forecast.as_ref(), self.best.cost());
+    /// Runs constructions side by side, offers their schedules in a fixed order, and returns the scores.
+    fn build(&self, constructions: &[Construction]) -> Vec<(Construction, Score)> {
+        let (forecast, ceiling) = (self.forecast.as_ref(), Some(self.best.score()));
         let guide = Guide { aim: self.aim, arranged: self.arranged, forecast, ceiling };
         let build = |&way: &Construction| Some((way, way.build(&guide, &self.control).ok()?));
         let schedules: Vec<_> = constructions.par_iter().filter_map(build).collect();
-        let costs = schedules.iter().map(|(way, schedule)| (*way, schedule.cost)).collect();
+        let scores = schedules.iter().map(|(way, schedule)| (*way, schedule.score)).collect();
         for (way, schedule) in schedules {
             self.best.offer(schedule, way.name());
         }
-        costs
+        scores
     }
 
     fn improve(&self, allowance: Allowance, stream: u64) {
