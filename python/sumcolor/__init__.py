@@ -2,6 +2,7 @@
 
 from ._core import __version__
 from ._errors import InputError, Interrupted
+from ._execution.api import Run, run
 from ._execution.dispatcher import Dispatcher
 from ._files import read_dimacs, read_intervals, read_jobs
 from ._problems.intervals import Intervals
@@ -25,6 +26,7 @@ __all__ = [
     "OnlineSG",
     "Permutation",
     "PreemptiveSchedule",
+    "Run",
     "Schedule",
     "Trapezoids",
     "__version__",
@@ -37,6 +39,7 @@ __all__ = [
     "read_intervals",
     "read_jobs",
     "robust_throughput",
+    "run",
     "schedule",
     "schedule_preemptive",
     "sg",

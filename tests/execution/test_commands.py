@@ -5,7 +5,7 @@ import pytest
 
 from sumcolor import InputError
 from sumcolor._cli.app import run_command
-from sumcolor._execution.commands import Commands
+from sumcolor._execution.backends.templates import Template
 from sumcolor._files.schemas.jobs import load_jobs
 
 CELLS = [
@@ -25,7 +25,7 @@ CELLS = [
 
 def commands(site, template, cell="x", header=("source", "target", "length", "name")):
     site.write_jobs([("a", "b", 1, "first"), (" c ", "d", 1, cell)], header)
-    return Commands(template, load_jobs(site.folder / "jobs.csv").table)
+    return Template(template, load_jobs(site.folder / "jobs.csv").table)
 
 
 def test_a_cell_stays_one_argument_whatever_it_holds(site):

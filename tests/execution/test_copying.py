@@ -70,8 +70,8 @@ def test_resumes_after_kills_and_repeats_only_what_was_in_flight(site):
         process.kill()
         site.finish(process)
         site.wait_until(children_have_ended)
-        ended = {json.loads(line).get("ended") for line in site.lines(journal.name)}
-        done = {moves[job - 1][3] for job in ended - {None}}
+        records = map(json.loads, site.lines(journal.name))
+        done = {moves[int(end["ended"]) - 1][3] for end in records if end.get("outcome") == "done"}
         in_flight = set(site.lines("attempts")[before:]) - done
         assert len(in_flight) <= len(NODES) // 2
         repeats.update(in_flight)

@@ -15,6 +15,7 @@ from .check import check
 from .color import color
 from .run import run
 from .schedule import schedule
+from .status import status
 from .terminal import say
 
 BAD_INPUT = 2
@@ -30,6 +31,7 @@ app.command()(schedule)
 app.command()(color)
 app.command()(check)
 app.command()(run)
+app.command()(status)
 
 
 def _show_version(asked: bool) -> None:

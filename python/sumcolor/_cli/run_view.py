@@ -1,129 +1,157 @@
-"""What `sumcolor run` shows while it works, and at its end."""
+"""What a run shows while it works."""
 
 from __future__ import annotations
 
-import math
-import shlex
-import signal
 import sys
-import time
 from contextlib import suppress
-from datetime import datetime, timedelta
+from itertools import islice
 from typing import Self
 
-from rich.console import Console
-from rich.progress import BarColumn, Progress, TextColumn
+from rich.console import Console, Group
+from rich.live import Live
+from rich.progress_bar import ProgressBar
+from rich.text import Text
 
-from .._execution.commands import Commands
-from .._execution.logs import Logs
-from .._execution.runner import Runner
-from .._files.table import Table
-from .._messages import counted, printable, quoted
-from .terminal import duration, say
+from .._errors import InputError
+from .._execution.backends.interface import Ended, Outcome
+from .._execution.journal.writing import timestamp
+from .._execution.runner import Observer, Runner
+from .._execution.work import Work
+from .._messages import counted, printable
+from .run_failures import Failures, JobNames
+from .run_words import from_now, moved, seconds
+from .terminal import say, say_json
 
 _SECONDS_BETWEEN_FRAMES = 0.2
-# A forecast plays the rest of the run, so large runs get one less often.
-_SHARE_FOR_FORECASTS = 0.02
-_LONGEST_FORECAST = 3650 * 86400
+# Without a terminal, lines come less often as the run goes on, so a log of days stays short.
+_SECONDS_BETWEEN_LINES = (5.0, 600.0)
+_SECONDS_BETWEEN_EVENTS = (1.0, 60.0)
+_JOBS_SHOWN = 5
 
 
-class RunView:
-    """Failures and progress go to standard error; progress only if that is a terminal."""
+class RunView(Observer):
+    """Progress and failures go to standard error. With `json`, events go to standard output.
 
-    def __init__(self, table: Table, commands: Commands, logs: Logs, done_before: int) -> None:
-        self._table, self._commands, self._logs = table, commands, logs
-        self._done_before = done_before
-        self._bar: Progress | None = None
-        self._next_frame = self._next_forecast = self._expected_end = 0.0
+    No failure to print stops a run: under nohup, the terminal may be long gone.
+    """
+
+    def __init__(self, work: Work, names: JobNames, json: bool) -> None:
+        self.names, self.failures, self.json = names, Failures(names), json
+        self._work = work
+        self._live: Live | None = None
+        self._next_frame, self._next_line, self._next_event = 0.0, _SECONDS_BETWEEN_LINES[0], 0.0
 
     def __enter__(self) -> Self:
         if sys.stderr is not None and sys.stderr.isatty():
-            self._bar = Progress(
-                BarColumn(bar_width=12),
-                TextColumn("{task.description}"),
-                console=Console(stderr=True, markup=False, highlight=False),
-                auto_refresh=False,
-                transient=True,
+            console = Console(stderr=True, markup=False, highlight=False)
+            redirect = sys.stdout is not None and sys.stdout.isatty()
+            self._live = Live(
+                console=console, auto_refresh=False, transient=True, redirect_stdout=redirect
             )
-            self._task = self._bar.add_task("", total=len(self._table))
-            self._bar.start()
+            self._live.start()
         return self
 
     def __exit__(self, *_: object) -> None:
-        if self._bar is not None:
-            # The terminal may be gone, and a run under nohup must go on without it.
+        if self._live is not None:
             with suppress(OSError):
-                self._bar.stop()
+                self._live.stop()
 
-    def refresh(self, runner: Runner) -> float:
-        if self._bar is None:
-            return math.inf
-        if runner.now() >= self._next_frame:
-            self._next_frame = runner.now() + _SECONDS_BETWEEN_FRAMES
-            done = self._done_before + runner.done
-            text = (
-                f"{done:,}/{len(self._table):,} done, {len(runner.children):,} running, "
-                f"{len(runner.failed):,} failed; {self._outlook(runner)}"
-            )
+    def tick(self, runner: Runner) -> None:
+        now = runner.now()
+        if self.json and now >= self._next_event:
+            self._next_event = _next(now, *_SECONDS_BETWEEN_EVENTS)
+            running = list(map(self._work.id, runner.tally.running))
+            left = round(runner.tally.seconds_left(now), 3)
+            self.event("progress", **counts(runner), running=running, seconds_left=left)
+        if self._live is not None and now >= self._next_frame:
+            self._next_frame = now + _SECONDS_BETWEEN_FRAMES
             with suppress(OSError):
-                self._bar.update(self._task, completed=done, description=text, refresh=True)
-        return self._next_frame - runner.now()
+                self._live.update(self._frame(runner), refresh=True)
+        elif self._live is None and now >= self._next_line:
+            self._next_line = _next(now, *_SECONDS_BETWEEN_LINES)
+            longest = "".join(f"; longest: {line}" for line in self._running(runner, 1))
+            self.show(f"{seconds(round(now))}: {_progress(runner)}{longest}")
 
-    def failure(self, job: int, status: int, is_final: bool) -> None:
-        self.notice(
-            f"{self._name(job)} failed with {_cause(status)}{'' if is_final else '; retrying'}:",
-            f"  $ {shlex.join(self._commands.of(job))}",
-            *(f"  {line}" for line in self._logs.tail(job)),
-        )
+    def started(self, job: int) -> None:
+        if self.json:
+            self.event("started", id=self._work.id(job))
 
-    def notice(self, *lines: str) -> None:
+    def ended(self, ended: Ended, pause: float | None) -> None:
+        if self.json:
+            why = {} if ended.outcome is Outcome.DONE else {"cause": ended.cause, "retry_in": pause}
+            self.event("ended", id=self._work.id(ended.job), outcome=ended.outcome, **why)
+        if ended.outcome not in (Outcome.DONE, Outcome.INTERRUPTED):
+            self.show(*self.failures.news(ended, pause))
+
+    def skipped(self, jobs: list[int], cause: int) -> None:
+        self.event("skipped", ids=list(map(self._work.id, jobs)), after=self._work.id(cause))
+        self.show(f"Skipping {counted(len(jobs), 'job')} after {self.names.name(cause)}.")
+
+    def notice(self, text: str) -> None:
+        self.event("notice", text=text)
+        self.show(text)
+
+    def event(self, name: str, **fields: object) -> None:
+        if self.json:
+            with suppress(InputError):
+                say_json({"event": name, "time": timestamp(), **fields})
+
+    def show(self, *lines: str) -> None:
         with suppress(OSError):
-            if self._bar is None:
+            if self._live is None:
                 say(*lines, aside=True)
-            else:
-                self._bar.console.print("\n".join(map(printable, lines)), soft_wrap=True)
+            elif lines:
+                self._live.console.print("\n".join(map(printable, lines)), soft_wrap=True)
 
-    def summary(self, runner: Runner) -> list[str]:
-        total, done = len(self._table), self._done_before + runner.done
-        before = f" ({self._done_before:,} in earlier runs)" if self._done_before else ""
-        took = duration(runner.now(), in_seconds=True)
-        lines = [f"Done: {done:,} of {counted(total, 'job')}{before}, in {took}."]
-        if done < total:
-            lines.append(f"The same command runs the other {total - done:,}.")
-        if runner.failed:
-            lines.append(f"{counted(len(runner.failed), 'job')} failed:")
-        for job, status in sorted(runner.failed.items()):
-            log = self._logs.path(job)
-            output = f"; output in {log}" if log.exists() else ""
-            lines.append(f"  {self._name(job)}: {_cause(status)}{output}")
-        return lines
+    def _frame(self, runner: Runner) -> Group:
+        tally = runner.tally
+        done, total = (tally.bytes_done, tally.bytes_total) if tally.bytes_total else (0, 0)
+        bar = ProgressBar(total or tally.total or 1, done if total else tally.done, width=40)
+        jobs = (f"  {line}" for line in self._running(runner, _JOBS_SHOWN))
+        cut = (Text(printable(line), no_wrap=True, overflow="ellipsis") for line in jobs)
+        return Group(Text(printable(_progress(runner))), *cut, bar)
 
-    def _name(self, job: int) -> str:
-        table = self._table
-        if "id" in table:
-            return f"{table.place(job)} (id {quoted(table['id'][job])})"
-        if "source" in table:
-            source, target = quoted(table["source"][job]), quoted(table["target"][job])
-            return f"{table.place(job)} ({source} to {target})"
-        return table.place(job)
-
-    def _outlook(self, runner: Runner) -> str:
-        if runner.children.signals or runner.error:
-            return "stopping"
-        if runner.now() >= self._next_forecast:
-            began = time.perf_counter()
-            self._expected_end = runner.now() + runner.seconds_left()
-            pause = (time.perf_counter() - began) / _SHARE_FOR_FORECASTS
-            self._next_forecast = runner.now() + pause
-        left = max(0.0, self._expected_end - runner.now())
-        if left > _LONGEST_FORECAST:
-            return "ends in years"
-        end = datetime.now() + timedelta(seconds=left)
-        clock = f"{end:%H:%M}" if end.date() == datetime.now().date() else f"{end:%b %d %H:%M}"
-        return f"ends {clock}, in {duration(math.ceil(left), in_seconds=True)}"
+    def _running(self, runner: Runner, most: int) -> list[str]:
+        """The jobs that have run longest."""
+        first = islice(runner.tally.running.items(), most)
+        now = runner.now()
+        return [f"{self.names.name(job)} for {seconds(round(now - at))}" for job, at in first]
 
 
-def _cause(status: int) -> str:
-    if status > 0:
-        return f"exit status {status}"
-    return f"signal {-status} ({signal.strsignal(-status)})"
+def counts(runner: Runner) -> dict[str, object]:
+    tally, has_sizes = runner.tally, runner.tally.bytes_total is not None
+    return {
+        "jobs": tally.total,
+        "done": tally.done,
+        "failed": len(tally.failed),
+        "skipped": len(tally.skipped),
+        "bytes": tally.bytes_total,
+        "bytes_done": tally.bytes_done if has_sizes else None,
+        "bytes_per_second": speed(runner) if has_sizes else None,
+        "seconds": round(runner.now(), 3),
+    }
+
+
+def speed(runner: Runner) -> float:
+    return (runner.tally.bytes_done - runner.tally.bytes_before) / max(runner.now(), 1e-9)
+
+
+def _next(now: float, shortest: float, longest: float) -> float:
+    return now + min(max(now / 10, shortest), longest)
+
+
+def _progress(runner: Runner) -> str:
+    tally = runner.tally
+    parts = [
+        f"{tally.done:,}/{tally.total:,} done, {len(tally.running):,} running, "
+        f"{len(tally.failed):,} failed"
+    ]
+    if tally.bytes_total:
+        parts.insert(0, moved(tally.bytes_done, tally.bytes_total, speed(runner)))
+    if runner.ending is not None:
+        parts.append("stopping")
+    elif runner.hold is not None:
+        parts.append(f"held back: {runner.hold}")
+    else:
+        parts.append(f"ends {from_now(tally.seconds_left(runner.now()))}")
+    return "; ".join(parts)

@@ -1,1 +1,1 @@
-"""Carrying out a plan: the dispatcher, the runner, its journal and its commands."""
+"""Carrying out a plan: one runner and one journal, over back ends that do the jobs."""

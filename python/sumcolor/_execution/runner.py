@@ -1,147 +1,258 @@
-"""The loop that starts a command for each job that the dispatcher hands out."""
+"""The loop that hands a back end each job that the dispatcher lets start."""
 
 from __future__ import annotations
 
+import heapq
 import math
-import signal
 import time
 from collections import Counter, deque
-from typing import Protocol
+from dataclasses import dataclass, replace
+from enum import StrEnum
 
-from .children import Children
-from .commands import Commands
-from .dispatcher import Dispatcher
-from .journal import Journal
-from .logs import Logs
+from .backends.interface import Ended, Outcome
+from .journal.writing import timestamp
+from .sitting import Sitting
+from .stopping import StopRequests
+from .tally import Tally
 
-# What a shell returns for a command that it cannot start.
-_CANNOT_START = 126
-_SECONDS_TO_END = 5.0
+_FIRST_PAUSE, _LONGEST_PAUSE = 0.5, 60.0
+# Signals, time-outs and the observer are looked after this often.
+_TICK = 0.1
+# So many starts share one sync. More would delay the ends of other jobs, and Ctrl-C.
+_BURST = 32
+_SECONDS_BETWEEN_RECORDED_FORECASTS = 10.0
 
 
-class Observer(Protocol):
-    def refresh(self, runner: Runner) -> float:
-        """Returns the seconds after which it wants to be called again."""
+@dataclass(frozen=True)
+class Patience:
+    retries: int = 0
+    timeout: float | None = None
+    """Seconds for each attempt."""
+    halt_after: int | None = None
+    """Nothing new starts once so many jobs have been given up."""
 
-    def failure(self, job: int, status: int, is_final: bool) -> None: ...
+
+class Ending(StrEnum):
+    """Why a sitting ended. The values are written to journals."""
+
+    FINISHED = "finished"
+    """Every job is done, given up or skipped."""
+    STOPPED = "stopped"
+    HALTED = "halted"
+    CANNOT_WRITE = "cannot write"
+    REPLAN = "replan"
+
+
+class Observer:
+    """Is told of what happens. This one does nothing."""
+
+    def tick(self, runner: Runner) -> None:
+        """Called before the first start, and then about ten times a second."""
+
+    def started(self, job: int) -> None: ...
+
+    def ended(self, ended: Ended, pause: float | None) -> None:
+        """`pause` is the time until the job's next attempt, if it gets one."""
+
+    def skipped(self, jobs: list[int], cause: int) -> None: ...
 
     def notice(self, text: str) -> None: ...
 
 
 class Runner:
-    """One run. The dispatcher's ids are the jobs' positions."""
+    """Before a job is submitted, the intent is on the disk, and so are all earlier ends."""
 
     def __init__(
         self,
-        dispatcher: Dispatcher,
-        commands: Commands,
-        journal: Journal,
-        logs: Logs,
-        retries: int,
+        sitting: Sitting,
         observer: Observer,
+        stop: StopRequests,
+        patience: Patience | None = None,
     ) -> None:
-        self.done = 0
-        self.failed: dict[int, int] = {}
-        """The last exit status of each job that was given up."""
+        self.sitting, self.stop, self.tally = sitting, stop, Tally(sitting)
+        self.ending: Ending | None = None
+        """Set as soon as nothing new is to start."""
         self.error: OSError | None = None
-        """Why the journal or a log could not be written. Nothing new starts after that."""
-        self.children = Children()
-        self._dispatcher, self._commands, self._observer = dispatcher, commands, observer
-        self._journal, self._logs, self._retries = journal, logs, retries
-        self._failures: Counter[int] = Counter()
+        self.hold: str | None = None
+        self._backend, self._dispatcher = sitting.backend, sitting.dispatcher
+        self._observer, self._patience = observer, patience or Patience()
+        # Jobs that have their slots and are not running: about to start, or between two attempts.
         self._due: deque[int] = deque()
+        self._pausing: list[tuple[float, int]] = []
+        self._failures: Counter[int] = Counter()
+        self._timed_out: set[int] = set()
+        self._next_tick = self._next_recorded_forecast = 0.0
         self._began = time.monotonic()
 
     def now(self) -> float:
         return time.monotonic() - self._began
 
-    def seconds_left(self) -> float:
-        return max(0.0, self._dispatcher._core.forecast() - self.now())
-
     def run(self) -> None:
-        """Returns when no command is running."""
-        with self.children:
-            self._work()
-            self._let_finish()
-            self._end_children()
-
-    def _work(self) -> None:
+        self._poll(0)
         while self._goes_on():
-            self._due.extend(self._dispatcher.ready(self.now()))
-            if self._due:
-                # One at a time, so that a long burst of starts delays no sync and no Ctrl-C.
-                self._start(self._due.popleft())
-            wake_at = 0.0 if self._due else self._dispatcher.wake_at
-            if self._goes_on():
-                self._wait(math.inf if wake_at is None else wake_at - self.now())
-            self._settle(self.children.reap())
-
-    def _let_finish(self) -> None:
-        if self.children and not self._must_end():
-            self._observer.notice("Starting nothing new. Ctrl-C now ends the running jobs.")
-        while self.children and not self._must_end():
-            self._wait(math.inf)
-            self._settle(self.children.reap())
-
-    def _end_children(self) -> None:
-        """No end is recorded: a command that is cut short may well exit with 0."""
-        self._settle(self.children.reap())
-        requests = len(self.children.signals)
-        if self.children:
-            self._observer.notice("Ending the running jobs.")
-        self.children.send(signal.SIGTERM)
-        deadline = self.now() + _SECONDS_TO_END
-        while self.children and self.now() < deadline and len(self.children.signals) == requests:
-            self._wait(deadline - self.now())
-            self.children.reap(with_their_own=True)
+            if self.hold is None:
+                self._start_due_jobs()
+            self._poll(self._seconds_to_wait())
+        self._let_finish()
+        self._end_jobs()
+        self.sitting.journal.note({"closed": timestamp(), "ending": self.ending})
+        self._sync()
 
     def _goes_on(self) -> bool:
-        return self._dispatcher.is_active() and not self._is_stopping()
+        if self.stop.signals:
+            self._end(Ending.STOPPED)
+        elif not self._dispatcher.is_active():
+            self._end(Ending.FINISHED)
+        return self.ending is None
 
-    def _is_stopping(self) -> bool:
-        return bool(self.children.signals) or self.error is not None
+    def _end(self, ending: Ending) -> None:
+        self.ending = self.ending or ending
 
-    def _must_end(self) -> bool:
-        return self.children.signals not in ([], [signal.SIGINT])
+    def _let_finish(self) -> None:
+        if self.ending is Ending.REPLAN:
+            return
+        if self.tally.running and not self.stop.is_urgent():
+            then = "leaves them running" if self._backend.leaves_jobs_running else "ends them"
+            again = "Ctrl-C now" if self.stop.signals else "Ctrl-C twice"
+            self._observer.notice(f"Starting nothing new, and waiting for jobs. {again} {then}.")
+        while self.tally.running and not self.stop.is_urgent():
+            self._poll(_TICK)
 
-    def _wait(self, seconds: float) -> None:
-        self.children.wait(min(seconds, self._observer.refresh(self)))
+    def _end_jobs(self) -> None:
+        """Gives up waiting at the next signal."""
+        if not self.tally.running or self._backend.leaves_jobs_running:
+            return
+        requests = len(self.stop.signals)
+        self._poll(0)
+        for job in self.tally.running:
+            self._backend.cancel(job)
+        self._observer.notice("Ending the running jobs.")
+        while self.tally.running and len(self.stop.signals) == requests:
+            self._poll(_TICK)
 
-    def _start(self, job: int) -> None:
-        command = self._commands.of(job)
+    def _start_due_jobs(self) -> None:
+        now = self.now()
+        while self._pausing and self._pausing[0][0] <= now:
+            self._dispatcher.failed(heapq.heappop(self._pausing)[1], now)
+        self._due.extend(self._dispatcher.ready(now))
+        burst = [self._due.popleft() for _ in range(min(len(self._due), _BURST))]
+        for job in burst:
+            self.sitting.note_start(job)
+        self._sync()
+        for job in burst:
+            if self.ending is None and not self.stop.signals:
+                self._submit(job)
+            else:
+                self.sitting.note_end(Ended(job, Outcome.INTERRUPTED, "never started"))
+
+    def _submit(self, job: int) -> None:
         try:
-            self._journal.note_start(job)
-            with self._logs.open(job) as log:
-                try:
-                    self.children.start(job, command, log)
-                except OSError as error:
-                    log.write(f"cannot start {command[0]}: {error.strerror}\n".encode())
-                    self._settle([(job, _CANNOT_START)])
+            began = self.now()
+            handle = self._backend.submit(job)
+            self.tally.running[job] = began
+            self._observer.started(job)
+            if handle is not None:
+                self.sitting.note_handle(job, handle)
+                self.sitting.journal.write()
         except OSError as error:
-            self.error = error
+            self._cannot_write(error)
 
-    def _settle(self, ended: list[tuple[int, int]]) -> None:
-        if not ended:
+    def _seconds_to_wait(self) -> float:
+        if self.hold is not None:
+            return _TICK
+        if self._due or self.ending:
+            return 0.0
+        wake_at = self._dispatcher.wake_at
+        next_attempt = self._pausing[0][0] if self._pausing else math.inf
+        until = min(math.inf if wake_at is None else wake_at, next_attempt)
+        return min(max(until - self.now(), 0.0), _TICK)
+
+    def _poll(self, seconds: float) -> None:
+        # While jobs are being started, their intents and the ends before them share one sync.
+        if seconds > 0:
+            self._sync()
+        try:
+            report = self._backend.poll(seconds)
+        except OSError as error:
+            self._cannot_write(error)
+            time.sleep(seconds)
             return
         now = self.now()
-        try:
-            self._journal.note_ends(ended)
-        except OSError as error:
-            self.error = error
-        for job, status in ended:
-            if status == 0:
-                self.done += 1
-                self._dispatcher.done(job, now)
-            else:
-                self._fail(job, status, now)
-            self._logs.close(job)
+        for ended in report.ended:
+            self._settle(ended, now)
+        for text in report.notices:
+            self._observer.notice(text)
+        if report.hold != self.hold:
+            self.hold = report.hold
+            self._observer.notice(
+                f"Holding back new jobs: {self.hold}." if self.hold else "Going on."
+            )
+        if report.replan is not None and self.ending is None and not self.stop.signals:
+            self._end(Ending.REPLAN)
+            self._observer.notice(f"Planning again: {report.replan}.")
+        if now >= self._next_tick:
+            self._tick(now)
 
-    def _fail(self, job: int, status: int, now: float) -> None:
-        self._failures[job] += 1
-        is_final = self._failures[job] > self._retries or self._is_stopping()
-        self._observer.failure(job, status, is_final)
-        if is_final:
-            self.failed[job] = status
+    def _tick(self, now: float) -> None:
+        self._next_tick = now + _TICK
+        timeout = self._patience.timeout or math.inf
+        for job, began in self.tally.running.items():
+            if now - began < timeout:
+                break  # The others began later.
+            if job not in self._timed_out:
+                self._timed_out.add(job)
+                self._backend.cancel(job)
+        if self.sitting.journal.is_recording and now >= self._next_recorded_forecast:
+            self._next_recorded_forecast = now + max(_SECONDS_BETWEEN_RECORDED_FORECASTS, now / 100)
+            end = timestamp() + self.tally.seconds_left(now)
+            self.sitting.journal.note({"forecast": round(end, 3)})
+        self._observer.tick(self)
+
+    def _settle(self, ended: Ended, now: float) -> None:
+        job, began = ended.job, self.tally.running.pop(ended.job)
+        if ended.outcome is Outcome.INTERRUPTED and job in self._timed_out:
+            cause = f"a time-out after {self._patience.timeout:g} s"
+            ended = replace(ended, outcome=Outcome.FAILED, cause=cause)
+        self._timed_out.discard(job)
+        pause = self._pause_after(ended) if ended.outcome is Outcome.FAILED else None
+        self.sitting.note_end(ended, will_retry=pause is not None)
+        self._observer.ended(ended, pause)
+        if ended.outcome is Outcome.DONE:
+            self.tally.record_done(job, began, now)
             self._dispatcher.done(job, now)
-        else:
-            self._dispatcher.failed(job, now)
+        elif pause is not None:
+            # It keeps its slots meanwhile, which gives its nodes a rest too.
+            heapq.heappush(self._pausing, (now + pause, job))
+        elif ended.outcome is not Outcome.INTERRUPTED or self.ending is None:
+            self._give_up(ended, now)
+
+    def _pause_after(self, failure: Ended) -> float | None:
+        """`None` if the job gets no other attempt."""
+        earlier = self._failures[failure.job]
+        self._failures[failure.job] += 1
+        if earlier >= self._patience.retries or self.ending is not None:
+            return None
+        return min(_FIRST_PAUSE * 2.0 ** min(earlier, 30), _LONGEST_PAUSE)
+
+    def _give_up(self, ended: Ended, now: float) -> None:
+        self.tally.failed[ended.job] = ended
+        self._dispatcher.done(ended.job, now)
+        skipped: list[int] = []
+        if skipped:
+            self.tally.skipped += skipped
+            for job in skipped:
+                cause = f"it was to follow {self.sitting.work.id(ended.job)}"
+                self.sitting.note_end(Ended(job, Outcome.SKIPPED, cause))
+            self._observer.skipped(skipped, ended.job)
+        if len(self.tally.failed) == self._patience.halt_after and self._dispatcher.is_active():
+            self._end(Ending.HALTED)
+
+    def _sync(self) -> None:
+        try:
+            self.sitting.journal.sync()
+        except OSError as error:
+            self._cannot_write(error)
+
+    def _cannot_write(self, error: OSError) -> None:
+        self.error = self.error or error
+        self._end(Ending.CANNOT_WRITE)

@@ -2,40 +2,56 @@
 
 from __future__ import annotations
 
+import os
 import re
 import shutil
 from collections.abc import Sequence
 
 import polars as pl
 
-from .._errors import InputError
-from .._files.table import Table
-from .._messages import quoted, warn
+from ..._errors import InputError
+from ..._files.table import Table
+from ..._messages import quoted, warn
 
 _MARKS = re.compile(r"(\{\{|\}\}|\{[^{}]*\})")
 # What a plan saved as CSV makes of a cell that a spreadsheet would run.
 _GUARDED = r"^'(?:\s*[=+\-@]|[\t\r])"
 
 
-class Commands:
+def encoded(word: str) -> bytes:
+    """In the locale's encoding, or in UTF-8 where that lacks a letter, as ASCII often does."""
+    try:
+        return os.fsencode(word)
+    except UnicodeError:
+        return word.encode()
+
+
+def _decoded(argument: str) -> str:
+    """Bytes of the command line that the locale does not explain are taken for UTF-8."""
+    try:
+        return argument.encode(errors="surrogateescape").decode()
+    except UnicodeError:
+        raise InputError(f"{quoted(argument)} in the command is not UTF-8; retype it") from None
+
+
+class Template:
     """Checks the command of every job, so that a fault stops the run before it begins."""
 
-    def __init__(self, template: Sequence[str], table: Table) -> None:
-        self.template = list(template)
+    def __init__(self, words: Sequence[str], table: Table) -> None:
+        self.words = list(map(_decoded, words))
         self._table = table
         self._cells: dict[str, pl.Series] = {}
-        self._arguments = [self._filled(argument) for argument in template]
+        self._arguments = [self._filled(argument) for argument in self.words]
         self._check_programs()
 
     def of(self, job: int) -> list[str]:
         return [argument[job] for argument in self._arguments]
 
+    def cells_of(self, job: int) -> list[str]:
+        return [cells[job] for cells in self._cells.values()]
+
     def _filled(self, argument: str) -> pl.Series:
         """An argument for each job."""
-        try:
-            argument.encode()
-        except UnicodeError:
-            raise InputError(f"{quoted(argument)} in the command is not UTF-8; retype it") from None
         filled = pl.repeat("", len(self._table), eager=True)
         for at, part in enumerate(_MARKS.split(argument)):
             if at % 2 == 0:
@@ -97,7 +113,7 @@ class Commands:
 
     def _check_programs(self) -> None:
         for program in self._arguments[0].unique(maintain_order=True):
-            if shutil.which(program) is None:
+            if shutil.which(encoded(program)) is None:
                 raise InputError(
                     f"there is no program {quoted(program)} to run; check its name and that it is "
                     "executable, and give each argument as a word of its own"

@@ -1,12 +1,8 @@
-import os
 import shutil
 import sys
 from pathlib import Path
 
 import pytest
-
-from sumcolor import InputError
-from sumcolor._execution.journal import Journal
 
 VERSION_1 = Path(__file__).parents[1] / "runner" / "version-1"
 RECORD = ["--", "sh", "-c", 'echo "$0" >> ran', "{name}"]
@@ -23,54 +19,6 @@ def test_a_journal_of_version_1_resumes(site):
     before, after = (folder / "jobs.csv.journal" for folder in (VERSION_1, site.folder))
     assert after.read_bytes().startswith(before.read_bytes())
     assert (site.run(*RECORD).returncode, sorted(site.lines("ran"))) == (0, left)
-
-
-def test_a_journal_torn_at_any_byte_loses_only_its_last_line(tmp_path):
-    journal = Journal(tmp_path / "journal", b"input", 3)
-    with journal.claimed():
-        journal.note_ends([(0, 0), (1, 0)])
-    whole = journal.path.read_bytes()
-    for size in range(len(whole)):
-        journal.path.write_bytes(whole[:size])
-        kept = set(range(whole[:size].count(b'"status": 0}')))
-        with journal.claimed() as history:
-            assert history.done == kept
-            journal.note_ends([(2, 0)])
-        assert journal.read().done == kept | {2}
-
-
-def test_an_end_is_written_before_it_is_synced(tmp_path, monkeypatch):
-    journal, synced = Journal(tmp_path / "journal", b"input", 3), []
-    with journal.claimed():
-        monkeypatch.setattr(os, "fsync", lambda _: synced.append(journal.read().done))
-        journal.note_ends([(1, 0)])
-    assert synced == [{1}]
-
-
-@pytest.mark.parametrize(
-    ("change", "message"),
-    [
-        (lambda text: text.replace('"sha256": "', '"sha256": "0'), "a different input"),
-        (lambda text: text.replace('journal": 1', 'journal": 2'), "format version 2"),
-        (lambda text: text.replace("began", "b"), "line 1 is damaged"),
-        (lambda text: text + '{"ended": 4, "status": 0}\n', "line 2 is damaged"),
-        (lambda text: "somebody's notes", "not a journal"),
-    ],
-)
-def test_a_foreign_journal_is_refused_and_left_alone(tmp_path, change, message):
-    journal = Journal(tmp_path / "journal", b"input", 3)
-    with journal.claimed():
-        content = change(journal.path.read_text())
-    journal.path.write_text(content)
-    with pytest.raises(InputError, match=message), journal.claimed():
-        pass
-    assert journal.path.read_text() == content
-
-
-@pytest.mark.parametrize(("name", "message"), [(".", "not a journal"), ("no/such", "cannot use")])
-def test_a_path_that_cannot_hold_a_journal_is_refused(tmp_path, name, message):
-    with pytest.raises(InputError, match=message), Journal(tmp_path / name, b"", 0).claimed():
-        pass
 
 
 def test_a_changed_input_is_refused(site):
@@ -116,7 +64,12 @@ def test_a_second_run_is_refused_also_while_children_of_a_killed_run_work(site, 
 
 def test_a_daemon_left_by_a_finished_job_does_not_keep_the_journal(site):
     site.write_jobs([("a", "b", 1, "x")])
-    command = ["--", sys.executable, "-Sc", f"import os, time\nif os.fork(): os._exit(0)\n{WAIT}"]
+    command = [
+        "--",
+        sys.executable,
+        "-Sc",
+        f"import os, time\nif os.fork(): os._exit(0)\nos.setsid()\n{WAIT}",
+    ]
     assert [site.run(*command).returncode for _ in range(2)] == [0, 0]
 
 

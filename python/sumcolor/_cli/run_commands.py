@@ -1,0 +1,53 @@
+"""A sitting of `sumcolor run`, or a rehearsal of one."""
+
+from __future__ import annotations
+
+import shlex
+from functools import partial
+from pathlib import Path
+
+from .._execution.backends.commands import CommandBackend
+from .._execution.backends.logs import Logs
+from .._execution.backends.templates import Template
+from .._execution.journal.writing import Journal
+from .._execution.runner import Patience, Runner
+from .._execution.sitting import Sitting, rehearsal
+from .._execution.stopping import StopRequests
+from .._execution.work import Work
+from .._files.table import Table
+from .run_failures import JobNames
+from .run_report import announce, conclude
+from .run_view import RunView
+from .run_work import name_of
+from .terminal import say, say_json
+
+
+def print_commands(work: Work, template: Template, path: Path, json: bool) -> None:
+    jobs = rehearsal(work, Journal(path))
+    if json:
+        for job in jobs:
+            say_json({"id": work.id(job), "command": template.of(job)})
+    else:
+        say(*(shlex.join(template.of(job)) for job in jobs))
+
+
+def run_commands(
+    work: Work, table: Table, template: Template, path: Path, patience: Patience, json: bool
+) -> int:
+    """Returns the exit status."""
+    logs = Logs(path)
+
+    def log_of(job: int) -> str | None:
+        return str(log) if (log := logs.path(work.id(job))).exists() else None
+
+    names = JobNames(
+        partial(name_of, table), lambda job: shlex.join(template.of(job)), log_of, template.cells_of
+    )
+    backend = CommandBackend(template, work.id, logs)
+    with Journal(path).claimed() as journal:
+        sitting = Sitting(work, backend, journal)
+        with StopRequests() as stop, backend, RunView(work, names, json) as view:
+            announce(sitting, view)
+            runner = Runner(sitting, view, stop, patience)
+            runner.run()
+    return conclude(runner, view)

@@ -1,0 +1,52 @@
+"""Wording that `sumcolor run` and `sumcolor status` share."""
+
+from __future__ import annotations
+
+import math
+import time
+from collections.abc import Iterable
+from datetime import datetime
+from itertools import islice
+
+from .terminal import duration
+
+NAMED = 10
+_BYTE_UNITS = ("B", "kB", "MB", "GB", "TB", "PB", "EB")
+_LAST_MOMENT = 250_000_000_000
+
+
+def seconds(value: float) -> str:
+    return duration(value, in_seconds=True)
+
+
+def size(count: float) -> str:
+    for unit in _BYTE_UNITS[:-1]:
+        if count < 999.5:
+            return f"{count:.3g} {unit}"
+        count /= 1000
+    return f"{count:.3g} {_BYTE_UNITS[-1]}"
+
+
+def clock(moment: float) -> str:
+    """A moment in local time, with as much of its date as differs from today's."""
+    if not 0 <= moment < _LAST_MOMENT:
+        return "an unknown time"
+    then, now = datetime.fromtimestamp(moment), datetime.now()
+    if then.date() == now.date():
+        return f"{then:%H:%M}"
+    return f"{then:%b %d %H:%M}" if then.year == now.year else f"{then:%Y-%m-%d %H:%M}"
+
+
+def from_now(seconds_left: float) -> str:
+    return f"{clock(time.time() + seconds_left)}, in {seconds(math.ceil(seconds_left))}"
+
+
+def moved(bytes_done: float, bytes_total: float, bytes_per_second: float | None) -> str:
+    speed = f" at {size(bytes_per_second)}/s" if bytes_per_second else ""
+    return f"{size(bytes_done)} of {size(bytes_total)}{speed}"
+
+
+def listed(lines: Iterable[str], count: int, most: int = NAMED) -> list[str]:
+    """The first few of so many lines, indented."""
+    more = [f"and {count - most:,} more"] if count > most else []
+    return [f"  {line}" for line in (*islice(lines, most), *more)]

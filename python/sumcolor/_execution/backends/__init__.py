@@ -1,0 +1,1 @@
+"""What does the jobs. `interface` is what the runner asks of each back end."""

@@ -1,0 +1,124 @@
+"""The back end that runs a command for each job."""
+
+from __future__ import annotations
+
+import hashlib
+import os
+import signal
+import time
+from collections.abc import Callable, Collection
+from contextlib import suppress
+from typing import Self
+
+from ..._errors import InputError
+from ..journal.reading import explaining_errors
+from ..journal.writing import Journal
+from ..processes import identity_of, marked, survivors
+from .children import Child, Children
+from .interface import Ended, Outcome, Report
+from .logs import Logs
+from .templates import Template, encoded
+
+# In each command's environment, so that it is found even if we die before we record its process.
+_MARK = "SUMCOLOR_JOB"
+_SECONDS_BEFORE_NOTICE = 10.0
+_PIDS_NAMED = 5
+
+
+class CommandBackend:
+    """Enter it on the main thread. On exit it kills whatever is still running."""
+
+    leaves_jobs_running = False
+
+    def __init__(self, template: Template, id_of: Callable[[int], str], logs: Logs) -> None:
+        self._template, self._id_of, self._logs = template, id_of, logs
+        self._children = Children()
+        self._environment = dict(os.environb)
+        self._unstarted: list[Ended] = []
+        self._lingering: set[int] = set()
+
+    def __enter__(self) -> Self:
+        self._children.__enter__()
+        return self
+
+    def __exit__(self, *_: object) -> None:
+        self._children.__exit__()
+        with suppress(OSError):
+            self._logs.folder.rmdir()  # Only if no job printed anything.
+
+    def recover(self, journal: Journal) -> Collection[int]:
+        """Adopts nothing, since only a parent learns an exit status. Refuses while any works on."""
+        history = journal.history
+        self._lock, self._began = journal.lock_descriptor(), history.began
+        handles = {id: attempt.handle for id, attempt in history.under_way.items()}
+        pids = survivors([handle for handle in handles.values() if handle is not None])
+        pids += marked(_MARK, {self._mark(id) for id, handle in handles.items() if handle is None})
+        with explaining_errors(self._logs.folder):
+            if pids or any(map(self._logs.is_in_use, handles)):
+                named = f" (process {', '.join(map(str, pids[:_PIDS_NAMED]))})" if pids else ""
+                raise InputError(
+                    f"{journal.path} is in use: commands of a run that was killed are still "
+                    f"working{named}; wait until they end, or end them"
+                )
+        try:
+            self._logs.folder.mkdir(exist_ok=True)
+        except OSError as error:
+            raise InputError(journal.cannot_write(error)) from None
+        return ()
+
+    def submit(self, job: int) -> str | None:
+        id, words = self._id_of(job), self._template.of(job)
+        self._environment[_MARK.encode()] = self._mark(id).encode()
+        with self._logs.open(id) as log:
+            try:
+                command = list(map(encoded, words))
+                pid = self._children.start(job, command, self._environment, log, self._lock)
+            except OSError as error:
+                cause = f"an error at its start ({error.strerror})"
+                said = [f"cannot start {words[0]}: {error.strerror}"]
+                self._unstarted.append(Ended(job, Outcome.FAILED, cause, said))
+                self._logs.close(id)
+                return None
+        return identity_of(pid)
+
+    def poll(self, seconds: float) -> Report:
+        ended, self._unstarted = self._unstarted, []
+        ended += map(self._ended, self._children.wait(0 if ended else seconds))
+        return Report(ended, notices=self._notices())
+
+    def cancel(self, job: int) -> None:
+        self._children.cancel(job)
+
+    def _mark(self, id: str) -> str:
+        return hashlib.sha256(f"{self._began!r} {id}".encode()).hexdigest()[:32]
+
+    def _ended(self, child: Child) -> Ended:
+        id, status = self._id_of(child.job), child.process.returncode
+        # A command that is cut short may well exit with 0.
+        if child.is_cancelled:
+            ended = Ended(child.job, Outcome.INTERRUPTED, "cut short", self._logs.tail(id))
+        elif status == 0:
+            ended = Ended(child.job, Outcome.DONE)
+        else:
+            ended = Ended(child.job, Outcome.FAILED, _cause(status), self._logs.tail(id))
+        self._logs.close(id)
+        self._lingering.discard(child.job)
+        return ended
+
+    def _notices(self) -> list[str]:
+        notices = []
+        long_ago = time.monotonic() - _SECONDS_BEFORE_NOTICE
+        for pid, child in self._children.watched.items():
+            if child.exited_at < long_ago and child.job not in self._lingering:
+                self._lingering.add(child.job)
+                notices.append(
+                    f"The command of job {self._id_of(child.job)} has exited, but keeps its slots "
+                    f"for what it left running in session {pid}. Start a daemon with setsid."
+                )
+        return notices
+
+
+def _cause(status: int) -> str:
+    if status > 0:
+        return f"exit status {status}"
+    return f"signal {-status} ({signal.strsignal(-status)})"

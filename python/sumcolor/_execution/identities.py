@@ -1,0 +1,102 @@
+"""How a journal knows jobs again: those of a `Jobs`, and the rows of a table."""
+
+from __future__ import annotations
+
+import hashlib
+import re
+import zlib
+from collections.abc import Mapping, Sequence
+from typing import TYPE_CHECKING
+
+import numpy as np
+from numpy.typing import ArrayLike, NDArray
+
+from .._errors import InputError
+from .._problems.columns import Column, numbers
+from .._problems.jobs import Jobs
+from .._results import Schedule
+from .work import Work
+
+if TYPE_CHECKING:
+    import polars as pl
+
+    from .._files.table import Table
+
+# An address, or the order of a set, differs from one process to the next.
+_UNSTABLE = re.compile(r" at 0x[0-9a-fA-F]+>|\bfrozenset\(")
+
+
+def work_of(jobs: Jobs, plan: Schedule | ArrayLike | None, is_journaled: bool) -> Work:
+    starts = None if plan is None else _starts(jobs, plan)
+    if not is_journaled:
+        return Work(jobs, plan=starts)
+    ids = jobs.ids
+    if ids.dtype.kind == "i" and np.array_equal(ids, np.arange(len(ids))):
+        return Work(jobs, plan=starts, digest=_digest_of(jobs))
+    return Work(jobs, _as_text(ids.tolist()), starts)
+
+
+def _starts(jobs: Jobs, plan: Schedule | ArrayLike) -> Column:
+    if not isinstance(plan, Schedule):
+        return numbers("plan", plan, len(jobs))
+    start = numbers("plan", plan.start, len(jobs))
+    row_of = {id: row for row, id in enumerate(plan.ids.tolist())}
+    try:
+        return start[[row_of[id] for id in jobs.ids.tolist()]]
+    except KeyError as error:
+        raise InputError(f"plan has no job {error}; plan these jobs") from None
+
+
+def _digest_of(jobs: Jobs) -> str:
+    """Default ids are positions, which mean the same only for the same jobs."""
+    digest = hashlib.sha256(jobs.length.astype("<f8").tobytes())
+    if jobs._holdings is not None:
+        digest.update(jobs._holdings.codes.astype("<u4").tobytes())
+        names = map(repr, jobs._holdings.names.tolist())
+        digest.update("\n".join(name for name in names if not _UNSTABLE.search(name)).encode())
+    return digest.hexdigest()
+
+
+def _as_text(ids: list[object]) -> list[str]:
+    # A file name may hold bytes that are not text. Its repr does not.
+    texts = [id if isinstance(id, str) and id.isprintable() else repr(id) for id in ids]
+    remedy = "with a journal, give ids such as strings, numbers or tuples of them"
+    for id, text in zip(ids, texts, strict=True):
+        if not isinstance(id, str) and _UNSTABLE.search(text):
+            raise InputError(f"the id {text} would have another name in the next run; {remedy}")
+    if len(set(texts)) < len(texts):
+        raise InputError(f"two ids are written alike, as 1 and '1' are; {remedy}, of one kind")
+    return texts
+
+
+def digest_of_file(content: bytes, columns: Mapping[str, str]) -> str:
+    """Other columns for its nodes make the same file another list of jobs."""
+    digest = hashlib.sha256(content)
+    for role in ("source", "target", "resources"):
+        if role in columns:
+            digest.update(f"\0{role}={columns[role]}".encode(errors="surrogateescape"))
+    return digest.hexdigest()
+
+
+def row_checksums(table: Table, titles: Sequence[str]) -> NDArray[np.int64]:
+    """The CRC-32 of each row's nodes, and of its cells under these titles.
+
+    The order of the columns does not matter, and neither do other columns.
+    """
+    import polars as pl
+
+    by_title = dict(zip(map(str.strip, table.header), table.columns, strict=True))
+    nodes = [table[role] for role in ("source", "target") if role in table]
+    columns = [*nodes, *(by_title.get(title) for title in titles)]
+    empty = pl.repeat("", len(table), eager=True)
+    cells = [empty if column is None else _text(column).fill_null("") for column in columns]
+    rows = pl.select(pl.concat_str(cells, separator="\0")).to_series().cast(pl.Binary)
+    return np.fromiter(map(zlib.crc32, rows.to_list()), np.int64, len(table))
+
+
+def _text(column: pl.Series) -> pl.Series:
+    import polars as pl
+
+    if column.dtype.is_nested() or column.dtype in (pl.Binary, pl.Object, pl.Duration):
+        return pl.Series(list(map(repr, column.to_list())), dtype=pl.String)
+    return column.cast(pl.String)

@@ -1,0 +1,204 @@
+"""Reading a journal of any version. It takes no lock, and changes nothing."""
+
+from __future__ import annotations
+
+import json
+from collections.abc import Iterator
+from contextlib import contextmanager
+from pathlib import Path
+from typing import Any
+
+import polars as pl
+
+from ..._errors import InputError
+from .history import VERSION, Attempt, History
+
+ELSEWHERE = "name another with --journal (in Python, journal=)"
+_OPENING = b'{"sumcolor_journal":'
+_EVENT = r'^\{"(?:started|submitted|ended)": "'
+_FIELDS: dict[str, Any] = {
+    **dict.fromkeys(["started", "submitted", "ended", "handle", "outcome", "cause"], pl.String),
+    **dict.fromkeys(["at", "size"], pl.Float64),
+    "row": pl.Int64,
+    "retry": pl.Boolean,
+}
+_END = ["id", "at", "outcome", "cause", "retry", "row", "size", "line"]
+
+
+@contextmanager
+def explaining_errors(path: Path) -> Iterator[None]:
+    try:
+        yield
+    except OSError as error:
+        complaint = f"cannot use {path} as the journal: {error.strerror}"
+        raise InputError(f"{complaint}; mend that, or {ELSEWHERE}") from None
+
+
+def check_is_journal(path: Path) -> None:
+    """Refuses a file that is no journal, nor the torn beginning of one."""
+    with explaining_errors(path):
+        if not path.exists():
+            return
+        if path.is_file():
+            with path.open("rb") as file:
+                if _OPENING.startswith(file.read(len(_OPENING))):
+                    return
+    raise InputError(f"{path} is not a journal of sumcolor; {ELSEWHERE}")
+
+
+def read_history(path: Path) -> History:
+    check_is_journal(path)
+    with explaining_errors(path):
+        return history_in(path.read_bytes() if path.exists() else b"", path)
+
+
+def history_in(content: bytes, path: Path) -> History:
+    """A line that is not JSON was torn by a crash, and is skipped. At worst its job runs again."""
+    if b"\n" not in content:
+        return History()
+    lines = pl.Series("text", [content.decode(errors="replace")]).str.split("\n")[0]
+    numbered = lines.to_frame("text").with_row_index("line", offset=1)
+    is_event = lines.str.contains(_EVENT)
+    # Nearly all lines are about one job, and are too many to go through in Python.
+    reader = _Reader(path)
+    for number, text in numbered.filter(~is_event).iter_rows():
+        reader.read(number, _record(text))
+    reader.read_events(_events(numbered.filter(is_event), path))
+    return reader.history
+
+
+class _Reader:
+    def __init__(self, path: Path) -> None:
+        self.history = History()
+        self._path = path
+        self._commands: dict[int, list[str] | None] = {}
+        """By the line on which their sitting begins."""
+        self._done: dict[str, int | None] = {}
+        """The jobs that were done under version 1, with the checksums of their rows."""
+
+    def read(self, number: int, record: Any) -> None:
+        history = self.history
+        match record:
+            case {"sumcolor_journal": int(version)} if version > VERSION:
+                raise InputError(f"{self._path} has format version {version}; upgrade sumcolor")
+            case {"sumcolor_journal": 1, "sha256": str(), "jobs": int(), "began": float()}:
+                history.version, history.began = 1, record["began"]
+                history.digest, history.rows = record["sha256"], record["jobs"]
+            case {"sumcolor_journal": 2, "began": float(began)} if _is_header(record):
+                history.version, history.began = 2, began
+                history.digest, history.columns = record.get("sha256"), record.get("columns")
+                history.under_way, self._done = {}, record.get("done", {})
+            case _ if number == 1:
+                remedy = f"to run every job, delete it or {ELSEWHERE}"
+                raise InputError(f"{self._path}, line 1 is damaged; {remedy}")
+            case None:
+                pass
+            case dict() if (self._version_1 if history.version == 1 else self._version_2)(
+                number, record
+            ):
+                pass
+            case _:
+                raise _damaged(self._path, number)
+
+    def _version_1(self, number: int, record: dict[str, Any]) -> bool:
+        """Returns whether the record is known."""
+        history, rows = self.history, self.history.rows or 0
+        match record:
+            case {"command": list(words)}:
+                self._commands[number] = list(map(str, words))
+            case {"started": int(job)} if 0 < job <= rows:
+                history.under_way[str(job)] = Attempt(None)
+            case {"ended": int(job), "status": int(status)} if 0 < job <= rows:
+                history.under_way.pop(str(job), None)
+                if status == 0:
+                    self._done[str(job)] = None
+                    history.command = next(reversed(self._commands.values()), None)
+            case _:
+                return False
+        return True
+
+    def _version_2(self, number: int, record: dict[str, Any]) -> bool:
+        sittings = self.history.sittings
+        match record:
+            case {
+                "sitting": float(),
+                "process": str(),
+                "command": list() | None,
+                "jobs": int(),
+                "done": int(),
+                "bytes": float() | None,
+                "bytes_done": float() | None,
+            }:
+                sittings.append(record | {"line": number})
+                self._commands[number] = record["command"] and list(map(str, record["command"]))
+            case {"forecast": float()} | {"closed": float(), "ending": str()} if sittings:
+                sittings[-1].update(record)
+            case {"keep": str(name), "value": value}:
+                self.history.kept[name] = value
+            case _:
+                return False
+        return True
+
+    def read_events(self, events: pl.DataFrame) -> None:
+        history = self.history
+        events = events.with_columns(id=pl.coalesce("started", "submitted", "ended"))
+        last = events.filter(pl.col("id").is_last_distinct())
+        unended = last.filter(pl.col("ended").is_null()).select("id", "at", "handle")
+        history.under_way |= {id: Attempt(at, handle) for id, at, handle in unended.iter_rows()}
+        ends = last.filter(pl.col("ended").is_not_null())
+        if (line := ends.filter(pl.col("outcome") == "done")["line"].last()) is not None:
+            earlier = [words for begins, words in self._commands.items() if begins < line]  # type: ignore[operator]
+            history.command = earlier[-1] if earlier else None
+        history.ends = ends.select(_END)
+        if self._done:
+            columns = {"id": list(self._done), "row": list(self._done.values())}
+            carried = pl.DataFrame(columns, {"id": pl.String, "row": pl.Int64}, strict=False)
+            carried = carried.join(last, on="id", how="anti").with_columns(outcome=pl.lit("done"))
+            history.ends = pl.concat([history.ends, carried], how="diagonal")
+
+
+def _is_header(record: dict[str, Any]) -> bool:
+    kinds: dict[str, Any] = {"sha256": str | None, "columns": list | None, "done": dict}
+    return all(isinstance(record[name], kinds[name]) for name in kinds.keys() & record.keys())
+
+
+def _events(lines: pl.DataFrame, path: Path) -> pl.DataFrame:
+    whole = lines.filter(pl.col("text").str.ends_with("}"))
+    try:
+        return _decoded(whole)
+    except pl.exceptions.PolarsError:
+        # A torn line can end in a brace of its id.
+        whole = whole.filter(pl.Series([_record(text) is not None for text in whole["text"]]))
+    try:
+        return _decoded(whole)
+    except pl.exceptions.PolarsError:
+        raise _damaged(path, _first_undecodable(whole)) from None
+
+
+def _decoded(lines: pl.DataFrame) -> pl.DataFrame:
+    if lines.is_empty():
+        return pl.DataFrame(schema=_FIELDS | {"line": pl.UInt32})
+    text = lines["text"].str.join("\n").cast(pl.Binary)[0]
+    return pl.read_ndjson(text, schema=_FIELDS).with_columns(lines["line"])
+
+
+def _first_undecodable(lines: pl.DataFrame) -> int:
+    while len(lines) > 1:
+        first, second = lines[: len(lines) // 2], lines[len(lines) // 2 :]
+        try:
+            _decoded(first)
+            lines = second
+        except pl.exceptions.PolarsError:
+            lines = first
+    return int(lines["line"][0])
+
+
+def _damaged(path: Path, line: int) -> InputError:
+    return InputError(f"{path}, line {line} is damaged; delete that line")
+
+
+def _record(line: str) -> object:
+    try:
+        return json.loads(line)
+    except (ValueError, RecursionError):
+        return None

@@ -1,0 +1,38 @@
+"""Requests to stop, which come as signals."""
+
+from __future__ import annotations
+
+import signal
+import threading
+from collections.abc import Iterable
+from contextlib import ExitStack
+from typing import Self
+
+_NAMES = ("SIGINT", "SIGTERM", "SIGHUP")
+
+
+class StopRequests:
+    """While entered, the signals interrupt nothing, and are only noted.
+
+    One that is ignored stays so, as SIGHUP is under nohup.
+    """
+
+    def __init__(self, names: Iterable[str] = _NAMES) -> None:
+        self.signals: list[int] = []
+        self._numbers = [getattr(signal, name) for name in names if hasattr(signal, name)]
+        self._cleanup = ExitStack()
+
+    def __enter__(self) -> Self:
+        if threading.current_thread() is threading.main_thread():
+            for number in self._numbers:
+                if signal.getsignal(number) not in (signal.SIG_IGN, None):
+                    former = signal.signal(number, lambda number, _: self.signals.append(number))
+                    self._cleanup.callback(signal.signal, number, former)
+        return self
+
+    def __exit__(self, *_: object) -> None:
+        self._cleanup.close()
+
+    def is_urgent(self) -> bool:
+        """A single Ctrl-C lets the running jobs finish. Anything more does not."""
+        return bool(self.signals) and self.signals != [signal.SIGINT]
