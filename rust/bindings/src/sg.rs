@@ -4,8 +4,7 @@ use std::sync::Arc;
 
 use numpy::IntoPyArray;
 use pyo3::prelude::*;
-use sumcolor_core::scheduling::model::smith_order;
-use sumcolor_core::scheduling::published::{Analysis, preemptive, sg};
+use sumcolor_core::scheduling::published::{preemptive, sg_plan};
 
 use crate::results::{Plan, PreemptivePlan, Units, times_to_python};
 use crate::run::Run;
@@ -15,28 +14,13 @@ use crate::scheduling::Jobs;
 #[pyfunction]
 fn sorted_greedy(py: Python<'_>, jobs: &Jobs, beta: Option<u64>, run: &Run) -> PyResult<Plan> {
     let jobs = Arc::clone(&jobs.0);
-    let (start, bound, analysis, beta) = run.solve(py, move |control| {
-        let analysis = Analysis::of(&jobs, control)?;
-        let beta = beta.unwrap_or(analysis.default_beta());
-        let jobs = jobs.with_room_for(beta + 1)?;
-        let order = smith_order(&jobs);
-        let (start, bound) = rayon::join(
-            || sg(&jobs, &order, beta, control),
-            || analysis.lower_bound(&jobs, &order, control),
-        );
-        Ok((
-            jobs.user_times(&start?),
-            Units { count: bound?, exponent: jobs.cost_exponent() },
-            analysis,
-            beta,
-        ))
-    })?;
+    let plan = run.solve(py, move |control| sg_plan(&jobs, beta, control))?;
     Ok(Plan {
+        start: times_to_python(py, plan.start),
         finish: None,
-        start: times_to_python(py, start),
-        lower_bound: bound,
-        guarantee: analysis.guarantee(beta),
-        method: format!("SG (k={}, beta={beta})", analysis.k),
+        lower_bound: Units { count: plan.lower_bound, exponent: plan.cost_exponent },
+        guarantee: plan.guarantee,
+        method: plan.method,
     })
 }
 

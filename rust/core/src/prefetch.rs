@@ -3,7 +3,7 @@
 //! Stable Rust has no safe prefetch, and a plain load would stall until the data is there. The safe
 //! twin is to do nothing: other processors use it, and the test below compares the two.
 
-/// Starts to load `items[index]` into the cache, if there is one. It has no other effect.
+/// Starts to load `items[index]` into the cache, or what follows the last item. It has no other effect.
 #[inline]
 pub fn prefetch<T>(items: &[T], index: usize) {
     #[cfg(test)]
@@ -11,12 +11,12 @@ pub fn prefetch<T>(items: &[T], index: usize) {
         return;
     }
     #[cfg(target_arch = "x86_64")]
-    if let Some(item) = items.get(index) {
+    {
         use std::arch::x86_64::{_MM_HINT_T0, _mm_prefetch};
         #[expect(unsafe_code, reason = "a plain load would stall until the data is there")]
         // SAFETY: every x86-64 processor has SSE, and a prefetch neither reads nor writes.
         unsafe {
-            _mm_prefetch::<_MM_HINT_T0>(std::ptr::from_ref(item).cast());
+            _mm_prefetch::<_MM_HINT_T0>(items[index.min(items.len())..].as_ptr().cast());
         }
     }
     #[cfg(not(target_arch = "x86_64"))]

@@ -8,7 +8,7 @@ use std::ops::{Add, Sub};
 use crate::control::Control;
 use crate::error::Result;
 use crate::prefetch::prefetch;
-use crate::scheduling::greedy::selection::{Rank, Selection};
+use crate::scheduling::greedy::selection::{Fetch, Rank, Selection};
 use crate::scheduling::simulate::Timers;
 
 /// A time or a duration. The default is zero.
@@ -34,7 +34,7 @@ enum State {
 }
 
 #[derive(Debug, Clone, Copy, Default)]
-struct Account<T> {
+pub struct Account<T> {
     /// While delayed, what the job still owes. While paying, when it will have paid.
     debt: T,
     run: T,
@@ -53,18 +53,21 @@ pub struct Engine<S: Selection, T> {
     paid_up: Vec<S::Job>,
     /// Jobs of length 0 that were released just now.
     instant: Vec<S::Job>,
+    /// Selections and preemptions that are not yet in the accounts, which are being fetched.
+    changes: Vec<(Event, S::Job)>,
 }
 
 impl<S: Selection, T: Clock> Engine<S, T> {
-    /// Has room for `count` jobs, and grows when it meets more.
-    pub fn new(selection: S, count: usize) -> Self {
+    /// `accounts` has room for the jobs that are expected. It grows when there are more.
+    pub fn new(selection: S, accounts: Vec<Account<T>>) -> Self {
         Self {
             selection,
             now: T::default(),
-            accounts: vec![Account::default(); count],
+            accounts,
             timers: Timers::default(),
             paid_up: Vec::new(),
             instant: Vec::new(),
+            changes: Vec::new(),
         }
     }
 
@@ -116,22 +119,28 @@ impl<S: Selection, T: Clock> Engine<S, T> {
 
     /// Step 2(b): while some job has no active or better neighbor in the set, add the best one.
     fn select_greedily(&mut self, observe: &mut impl FnMut(Event, S::Job, T)) {
-        let now = self.now;
-        while let Some(job) =
-            self.selection.best_candidate_hinting(|job| prefetch(&self.accounts, job.index()))
-        {
-            self.selection.select(job, |worse| {
-                let account = &mut self.accounts[worse.index()];
-                (account.state, account.debt) = (State::Delayed, account.debt - now);
-                observe(Event::Preempted, worse, now);
-            });
-            let account = &mut self.accounts[job.index()];
-            (account.state, account.debt) = (State::Paying, now + account.debt);
-            observe(Event::Selected, job, now);
-            if !account.has_timer {
-                self.await_payment(job);
-            }
+        while let Some(job) = self.selection.best_candidate() {
+            let mut note = |event, job: S::Job| {
+                prefetch(&self.accounts, job.index());
+                self.changes.push((event, job));
+            };
+            self.selection.select(job, |worse| note(Event::Preempted, worse));
+            note(Event::Selected, job);
         }
+        for at in 0..self.changes.len() {
+            let (event, job) = self.changes[at];
+            let account = &mut self.accounts[job.index()];
+            if event == Event::Preempted {
+                (account.state, account.debt) = (State::Delayed, account.debt - self.now);
+            } else {
+                (account.state, account.debt) = (State::Paying, self.now + account.debt);
+                if !account.has_timer {
+                    self.await_payment(job);
+                }
+            }
+            observe(event, job, self.now);
+        }
+        self.changes.clear();
     }
 
     /// A job is active from its color `β * length + 1`, so it must win this round first.
@@ -153,11 +162,14 @@ impl<S: Selection, T: Clock> Engine<S, T> {
 
     /// Steps 2(c) and 2(d): see who has paid, and delete the fully colored jobs.
     fn settle_accounts(&mut self, observe: &mut impl FnMut(Event, S::Job, T)) {
-        while let Some(job) = self.timers.pop_due(self.now) {
-            if let Some(&next) = self.timers.upcoming() {
-                prefetch(&self.accounts, next.index());
-                self.selection.expect(next);
+        while let Some(job) = self.timers.pop_due_announcing(self.now, |depth, job| match depth {
+            0 => self.selection.prefetch(Fetch::Queues, job),
+            1 => self.selection.prefetch(Fetch::Resources, job),
+            _ => {
+                prefetch(&self.accounts, job.index());
+                self.selection.prefetch(Fetch::Needs, job);
             }
+        }) {
             let account = &mut self.accounts[job.index()];
             account.has_timer = false;
             match account.state {

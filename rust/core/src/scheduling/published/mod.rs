@@ -10,4 +10,4 @@ mod sg;
 
 pub use analysis::Analysis;
 pub use online::{Online, Outcome};
-pub use sg::sg;
+pub use sg::{SgPlan, sg, sg_plan};

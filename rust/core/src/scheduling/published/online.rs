@@ -3,32 +3,27 @@
 use super::engine::{Engine, Event};
 use crate::control::Control;
 use crate::error::{Error, Result};
-use crate::scheduling::greedy::selection::{Backlog, Queues, Rank, Shared};
+use crate::scheduling::greedy::selection::{Backlog, ByResource, Many, Queues, Rank};
 use crate::scheduling::model::{MAX_TIME, Moment, Ratio};
 
-/// What jobs hold that need nothing. The caller's resources come after it.
-const AMPLE: u32 = 0;
+/// The resource for jobs that need no other. The caller's resources come after it.
+const UNLIMITED: u32 = 0;
 
 /// A job's priority: by length over weight, and then by arrival.
 #[derive(Debug, Clone, Copy, PartialEq, Eq, PartialOrd, Ord)]
-struct Ticket {
+struct Priority {
     ratio: Ratio,
     arrival: u64,
     number: u32,
 }
 
-impl Rank for Ticket {
+impl Rank for Priority {
     const FIRST: Self = Self { ratio: Ratio::ZERO, arrival: 0, number: 0 };
     const LAST: Self = Self { ratio: Ratio::INFINITE, arrival: u64::MAX, number: u32::MAX };
 
     #[inline]
     fn index(self) -> usize {
         self.number as usize
-    }
-
-    #[inline]
-    fn key(self) -> u32 {
-        self.ratio.leading_bits()
     }
 }
 
@@ -46,7 +41,7 @@ pub struct Outcome {
 /// free. Space then follows the most jobs that were in the system at one time.
 #[derive(Debug)]
 pub struct Online {
-    engine: Engine<Shared<Queues<Ticket>>, Moment>,
+    engine: Engine<ByResource<Queues<Priority, Many>>, Moment>,
     beta: u64,
     arrivals: u64,
     /// For each resource, how many jobs in the system need it.
@@ -54,20 +49,19 @@ pub struct Online {
     /// Each job's integer length, and their sum over the jobs in the system.
     lengths: Vec<u64>,
     total_length: u64,
-    needs: Vec<u32>,
 }
 
 impl Online {
     /// For jobs with at most `k` resources, where `k` is at least 2.
     pub fn new(k: u32) -> Self {
+        let queues = Queues::new(&[], std::iter::empty());
         Self {
-            engine: Engine::new(Shared::new(Queues::default(), &[u32::MAX], None), 0),
+            engine: Engine::new(ByResource::new(queues, &[u32::MAX], None), Vec::new()),
             beta: 2 * u64::from(k - 1),
             arrivals: 0,
             users: vec![0],
             lengths: Vec::new(),
             total_length: 0,
-            needs: Vec::new(),
         }
     }
 
@@ -85,12 +79,11 @@ impl Online {
 
     /// Releases a job now, for which [`Self::check_room`] has passed.
     pub fn submit(&mut self, number: u32, resources: &[u32], length: Moment, weight: f64) {
-        self.needs.clear();
-        self.needs.extend(resources.iter().map(|resource| resource + 1));
-        self.needs.sort_unstable();
-        self.needs.dedup();
-        self.needs.extend(resources.is_empty().then_some(AMPLE));
-        for &resource in &self.needs {
+        let mut needs: Many = resources.iter().map(|resource| resource + 1).collect();
+        needs.sort_unstable();
+        needs.dedup();
+        needs.extend(resources.is_empty().then_some(UNLIMITED));
+        for &resource in &needs {
             if resource as usize == self.users.len() {
                 self.users.push(0);
                 self.engine.selection.add_resource(1);
@@ -105,15 +98,15 @@ impl Online {
 
         self.arrivals += 1;
         let ratio = Ratio::new(length.into(), weight.into());
-        let job = Ticket { ratio, arrival: self.arrivals, number };
-        self.engine.selection.backlog.register(job, &self.needs);
+        let job = Priority { ratio, arrival: self.arrivals, number };
+        self.engine.selection.backlog.register(job, needs);
         self.engine.release(job, length.times(self.beta), length);
     }
 
     /// Makes every decision before `until`. With `None`, the clock stops when the last job ends.
     pub fn advance(&mut self, until: Option<Moment>) -> Result<Outcome> {
         let (mut outcome, mut finished) = (Outcome::default(), Vec::new());
-        let mut observe = |event, job: Ticket, now| match event {
+        let mut observe = |event, job: Priority, now| match event {
             Event::Started => outcome.started.push((job.number, now)),
             Event::Finished => finished.push(job),
             Event::Selected | Event::Preempted => {}
@@ -132,10 +125,10 @@ impl Online {
         Ok(outcome)
     }
 
-    fn forget(&mut self, job: Ticket, outcome: &mut Outcome) {
+    fn forget(&mut self, job: Priority, outcome: &mut Outcome) {
         for &resource in self.engine.selection.backlog.needs(job) {
             self.users[resource as usize] -= 1;
-            if self.users[resource as usize] == 0 && resource != AMPLE {
+            if self.users[resource as usize] == 0 && resource != UNLIMITED {
                 outcome.unused.push(resource - 1);
             }
         }

@@ -1,5 +1,7 @@
 //! The event queue.
 
+use crate::prefetch::prefetch;
+
 /// Jobs that are due at a time, which is never NaN: a binary heap with the earliest on top.
 ///
 /// The standard heap needs a total order, which floats lack.
@@ -24,27 +26,38 @@ impl<T: PartialOrd + Copy, J: Copy> Timers<T, J> {
         self.0.first().map(|timer| timer.0)
     }
 
-    /// The job that is due first.
-    #[inline]
-    pub fn upcoming(&self) -> Option<&J> {
-        self.0.first().map(|timer| &timer.1)
-    }
-
     /// Takes out one job that is due by `now`.
     #[inline]
     pub fn pop_due(&mut self, now: T) -> Option<J> {
+        self.pop_due_announcing(now, |_, _| {})
+    }
+
+    /// The same, and tells `announce` of the jobs that move up to depths 0, 1 and 2 of the heap.
+    /// They are due soon, so their data can be fetched in three stages.
+    #[inline]
+    pub fn pop_due_announcing(&mut self, now: T, announce: impl Fn(u32, J)) -> Option<J> {
         let &(_, job) = self.0.first().filter(|timer| timer.0 <= now)?;
         let last = self.0.pop()?;
         let heap = &mut self.0[..];
         // The last timer belongs near the bottom, so the hole goes all the way down first.
         let (mut hole, mut child) = (0, 1);
-        while child < heap.len() {
-            child += usize::from(child + 1 < heap.len() && heap[child + 1].0 <= heap[child].0);
+        while child + 1 < heap.len() {
+            // Each step waits for the one before, so fetch what lies three levels down.
+            [7, 11, 14].into_iter().for_each(|offset| prefetch(heap, 8 * hole + offset));
+            child += usize::from(heap[child + 1].0 <= heap[child].0);
             heap[hole] = heap[child];
             (hole, child) = (child, 2 * child + 1);
         }
+        if child < heap.len() {
+            (heap[hole], hole) = (heap[child], child);
+        }
         if !heap.is_empty() {
             self.sift_up(hole, last);
+        }
+        if let Some(levels) = (hole + 1).ilog2().checked_sub(2) {
+            for depth in 0..3 {
+                announce(depth, self.0[((hole + 1) >> (levels + 2 - depth)) - 1].1);
+            }
         }
         Some(job)
     }

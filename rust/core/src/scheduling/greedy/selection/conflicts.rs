@@ -26,42 +26,42 @@ struct Vertex {
 
 /// Each change takes time linear in the job's degree.
 #[derive(Debug, Clone)]
-pub struct Independent {
+pub struct ByConflict {
     conflicts: Arc<Conflicts>,
     order: Vec<u32>,
     vertices: Vec<Vertex>,
     /// All waiting jobs without blockers, and some that have gained one since.
     candidates: BinaryHeap<Reverse<u32>>,
-    losers: Vec<u32>,
+    preempted: Vec<u32>,
 }
 
-impl Independent {
+impl ByConflict {
     pub fn new(conflicts: Arc<Conflicts>, order: &[u32]) -> Self {
         let mut vertices = vec![Vertex::default(); order.len()];
         order.iter().zip(0..).for_each(|(&job, rank)| vertices[job as usize].rank = rank);
-        let (candidates, losers) = (BinaryHeap::new(), Vec::new());
-        Self { conflicts, order: order.to_vec(), vertices, candidates, losers }
+        let (candidates, preempted) = (BinaryHeap::new(), Vec::new());
+        Self { conflicts, order: order.to_vec(), vertices, candidates, preempted }
     }
 
     fn vertex(&mut self, job: u32) -> &mut Vertex {
         &mut self.vertices[self.order[job as usize] as usize]
     }
 
-    /// Counts `job` as a blocker of the neighbors whose rank it `bars`.
-    fn block(&mut self, job: u32, bars: impl Fn(u32) -> bool) {
+    /// Counts `job` as a blocker of the neighbors whose rank it `blocks`.
+    fn block(&mut self, job: u32, blocks: impl Fn(u32) -> bool) {
         self.conflicts.for_each_neighbor(self.order[job as usize], |other| {
             let other = &mut self.vertices[other as usize];
-            other.blockers += u32::from(bars(other.rank));
+            other.blockers += u32::from(blocks(other.rank));
             if other.place == Place::Member {
-                self.losers.push(other.rank);
+                self.preempted.push(other.rank);
             }
         });
     }
 
-    fn unblock(&mut self, job: u32, barred: impl Fn(u32) -> bool) {
+    fn unblock(&mut self, job: u32, blocked: impl Fn(u32) -> bool) {
         self.conflicts.for_each_neighbor(self.order[job as usize], |other| {
             let other = &mut self.vertices[other as usize];
-            other.blockers -= u32::from(barred(other.rank));
+            other.blockers -= u32::from(blocked(other.rank));
             if other.blockers == 0 && other.place == Place::Waiting && !other.is_listed {
                 other.is_listed = true;
                 self.candidates.push(Reverse(other.rank));
@@ -70,7 +70,7 @@ impl Independent {
     }
 }
 
-impl Selection for Independent {
+impl Selection for ByConflict {
     type Job = u32;
 
     fn release(&mut self, job: u32) {
@@ -81,7 +81,7 @@ impl Selection for Independent {
         }
     }
 
-    fn best_candidate_hinting(&mut self, _hint: impl Fn(u32)) -> Option<u32> {
+    fn best_candidate(&mut self) -> Option<u32> {
         loop {
             let &Reverse(job) = self.candidates.peek()?;
             let vertex = self.vertex(job);
@@ -96,10 +96,10 @@ impl Selection for Independent {
     fn select(&mut self, job: u32, mut preempted: impl FnMut(u32)) {
         self.vertex(job).place = Place::Member;
         self.block(job, |other| other > job);
-        while let Some(loser) = self.losers.pop() {
-            self.vertex(loser).place = Place::Waiting;
-            self.unblock(loser, |other| other > loser);
-            preempted(loser);
+        while let Some(worse) = self.preempted.pop() {
+            self.vertex(worse).place = Place::Waiting;
+            self.unblock(worse, |other| other > worse);
+            preempted(worse);
         }
     }
 

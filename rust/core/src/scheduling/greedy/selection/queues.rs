@@ -1,94 +1,74 @@
 //! The backlog for any jobs: each resource has a sorted queue.
 
-use std::collections::hash_map::Entry as Place;
-
 use rustc_hash::FxHashMap;
-use smallvec::SmallVec;
 
-use super::Rank;
-use super::rivals::Rivals;
-use super::shared::Backlog;
-use super::sorted::{Entry, Sorted};
+use super::pairing_heaps::PairingHeaps;
+use super::resources::Backlog;
+use super::sorted_queue::SortedQueue;
+use super::{Needs, Rank};
 use crate::prefetch::prefetch;
 
-type Needs = SmallVec<[u32; 4]>;
-
 #[derive(Debug, Clone)]
-struct Record<R> {
-    job: R,
-    needs: Needs,
-    is_offered: bool,
+struct Record<R, N> {
+    /// The job while it is on offer, and else `R::LAST`.
+    offered: R,
+    needs: N,
+    is_grouped: bool,
 }
 
+/// Jobs with the same needs can be *grouped*. Only the best of a group is in the queues, which keeps
+/// searches short, but costs a look-up in a hash table at each change.
 #[derive(Debug, Clone)]
-pub struct Queues<R> {
-    by_resource: Vec<Sorted<R>>,
-    records: Vec<Record<R>>,
-    /// The index of the best waiting job with these needs.
-    offered: FxHashMap<Needs, u32>,
-    rivals: Rivals<R>,
+pub struct Queues<R, N> {
+    queues: Vec<SortedQueue<R>>,
+    records: Vec<Record<R, N>>,
+    best_of_group: FxHashMap<N, R>,
+    groups: PairingHeaps<R>,
 }
 
-impl<R: Rank> Default for Queues<R> {
-    fn default() -> Self {
-        Self {
-            by_resource: Vec::new(),
-            records: Vec::new(),
-            offered: FxHashMap::default(),
-            rivals: Rivals::new(0),
-        }
+impl<R: Rank, N: Needs> Queues<R, N> {
+    /// `users` has the number of jobs to expect at each resource, and `jobs` has the needs of the
+    /// jobs that are known already, by index, and whether to group them.
+    pub fn new(users: &[u32], jobs: impl Iterator<Item = (N, bool)>) -> Self {
+        let queues = users.iter().map(|&users| SortedQueue::with_capacity(users as usize));
+        let records =
+            jobs.map(|(needs, is_grouped)| Record { offered: R::LAST, needs, is_grouped });
+        let (best_of_group, groups) = (FxHashMap::default(), PairingHeaps::default());
+        Self { queues: queues.collect(), records: records.collect(), best_of_group, groups }
     }
-}
 
-impl<R: Rank> Queues<R> {
-    /// Makes a job known, before its release. `needs` are rising, and at least one. Its index is
-    /// the next one, or that of a job that has finished.
-    pub fn register(&mut self, job: R, needs: &[u32]) {
-        let resources = needs[needs.len() - 1] as usize + 1;
-        if resources > self.by_resource.len() {
-            self.by_resource.resize_with(resources, Sorted::default);
-        }
-        let record = Record { job, needs: Needs::from_slice(needs), is_offered: false };
-        if job.index() == self.records.len() {
-            self.records.push(record);
-            self.rivals.add_job();
-        } else {
-            self.records[job.index()] = record;
+    /// Makes one more job known, before its release. Its needs are rising, and its index is the
+    /// next one, or that of a job that has finished.
+    pub fn register(&mut self, job: R, needs: N) {
+        let resources = self.queues.len().max(needs[needs.len() - 1] as usize + 1);
+        self.queues.resize_with(resources, || SortedQueue::with_capacity(0));
+        let record = Record { offered: R::LAST, needs, is_grouped: true };
+        match self.records.get_mut(job.index()) {
+            Some(former) => *former = record,
+            None => self.records.push(record),
         }
     }
 
     #[inline]
     fn offer(&mut self, job: R) {
-        self.records[job.index()].is_offered = true;
-        let needs = &self.records[job.index()].needs;
+        let Record { offered, needs, .. } = &mut self.records[job.index()];
+        *offered = job;
         for (at, &resource) in needs.iter().enumerate() {
-            let partner = *needs.get(at + 1).unwrap_or(&needs[0]);
-            self.by_resource[resource as usize].insert(job, partner, lookup(&self.records));
+            self.queues[resource as usize].insert(job, *needs.get(at + 1).unwrap_or(&needs[0]));
         }
     }
 
     #[inline]
     fn withdraw(&mut self, job: R) {
-        self.records[job.index()].is_offered = false;
-        for &resource in &self.records[job.index()].needs {
-            self.by_resource[resource as usize].remove(job, lookup(&self.records));
-        }
-    }
-
-    #[inline]
-    fn expect_queues_of(&self, job: R) {
-        for &resource in self.needs(job) {
-            self.expect_scan(resource);
+        let Record { offered, needs, .. } = &mut self.records[job.index()];
+        *offered = R::LAST;
+        for &resource in &**needs {
+            self.queues[resource as usize].remove(job);
         }
     }
 }
 
-#[inline]
-fn lookup<R: Rank>(records: &[Record<R>]) -> impl Fn(&Entry) -> R + Copy {
-    |entry| records[entry.index as usize].job
-}
-
-impl<R: Rank> Backlog for Queues<R> {
+impl<R: Rank, N: Needs> Backlog for Queues<R, N> {
     type Job = R;
 
     #[inline]
@@ -98,19 +78,12 @@ impl<R: Rank> Backlog for Queues<R> {
 
     #[inline]
     fn insert(&mut self, job: R) {
-        self.expect_queues_of(job);
-        let former = match self.offered.entry(Needs::from_slice(self.needs(job))) {
-            Place::Vacant(place) => {
-                place.insert(job.index() as u32);
-                R::LAST
-            }
-            Place::Occupied(mut place) => {
-                let former = self.records[*place.get() as usize].job;
-                place.insert(former.min(job).index() as u32);
-                former
-            }
+        let Record { needs, is_grouped: true, .. } = &self.records[job.index()] else {
+            return self.offer(job);
         };
-        if self.rivals.push(former, job) == job {
+        let best = self.best_of_group.entry(needs.clone()).or_insert(R::LAST);
+        let former = std::mem::replace(best, self.groups.push(*best, job));
+        if job < former {
             self.offer(job);
             if former != R::LAST {
                 self.withdraw(former);
@@ -121,42 +94,40 @@ impl<R: Rank> Backlog for Queues<R> {
     #[inline]
     fn remove(&mut self, job: R) {
         debug_assert!(self.offers(job));
-        self.expect_queues_of(job);
-        let (next, needs) = (self.rivals.pop(job), &self.records[job.index()].needs);
-        if next == R::LAST {
-            self.offered.remove(needs);
-        } else {
-            *self.offered.get_mut(needs).expect("the job is on offer") = next.index() as u32;
-            self.offer(next);
+        self.needs(job).iter().for_each(|&resource| self.prefetch_queue(resource));
+        if let Record { needs, is_grouped: true, .. } = &self.records[job.index()] {
+            let next = self.groups.pop(job);
+            if next == R::LAST {
+                self.best_of_group.remove(needs);
+            } else {
+                *self.best_of_group.get_mut(needs).expect("the job is on offer") = next;
+                self.offer(next);
+            }
         }
         self.withdraw(job);
     }
 
     #[inline]
     fn offers(&self, job: R) -> bool {
-        self.records.get(job.index()).is_some_and(|record| record.is_offered && record.job == job)
+        self.records.get(job.index()).is_some_and(|record| record.offered == job)
     }
 
     #[inline]
     fn best(&self, resource: u32, from: R, limits: &[R]) -> R {
-        let accept = |entry: &Entry| {
-            if entry.key > limits[entry.partner as usize].key() {
-                return None;
-            }
-            let Record { job, needs, .. } = &self.records[entry.index as usize];
-            needs.iter().all(|&at| at == resource || *job < limits[at as usize]).then_some(*job)
-        };
-        let queue = &self.by_resource[resource as usize];
-        queue.find(from, limits[resource as usize], lookup(&self.records), accept)
+        let fits_all =
+            |job| self.needs(job).iter().all(|&at| at == resource || job < limits[at as usize]);
+        let accept =
+            |job, partner| job < limits[partner as usize] && (N::AT_MOST_TWO || fits_all(job));
+        self.queues[resource as usize].find(from, limits[resource as usize], accept)
     }
 
     #[inline]
-    fn expect_job(&self, job: R) {
+    fn prefetch_job(&self, job: R) {
         prefetch(&self.records, job.index());
     }
 
     #[inline]
-    fn expect_scan(&self, resource: u32) {
-        self.by_resource[resource as usize].prefetch_front();
+    fn prefetch_queue(&self, resource: u32) {
+        self.queues[resource as usize].prefetch_front();
     }
 }

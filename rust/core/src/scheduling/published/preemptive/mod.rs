@@ -6,7 +6,7 @@ mod pieces;
 pub use pieces::{Pieces, UserPieces};
 
 use super::engine::Event;
-use super::sg::play;
+use super::sg::Rounds;
 use crate::coloring::ACS_RATIO;
 use crate::control::Control;
 use crate::error::Result;
@@ -57,6 +57,6 @@ fn greedy(jobs: &Jobs, order: &[u32], control: &Control) -> Result<Pieces> {
             runs.push((order[rank as usize], since[rank as usize]..now));
         }
     };
-    play(jobs, order, |length| (length, 0), control, record)?;
+    Rounds::new(jobs, order).play(|length| (length, 0), control, record)?;
     Ok(Pieces::new(jobs, &runs))
 }

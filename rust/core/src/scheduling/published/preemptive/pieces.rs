@@ -22,8 +22,9 @@ pub struct UserPieces {
 impl Pieces {
     /// `runs` has those of each job in order of time. Runs that touch are joined.
     pub(super) fn new(jobs: &Jobs, runs: &[(u32, Range<Time>)]) -> Self {
-        let solid = runs.iter().filter(|(_, run)| !run.is_empty());
-        let by_job = Lists::group(jobs.len(), solid.map(|(job, run)| (*job, (run.start, run.end))));
+        let nonempty = runs.iter().filter(|(_, run)| !run.is_empty());
+        let by_job =
+            Lists::group(jobs.len(), nonempty.map(|(job, run)| (*job, (run.start, run.end))));
         let mut pieces = Lists::default();
         for (runs, &release) in by_job.iter().zip(jobs.release()) {
             let joined = runs.chunk_by(|one, next| one.1 == next.0);

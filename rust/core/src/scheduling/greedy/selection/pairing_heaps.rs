@@ -1,4 +1,4 @@
-//! Jobs that need the very same resources. Only the best of them can be the next to fit.
+//! Priority queues for jobs with the same needs, of which only the best can be the next to fit.
 
 use super::Rank;
 
@@ -11,23 +11,21 @@ struct Links<R> {
 /// Pairing heaps that share one array. A heap is named by its best job, an empty one by `R::LAST`.
 /// Jobs pushed worst first form a chain, from which each pop takes constant time.
 #[derive(Debug, Clone)]
-pub struct Rivals<R>(Vec<Links<R>>);
+pub struct PairingHeaps<R>(Vec<Links<R>>);
 
-impl<R: Rank> Rivals<R> {
-    const ALONE: Links<R> = Links { child: R::LAST, sibling: R::LAST };
-
-    pub fn new(count: usize) -> Self {
-        Self(vec![Self::ALONE; count])
+impl<R> Default for PairingHeaps<R> {
+    fn default() -> Self {
+        Self(Vec::new())
     }
+}
 
-    pub fn add_job(&mut self) {
-        self.0.push(Self::ALONE);
-    }
-
+impl<R: Rank> PairingHeaps<R> {
     /// Returns the heap with `job` in it.
     #[inline]
     pub fn push(&mut self, heap: R, job: R) -> R {
-        self.0[job.index()] = Self::ALONE;
+        let alone = Links { child: R::LAST, sibling: R::LAST };
+        self.0.resize(self.0.len().max(job.index() + 1), alone);
+        self.0[job.index()] = alone;
         self.meld(heap, job)
     }
 
@@ -60,5 +58,25 @@ impl<R: Rank> Rivals<R> {
             self.0[better.index()].child = worse;
         }
         better
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn heaps_that_share_the_array_each_give_their_jobs_in_order() {
+        let mut jobs: Vec<u32> = (0..900).collect();
+        fastrand::Rng::with_seed(0).shuffle(&mut jobs);
+        let (mut heaps, mut tops) = (PairingHeaps::default(), [u32::LAST; 3]);
+        for job in jobs {
+            tops[job as usize % 3] = heaps.push(tops[job as usize % 3], job);
+        }
+        for job in 0..900 {
+            assert_eq!(tops[job as usize % 3], job);
+            tops[job as usize % 3] = heaps.pop(job);
+        }
+        assert_eq!(tops, [u32::LAST; 3]);
     }
 }
