@@ -62,6 +62,22 @@ impl Control {
         Self { budget, is_optional: true, ..self.clone() }
     }
 
+    /// The same run, with a `share` of the time that is left, if there is a limit.
+    pub fn share(&self, share: f64) -> Self {
+        let budget = match self.budget {
+            Budget::Seconds(limit) => {
+                Budget::Seconds(limit - (1.0 - share) * (limit - self.elapsed()).max(0.0))
+            }
+            counted => counted,
+        };
+        Self { budget, ..self.clone() }
+    }
+
+    /// The same run, for work on another cost, whose progress the user does not see.
+    pub fn muted(&self) -> Self {
+        Self { progress: Arc::default(), ..self.clone() }
+    }
+
     /// The same run, for work that must be done even after the time limit.
     pub fn required(&self) -> Self {
         Self { is_optional: false, ..self.clone() }
@@ -131,6 +147,11 @@ impl Control {
         let best = progress.get_or_insert(Progress { cost, lower_bound });
         best.cost = best.cost.min(cost);
         best.lower_bound = best.lower_bound.max(lower_bound);
+    }
+
+    /// Records an answer that is better though it may cost more, as one that meets a deadline is.
+    pub fn replace_progress(&self, progress: Progress) {
+        *self.progress.lock().unwrap_or_else(PoisonError::into_inner) = Some(progress);
     }
 
     pub fn progress(&self) -> Option<Progress> {

@@ -4,7 +4,7 @@ use fastrand::Rng;
 use rayon::prelude::*;
 
 use crate::scheduling::bound::Forecast;
-use crate::scheduling::model::Jobs;
+use crate::scheduling::model::Arranged;
 
 /// Toward the mean, a handicap counts as at most so many times the typical one. Else a few jobs
 /// that weigh next to nothing would leave no patience for the others.
@@ -34,16 +34,16 @@ impl Handicap {
     }
 
     /// In ticks. A job that weighs nothing gets one so large that it waits for all others.
-    pub fn of_jobs(self, jobs: &Jobs, forecast: Option<&Forecast>) -> Vec<f32> {
-        let (length, weight) = (jobs.length(), jobs.weight());
+    pub fn of_jobs(self, arranged: &Arranged<'_>, forecast: Option<&Forecast>) -> Vec<f32> {
+        let (jobs, length) = (&*arranged.jobs, arranged.jobs.length());
         let flow = forecast.filter(|_| self.forecast != 0.0).map(|forecast| &forecast.flow);
         let logarithm = |job: usize| {
             let length = length[job] as f32;
             let wait = |flow: &Vec<f32>| (flow[job] - 0.25 * length).max(0.25 * length);
-            self.smith as f32 * (length / weight[job] as f32).ln()
+            self.smith as f32 * arranged.ratio(job).ln()
                 + flow.map_or(0.0, |flow| self.forecast as f32 * wait(flow).ln())
         };
-        let is_counted = |&job: &usize| length[job] > 0 && weight[job] > 0;
+        let is_counted = |&job: &usize| length[job] > 0 && arranged.ratio(job).is_finite();
         let sample = (0..jobs.len()).filter(is_counted).step_by(1 + jobs.len() / SAMPLE);
         let (logs, count) =
             sample.fold((0.0, 0.0), |(sum, n), job| (sum + logarithm(job), n + 1.0));

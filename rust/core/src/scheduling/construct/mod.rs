@@ -1,16 +1,22 @@
 //! Ways to build a schedule in one pass.
 
+mod arrivals;
 mod handicap;
 mod insertion;
+mod on_time;
 mod patient;
 mod portfolio;
 mod queue;
+mod work_left;
 
+pub use self::on_time::{Reweighting, splice};
 pub use self::portfolio::Portfolio;
+pub use self::work_left::most_work_left_first;
 
-use self::handicap::Handicap;
+pub use self::handicap::Handicap;
 use self::insertion::insert_into_gaps;
 use self::patient::patient_dispatch;
+use self::work_left::{most_first, work_left};
 use crate::control::Control;
 use crate::error::{Error, Result};
 use crate::scheduling::bound::Forecast;
@@ -46,6 +52,12 @@ pub enum Construction {
     HoldBack,
     /// By length over weight, each job takes the first gap that fits it.
     Insertion,
+    /// List scheduling by falling length.
+    LargestFirst,
+    /// List scheduling that serves first the resources with most work left.
+    MostWorkLeft,
+    /// The same, but each resource keeps to the order of length over weight.
+    LeastSlack,
 }
 
 impl Construction {
@@ -56,25 +68,16 @@ impl Construction {
             Self::InputOrder => "input order",
             Self::HoldBack => "holding back",
             Self::Insertion => "gap insertion",
+            Self::LargestFirst => "largest first",
+            Self::MostWorkLeft => "most work left",
+            Self::LeastSlack => "least slack",
         }
     }
 
-    /// If the construction stops early, the jobs that are left are appended in order of priority.
     /// Only Ctrl-C leaves no schedule.
     pub fn build(self, guide: &Guide<'_>, control: &Control) -> Result<Schedule> {
-        let jobs = guide.aim.jobs;
-        let unstarted = |(&length, &release)| if length == 0 { release } else { UNSTARTED };
-        let mut start: Vec<_> = jobs.length().iter().zip(jobs.release()).map(unstarted).collect();
-        let is_complete = self.place(guide, &mut start, control).is_ok();
-        if !is_complete || self == Self::HoldBack {
-            let control = control.required();
-            control.checkpoint()?;
-            for (&job, last) in guide.arranged.smith_order.iter().zip(MAX_TIME + 1..) {
-                start[job as usize] = start[job as usize].min(last);
-            }
-            start = shift_left(jobs, &by_start(jobs, &start), &control)?;
-        }
-        Ok(guide.aim.evaluate(start))
+        let built = completed(guide, |start| self.place(guide, start, control), control)?;
+        if self == Self::HoldBack { shifted(guide, &built.start, control) } else { Ok(built) }
     }
 
     fn place(self, guide: &Guide<'_>, start: &mut [Time], control: &Control) -> Result<()> {
@@ -83,18 +86,20 @@ impl Construction {
         let forecast = guide.forecast.ok_or(Error::Interrupted);
         match self {
             Self::Patient(handicap) => {
-                let by_load;
-                let bottlenecks = match (guide.forecast, jobs.sharing()) {
-                    (None, Sharing::Resources(resources)) => {
-                        by_load = Bottlenecks::by_load(resources, jobs.length());
-                        &by_load
-                    }
-                    _ => &forecast?.bottlenecks,
-                };
-                let handicaps = handicap.of_jobs(jobs, guide.forecast);
-                patient_dispatch(jobs, bottlenecks, &handicaps, start, control)
+                patient(guide, &handicap.of_jobs(guide.arranged, guide.forecast), start, control)
             }
             Self::SmallestFirst => list(guide, smith_order, jobs.release(), start, control),
+            Self::LargestFirst => {
+                let order = most_first(jobs.length().iter().copied());
+                list(guide, &order, jobs.release(), start, control)
+            }
+            Self::MostWorkLeft => {
+                list(guide, &most_work_left_first(jobs), jobs.release(), start, control)
+            }
+            Self::LeastSlack => {
+                let order = most_first(work_left(jobs, smith_order).into_iter());
+                list(guide, &order, jobs.release(), start, control)
+            }
             Self::InputOrder => list(guide, input_order, jobs.release(), start, control),
             Self::HoldBack => {
                 let (forecast, release) = (forecast?, jobs.release());
@@ -109,6 +114,47 @@ impl Construction {
             Self::Insertion => insert_into_gaps(jobs, smith_order, start, control),
         }
     }
+}
+
+/// The schedule of which `place` writes the starts. It may pass over the jobs of length 0. If it
+/// stops early, the jobs that are left are appended in order of priority.
+fn completed(
+    guide: &Guide<'_>,
+    place: impl FnOnce(&mut [Time]) -> Result<()>,
+    control: &Control,
+) -> Result<Schedule> {
+    let jobs = guide.aim.jobs;
+    let unstarted = |(&length, &release)| if length == 0 { release } else { UNSTARTED };
+    let mut start: Vec<_> = jobs.length().iter().zip(jobs.release()).map(unstarted).collect();
+    if place(&mut start).is_ok() && jobs.dependencies().is_none() {
+        return Ok(guide.aim.evaluate(start));
+    }
+    for (&job, last) in guide.arranged.smith_order.iter().zip(MAX_TIME + 1..) {
+        start[job as usize] = start[job as usize].min(last);
+    }
+    shifted(guide, &start, control)
+}
+
+fn shifted(guide: &Guide<'_>, start: &[Time], control: &Control) -> Result<Schedule> {
+    let (jobs, control) = (guide.aim.jobs, control.required());
+    control.checkpoint()?;
+    Ok(guide.aim.evaluate(shift_left(jobs, &by_start(jobs, start), &control)?))
+}
+
+/// Patient dispatch, which in a conflict graph needs the cliques of the forecast.
+fn patient(
+    guide: &Guide<'_>,
+    handicaps: &[f32],
+    start: &mut [Time],
+    control: &Control,
+) -> Result<()> {
+    let jobs = guide.aim.jobs;
+    let bottlenecks = match (guide.forecast, jobs.sharing()) {
+        (Some(forecast), _) => &forecast.bottlenecks,
+        (None, Sharing::Resources(resources)) => &Bottlenecks::by_load(resources, jobs.length()),
+        (None, Sharing::Conflicts(_)) => return Err(Error::Interrupted),
+    };
+    patient_dispatch(jobs, bottlenecks, handicaps, start, control)
 }
 
 /// List scheduling that gives up once its cost is sure to exceed the ceiling.

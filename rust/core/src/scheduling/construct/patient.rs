@@ -7,14 +7,13 @@
 //! That sum is the job's *key*. A job waits in the queue of its bottleneck, so that placing one job
 //! delays all others there at no cost in bookkeeping.
 
-use super::UNSTARTED;
+use super::arrivals::Arrivals;
 use super::queue::{FRONT, Queue, Waiting};
 use crate::control::Control;
 use crate::error::{Error, Result};
 use crate::prefetch::prefetch;
 use crate::scheduling::greedy::Frontier;
 use crate::scheduling::model::{Bottlenecks, Jobs, Sharing, Time};
-use crate::sorting::sorted_by_key;
 use crate::tournament::Tournament;
 
 /// Of more queues than this, only fronts of half the size fit in the cache.
@@ -33,8 +32,7 @@ struct Dispatch<'a> {
     last_finish: Vec<Time>,
     /// For each queue, a key that none of its jobs is below.
     agenda: Tournament,
-    /// Keys count from here, so that timestamps cost no precision.
-    origin: Time,
+    arrivals: Arrivals<'a>,
     /// Whether a queue's own cell and the watched one are all that a job can wait for.
     watches_all: bool,
     looks: usize,
@@ -48,14 +46,7 @@ pub fn patient_dispatch(
     start: &mut [Time],
     control: &Control,
 ) -> Result<()> {
-    let origin = jobs.grid().origin();
-    let arrival = |job: usize| (jobs.release()[job] - origin) as f64 + f64::from(handicaps[job]);
-    let keys: Vec<u64> = (0..jobs.len()).map(|job| arrival(job).to_bits()).collect();
-    let waiting = (0..jobs.len() as u32).filter(|&job| start[job as usize] == UNSTARTED);
-    let mut arrivals = sorted_by_key(waiting, &keys).into_iter().peekable();
-    drop(keys);
-
-    let mut dispatch = Dispatch::new(jobs, bottlenecks, start, origin);
+    let mut dispatch = Dispatch::new(jobs, bottlenecks, handicaps, start);
     for step in 0_usize.. {
         if step % 256 == 0 {
             control.checkpoint()?;
@@ -63,9 +54,8 @@ pub fn patient_dispatch(
                 return Err(Error::Interrupted);
             }
         }
-        let is_next = |&job: &u32| dispatch.agenda.would_win(arrival(job as usize));
-        if let Some(job) = arrivals.next_if(is_next) {
-            dispatch.admit(job, handicaps[job as usize], bottlenecks.of_job[job as usize]);
+        if let Some(job) = dispatch.arrivals.next_if(|key| dispatch.agenda.would_win(key)) {
+            dispatch.admit(job, bottlenecks.of_job[job as usize]);
         } else if let Some(queue) = dispatch.agenda.winner() {
             dispatch.serve(queue);
         } else {
@@ -76,7 +66,13 @@ pub fn patient_dispatch(
 }
 
 impl<'a> Dispatch<'a> {
-    fn new(jobs: &'a Jobs, bottlenecks: &Bottlenecks, start: &'a mut [Time], origin: Time) -> Self {
+    fn new(
+        jobs: &'a Jobs,
+        bottlenecks: &Bottlenecks,
+        handicaps: &'a [f32],
+        start: &'a mut [Time],
+    ) -> Self {
+        let arrivals = Arrivals::new(jobs, handicaps);
         let mut sizes = vec![0; bottlenecks.count];
         bottlenecks.of_job.iter().for_each(|&queue| sizes[queue as usize] += 1);
         let (is_graph, watches_all) = match jobs.sharing() {
@@ -91,7 +87,7 @@ impl<'a> Dispatch<'a> {
             last_finish: vec![0; if is_graph { sizes.len() } else { 0 }],
             agenda: Tournament::new(sizes.len()),
             queues: sizes.into_iter().map(Queue::with_capacity).collect(),
-            origin,
+            arrivals,
             watches_all,
             looks: 0,
         }
@@ -99,9 +95,9 @@ impl<'a> Dispatch<'a> {
 
     /// A job arrives when its release plus handicap is the least key. Either it starts at its
     /// release, or it waits for a cell, and then its release no longer matters.
-    fn admit(&mut self, job: u32, handicap: f32, queue: u32) {
+    fn admit(&mut self, job: u32, queue: u32) {
         let earliest = self.frontier.earliest(job);
-        if earliest <= self.jobs.release()[job as usize] {
+        if earliest <= self.arrivals.release[job as usize] {
             self.place(job);
             return;
         }
@@ -111,10 +107,11 @@ impl<'a> Dispatch<'a> {
                 *held.needs()[job as usize].iter().find(|&&other| other != queue).unwrap_or(&queue)
             }
         };
-        let waiting = Waiting { handicap: handicap.to_bits(), job, watched };
+        let waiting =
+            Waiting { handicap: self.arrivals.handicaps[job as usize].to_bits(), job, watched };
         self.queues[queue as usize].insert(waiting);
         self.chosen[queue as usize] = None;
-        self.agenda.lower(queue, key(earliest, self.origin, &waiting));
+        self.agenda.lower(queue, key(earliest, self.arrivals.origin, &waiting));
     }
 
     /// Takes the queue that is first on the agenda, and places its best job if no other queue may
@@ -129,14 +126,14 @@ impl<'a> Dispatch<'a> {
                 self.frontier.earliest(waiting.job)
             };
             let earliest = blocked_until.max(self.free_from(queue));
-            if self.agenda.would_win(key(earliest, self.origin, &waiting)) {
+            if self.agenda.would_win(key(earliest, self.arrivals.origin, &waiting)) {
                 self.queues[index].remove(place);
                 self.place_from(queue, waiting, earliest);
             }
         }
         let free = self.free_from(queue);
         let first = self.queues[index].front(1).first();
-        let mut least = first.map_or(f64::INFINITY, |first| key(free, self.origin, first));
+        let mut least = first.map_or(f64::INFINITY, |first| key(free, self.arrivals.origin, first));
         if self.agenda.would_win(least) && least.is_finite() {
             least = self.choose(index, free);
         }
@@ -150,7 +147,7 @@ impl<'a> Dispatch<'a> {
 
     /// Finds the best job in the front of a queue, and returns its key.
     fn choose(&mut self, queue: usize, free: Time) -> f64 {
-        let (frontier, origin) = (&self.frontier, self.origin);
+        let (frontier, origin) = (&self.frontier, self.arrivals.origin);
         let reach = if self.queues.len() > MOST_FULL_FRONTS { FRONT / 2 } else { FRONT };
         let front = self.queues[queue].front(reach);
         // The search counts from `free`, where single precision is enough.
@@ -186,6 +183,7 @@ impl<'a> Dispatch<'a> {
         } else if self.watches_all {
             let finish = start + self.jobs.length()[job as usize];
             self.start[job as usize] = start;
+            self.arrivals.on_placed(job, finish);
             self.frontier.occupy(queue, start, finish);
             if watched != queue {
                 self.frontier.occupy(watched, start, finish);
@@ -199,9 +197,10 @@ impl<'a> Dispatch<'a> {
     #[inline]
     fn place(&mut self, job: u32) -> Time {
         let (release, length) =
-            (self.jobs.release()[job as usize], self.jobs.length()[job as usize]);
+            (self.arrivals.release[job as usize], self.jobs.length()[job as usize]);
         let start = self.frontier.append(job, release, |at| at + length);
         self.start[job as usize] = start;
+        self.arrivals.on_placed(job, start + length);
         start + length
     }
 }

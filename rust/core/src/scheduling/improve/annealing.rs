@@ -10,7 +10,7 @@ use super::neighbors::Neighbors;
 use super::timetable::Timetable;
 use crate::control::{Allowance, Control};
 use crate::scheduling::greedy::{by_start, shift_left};
-use crate::scheduling::model::{Aim, Jobs, Schedule, Sharing};
+use crate::scheduling::model::{Aim, Jobs, Schedule, Sharing, Time};
 
 #[derive(Debug, Clone, Copy)]
 pub struct Parameters {
@@ -29,6 +29,9 @@ pub struct Parameters {
     pub ample_moves_per_job: f64,
     /// The last share of the allowance, in which the temperature falls to 0 to settle the result.
     pub quench: f64,
+    /// What a tick after the deadline costs, in mean weights. Less lets a walk cross late schedules
+    /// to better ones, and more often leaves it there.
+    pub penalty: f64,
 }
 
 impl Default for Parameters {
@@ -42,6 +45,7 @@ impl Default for Parameters {
             coldest: 0.06,
             ample_moves_per_job: 3000.0,
             quench: 0.1,
+            penalty: 20.0,
         }
     }
 }
@@ -69,14 +73,19 @@ pub fn anneal(
         return;
     }
     let typical_delay = aim.typical_delay();
-    let annealing = Annealing { aim, parameters, allowance, control, report, typical_delay };
+    let penalty = parameters.penalty * aim.cost_at(1) as f64 / jobs.len() as f64;
+    let annealing =
+        Annealing { aim, parameters, allowance, control, report, typical_delay, penalty };
     match jobs.sharing() {
         Sharing::Resources(resources) => {
-            annealing.cool(from, || Timetable::new(aim, Chains::new(resources)));
+            annealing.cool(from, || Timetable::new(aim, penalty, Chains::new(resources)));
+        }
+        Sharing::Conflicts(conflicts) if jobs.dependencies().is_some() => {
+            annealing.cool(from, || Timetable::new(aim, penalty, Neighbors::new(conflicts)));
         }
         Sharing::Conflicts(conflicts) => annealing.cool(from, || {
-            let reordering = Timetable::new(aim, Neighbors::new(conflicts));
-            Alternating([Box::new(reordering), Box::new(Ejection::new(aim, conflicts))])
+            let reordering = Timetable::new(aim, penalty, Neighbors::new(conflicts));
+            Alternating([Box::new(reordering), Box::new(Ejection::new(aim, penalty, conflicts))])
         }),
     }
 }
@@ -88,6 +97,7 @@ struct Annealing<'a> {
     control: &'a Control,
     report: Report<'a>,
     typical_delay: f64,
+    penalty: f64,
 }
 
 /// One thread's search.
@@ -126,10 +136,7 @@ impl Annealing<'_> {
             let change = self.sweep(walker, &order, until);
             current = self.aim.evaluate(walker.moves.start());
             debug_assert!({
-                let (before, after) = (
-                    self.aim.evaluate(shifted).score.job_cost as f64,
-                    current.score.job_cost as f64,
-                );
+                let (before, after) = (self.energy(&shifted), self.energy(&current.start));
                 (before + change - after).abs() <= 1e-6 * (before + after + self.typical_delay)
             });
             walker.is_done = (self.report)(&current);
@@ -157,6 +164,12 @@ impl Annealing<'_> {
             walker.tried += 1;
         }
         change
+    }
+
+    /// What the moves lower: the cost with the penalty.
+    fn energy(&self, start: &[Time]) -> f64 {
+        let finish = |job: usize| start[job] + self.aim.jobs.length()[job];
+        (0..start.len()).map(|job| self.aim.change(job as u32, 0, finish(job), self.penalty)).sum()
     }
 
     fn spent(&self, walker: &Walker<impl Moves>) -> f64 {

@@ -11,6 +11,7 @@ const MOST_EJECTED: usize = 3;
 
 pub struct Ejection<'a> {
     aim: Aim<'a>,
+    penalty: f64,
     conflicts: &'a Conflicts,
     gaps: Gaps<'a>,
     near: Vec<u32>,
@@ -19,9 +20,9 @@ pub struct Ejection<'a> {
 }
 
 impl<'a> Ejection<'a> {
-    pub fn new(aim: Aim<'a>, conflicts: &'a Conflicts) -> Self {
+    pub fn new(aim: Aim<'a>, penalty: f64, conflicts: &'a Conflicts) -> Self {
         let gaps = Gaps::new(aim.jobs, conflicts);
-        Self { aim, conflicts, gaps, near: Vec::new(), moved: Vec::new(), steps: 0 }
+        Self { aim, penalty, conflicts, gaps, near: Vec::new(), moved: Vec::new(), steps: 0 }
     }
 
     fn steps_to_visit(&self, degree: usize) -> usize {
@@ -30,7 +31,7 @@ impl<'a> Ejection<'a> {
 
     fn change(&self, job: u32, old_start: Time, new_start: Time) -> f64 {
         let length = self.aim.jobs.length()[job as usize];
-        self.aim.change(job, old_start + length, new_start + length)
+        self.aim.change(job, old_start + length, new_start + length, self.penalty)
     }
 }
 

@@ -76,6 +76,7 @@ pub trait Precedence {
 
 pub struct Timetable<'a, P> {
     aim: Aim<'a>,
+    penalty: f64,
     precedence: P,
     placements: Vec<Placement>,
     /// Positions and jobs, of those whose start may be out of date.
@@ -85,7 +86,7 @@ pub struct Timetable<'a, P> {
 }
 
 impl<'a, P: Precedence> Timetable<'a, P> {
-    pub fn new(aim: Aim<'a>, precedence: P) -> Self {
+    pub fn new(aim: Aim<'a>, penalty: f64, precedence: P) -> Self {
         let jobs = aim.jobs;
         let placement = |job: usize| Placement {
             start: jobs.release()[job],
@@ -97,6 +98,7 @@ impl<'a, P: Precedence> Timetable<'a, P> {
         let placements = (0..jobs.len()).map(placement).collect();
         Self {
             aim,
+            penalty,
             precedence,
             placements,
             queue: BinaryHeap::new(),
@@ -120,7 +122,13 @@ impl<'a, P: Precedence> Timetable<'a, P> {
                 return (change <= tolerance.in_the_end).then_some(change);
             };
             let job = next as u32;
-            let ready = self.precedence.ready(job, &self.placements);
+            let finishes = self
+                .aim
+                .jobs
+                .predecessors(job)
+                .iter()
+                .map(|&before| self.placements[before as usize].finish());
+            let ready = finishes.fold(self.precedence.ready(job, &self.placements), Time::max);
             let placement = &mut self.placements[job as usize];
             placement.is_queued = false;
             let (old, new) = (placement.start, ready.max(placement.release));
@@ -129,7 +137,8 @@ impl<'a, P: Precedence> Timetable<'a, P> {
             }
             placement.start = new;
             self.old_starts.push((job, old));
-            change += self.aim.change(job, old + placement.length, new + placement.length);
+            change +=
+                self.aim.change(job, old + placement.length, new + placement.length, self.penalty);
             let latest_finish = old.max(new) + placement.length;
             let is_young = self.old_starts.len() <= REACH;
             if change > if is_young { tolerance.on_the_way } else { tolerance.in_the_end } {
@@ -139,7 +148,16 @@ impl<'a, P: Precedence> Timetable<'a, P> {
                 return None;
             }
             self.precedence.waiting_for(job, latest_finish, &self.placements, &mut self.disturbed);
+            self.disturbed.extend(self.aim.jobs.successors(job));
         }
+    }
+
+    /// Whether a job at this position would still come after its predecessors and before its successors.
+    fn keeps_dependencies(&self, job: u32, position: u64) -> bool {
+        let (jobs, position_of) =
+            (self.aim.jobs, |&other: &u32| self.placements[other as usize].position);
+        jobs.predecessors(job).iter().all(|before| position_of(before) < position)
+            && jobs.successors(job).iter().all(|after| position_of(after) > position)
     }
 }
 
@@ -172,6 +190,11 @@ impl<P: Precedence> Moves for Timetable<'_, P> {
             (theirs.position - 1, own.position + 1)
         };
         let partner = (partner, rng.bool().then_some(other_position));
+        if !self.keeps_dependencies(job, position)
+            || partner.1.is_some_and(|position| !self.keeps_dependencies(other, position))
+        {
+            return 0.0;
+        }
         self.old_starts.extend([(job, own.start), (other, theirs.start)]);
         self.disturbed.extend([job, other]);
         self.precedence.reorder(
@@ -185,7 +208,7 @@ impl<P: Precedence> Moves for Timetable<'_, P> {
         if change.is_none() {
             self.precedence.undo();
         }
-        for (job, old) in self.old_starts.drain(..) {
+        for (job, old) in self.old_starts.drain(..).rev() {
             let placement = &mut self.placements[job as usize];
             placement.rest_at(if change.is_some() { placement.start } else { old });
         }

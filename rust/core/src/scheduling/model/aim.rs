@@ -87,10 +87,13 @@ impl<'a> Aim<'a> {
         u128::from(weight) * u128::from(time)
     }
 
-    /// What it adds to the cost of the single jobs if a finish moves from `old` to `new`.
+    /// What it adds to the cost of the single jobs if a finish moves from `old` to `new`. A tick
+    /// after the deadline costs `penalty` more.
     #[inline]
-    pub fn change(&self, job: u32, old: Time, new: Time) -> f64 {
-        self.jobs.weight()[job as usize] as f64 * (new as i64 - old as i64) as f64
+    pub fn change(&self, job: u32, old: Time, new: Time, penalty: f64) -> f64 {
+        let later = |old: Time, new: Time| (new as i64 - old as i64) as f64;
+        self.jobs.weight()[job as usize] as f64 * later(old, new)
+            + penalty * later(old.max(self.deadline), new.max(self.deadline))
     }
 
     /// What it costs if an average job waits for another.

@@ -2,7 +2,7 @@
 
 use std::borrow::Cow;
 
-use super::{Jobs, Sharing, smith_order};
+use super::{Jobs, Sharing, ratios_with_successors, smith_order};
 use crate::lists::in_order;
 
 /// Jobs with resources are numbered roughly as they will run, so that a pass reads memory in order,
@@ -11,6 +11,8 @@ pub struct Arranged<'a> {
     pub jobs: Cow<'a, Jobs>,
     pub smith_order: Vec<u32>,
     pub input_order: Vec<u32>,
+    /// Empty without dependencies.
+    ratios: Vec<f32>,
 }
 
 impl<'a> Arranged<'a> {
@@ -18,7 +20,7 @@ impl<'a> Arranged<'a> {
         let smith_order = smith_order(given);
         let mut input_order: Vec<u32> = (0..given.len() as u32).collect();
         let Sharing::Resources(resources) = given.sharing() else {
-            return Self { jobs: Cow::Borrowed(given), smith_order, input_order };
+            return Self::of(Cow::Borrowed(given), smith_order, input_order);
         };
         let mut order = smith_order.clone();
         if given.release().windows(2).any(|pair| pair[0] != pair[1]) {
@@ -27,14 +29,19 @@ impl<'a> Arranged<'a> {
         for (&job, number) in order.iter().zip(0..) {
             input_order[job as usize] = number;
         }
-        Self {
-            jobs: Cow::Owned(given.renumbered(
-                &order,
-                &input_order,
-                resources.scarce_in_order(&order),
-            )),
-            smith_order: in_order(&input_order, &smith_order),
-            input_order,
-        }
+        let jobs = given.renumbered(&order, &input_order, resources.scarce_in_order(&order));
+        Self::of(Cow::Owned(jobs), in_order(&input_order, &smith_order), input_order)
+    }
+
+    fn of(jobs: Cow<'a, Jobs>, smith_order: Vec<u32>, input_order: Vec<u32>) -> Self {
+        let ratios = jobs.dependencies().map(|graph| ratios_with_successors(&jobs, graph));
+        Self { jobs, smith_order, input_order, ratios: ratios.unwrap_or_default() }
+    }
+
+    /// A job's length over its weight, with those of the jobs that wait for it. Less is more urgent.
+    #[inline]
+    pub fn ratio(&self, job: usize) -> f32 {
+        let own = || self.jobs.length()[job] as f32 / self.jobs.weight()[job] as f32;
+        self.ratios.get(job).copied().unwrap_or_else(own)
     }
 }

@@ -21,5 +21,5 @@ pub use groups::Groups;
 pub use jobs::{Jobs, Sharing};
 pub use moment::Moment;
 pub use network::Network;
-pub use priority::{Ratio, smith_order};
+pub use priority::{Ratio, ratios_with_successors, smith_order};
 pub use resources::Resources;

@@ -2,7 +2,7 @@
 
 use rayon::prelude::*;
 
-use super::Jobs;
+use super::{Dependencies, Jobs};
 
 /// A number that is not negative, as `mantissa * 2^exponent` with the mantissa's top bit set.
 #[derive(Debug, Clone, Copy)]
@@ -77,4 +77,26 @@ pub fn smith_order(jobs: &Jobs) -> Vec<u32> {
         (0..jobs.len() as u32).into_par_iter().map(|job| (ratio(job), job)).collect();
     keyed.par_sort_unstable();
     keyed.iter().map(|&(_, job)| job).collect()
+}
+
+/// Length over weight, where a job that others wait for takes on their length and weight if that
+/// makes it more urgent, as in Horn's rule for trees. A job gives equal parts to all it waits for.
+pub fn ratios_with_successors(jobs: &Jobs, dependencies: &Dependencies) -> Vec<f32> {
+    let own = |(&length, &weight): (&u64, &u64)| (length as f32, weight as f32);
+    let mut blocks: Vec<_> = jobs.length().iter().zip(jobs.weight()).map(own).collect();
+    let mut behind = Vec::new();
+    for &job in dependencies.topological_order().iter().rev() {
+        behind.extend(jobs.successors(job).iter().map(|&next| {
+            let ((length, weight), parts) = (blocks[next as usize], jobs.predecessors(next).len());
+            (length / parts as f32, weight / parts as f32)
+        }));
+        behind.sort_unstable_by(|one, other| (one.0 / one.1).total_cmp(&(other.0 / other.1)));
+        let block = &mut blocks[job as usize];
+        for (length, weight) in behind.drain(..) {
+            if length / weight < block.0 / block.1 {
+                *block = (block.0 + length, block.1 + weight);
+            }
+        }
+    }
+    blocks.into_iter().map(|(length, weight)| length / weight).collect()
 }

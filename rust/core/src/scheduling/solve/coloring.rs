@@ -13,7 +13,8 @@ pub fn as_coloring(jobs: &Jobs) -> Option<&Conflicts> {
     let times = |job: usize| {
         [jobs.length()[job], jobs.release()[job], grid.length_below(job), grid.release_below(job)]
     };
-    (0..jobs.len()).all(|job| times(job) == times(0)).then_some(conflicts)
+    let are_alike = (0..jobs.len()).all(|job| times(job) == times(0));
+    (are_alike && jobs.dependencies().is_none()).then_some(conflicts)
 }
 
 pub fn improve_by_coloring(

@@ -2,12 +2,12 @@
 
 use std::sync::{Mutex, MutexGuard, PoisonError};
 
-use crate::control::Control;
-use crate::scheduling::model::{Aim, Schedule, Score};
+use crate::control::{Control, Progress};
+use crate::scheduling::model::{Aim, Schedule, Score, Time};
 
 pub struct Incumbent<'a> {
     aim: Aim<'a>,
-    control: &'a Control,
+    control: Control,
     /// The part of every cost that is incurred before the first release.
     sunk: u128,
     /// How far apart a grid for floats keeps cost and bound, even if no job waits.
@@ -20,6 +20,8 @@ struct Record {
     lower_bound: u128,
     method: &'static str,
     is_improved: bool,
+    /// The cheapest schedule that was built, while the deadline keeps it from being the best.
+    late: Option<Schedule>,
 }
 
 impl<'a> Incumbent<'a> {
@@ -28,23 +30,47 @@ impl<'a> Incumbent<'a> {
         schedule: Schedule,
         method: &'static str,
         lower_bound: u128,
-        control: &'a Control,
+        control: &Control,
     ) -> Self {
-        let record = Record { schedule, lower_bound, method, is_improved: false };
+        let record = Record { schedule, lower_bound, method, is_improved: false, late: None };
         let sunk = aim.cost_at(aim.jobs.grid().origin());
         let slack = aim.jobs.grid().real_times().map_or(0, |_| aim.cost_at(2));
-        let incumbent = Self { aim, control, sunk, slack, record: Mutex::new(record) };
+        let incumbent =
+            Self { aim, control: control.clone(), sunk, slack, record: Mutex::new(record) };
         incumbent.update(|_| {});
         incumbent
     }
 
+    pub fn set_deadline(&mut self, deadline: Time) {
+        self.aim.deadline = deadline;
+        self.update(|Record { schedule: Schedule { score, .. }, .. }| {
+            score.overrun = score.makespan.saturating_sub(deadline);
+        });
+    }
+
     /// Takes a schedule that was built anew, if it is better.
-    pub fn offer(&self, schedule: Schedule, method: &'static str) {
+    pub fn offer(&self, mut schedule: Schedule, method: &'static str) {
         self.update(|best| {
             if schedule.score < best.schedule.score {
-                *best = Record { schedule, method, is_improved: false, ..*best };
+                std::mem::swap(&mut schedule, &mut best.schedule);
+                (best.method, best.is_improved) = (method, false);
             }
+            let cheapest =
+                best.late.take().into_iter().chain([schedule]).min_by_key(|late| late.score.cost);
+            best.late = cheapest.filter(|late| late.score.cost < best.schedule.score.cost);
         });
+    }
+
+    /// The cheapest schedule so far, if it misses the deadline.
+    pub fn cheapest_if_late(&self) -> Option<Schedule> {
+        let best = self.lock();
+        Some(best.late.as_ref().unwrap_or(&best.schedule))
+            .filter(|plan| plan.score.overrun > 0)
+            .cloned()
+    }
+
+    pub fn method(&self) -> &'static str {
+        self.lock().method
     }
 
     /// Takes a schedule that local search made of the best one, if it is better.
@@ -104,9 +130,9 @@ impl<'a> Incumbent<'a> {
     fn update(&self, change: impl FnOnce(&mut Record)) {
         let mut best = self.lock();
         change(&mut best);
-        self.control.report(
-            self.aim.jobs.approximate(best.schedule.score.cost),
-            self.aim.jobs.approximate(best.lower_bound),
-        );
+        self.control.replace_progress(Progress {
+            cost: self.aim.jobs.approximate(best.schedule.score.cost),
+            lower_bound: self.aim.jobs.approximate(best.lower_bound),
+        });
     }
 }

@@ -1,11 +1,15 @@
 //! The best schedule that can be found, with a proof of how good it is.
 
 mod coloring;
+mod deadline;
 mod guarantee;
 mod incumbent;
 mod parameters;
 mod search;
 
+pub use self::deadline::FinishBy;
+
+use self::deadline::check_reachable;
 use self::parameters::Parameters;
 use self::search::Search;
 use crate::control::Control;
@@ -13,17 +17,8 @@ use crate::error::Result;
 use crate::lists::in_order;
 use crate::scheduling::bound::{self, Relaxation};
 use crate::scheduling::greedy::{list_schedule, to_user_times};
-use crate::scheduling::model::{Aim, Arranged, Jobs, Moment, Time, Times};
+use crate::scheduling::model::{Aim, Arranged, Jobs, Time, Times};
 use crate::scheduling::published::Analysis;
-
-/// When the last job should be done.
-#[derive(Debug, Clone, Copy, PartialEq)]
-pub enum FinishBy {
-    Whenever,
-    /// About as early as the solver can manage.
-    Earliest,
-    Time(Moment),
-}
 
 pub struct Solution {
     pub start: Times,
@@ -36,13 +31,17 @@ pub struct Solution {
 }
 
 /// There is a valid schedule after one linear pass, and each later step can only improve it.
-pub fn schedule(given: &Jobs, _finish_by: FinishBy, control: &Control) -> Result<Solution> {
+pub fn schedule(given: &Jobs, finish_by: FinishBy, control: &Control) -> Result<Solution> {
+    if let FinishBy::Time(time) = finish_by {
+        check_reachable(given, time, makespan_bound(given, control)?)?;
+    }
     let (arranged, analysis) = (Arranged::new(given), Analysis::of(given, control)?);
-    let aim = Aim::new(&arranged.jobs);
-    let mut search = Search::begin(aim, &arranged, &analysis, Parameters::default(), control)?;
+    let (aim, parameters) = (Aim::new(&arranged.jobs), Parameters::default());
+    let mut search = Search::begin(aim, &arranged, &analysis, &parameters, control)?;
+    search.adopt(finish_by);
     search.bound_and_construct();
     let guarantee = search.keep_guarantee(&analysis);
-    search.run_rounds();
+    search.run_rounds_and_break_ties();
     let (best, lower_bound, method) = search.best.into_parts();
     let start = as_given(&arranged, &best.start, control);
     Ok(Solution { start, finish: None, lower_bound, guarantee, method })

@@ -1,6 +1,6 @@
 //! How the work of a solve is shared out. Work is counted in the steps of `control::Budget`.
 
-use crate::scheduling::model::{Jobs, Sharing};
+use crate::scheduling::model::{Aim, Jobs, Sharing};
 use crate::scheduling::{bound, improve};
 
 #[derive(Debug, Clone, Copy)]
@@ -32,6 +32,25 @@ pub struct Parameters {
     pub time_for_finishing: f64,
     /// Up to so many jobs, SG is tried even if the bound proves its ratio. It seldom wins.
     pub most_jobs_for_sg: usize,
+    /// How much later than the earliest end that was found a plan may end, to lower its cost.
+    pub leeway_of_earliest: f64,
+    /// The share of a time limit for finding that end, where the cost matters too, and where it is
+    /// the cost. The rest goes to the finishes of the single jobs.
+    pub time_for_makespan: f64,
+    pub time_for_makespan_alone: f64,
+    /// The haste of each reweighting. A gentle one finds cheaper plans, and needs more passes.
+    pub hastes: [f32; 2],
+    /// The first round's work on reweighting, and the range of its passes. More passes meet a tight
+    /// deadline at a lower cost.
+    pub reweighting_steps: u64,
+    pub fewest_passes: u64,
+    pub most_passes: u64,
+    /// The work on finding where to splice a plan, and the most rounds of it. Each cuts the doubt to a third.
+    pub splicing_steps: u64,
+    pub most_rounds_of_splicing: u64,
+    /// How many times as much local search the first round has under a deadline, which makes
+    /// constructions worse.
+    pub search_under_deadline: u64,
 }
 
 impl Default for Parameters {
@@ -50,6 +69,16 @@ impl Default for Parameters {
             time_for_constructions: 0.3,
             time_for_finishing: 0.4,
             most_jobs_for_sg: 2000,
+            leeway_of_earliest: 0.01,
+            time_for_makespan: 0.3,
+            time_for_makespan_alone: 0.9,
+            hastes: [1.0, 3.0],
+            reweighting_steps: 40_000_000,
+            fewest_passes: 6,
+            most_passes: 120,
+            splicing_steps: 20_000_000,
+            most_rounds_of_splicing: 5,
+            search_under_deadline: 10,
         }
     }
 }
@@ -57,16 +86,33 @@ impl Default for Parameters {
 impl Parameters {
     /// The steps of the first round's constructions, for jobs whose plan so far has `gap`.
     pub fn steps_to_construct(&self, jobs: &Jobs, gap: f64) -> u64 {
-        let each = self.steps_per_placement * jobs.effort().max(1) as u64;
+        let each = self.steps_per_construction(jobs);
         let worthwhile = self.construction_steps as f64 * (gap / self.small_gap).min(1.0);
         let pairs_for_size = (worthwhile as u64 / each).min(self.most_constructions) / 2;
         let pairs_for_gap = ((gap - usual_gap(jobs)) / self.gap_per_pair) as u64;
         2 * each * pairs_for_size.max(pairs_for_gap.min(self.most_pairs_for_gap))
     }
 
+    pub fn steps_per_construction(&self, jobs: &Jobs) -> u64 {
+        self.steps_per_placement * jobs.effort().max(1) as u64
+    }
+
+    /// The steps of the first round's reweighting.
+    pub fn steps_to_reweight(&self, jobs: &Jobs) -> u64 {
+        let each = self.steps_per_construction(jobs);
+        self.reweighting_steps.clamp(self.fewest_passes * each, self.most_passes * each)
+    }
+
+    pub fn rounds_of_splicing(&self, jobs: &Jobs) -> u64 {
+        (self.splicing_steps / self.steps_per_construction(jobs) / 2)
+            .clamp(1, self.most_rounds_of_splicing)
+    }
+
     /// The steps of the first round's local search.
-    pub fn steps_to_improve(&self, jobs: usize) -> u64 {
-        self.search_steps_per_pair.saturating_mul((jobs as u64).pow(2)).min(self.most_search_steps)
+    pub fn steps_to_improve(&self, aim: Aim<'_>) -> u64 {
+        let by_size = self.search_steps_per_pair.saturating_mul((aim.jobs.len() as u64).pow(2));
+        by_size.min(self.most_search_steps)
+            * if aim.has_deadline() { self.search_under_deadline } else { 1 }
     }
 }
 

@@ -11,17 +11,17 @@ use crate::scheduling::bound::{Forecast, lower_bound};
 use crate::scheduling::construct::{Construction, Guide, Portfolio};
 use crate::scheduling::greedy::shift_left;
 use crate::scheduling::improve::anneal;
-use crate::scheduling::model::{Aim, Arranged, Objective, Score};
+use crate::scheduling::model::{Aim, Arranged, Objective, Score, Time};
 use crate::scheduling::published::Analysis;
 
 pub struct Search<'a> {
     pub aim: Aim<'a>,
     pub arranged: &'a Arranged<'a>,
-    pub parameters: Parameters,
+    pub parameters: &'a Parameters,
     /// It stops soon enough before the time limit that stopped work can be finished.
     pub control: Control,
     pub best: Incumbent<'a>,
-    portfolio: Portfolio,
+    pub portfolio: Portfolio,
     forecast: Option<Forecast>,
 }
 
@@ -31,8 +31,8 @@ impl<'a> Search<'a> {
         aim: Aim<'a>,
         arranged: &'a Arranged<'a>,
         analysis: &Analysis,
-        parameters: Parameters,
-        control: &'a Control,
+        parameters: &'a Parameters,
+        control: &Control,
     ) -> Result<Self> {
         let (start, lower_bound) = rayon::join(
             || shift_left(aim.jobs, &arranged.smith_order, control),
@@ -43,8 +43,23 @@ impl<'a> Search<'a> {
         );
         let best = Incumbent::new(aim, aim.evaluate(start?), "fixed order", lower_bound?, control);
         let control = control.optional(parameters.time_for_finishing * control.elapsed());
-        let portfolio = Portfolio::new(aim.jobs, control.rng(u64::MAX));
+        let portfolio = Portfolio::new(aim, control.rng(u64::MAX));
         Ok(Self { aim, arranged, parameters, control, best, portfolio, forecast: None })
+    }
+
+    /// A search for another aim, from the best schedule so far, with a `share` of the time left.
+    pub fn for_aim(&self, aim: Aim<'a>, share: f64) -> Self {
+        let control = self.control.share(share).muted();
+        let (schedule, at_origin) =
+            (aim.evaluate(self.best.schedule().start), aim.cost_at(aim.jobs.grid().origin()));
+        let best = Incumbent::new(aim, schedule, self.best.method(), at_origin, &control);
+        let portfolio = Portfolio::new(aim, control.rng(u64::MAX));
+        Self { aim, control, best, portfolio, forecast: None, ..*self }
+    }
+
+    pub fn set_deadline(&mut self, deadline: Time) {
+        self.aim.deadline = deadline;
+        self.best.set_deadline(deadline);
     }
 
     /// Computes the bound on one core, and the most promising construction on another.
@@ -65,21 +80,31 @@ impl<'a> Search<'a> {
     pub fn run_rounds(&mut self) {
         let (jobs, parameters) = (self.aim.jobs, self.parameters);
         let to_construct = parameters.steps_to_construct(jobs, self.best.gap());
-        let to_improve = parameters.steps_to_improve(jobs.len());
+        let to_improve = parameters.steps_to_improve(self.aim);
+        let to_reweight = parameters.steps_to_reweight(jobs);
         let rounds = self.control.budget().rounds(to_construct + to_improve);
         for (round, stream) in rounds.into_iter().zip(0..) {
             let share = parameters.time_for_constructions;
             self.construct(round.allowance(to_construct, share, &self.control));
+            self.meet_deadline(round.allowance(to_reweight, share, &self.control));
             self.improve(round.allowance(to_improve, 1.0, &self.control), stream);
         }
     }
 
-    fn is_over(&self) -> bool {
+    pub fn steps_per_construction(&self) -> u64 {
+        self.parameters.steps_per_construction(self.aim.jobs)
+    }
+
+    pub fn guide(&self) -> Guide<'_> {
+        let (forecast, ceiling) = (self.forecast.as_ref(), Some(self.best.score()));
+        Guide { aim: self.aim, arranged: self.arranged, forecast, ceiling }
+    }
+
+    pub fn is_over(&self) -> bool {
         self.control.should_stop() || self.best.is_proved()
     }
 
     fn construct(&mut self, allowance: Allowance) {
-        let steps_each = self.parameters.steps_per_placement * self.aim.jobs.effort() as u64;
         let at_once =
             allowance.workers(2).min(self.parameters.annealing.most_copies(self.aim.jobs));
         let mut steps = 0;
@@ -88,7 +113,7 @@ impl<'a> Search<'a> {
             if constructions.is_empty() {
                 return;
             }
-            steps += steps_each * constructions.len() as u64;
+            steps += self.steps_per_construction() * constructions.len() as u64;
             let scores = self.build(&constructions);
             self.portfolio.record(&scores);
         }
@@ -96,8 +121,7 @@ impl<'a> Search<'a> {
 
     /// Runs constructions side by side, offers their schedules in a fixed order, and returns the scores.
     fn build(&self, constructions: &[Construction]) -> Vec<(Construction, Score)> {
-        let (forecast, ceiling) = (self.forecast.as_ref(), Some(self.best.score()));
-        let guide = Guide { aim: self.aim, arranged: self.arranged, forecast, ceiling };
+        let guide = self.guide();
         let build = |&way: &Construction| Some((way, way.build(&guide, &self.control).ok()?));
         let schedules: Vec<_> = constructions.par_iter().filter_map(build).collect();
         let scores = schedules.iter().map(|(way, schedule)| (*way, schedule.score)).collect();
@@ -108,10 +132,12 @@ impl<'a> Search<'a> {
     }
 
     fn improve(&self, allowance: Allowance, stream: u64) {
-        if self.is_over() {
+        if self.is_over() || !matches!(self.aim.objective, Objective::Jobs) {
             return;
         }
-        if let Some(conflicts) = as_coloring(self.aim.jobs) {
+        if let Some(conflicts) = as_coloring(self.aim.jobs)
+            && self.best.cheapest_if_late().is_none()
+        {
             return improve_by_coloring(
                 self.aim,
                 conflicts,

@@ -1,0 +1,66 @@
+//! Turning a cheap plan that ends late into one that meets the deadline.
+
+use super::handicap::Handicap;
+use super::work_left::{most_first, work_left};
+use super::{Guide, completed, list, patient};
+use crate::control::Control;
+use crate::error::Result;
+use crate::scheduling::model::{Aim, Schedule, Time};
+
+/// How long after its latest start each job starts, or 0. The latest start is the deadline less the
+/// work that must follow, so every job of a resource is late once that has idled too long.
+pub fn lateness(aim: Aim<'_>, plan: &Schedule) -> Vec<Time> {
+    let finish = plan.start.iter().zip(aim.jobs.length()).map(|(start, length)| start + length);
+    let mut by_finish = most_first(finish);
+    by_finish.reverse();
+    let mut late = work_left(aim.jobs, &by_finish);
+    for (late, start) in late.iter_mut().zip(&plan.start) {
+        *late = (start + *late).saturating_sub(aim.deadline);
+    }
+    late
+}
+
+/// Patient dispatch again and again, each time with smaller handicaps for the jobs that were late.
+pub struct Reweighting {
+    handicaps: Vec<f32>,
+    /// How strongly handicaps react. More ends on time in fewer passes, and overshoots.
+    pub haste: f32,
+    /// The last pass.
+    pub plan: Schedule,
+}
+
+impl Reweighting {
+    /// `plan` should be about what `handicap` gives.
+    pub fn new(guide: &Guide<'_>, handicap: Handicap, haste: f32, plan: Schedule) -> Self {
+        Self { handicaps: handicap.of_jobs(guide.arranged, guide.forecast), haste, plan }
+    }
+
+    pub fn next_pass(&mut self, guide: &Guide<'_>, control: &Control) -> Result<()> {
+        /// What being late at all takes from the logarithm of a handicap, at a haste of 1.
+        const LEAST_CUT: f32 = 0.1;
+        let (jobs, late) = (guide.aim.jobs, lateness(guide.aim, &self.plan));
+        for job in (0..jobs.len()).filter(|&job| late[job] > 0) {
+            let wait = (self.plan.start[job] - jobs.release()[job] + 1) as f32;
+            let share_of_wait = (late[job] as f32 / wait).min(1.0);
+            self.handicaps[job] *= (-self.haste * (LEAST_CUT + 2.0 * share_of_wait)).exp();
+        }
+        let place = |start: &mut [Time]| patient(guide, &self.handicaps, start, control);
+        self.plan = completed(guide, place, control)?;
+        Ok(())
+    }
+}
+
+/// Keeps the jobs of `plan` that start before `cut`, and from there starts whatever fits in `order`.
+pub fn splice(
+    guide: &Guide<'_>,
+    plan: &Schedule,
+    cut: Time,
+    order: &[u32],
+    control: &Control,
+) -> Result<Schedule> {
+    let not_before: Vec<_> = plan.start.iter().map(|&start| start.min(cut)).collect();
+    let guide = &Guide { ceiling: None, ..*guide };
+    let spliced =
+        completed(guide, |start| list(guide, order, &not_before, start, control), control);
+    super::shifted(guide, &spliced?.start, control)
+}
