@@ -1,4 +1,4 @@
-"""SG on a million transfers: at most 20 sorts and 400 bytes a job, and near-linear growth."""
+"""SG and list scheduling on a million transfers: near-linear time, on any number of nodes."""
 
 import numpy as np
 import pytest
@@ -6,12 +6,29 @@ import pytest
 import generators
 import sumcolor
 from memory import peak_bytes
+from sumcolor._solvers.schedule import in_file_order
 
 NETWORKS = {
     "1000-nodes": {"nodes": 1000},
     "10-nodes": {"nodes": 10},
     "hub": {"nodes": 1000, "hub_share": 0.8},
 }
+
+
+@pytest.mark.parametrize(("nodes", "target"), [(1000, 12), (10_000, 20), (100_000, 20)])
+def test_sg_by_nodes(nodes, target, size, measure, figures):
+    count = size(1_000_000, 5000)
+    columns = generators.weighted_transfers(count, size(nodes, nodes // 100))
+    measure(lambda: sumcolor.sg(sumcolor.Jobs.from_transfers(**columns)), items=count)
+    figures["target_sorts"] = target
+
+
+@pytest.mark.parametrize("slots", [1, 5])
+@pytest.mark.parametrize("nodes", [1000, 10_000, 100_000])
+def test_file_order_by_nodes(nodes, slots, size, measure):
+    count = size(1_000_000, 5000)
+    columns = generators.weighted_transfers(count, size(nodes, nodes // 100)) | {"slots": slots}
+    measure(lambda: in_file_order(sumcolor.Jobs.from_transfers(**columns)).cost, items=count)
 
 
 @pytest.mark.parametrize("network", NETWORKS)

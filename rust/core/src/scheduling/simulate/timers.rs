@@ -2,6 +2,9 @@
 
 use crate::prefetch::prefetch;
 
+/// A heap of up to this size stays in the cache without help.
+const CACHED_TIMERS: usize = 4096;
+
 /// Jobs that are due at a time, which is never NaN: a binary heap with the earliest on top.
 ///
 /// The standard heap needs a total order, which floats lack.
@@ -43,7 +46,11 @@ impl<T: PartialOrd + Copy, J: Copy> Timers<T, J> {
         let (mut hole, mut child) = (0, 1);
         while child + 1 < heap.len() {
             // Each step waits for the one before, so fetch what lies three levels down.
-            [7, 11, 14].into_iter().for_each(|offset| prefetch(heap, 8 * hole + offset));
+            if heap.len() > CACHED_TIMERS {
+                for offset in [7, 11, 14] {
+                    prefetch(heap, 8 * hole + offset);
+                }
+            }
             child += usize::from(heap[child + 1].0 <= heap[child].0);
             heap[hole] = heap[child];
             (hole, child) = (child, 2 * child + 1);

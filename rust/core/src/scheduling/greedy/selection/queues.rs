@@ -20,7 +20,7 @@ struct Record<R, N> {
 /// searches short, but costs a look-up in a hash table at each change.
 #[derive(Debug, Clone)]
 pub struct Queues<R, N> {
-    queues: Vec<SortedQueue<R>>,
+    by_resource: Vec<SortedQueue<R>>,
     records: Vec<Record<R, N>>,
     best_of_group: FxHashMap<N, R>,
     groups: PairingHeaps<R>,
@@ -34,14 +34,14 @@ impl<R: Rank, N: Needs> Queues<R, N> {
         let records =
             jobs.map(|(needs, is_grouped)| Record { offered: R::LAST, needs, is_grouped });
         let (best_of_group, groups) = (FxHashMap::default(), PairingHeaps::default());
-        Self { queues: queues.collect(), records: records.collect(), best_of_group, groups }
+        Self { by_resource: queues.collect(), records: records.collect(), best_of_group, groups }
     }
 
     /// Makes one more job known, before its release. Its needs are rising, and its index is the
     /// next one, or that of a job that has finished.
     pub fn register(&mut self, job: R, needs: N) {
-        let resources = self.queues.len().max(needs[needs.len() - 1] as usize + 1);
-        self.queues.resize_with(resources, || SortedQueue::with_capacity(0));
+        let resources = self.by_resource.len().max(needs[needs.len() - 1] as usize + 1);
+        self.by_resource.resize_with(resources, || SortedQueue::with_capacity(0));
         let record = Record { offered: R::LAST, needs, is_grouped: true };
         match self.records.get_mut(job.index()) {
             Some(former) => *former = record,
@@ -54,7 +54,8 @@ impl<R: Rank, N: Needs> Queues<R, N> {
         let Record { offered, needs, .. } = &mut self.records[job.index()];
         *offered = job;
         for (at, &resource) in needs.iter().enumerate() {
-            self.queues[resource as usize].insert(job, *needs.get(at + 1).unwrap_or(&needs[0]));
+            self.by_resource[resource as usize]
+                .insert(job, *needs.get(at + 1).unwrap_or(&needs[0]));
         }
     }
 
@@ -63,7 +64,7 @@ impl<R: Rank, N: Needs> Queues<R, N> {
         let Record { offered, needs, .. } = &mut self.records[job.index()];
         *offered = R::LAST;
         for &resource in &**needs {
-            self.queues[resource as usize].remove(job);
+            self.by_resource[resource as usize].remove(job);
         }
     }
 }
@@ -118,7 +119,7 @@ impl<R: Rank, N: Needs> Backlog for Queues<R, N> {
             |job| self.needs(job).iter().all(|&at| at == resource || job < limits[at as usize]);
         let accept =
             |job, partner| job < limits[partner as usize] && (N::AT_MOST_TWO || fits_all(job));
-        self.queues[resource as usize].find(from, limits[resource as usize], accept)
+        self.by_resource[resource as usize].find(from, limits[resource as usize], accept)
     }
 
     #[inline]
@@ -128,6 +129,6 @@ impl<R: Rank, N: Needs> Backlog for Queues<R, N> {
 
     #[inline]
     fn prefetch_queue(&self, resource: u32) {
-        self.queues[resource as usize].prefetch_front();
+        self.by_resource[resource as usize].prefetch_front();
     }
 }

@@ -145,11 +145,11 @@ impl Scarce {
         let mask = counts.len() - 1;
         let bucket = |needs: &N| FxBuildHasher.hash_one(needs) as usize & mask;
         by_rank.iter().map(bucket).for_each(|at| counts[at] = counts[at].saturating_add(1));
-        let mark = |needs| {
+        let with_grouping = |needs| {
             let is_grouped = counts[bucket(&needs)] >= SMALLEST_GROUP;
             (needs, is_grouped)
         };
-        Queues::new(&self.users, by_rank.into_iter().map(mark))
+        Queues::new(&self.users, by_rank.into_iter().map(with_grouping))
     }
 }
 

@@ -13,7 +13,9 @@ fn greedy(resources: &Resources, active: &BTreeSet<u32>, waiting: &BTreeSet<u32>
     let mut take = |&job: &u32| {
         let needs = &resources.needs()[job as usize];
         let fits = needs.iter().all(|&at| free[at as usize] > 0);
-        needs.iter().for_each(|&at| free[at as usize] -= u32::from(fits));
+        for &at in needs {
+            free[at as usize] -= u32::from(fits);
+        }
         fits
     };
     assert!(active.iter().all(&mut take));
