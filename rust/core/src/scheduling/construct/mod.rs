@@ -1,6 +1,7 @@
 //! Ways to build a schedule in one pass.
 
 mod arrivals;
+mod calendar;
 mod handicap;
 mod insertion;
 mod on_time;
@@ -9,6 +10,7 @@ mod portfolio;
 mod queue;
 mod work_left;
 
+pub use self::insertion::Inserter;
 pub use self::on_time::{Reweighting, splice};
 pub use self::portfolio::Portfolio;
 pub use self::work_left::most_work_left_first;

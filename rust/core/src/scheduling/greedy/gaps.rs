@@ -21,6 +21,10 @@ impl<'a> Gaps<'a> {
         Self { jobs, conflicts, placed: vec![UNPLACED; jobs.len()], busy: Vec::new() }
     }
 
+    pub fn clear(&mut self) {
+        self.placed.fill(UNPLACED);
+    }
+
     /// How many neighbors the last insertion looked at.
     pub fn last_degree(&self) -> usize {
         self.busy.len()
@@ -28,8 +32,12 @@ impl<'a> Gaps<'a> {
 
     /// Puts a job that has a length into the first gap that is long enough.
     pub fn insert(&mut self, job: u32) -> Time {
-        let (mut at, length) =
-            (self.jobs.release()[job as usize], self.jobs.length()[job as usize]);
+        self.insert_from(job, self.jobs.release()[job as usize])
+    }
+
+    /// The same, for a job that cannot start before `at`.
+    pub fn insert_from(&mut self, job: u32, mut at: Time) -> Time {
+        let length = self.jobs.length()[job as usize];
         self.busy.clear();
         self.conflicts.for_each_neighbor(job, |other| self.busy.push(self.placed[other as usize]));
         self.busy.sort_unstable_by_key(|&(from, _)| from);
