@@ -32,10 +32,12 @@ pub struct Machine {
 
 impl Machine {
     /// Returns the cost, and writes each task's time from release to finish to `flow`. The tasks
-    /// come in order of `release`, which is empty if all are 0.
+    /// come in order of `release`, which is empty if all are 0. A task finishes at least its `lead`
+    /// after its mean busy time.
     pub fn solve(
         &mut self,
         (tasks, release): (&[Task], &[Time]),
+        lead: impl Fn(Task) -> f64,
         density: &[f64],
         slots: u32,
         flow: &mut [f32],
@@ -54,12 +56,12 @@ impl Machine {
         let (origin, half_tick) = (first as f64, 0.5 / f64::from(slots));
         let mut cost = 0.0;
         let mut settle = |key: u64, twice_mean_busy: f64| {
-            let length = tasks[number(key)].length as f64;
-            let since_origin = twice_mean_busy * half_tick + 0.5 * length;
+            let (length, lead) = (tasks[number(key)].length as f64, lead(tasks[number(key)]));
+            let since_origin = twice_mean_busy * half_tick + lead;
             cost += f64::from_bits(key & !number_bits) * length * (origin + since_origin);
             let released = release.get(number(key)).map_or(0, |release| release - first);
             let waited = since_origin - released as f64;
-            flow[number(key)] = waited.max(0.5 * length) as f32;
+            flow[number(key)] = waited.max(lead) as f32;
         };
         if release.first() == release.last() {
             self.keys.sort_unstable();

@@ -1,11 +1,14 @@
 //! Proved lower bounds.
 
 mod cliques;
+mod demand;
+mod groups;
 mod machine;
 mod makespan;
 mod relaxation;
 mod split;
 
+pub use self::groups::{GroupLoads, GroupOrder, primal_dual_order};
 pub use self::makespan::makespan_bound;
 pub use self::relaxation::Relaxation;
 pub use self::split::{Forecast, Parameters};
@@ -30,7 +33,13 @@ pub fn lower_bound(aim: Aim<'_>, parameters: &Parameters, control: &Control) -> 
             let (cost, forecast) = split_weight_bound(&relaxation, parameters, control)?;
             Some(Bound { cost, forecast: Some(forecast) })
         }
-        Objective::Groups(_) => None,
+        Objective::Groups(groups) => {
+            let loads = GroupLoads::new(&relaxation, groups);
+            let by_order = primal_dual_order(&loads, control).ok()?.lower_bound;
+            let by_split =
+                split_weight_bound(&loads, parameters, control).map_or(0, |split| split.0);
+            Some(Bound { cost: by_order.max(by_split), forecast: None })
+        }
         Objective::Makespan(_) => {
             Some(Bound { cost: aim.cost_at(makespan_bound(&relaxation)), forecast: None })
         }

@@ -3,13 +3,13 @@
 //! Split each job's weight among its resources and the term `release + length`. The cost of any
 //! schedule is then a sum with one part for each resource, and no part is below what that resource
 //! could reach alone. So every split gives a bound, and moving weight to where a job finishes last
-//! raises it.
+//! raises it. With groups, each group takes the place of a job.
 
 use std::ops::Range;
 
 use rayon::prelude::*;
 
-use super::Relaxation;
+use super::demand::Demand;
 use super::machine::{Machine, Task};
 use crate::control::Control;
 use crate::error::Result;
@@ -73,7 +73,7 @@ pub struct Forecast {
 /// A bound in cost units, and the forecast behind it. When time runs out it is only weaker, or
 /// `None` if there was none to begin. A round takes O(n log n).
 pub fn split_weight_bound(
-    relaxation: &Relaxation<'_>,
+    relaxation: &impl Demand,
     parameters: &Parameters,
     control: &Control,
 ) -> Option<(u128, Forecast)> {
@@ -82,8 +82,8 @@ pub fn split_weight_bound(
     (split.rounds > 0).then(|| (split.lower_bound(), split.into_forecast()))
 }
 
-struct Split<'a> {
-    relaxation: &'a Relaxation<'a>,
+struct Split<'a, D> {
+    relaxation: &'a D,
     /// All times count from here.
     origin: Time,
     needs: &'a Lists,
@@ -106,18 +106,17 @@ struct Split<'a> {
     best: f64,
 }
 
-impl<'a> Split<'a> {
+impl<'a, D: Demand> Split<'a, D> {
     /// Starts from an even split.
-    fn new(relaxation: &'a Relaxation<'a>, control: &Control) -> Result<Self> {
-        let (jobs, needs, slots) = (relaxation.jobs, &*relaxation.needs, &*relaxation.slots);
-        let origin = jobs.grid().origin();
-        let uses = (0..jobs.len()).flat_map(|job| {
+    fn new(relaxation: &'a D, control: &Control) -> Result<Self> {
+        let (needs, slots, origin) = (relaxation.needs(), relaxation.slots(), relaxation.origin());
+        let uses = (0..needs.len()).flat_map(|job| {
             needs.range(job).zip(&needs[job]).map(move |(share, &machine)| (job, machine, share))
         });
         let task = |(job, machine, share)| {
-            (machine, Task { length: relaxation.work(job, machine), share: share as u32 })
+            (machine, Task { length: relaxation.work(job, share), share: share as u32 })
         };
-        let release = |(job, machine, _)| (machine, relaxation.release(job, machine) - origin);
+        let release = |(job, machine, share)| (machine, relaxation.release(job, share) - origin);
         let mut tasks = Lists::group(slots.len(), uses.clone().map(task));
         let mut releases = Vec::new();
         if uses.clone().any(|a_use| release(a_use).1 > 0) {
@@ -130,20 +129,20 @@ impl<'a> Split<'a> {
         for (task, place) in tasks.items().iter().zip(0..) {
             shares[task.share as usize].task = place;
         }
-        let mut own = vec![Share::default(); jobs.len()];
+        let mut own = vec![Share::default(); needs.len()];
         let mut density = vec![0.0; shares.len()];
         for (job, own) in own.iter_mut().enumerate() {
             // A machine with one slot already knows that a job takes as long as its work there.
-            let knows_length = |&machine: &u32| {
-                slots[machine as usize] == 1
-                    && relaxation.work(job, machine) == relaxation.length(job)
+            let knows_length = |share: usize| {
+                slots[needs.items()[share] as usize] == 1
+                    && relaxation.work(job, share) == relaxation.length(job)
             };
-            let needs_own = !needs[job].iter().any(knows_length);
+            let needs_own = !needs.range(job).any(knows_length);
             let part = 1.0 / (needs[job].len() + usize::from(needs_own)) as f64;
             own.part = if needs_own { part } else { 0.0 };
             shares[needs.range(job)].iter_mut().for_each(|share| share.part = part);
-            for (density, &machine) in density[needs.range(job)].iter_mut().zip(&needs[job]) {
-                *density = part * whole_density(relaxation, job, machine);
+            for share in needs.range(job) {
+                density[share] = part * whole_density(relaxation, job, share);
             }
         }
         let flow = vec![0.0; shares.len()];
@@ -155,7 +154,7 @@ impl<'a> Split<'a> {
             shares,
             density,
             own,
-            mean_flow: vec![0.0; jobs.len()],
+            mean_flow: vec![0.0; needs.len()],
             tasks,
             releases,
             flow,
@@ -195,7 +194,7 @@ impl<'a> Split<'a> {
         // The value is built from positive numbers by sums and products alone. Each of them can
         // raise it by half an epsilon, and none passes through more than this many.
         let operations = 4 * self.size() + 16;
-        let weight: u64 = self.relaxation.jobs.weight().iter().sum();
+        let weight: u64 = self.relaxation.weight().iter().sum();
         u128::from(weight) * u128::from(self.origin)
             + (self.best * (1.0 - operations as f64 * f64::EPSILON)).ceil() as u128
     }
@@ -220,7 +219,8 @@ impl<'a> Split<'a> {
                 let tasks = &self.tasks[resource];
                 let flow = rest.split_off_mut(..tasks.len()).expect("one flow for each task");
                 let releases = self.releases.get(self.tasks.range(resource)).unwrap_or(&[]);
-                machine.solve((tasks, releases), &self.density, self.slots[resource], flow)
+                let lead = |task: Task| self.relaxation.lead(task.share as usize, task.length);
+                machine.solve((tasks, releases), lead, &self.density, self.slots[resource], flow)
             });
             Ok(costs.sum::<f64>())
         };
@@ -258,7 +258,7 @@ impl<'a> Split<'a> {
                 let shares = &mut shares[range.clone()];
                 let length = relaxation.length(job) as f64;
                 let earliest_finish = (relaxation.head(job) - origin) as f64 + length;
-                own_cost += own.part * relaxation.jobs.weight()[job] as f64 * earliest_finish;
+                own_cost += own.part * relaxation.weight()[job] as f64 * earliest_finish;
 
                 let flow_of = |share: &Share| f64::from(flow[share.task as usize]);
                 let mean = own.part * length
@@ -276,11 +276,11 @@ impl<'a> Split<'a> {
                 total += shares.iter_mut().map(|share| grow(share, flow_of(share))).sum::<f64>();
                 let scale = 1.0 / total;
                 own.part *= scale;
-                for ((share, density), &machine) in
-                    shares.iter_mut().zip(&mut density[range]).zip(&needs[job])
+                for ((share, density), a_use) in
+                    shares.iter_mut().zip(&mut density[range]).zip(needs.range(job))
                 {
                     share.part *= scale;
-                    *density = share.part * whole_density(relaxation, job, machine);
+                    *density = share.part * whole_density(relaxation, job, a_use);
                 }
             }
             own_cost
@@ -291,8 +291,8 @@ impl<'a> Split<'a> {
 
 /// A float length can round down to no ticks. Such a job then adds nothing to its resources.
 #[inline]
-fn whole_density(relaxation: &Relaxation<'_>, job: usize, machine: u32) -> f64 {
-    relaxation.jobs.weight()[job] as f64 / relaxation.work(job, machine).max(1) as f64
+fn whole_density(relaxation: &impl Demand, job: usize, share: usize) -> f64 {
+    relaxation.weight()[job] as f64 / relaxation.work(job, share).max(1) as f64
 }
 
 /// Sorts each machine's tasks, and the releases that are in step with them.
