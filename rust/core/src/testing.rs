@@ -3,7 +3,7 @@
 use std::sync::Arc;
 
 use crate::lists::Lists;
-use crate::scheduling::model::{Grid, Jobs, Resources, Sharing, Time};
+use crate::scheduling::model::{Grid, Jobs, Network, RealTimes, Resources, Sharing, Time};
 
 /// The ranges from which [`Self::jobs`] draws. The default is transfers in the paper's model.
 #[derive(Debug, Clone, Copy)]
@@ -69,4 +69,79 @@ impl Shape {
 pub fn resources_of(jobs: &Jobs) -> &Resources {
     let Sharing::Resources(resources) = jobs.sharing() else { panic!("the jobs are a graph") };
     resources
+}
+
+impl Shape {
+    /// Jobs that share bandwidth. Some have no link or no size, and many numbers are equal.
+    pub fn jobs_with_network(&self, seed: u64) -> Jobs {
+        let mut rng = fastrand::Rng::with_seed(seed);
+        let mut wanted = Lists::default();
+        for _ in 0..self.jobs {
+            let draws = if rng.u8(..20) == 0 { 0 } else { self.draws };
+            wanted.push((0..draws).map(|_| rng.u32(..self.resources)));
+        }
+        let most_slots = if rng.bool() { self.most_slots } else { 1000 };
+        let slots = (0..self.resources).map(|_| rng.u32(1..=most_slots)).collect();
+        let mut column = |count: usize, values: &[f64]| {
+            let values = &values[..rng.usize(1..=values.len())];
+            (0..count).map(|_| values[rng.usize(..values.len())]).collect::<Vec<_>>()
+        };
+        let bandwidth = column(self.resources as usize, &[1.0, 3.0, 0.7, 10.0]);
+        let overhead = column(self.jobs, &[[0.0, 0.3][seed as usize % 2], 0.0, 5.0]);
+        let rate = column(self.jobs, &[f64::INFINITY, 0.5, 0.1]);
+        let mut whole = |most| (0..self.jobs).map(|_| rng.u64(..=most) as f64).collect::<Vec<_>>();
+        let (size, release, weights) = (whole(self.longest), whole(self.last_release), whole(9));
+        let network = Network::new(&wanted, bandwidth, size, overhead, &rate);
+        let length = (0..self.jobs).map(|job| network.least_duration(job)).collect();
+        let grid = Grid::real(RealTimes { length, release });
+        let resources = Resources::new(&wanted, slots, self.max_parallel, grid.length());
+        Jobs::new(grid, Some(weights), Sharing::Resources(Arc::new(resources)))
+            .with_network(Some(network))
+    }
+}
+
+/// The finishes that these starts lead to, with all speeds found anew at each event.
+pub fn replay(network: &Network, start: &[f64]) -> Vec<f64> {
+    let jobs = 0..start.len();
+    let begin: Vec<_> = jobs.clone().map(|job| start[job] + network.overhead[job]).collect();
+    let (mut left, mut finish) = (network.size.clone(), vec![f64::NAN; start.len()]);
+    let mut now = 0.0;
+    while finish.iter().any(|finish| finish.is_nan()) {
+        let flowing: Vec<_> =
+            jobs.clone().filter(|&job| begin[job] <= now && finish[job].is_nan()).collect();
+        let speed = progressive_filling(network, &flowing);
+        let end = |job: usize| now + left[job] / speed[job];
+        let ends: Vec<_> = flowing.iter().map(|&job| end(job)).collect();
+        let later = begin.iter().filter(|&&begin| begin > now);
+        let next = later.chain(&ends).copied().fold(f64::INFINITY, f64::min);
+        for (&job, &end) in flowing.iter().zip(&ends) {
+            left[job] = (left[job] - speed[job] * (next - now)).max(0.0);
+            if end <= next {
+                finish[job] = next;
+            }
+        }
+        now = next;
+    }
+    finish
+}
+
+/// Raises all speeds together, and stops each at its top speed or when one of its links is full.
+fn progressive_filling(network: &Network, flowing: &[usize]) -> Vec<f64> {
+    let (mut speed, mut spare) = (vec![0.0; network.size.len()], network.bandwidth.clone());
+    let mut rising = flowing.to_vec();
+    while !rising.is_empty() {
+        let mut users = vec![0.0; spare.len()];
+        let links = rising.iter().flat_map(|&job| &network.links[job]);
+        links.for_each(|&link| users[link as usize] += 1.0);
+        let limit = |job: usize| {
+            let shares =
+                network.links[job].iter().map(|&at| spare[at as usize] / users[at as usize]);
+            shares.fold(network.top_speed[job], f64::min)
+        };
+        rising.sort_by(|&a, &b| limit(b).total_cmp(&limit(a)));
+        let slowest = rising.pop().unwrap();
+        speed[slowest] = limit(slowest);
+        network.links[slowest].iter().for_each(|&link| spare[link as usize] -= speed[slowest]);
+    }
+    speed
 }

@@ -4,9 +4,11 @@
 //! Jobs are numbers, on which the policy and the execution must agree.
 
 mod fixed_lengths;
+mod sharing;
 mod timers;
 
 pub use fixed_lengths::FixedLengths;
+pub use sharing::SharedBandwidth;
 pub use timers::Timers;
 
 use crate::error::Result;
@@ -17,7 +19,8 @@ pub trait Execution {
 
     fn start(&mut self, job: u32, now: Self::Time);
 
-    /// When the next job finishes, unless another starts before then.
+    /// When the next job finishes, unless another starts before then. It may be an earlier time at
+    /// which nothing finishes, but the execution changes.
     fn next_finish(&mut self) -> Option<Self::Time>;
 
     /// Removes one job that has finished by `now`. It is called at every event before any start,

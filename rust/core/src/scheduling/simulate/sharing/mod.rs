@@ -1,0 +1,10 @@
+//! The execution in which running jobs share bandwidth.
+
+mod calendar;
+mod fair_shares;
+mod shared_bandwidth;
+#[cfg(test)]
+mod tests;
+
+pub use self::fair_shares::FairShares;
+pub use self::shared_bandwidth::SharedBandwidth;
