@@ -14,7 +14,8 @@ import polars as pl
 from .._errors import InputError
 from .._messages import quoted
 from .._problems.columns import Column
-from .._problems.resources import Holdings, Slots
+from .._problems.limits import Slots
+from .._problems.resources import Holdings
 from .inputs import GivenJobs, GivenPlan, Neighbors
 
 FAULTS_SHOWN = 10

@@ -11,7 +11,7 @@ from .._errors import InputError
 from .._solvers.running import MAX_SEED, MAX_THREADS
 
 if TYPE_CHECKING:
-    from .._problems.resources import Slots
+    from .._problems.limits import Slots
 
 JobsPath = Annotated[
     str, Argument(metavar="FILE", help="A table of jobs or a DIMACS graph; - is standard input.")

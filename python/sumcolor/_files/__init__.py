@@ -16,7 +16,7 @@ if TYPE_CHECKING:
 
     from .._problems.intervals import Intervals
     from .._problems.jobs import Jobs
-    from .._problems.resources import Slots
+    from .._problems.limits import Slots
 
 __all__ = ["read_dimacs", "read_intervals", "read_jobs"]
 

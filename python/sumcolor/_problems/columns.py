@@ -18,8 +18,8 @@ MAX_ITEMS = 200_000_000
 # Up to here an integer weight is also an exact float, which is how the core takes it.
 _MAX_INTEGER_WEIGHT = 2**53
 # Any product of a weight, a time and a count of items stays a normal float.
-_MAX_AMOUNT = 1e100
-_MIN_AMOUNT = 1e-100
+MAX_AMOUNT = 1e100
+MIN_AMOUNT = 1e-100
 
 
 def frozen(array: NDArray[_Scalar]) -> NDArray[_Scalar]:
@@ -118,8 +118,8 @@ def amounts(name: str, values: object, count: int | None = None) -> Column:
     array = numbers(name, values, count)
     reject(name, array, array < 0, "it must not be negative")
     if array.dtype.kind == "f":
-        reject(name, array, array > _MAX_AMOUNT, "sums would overflow, so use a coarser unit")
-        tiny = (array > 0) & (array < _MIN_AMOUNT)
+        reject(name, array, array > MAX_AMOUNT, "sums would overflow, so use a coarser unit")
+        tiny = (array > 0) & (array < MIN_AMOUNT)
         reject(name, array, tiny, "products would underflow, so use 0 or a finer unit")
     return array
 

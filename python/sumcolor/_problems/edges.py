@@ -27,7 +27,7 @@ class Edges:
         self.attributes: set[Any] = set().union(*self._records)
 
     def column(
-        self, role: str, given: Any, default: int, check: Callable[[Any, int], _Checked]
+        self, role: str, given: Any, default: int | None, check: Callable[[Any, int], _Checked]
     ) -> _Checked | None:
         """As `node_column`, for edges."""
         if given is None:
@@ -35,7 +35,7 @@ class Edges:
         values = given
         if isinstance(given, str):
             if given not in self.attributes:
-                if given == role or not self.ids:
+                if (given == role and default is not None) or not self.ids:
                     return None
                 found = f"{role} is {given!r}, but no edge has that attribute"
                 raise InputError(f"{found}; check its spelling")

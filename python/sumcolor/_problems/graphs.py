@@ -63,19 +63,19 @@ def conflict_graph(graph: Any, weight: Any = "weight") -> ConflictGraph:
 
 
 def node_column(
-    graph: Any, role: str, given: Any, default: int, check: Callable[[Any, int], _Checked]
+    graph: Any, role: str, given: Any, default: int | None, check: Callable[[Any, int], _Checked]
 ) -> _Checked | None:
     """Reads the argument `role`, which is `given` as an attribute's name, a column or `None`.
 
     Returns `check(values, count)`, or `None` if every node has the `default`. An error about one
-    cell names the node.
+    cell names the node. A role without a default must be found if it is named.
     """
     if given is None:
         return None
     if isinstance(given, str):
         values = None if isinstance(graph, Shapes) else _attribute(graph, given, default)
         if values is None:
-            if given == role or len(graph) == 0:
+            if (given == role and default is not None) or len(graph) == 0:
                 return None
             remedy = "give a column" if isinstance(graph, Shapes) else "check its spelling"
             raise InputError(f"{role} is {given!r}, but no node has that attribute; {remedy}")
@@ -96,7 +96,7 @@ def node_column(
         raise named from None
 
 
-def _attribute(graph: nx.Graph[Hashable], name: str, default: int) -> list[Any] | None:
+def _attribute(graph: nx.Graph[Hashable], name: str, default: int | None) -> list[Any] | None:
     records = [record for _, record in graph.nodes(data=True)]
     if not any(records) or not any(name in record for record in records):
         return None

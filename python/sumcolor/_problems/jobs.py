@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Collection, Hashable, Iterable
+from dataclasses import replace
 from functools import partial
 from typing import TYPE_CHECKING, Any, Self
 
@@ -13,10 +14,13 @@ from .._core import scheduling
 from .._core.graph import Conflicts
 from .._errors import InputError
 from .columns import Column, amounts, as_floats, frozen, reject, weights
+from .dependencies import Dependencies, checked_dependencies
 from .edges import Edges
 from .graphs import Attribute, GraphLike, conflict_graph, is_networkx, node_column
+from .groups import Groups, checked_groups
 from .labels import checked_ids
-from .resources import Holdings, Limits, Slots, checked_limits, listed_holdings, transfer_holdings
+from .limits import ByResource, Network, Slots, checked_limits
+from .resources import Holdings, Limits, listed_holdings, transfer_holdings
 
 if TYPE_CHECKING:
     import networkx as nx
@@ -30,18 +34,33 @@ class Jobs:
     resources
         One collection of hashable names for each job, which holds them all for its whole length.
     length
-        How long each job runs. Integers give exact integer results; floats give floats.
+        How long each job runs. Integers give exact integer results; floats give floats. With
+        `bandwidth` it is a size, and all times are floats.
     weight
         What each unit of time until a job finishes costs. By default 1.
     release
         When each job may start. By default 0.
     slots
-        How many jobs a resource serves at once: one number, or a mapping by name. A name that is
-        absent has 1, or the default of a `defaultdict`.
+        How many jobs a resource serves at once: one number, or a mapping by name, which may be a
+        `defaultdict`. By default 1, and with `bandwidth` no limit.
     max_parallel
         The most jobs that run at once in all.
     ids
         Distinct hashable names. By default 0, 1, 2...
+    bandwidth
+        What a resource moves per unit of time, in all: one number, or a mapping that names every
+        resource, or a `defaultdict`. The running jobs share it max-min fairly.
+    rate
+        With `bandwidth`, the top speed of one job: one number, or a mapping by name, of which a job
+        gets the least among its resources.
+    overhead
+        With `bandwidth`, how long a job holds its slots before its data flows: one number, or a
+        mapping by name, of which a job gets the greatest among its resources.
+    group
+        A label for each job. The cost is then the weighted sum of the groups' last finishes, and a
+        group weighs as much as its heaviest job. A job whose label is `None` is a group alone.
+    after
+        For each job, a collection of the ids that must finish before it starts.
 
     Examples
     --------
@@ -57,6 +76,11 @@ class Jobs:
     _limits: Limits | None = None
     _conflicts: Conflicts | None = None
 
+    # A pickle from before these were added lacks them.
+    _network: Network | None = None
+    _groups: Groups | None = None
+    _dependencies: Dependencies | None = None
+
     def __init__(
         self,
         resources: Iterable[Collection[Hashable]],
@@ -64,13 +88,26 @@ class Jobs:
         *,
         weight: ArrayLike | None = None,
         release: ArrayLike | None = None,
-        slots: Slots = 1,
+        slots: Slots = None,
         max_parallel: int | None = None,
         ids: Iterable[Hashable] | None = None,
+        bandwidth: ByResource | None = None,
+        rate: ByResource | None = None,
+        overhead: ByResource = 0,
+        group: Iterable[Hashable] | None = None,
+        after: Iterable[Collection[Hashable] | None] | None = None,
     ) -> None:
         self._holdings = listed_holdings(resources)
-        self._limits = checked_limits(self._holdings.names, slots, False, max_parallel)
-        self._complete(len(self._holdings), length, weight, release, ids)
+        self._limits, self._network = checked_limits(
+            self._holdings,
+            slots=slots,
+            max_parallel=max_parallel,
+            bandwidth=bandwidth,
+            rate=rate,
+            overhead=overhead,
+        )
+        self._set_times(len(self._holdings), length, weight, release)
+        self._complete(checked_ids(ids, len(self)), group, after)
 
     @classmethod
     def from_transfers(
@@ -81,19 +118,36 @@ class Jobs:
         *,
         weight: ArrayLike | None = None,
         release: ArrayLike | None = None,
-        slots: Slots = 1,
+        slots: Slots = None,
         duplex: bool = False,
         max_parallel: int | None = None,
         ids: Iterable[Hashable] | None = None,
+        bandwidth: ByResource | None = None,
+        rate: ByResource | None = None,
+        overhead: ByResource = 0,
+        group: Iterable[Hashable] | None = None,
+        after: Iterable[Collection[Hashable] | None] | None = None,
     ) -> Self:
         """Jobs that each hold two nodes.
 
-        With `duplex`, a node has its slots once for outgoing and once for incoming transfers. The
-        other parameters are those of `Jobs`.
+        With `duplex`, a node has its slots and its bandwidth once for outgoing and once for
+        incoming transfers, and its value in a mapping may be `{"in": ..., "out": ...}`. The other
+        parameters are those of `Jobs`.
         """
-        holdings = transfer_holdings(source, target)
-        limits = checked_limits(holdings.names, slots, duplex, max_parallel)
-        return cls._from_holdings(holdings, limits, length, weight, release, ids)
+        jobs = cls.__new__(cls)
+        jobs._holdings = transfer_holdings(source, target)
+        jobs._limits, jobs._network = checked_limits(
+            jobs._holdings,
+            slots=slots,
+            duplex=duplex,
+            max_parallel=max_parallel,
+            bandwidth=bandwidth,
+            rate=rate,
+            overhead=overhead,
+        )
+        jobs._set_times(len(jobs._holdings), length, weight, release)
+        jobs._complete(checked_ids(ids, len(jobs)), group, after)
+        return jobs
 
     @classmethod
     def from_edges(
@@ -103,14 +157,20 @@ class Jobs:
         length: Attribute = "length",
         weight: Attribute = "weight",
         release: Attribute = "release",
-        slots: Slots = 1,
+        slots: Slots = None,
         duplex: bool = False,
         max_parallel: int | None = None,
+        bandwidth: ByResource | None = None,
+        rate: ByResource | None = None,
+        overhead: ByResource = 0,
+        group: str | Iterable[Hashable] | None = None,
+        after: str | Iterable[Collection[Hashable] | None] | None = None,
     ) -> Self:
         """A transfer for each edge, with the id `(u, v)`, or `(u, v, key)` in a multigraph.
 
         `length`, `weight` and `release` name an edge attribute, or are a column in the order of
-        `G.edges`. Where they are missing they are 1, 1 and 0. `duplex` needs a directed graph.
+        `G.edges`. Where they are missing they are 1, 1 and 0. `group` and `after` are given in
+        the same way. `duplex` needs a directed graph.
         """
         edges = Edges(G)
         by_default = _is_named(length, "length") and _is_named(weight, "weight")
@@ -119,19 +179,26 @@ class Jobs:
                 "the edges have 'weight' and no 'length': which is meant? For sizes give "
                 'length="weight", weight=None; for priorities of equal jobs give length=None'
             )
-        holdings = transfer_holdings(edges.source, edges.target)
-        limits = checked_limits(holdings.names, slots, duplex, max_parallel)
-        if limits.duplex and not G.is_directed():
-            raise InputError("duplex is True, but the edges have no direction; give a DiGraph")
         lengths = edges.column("length", length, 1, partial(amounts, "length"))
-        return cls._from_holdings(
-            holdings,
-            limits,
-            np.ones(len(holdings), np.int64) if lengths is None else lengths,
-            edges.column("weight", weight, 1, weights),
-            edges.column("release", release, 0, partial(amounts, "release")),
-            edges.ids,
+        jobs = cls.from_transfers(
+            edges.source,
+            edges.target,
+            np.ones(len(edges.ids), np.int64) if lengths is None else lengths,
+            weight=edges.column("weight", weight, 1, weights),
+            release=edges.column("release", release, 0, partial(amounts, "release")),
+            slots=slots,
+            duplex=duplex,
+            max_parallel=max_parallel,
+            ids=edges.ids,
+            bandwidth=bandwidth,
+            rate=rate,
+            overhead=overhead,
+            group=edges.column("group", group, None, _unchanged),
+            after=edges.column("after", after, None, _unchanged),
         )
+        if duplex and not G.is_directed():
+            raise InputError("duplex is True, but the edges have no direction; give a DiGraph")
+        return jobs
 
     @classmethod
     def from_conflicts(
@@ -141,12 +208,15 @@ class Jobs:
         length: Attribute = "length",
         weight: Attribute = "weight",
         release: Attribute = "release",
+        group: str | Iterable[Hashable] | None = None,
+        after: str | Iterable[Collection[Hashable] | None] | None = None,
     ) -> Self:
         """A job for each node, which cannot run together with its neighbors.
 
         `length`, `weight` and `release` name a node attribute, or are a column in the order of the
-        nodes. Where they are missing they are 1, 1 and 0. `Intervals`, `Permutation` and
-        `Trapezoids` take columns, and bring their own weights.
+        nodes. Where they are missing they are 1, 1 and 0. `group` and `after` are given in the
+        same way. `Intervals`, `Permutation` and `Trapezoids` take columns, and bring their own
+        weights.
         """
         graph = conflict_graph(G, weight)
         count = len(graph.ids)
@@ -155,52 +225,63 @@ class Jobs:
         jobs = cls.__new__(cls)
         jobs._conflicts = graph.core
         lengths = np.ones(count, np.int64) if lengths is None else lengths
-        jobs._complete(count, lengths, graph.weight, releases, None)
-        jobs._ids = graph.ids
+        jobs._set_times(count, lengths, graph.weight, releases)
+        jobs._complete(
+            graph.ids,
+            node_column(G, "group", group, None, _unchanged),
+            node_column(G, "after", after, None, _unchanged),
+        )
         return jobs
 
-    @classmethod
-    def _from_holdings(
-        cls,
-        holdings: Holdings,
-        limits: Limits,
-        length: object,
-        weight: object,
-        release: object,
-        ids: object,
-    ) -> Self:
-        jobs = cls.__new__(cls)
-        jobs._holdings, jobs._limits = holdings, limits
-        jobs._complete(len(holdings), length, weight, release, ids)
-        return jobs
-
-    def _complete(
-        self, count: int, length: object, weight: object, release: object, ids: object
-    ) -> None:
+    def _set_times(self, count: int, length: object, weight: object, release: object) -> None:
         self._length = amounts("length", length, count)
         self._release = None if release is None else amounts("release", release, count)
+        if self._network is not None:
+            assert self._holdings is not None
+            assert self._limits is not None
+            self._length = frozen(self._length.astype(np.float64, copy=False))
+            self._network.check_sizes(self._holdings, self._limits.duplex, self._length)
         if self._release is not None and self._release.dtype != self._length.dtype:
             self._length = _exact_floats("length", self._length)
             self._release = _exact_floats("release", self._release)
         self._weight = weights(weight, count)
-        self._ids = checked_ids(ids, count)
+
+    def _complete(self, ids: Column, group: object, after: object) -> None:
+        self._ids = ids
+        self._groups = None if group is None else checked_groups(group, len(ids))
+        self._dependencies = None if after is None else checked_dependencies(after, ids)
         self._core = self._build_core()
 
     def _build_core(self) -> scheduling.Jobs:
         times, weight = (self._length, self.release), as_floats(self._weight)
+        groups, waits = self._groups, self._dependencies
+        relations = (
+            None if groups is None else groups.codes,
+            None if waits is None else waits.acyclic(lambda job: repr(self._ids.item(job))),
+        )
         if self._conflicts is not None:
-            return scheduling.Jobs.from_conflicts(times, weight, self._conflicts, (None, None))
+            return scheduling.Jobs.from_conflicts(times, weight, self._conflicts, relations)
+        holdings, limits, network = self._holdings, self._limits, self._network
+        assert holdings is not None
+        assert limits is not None
+        return scheduling.Jobs.from_resources(
+            times,
+            weight,
+            holdings.offsets,
+            holdings.links(limits.duplex),
+            limits.slots,
+            limits.max_parallel,
+            relations,
+            None if network is None else (network.bandwidth, network.overhead, network.rate),
+        )
+
+    def _least_durations(self) -> Column:
+        """How long each job takes if it runs alone."""
+        if self._network is None:
+            return self._length
         assert self._holdings is not None
         assert self._limits is not None
-        codes, slots = self._holdings.codes, self._limits.slots
-        if self._limits.duplex:
-            # Node v sends through resource 2v and receives through 2v + 1.
-            codes, slots = 2 * codes, slots.repeat(2)
-            codes[1::2] += 1
-        offsets, cap = self._holdings.offsets, self._limits.max_parallel
-        return scheduling.Jobs.from_resources(
-            times, weight, offsets, codes, slots, cap, (None, None), None
-        )
+        return self._network.least_durations(self._holdings, self._limits.duplex, self._length)
 
     @property
     def ids(self) -> Column:
@@ -209,7 +290,7 @@ class Jobs:
 
     @property
     def length(self) -> Column:
-        """How long each job runs."""
+        """How long each job runs or, with `bandwidth`, its size."""
         return self._length
 
     @property
@@ -235,6 +316,10 @@ class Jobs:
     def __setstate__(self, state: dict[str, Any]) -> None:
         for name, value in state.items():
             vars(self)[name] = frozen(value) if isinstance(value, np.ndarray) else value
+        if (holdings := self._holdings) and (limits := self._limits) and limits.duplex:
+            # The first release stored one count for both directions of a node.
+            ways = 2 * len(holdings.names) // len(limits.slots)
+            self._limits = replace(limits, slots=limits.slots.repeat(ways))
         self._core = self._build_core()
 
 
@@ -248,11 +333,22 @@ def as_jobs(jobs: Any) -> Jobs:
     raise InputError(f"jobs is a {type(jobs).__name__}; {remedy}")
 
 
-def altered(jobs: Jobs, **columns: Column | None) -> Jobs:
-    """The same jobs with some of `ids`, `length` and `release` replaced by valid columns."""
+def altered(jobs: Jobs, **parts: object) -> Jobs:
+    """The same jobs with parts such as `ids`, `length` or `groups` replaced by valid ones."""
     other = Jobs.__new__(Jobs)
-    other.__setstate__(jobs.__getstate__() | {f"_{name}": to for name, to in columns.items()})
+    other.__setstate__(jobs.__getstate__() | {f"_{name}": to for name, to in parts.items()})
     return other
+
+
+def refuse_features(jobs: Jobs, solver: str) -> None:
+    """Raises if the jobs use what a published algorithm has no notion of."""
+    features = {"bandwidth": jobs._network, "group": jobs._groups, "after": jobs._dependencies}
+    if used := [name for name, value in features.items() if value is not None]:
+        raise InputError(f"{solver} cannot honour {' or '.join(used)}; use schedule")
+
+
+def _unchanged(values: Any, _count: int) -> Any:
+    return values
 
 
 def _is_named(given: object, name: str) -> bool:

@@ -2,7 +2,10 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterable, Set
+import sys
+from collections.abc import Collection, Iterable, Set
+from contextlib import suppress
+from itertools import chain
 from typing import Any
 
 import numpy as np
@@ -10,7 +13,7 @@ from numpy.typing import NDArray
 
 from .._core.columns import number_integers, number_labels
 from .._errors import InputError, cell_error
-from .columns import Column, check_size, frozen
+from .columns import Column, check_size, frozen, reject
 
 
 def labels(name: str, values: Any, count: int | None = None) -> Column:
@@ -38,6 +41,63 @@ def labels(name: str, values: Any, count: int | None = None) -> Column:
         except OverflowError:
             pass
     return boxed
+
+
+def cells(name: str, values: Any, count: int | None = None, may_be_empty: bool = False) -> Column:
+    """`labels`, but not a dict, whose keys would be read, nor a series with an empty cell."""
+    if isinstance(values, dict):
+        raise InputError(f"{name} is a dict; give a list with one value for each job")
+    column = labels(name, values, count)
+    # In pandas and polars. Their markers are hashable, and would all name one resource.
+    find_empty = getattr(values, "isna", None) or getattr(values, "is_null", None)
+    if find_empty is not None and not may_be_empty:
+        with suppress(NotImplementedError):  # A MultiIndex cannot tell.
+            reject(name, column, np.asarray(find_empty()), "give a name")
+    return column
+
+
+def is_empty(column: Column) -> NDArray[np.bool_]:
+    """Which labels are `None`, or what a data frame has for an empty cell."""
+    if column.dtype != object:
+        return np.zeros(len(column), bool)
+    if (pandas := sys.modules.get("pandas")) is not None:
+        return np.asarray(pandas.isna(column))
+    undefined = (float, np.floating, np.datetime64, np.timedelta64)
+    marks = (each is None or (isinstance(each, undefined) and each != each) for each in column)
+    return np.fromiter(marks, bool, len(column))
+
+
+def flattened(
+    name: str, values: Any, count: int | None = None, may_be_empty: bool = False
+) -> tuple[NDArray[np.int64], Column, bool]:
+    """Reads a collection of labels for each job. With `may_be_empty`, `None` is an empty one.
+
+    Returns where each collection begins, the labels end to end, and whether any came from a set.
+    """
+    if hasattr(values, "__array__") and (table := np.asarray(values)).ndim == 2:
+        check_size(name, len(table), count)
+        offsets = np.arange(len(table) + 1, dtype=np.int64) * table.shape[1]
+        return offsets, labels(name, table.ravel()), False
+    column = cells(name, values, count, may_be_empty)
+    lists = column.tolist()
+    kinds = set(map(type, lists))
+    if wrong := {k for k in kinds if issubclass(k, str | bytes) or not issubclass(k, Collection)}:
+        rows = np.flatnonzero(np.fromiter(map(wrong.__contains__, map(type, lists)), bool))
+        for row in (rows[~is_empty(column[rows])] if may_be_empty else rows)[:1].tolist():
+            remedy = f"give a collection for each job, such as [{lists[row]!r}]"
+            raise cell_error(name, row, f"is {lists[row]!r}; {remedy}")
+        column = column.astype(object)
+        column[rows] = frozenset()
+        lists = column.tolist()
+    offsets = np.append(0, np.fromiter(map(len, lists), np.int64, len(lists)).cumsum())
+    check_size(name, int(offsets[-1]), None)
+    unordered = any(issubclass(kind, Set) for kind in kinds)
+    return offsets, labels(name, chain.from_iterable(lists)), unordered
+
+
+def row_of(offsets: NDArray[np.int64], place: int) -> int:
+    """The collection that a place in `flattened` labels belongs to."""
+    return int(np.searchsorted(offsets, place, side="right")) - 1
 
 
 def numbered(name: str, column: Column) -> tuple[NDArray[np.uint32], Column]:

@@ -39,7 +39,6 @@ def loads_of(jobs: Jobs) -> Loads | None:
     job = np.arange(len(jobs)).repeat(counts)
     if limits.duplex:
         names = [f"{name} ({way})" for name in names for way in ("out", "in")]
-        slots = slots.repeat(2)
         resource *= 2
         resource[1::2] += 1
     elif holdings.offsets is None:

@@ -10,6 +10,10 @@ import numpy as np
 from .._core.columns import exact_dot
 from .._core.results import Units
 from .._problems.columns import Column
+from .._problems.jobs import Jobs
+
+# A float result may miss an exact one by this share.
+ROUNDING = 1e-9
 
 
 def weighted_sum(weight: Column | None, values: Column) -> int | float:
@@ -22,6 +26,14 @@ def weighted_sum(weight: Column | None, values: Column) -> int | float:
     return (high << 64) + low
 
 
+def cost_of(jobs: Jobs, finish: Column) -> int | float:
+    """The weighted sum of the finishes of the jobs, or of their groups if they have any."""
+    if (groups := jobs._groups) is None:
+        return weighted_sum(jobs._weight, finish)
+    weight = None if jobs._weight is None else groups.greatest(jobs._weight)
+    return weighted_sum(weight, groups.greatest(finish))
+
+
 def lower_bound(proved: Units, cost: int | float) -> int | float:
     """The proved bound, as a number of the same type as `cost`."""
     exact = proved.count * Fraction(2) ** proved.exponent
@@ -30,4 +42,4 @@ def lower_bound(proved: Units, cost: int | float) -> int | float:
     nearest = float(exact)
     below = nearest if nearest <= exact else math.nextafter(nearest, 0)
     # A float cost is itself rounded, and may fall just under a bound that is tight.
-    return cost if cost < below <= cost * (1 + 1e-9) else below
+    return cost if cost < below <= cost * (1 + ROUNDING) else below

@@ -16,7 +16,7 @@ class Result:
     ids: Column
     """The items, in input order, which is the order of every array here."""
     cost: int | float
-    """The weighted sum of colors or of finish times."""
+    """The weighted sum of colors, of finish times, or of the groups' last finishes."""
     lower_bound: int | float
     """A proved bound: no answer for this input costs less."""
     guarantee: float | None

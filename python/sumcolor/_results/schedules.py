@@ -4,17 +4,21 @@ from __future__ import annotations
 
 from collections.abc import Hashable
 from dataclasses import dataclass
+from functools import cached_property
 from itertools import islice
-from typing import TYPE_CHECKING
+from typing import TYPE_CHECKING, Literal, TypeAlias
 
 import numpy as np
 
+from .._core.run import Run
 from .._problems.columns import Column
-from .costs import weighted_sum
+from .costs import ROUNDING, lower_bound, weighted_sum
 from .result import Result
 
 if TYPE_CHECKING:
     from matplotlib.axes import Axes
+
+FinishBy: TypeAlias = float | Literal["earliest"] | None
 
 
 @dataclass(frozen=True, eq=False, repr=False, kw_only=True)
@@ -48,7 +52,31 @@ class Schedule(Timetable):
     """A start time for each job, which then runs without a break."""
 
     start: Column
-    """When each job starts; `finish` is `start + length`."""
+    """When each job starts. Without `bandwidth`, `finish` is `start + length`."""
+    _finish_by: FinishBy = None
+
+    @cached_property
+    def makespan_bound(self) -> int | float:
+        """A proved bound: no schedule of these jobs ends sooner."""
+        run = Run(None, 0, None, None)
+        proved = self._problem._core.makespan_bound(run)
+        if run.interrupted:
+            raise KeyboardInterrupt
+        return lower_bound(proved, self.makespan)
+
+    @property
+    def group_finish(self) -> dict[Hashable, float]:
+        """Maps each label of `group` to when its last job is done."""
+        if (groups := self._problem._groups) is None:
+            return {}
+        finish = groups.greatest(self.finish)[: len(groups.labels)]
+        return dict(zip(groups.labels.tolist(), finish.tolist(), strict=True))
+
+    def _is_late(self) -> bool:
+        if self._finish_by is None or isinstance(self._finish_by, str):
+            return False
+        slack = 0 if isinstance(self.makespan, int) else self.makespan * ROUNDING
+        return self.makespan - slack > self._finish_by
 
     @property
     def mean_flow_time(self) -> float:

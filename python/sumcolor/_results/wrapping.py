@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from typing import TypeVar
+from typing import Any, TypeVar
 
 import numpy as np
 
@@ -11,14 +11,15 @@ from .._problems.columns import Column
 from .._problems.graphs import ConflictGraph
 from .._problems.jobs import Jobs
 from .colorings import Coloring
-from .costs import lower_bound, weighted_sum
-from .schedules import PreemptiveSchedule, Schedule
+from .costs import cost_of, lower_bound, weighted_sum
+from .schedules import FinishBy, PreemptiveSchedule, Schedule
 
 _Timetable = TypeVar("_Timetable", Schedule, PreemptiveSchedule)
 
 
-def schedule_of(jobs: Jobs, plan: Plan) -> Schedule:
-    return _timetable(Schedule, jobs, plan, plan.start + jobs._length, start=plan.start)
+def schedule_of(jobs: Jobs, plan: Plan, finish_by: FinishBy = None) -> Schedule:
+    finish = plan.start + jobs._least_durations() if plan.finish is None else plan.finish
+    return _timetable(Schedule, jobs, plan, finish, start=plan.start, _finish_by=finish_by)
 
 
 def preemptive_schedule_of(jobs: Jobs, plan: PreemptivePlan) -> PreemptiveSchedule:
@@ -29,10 +30,10 @@ def preemptive_schedule_of(jobs: Jobs, plan: PreemptivePlan) -> PreemptiveSchedu
 
 
 def _timetable(
-    kind: type[_Timetable], jobs: Jobs, plan: Plan | PreemptivePlan, finish: Column, **own: Column
+    kind: type[_Timetable], jobs: Jobs, plan: Plan | PreemptivePlan, finish: Column, **own: Any
 ) -> _Timetable:
     """`own` has the fields that only this `kind` of schedule has."""
-    cost = weighted_sum(jobs._weight, finish)
+    cost = cost_of(jobs, finish)
     return kind(
         ids=jobs.ids,
         finish=finish,

@@ -6,7 +6,7 @@ from typing import TYPE_CHECKING, Any
 
 from .._core.run import Run
 from .._core.sg import preempting
-from .._problems.jobs import Jobs, as_jobs
+from .._problems.jobs import Jobs, as_jobs, refuse_features
 from .._results import PreemptiveSchedule
 from .._results.wrapping import preemptive_schedule_of
 from .rounding import with_true_guarantee
@@ -27,7 +27,7 @@ def schedule_preemptive(jobs: Jobs | nx.Graph[Any]) -> PreemptiveSchedule:
     Parameters
     ----------
     jobs
-        `Jobs`, or a networkx graph of conflicts.
+        `Jobs`, or a networkx graph of conflicts. `bandwidth`, `group` and `after` are refused.
 
     Returns
     -------
@@ -51,6 +51,7 @@ def schedule_preemptive(jobs: Jobs | nx.Graph[Any]) -> PreemptiveSchedule:
 
     def work(run: Run) -> PreemptiveSchedule:
         problem = as_jobs(jobs)
+        refuse_features(problem, "schedule_preemptive")
         plan = preemptive_schedule_of(problem, preempting(problem._core, run))
         return with_true_guarantee(plan, problem)
 

@@ -27,7 +27,7 @@ def solve(
     progress: ProgressCallback | None = None,
 ) -> _Answer:
     """Checks the options, starts the clock and calls `work`, which should convert the input too."""
-    if time_limit is not None and not _is_duration(time_limit):
+    if time_limit is not None and not is_duration(time_limit):
         raise InputError(f"time_limit is {time_limit!r}; give seconds, 0 or more, or None")
     if progress is not None and not callable(progress):
         raise InputError(f"progress is {progress!r}; give a function(seconds, cost, lower_bound)")
@@ -48,7 +48,7 @@ def solve(
     return answer
 
 
-def _is_duration(value: object) -> bool:
+def is_duration(value: object) -> bool:
     if not isinstance(value, Real) or isinstance(value, bool):
         return False
     try:

@@ -2,15 +2,19 @@
 
 from __future__ import annotations
 
+import warnings
+from numbers import Integral
 from typing import TYPE_CHECKING, Any
 
 from .._core.run import Run
 from .._core.scheduling import best_schedule, unplanned
+from .._errors import InputError
 from .._problems.jobs import Jobs, as_jobs
 from .._results import Schedule
+from .._results.schedules import FinishBy
 from .._results.wrapping import schedule_of
 from .rounding import with_true_guarantee
-from .running import ProgressCallback, solve
+from .running import ProgressCallback, is_duration, solve
 
 if TYPE_CHECKING:
     import networkx as nx
@@ -18,9 +22,14 @@ if TYPE_CHECKING:
 __all__ = ["schedule"]
 
 
+class LateWarning(UserWarning):
+    """A plan ends after its `finish_by`."""
+
+
 def schedule(
     jobs: Jobs | nx.Graph[Any],
     *,
+    finish_by: FinishBy = None,
     time_limit: float | None = None,
     seed: int = 0,
     threads: int | None = None,
@@ -32,6 +41,10 @@ def schedule(
     ----------
     jobs
         `Jobs`, or a networkx graph of conflicts.
+    finish_by
+        A time by which all jobs must be done, or `"earliest"` for within 1% of the earliest end
+        that can be found. If no plan in time is found, the one that ends first comes with a
+        warning.
     time_limit
         Seconds for which to go on improving. Without it the amount of work is fixed, and the same
         input and seed give the same schedule at any thread count.
@@ -45,10 +58,13 @@ def schedule(
     Returns
     -------
     Schedule
-        Its `gap` is the most by which it can exceed the optimum. Its `guarantee` is that of `sg`.
+        Its `gap` is the most by which it can exceed the optimum. Its `guarantee` is that of `sg`,
+        or `None` where the proof of that does not apply.
 
     Raises
     ------
+    InputError
+        If `finish_by` is before the proved `makespan_bound`.
     Interrupted
         On Ctrl-C, with the best schedule so far as `result`.
 
@@ -60,13 +76,28 @@ def schedule(
     >>> plan.to_dict(), plan.cost
     ({0: (1, 5), 1: (0, 1), 2: (1, 3)}, 9)
     """
+    end = _checked_end(finish_by)
 
     def work(run: Run) -> Schedule:
         problem = as_jobs(jobs)
-        plan = schedule_of(problem, best_schedule(problem._core, None, run))
+        plan = schedule_of(problem, best_schedule(problem._core, end, run), end)
         return with_true_guarantee(plan, problem)
 
-    return solve(work, time_limit=time_limit, seed=seed, threads=threads, progress=progress)
+    plan = solve(work, time_limit=time_limit, seed=seed, threads=threads, progress=progress)
+    if plan._is_late():
+        found = f"no plan that ends by {end} was found, and this one ends at {plan.makespan}"
+        warnings.warn(f"{found}; allow a later end or a longer search", LateWarning, stacklevel=2)
+    return plan
+
+
+def _checked_end(finish_by: Any) -> FinishBy:
+    if finish_by is None:
+        return None
+    if isinstance(finish_by, str) and finish_by == "earliest":
+        return "earliest"
+    if not is_duration(finish_by):
+        raise InputError(f"finish_by is {finish_by!r}; give a time of 0 or more, or 'earliest'")
+    return int(finish_by) if isinstance(finish_by, Integral) else float(finish_by) + 0.0
 
 
 def in_file_order(jobs: Jobs, threads: int | None = None) -> Schedule:

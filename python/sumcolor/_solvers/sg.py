@@ -7,7 +7,7 @@ from typing import TYPE_CHECKING, Any
 from .._core.run import Run
 from .._core.sg import sorted_greedy
 from .._problems.columns import whole_number
-from .._problems.jobs import Jobs, as_jobs
+from .._problems.jobs import Jobs, as_jobs, refuse_features
 from .._results import Schedule
 from .._results.wrapping import schedule_of
 from .rounding import with_true_guarantee
@@ -31,7 +31,7 @@ def sg(jobs: Jobs | nx.Graph[Any], *, beta: int | None = None) -> Schedule:
     Parameters
     ----------
     jobs
-        `Jobs`, or a networkx graph of conflicts.
+        `Jobs`, or a networkx graph of conflicts. `bandwidth`, `group` and `after` are refused.
     beta
         A whole number. By default 2(k - 1), where k is the most neighbors of one job that can run
         side by side: 2 for transfers, and at least 2 if releases differ.
@@ -57,6 +57,7 @@ def sg(jobs: Jobs | nx.Graph[Any], *, beta: int | None = None) -> Schedule:
 
     def work(run: Run) -> Schedule:
         problem = as_jobs(jobs)
+        refuse_features(problem, "sg")
         plan = schedule_of(problem, sorted_greedy(problem._core, chosen, run))
         return with_true_guarantee(plan, problem)
 

@@ -17,7 +17,9 @@ from ..._messages import quoted, warn
 from ..._problems.columns import Column, amounts
 from ..._problems.columns import weights as checked_weights
 from ..._problems.jobs import Jobs
-from ..._problems.resources import Holdings, Slots, checked_limits
+from ..._problems.labels import checked_ids
+from ..._problems.limits import Slots, checked_limits
+from ..._problems.resources import Holdings
 from ..formats.dimacs import Dimacs, is_dimacs, parse_dimacs
 from ..formats.reading import is_text, read_table
 from ..headers import option
@@ -56,13 +58,15 @@ class JobsFile:
         if isinstance(self.sharing, Dimacs):
             with self.table.locating_errors():
                 return Jobs.from_conflicts(self.sharing.graph(), length=self.length)
-        limits = checked_limits(self.sharing.names, slots, duplex, max_parallel)
+        jobs = Jobs.__new__(Jobs)
+        jobs._holdings = self.sharing
+        jobs._limits, jobs._network = checked_limits(
+            self.sharing, slots=slots, duplex=duplex, max_parallel=max_parallel
+        )
         with self.table.locating_errors(length="length" if "length" in self.table else "size"):
-            jobs = Jobs._from_holdings(
-                self.sharing, limits, self.length, self.weight, self.release, None
-            )
-        if self.ids is not None:
-            jobs._ids = self.ids
+            jobs._set_times(len(self.table), self.length, self.weight, self.release)
+            ids = checked_ids(None, len(jobs)) if self.ids is None else self.ids
+            jobs._complete(ids, None, None)
         return jobs
 
     def check_limits(self, slots: Slots, duplex: bool, max_parallel: int | None) -> None:

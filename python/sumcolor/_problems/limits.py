@@ -1,0 +1,165 @@
+"""What each resource allows: how many jobs it serves at once, and how fast their data moves.
+
+The limits are kept by *link*. A link is a resource or, under duplex, one direction of a node.
+"""
+
+from __future__ import annotations
+
+import math
+from collections import defaultdict
+from collections.abc import Callable, Mapping
+from dataclasses import dataclass
+from decimal import Decimal
+from functools import partial
+from numbers import Real
+from typing import Any, TypeAlias
+
+import numpy as np
+from numpy.typing import NDArray
+
+from .._errors import InputError
+from .columns import MAX_AMOUNT, MAX_ITEMS, MIN_AMOUNT, Column, frozen, reject, whole_number
+from .resources import DIRECTIONS, Holdings, Limits
+
+Slots: TypeAlias = "int | Mapping[Any, int | Mapping[str, int]] | None"
+ByResource: TypeAlias = "float | Mapping[Any, float | Mapping[str, float]]"
+
+NO_LIMIT = MAX_ITEMS
+
+
+@dataclass(frozen=True, eq=False)
+class Network:
+    """`bandwidth` is by link, and the others are by job. A job without a rate has infinity."""
+
+    bandwidth: NDArray[np.float64]
+    overhead: NDArray[np.float64]
+    rate: NDArray[np.float64]
+
+    def least_durations(self, holdings: Holdings, duplex: bool, size: Column) -> Column:
+        """How long each job takes if it runs alone."""
+        slowest = _by_job(holdings, duplex, self.bandwidth, np.minimum, math.inf)
+        durations: Column = self.overhead + size / np.minimum(slowest, self.rate)
+        return durations
+
+    def check_sizes(self, holdings: Holdings, duplex: bool, size: Column) -> None:
+        """Raises for a job whose duration is outside the range of a float length."""
+        least = self.least_durations(holdings, duplex, size)
+        remedy = "at this bandwidth its duration would {}, so use other units"
+        reject("length", size, least > MAX_AMOUNT, remedy.format("overflow"))
+        reject("length", size, (least > 0) & (least < MIN_AMOUNT), remedy.format("underflow"))
+
+
+def checked_limits(
+    holdings: Holdings,
+    *,
+    slots: object = None,
+    duplex: object = False,
+    max_parallel: object = None,
+    bandwidth: object = None,
+    rate: object = None,
+    overhead: object = 0,
+) -> tuple[Limits, Network | None]:
+    """Looks up the limits of each resource. The caller's mappings are left as they are."""
+    if not isinstance(duplex, bool | np.bool_):
+        raise InputError(f"duplex is {duplex!r}; give True or False")
+    cap = None if max_parallel is None else _count("max_parallel", max_parallel)
+    by_link = partial(_by_link, holdings.names, bool(duplex))
+    counts = by_link("slots", slots, _count, 1 if bandwidth is None else NO_LIMIT)
+    limits = Limits(counts.astype(np.uint32), bool(duplex), cap)
+    overheads = by_link("overhead", overhead, _overhead, 0)
+    if bandwidth is None:
+        if rate is not None:
+            raise InputError("rate needs bandwidth; give that too, or divide the lengths by rate")
+        if overheads.any():
+            raise InputError("overhead needs bandwidth; give that too, or add it to the lengths")
+        return limits, None
+    by_job = partial(_by_job, holdings, limits.duplex)
+    return limits, Network(
+        _complete(by_link("bandwidth", bandwidth, _speed, math.nan), holdings, limits.duplex),
+        by_job(overheads, np.maximum, 0),
+        by_job(by_link("rate", rate, _speed, math.inf), np.minimum, math.inf),
+    )
+
+
+def _by_link(
+    names: Column,
+    duplex: bool,
+    option: str,
+    given: object,
+    check: Callable[[str, object], float],
+    absent: float,
+) -> NDArray[np.float64]:
+    """Reads a number, or a mapping by name. A link that it does not mention gets `absent`."""
+    ways = len(DIRECTIONS) if duplex else 1
+    if not isinstance(given, Mapping):
+        return np.full(len(names) * ways, absent if given is None else check(option, given), float)
+
+    def of_node(title: str, value: object, otherwise: list[float]) -> list[float]:
+        if not isinstance(value, Mapping):
+            return [check(title, value)] * ways
+        if not duplex:
+            raise InputError(f"{title} is {value!r}; give one number, or transfers with duplex")
+        for stranger in value.keys() - set(DIRECTIONS):
+            raise InputError(f"{title} has the key {stranger!r}; the directions are 'in' and 'out'")
+        return [
+            check(f"{title}[{way!r}]", value[way]) if way in value else other
+            for way, other in zip(DIRECTIONS, otherwise, strict=True)
+        ]
+
+    default = [absent] * ways
+    if isinstance(given, defaultdict) and given.default_factory is not None:
+        default = of_node(f"the default of {option}", given.default_factory(), default)
+    known = {name: of_node(f"{option}[{name!r}]", value, default) for name, value in given.items()}
+    return np.array([known.get(name, default) for name in names.tolist()], float).ravel()
+
+
+def _by_job(
+    holdings: Holdings, duplex: bool, by_link: Column, extreme: np.ufunc, neutral: float
+) -> NDArray[np.float64]:
+    """The `extreme` of the values of each job's links."""
+    values, offsets = by_link[holdings.links(duplex)], holdings.offsets
+    if offsets is None:
+        return frozen(extreme(values[0::2], values[1::2]))
+    extremes = extreme.reduceat(np.append(values, neutral), offsets[:-1])
+    return frozen(np.where(np.diff(offsets) > 0, extremes, neutral))
+
+
+def _complete(bandwidth: Column, holdings: Holdings, duplex: bool) -> NDArray[np.float64]:
+    """Raises for a link that has jobs and no bandwidth. An idle direction needs none."""
+    if (absent := np.isnan(bandwidth)).any():
+        links = holdings.links(duplex)
+        for link in links[absent[links]][:1].tolist():
+            node, way = divmod(link, 2) if duplex else (link, 0)
+            what = repr(holdings.names.tolist()[node])
+            if duplex and not absent[link ^ 1]:
+                what = f"the direction {DIRECTIONS[way]!r} of {what}"
+            raise InputError(f"bandwidth has no value for {what}; give one, or a default for all")
+    return frozen(np.where(absent, 1.0, bandwidth))
+
+
+def _count(name: str, value: object) -> int:
+    return min(whole_number(name, value, 1), NO_LIMIT)
+
+
+def _speed(name: str, value: object) -> float:
+    return _amount(name, value, "a speed over 0")
+
+
+def _overhead(name: str, value: object) -> float:
+    return 0.0 if _is_number(value) and value == 0 else _amount(name, value, "0, or a time")
+
+
+def _amount(name: str, value: Any, wanted: str) -> float:
+    if _is_number(value) and value == value and MIN_AMOUNT <= _plain(value) <= MAX_AMOUNT:
+        return float(value)
+    span = f"from {MIN_AMOUNT:g} to {MAX_AMOUNT:g}"
+    raise InputError(f"{name} is {value!r}; give {wanted}, as a number {span}")
+
+
+def _plain(value: Any) -> Any:
+    """A narrow numpy float would round the limits that it is compared with."""
+    return value.item() if isinstance(value, np.generic) else value
+
+
+def _is_number(value: object) -> bool:
+    return isinstance(value, Real | Decimal) and not isinstance(value, bool)
