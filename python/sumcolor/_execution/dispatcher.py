@@ -25,10 +25,11 @@ if TYPE_CHECKING:
 class Dispatcher:
     """Says which jobs to start, as others really finish. Use it like `graphlib.TopologicalSorter`.
 
-    It never exceeds a limit, starts no job before its release, and never stalls. It may leave a
-    resource idle for a job that is due soon, so call `ready` after each job ends and at `wake_at`.
-    `now` counts from 0, in the unit of the lengths, and cannot go back. A job holds its resources
-    from `ready` until `done` or `failed`, even if its length is 0.
+    It never exceeds a limit, starts no job before its release or before its predecessors are done,
+    and never stalls. It may leave a resource idle for a job that is due soon, so call `ready` after
+    each job ends and at `wake_at`. `now` counts from 0, in the unit of the lengths, and cannot go
+    back. A job holds its resources from `ready` until `done`, `failed` or `abandon`, even if its
+    length is 0.
 
     Parameters
     ----------
@@ -39,6 +40,9 @@ class Dispatcher:
         and after that its order says who goes first. By default the dispatcher plans for itself.
     completed
         The ids of jobs that are done already.
+    running
+        The ids of jobs that are under way at time 0. They may exceed the limits, and then block
+        further starts. Report their ends like those of the others.
 
     Examples
     --------
@@ -63,6 +67,7 @@ class Dispatcher:
         *,
         plan: Schedule | ArrayLike | None = None,
         completed: Iterable[Hashable] = (),
+        running: Iterable[Hashable] = (),
     ) -> None:
         problem = as_jobs(jobs)
         self._ids: list[Any] = problem.ids.tolist()
@@ -70,22 +75,20 @@ class Dispatcher:
         ids = problem.ids
         self._by_position = ids.dtype.kind == "i" and np.array_equal(ids, np.arange(len(ids)))
         is_completed = self._marked("completed", completed)
-        length, release = problem.length, problem.release
-        if plan is None:
-            length, release = np.where(is_completed, 0, length), np.where(is_completed, 0, release)
-            rest = (
-                altered(problem, length=length, release=release) if is_completed.any() else problem
-            )
-            start = _own_plan(rest)
-        else:
-            start = self._starts(plan)
-        times = start.astype(np.float64), length.astype(np.float64), _floats_above(release)
+        is_running = self._marked("running", running)
+        if (both := np.flatnonzero(is_completed & is_running)).size:
+            raise InputError(f"job {self._ids[both[0]]!r} is in both completed and running")
+        start = _own_plan(problem, is_completed) if plan is None else self._starts(plan)
+        length = np.where(is_completed & (plan is None), 0.0, problem.length)
+        times = start.astype(np.float64), length, _floats_above(problem.release)
+        limits = problem
         if not problem.length.all():
             # In a plan a job of length 0 holds nothing, but in a real run it takes time too.
-            problem = altered(problem, length=np.ones(len(problem)), release=None)
+            limits = altered(problem, length=np.ones(len(problem)), release=None)
 
         def work(run: Run) -> realtime.Dispatcher:
-            return realtime.Dispatcher(problem._core, times, is_completed, plan is not None, run)
+            marks, is_binding = (is_completed, is_running), plan is not None
+            return realtime.Dispatcher(problem._core, limits._core, times, marks, is_binding, run)
 
         try:
             self._core = solve(work)
@@ -99,13 +102,24 @@ class Dispatcher:
 
     def done(self, id: Hashable, now: float) -> None:
         """Frees the resources of a running job that has finished."""
-        if not self._core.end(self._number("id", id), now, True):
+        if not self._core.done(self._number("id", id), now):
             raise _not_running(id)
 
-    def failed(self, id: Hashable, now: float) -> None:
-        """Frees the resources of a running job and queues it again. To give it up, use `done`."""
-        if not self._core.end(self._number("id", id), now, False):
+    def failed(self, id: Hashable, now: float) -> list[Any]:
+        """Frees the resources of a running job and queues it again.
+
+        The list is empty, unless the job came in `running` and waits for an abandoned job. Then it
+        can never start again, and is listed with the jobs that wait for it.
+        """
+        if (lost := self._core.failed(self._number("id", id), now)) is None:
             raise _not_running(id)
+        return [self._ids[job] for job in lost]
+
+    def abandon(self, id: Hashable, now: float) -> list[Any]:
+        """Gives up a running or waiting job, and returns the others that can now never start."""
+        if (lost := self._core.abandon(self._number("id", id), now)) is None:
+            raise InputError(f"job {id!r} is done; only a running or waiting job can be abandoned")
+        return [self._ids[job] for job in lost]
 
     @property
     def wake_at(self) -> float | None:
@@ -113,7 +127,7 @@ class Dispatcher:
         return self._core.wake_at()
 
     def is_active(self) -> bool:
-        """Whether any job is not done yet."""
+        """Whether any job is still running or waiting."""
         return self._core.is_active()
 
     @cached_property
@@ -156,7 +170,10 @@ def _not_running(id: Hashable) -> InputError:
     return InputError(f"job {id!r} is not running; report a job once after ready returns it")
 
 
-def _own_plan(jobs: Jobs) -> Column:
+def _own_plan(jobs: Jobs, is_completed: NDArray[np.bool_]) -> Column:
+    if is_completed.any():
+        length, release = (np.where(is_completed, 0, time) for time in (jobs.length, jobs.release))
+        jobs = altered(jobs, length=length, release=release)
     try:
         return schedule(jobs).start
     except Interrupted:

@@ -2,7 +2,7 @@
 
 use std::sync::Arc;
 
-use numpy::PyReadonlyArray1;
+use numpy::{IntoPyArray, PyArray1, PyReadonlyArray1};
 use pyo3::prelude::*;
 use sumcolor_core::control::Control;
 use sumcolor_core::scheduling::dispatch::{self, Baseline, dispatcher_for};
@@ -14,26 +14,37 @@ use crate::run::{Run, to_python};
 use crate::scheduling::Jobs;
 
 type Times<'py> = PyReadonlyArray1<'py, f64>;
+type Marks<'py> = PyReadonlyArray1<'py, bool>;
+type Column<'py> = Bound<'py, PyArray1<f64>>;
 
 #[pyclass(module = "sumcolor._core.realtime")]
 pub struct Dispatcher(dispatch::Dispatcher);
 
 #[pymethods]
 impl Dispatcher {
-    /// `times` are the planned starts, the lengths and the releases.
+    /// `limits` are the same jobs, none of length 0. `times` are the planned starts, the lengths
+    /// and the releases, and `marks` say which jobs are completed and which are running.
     #[new]
     fn new(
         py: Python<'_>,
         jobs: &Jobs,
+        limits: &Jobs,
         times: (Times<'_>, Times<'_>, Times<'_>),
-        completed: PyReadonlyArray1<'_, bool>,
+        marks: (Marks<'_>, Marks<'_>),
         is_binding: bool,
         run: &Run,
     ) -> PyResult<Self> {
-        let jobs = Arc::clone(&jobs.0);
-        let (start, length, release) = (owned(&times.0), owned(&times.1), owned(&times.2));
-        let plan = Baseline { start, length, release, completed: owned(&completed), is_binding };
-        run.solve(py, move |control| dispatcher_for(&jobs, &plan, control)).map(Self)
+        let limits = Arc::clone(&limits.0);
+        let plan = Baseline {
+            jobs: Arc::clone(&jobs.0),
+            start: owned(&times.0),
+            length: owned(&times.1),
+            release: owned(&times.2),
+            completed: owned(&marks.0),
+            running: owned(&marks.1),
+            is_binding,
+        };
+        run.solve(py, move |control| dispatcher_for(&limits, plan, control)).map(Self)
     }
 
     fn ready(&mut self, now: &Bound<'_, PyAny>) -> PyResult<Vec<u32>> {
@@ -42,17 +53,23 @@ impl Dispatcher {
     }
 
     /// Returns whether the job was running. If not, nothing changes.
-    fn end(&mut self, job: u32, now: &Bound<'_, PyAny>, is_done: bool) -> PyResult<bool> {
+    fn done(&mut self, job: u32, now: &Bound<'_, PyAny>) -> PyResult<bool> {
         if !self.0.is_running(job) {
             return Ok(false);
         }
         self.advance(now)?;
-        if is_done {
-            self.0.done(job);
-        } else {
-            self.0.failed(job);
-        }
+        self.0.done(job);
         Ok(true)
+    }
+
+    /// Returns the jobs that can never start, or `None` if the job was not running.
+    fn failed(&mut self, job: u32, now: &Bound<'_, PyAny>) -> PyResult<Option<Vec<u32>>> {
+        self.0.is_running(job).then(|| self.advance(now).map(|()| self.0.failed(job))).transpose()
+    }
+
+    /// Returns the other jobs that can never start, or `None` if the job is done.
+    fn abandon(&mut self, job: u32, now: &Bound<'_, PyAny>) -> PyResult<Option<Vec<u32>>> {
+        (!self.0.is_done(job)).then(|| self.advance(now).map(|()| self.0.abandon(job))).transpose()
     }
 
     fn wake_at(&mut self) -> Option<f64> {
@@ -65,6 +82,19 @@ impl Dispatcher {
 
     fn rehearse(&self, py: Python<'_>) -> PyResult<Vec<u32>> {
         py.detach(|| self.0.rehearse(&Control::default())).map_err(to_python)
+    }
+
+    /// The starts and finishes of the rest of the run, if each job takes `overhead` plus `slowdown`
+    /// times its estimate. Both are NaN for a job that is done or abandoned.
+    fn play<'py>(
+        &self,
+        py: Python<'py>,
+        overhead: f64,
+        slowdown: f64,
+    ) -> PyResult<(Column<'py>, Column<'py>)> {
+        let played = py.detach(|| self.0.play(overhead, slowdown, &Control::default()));
+        let played = played.map_err(to_python)?;
+        Ok((played.start.into_pyarray(py), played.finish.into_pyarray(py)))
     }
 
     fn forecast(&self, py: Python<'_>) -> PyResult<f64> {

@@ -5,9 +5,13 @@
 //! starts whatever fits, best first, but holds each job back until most of its planned wait is over.
 //! `pace` says how far the plan has come, and `rules` picks the order and the hold by simulation.
 
+mod baseline;
 mod dispatcher;
 mod pace;
+mod roster;
 mod rules;
+mod slots;
 
-pub use dispatcher::Dispatcher;
-pub use rules::{Baseline, dispatcher_for};
+pub use baseline::Baseline;
+pub use dispatcher::{Dispatcher, Played};
+pub use rules::dispatcher_for;

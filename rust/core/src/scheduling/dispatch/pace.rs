@@ -26,12 +26,12 @@ pub struct Pace {
 
 impl Pace {
     /// `completed` jobs were done before time 0. `typical` is a usual length, above 0.
-    pub fn new(planned_finishes: Arc<[f64]>, completed: usize, hold: f64, typical: f64) -> Self {
+    pub fn new(planned_finishes: Arc<[f64]>, completed: usize, typical: f64) -> Self {
         let mut pace = Self {
             planned_finishes,
             finished: completed,
             origin: 0.0,
-            hold,
+            hold: 0.0,
             typical,
             estimated: 0.0,
             real: 0.0,
@@ -41,8 +41,16 @@ impl Pace {
         pace
     }
 
+    pub fn with_hold(&self, hold: f64) -> Self {
+        Self { hold, ..self.clone() }
+    }
+
+    /// Counts jobs that are done or given up.
+    pub fn count(&mut self, jobs: usize) {
+        self.finished += jobs;
+    }
+
     pub fn record(&mut self, estimated: f64, real: f64) {
-        self.finished += 1;
         self.error += (real / self.steady_slowdown() - estimated).abs();
         self.estimated += estimated;
         self.real += real;

@@ -5,11 +5,10 @@ use std::sync::Arc;
 
 use rayon::prelude::*;
 
-use super::dispatcher::{Dispatcher, PlannedJob};
 use super::pace::Pace;
+use super::{Baseline, Dispatcher};
 use crate::control::Control;
 use crate::error::Result;
-use crate::scheduling::greedy::selection::Ranked;
 use crate::scheduling::model::Jobs;
 use crate::scheduling::simulate::Event;
 
@@ -23,20 +22,10 @@ const SLOWDOWNS: [f64; 3] = [0.5, 1.0, 2.0];
 const JOBS_IN_ALL_TRIALS: usize = 30_000;
 const MOST_TRIALS: usize = 32;
 
-/// The baseline schedule: the plan that a run sets out to follow. Columns are by job, in the
-/// user's unit of time.
-#[derive(Debug)]
-pub struct Baseline {
-    pub start: Vec<f64>,
-    pub length: Vec<f64>,
-    pub release: Vec<f64>,
-    pub completed: Vec<bool>,
-    /// Whether the user chose the plan, whose order must then be kept.
-    pub is_binding: bool,
-}
-
-/// The dispatcher that did best in the trials. Only the limits and weights of `jobs` count.
-pub fn dispatcher_for(jobs: &Jobs, plan: &Baseline, control: &Control) -> Result<Dispatcher> {
+/// The dispatcher that did best in the trials. `limits` are the jobs of the plan, of which those of
+/// length 0 hold their resources too.
+pub fn dispatcher_for(limits: &Jobs, plan: Baseline, control: &Control) -> Result<Dispatcher> {
+    let (jobs, plan) = (limits, &Arc::new(plan));
     let rules = Rules::new(jobs, plan);
     let planned = rules.ranking(|job| plan.start[job], true);
     let smallest = (!plan.is_binding).then(|| {
@@ -63,25 +52,24 @@ pub fn dispatcher_for(jobs: &Jobs, plan: &Baseline, control: &Control) -> Result
     }
     let best = (0..regret.len()).min_by(|&one, &other| regret[one].total_cmp(&regret[other]));
     let (ranking, hold) = candidates[best.expect("there are candidates")];
-    Ok(rules.dispatcher(ranking, hold))
+    Ok(holding(ranking, hold))
 }
 
-/// The jobs in an order of priority.
-struct Ranking {
-    planned: Arc<[PlannedJob]>,
-    selection: Ranked,
+fn holding(ranking: &Dispatcher, hold: f64) -> Dispatcher {
+    let mut dispatcher = ranking.clone();
+    dispatcher.pace = ranking.pace.with_hold(hold);
+    dispatcher
 }
 
 /// What all candidates share.
 struct Rules<'a> {
     jobs: &'a Jobs,
-    plan: &'a Baseline,
-    planned_finishes: Arc<[f64]>,
-    typical_length: f64,
+    plan: &'a Arc<Baseline>,
+    pace: Pace,
 }
 
 impl<'a> Rules<'a> {
-    fn new(jobs: &'a Jobs, plan: &'a Baseline) -> Self {
+    fn new(jobs: &'a Jobs, plan: &'a Arc<Baseline>) -> Self {
         let mut finishes: Vec<f64> =
             plan.start.iter().zip(&plan.length).map(|(start, length)| start + length).collect();
         finishes.sort_unstable_by(f64::total_cmp);
@@ -90,32 +78,18 @@ impl<'a> Rules<'a> {
             0 => 1.0,
             count => *lengths.select_nth_unstable_by(count / 2, f64::total_cmp).1,
         };
-        Self { jobs, plan, planned_finishes: finishes.into(), typical_length }
+        let completed = plan.completed.iter().filter(|&&done| done).count();
+        Self { jobs, plan, pace: Pace::new(finishes.into(), completed, typical_length) }
     }
 
     /// By rising `key`. Among equals, jobs of length 0 go first: the plan has them block nothing.
-    fn ranking(&self, key: impl Fn(usize) -> f64, holds_back: bool) -> Ranking {
-        let Baseline { start, length, release, .. } = self.plan;
+    fn ranking(&self, key: impl Fn(usize) -> f64, holds_back: bool) -> Dispatcher {
+        let Baseline { start, length, .. } = &**self.plan;
         let mut keyed: Vec<_> =
             (0..start.len()).map(|job| (key(job), length[job] > 0.0, job as u32)).collect();
         keyed.sort_by(|one, other| one.0.total_cmp(&other.0).then(one.1.cmp(&other.1)));
-        let order: Vec<u32> = keyed.iter().map(|&(_, _, job)| job).collect();
-        let planned_job = |&job: &u32| {
-            let at = job as usize;
-            let held_until = if holds_back && start[at] > release[at] { start[at] } else { 0.0 };
-            PlannedJob { job, length: length[at], release: release[at], held_until }
-        };
-        Ranking {
-            planned: order.iter().map(planned_job).collect(),
-            selection: Ranked::new(self.jobs, &order),
-        }
-    }
-
-    fn dispatcher(&self, ranking: &Ranking, hold: f64) -> Dispatcher {
-        let completed = &self.plan.completed;
-        let count = completed.iter().filter(|&&done| done).count();
-        let pace = Pace::new(Arc::clone(&self.planned_finishes), count, hold, self.typical_length);
-        Dispatcher::new(Arc::clone(&ranking.planned), ranking.selection.clone(), completed, pace)
+        let order = keyed.iter().map(|&(_, _, job)| job).collect();
+        Dispatcher::new(self.plan, self.jobs, order, self.pace.clone(), holds_back)
     }
 
     /// For each trial, how long each job takes.
@@ -132,7 +106,7 @@ impl<'a> Rules<'a> {
     /// The weighted time from release to finish.
     fn cost(
         &self,
-        ranking: &Ranking,
+        ranking: &Dispatcher,
         hold: f64,
         durations: &[f64],
         control: &Control,
@@ -144,8 +118,7 @@ impl<'a> Rules<'a> {
                 cost += self.jobs.given_weight(job) * (now - self.plan.release[job]);
             }
         };
-        let duration = |planned: &PlannedJob| durations[planned.job as usize];
-        self.dispatcher(ranking, hold).simulate(duration, add, control)?;
+        holding(ranking, hold).simulate(|job| durations[job as usize], add, control)?;
         Ok(cost)
     }
 }
