@@ -1,4 +1,5 @@
 import heapq
+import itertools
 import math
 import random
 
@@ -78,6 +79,57 @@ def test_follows_a_plan_exactly_while_the_estimates_come_true(kind, floats):
         dispatcher = sumcolor.Dispatcher(case.jobs(), plan=plan if seed % 4 else plan.start)
         spans = carry_out(case, dispatcher, case.length.__getitem__)
         assert [spans[job][0] for job in range(15)] == pytest.approx(plan.start, rel=1e-9)
+
+
+@pytest.mark.parametrize("kind", KINDS)
+def test_running_jobs_block_starts_even_beyond_the_limits(kind):
+    """With a plan that holds nobody back, the starts are those of trying each job in turn."""
+    for seed in range(150):
+        case, rng = random_case(seed, 14, **kind), random.Random(seed)
+        case.length = [length or 1 for length in case.length]
+        limits = [(set(members), room) for members, room in case.groups()]
+        running = set(rng.sample(range(14), seed % 9))
+        waiting = [job for job in range(14) if job not in running]
+        dispatcher = sumcolor.Dispatcher(case.jobs(), plan=[0] * 14, running=running)
+        for now in itertools.takewhile(lambda _: dispatcher.is_active(), itertools.count()):  # noqa: B023
+            expected = []
+            for job in list(waiting):
+                if all(len(users & running) < room for users, room in limits if job in users):
+                    expected.append(job)
+                    running.add(job)
+                    waiting.remove(job)
+            assert dispatcher.ready(now) == expected
+            running.remove(job := rng.choice(sorted(running)))
+            if (chance := rng.random()) < 0.2:
+                dispatcher.failed(job, now)
+                waiting = sorted([*waiting, job])
+            else:
+                (dispatcher.abandon if chance < 0.4 else dispatcher.done)(job, now)
+            if waiting and rng.random() < 0.1:
+                assert dispatcher.abandon(waiting.pop(rng.randrange(len(waiting))), now) == []
+        assert (running, waiting) == (set(), [])
+
+
+def test_an_abandoned_job_is_not_waited_for():
+    jobs = sumcolor.Jobs([["a"]] * 4, [1] * 4, release=[0, 0, 7, 9])
+    dispatcher = sumcolor.Dispatcher(jobs, plan=[0, 5, 7, 9])
+    assert dispatcher.ready(0) == [0]
+    assert [dispatcher.abandon(job, 0) for job in (0, 1, 2, 2)] == [[]] * 4
+    assert (dispatcher.wake_at, dispatcher.ready(9)) == (9, [3])
+    dispatcher.done(3, 10)
+    assert not dispatcher.is_active()
+    with pytest.raises(sumcolor.InputError, match="job 3 is done"):
+        dispatcher.abandon(3, 10)
+
+
+def test_plays_the_rest_at_a_given_speed_and_stays_as_it_was():
+    jobs = sumcolor.Jobs([["a"]] * 4, [1, 2, 3, 4])
+    dispatcher = sumcolor.Dispatcher(jobs, completed=[0], running=[1])
+    dispatcher.abandon(3, 1)
+    start, finish = dispatcher._core.play(0.5, 2)
+    np.testing.assert_equal(start, [np.nan, 0, 4.5, np.nan])
+    np.testing.assert_equal(finish, [np.nan, 4.5, 11, np.nan])
+    assert dispatcher.ready(20) == []
 
 
 def test_keeps_the_order_of_a_plan_that_it_would_not_choose():
@@ -196,6 +248,8 @@ def test_a_refused_call_leaves_the_state_intact(method, arguments, message):
         ({"plan": [0, math.nan]}, r"plan\[1\] is nan"),
         ({"plan": sumcolor.sg(sumcolor.Jobs([[], []], [1, 1]))}, "an id in plan is 0"),
         ({"completed": ["z"]}, "an id in completed is 'z'"),
+        ({"running": ["z"]}, "an id in running is 'z'"),
+        ({"running": ["y"], "completed": ["y"]}, "'y' is in both completed and running"),
         ({"completed": "x"}, "give a collection"),
     ],
 )
