@@ -29,6 +29,12 @@ impl<T: PartialOrd + Copy, J: Copy> Timers<T, J> {
         self.0.first().map(|timer| timer.0)
     }
 
+    /// The job that is due first.
+    #[inline]
+    pub fn upcoming(&self) -> Option<&J> {
+        self.0.first().map(|timer| &timer.1)
+    }
+
     /// Takes out one job that is due by `now`.
     #[inline]
     pub fn pop_due(&mut self, now: T) -> Option<J> {
