@@ -12,7 +12,7 @@ HOT_PATHS := benches/test_hot_paths.py
 TIME_HOT_PATHS = $(BIN)/pytest -q $(HOT_PATHS) --benchmark-columns=min,median \
 	--benchmark-sort=name --benchmark-time-unit=s $(BENCH)
 
-.PHONY: demo test lint bench baseline regression dist
+.PHONY: demo test test-clusters lint bench baseline regression dist
 
 demo: $(VENV)/.build
 	$(DEVELOP) --release --extras plot
@@ -26,6 +26,11 @@ test: $(VENV)/.dev
 	$(BIN)/pytest -q
 	$(BIN)/pytest -q benches --small --benchmark-quiet
 	$(BIN)/python -m mypy.stubtest sumcolor._core
+
+# Installs the servers into .servers on first use, and starts them on loopback.
+test-clusters: $(VENV)/.dev
+	$(DEVELOP) --profile checked
+	$(BIN)/pytest -q tests/clusters
 
 lint: $(VENV)/.dev
 	cargo fmt --all --check

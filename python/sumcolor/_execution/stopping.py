@@ -4,8 +4,8 @@ from __future__ import annotations
 
 import signal
 import threading
-from collections.abc import Iterable
-from contextlib import ExitStack
+from collections.abc import Iterable, Iterator
+from contextlib import ExitStack, contextmanager
 from typing import Self
 
 _NAMES = ("SIGINT", "SIGTERM", "SIGHUP")
@@ -21,17 +21,35 @@ class StopRequests:
         self.signals: list[int] = []
         self._numbers = [getattr(signal, name) for name in names if hasattr(signal, name)]
         self._cleanup = ExitStack()
+        self._interrupts = False
 
     def __enter__(self) -> Self:
         if threading.current_thread() is threading.main_thread():
             for number in self._numbers:
                 if signal.getsignal(number) not in (signal.SIG_IGN, None):
-                    former = signal.signal(number, lambda number, _: self.signals.append(number))
+                    former = signal.signal(number, self._note)
                     self._cleanup.callback(signal.signal, number, former)
         return self
 
     def __exit__(self, *_: object) -> None:
         self._cleanup.close()
+
+    def _note(self, number: int, _: object) -> None:
+        self.signals.append(number)
+        if self._interrupts:
+            self._interrupts = False
+            raise KeyboardInterrupt
+
+    @contextmanager
+    def interrupting(self) -> Iterator[None]:
+        """For work that is safe to drop, such as planning: a signal raises `KeyboardInterrupt`."""
+        self._interrupts = True
+        try:
+            if self.signals:
+                raise KeyboardInterrupt
+            yield
+        finally:
+            self._interrupts = False
 
     def is_urgent(self) -> bool:
         """A single Ctrl-C lets the running jobs finish. Anything more does not."""

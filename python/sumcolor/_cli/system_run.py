@@ -1,0 +1,130 @@
+"""Planning for a live cluster, and carrying the plan out."""
+
+from __future__ import annotations
+
+from collections.abc import Callable, Sequence
+from contextlib import suppress
+from pathlib import Path
+
+import numpy as np
+from typer import Exit
+
+from .._errors import InputError
+from .._execution.journal.writing import Journal
+from .._execution.runner import Ending, Patience, Runner
+from .._execution.sitting import Sitting
+from .._execution.stopping import StopRequests
+from .._execution.work import Work
+from .._messages import counted
+from .._systems.migration import Migration, Survey
+from .check import FAILED
+from .run_failures import JobNames
+from .run_report import announce, conclude
+from .run_view import RunView
+from .run_words import listed, size
+from .system_plan import Planned, Planner, obstacles
+from .terminal import say
+
+_PATIENCE = Patience(retries=5)
+_SIGNALLED = 128
+_Describe = Callable[[Planned], Sequence[str]]
+
+
+def migrate(
+    migration: Migration,
+    planner: Planner,
+    path: Path,
+    *,
+    execute: bool,
+    restore: bool,
+    describe: _Describe = lambda _: (),
+) -> None:
+    """Does what the flags ask for. `describe` gives a system's own lines about a plan."""
+    if execute and restore:
+        raise InputError("--restore only puts settings back; drop it, or --execute")
+    if restore:
+        _only_restore(migration, path)
+    elif execute:
+        raise Exit(_execute(migration, planner, path, describe))
+    else:
+        planned = planner.plan(migration.survey(Journal(path).history.kept))
+        hint = "Nothing was changed. Add --execute to carry the plan out."
+        planner.show(planned, [*describe(planned), *_changes(planned.survey, "would"), hint])
+        planned.exit()
+
+
+def _only_restore(migration: Migration, path: Path) -> None:
+    if not path.exists():
+        raise InputError(f"there is no journal {path}; name that of the run with --journal")
+    with StopRequests(), Journal(path).claimed() as journal:
+        restored = migration.restore(journal)
+    say(*restored or ["No setting was left changed."])
+
+
+def _execute(migration: Migration, planner: Planner, path: Path, describe: _Describe) -> int:
+    """Returns the exit status."""
+    with StopRequests() as stop, Journal(path).claimed() as journal:
+        try:
+            with stop.interrupting():
+                planned = planner.plan(migration.survey(journal.history.kept))
+                planned.solved.exit()
+                intent = [*_first_moves(planned), *_changes(planned.survey, "will")]
+                planner.show(planned, [*describe(planned), *intent, f"The journal is {path}.", ""])
+            if planned.solved.result._is_late():
+                say("Nothing was started, since the plan ends after --finish-by.", aside=True)
+                return FAILED
+            return _sit_until_done(migration, planner, planned, journal, stop)
+        except KeyboardInterrupt:
+            if not stop.signals:
+                raise
+            return _SIGNALLED + stop.signals[0]
+        except OSError as error:
+            raise InputError(journal.cannot_write(error)) from None
+        finally:
+            restored = migration.restore(journal)
+            with suppress(OSError):
+                say(*restored, aside=True)
+
+
+def _sit_until_done(
+    migration: Migration, planner: Planner, planned: Planned, journal: Journal, stop: StopRequests
+) -> int:
+    while True:
+        rows = planned.survey.moves.rows
+        work = Work(
+            planned.jobs,
+            rows["id"],
+            planned.solved.result.start,
+            sizes=rows["size"].to_numpy(),
+            is_all_pending=True,
+        )
+        sitting = Sitting(work, migration.begin(journal), journal)
+        with RunView(work, JobNames(work.id), planner.planning.json) as view:
+            announce(sitting, view)
+            runner = Runner(sitting, view, stop, _PATIENCE)
+            runner.run()
+        if runner.ending is not Ending.REPLAN:
+            return conclude(runner, view) or (FAILED if planned.survey.obstacles else 0)
+        with stop.interrupting():
+            planned = planner.plan(migration.survey(journal.history.kept), is_first=False)
+            planned.solved.exit()
+        view.show(*obstacles(planned.survey))
+
+
+def _first_moves(planned: Planned) -> list[str]:
+    rows = planned.survey.moves.rows
+    if rows.is_empty():
+        return []
+    in_order = rows[np.argsort(planned.solved.result.start, kind="stable")]
+    moves = in_order.select("id", "source", "target", "size").iter_rows()
+    lines = (
+        f"{id}: {size(bytes)}, {source} sends to {target}" for id, source, target, bytes in moves
+    )
+    headline = f"{counted(len(rows), 'move')} of {size(rows['size'].sum())} will be made:"
+    return [headline, *listed(lines, len(rows))]
+
+
+def _changes(survey: Survey, verb: str) -> list[str]:
+    if not survey.changes:
+        return [f"No setting {verb} change."]
+    return [f"These settings {verb} change:", *(f"  {line}" for line in survey.changes)]

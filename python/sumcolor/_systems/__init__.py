@@ -1,0 +1,1 @@
+"""Storage systems: each lists the moves that it has to make, and some carry them out."""

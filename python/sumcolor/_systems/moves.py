@@ -1,0 +1,78 @@
+"""The moves of a migration, and the limits that they run under."""
+
+from __future__ import annotations
+
+from dataclasses import dataclass
+
+import numpy as np
+import polars as pl
+
+from .._errors import InputError
+from .._files.table import Table
+from .._problems.jobs import Jobs
+from .._problems.limits import ByResource, Slots
+
+_ROLES = ("id", "source", "target", "size")
+
+
+@dataclass(frozen=True)
+class Limits:
+    """The arguments of `Jobs.from_transfers`, in bytes and seconds."""
+
+    bandwidth: ByResource | None = None
+    overhead: float = 0.0
+    rate: float | None = None
+    slots: Slots = None
+    duplex: bool = False
+    max_parallel: int | None = None
+
+
+@dataclass(frozen=True, eq=False)
+class Moves:
+    """A row for each move.
+
+    The columns are `id`, `source` (the node that really sends), `target`, `size` in bytes, and
+    then the system's own names. A column `after` may have the id of a move that must end first.
+    """
+
+    rows: pl.DataFrame
+
+    def __len__(self) -> int:
+        return len(self.rows)
+
+    def table(self) -> Table:
+        """The rows to write, which `sumcolor schedule` can read."""
+        header = self.rows.columns
+        roles = {role: header.index(role) for role in _ROLES}
+        numbers = pl.int_range(1, len(self) + 1, eager=True)
+        return Table("the moves", header, self.rows.get_columns(), roles, numbers, "move")
+
+    def jobs(self, limits: Limits, group_by: str | None = None) -> Jobs:
+        """Without a bandwidth, each move takes its overhead and its size over the rate."""
+        rows = self.rows
+        if group_by is not None and group_by not in rows.columns:
+            raise InputError(f"--group-by is {group_by!r}; give one of {', '.join(rows.columns)}")
+        length, rate, overhead = rows["size"].to_numpy().astype(np.float64), None, 0.0
+        if limits.bandwidth is not None:
+            rate, overhead = limits.rate, limits.overhead
+        elif limits.rate is not None:
+            length = limits.overhead + length / limits.rate
+        elif len(self):
+            raise InputError(
+                "the speed of the nodes is unknown; give it, as in --bandwidth 100MB/s"
+            )
+        earlier = rows["after"].to_list() if "after" in rows.columns else None
+        return Jobs.from_transfers(
+            rows["source"].to_list(),
+            rows["target"].to_list(),
+            length,
+            ids=rows["id"].to_list(),
+            slots=limits.slots,
+            duplex=limits.duplex,
+            max_parallel=limits.max_parallel,
+            bandwidth=limits.bandwidth,
+            rate=rate,
+            overhead=overhead,
+            group=None if group_by is None else rows[group_by].to_list(),
+            after=None if earlier is None else [() if id is None else (id,) for id in earlier],
+        )
