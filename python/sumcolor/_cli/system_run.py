@@ -120,7 +120,7 @@ def _first_moves(planned: Planned) -> list[str]:
     lines = (
         f"{id}: {size(bytes)}, {source} sends to {target}" for id, source, target, bytes in moves
     )
-    headline = f"{counted(len(rows), 'move')} of {size(rows['size'].sum())} will be made:"
+    headline = f"{counted(len(rows), 'move')} of {size(float(rows['size'].sum()))} will be made:"
     return [headline, *listed(lines, len(rows))]
 
 
