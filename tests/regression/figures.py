@@ -5,20 +5,26 @@ import json
 from pathlib import Path
 
 import sumcolor
-from regression.shapes import SHAPES, inputs
+from regression.shapes import COLORING_SHAPES, SHAPES, inputs
 
 BASELINE = Path(__file__).with_name("baseline.json")
+
+
+def published_answers(shape, problem):
+    if shape not in COLORING_SHAPES:
+        return [sumcolor.sg(problem).finish, sumcolor.schedule_preemptive(problem).finish]
+    return [sumcolor.acs(problem).colors] if isinstance(problem, sumcolor.Intervals) else []
 
 
 def figures(shape):
     """Totals over the shape's inputs, and a digest of the published algorithms' answers."""
     cost, bound, digest = 0, 0, hashlib.sha256()
-    for jobs in inputs(shape):
-        plan = sumcolor.schedule(jobs)
-        cost, bound = cost + plan.cost, bound + plan.lower_bound
-        for published in (sumcolor.sg, sumcolor.schedule_preemptive):
+    for problem in inputs(shape):
+        answer = (sumcolor.color if shape in COLORING_SHAPES else sumcolor.schedule)(problem)
+        cost, bound = cost + answer.cost, bound + answer.lower_bound
+        for column in published_answers(shape, problem):
             # Single precision hides the last bit, in which processors' logarithms may differ.
-            digest.update(published(jobs).finish.astype("<f4").tobytes())
+            digest.update(column.astype("<f4").tobytes())
     return {"cost": cost, "lower_bound": bound, "published": digest.hexdigest()[:16]}
 
 

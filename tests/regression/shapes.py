@@ -30,17 +30,33 @@ def _many_resources(rng, count, resources, each):
     return sumcolor.Jobs(rng.randint(0, resources, (count, each)), _lengths(rng, count))
 
 
-def _graph(rng, count, edges, *, equal=False):
+def _random_graph(rng, count, edges):
     graph = nx.empty_graph(count)
     graph.add_edges_from((u, v) for u, v in rng.randint(0, count, (edges, 2)).tolist() if u != v)
+    return graph
+
+
+def _graph(rng, count, edges, *, equal=False):
+    graph = _random_graph(rng, count, edges)
     return sumcolor.Jobs.from_conflicts(graph, length=None if equal else _lengths(rng, count))
 
 
-def _intervals(rng, count, depth):
+def _random_intervals(rng, count, depth, weight=None):
     start = rng.randint(0, 1650 * count // depth, count)
-    intervals = sumcolor.Intervals(start, start + _lengths(rng, count))
+    return sumcolor.Intervals(start, start + _lengths(rng, count), weight=weight)
+
+
+def _intervals(rng, count, depth):
+    intervals = _random_intervals(rng, count, depth)
     return sumcolor.Jobs.from_conflicts(intervals, length=_lengths(rng, count))
 
+
+COLORING_SHAPES = {
+    "color-intervals": (2, lambda rng: _random_intervals(rng, 10_000, 30)),
+    "color-weighted": (2, lambda rng: _random_intervals(rng, 3000, 20, rng.randint(1, 11, 3000))),
+    "color-sparse": (2, lambda rng: _random_graph(rng, 5000, 25_000)),
+    "color-dense": (3, lambda rng: _random_graph(rng, 200, 10_000)),
+}
 
 # Each shape has a number of inputs. The cost of a small one is a matter of luck, so those get many.
 SHAPES = {
@@ -67,6 +83,7 @@ SHAPES = {
     "graph": (10, lambda rng: _graph(rng, 300, 3000)),
     "equal-graph": (3, lambda rng: _graph(rng, 300, 3000, equal=True)),
     "intervals": (2, lambda rng: _intervals(rng, 10_000, 20)),
+    **COLORING_SHAPES,
 }
 
 
