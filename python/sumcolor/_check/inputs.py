@@ -9,6 +9,8 @@ import polars as pl
 
 from .._errors import InputError
 from .._problems.columns import Column
+from .._problems.dependencies import Dependencies
+from .._problems.groups import Groups
 from .._problems.resources import Holdings
 
 
@@ -43,6 +45,10 @@ class GivenJobs(Protocol):
     def weight(self) -> Column | None: ...
     @property
     def release(self) -> Column | None: ...
+    @property
+    def groups(self) -> Groups | None: ...
+    @property
+    def dependencies(self) -> Dependencies | None: ...
 
 
 class GivenPlan(Protocol):

@@ -11,6 +11,7 @@ import typer
 from .._core import __version__
 from .._errors import InputError
 from .._messages import FileWarning
+from .._solvers.schedule import LateWarning
 from .check import check
 from .color import color
 from .run import run
@@ -53,6 +54,7 @@ def _options(
 def run_command(arguments: Sequence[str]) -> int:
     """Returns the exit status."""
     with warnings.catch_warnings(action="default", category=FileWarning):
+        warnings.simplefilter("default", LateWarning)
         warnings.showwarning = lambda message, *_, **__: say(f"warning: {message}", aside=True)
         try:
             app(list(arguments), prog_name="sumcolor")

@@ -19,10 +19,14 @@ def check(
         str, typer.Argument(metavar="PLAN", help="A table with a start for each job, in any order.")
     ],
     rate: options.Rate = None,
-    slots: options.SlotCount = 1,
+    slots: options.SlotCount = None,
     slots_file: options.SlotsFile = None,
     duplex: options.Duplex = False,
     max_parallel: options.MaxParallel = None,
+    bandwidth: options.Bandwidth = None,
+    overhead: options.Overhead = None,
+    group_by: options.GroupBy = None,
+    after: options.After = None,
     column: options.Columns = None,
     json: options.Json = False,
 ) -> None:
@@ -35,13 +39,22 @@ def check(
     from .._files.schemas.plans import PLAN_ROLES, load_plan
 
     options.check_one_pipe(file, plan, slots_file)
-    limits = options.chosen_slots(slots, slots_file, max_parallel), duplex, max_parallel
+    limits, features = options.chosen_model(
+        slots=slots,
+        slots_file=slots_file,
+        duplex=duplex,
+        max_parallel=max_parallel,
+        bandwidth=bandwidth,
+        overhead=overhead,
+        group_by=group_by,
+        after=after,
+    )
     columns = options.chosen_columns(column)
     of_jobs = {role: name for role, name in columns.items() if role not in PLAN_ROLES}
-    jobs = load_jobs(file, rate=rate, columns=of_jobs)
-    jobs.check_limits(*limits)
+    jobs = load_jobs(file, rate=rate, columns=of_jobs, features=features)
+    checked = jobs.limits(*limits)
     planned = load_plan(plan, jobs, columns)
-    verdict = verify(jobs, planned, *limits)
+    verdict = verify(jobs, planned, *checked)
 
     if json:
         say_json({"valid": verdict.fault_count == 0, "jobs": len(jobs.table), **vars(verdict)})

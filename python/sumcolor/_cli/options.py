@@ -8,10 +8,13 @@ from typing import TYPE_CHECKING, Annotated
 from typer import Argument, Option
 
 from .._errors import InputError
+from .._messages import warn
 from .._solvers.running import MAX_SEED, MAX_THREADS
 
 if TYPE_CHECKING:
+    from .._files.schemas.features import Features
     from .._problems.limits import Slots
+    from .._results.schedules import FinishBy
 
 JobsPath = Annotated[
     str, Argument(metavar="FILE", help="A table of jobs or a DIMACS graph; - is standard input.")
@@ -20,12 +23,50 @@ Rate = Annotated[
     str | None,
     Option("--rate", metavar="RATE", help="The speed of one transfer, such as 100MB/s, for sizes."),
 ]
+Bandwidth = Annotated[
+    str | None,
+    Option(
+        "--bandwidth",
+        metavar="RATE",
+        help="What a node moves in all, such as 1Gbit/s. Its running transfers share that.",
+    ),
+]
+Overhead = Annotated[
+    str | None,
+    Option(
+        "--overhead", metavar="DURATION", help="The time before a job's data flows, such as 2s."
+    ),
+]
+GroupBy = Annotated[
+    str | None,
+    Option("--group-by", metavar="COLUMN", help="Count when each group is done, not each job."),
+]
+After = Annotated[
+    str | None, Option("--after", metavar="COLUMN", help="The ids that each job must wait for.")
+]
+End = Annotated[
+    str | None,
+    Option(
+        "--finish-by",
+        metavar="earliest|DURATION",
+        help="Have all jobs done as early as possible, or within a time such as 2h.",
+    ),
+]
 SlotCount = Annotated[
-    int, Option("--slots", metavar="N", help="How many jobs a node serves at once.")
+    int | None,
+    Option(
+        "--slots",
+        metavar="N",
+        help="How many jobs a node serves at once: 1 by default, or any number with a bandwidth.",
+    ),
 ]
 SlotsFile = Annotated[
     str | None,
-    Option("--slots-file", metavar="TABLE", help="A table of node,slots; others have --slots."),
+    Option(
+        "--slots-file",
+        metavar="TABLE",
+        help="A table of node, slots, bandwidth and direction, for the nodes that differ.",
+    ),
 ]
 Duplex = Annotated[
     bool, Option("--duplex", help="Count a node's outgoing and incoming transfers apart.")
@@ -72,16 +113,63 @@ def chosen_columns(pairs: list[str] | None) -> dict[str, str]:
     return chosen
 
 
-def chosen_slots(slots: int, slots_file: str | None, max_parallel: int | None) -> Slots:
-    """Checks the limits, and reads `--slots-file`."""
+def chosen_model(
+    *,
+    slots: int | None,
+    slots_file: str | None,
+    duplex: bool,
+    max_parallel: int | None,
+    bandwidth: str | None,
+    overhead: str | None,
+    group_by: str | None,
+    after: str | None,
+) -> tuple[tuple[Slots, bool, int | None], Features]:
+    """Checks the limits and reads `--slots-file`. Returns what `limited` and `jobs_file` take."""
+    from .._files.schemas.features import Features, with_default
+    from .._files.schemas.nodes import load_node_limits
+    from .._files.values.units import bytes_per_second
+
     for flag, count in (("--slots", slots), ("--max-parallel", max_parallel)):
         if count is not None and count < 1:
             raise InputError(f"{flag} is {count}; give a whole number of at least 1")
-    if slots_file is None:
-        return slots
-    from .._files.schemas.jobs import load_slots
+    speed = None if bandwidth is None else bytes_per_second(bandwidth, "--bandwidth")
+    counts, speeds = ({}, {}) if slots_file is None else load_node_limits(slots_file, duplex)
+    limits = with_default(counts, slots) if counts else slots, duplex, max_parallel
+    shared = with_default(speeds, speed) if speeds else speed
+    return limits, Features(shared, overhead, group_by, after)
 
-    return load_slots(slots_file, slots)
+
+def chosen_slots(slots: int | None, slots_file: str | None, max_parallel: int | None) -> Slots:
+    """`chosen_model`, for a command that takes slots alone."""
+    (chosen, _, _), _ = chosen_model(
+        slots=slots,
+        slots_file=slots_file,
+        duplex=False,
+        max_parallel=max_parallel,
+        bandwidth=None,
+        overhead=None,
+        group_by=None,
+        after=None,
+    )
+    return chosen
+
+
+def chosen_end(finish_by: str | None, in_seconds: bool) -> FinishBy:
+    """Reads `--finish-by`. `in_seconds` is false if the lengths have no unit."""
+    from .._files.values.quantities import seconds
+
+    if finish_by is None:
+        return None
+    if finish_by.strip().lower() == "earliest":
+        return "earliest"
+    try:
+        time, has_unit = seconds(finish_by, "--finish-by")
+    except InputError as error:
+        raise InputError(f"{error}, or the word earliest") from None
+    if has_unit and not in_seconds:
+        remedy = "if they are not, give their unit in the header"
+        warn(f"--finish-by has a unit, and the lengths count as seconds; {remedy}")
+    return time
 
 
 def check_search(

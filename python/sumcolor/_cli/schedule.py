@@ -5,14 +5,17 @@ from __future__ import annotations
 from enum import StrEnum
 from typing import Annotated
 
-from typer import Option
+from typer import Exit, Option
 
+from .._errors import InputError
 from .._results import Schedule
 from .._solvers.running import ProgressCallback
 from . import options
 from .solving import Outputs, solve_in_view
 from .summary import Summary
 from .terminal import say, say_json
+
+LATE = 1
 
 
 class Method(StrEnum):
@@ -24,10 +27,15 @@ def schedule(
     file: options.JobsPath,
     output: options.Output = None,
     rate: options.Rate = None,
-    slots: options.SlotCount = 1,
+    slots: options.SlotCount = None,
     slots_file: options.SlotsFile = None,
     duplex: options.Duplex = False,
     max_parallel: options.MaxParallel = None,
+    bandwidth: options.Bandwidth = None,
+    overhead: options.Overhead = None,
+    group_by: options.GroupBy = None,
+    after: options.After = None,
+    finish_by: options.End = None,
     column: options.Columns = None,
     method: Annotated[
         Method, Option(help="The best plan that can be found, or the published algorithm SG.")
@@ -40,8 +48,9 @@ def schedule(
 ) -> None:
     """Plan jobs or transfers so that they finish early.
 
-    FILE has the columns source and target (or resources), then length (or size, with --rate), and
-    optionally id, weight and release. The plan has the same rows, with start and finish.
+    FILE has the columns source and target (or resources), then length (or size, with --rate or
+    --bandwidth), and optionally id, weight and release. The plan has the same rows, with start and
+    finish. The exit status is 1 if it ends after --finish-by.
     """
     from .._files.schemas.jobs import load_jobs
     from .._plots import schedule_figure
@@ -50,17 +59,36 @@ def schedule(
     from .._solvers.sg import sg
 
     options.check_search(method, time_limit, seed, threads)
+    if method is Method.SG and finish_by is not None:
+        raise InputError("--method sg cannot honour --finish-by; drop one of the two")
     options.check_one_pipe(file, slots_file)
     outputs = Outputs(output, plot, file, slots_file)
-    limits = options.chosen_slots(slots, slots_file, max_parallel), duplex, max_parallel
-    given = load_jobs(file, rate=rate, columns=options.chosen_columns(column))
+    limits, features = options.chosen_model(
+        slots=slots,
+        slots_file=slots_file,
+        duplex=duplex,
+        max_parallel=max_parallel,
+        bandwidth=bandwidth,
+        overhead=overhead,
+        group_by=group_by,
+        after=after,
+    )
+    given = load_jobs(file, rate=rate, columns=options.chosen_columns(column), features=features)
+    end = options.chosen_end(finish_by, given.in_seconds)
     jobs = given.limited(*limits)
     outputs.prepare(given.table, ["start", "finish"])
 
     def solver(progress: ProgressCallback | None) -> Schedule:
         if method is Method.SG:
             return sg(jobs)
-        return best(jobs, time_limit=time_limit, seed=seed or 0, threads=threads, progress=progress)
+        return best(
+            jobs,
+            finish_by=end,
+            time_limit=time_limit,
+            seed=seed or 0,
+            threads=threads,
+            progress=progress,
+        )
 
     solved = solve_in_view(solver)
     plan = solved.result
@@ -73,3 +101,5 @@ def schedule(
     else:
         say(*summary.lines(), *outputs.receipt(), aside=outputs.takes_stdout)
     solved.exit()
+    if plan._is_late():
+        raise Exit(LATE)

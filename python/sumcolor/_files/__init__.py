@@ -4,10 +4,8 @@ from __future__ import annotations
 
 from collections import defaultdict
 from collections.abc import Mapping
-from copy import copy
-from functools import partial
 from os import PathLike
-from typing import TYPE_CHECKING
+from typing import TYPE_CHECKING, Any
 
 from .forking import with_live_threads
 
@@ -24,11 +22,15 @@ __all__ = ["read_dimacs", "read_intervals", "read_jobs"]
 def read_jobs(
     path: str | PathLike[str],
     *,
-    rate: str | float | None = None,
-    slots: Slots = 1,
+    rate: str | float | Mapping[str, Any] | None = None,
+    slots: Slots = None,
     duplex: bool = False,
     max_parallel: int | None = None,
     columns: Mapping[str, str] | None = None,
+    bandwidth: str | float | Mapping[str, Any] | None = None,
+    overhead: str | float | Mapping[str, Any] | None = None,
+    group_by: str | None = None,
+    after: str | None = None,
 ) -> Jobs:
     """Reads jobs from a table, or from a DIMACS graph whose vertices have lengths.
 
@@ -41,24 +43,38 @@ def read_jobs(
         CSV, TSV, Parquet, JSON Lines, xlsx or DIMACS, plain or compressed; `"-"` is standard input.
     rate
         The speed of one transfer, such as `"100MB/s"`, or bytes a second. With it, `size` is read
-        in place of `length`.
+        in place of `length`. With `bandwidth` it is the top speed, and may be a mapping by node.
     slots, duplex, max_parallel
         As for `Jobs.from_transfers`.
     columns
         The header of each role that goes by another name, such as `{"source": "old host"}`.
+    bandwidth
+        What a node moves in all, such as `"1Gbit/s"`, or a mapping by node. With it, `size` is read
+        in place of `length`, and stays a size in bytes.
+    overhead
+        The time before a job's data flows, such as `"2s"`. With `bandwidth` it may be a mapping by
+        node; without, it is added to each length.
+    group_by
+        The column of the jobs' groups. A job whose cell is empty is a group alone.
+    after
+        The column of the ids that each job waits for, written like `resources`.
 
     Raises
     ------
     InputError
         If the file cannot be read. For a bad cell, it names the line, the column and the value.
     """
+    from .schemas.features import Features, with_default
     from .schemas.jobs import jobs_in
     from .source import load
 
-    if isinstance(slots, defaultdict) and slots.default_factory is not None:
-        # Its factory is often a lambda, which cannot be sent to another process.
-        slots = defaultdict(partial(copy, slots.default_factory()), slots)
-    return with_live_threads(jobs_in, load(path), rate, columns, slots, duplex, max_parallel)
+    def portable(given: Any) -> Any:
+        factory = given.default_factory if isinstance(given, defaultdict) else None
+        return given if factory is None else with_default(dict(given), factory())
+
+    features = Features(portable(bandwidth), portable(overhead), group_by, after)
+    limits = portable(slots), duplex, max_parallel
+    return with_live_threads(jobs_in, load(path), portable(rate), columns, features, limits)
 
 
 def read_intervals(

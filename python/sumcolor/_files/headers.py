@@ -44,7 +44,7 @@ class Layout:
 
     def candidates(self, header: Sequence[str]) -> dict[str, list[int]]:
         """For each role that is present, the columns with the best claim to it."""
-        found = {role: _named(header, name) for role, name in self.chosen.items()}
+        found = {role: columns_named(header, name) for role, name in self.chosen.items()}
         taken = {column for columns in found.values() for column in columns}
         # Each of a file's first rows is tried as the header, and may have thousands of cells.
         known = (*self.aliases, *" ".join(self.aliases.values()).split())
@@ -68,18 +68,18 @@ class Layout:
     def roles(self, header: Sequence[str], where: str) -> dict[str, int]:
         """The column of each role that is present."""
         found = self.candidates(header)
-        listed = _listed(name for name in header if name.strip())
+        present = listed(name for name in header if name.strip())
         for role in self.chosen.keys() - found.keys():
             missing = f"no column is named {quoted(self.chosen[role])} (for {role})"
-            raise NoHeader(f"{where}: {missing}; the columns are {listed}")
+            raise NoHeader(f"{where}: {missing}; the columns are {present}")
         if not self.fit(header)[0]:
             lacking = min(([r for r in form if r not in found] for form in self.forms), key=len)
-            missing = f"no column for {' or '.join(lacking)} among {listed}"
+            missing = f"no column for {' or '.join(lacking)} among {present}"
             other_way = f", or name a column with {option(lacking[0])}" if self.takes_names else ""
             raise NoHeader(f"{where}: {missing}; {self.needs}. Add a header{other_way}")
         for role, columns in found.items():
             if len(columns) > 1:
-                rivals = _listed(header[column] for column in columns)
+                rivals = listed(header[column] for column in columns)
                 raise InputError(
                     f"{where}: the columns {rivals} could each be {role}; rename one, or choose "
                     f"with {option(role)}"
@@ -109,12 +109,12 @@ def option(role: str) -> str:
     return f"--column {role}=NAME (in Python, columns=)"
 
 
-def _named(header: Sequence[str], name: str) -> list[int]:
+def columns_named(header: Sequence[str], name: str) -> list[int]:
     exact = [column for column, cell in enumerate(header) if cell.strip() == name.strip()]
     wanted = plain(name) or None
     return exact or [at for at, cell in enumerate(header) if plain(cell) == wanted]
 
 
-def _listed(names: Iterable[str]) -> str:
+def listed(names: Iterable[str]) -> str:
     shown = [quoted(name) for name in names]
     return ", ".join(shown[:12]) + (", ..." if len(shown) > 12 else "")

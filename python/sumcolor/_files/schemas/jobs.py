@@ -2,24 +2,24 @@
 
 from __future__ import annotations
 
-from collections import defaultdict
 from collections.abc import Mapping
 from concurrent.futures import ThreadPoolExecutor
-from dataclasses import dataclass
+from dataclasses import dataclass, field, replace
 from fractions import Fraction
 from os import PathLike
 
-import numpy as np
 import polars as pl
 
 from ..._errors import InputError
 from ..._messages import quoted, warn
 from ..._problems.columns import Column, amounts
 from ..._problems.columns import weights as checked_weights
+from ..._problems.dependencies import Dependencies
+from ..._problems.groups import Groups
 from ..._problems.jobs import Jobs
 from ..._problems.labels import checked_ids
-from ..._problems.limits import Slots, checked_limits
-from ..._problems.resources import Holdings
+from ..._problems.limits import Network, Slots, checked_limits
+from ..._problems.resources import Holdings, Limits
 from ..formats.dimacs import Dimacs, is_dimacs, parse_dimacs
 from ..formats.reading import is_text, read_table
 from ..headers import option
@@ -27,21 +27,23 @@ from ..source import Source, load
 from ..table import Table
 from ..values import cells
 from ..values.dates import dates, has_dates
-from ..values.numbers import numbers, whole_if_possible
+from ..values.numbers import whole_if_possible
 from ..values.quantities import divided, durations, seconds_of, sizes
 from ..values.units import bytes_per_second
-from .layouts import JOBS, SLOTS
+from .features import Features
+from .layouts import JOBS
+from .lists import end_to_end, name_lists
+from .relations import read_dependencies, read_groups
 
-# A list as JSON or Python prints it, or as PostgreSQL prints an array.
-_LIST = r"(?s)^(?:[\[({].*[\])}]|set\(\))$"
-_MEMBER = r""""(?:[^"\\]|\\.)*"|'[^']*'|[^\s,;|\[\](){}][^,;|\])}]*"""
+_PLAIN = Features()
 
 
 @dataclass(frozen=True, eq=False)
 class JobsFile:
     """Jobs as a file gives them, before any limits. `sharing` is why they conflict.
 
-    `in_seconds` is false if the times have a unit that only the user knows.
+    `in_seconds` is false if the times have a unit that only the user knows. `speeds` has the
+    keywords of `Jobs` for shared bandwidth, if there is any, and then the lengths are sizes.
     """
 
     table: Table
@@ -51,68 +53,100 @@ class JobsFile:
     release: Column | None = None
     ids: Column | None = None
     in_seconds: bool = False
+    speeds: Mapping[str, object] = field(default_factory=dict)
+    groups: Groups | None = None
+    dependencies: Dependencies | None = None
 
     def limited(self, slots: Slots, duplex: bool, max_parallel: int | None) -> Jobs:
         """The problem for a solver."""
-        self.check_limits(slots, duplex, max_parallel)
-        if isinstance(self.sharing, Dimacs):
-            with self.table.locating_errors():
-                return Jobs.from_conflicts(self.sharing.graph(), length=self.length)
-        jobs = Jobs.__new__(Jobs)
-        jobs._holdings = self.sharing
-        jobs._limits, jobs._network = checked_limits(
-            self.sharing, slots=slots, duplex=duplex, max_parallel=max_parallel
-        )
+        limits, network = self.limits(slots, duplex, max_parallel)
         with self.table.locating_errors(length="length" if "length" in self.table else "size"):
+            if isinstance(self.sharing, Dimacs):
+                return Jobs.from_conflicts(self.sharing.graph(), length=self.length)
+            jobs = Jobs.__new__(Jobs)
+            jobs._holdings, jobs._limits, jobs._network = self.sharing, limits, network
             jobs._set_times(len(self.table), self.length, self.weight, self.release)
-            ids = checked_ids(None, len(jobs)) if self.ids is None else self.ids
-            jobs._complete(ids, None, None)
+            jobs._ids = checked_ids(None, len(jobs)) if self.ids is None else self.ids
+            jobs._groups, jobs._dependencies = self.groups, self.dependencies
+            jobs._core = jobs._build_core()
         return jobs
 
-    def check_limits(self, slots: Slots, duplex: bool, max_parallel: int | None) -> None:
-        """Raises for a limit that has no meaning for this file."""
+    def limits(
+        self, slots: Slots, duplex: bool, max_parallel: int | None
+    ) -> tuple[Limits | None, Network | None]:
+        """Looks up each resource's limits, and raises for one that has no meaning for this file."""
         name = self.table.name
         if isinstance(self.sharing, Dimacs):
-            if slots != 1 or duplex or max_parallel is not None:
+            if slots not in (None, 1) or duplex or max_parallel is not None:
                 raise InputError(f"{name} is a conflict graph; drop slots, duplex and max-parallel")
-        elif duplex and self.sharing.offsets is not None:
+            return None, None
+        if duplex and self.sharing.offsets is not None:
             raise InputError(f"{name} has resources; duplex needs the columns source and target")
-        elif isinstance(slots, Mapping):
-            known = set(self.sharing.names.tolist())
-            if strangers := [node for node in slots if node not in known]:
+        for limit, given in {"slots": slots, **self.speeds}.items():
+            known = set(self.sharing.names.tolist()) if isinstance(given, Mapping) else set()
+            if isinstance(given, Mapping) and (strangers := [n for n in given if n not in known]):
                 others = f" or {len(strangers) - 1:,} more" if len(strangers) > 1 else ""
                 hint = "" if isinstance(strangers[0], str) else "; names from a file are text"
-                warn(f"no job in {name} uses {strangers[0]!r}{others}, given slots{hint}")
+                warn(f"no job in {name} uses {strangers[0]!r}{others}, given {limit}{hint}")
+        limits, network = checked_limits(
+            self.sharing, slots=slots, duplex=duplex, max_parallel=max_parallel, **self.speeds
+        )
+        if network is not None:
+            with self.table.locating_errors(length="size"):
+                network.check_sizes(self.sharing, duplex, self.length)
+        return limits, network
 
 
 def load_jobs(
-    path: str | PathLike[str], *, rate: object = None, columns: Mapping[str, str] | None = None
+    path: str | PathLike[str],
+    *,
+    rate: object = None,
+    columns: Mapping[str, str] | None = None,
+    features: Features = _PLAIN,
 ) -> JobsFile:
-    return jobs_file(load(path), rate, columns)
+    return jobs_file(load(path), rate, columns, features)
 
 
 def jobs_in(
     source: Source,
     rate: object,
     columns: Mapping[str, str] | None,
-    slots: Slots,
-    duplex: bool,
-    max_parallel: int | None,
+    features: Features,
+    limits: tuple[Slots, bool, int | None],
 ) -> Jobs:
-    return jobs_file(source, rate, columns).limited(slots, duplex, max_parallel)
+    return jobs_file(source, rate, columns, features).limited(*limits)
 
 
-def jobs_file(source: Source, rate: object, columns: Mapping[str, str] | None) -> JobsFile:
+def jobs_file(
+    source: Source, rate: object, columns: Mapping[str, str] | None, features: Features = _PLAIN
+) -> JobsFile:
     layout = JOBS.choosing(columns)
-    speed = None if rate is None else bytes_per_second(rate)
+    speeds, (overhead, is_timed) = features.speeds(rate), features.added_time()
+    speed = None if rate is None or speeds else bytes_per_second(rate)
     if is_text(source) and is_dimacs(source):
-        if speed is not None or columns:
-            raise source.error("a DIMACS graph has no columns; drop rate and columns")
+        if speed is not None or columns or features.named():
+            unwanted = " and ".join(features.named() or ["rate", "columns"])
+            raise source.error(f"a DIMACS graph has no columns; drop {unwanted}")
         graph = parse_dimacs(source)
         table = graph.table()
         with table.locating_errors():
             return JobsFile(table, graph, amounts("length", table["length"].to_numpy()))
-    return _jobs_of(read_table(source, layout), speed, layout.chosen)
+    table = read_table(source, layout)
+    if speeds and "size" not in table and len(table):
+        remedy = f"drop the bandwidth, or name the sizes with {option('size')}"
+        raise InputError(f"{table.name} has no sizes for the bandwidth to apply to; {remedy}")
+    # At a speed of 1, the lengths are the sizes.
+    jobs = _jobs_of(table, 1 if speeds else speed, layout.chosen)
+    with table.locating_errors(length="length" if "length" in table else "size"):
+        length = amounts("length", jobs.length + overhead) if overhead else jobs.length
+    return replace(
+        jobs,
+        length=length,
+        in_seconds=jobs.in_seconds or is_timed,
+        speeds=speeds,
+        groups=read_groups(table, features.group_by),
+        dependencies=read_dependencies(table, features.after),
+    )
 
 
 def _jobs_of(table: Table, speed: float | None, chosen: Mapping[str, str]) -> JobsFile:
@@ -154,6 +188,7 @@ def _role_of_lengths(table: Table, speed: float | None) -> str:
     """With a rate, lengths come from `size`, and a column `length` plays no role."""
     if speed is None and "length" not in table:
         remedy = "give the speed of one transfer, as in --rate 100MB/s (in Python, rate=)"
+        remedy += ", or of a node, as in --bandwidth 1Gbit/s"
         raise InputError(f"{table.name} has sizes and no lengths; {remedy}")
     if speed is not None and "size" not in table and len(table):
         remedy = f"drop the rate, or name the sizes with {option('size')}"
@@ -192,50 +227,6 @@ def _transfers(table: Table) -> Holdings:
     return Holdings(*cells.numbered(table.names("source"), table.names("target")))
 
 
-def resource_lists(table: Table) -> pl.Series:
-    """Each job's resources as a list of names."""
-    column = table["resources"]
-    if isinstance(column.dtype, pl.List | pl.Array) and not column.dtype.inner.is_nested():
-        lists = column.cast(pl.List(pl.String))
-    else:
-        lists = _split(table, table.text("resources"))
-    name = pl.element().str.strip_chars()
-    return lists.list.eval(name.filter(name != "")).fill_null([])
-
-
-def _split(table: Table, text: pl.Series) -> pl.Series:
-    is_list = text.str.contains(_LIST).fill_null(False)
-    # Brackets in the other cells show that they are a part of the names.
-    if not is_list.any() or text.filter(~is_list).str.contains(r"[\[({]").any():
-        return _split_plain(table, text)
-    members = text.str.strip_prefix("set").str.extract_all(_MEMBER)
-    lists = members.list.eval(pl.element().str.strip_chars("\"'"))
-    return lists.zip_with(is_list, _split_plain(table, text.set(is_list, None)))
-
-
-def _split_plain(table: Table, text: pl.Series) -> pl.Series:
-    for separator in ";|,":
-        if text.str.contains(separator, literal=True).any():
-            return text.str.replace_all("[;|,]", separator).str.split(separator)
-    if (spaced := text.str.contains(r"\s")).any():
-        cell = table.cell("resources", spaced.arg_true()[0])
-        warn(f"{cell} was split at its spaces; if it is one name, end it with a semicolon")
-    return text.str.extract_all(r"\S+")
-
-
 def _resources(table: Table) -> Holdings:
-    lists = resource_lists(table)
-    offsets = np.concatenate([[0], lists.list.len().cast(pl.Int64).cum_sum().to_numpy()])
-    names = lists.filter(lists.list.len() > 0).explode().drop_nulls()
-    return Holdings(*cells.numbered(names), offsets.astype(np.int64))
-
-
-def load_slots(path: str | PathLike[str], default: int) -> defaultdict[str, int]:
-    """Reads a table of `node` and `slots`. Other nodes have the `default`."""
-    table = read_table(load(path), SLOTS)
-    cells.refuse_total(table, "slots")
-    counts = numbers(table, "slots")
-    faulty = counts.is_null() | ~((counts >= 1) & (counts % 1 == 0))
-    table.reject("slots", faulty, "give a whole number of at least 1")
-    nodes = cells.distinct_names(table, "node")
-    return defaultdict(lambda: default, zip(nodes, map(int, counts), strict=True))
+    offsets, names = end_to_end(name_lists(table, "resources"))
+    return Holdings(*cells.numbered(names), offsets)

@@ -44,9 +44,20 @@ PLANS = Layout(
     {**JOBS.aliases, "start": "starttime begin", "finish": "finishtime end endtime"},
     [("start",)],
 )
+_SPEED_UNITS = [
+    f"{word}{prefix}{unit}"
+    for word in ("", "in")
+    for prefix in ("", "k", "m", "g", "t", "ki", "mi", "gi", "ti")
+    for unit in ("bs", "bps", "bits", "bitps", "bytess")
+]
 SLOTS = Layout(
-    "a table of slots needs node and slots",
-    {"node": "name host resource", "slots": "slot capacity limit"},
-    [("node", "slots")],
+    "a table of slots needs node and slots (or bandwidth)",
+    {
+        "node": "name host resource",
+        "slots": "slot capacity limit",
+        "bandwidth": " ".join(f"bandwidth{unit}" for unit in _SPEED_UNITS),
+        "direction": "",
+    },
+    [("node", "slots"), ("node", "bandwidth")],
     takes_names=False,
 )

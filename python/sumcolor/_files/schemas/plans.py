@@ -15,7 +15,7 @@ from numpy.typing import NDArray
 from ..._errors import InputError
 from ..._problems.columns import Column
 from ..formats.reading import read_table
-from ..headers import NoHeader
+from ..headers import NoHeader, columns_named
 from ..source import load
 from ..table import Table
 from ..values import cells
@@ -23,8 +23,9 @@ from ..values.dates import dates, has_dates
 from ..values.numbers import numbers
 from ..values.quantities import durations, sizes
 from ..values.titles import plain
-from .jobs import JobsFile, resource_lists
+from .jobs import JobsFile
 from .layouts import PLANS
+from .lists import name_lists
 
 PLAN_ROLES = ("start", "finish")
 
@@ -64,7 +65,10 @@ def load_plan(
         table = read_table(source, PLANS.choosing(own))
     start = _times(table, "start")
     finish = _times(table, "finish") if "finish" in table else None
-    lengths = [] if finish is None else [jobs.length, finish - start]
+    lengths = [] if finish is None or jobs.speeds else [jobs.length, finish - start]
+    if "group" in jobs.table:
+        for column in columns_named(table.header, jobs.table.title("group"))[:1]:
+            table.roles["group"] = column
     with warnings.catch_warnings(action="ignore"):
         return PlanFile(table, start, finish, _matching_rows(jobs.table, table, lengths))
 
@@ -128,7 +132,7 @@ def _names(table: Table, roles: list[str]) -> pl.DataFrame:
 def _comparable(table: Table, role: str) -> pl.Series:
     if role == "resources":
         members = pl.element().str.strip_chars_start("' \t")
-        return resource_lists(table).list.eval(members).list.sort().list.join("\n")
+        return name_lists(table, role).list.eval(members).list.sort().list.join("\n")
     return table.names(role).str.replace(r"^'(\s+|[=+@-])", "${1}").str.strip_chars_start()
 
 
@@ -142,6 +146,8 @@ def _amounts(jobs: Table, plan: Table, lengths: list[Column]) -> list[pl.DataFra
     if lengths and not both[0]:
         # A difference of floats is not exact, and equal lengths must stay in their order.
         both = [{"length": pl.Series(each).round_sig_figs(8)} for each in lengths]
+    if "group" in plan:
+        both[0]["group"], both[1]["group"] = jobs.text("group"), plan.text("group")
     return [pl.DataFrame(amounts) for amounts in both]
 
 

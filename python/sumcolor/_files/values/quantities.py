@@ -2,8 +2,10 @@
 
 from __future__ import annotations
 
+import math
 import string
 from collections.abc import Callable
+from contextlib import suppress
 from fractions import Fraction
 
 import numpy as np
@@ -38,6 +40,16 @@ def durations(table: Table, role: str) -> tuple[pl.Series, set[Fraction]]:
     if column.dtype in (pl.Duration, pl.Time):
         return seconds_of(column), {Fraction(1)}
     return _measured(table, role, seconds_in)
+
+
+def seconds(given: object, name: str) -> tuple[float, bool]:
+    """Reads the option `name` like a cell of lengths. Also says whether it has a unit."""
+    with suppress(InputError):
+        cell = pl.Series([str(given).encode(errors="replace").decode()])
+        (value,), units = durations(Table.of_nodes(name, id=cell), "id")
+        if value is not None and 0 <= value < math.inf:
+            return value, bool(units)
+    raise InputError(f"{name} is {quoted(given)}; give a time of 0 or more, as in 2s, 30min or 2h")
 
 
 def seconds_of(spans: pl.Series) -> pl.Series:

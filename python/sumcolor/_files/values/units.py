@@ -64,7 +64,7 @@ def seconds_in(unit: str) -> Fraction:
     raise UnitError(f"the unit {quoted(unit)} is unknown, so use ms, s, min, h or d")
 
 
-def bytes_per_second(rate: object) -> float:
+def bytes_per_second(rate: object, name: str = "rate") -> float:
     """Reads a rate such as "100MB/s", "10 Gbit/s" or "10Gbps", or a number of bytes a second."""
     try:
         if isinstance(rate, str):
@@ -72,11 +72,12 @@ def bytes_per_second(rate: object) -> float:
         else:
             value = float(rate) if isinstance(rate, Real) and not isinstance(rate, bool) else 0
     except UnitError as error:
-        raise InputError(f"rate is {quoted(rate)}; {error}") from None
+        raise InputError(f"{name} is {quoted(rate)}; {error}") from None
     except OverflowError:
         value = math.inf
     if not 0 < value < math.inf:
-        raise InputError(f"rate is {quoted(rate)}; give a speed over 0, as in 100MB/s or 10Gbit/s")
+        remedy = "give a speed over 0, as in 100MB/s or 10Gbit/s"
+        raise InputError(f"{name} is {quoted(rate)}; {remedy}")
     return value
 
 

@@ -1,0 +1,58 @@
+"""The options that say how a file's jobs share bandwidth, form groups and wait for each other."""
+
+from __future__ import annotations
+
+from collections import defaultdict
+from collections.abc import Callable, Mapping
+from copy import copy
+from dataclasses import dataclass
+from functools import partial
+from typing import Any
+
+from ..._errors import InputError
+from ..values.quantities import seconds
+from ..values.units import bytes_per_second
+
+
+@dataclass(frozen=True)
+class Features:
+    """`bandwidth` and `overhead` may have units, and be by node. The others name columns."""
+
+    bandwidth: object = None
+    overhead: object = None
+    group_by: str | None = None
+    after: str | None = None
+
+    def named(self) -> list[str]:
+        return [name for name, value in vars(self).items() if value is not None]
+
+    def speeds(self, rate: object) -> dict[str, object]:
+        """The keywords of `Jobs` for shared bandwidth, in bytes and seconds."""
+        if self.bandwidth is None:
+            return {}
+        return {
+            "bandwidth": _each("bandwidth", self.bandwidth, bytes_per_second),
+            "rate": _each("rate", rate, bytes_per_second),
+            "overhead": _each("overhead", self.overhead, lambda text, name: seconds(text, name)[0]),
+        }
+
+    def added_time(self) -> tuple[float, bool]:
+        """Without bandwidth, the overhead is a part of each length. Also whether it has a unit."""
+        if self.overhead is None or self.bandwidth is not None:
+            return 0, False
+        if isinstance(self.overhead, Mapping):
+            raise InputError("an overhead by node needs bandwidth; give that too, or one overhead")
+        return seconds(self.overhead, "overhead")
+
+
+def with_default(by_node: Mapping[Any, Any], default: object) -> Mapping[Any, Any]:
+    """Unlike a `defaultdict` of a lambda, this can be sent to another process."""
+    return by_node if default is None else defaultdict(partial(copy, default), by_node)
+
+
+def _each(name: str, given: object, read: Callable[[object, str], float]) -> object:
+    if not isinstance(given, Mapping):
+        return None if given is None else read(given, name)
+    values = {key: _each(f"{name}[{key!r}]", value, read) for key, value in given.items()}
+    factory = given.default_factory if isinstance(given, defaultdict) else None
+    return with_default(values, factory and _each(f"the default of {name}", factory(), read))

@@ -1,0 +1,85 @@
+"""The table of each node's slots and bandwidth."""
+
+from __future__ import annotations
+
+import re
+from collections.abc import Sequence
+from os import PathLike
+from typing import Any
+
+from ..._errors import InputError
+from ..._problems.resources import DIRECTIONS
+from ..formats.reading import read_table
+from ..source import load
+from ..table import Table
+from ..values import cells
+from ..values.numbers import numbers
+from ..values.units import bytes_per_second
+from .layouts import SLOTS
+
+_UNIT_IN_HEADER = re.compile(r"bandwidth[\W_]*(?:in[\W_]+)?(.*?)[\W_]*", re.I)
+
+
+def load_node_limits(
+    path: str | PathLike[str], duplex: bool
+) -> tuple[dict[str, Any], dict[str, Any]]:
+    """The slots and the bandwidth of the nodes that the table gives them for."""
+    table = read_table(load(path), SLOTS)
+    cells.refuse_total(table, "slots")
+    ways = _directions(table, duplex)
+    slots, bandwidth = _slots(table), _bandwidths(table)
+    for row, limits in enumerate(zip(slots, bandwidth, strict=True)):
+        if limits == (None, None):
+            role = "slots" if "slots" in table else "bandwidth"
+            raise table.error(role, row, _COUNT if role == "slots" else "give a speed")
+    return _by_node(table, ways, slots), _by_node(table, ways, bandwidth)
+
+
+_COUNT = "give a whole number of at least 1"
+
+
+def _directions(table: Table, duplex: bool) -> list[str | None]:
+    """`None` stands for both."""
+    if "direction" not in table:
+        return [None] * len(table)
+    ways = table.text("direction").str.to_lowercase().replace("both", None)
+    table.reject("direction", ~ways.is_in(DIRECTIONS), "write in, out or both")
+    if not duplex:
+        table.reject("direction", ways.is_not_null(), "a direction needs --duplex")
+    return ways.to_list()
+
+
+def _slots(table: Table) -> list[int | None]:
+    if "slots" not in table:
+        return [None] * len(table)
+    counts = numbers(table, "slots")
+    table.reject("slots", ~((counts >= 1) & (counts % 1 == 0)), _COUNT)
+    return [None if count is None else int(count) for count in counts]
+
+
+def _bandwidths(table: Table) -> list[float | None]:
+    if "bandwidth" not in table:
+        return [None] * len(table)
+    header = _UNIT_IN_HEADER.fullmatch(table.title("bandwidth"))
+    unit = header[1].replace("_", "/") if header else ""
+    speeds: list[float | None] = []
+    for row, text in enumerate(table.text("bandwidth")):
+        try:
+            speeds.append(text and bytes_per_second(text + unit * text[-1].isdigit()))
+        except InputError as error:
+            raise table.error("bandwidth", row, str(error).rpartition("; ")[2]) from None
+    return speeds
+
+
+def _by_node(table: Table, ways: list[str | None], values: Sequence[object]) -> dict[str, Any]:
+    by_node: dict[str, Any] = {}
+    rows: dict[tuple[str, str], int] = {}
+    for row, (node, way, value) in enumerate(zip(table.names("node"), ways, values, strict=True)):
+        if value is None:
+            continue
+        for each in DIRECTIONS if way is None else (way,):
+            if (first := rows.setdefault((node, each), row)) != row:
+                remedy = f"that is a duplicate of {table.place(first)}, so keep one of the two"
+                raise table.error("node", row, remedy)
+        by_node[node] = value if way is None else {**by_node.get(node, {}), way: value}
+    return by_node

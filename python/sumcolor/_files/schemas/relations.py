@@ -1,0 +1,62 @@
+"""The columns that tie jobs together: their groups, and which jobs they wait for."""
+
+from __future__ import annotations
+
+import polars as pl
+
+from ..._errors import InputError
+from ..._messages import quoted
+from ..._problems.dependencies import Dependencies, dependencies_of
+from ..._problems.groups import Groups, groups_of
+from ..._problems.labels import row_of
+from ..headers import columns_named, listed, option
+from ..table import Table
+from ..values import cells
+from .lists import end_to_end, name_lists
+
+
+def read_groups(table: Table, name: str | None) -> Groups | None:
+    """A job whose cell is empty is a group alone."""
+    if name is None or len(table) == 0:
+        return None
+    _give_role(table, "group", name)
+    labels, codes = cells.numbered(table.text("group").fill_null(""))
+    return groups_of(codes, labels, labels == "")
+
+
+def read_dependencies(table: Table, name: str | None) -> Dependencies | None:
+    """The table's ids must be known to be distinct."""
+    if name is None or len(table) == 0:
+        return None
+    _give_role(table, "after", name)
+    if "id" not in table:
+        remedy = f"add a column id, or name one with {option('id')}"
+        raise InputError(f"{table.name} has no ids for {quoted(name)} to refer to; {remedy}")
+    ids = table.names("id")
+    offsets, wanted = end_to_end(name_lists(table, "after", ids))
+    jobs = ids.to_frame("id").with_row_index("job")
+    earlier = wanted.to_frame("id").join(jobs, on="id", how="left", maintain_order="left")["job"]
+    for place in earlier.is_null().arg_true().head(1):
+        job = row_of(offsets, place)
+        found = (
+            f"job {quoted(ids[job])} is after {quoted(wanted[place])}, which no job has as its id"
+        )
+        raise InputError(f"{table.cell('after', job)}: {found}; give ids of this file")
+    dependencies = dependencies_of(offsets, earlier.cast(pl.Int64).to_numpy())
+    if dependencies is not None:
+        with table.locating_errors():
+            dependencies.acyclic(lambda job: f"{quoted(ids[job])} ({table.place(job)})")
+    return dependencies
+
+
+def _give_role(table: Table, role: str, name: object) -> None:
+    """`name` is a header, or a role such as source. The column keeps any role that it has."""
+    if not isinstance(name, str):
+        raise InputError(f"the column for {role} is {name!r}; give its header as text")
+    found = columns_named(table.header, name) or ([table.roles[name]] if name in table else [])
+    if not found:
+        missing = f"no column is named {quoted(name)} (for {role})"
+        raise InputError(f"{table.name}: {missing}; the columns are {listed(table.header)}")
+    if len(found) > 1:
+        raise InputError(f"{table.name}: {len(found)} columns are named {quoted(name)}; rename one")
+    table.roles[role] = found[0]
