@@ -56,6 +56,11 @@ impl<'a> Relaxation<'a> {
         Ok(relaxation)
     }
 
+    /// The machines from this number on are links.
+    pub fn first_link(&self) -> u32 {
+        self.first_link
+    }
+
     /// No schedule starts the job sooner.
     #[inline]
     pub fn head(&self, job: usize) -> Time {
