@@ -8,16 +8,19 @@ mod on_time;
 mod patient;
 mod portfolio;
 mod queue;
+mod rounds;
 mod work_left;
 
 pub use self::insertion::Inserter;
 pub use self::on_time::{Reweighting, splice};
 pub use self::portfolio::Portfolio;
+pub use self::rounds::Rounds;
 pub use self::work_left::most_work_left_first;
 
 pub use self::handicap::Handicap;
 use self::insertion::insert_into_gaps;
 use self::patient::patient_dispatch;
+use self::rounds::place_in_rounds;
 use self::work_left::{most_first, work_left};
 use crate::control::Control;
 use crate::error::{Error, Result};
@@ -60,6 +63,8 @@ pub enum Construction {
     MostWorkLeft,
     /// The same, but each resource keeps to the order of length over weight.
     LeastSlack,
+    /// Jobs of one length get a color each, and run in rounds.
+    InRounds,
 }
 
 impl Construction {
@@ -73,6 +78,7 @@ impl Construction {
             Self::LargestFirst => "largest first",
             Self::MostWorkLeft => "most work left",
             Self::LeastSlack => "least slack",
+            Self::InRounds => "coloring in rounds",
         }
     }
 
@@ -113,6 +119,7 @@ impl Construction {
                 let holds: Vec<_> = (0..jobs.len()).map(|j| release[j] + wait(j) as Time).collect();
                 list(&Guide { ceiling: None, ..*guide }, &order, &holds, start, control)
             }
+            Self::InRounds => place_in_rounds(guide.aim, smith_order, start, control),
             Self::Insertion => insert_into_gaps(jobs, smith_order, start, control),
         }
     }

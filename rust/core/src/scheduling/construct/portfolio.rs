@@ -3,9 +3,10 @@
 use fastrand::Rng;
 
 use super::Construction::{
-    self, HoldBack, InputOrder, Insertion, LargestFirst, LeastSlack, MostWorkLeft, Patient,
-    SmallestFirst,
+    self, HoldBack, InRounds, InputOrder, Insertion, LargestFirst, LeastSlack, MostWorkLeft,
+    Patient, SmallestFirst,
 };
+use super::Rounds;
 use super::handicap::Handicap;
 use crate::scheduling::model::{Aim, Objective, Score, Sharing};
 
@@ -35,7 +36,16 @@ pub struct Portfolio {
 
 impl Portfolio {
     /// The first construction needs no forecast, so it can run while the bound is computed.
-    pub fn new(Aim { jobs, objective, .. }: Aim<'_>, rng: Rng) -> Self {
+    pub fn new(aim: Aim<'_>, rng: Rng) -> Self {
+        let mut portfolio = Self::for_any_lengths(aim, rng);
+        let end_counts = aim.has_deadline() || matches!(aim.objective, Objective::Makespan(_));
+        portfolio
+            .untried
+            .extend((end_counts && Rounds::of(aim.jobs).is_some()).then_some(InRounds));
+        portfolio
+    }
+
+    fn for_any_lengths(Aim { jobs, objective, .. }: Aim<'_>, rng: Rng) -> Self {
         if let Objective::Makespan(_) = objective {
             return Self { untried: FOR_MAKESPAN.into_iter().rev().collect(), leader: None, rng };
         }

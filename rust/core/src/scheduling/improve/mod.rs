@@ -3,6 +3,7 @@
 mod annealing;
 mod chains;
 mod ejection;
+pub mod makespan;
 mod moves;
 mod neighbors;
 mod timetable;

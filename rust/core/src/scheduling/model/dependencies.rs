@@ -100,6 +100,13 @@ impl Dependencies {
         tails
     }
 
+    /// Each job waits for those that were its successors.
+    pub fn reversed(&self) -> Self {
+        let Self { predecessors, successors, mut topological_order } = self.clone();
+        topological_order.reverse();
+        Self { predecessors: successors, successors: predecessors, topological_order }
+    }
+
     /// The job `order[i]` gets the number `i`, and `number` is the inverse of `order`.
     pub fn renumbered(&self, order: &[u32], number: &[u32]) -> Self {
         let new = |&job: &u32| number[job as usize];

@@ -1,12 +1,13 @@
 //! How the work of a solve is shared out. Work is counted in the steps of `control::Budget`.
 
-use crate::scheduling::model::{Aim, Jobs, Sharing};
+use crate::scheduling::model::{Aim, Jobs, Objective, Sharing};
 use crate::scheduling::{bound, improve};
 
 #[derive(Debug, Clone, Copy)]
 pub struct Parameters {
     pub bound: bound::Parameters,
     pub annealing: improve::Parameters,
+    pub makespan: improve::makespan::Parameters,
     /// What a construction takes to place one job.
     pub steps_per_placement: u64,
     /// The first round's work on constructions. More gives mid-sized inputs more of them.
@@ -58,6 +59,7 @@ impl Default for Parameters {
         Self {
             bound: bound::Parameters::default(),
             annealing: improve::Parameters::default(),
+            makespan: improve::makespan::Parameters::default(),
             steps_per_placement: 20,
             construction_steps: 5_600_000,
             most_constructions: 28,
@@ -110,6 +112,9 @@ impl Parameters {
 
     /// The steps of the first round's local search.
     pub fn steps_to_improve(&self, aim: Aim<'_>) -> u64 {
+        if let Objective::Makespan(_) = aim.objective {
+            return self.makespan.first_steps(aim.jobs);
+        }
         let by_size = self.search_steps_per_pair.saturating_mul((aim.jobs.len() as u64).pow(2));
         by_size.min(self.most_search_steps)
             * if aim.has_deadline() { self.search_under_deadline } else { 1 }

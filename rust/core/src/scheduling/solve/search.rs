@@ -11,6 +11,7 @@ use crate::scheduling::bound::{Forecast, lower_bound};
 use crate::scheduling::construct::{Construction, Guide, Portfolio};
 use crate::scheduling::greedy::shift_left;
 use crate::scheduling::improve::anneal;
+use crate::scheduling::improve::makespan::shorten;
 use crate::scheduling::model::{Aim, Arranged, Objective, Score, Time};
 use crate::scheduling::published::Analysis;
 
@@ -60,6 +61,7 @@ impl<'a> Search<'a> {
     pub fn set_deadline(&mut self, deadline: Time) {
         self.aim.deadline = deadline;
         self.best.set_deadline(deadline);
+        self.portfolio = Portfolio::new(self.aim, self.control.rng(u64::MAX));
     }
 
     /// Computes the bound on one core, and the most promising construction on another.
@@ -132,6 +134,13 @@ impl<'a> Search<'a> {
     }
 
     fn improve(&self, allowance: Allowance, stream: u64) {
+        if matches!(self.aim.objective, Objective::Makespan(_)) && !self.is_over() {
+            let (start, control) = (self.best.schedule(), self.control.stream(stream));
+            shorten(self.aim, start, &self.parameters.makespan, allowance, &control, &|schedule| {
+                self.best.offer_improvement(schedule);
+                self.best.is_proved()
+            });
+        }
         if self.is_over() || !matches!(self.aim.objective, Objective::Jobs) {
             return;
         }

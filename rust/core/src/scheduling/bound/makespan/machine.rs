@@ -125,7 +125,8 @@ mod tests {
             let mut time = |most: Time| unit * rng.u64(..=most);
             let one = |_| Use { head: 1 + time(heads), work: time(works + 1), tail: time(tails) };
             let mut uses: Vec<_> = (0..count).map(one).collect();
-            let (bound, best) = (least_end(&mut uses, slots as u64), optimum(&uses, &vec![0; slots]));
+            let (bound, best) =
+                (least_end(&mut uses, slots as u64), optimum(&uses, &vec![0; slots]));
             assert!(bound <= best, "{uses:?} on {slots} slots");
             met += usize::from(bound == best);
         }

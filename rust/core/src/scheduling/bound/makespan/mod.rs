@@ -27,11 +27,11 @@ pub fn makespan_bound(relaxation: &Relaxation<'_>) -> Time {
     }
 
     let users = relaxation.needs.transpose(totals.len());
-    let mut uses = Vec::new();
+    let mut buffer = Vec::new();
     let mut end_of = |jobs: &[u32], like: u32, slots: u64| {
-        uses.clear();
-        uses.extend(jobs.iter().map(|&job| paths.use_of(job as usize, like)));
-        least_end(&mut uses, slots)
+        buffer.clear();
+        buffer.extend(jobs.iter().map(|&job| paths.use_of(job as usize, like)));
+        least_end(&mut buffer, slots)
     };
     for (machine, &slots) in relaxation.slots.iter().enumerate() {
         if totals[machine].sure_end(slots.into()) > bound {

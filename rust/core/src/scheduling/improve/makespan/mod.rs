@@ -1,0 +1,135 @@
+//! Local search for the makespan.
+//!
+//! Only a few jobs decide the makespan, so moves that touch a job and its neighbors seldom change
+//! it. This annealing changes the order of the jobs, builds the whole schedule anew, and then packs
+//! it against its other end, which is known as justification.
+
+mod recoloring;
+mod timeline;
+mod walker;
+
+use rayon::prelude::*;
+
+use self::timeline::Timelines;
+use self::walker::Walker;
+use super::annealing::Report;
+use crate::control::{Allowance, Control};
+use crate::scheduling::model::{Aim, Jobs, Schedule};
+
+#[derive(Debug, Clone, Copy)]
+pub struct Parameters {
+    /// With fewer steps than this for each job, there would be hardly a move, and no search begins.
+    pub fewest_steps_per_job: u64,
+    /// The first round's work for each walker: for each pair of jobs, and in all.
+    pub steps_per_pair: u64,
+    pub most_steps: u64,
+    /// The walkers report together, so that the result does not depend on which is quicker. More
+    /// steps in between make them wait less for each other, and see later that the bound is met.
+    pub steps_per_report: u64,
+    /// The searches that run side by side without a time limit.
+    pub walkers: usize,
+    /// After each stage, a walker that is behind goes on from the best schedule.
+    pub stages: usize,
+    /// The share of the moves that build by list scheduling. It leaves no resource idle that could
+    /// work, which large inputs need. Gap insertion can wait, which the best plans of small ones do.
+    pub list_share: f64,
+    /// The share of the moves that advance all jobs in the way of a last one, and not a single job.
+    pub wide_share: f64,
+    /// The most that a wide move advances jobs, in mean lengths.
+    pub reach: f64,
+    /// The temperature, in mean lengths. It is divided by the root of the number of jobs.
+    pub heat: f64,
+}
+
+impl Default for Parameters {
+    fn default() -> Self {
+        Self {
+            fewest_steps_per_job: 50,
+            steps_per_pair: 600,
+            most_steps: 800_000,
+            steps_per_report: 200_000,
+            walkers: 2,
+            stages: 4,
+            list_share: 0.5,
+            wide_share: 0.3,
+            reach: 3.0,
+            heat: 2.0,
+        }
+    }
+}
+
+impl Parameters {
+    /// The steps of the first round.
+    pub fn first_steps(&self, jobs: &Jobs) -> u64 {
+        self.steps_per_pair.saturating_mul((jobs.len() as u64).pow(2)).min(self.most_steps)
+    }
+}
+
+/// Searches for a schedule that ends before `from` does, and reports each record.
+pub fn shorten(
+    aim: Aim<'_>,
+    mut from: Schedule,
+    parameters: &Parameters,
+    allowance: Allowance,
+    control: &Control,
+    report: Report<'_>,
+) {
+    let jobs = aim.jobs;
+    let is_too_large = allowance.steps() < parameters.fewest_steps_per_job * jobs.effort() as u64;
+    if is_too_large || jobs.length().iter().all(|&length| length == 0) {
+        return;
+    }
+    if recoloring::drop_rounds(aim, &from, allowance, control, report) {
+        return;
+    }
+    let timelines = Timelines::new(jobs);
+    let walker =
+        |stream| Walker::new(aim, &timelines, &from, parameters, control.rng(stream as u64));
+    let mut walkers: Vec<_> = (0..allowance.workers(parameters.walkers)).map(walker).collect();
+    let (mut steps, mut stage) = (0, 0);
+    while allowance.spent(steps, control) < 1.0 && !control.should_stop() {
+        steps += parameters.steps_per_report.min(allowance.steps().div_ceil(4));
+        let records: Vec<_> = walkers.par_iter_mut().map(|it| it.walk(steps, control)).collect();
+        if let Some(record) = records.into_iter().flatten().min_by_key(|record| record.score)
+            && record.score < from.score
+        {
+            from = record;
+            if report(&from) {
+                return;
+            }
+        }
+        let reached = (allowance.spent(steps, control) * parameters.stages as f64) as usize;
+        if std::mem::replace(&mut stage, reached) < reached {
+            for walker in &mut walkers {
+                walker.catch_up(&from);
+            }
+        }
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use crate::control::{Budget, Control};
+    use crate::scheduling::model::{Aim, Time, Times};
+    use crate::scheduling::solve::{FinishBy, schedule};
+    use crate::testing::Shape;
+
+    #[test]
+    fn more_steps_never_give_a_later_end() {
+        let mut gains = 0;
+        for seed in 0..4 {
+            let shape = Shape { jobs: 30, resources: 9, draws: 3, longest: 99, ..Shape::default() };
+            let jobs = shape.jobs(seed).with_groups(Some(vec![0; shape.jobs]));
+            let ends = [0, 600_000, 2_000_000].map(|steps| {
+                let control = Control::within(Budget::Steps(steps), seed);
+                let solution = schedule(&jobs, FinishBy::Whenever, &control).unwrap();
+                let Times::Whole(start) = solution.start else { unreachable!() };
+                let start = start.iter().map(|&at| at as Time).collect();
+                Aim::new(&jobs).evaluate(start).score.makespan
+            });
+            assert!(ends.is_sorted_by(|less, more| less >= more), "seed {seed}: {ends:?}");
+            gains += usize::from(ends[0] > ends[2]);
+        }
+        assert!(gains > 0);
+    }
+}
