@@ -1,8 +1,6 @@
 """The dispatcher under wrong estimates, the speed of both classes, and the overhead of `run`."""
 
 import pickle
-import subprocess
-import sys
 
 import numpy as np
 import pytest
@@ -142,17 +140,3 @@ def test_online_memory(size, benchmark, figures):
     _, figures["bytes_added"] = benchmark.pedantic(
         peak_bytes, ("online = sumcolor.OnlineSG()", work)
     )
-
-
-@pytest.mark.parametrize("nodes", [2, 100])
-def test_run_overhead(nodes, size, tmp_path, benchmark, figures, seconds):
-    """Under 5 ms a job. With 2 nodes the jobs run one by one, so nothing hides the overhead."""
-    count = size(1000, 10)
-    columns = generators.transfers(count, nodes)
-    rows = (",".join(map(str, row)) for row in zip(*columns.values(), strict=True))
-    (tmp_path / "jobs.csv").write_text("\n".join([",".join(columns), *rows]))
-    command = [sys.executable, "-m", "sumcolor", "run", "jobs.csv", "--", "true"]
-    benchmark.pedantic(lambda: subprocess.run(command, cwd=tmp_path, check=True))
-    bare, _ = seconds(lambda: [subprocess.run("true", check=True) for _ in range(count)], rounds=1)
-    figures["ms_per_job"] = 1000 * benchmark.stats.stats.median / count
-    figures["ms_added"] = figures["ms_per_job"] - 1000 * bare / count

@@ -1,6 +1,7 @@
 """A child for the tests: `copy_file.py SLOTS SOURCE TARGET NAME`.
 
-It holds one of the lock files of each node while it copies, and leaves a mark if all are taken.
+While it copies it holds its own lock file, and one of each node. It leaves a mark if all are taken.
+Some jobs first close every descriptor, as ssh and sudo partly do.
 """
 
 import fcntl
@@ -15,7 +16,7 @@ def note(file, text):
     os.write(os.open(file, os.O_WRONLY | os.O_APPEND | os.O_CREAT), f"{text}\n".encode())
 
 
-def take_slot(node):
+def take_slot(node, slots):
     # Under this lock no other child takes a slot, so those found taken were all taken at once.
     turn = os.open(f"{node}.turn", os.O_WRONLY | os.O_CREAT)
     fcntl.flock(turn, fcntl.LOCK_EX)
@@ -31,8 +32,11 @@ def take_slot(node):
     os.close(turn)
 
 
-take_slot(source)
-take_slot(target)
+if name.endswith(("1", "3", "5")):
+    os.closerange(0, 99)
+take_slot(name, 1)
+take_slot(source, slots)
+take_slot(target, slots)
 note("attempts", name)
 data = os.read(os.open(f"{source}/{name}", os.O_RDONLY), 1 << 20)
 copy = os.open(f"{target}/{name}", os.O_WRONLY | os.O_CREAT | os.O_TRUNC)

@@ -102,3 +102,10 @@ def test_the_mark_that_a_saved_plan_adds_to_a_cell_never_reaches_a_command(site)
         site.run("--dry-run", "--plan", "p.csv", "--", "echo", "{name}").stdout == "echo @eaDir\n"
     )
     assert commands(site, ["echo", "{name}"], "'@own").of(1) == ["echo", "'@own"]
+
+
+def test_letters_beyond_an_ascii_locale_arrive_as_written(site):
+    site.write_jobs([("a", "b", 1, "café")])
+    ascii_only = os.environ | {"LC_ALL": "C", "PYTHONUTF8": "0"}
+    assert site.run("--", "touch", "{name}-über", env=ascii_only).returncode == 0
+    assert "café-über".encode() in os.listdir(bytes(site.folder))  # noqa: PTH208

@@ -1,7 +1,6 @@
-import collections
-import fcntl
 import json
 import random
+import subprocess
 import sys
 from pathlib import Path
 
@@ -49,36 +48,9 @@ def test_the_locks_notice_a_node_that_is_over_its_slots(site):
     assert site.lines("crowded")
 
 
-def test_resumes_after_kills_and_repeats_only_what_was_in_flight(site):
-    moves, rng = make_moves(site, 50), random.Random(1)
-    journal = site.folder / "jobs.csv.journal"
-
-    def children_have_ended():
-        with journal.open() as file:
-            try:
-                fcntl.flock(file, fcntl.LOCK_EX | fcntl.LOCK_NB)
-            except BlockingIOError:
-                return False
-        return True
-
-    repeats = collections.Counter()
-    for _ in range(4):
-        before = len(site.lines("attempts"))
-        goal = before + rng.randint(1, 9)
-        process = site.start(*copier(1))
-        site.wait_until(lambda goal=goal: len(site.lines("attempts")) >= goal)
-        process.kill()
-        site.finish(process)
-        site.wait_until(children_have_ended)
-        records = map(json.loads, site.lines(journal.name))
-        done = {moves[int(end["ended"]) - 1][3] for end in records if end.get("outcome") == "done"}
-        in_flight = set(site.lines("attempts")[before:]) - done
-        assert len(in_flight) <= len(NODES) // 2
-        repeats.update(in_flight)
-
-    assert site.run(*copier(1)).returncode == 0
-    assert_copied(site, moves)
-    assert site.lines("crowded") == []
-    assert collections.Counter(site.lines("attempts")) == {
-        name: 1 + repeats[name] for *_, name in moves
-    }
+def test_kills_at_random_moments_lose_no_job_and_break_no_limit(tmp_path):
+    script = Path(__file__).with_name("kills.py")
+    counts = json.loads(subprocess.check_output([sys.executable, script, "24"], cwd=tmp_path))
+    faults = ("lost", "beside_itself", "over_slots", "repeated_when_done")
+    assert [counts[fault] for fault in faults] == [0] * len(faults)
+    assert counts["kills_in_flight"] > 0

@@ -1,3 +1,6 @@
+import hashlib
+import json
+import resource
 import shutil
 import sys
 from pathlib import Path
@@ -9,14 +12,15 @@ RECORD = ["--", "sh", "-c", 'echo "$0" >> ran', "{name}"]
 WAIT = "open('waiting', 'w')\nwhile not os.path.exists('go'): time.sleep(0.01)"
 
 
-def test_a_journal_of_version_1_resumes(site):
-    shutil.copytree(VERSION_1, site.folder, dirs_exist_ok=True)
+@pytest.mark.parametrize("fixture", [VERSION_1, VERSION_1.with_name("version-2")])
+def test_a_journal_of_every_version_resumes(site, fixture):
+    shutil.copytree(fixture, site.folder, dirs_exist_ok=True)
     left = ["failed", "in flight", "torn", "untouched"]
     assert len(site.run("--dry-run", *RECORD).stdout.splitlines()) == len(left)
     result = site.run(*RECORD)
     assert (result.returncode, sorted(site.lines("ran"))) == (0, left)
     assert "2 of 6 jobs done, 2 cut short" in result.stderr
-    before, after = (folder / "jobs.csv.journal" for folder in (VERSION_1, site.folder))
+    before, after = (folder / "jobs.csv.journal" for folder in (fixture, site.folder))
     assert after.read_bytes().startswith(before.read_bytes())
     assert (site.run(*RECORD).returncode, sorted(site.lines("ran"))) == (0, left)
 
@@ -47,19 +51,13 @@ def test_another_command_resumes_with_a_warning_but_never_passes_for_done(site):
     assert (result.returncode, "none is left" in result.stderr) == (2, True)
 
 
-@pytest.mark.parametrize("closing", ["os.closerange(3, 99)", "os.close(1); os.close(2)"])
-def test_a_second_run_is_refused_also_while_children_of_a_killed_run_work(site, closing):
+def test_a_second_run_is_refused(site):
     site.write_jobs([("a", "b", 1, "x")])
-    command = ["--", sys.executable, "-Sc", f"import os, time\n{closing}\n{WAIT}"]
-    first = site.start(*command)
+    command = ["--", sys.executable, "-Sc", f"import os, time\n{WAIT}"]
+    site.start(*command)
     site.wait_until((site.folder / "waiting").exists)
-    assert "in use" in site.run(*command).stderr
-    first.kill()
-    site.finish(first)
     result = site.run(*command)
     assert (result.returncode, "in use" in result.stderr) == (2, True)
-    (site.folder / "go").touch()
-    site.wait_until(lambda: site.run(*command).returncode == 0)
 
 
 def test_a_daemon_left_by_a_finished_job_does_not_keep_the_journal(site):
@@ -86,3 +84,42 @@ def test_a_journal_without_a_name_is_refused(site, name):
     site.write_jobs([("a", "b", 1, "x")])
     result = site.run("--journal", name, "--", "true")
     assert (result.returncode, "not a journal" in result.stderr) == (2, True)
+
+
+def test_with_ids_the_list_may_change_and_a_changed_row_is_named_and_run_again(site):
+    header = ("id", "source", "target", "length", "name")
+    site.write_jobs([(id, "a", "b", 1, id) for id in ("kept", "changed", "dropped")], header)
+    assert site.run(*RECORD).returncode == 0
+    rows = [("new", "new"), ("mended", "changed"), ("kept", "kept")]
+    header = ("name", "id", "source", "target", "length", "note")
+    site.write_jobs([(*row, "a", "b", 1, "a new column") for row in rows], header)
+    result = site.run(*RECORD)
+    assert "changed for 1 finished job, which will run again: 'changed'" in result.stderr
+    assert (result.returncode, sorted(site.lines("ran")[3:])) == (0, ["mended", "new"])
+    assert ("changed" in site.run(*RECORD).stderr, len(site.lines("ran"))) == (False, 5)
+
+
+def test_a_list_with_ids_may_grow_once_its_journal_of_version_1_has_resumed(site):
+    header, rows = ("id", "source", "target", "length", "name"), [("x", "a", "b", 1, "x")]
+    site.write_jobs(rows, header)
+    digest = hashlib.sha256((site.folder / "jobs.csv").read_bytes()).hexdigest()
+    about = {"sumcolor_journal": 1, "sha256": digest, "jobs": 1, "began": 1.0}
+    (site.folder / "jobs.csv.journal").write_text(
+        f'{json.dumps(about)}\n{{"ended": 1, "status": 0}}\n'
+    )
+    assert site.run(*RECORD).returncode == 0
+    site.write_jobs([("y", "a", "b", 1, "y"), *rows], header)
+    assert (site.run(*RECORD).returncode, site.lines("ran")) == (0, ["y"])
+
+
+def test_a_journal_that_cannot_grow_stops_the_run_clearly_and_it_resumes(site):
+    def limit_file_sizes():
+        resource.setrlimit(resource.RLIMIT_FSIZE, (1500, 1500))
+
+    site.write_jobs([("a", "b", 1, at) for at in range(20)])
+    result = site.run(*RECORD, preexec_fn=limit_file_sizes)
+    assert (result.returncode, "error: cannot write jobs.csv.journal" in result.stderr) == (1, True)
+    assert 0 < len(site.lines("ran")) < 20
+    assert site.run(*RECORD).returncode == 0
+    assert set(site.lines("ran")) == set(map(str, range(20)))
+    assert len(site.lines("ran")) <= 21

@@ -8,6 +8,8 @@ from contextlib import suppress
 
 import pytest
 
+from sumcolor._cli.app import run_command
+
 WAIT = 'echo "$0" >> began; while [ ! -e go ]; do sleep 0.01; done; echo "$0" >> ran'
 
 
@@ -135,3 +137,50 @@ def test_no_jobs_are_done_at_once(site):
     result = site.run("--", "echo", "{name}")
     assert (result.returncode, result.stderr) == (0, "")
     assert result.stdout.startswith("Done: 0 of 0 jobs")
+
+
+@pytest.mark.parametrize(
+    ("zone", "written"),
+    [("UTC", "%Y-%m-%d %H:%M:%S"), ("XYZ-9", "%Y-%m-%d %H:%M:%S"), ("XYZ+9", "%Y-%m-%dT%H:%M:%SZ")],
+)
+def test_a_date_to_come_is_waited_for_and_a_past_one_is_not(site, zone, written):
+    ahead = 9 * 3600 if zone == "XYZ-9" else 0
+    due = int(time.time()) + 3
+    moments = {"past": due - 9e5, "yesterday": due - 9e4, "soon": due, "2099": 4070908800}
+    rows = [
+        ("a", "b", 1, name, time.strftime(written, time.gmtime(moment + ahead)))
+        for name, moment in moments.items()
+    ]
+    site.write_jobs(rows, ("source", "target", "length", "name", "release"))
+    process = site.start(*shell('echo "$0 $(date +%s)" >> ran'), env=os.environ | {"TZ": zone})
+    site.wait_until(lambda: len(site.lines("ran")) >= 3)
+    process.send_signal(signal.SIGINT)
+    assert re.search("Waiting for the release of .* at 209[89]-", site.finish(process).stderr)
+    ran = dict(map(str.split, site.lines("ran")))
+    assert (sorted(ran), int(ran["soon"]) >= due) == (["past", "soon", "yesterday"], True)
+
+
+def test_a_lone_date_to_come_is_waited_for(site):
+    header = ("source", "target", "length", "name", "release")
+    site.write_jobs([("a", "b", 1, "late", "2099-01-01"), ("a", "b", 2, "undated", "")], header)
+    process = site.start(*shell('echo "$0" >> ran'))
+    site.wait_until(lambda: site.lines("ran"))
+    process.send_signal(signal.SIGINT)
+    assert "release of 1 job: at 2099-01-01 00:00" in site.finish(process).stderr
+    assert site.lines("ran") == ["undated"]
+
+
+def test_halt_after_counts_jobs_that_were_given_up(site):
+    site.write_jobs([("a", "b", at + 1, at) for at in range(5)])
+    result = site.run("--halt-after", "2", *shell('echo "$0" >> ran; [ $0 = 1 ]'))
+    assert (result.returncode, site.lines("ran")) == (1, ["0", "1", "2"])
+    assert "Halted by --halt-after.\nThe same command runs the other 4." in result.stdout
+
+
+@pytest.mark.parametrize(
+    "option", ["--timeout=0", "--timeout=soon", "--timeout=5GB", "--halt-after=0", "--retries=-1"]
+)
+def test_a_bad_option_is_named(site, capsys, option):
+    site.write_jobs([("a", "b", 1, "x")])
+    assert run_command(["run", str(site.folder / "jobs.csv"), option, "--", "true"]) == 2
+    assert f"error: {option.partition('=')[0]} is" in capsys.readouterr().err

@@ -25,9 +25,9 @@ def identity_of_this_process() -> str:
     return identity_of(os.getpid())
 
 
-def pid_and_host(identity: str) -> tuple[str, str]:
+def pid_and_host(identity: str) -> tuple[int | None, str]:
     words = identity.split(" ", 3)
-    return words[0], words[-1]
+    return int(words[0]) if words[0].isdecimal() else None, words[-1]
 
 
 def is_alive(identity: str) -> bool | None:

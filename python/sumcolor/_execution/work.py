@@ -117,7 +117,7 @@ def _done(
         more = f" and {len(changed) - _NAMED:,} more" if len(changed) > _NAMED else ""
         what = counted(len(changed), "finished job")
         warn(f"the row has changed for {what}, which will run again: {names}{more}")
-    return done[~is_changed]
+    return np.array(done[~is_changed])
 
 
 def _check_command(work: Work, history: History, journal: Journal, done: int) -> None:

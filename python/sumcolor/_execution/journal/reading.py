@@ -141,6 +141,9 @@ class _Reader:
 
     def read_events(self, events: pl.DataFrame) -> None:
         history = self.history
+        has_no_outcome = pl.col("ended").is_not_null() & pl.col("outcome").is_null()
+        for number in events.filter(has_no_outcome | pl.col("at").is_null())["line"].head(1):
+            raise _damaged(self._path, number)
         events = events.with_columns(id=pl.coalesce("started", "submitted", "ended"))
         last = events.filter(pl.col("id").is_last_distinct())
         unended = last.filter(pl.col("ended").is_null()).select("id", "at", "handle")

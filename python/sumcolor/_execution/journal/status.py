@@ -29,7 +29,7 @@ class Status:
     bytes_per_second: float | None = None
     last_record: float | None = None
     expected_end: float | None = None
-    pid: str | None = None
+    pid: int | None = None
     host: str | None = None
     running: list[dict[str, Any]] = field(default_factory=list)
     failed: list[dict[str, Any]] = field(default_factory=list)
