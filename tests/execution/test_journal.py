@@ -112,7 +112,7 @@ def test_a_full_disk_stops_the_run_before_an_unrecorded_start_and_it_resumes(
         (lambda text: text.replace('journal": 2', 'journal": 3'), "format version 3"),
         (lambda text: text.replace("began", "b"), "line 1 is damaged"),
         (lambda text: text.replace('"jobs": 3', '"jobs": "3"'), "line 2 is damaged"),
-        (lambda text: text.replace('"at": ', '"at": [], "_": ', 1), "line 4 is damaged"),
+        (lambda text: text.replace('"outcome"', '"row": [], "outcome"', 1), "line 5 is damaged"),
         (lambda text: text.replace('"outcome"', '"_"', 1), r"line \d is damaged"),
         (lambda text: text + '{"ended": 4, "status": 0}\n', r"line \d+ is damaged"),
         (lambda text: "somebody's notes", "not a journal"),

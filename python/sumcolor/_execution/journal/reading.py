@@ -2,7 +2,6 @@
 
 from __future__ import annotations
 
-import json
 from collections.abc import Iterator
 from contextlib import contextmanager
 from pathlib import Path
@@ -11,17 +10,11 @@ from typing import Any
 import polars as pl
 
 from ..._errors import InputError
+from .events import IS_EVENT, DamagedLine, last_events, numbered_lines, parsed
 from .history import VERSION, Attempt, History
 
 ELSEWHERE = "name another with --journal (in Python, journal=)"
 _OPENING = b'{"sumcolor_journal":'
-_EVENT = r'^\{"(?:started|submitted|ended)": "'
-_FIELDS: dict[str, Any] = {
-    **dict.fromkeys(["started", "submitted", "ended", "handle", "outcome", "cause"], pl.String),
-    **dict.fromkeys(["at", "size"], pl.Float64),
-    "row": pl.Int64,
-    "retry": pl.Boolean,
-}
 _END = ["id", "at", "outcome", "cause", "retry", "row", "size", "line"]
 
 
@@ -47,23 +40,23 @@ def check_is_journal(path: Path) -> None:
 
 
 def read_history(path: Path) -> History:
+    """A line that is not JSON was torn by a crash, and is skipped. At worst its job runs again."""
     check_is_journal(path)
     with explaining_errors(path):
-        return history_in(path.read_bytes() if path.exists() else b"", path)
-
-
-def history_in(content: bytes, path: Path) -> History:
-    """A line that is not JSON was torn by a crash, and is skipped. At worst its job runs again."""
-    if b"\n" not in content:
-        return History()
-    lines = pl.Series("text", [content.decode(errors="replace")]).str.split("\n")[0]
-    numbered = lines.to_frame("text").with_row_index("line", offset=1)
-    is_event = lines.str.contains(_EVENT)
-    # Nearly all lines are about one job, and are too many to go through in Python.
+        if not path.exists():
+            return History()
+        with path.open("rb") as file:
+            if not file.readline().endswith(b"\n"):
+                return History()
+        with path.open("rb") as file:
+            lines = numbered_lines(file)
     reader = _Reader(path)
-    for number, text in numbered.filter(~is_event).iter_rows():
-        reader.read(number, _record(text))
-    reader.read_events(_events(numbered.filter(is_event), path))
+    for number, text in lines.filter(~IS_EVENT).iter_rows():
+        reader.read(number, parsed(text))
+    try:
+        reader.read_events(last_events(lines))
+    except DamagedLine as damaged:
+        raise _damaged(path, damaged.number) from None
     return reader.history
 
 
@@ -139,13 +132,8 @@ class _Reader:
                 return False
         return True
 
-    def read_events(self, events: pl.DataFrame) -> None:
+    def read_events(self, last: pl.DataFrame) -> None:
         history = self.history
-        has_no_outcome = pl.col("ended").is_not_null() & pl.col("outcome").is_null()
-        for number in events.filter(has_no_outcome | pl.col("at").is_null())["line"].head(1):
-            raise _damaged(self._path, number)
-        events = events.with_columns(id=pl.coalesce("started", "submitted", "ended"))
-        last = events.filter(pl.col("id").is_last_distinct())
         unended = last.filter(pl.col("ended").is_null()).select("id", "at", "handle")
         history.under_way |= {id: Attempt(at, handle) for id, at, handle in unended.iter_rows()}
         ends = last.filter(pl.col("ended").is_not_null())
@@ -165,43 +153,5 @@ def _is_header(record: dict[str, Any]) -> bool:
     return all(isinstance(record[name], kinds[name]) for name in kinds.keys() & record.keys())
 
 
-def _events(lines: pl.DataFrame, path: Path) -> pl.DataFrame:
-    whole = lines.filter(pl.col("text").str.ends_with("}"))
-    try:
-        return _decoded(whole)
-    except pl.exceptions.PolarsError:
-        # A torn line can end in a brace of its id.
-        whole = whole.filter(pl.Series([_record(text) is not None for text in whole["text"]]))
-    try:
-        return _decoded(whole)
-    except pl.exceptions.PolarsError:
-        raise _damaged(path, _first_undecodable(whole)) from None
-
-
-def _decoded(lines: pl.DataFrame) -> pl.DataFrame:
-    if lines.is_empty():
-        return pl.DataFrame(schema=_FIELDS | {"line": pl.UInt32})
-    text = lines["text"].str.join("\n").cast(pl.Binary)[0]
-    return pl.read_ndjson(text, schema=_FIELDS).with_columns(lines["line"])
-
-
-def _first_undecodable(lines: pl.DataFrame) -> int:
-    while len(lines) > 1:
-        first, second = lines[: len(lines) // 2], lines[len(lines) // 2 :]
-        try:
-            _decoded(first)
-            lines = second
-        except pl.exceptions.PolarsError:
-            lines = first
-    return int(lines["line"][0])
-
-
 def _damaged(path: Path, line: int) -> InputError:
     return InputError(f"{path}, line {line} is damaged; delete that line")
-
-
-def _record(line: str) -> object:
-    try:
-        return json.loads(line)
-    except (ValueError, RecursionError):
-        return None

@@ -35,15 +35,10 @@ class Journal:
         """What the file says. It is read again after any new record, so do not poll it."""
         if self.path is None:
             return History()
-        from .reading import history_in, read_history
+        if self._history is None:
+            from .reading import read_history
 
-        if self._history is not None:
-            return self._history
-        if self._file is None:
             self._history = read_history(self.path)
-        else:
-            self._file.seek(0)
-            self._history = history_in(self._file.readall() + self._unwritten, self.path)
         return self._history
 
     @contextmanager
@@ -109,12 +104,11 @@ class Journal:
     def note(self, record: dict[str, Any]) -> None:
         if self._file is not None:
             self._unwritten += json.dumps(record).encode() + b"\n"
-            self._history = None
 
     def write(self) -> None:
         """After this, the records outlive the process, but not a power cut."""
         while self._unwritten and self._file is not None:
-            self._is_synced = False
+            self._is_synced, self._history = False, None
             del self._unwritten[: self._file.write(bytes(self._unwritten))]
 
     def sync(self) -> None:
