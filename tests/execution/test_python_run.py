@@ -72,6 +72,18 @@ def test_halt_after_starts_nothing_new():
     assert (run.done, list(run.failed), run.skipped) == ([1, 2], [-1, -2], [3])
 
 
+def test_a_job_that_waits_for_a_retry_when_the_run_stops_has_failed(monkeypatch):
+    monkeypatch.setattr(runner, "_FIRST_PAUSE", 60)
+
+    def fail(_):
+        threading.Timer(0.3, os.kill, (os.getpid(), signal.SIGINT)).start()
+        raise KeyError
+
+    with pytest.raises(sumcolor.Interrupted) as stop:
+        sumcolor.run(queue("x"), fail, retries=1)
+    assert list(stop.value.result.failed) == ["x"]
+
+
 def test_follows_a_plan_whose_rows_are_in_another_order():
     calls, jobs = [], queue("x", "y", "z")
     sumcolor.run(jobs, calls.append, plan=sumcolor.schedule(queue("z", "x", "y")))

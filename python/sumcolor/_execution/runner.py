@@ -78,7 +78,7 @@ class Runner:
         self._observer, self._patience = observer, patience or Patience()
         # Jobs that have their slots and are not running: about to start, or between two attempts.
         self._due: deque[int] = deque()
-        self._pausing: list[tuple[float, int]] = []
+        self._pausing: list[tuple[float, int, Ended]] = []
         self._failures: Counter[int] = Counter()
         self._timed_out: set[int] = set()
         self._next_tick = self._next_recorded_forecast = 0.0
@@ -93,6 +93,7 @@ class Runner:
             if self.hold is None:
                 self._start_due_jobs()
             self._poll(self._seconds_to_wait())
+        self._give_up_retries()
         self._let_finish()
         self._end_jobs()
         self.sitting.journal.note({"closed": timestamp(), "ending": self.ending})
@@ -107,6 +108,11 @@ class Runner:
 
     def _end(self, ending: Ending) -> None:
         self.ending = self.ending or ending
+
+    def _give_up_retries(self) -> None:
+        for _, _, failure in self._pausing if self.ending is not Ending.REPLAN else ():
+            self.sitting.note_end(failure)
+            self._give_up(failure, self.now())
 
     def _let_finish(self) -> None:
         if self.ending is Ending.REPLAN:
@@ -222,7 +228,7 @@ class Runner:
             self._dispatcher.done(job, now)
         elif pause is not None:
             # It keeps its slots meanwhile, which gives its nodes a rest too.
-            heapq.heappush(self._pausing, (now + pause, job))
+            heapq.heappush(self._pausing, (now + pause, job, ended))
         elif ended.outcome is not Outcome.INTERRUPTED or self.ending is None:
             self._give_up(ended, now)
 

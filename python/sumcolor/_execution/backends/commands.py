@@ -10,6 +10,8 @@ from collections.abc import Callable, Collection
 from contextlib import suppress
 from typing import Self
 
+import psutil
+
 from ..._errors import InputError
 from ..journal.reading import explaining_errors
 from ..journal.writing import Journal
@@ -79,7 +81,10 @@ class CommandBackend:
                 self._unstarted.append(Ended(job, Outcome.FAILED, cause, said))
                 self._logs.close(id)
                 return None
-        return identity_of(pid)
+        try:
+            return identity_of(pid)
+        except psutil.Error:
+            return None  # The system hides it, as it may a program that runs as another user.
 
     def poll(self, seconds: float) -> Report:
         ended, self._unstarted = self._unstarted, []
