@@ -109,6 +109,15 @@ def test_a_move_that_outlives_its_sitting_is_adopted_and_keeps_its_slot(sit, way
     assert cluster.log == [("recover", []), "x", "y", ("recover", ["y"]), "z"]
 
 
+@pytest.mark.parametrize("outcome", [Outcome.DONE, Outcome.GONE])
+def test_a_move_that_ends_out_of_turn_is_counted_once_and_never_submitted(sit, outcome):
+    cluster, reports = Cluster(), iter([Report([Ended(1, outcome)], hold="red")] * 2)
+    cluster.script = lambda: next(reports, None)
+    tally = sit(cluster).tally
+    assert cluster.log[1:] == ["x", "z"]
+    assert (tally.done, list(tally.failed)) == ((3, []) if outcome is Outcome.DONE else (2, [1]))
+
+
 def test_what_a_cluster_lists_is_done_again_whatever_the_journal_says(sit):
     cluster = Cluster()
     sit(cluster)

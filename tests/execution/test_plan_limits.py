@@ -14,15 +14,27 @@ def problem(seed, **limits):
     return sumcolor.Jobs.from_transfers(source, target, length, release=release, **limits)
 
 
-def told(seed, planned_with, run_with):
-    plan = sumcolor.schedule(problem(seed, **planned_with))
+def told(seed, planned_with, run_with, finish_by=None):
+    plan = sumcolor.schedule(problem(seed, **planned_with), finish_by=finish_by)
     return differences(problem(seed, **run_with), plan.start, plan.finish)
 
 
 @pytest.mark.parametrize("seed", range(6))
-@pytest.mark.parametrize("limits", [{}, {"slots": 2}, {"max_parallel": 3}, {"duplex": True}])
-def test_the_same_limits_draw_no_warning(seed, limits):
-    assert told(seed, limits, limits) == []
+@pytest.mark.parametrize("finish_by", [None, "earliest"])
+@pytest.mark.parametrize(
+    "limits",
+    [
+        {},
+        {"slots": 2},
+        {"max_parallel": 3},
+        {"duplex": True},
+        {"after": [[job // 2] if job else [] for job in range(80)]},
+        {"group": [job % 7 for job in range(80)]},
+        {"bandwidth": 2, "slots": 3},
+    ],
+)
+def test_the_same_limits_draw_no_warning(seed, finish_by, limits):
+    assert told(seed, limits, limits, finish_by) == []
 
 
 @pytest.mark.parametrize("seed", range(3))

@@ -67,6 +67,22 @@ def test_a_failure_is_retried_after_growing_pauses_and_keeps_its_exception(monke
     assert np.isnan(run.finish).tolist() == [True, False, False]
 
 
+def test_jobs_after_one_that_failed_are_skipped_and_run_once_it_succeeds(tmp_path):
+    ids, after = ["first", "second", "third", "free"], [[], ["first"], ["second"], []]
+    jobs, calls = Jobs([[]] * 4, [1] * 4, ids=ids, after=after), []
+    run = sumcolor.run(jobs, {"free": 0}.__getitem__, journal=tmp_path / "journal")
+    assert (run.done, list(run.failed), run.skipped) == (["free"], ["first"], ids[1:3])
+    sumcolor.run(jobs, calls.append, journal=tmp_path / "journal")
+    assert calls == ids[:3]
+
+
+def test_the_forecast_takes_a_tiny_job_s_start_up_for_no_low_speed():
+    jobs, forecasts = Jobs([["a"], ["a"]], [2e3 / 100e6, 300], ids=[0.3, 0.4]), []
+    sumcolor.run(jobs, time.sleep, progress=lambda done, _, left: forecasts.append((done, left)))
+    assert {done for done, _ in forecasts} == {0, 1, 2}
+    assert [left for done, left in forecasts if done < 2 and not 150 < left < 600] == []
+
+
 def test_halt_after_starts_nothing_new():
     run = sumcolor.run(queue(1, -1, 2, -2, 3), math.sqrt, halt_after=2)
     assert (run.done, list(run.failed), run.skipped) == ([1, 2], [-1, -2], [3])

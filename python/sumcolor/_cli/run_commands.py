@@ -10,8 +10,9 @@ from .._execution.backends.commands import CommandBackend
 from .._execution.backends.logs import Logs
 from .._execution.backends.templates import Template
 from .._execution.journal.writing import Journal
+from .._execution.planning import rehearsal
 from .._execution.runner import Patience, Runner
-from .._execution.sitting import Sitting, rehearsal
+from .._execution.sitting import Sitting
 from .._execution.stopping import StopRequests
 from .._execution.work import Work
 from .._files.table import Table

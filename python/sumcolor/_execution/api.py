@@ -183,12 +183,10 @@ def _path(journal: str | os.PathLike[str] | None) -> Path | None:
 
 def _result(runner: Runner, ids: list[Hashable]) -> Run:
     tally = runner.tally
-    is_done = ~np.isnan(tally.finish)
-    is_done[runner.sitting.done_before] = True
-    is_left = ~is_done
+    is_left = ~tally.is_done
     is_left[list(tally.failed)] = False
     return Run(
-        [ids[job] for job in np.flatnonzero(is_done).tolist()],
+        [ids[job] for job in np.flatnonzero(tally.is_done).tolist()],
         {ids[job]: end.error for job, end in sorted(tally.failed.items()) if end.error is not None},
         [ids[job] for job in np.flatnonzero(is_left).tolist()],
         frozen(tally.start),

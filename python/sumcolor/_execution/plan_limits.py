@@ -16,7 +16,7 @@ _ROUNDING = 1e-7
 def differences(jobs: Jobs, start: Column, finish: Column | None) -> list[str]:
     """Says where the plan runs more at once than the limits allow, or waits without need."""
     loads = loads_of(jobs)
-    if loads is None or jobs._limits is None:
+    if loads is None or jobs._limits is None or (finish is None and jobs._network is not None):
         return []
     start = start.astype(np.float64)
     finish = start + jobs.length if finish is None else finish.astype(np.float64)
@@ -37,9 +37,16 @@ def differences(jobs: Jobs, start: Column, finish: Column | None) -> list[str]:
     if peak > cap:
         found.append(f"runs up to {peak:,} jobs at once, and this run has --max-parallel {cap}")
 
-    # In a plan for these limits, a job waits only for its release or for something that is full.
+    if jobs._network is not None:
+        return found  # Jobs that share bandwidth wait on purpose.
+
+    # In a plan for these limits, a job waits only for its release, for the jobs that it follows, or
+    # for something that is full.
     idles = (start > jobs.release + slack) & (finish - start > slack) & (in_all.before < cap)
     idles[job[on_node.before >= loads.slots[resource]]] = False
+    if (waits := jobs._dependencies) is not None:
+        later = waits.later()
+        idles[later[start[later] <= finish[waits.earlier] + slack]] = False
     if idles.any() and (in_all.before[idles] >= peak).all():
         allowed = "no --max-parallel" if jobs._limits.max_parallel is None else f"up to {cap:,}"
         found.append(f"seems made for --max-parallel {peak}, and this run has {allowed}")

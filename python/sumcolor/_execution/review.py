@@ -57,7 +57,7 @@ def _slow_nodes(jobs: Jobs, tally: Tally, makespan: float) -> list[SlowNode]:
     loads = loads_of(jobs)
     if loads is None:
         return []
-    is_done = ~np.isnan(tally.finish[loads.job])
+    is_done = ~np.isnan(tally.start[loads.job])
     job, resource = loads.job[is_done], loads.resource[is_done]
     count = np.bincount(resource)
     estimated = np.bincount(resource, (tally.planned_finish - tally.planned_start)[job])

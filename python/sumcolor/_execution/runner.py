@@ -139,7 +139,8 @@ class Runner:
     def _start_due_jobs(self) -> None:
         now = self.now()
         while self._pausing and self._pausing[0][0] <= now:
-            self._dispatcher.failed(heapq.heappop(self._pausing)[1], now)
+            _, job, _ = heapq.heappop(self._pausing)
+            self._skip(self._dispatcher.failed(job, now), job)
         self._due.extend(self._dispatcher.ready(now))
         burst = [self._due.popleft() for _ in range(min(len(self._due), _BURST))]
         for job in burst:
@@ -185,7 +186,10 @@ class Runner:
             return
         now = self.now()
         for ended in report.ended:
-            self._settle(ended, now)
+            if ended.job in self.tally.running:
+                self._settle(ended, now)
+            elif not self.tally.is_settled(ended.job):
+                self._settle_out_of_turn(ended, now)
         for text in report.notices:
             self._observer.notice(text)
         if report.hold != self.hold:
@@ -232,6 +236,19 @@ class Runner:
         elif ended.outcome is not Outcome.INTERRUPTED or self.ending is None:
             self._give_up(ended, now)
 
+    def _settle_out_of_turn(self, ended: Ended, now: float) -> None:
+        job = ended.job
+        if job in self._due:
+            self._due.remove(job)
+        self._pausing = sorted(pause for pause in self._pausing if pause[1] != job)
+        self.sitting.note_end(ended)
+        self._observer.ended(ended, None)
+        if ended.outcome is Outcome.DONE:
+            self.tally.record_done(job, math.nan, now)
+            self._skip(self._dispatcher.abandon(job, now), job)
+        else:
+            self._give_up(ended, now)
+
     def _pause_after(self, failure: Ended) -> float | None:
         """`None` if the job gets no other attempt."""
         earlier = self._failures[failure.job]
@@ -242,16 +259,17 @@ class Runner:
 
     def _give_up(self, ended: Ended, now: float) -> None:
         self.tally.failed[ended.job] = ended
-        self._dispatcher.done(ended.job, now)
-        skipped: list[int] = []
-        if skipped:
-            self.tally.skipped += skipped
-            for job in skipped:
-                cause = f"it was to follow {self.sitting.work.id(ended.job)}"
-                self.sitting.note_end(Ended(job, Outcome.SKIPPED, cause))
-            self._observer.skipped(skipped, ended.job)
+        self._skip(self._dispatcher.abandon(ended.job, now), ended.job)
         if len(self.tally.failed) == self._patience.halt_after and self._dispatcher.is_active():
             self._end(Ending.HALTED)
+
+    def _skip(self, jobs: list[int], after: int) -> None:
+        if jobs:
+            self.tally.skipped.update(jobs)
+            cause = f"it was to follow {self.sitting.work.id(after)}"
+            for job in jobs:
+                self.sitting.note_end(Ended(job, Outcome.SKIPPED, cause))
+            self._observer.skipped(jobs, after)
 
     def _sync(self) -> None:
         try:

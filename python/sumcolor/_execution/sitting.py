@@ -2,18 +2,14 @@
 
 from __future__ import annotations
 
-import time
-from collections.abc import Collection
-
 import numpy as np
 from numpy.typing import NDArray
 
 from .._errors import InputError
-from .._problems.jobs import altered
 from .backends.interface import Backend, Ended, Outcome
-from .dispatcher import Dispatcher
 from .journal.history import History
 from .journal.writing import Journal, timestamp
+from .planning import dispatcher_for
 from .work import Work, resumed
 
 
@@ -30,7 +26,9 @@ class Sitting:
         self.adopted = list(backend.recover(journal))
         self.done_before = np.setdiff1d(self._resumption.done, self.adopted, assume_unique=True)
         self.cut_short = len(history.under_way.keys() - set(map(work.id, self.adopted)))
-        self.dispatcher, self.release = _dispatcher(work, history, self.done_before, self.adopted)
+        self.dispatcher, self.release = dispatcher_for(
+            work, history, self.done_before, self.adopted
+        )
         try:
             journal.begin(**self._resumption.header)
             self._note_beginning(history)
@@ -89,32 +87,3 @@ class Sitting:
             if sizes is not None:
                 record["size"] = sizes[job].item()
         self.journal.note(record)
-
-
-def rehearsal(work: Work, journal: Journal) -> list[int]:
-    """The jobs that are left, in the order in which they start if the estimates come true."""
-    done = resumed(work, journal).done
-    return _dispatcher(work, journal.history, done, [])[0]._core.rehearse()
-
-
-def _dispatcher(
-    work: Work, history: History, done: NDArray[np.intp], running: Collection[int]
-) -> tuple[Dispatcher, NDArray[np.float64]]:
-    """Also returns the releases, from now. No sitting waits again for time that has passed."""
-    jobs, plan = work.jobs, None
-    length, release = jobs.length.astype(np.float64), jobs.release.astype(np.float64)
-    now, latest = time.time(), release.max(initial=0)
-    if work.dates is None:
-        passed = min(max(now - history.began, 0), latest) if history.version else 0
-        release = np.maximum(release - passed, 0)
-    else:
-        # The plan counts from the earliest date, and a job that has none may start at once.
-        passed = min(now - np.nanmin(work.dates), latest)
-        release = np.fmax(work.dates - now, 0)
-    jobs = altered(jobs, ids=np.arange(len(jobs)), length=length, release=release)
-    if work.plan is not None:
-        plan = work.plan - passed
-        if work.dates is not None:
-            plan = np.where(np.isnan(work.dates), np.minimum(plan, work.plan), plan)
-    extra = {"running": running} if running else {}
-    return Dispatcher(jobs, plan=plan, completed=done.tolist(), **extra), release

@@ -15,6 +15,7 @@ from .._errors import InputError
 from .._messages import counted, quoted, warn
 from .._problems.columns import Column
 from .._problems.jobs import Jobs
+from .._results.schedules import FinishBy
 from .journal.history import History
 from .journal.writing import Journal
 
@@ -32,6 +33,8 @@ class Work:
     ids: Sequence[str] | pl.Series | None = None
     """What the journal calls the jobs. Without them it counts from 1, and `digest` must match."""
     plan: Column | None = None
+    finish_by: FinishBy = None
+    """For a run that has no `plan`. A time counts from the first sitting."""
     sizes: Column | None = None
     """In bytes."""
     dates: NDArray[np.float64] | None = None

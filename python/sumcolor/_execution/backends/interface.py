@@ -94,6 +94,9 @@ class Backend(Protocol):
 
         It is called several times a second, also while nothing runs. A back end that must ask a
         server keeps its own pace, and in between just sleeps and repeats its `hold`.
+
+        It may also report a job that is not running, which a cluster has done or lost by itself.
+        That is final, and the jobs that were to follow it are skipped even if it is done.
         """
 
     def cancel(self, job: int) -> None:
