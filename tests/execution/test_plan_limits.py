@@ -30,7 +30,7 @@ def told(seed, planned_with, run_with, finish_by=None):
         {"duplex": True},
         {"after": [[job // 2] if job else [] for job in range(80)]},
         {"group": [job % 7 for job in range(80)]},
-        {"bandwidth": 2, "slots": 3},
+        {"bandwidth": 2},
     ],
 )
 def test_the_same_limits_draw_no_warning(seed, finish_by, limits):

@@ -9,6 +9,7 @@ from contextlib import suppress
 import pytest
 
 from sumcolor._cli.app import run_command
+from sumcolor._execution.journal.status import status_of
 
 WAIT = 'echo "$0" >> began; while [ ! -e go ]; do sleep 0.01; done; echo "$0" >> ran'
 
@@ -184,3 +185,21 @@ def test_a_bad_option_is_named(site, capsys, option):
     site.write_jobs([("a", "b", 1, "x")])
     assert run_command(["run", str(site.folder / "jobs.csv"), option, "--", "true"]) == 2
     assert f"error: {option.partition('=')[0]} is" in capsys.readouterr().err
+
+
+def test_jobs_after_a_failed_one_are_skipped_and_named(site):
+    rows = [("x", "a", "b", 1, "x", ""), ("y", "c", "d", 1, "y", "x"), ("z", "e", "f", 1, "z", "")]
+    site.write_jobs(rows, ("id", "source", "target", "length", "name", "needs"))
+    result = site.run("--after", "needs", *shell('echo "$0" >> ran; [ $0 != x ]'))
+    assert (result.returncode, sorted(site.lines("ran"))) == (1, ["x", "z"])
+    assert "1 job skipped, after one that failed:\n  line 3 (id 'y')" in result.stdout
+    found = status_of(site.folder / "jobs.csv.journal")
+    assert found.skipped == [{"id": "y", "cause": "it was to follow x"}]
+
+
+def test_an_end_out_of_reach_is_refused_at_first_but_not_on_resuming(site):
+    site.write_jobs([("a", "b", 100, "x"), ("a", "b", 200, "y")])
+    assert site.run("--finish-by=299s", "--", "true").returncode == 2
+    assert site.run("--finish-by=300s", "--", "false").returncode == 1
+    result = site.run("--finish-by=300s", "--", "true")
+    assert (result.returncode, "can no longer be met" in result.stderr) == (0, True)

@@ -2,9 +2,8 @@
 
 from __future__ import annotations
 
-import math
 import os
-from contextlib import suppress
+from dataclasses import replace
 from typing import Annotated
 
 from typer import Argument, Exit, Option
@@ -47,10 +46,15 @@ def run(
         bool, Option("--dry-run", help="Print the commands that are left, and run nothing.")
     ] = False,
     rate: options.Rate = None,
-    slots: options.SlotCount = 1,
+    slots: options.SlotCount = None,
     slots_file: options.SlotsFile = None,
     duplex: options.Duplex = False,
     max_parallel: options.MaxParallel = None,
+    bandwidth: options.Bandwidth = None,
+    overhead: options.Overhead = None,
+    group_by: options.GroupBy = None,
+    after: options.After = None,
+    finish_by: options.End = None,
     column: options.Columns = None,
 ) -> None:
     """Run a command for each job, within the limits.
@@ -77,13 +81,25 @@ def run(
         None if halt_after is None else whole_number("--halt-after", halt_after, 1),
     )
     options.check_one_pipe(file, plan, slots_file)
-    limits = options.chosen_slots(slots, slots_file, max_parallel), duplex, max_parallel
+    if plan is not None and finish_by is not None:
+        raise InputError("--plan is followed as it is; give --finish-by to sumcolor schedule")
+    limits, features = options.chosen_model(
+        slots=slots,
+        slots_file=slots_file,
+        duplex=duplex,
+        max_parallel=max_parallel,
+        bandwidth=bandwidth,
+        overhead=overhead,
+        group_by=group_by,
+        after=after,
+    )
     columns = options.chosen_columns(column)
     source = load(file)
     of_jobs = {role: name for role, name in columns.items() if role not in PLAN_ROLES}
-    given = jobs_file(source, rate, of_jobs)
+    given = jobs_file(source, rate, of_jobs, features)
     template = Template(command, given.table)
     work = work_in(source, given, given.limited(*limits), plan, columns, template.words)
+    work = replace(work, finish_by=options.chosen_end(finish_by, in_seconds=True))
     path = journal_path(file, journal)
     if dry_run:
         print_commands(work, template, path, json)
@@ -92,14 +108,8 @@ def run(
 
 
 def _timeout(text: str) -> float:
-    import polars as pl
+    from .._files.values.quantities import seconds
 
-    from .._files.table import Table
-    from .._files.values.quantities import durations
-
-    with suppress(InputError):
-        cell = pl.Series([text.encode(errors="replace").decode()])
-        seconds = durations(Table.of_nodes("", id=cell), "id")[0][0]
-        if seconds is not None and 0 < seconds < math.inf:
-            return float(seconds)
-    raise InputError(f"--timeout is {text!r}; give a time above 0, such as 90s, 30min or 2h")
+    if (time := seconds(text, "--timeout")[0]) <= 0:
+        raise InputError(f"--timeout is {text!r}; give a time above 0, such as 90s or 2h")
+    return float(time)
