@@ -14,6 +14,7 @@ from .._messages import printable
 from .._solvers.running import ProgressCallback
 
 _TIME_UNITS = (("d", 86400), ("h", 3600), ("min", 60), ("s", 1))
+_PREFIXES = ("", "k", "M", "G", "T")
 
 
 def say(*lines: str, aside: bool = False) -> None:
@@ -60,6 +61,11 @@ def duration(value: float, in_seconds: bool) -> str:
     (large, large_size), (small, small_size) = _TIME_UNITS[at : at + 2]
     whole, rest = divmod(round(value / small_size), large_size // small_size)
     return f"{whole:,} {large} {rest} {small}" if rest else f"{whole:,} {large}"
+
+
+def speed(bytes_per_second: float) -> str:
+    power = min(max(int(math.log10(bytes_per_second * 1.0005) // 3), 0), len(_PREFIXES) - 1)
+    return f"{bytes_per_second / 1000**power:.3g} {_PREFIXES[power]}B/s"
 
 
 def percent_at_most(share: float) -> str:

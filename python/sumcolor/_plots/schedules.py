@@ -1,4 +1,4 @@
-"""A Gantt chart, and the share that is done over time."""
+"""A Gantt chart, and below it the use of the busiest resources and the share that is done."""
 
 from __future__ import annotations
 
@@ -7,56 +7,72 @@ from typing import Any
 import numpy as np
 from matplotlib.axes import Axes
 from matplotlib.cm import ScalarMappable
-from matplotlib.colors import LogNorm
+from matplotlib.colors import LogNorm, to_rgba
 from matplotlib.figure import Figure
+from matplotlib.patches import Patch
 from matplotlib.ticker import FuncFormatter, NullFormatter, PercentFormatter
 
 from .._problems.columns import Column
+from .._problems.groups import Groups
 from .._problems.jobs import Jobs
+from .._problems.limits import NO_LIMIT
 from .._problems.loads import loads_of
 from .._results import Schedule
+from .._results.costs import counted_finishes
 from .spans import MOST_LABELS, Spans
-from .style import BLUE, GREY, LITERAL, figure_of, finish, label, mark_times
+from .style import BLUE, GREY, LITERAL, figure_of, finish, label, mark_times, paint
+from .usage import draw_usage
 
 _MOST_ROWS = 32
+_MOST_GROUPS_NAMED = 20
 _CURVE_POINTS = 2000
+_NO_GROUP = "#3a3a3a"
 _UNITS = (("days", 86400), ("hours", 3600), ("minutes", 60))
 
 
 def draw_schedule(
     figure: Figure, plan: Any, file_order: Schedule, in_seconds: bool = False
 ) -> Axes:
-    """Draws both charts on one time axis, and returns the Gantt chart."""
-    figure.subplots(2, sharex=True, height_ratios=(2.2, 1))
-    gantt, curves = figure.axes
+    """Draws the charts on one time axis, and returns the Gantt chart."""
+    jobs: Jobs = plan._problem
+    loads = loads_of(jobs)
+    # Where each resource serves one job at full speed, the Gantt chart already shows its use.
+    overlaps = loads is not None and (loads.bandwidth is not None or (loads.slots > 1).any())
+    shows_use = overlaps and isinstance(plan, Schedule) and plan.makespan > 0
+    heights = (2.2, 0.8, 1) if shows_use else (2.2, 1)
+    figure.subplots(len(heights), sharex=True, height_ratios=heights)
+    gantt, *usage, curves = figure.axes
     unit, scale = None, 1
     if in_seconds:
         unit, scale = next((u for u in _UNITS if plan.makespan >= 3 * u[1]), ("seconds", 1))
     draw_gantt(gantt, plan, unit, scale)
+    if loads is not None and usage:
+        draw_usage(usage[0], plan, loads, scale)
     for result, name, color in ((plan, "this plan", BLUE), (file_order, "file order", GREY)):
         _draw_progress(curves, result, name, color, unit, scale)
     curves.set(xlabel=gantt.get_xlabel(), ylim=(0, 1.02))
     curves.set_xlim(0, 1.01 * max(plan.makespan, file_order.makespan) / scale or 1)
     curves.yaxis.set_major_formatter(PercentFormatter(1))
     curves.grid(alpha=0.25)
-    curves.legend(loc="lower right", frameon=False)
+    curves.legend(loc="lower right" if jobs._groups is None else "best", frameon=False)
     gantt.set_xlabel("")
-    weight = plan._problem.weight
-    finish(curves, "Share of the weight done" if (weight != weight[:1]).any() else "Share done")
+    what = " of the weight" if (jobs.weight != jobs.weight[:1]).any() else ""
+    finish(curves, f"Share{what}{'' if jobs._groups is None else ' of the groups'} done")
     return gantt
 
 
 def _draw_progress(
     ax: Axes, result: Any, name: str, color: str, unit: str | None, scale: int
 ) -> None:
-    weight = result._problem.weight.astype(np.float64)
-    weight = weight if weight.any() else np.ones(len(weight))
+    jobs: Jobs = result._problem
+    given, end = counted_finishes(jobs, result.finish)
+    weight = given.astype(np.float64) if given is not None and given.any() else np.ones(len(end))
     share = weight / weight.sum()
     times = np.linspace(0, result.makespan, _CURVE_POINTS + 1)
-    step = np.ceil(result.finish / (result.makespan or 1) * _CURVE_POINTS).astype(np.intp)
+    step = np.ceil(end / (result.makespan or 1) * _CURVE_POINTS).astype(np.intp)
     done = np.bincount(step, share, len(times)).cumsum()
-    release = result._problem.release
-    mean = figure_of((share * (result.finish - release)).sum() / scale)
+    release = jobs.release if jobs._groups is None else np.zeros(1)
+    mean = figure_of((share * (end - release)).sum() / scale)
     text = f"{name}: mean {'flow time' if release.any() else 'finish'} {mean} {unit or ''}"
     ax.step(times / scale, done, where="post", color=color, label=text.rstrip())
 
@@ -78,13 +94,20 @@ def draw_gantt(ax: Axes, plan: Any, unit: str | None = None, scale: int = 1) -> 
         held = np.flatnonzero(row_of[loads.resource] >= 0)
         piece, hold = _pieces_of(owner, loads.job[held])
         row, room = row_of[loads.resource[held[hold]]], loads.slots[shown]
+        for at in np.flatnonzero(room == NO_LIMIT):
+            room[at] = _most_at_once(start[piece[row == at]], end[piece[row == at]])
         names = [loads.names[at] for at in shown]
         title = _rows_title(jobs, len(shown), int((loads.busy > 0).sum()))
 
     job = owner[piece]
-    paint = _paint_by_length(ax, jobs.length[job] / scale, unit)
+    if jobs._groups is not None:
+        colors = _paint_by_group(ax, jobs._groups, plan.finish)[job]
+    else:
+        what = "length of a job" if jobs._network is None else "time that a job takes alone"
+        title_of_scale = f"{what}, in {unit}" if unit else what
+        colors = _paint_by_length(ax, jobs._least_durations()[job] / scale, title_of_scale)
     named = len(job) <= MOST_LABELS and jobs.ids.dtype == object
-    spans = Spans(row, start[piece] / scale, end[piece] / scale, paint, room)
+    spans = Spans(row, start[piece] / scale, end[piece] / scale, colors, room)
     spans.draw(ax, (0, plan.makespan / scale), jobs.ids[job].tolist() if named else None)
     if names is not None:
         ax.set_yticks(range(len(names)), list(map(label, names)), fontsize=8, **LITERAL)
@@ -110,6 +133,11 @@ def _pieces_of(owner: Column, jobs: Column) -> tuple[Column, Column]:
     return np.arange(len(place)) + (first + counts - counts.cumsum())[place], place
 
 
+def _most_at_once(start: Column, end: Column) -> int:
+    over = np.searchsorted(np.sort(end), np.sort(start), side="right")
+    return int((np.arange(1, len(start) + 1) - over).max(initial=1))
+
+
 def _rows_title(jobs: Jobs, shown: int, total: int) -> str:
     noun = "nodes" if jobs._holdings is not None and jobs._holdings.offsets is None else "resources"
     if jobs._limits is not None and jobs._limits.duplex:
@@ -119,7 +147,22 @@ def _rows_title(jobs: Jobs, shown: int, total: int) -> str:
     return f"The {shown} busiest of {total:,} {noun}"
 
 
-def _paint_by_length(ax: Axes, length: Column, unit: str | None) -> Column:
+def _paint_by_group(ax: Axes, groups: Groups, end: Column) -> Column:
+    """Groups take the colors in order of their finish, so that neighbors in time differ."""
+    order = np.argsort(groups.greatest(end)[: len(groups.labels)], kind="stable")
+    colors = np.tile(to_rgba(_NO_GROUP), (groups.count, 1))
+    colors[order] = paint(np.arange(1, len(order) + 1))
+    if 0 < len(order) <= _MOST_GROUPS_NAMED:
+        patches = [Patch(color=colors[at]) for at in order]
+        names = [label(groups.labels[at]) for at in order]
+        place: dict[str, Any] = {"loc": "upper left", "bbox_to_anchor": (1, 1)}
+        legend = ax.legend(patches, names, title="group", fontsize=8, frameon=False, **place)
+        for text in legend.get_texts():
+            text.set(**LITERAL)
+    return np.asarray(colors[groups.codes])
+
+
+def _paint_by_length(ax: Axes, length: Column, title: str) -> Column:
     if len(length) == 0:
         return np.zeros((0, 4))
     # A few freak lengths must not use up the scale.
@@ -127,7 +170,6 @@ def _paint_by_length(ax: Axes, length: Column, unit: str | None) -> Column:
     if shortest == longest:
         return np.broadcast_to((0.16, 0.44, 0.69, 1.0), (len(length), 4))
     scale = ScalarMappable(LogNorm(shortest, longest), "viridis_r")
-    title = "length of a job" + (f", in {unit}" if unit else "")
     bar = ax.figure.colorbar(scale, cax=ax.inset_axes((1.015, 0.15, 0.015, 0.7)), label=title)
     plain = FuncFormatter(lambda value, _: figure_of(value))
     bar.ax.yaxis.set_major_formatter(plain)

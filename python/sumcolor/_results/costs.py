@@ -26,12 +26,15 @@ def weighted_sum(weight: Column | None, values: Column) -> int | float:
     return (high << 64) + low
 
 
-def cost_of(jobs: Jobs, finish: Column) -> int | float:
-    """The weighted sum of the finishes of the jobs, or of their groups if they have any."""
+def counted_finishes(jobs: Jobs, finish: Column) -> tuple[Column | None, Column]:
+    """The weights and the finishes that the cost adds up: of the groups, or else of the jobs."""
     if (groups := jobs._groups) is None:
-        return weighted_sum(jobs._weight, finish)
-    weight = None if jobs._weight is None else groups.greatest(jobs._weight)
-    return weighted_sum(weight, groups.greatest(finish))
+        return jobs._weight, finish
+    return None if jobs._weight is None else groups.greatest(jobs._weight), groups.greatest(finish)
+
+
+def cost_of(jobs: Jobs, finish: Column) -> int | float:
+    return weighted_sum(*counted_finishes(jobs, finish))
 
 
 def lower_bound(proved: Units, cost: int | float) -> int | float:

@@ -10,6 +10,7 @@ from .._core.run import Run
 from .._core.scheduling import best_schedule, unplanned
 from .._errors import InputError
 from .._problems.jobs import Jobs, as_jobs
+from .._problems.loads import with_usual_slots
 from .._results import Schedule
 from .._results.schedules import FinishBy
 from .._results.wrapping import schedule_of
@@ -102,4 +103,5 @@ def _checked_end(finish_by: Any) -> FinishBy:
 
 def in_file_order(jobs: Jobs, threads: int | None = None) -> Schedule:
     """What happens without a plan: whatever fits starts, the earlier row first. It has no bound."""
-    return solve(lambda run: schedule_of(jobs, unplanned(jobs._core, run)), threads=threads)
+    limited = with_usual_slots(jobs)
+    return solve(lambda run: schedule_of(limited, unplanned(limited._core, run)), threads=threads)
