@@ -80,7 +80,9 @@ impl Search<'_> {
 
     /// If the cheapest schedule ends late, looks for one nearly as cheap that does not.
     pub fn meet_deadline(&self, allowance: Allowance) {
-        let Some(mut plan) = self.best.cheapest_if_late().filter(|_| !self.is_over()) else {
+        let Some(mut plan) =
+            self.best.cheapest_if_late().filter(|plan| self.is_worth_repairing(plan))
+        else {
             return;
         };
         if let Objective::Jobs = self.aim.objective {
@@ -91,13 +93,20 @@ impl Search<'_> {
         }
     }
 
+    fn is_worth_repairing(&self, late: &Schedule) -> bool {
+        let (best, sunk) = (self.best.score(), self.aim.cost_at(self.aim.jobs.grid().origin()));
+        let saving = best.cost.saturating_sub(late.score.cost) as f64
+            / best.cost.saturating_sub(sunk) as f64;
+        !self.is_over() && (best.overrun > 0 || saving > self.parameters.least_saving)
+    }
+
     /// Offers each pass, and returns the one that ends first of those that would be worth a repair.
     fn reweight(&self, cheapest: &Schedule, allowance: Allowance) -> Schedule {
         let (guide, handicap) = (self.guide(), self.portfolio.leader());
         let begin = |haste| Reweighting::new(&guide, handicap, haste, cheapest.clone());
-        let mut chains = self.parameters.hastes.map(begin);
+        let mut chains = self.parameters.hastes_for(self.aim.jobs).map(begin);
         let (mut nearest, mut steps) = (cheapest.clone(), 0);
-        while allowance.spent(steps, &self.control) < 1.0 && !self.is_over() {
+        while allowance.spent(steps, &self.control) < 1.0 && self.is_worth_repairing(cheapest) {
             let mut late: Vec<_> =
                 chains.iter_mut().filter(|chain| chain.plan.score.overrun > 0).collect();
             let passes =
@@ -122,7 +131,7 @@ impl Search<'_> {
         let order = most_work_left_first(jobs);
         let (mut in_time, mut too_late) = (jobs.grid().origin(), self.aim.deadline);
         for _ in 0..self.parameters.rounds_of_splicing(jobs) {
-            if self.is_over() || too_late <= in_time {
+            if !self.is_worth_repairing(plan) || too_late <= in_time {
                 return;
             }
             let third = (too_late - in_time) / 3;

@@ -24,6 +24,12 @@ struct Record {
     late: Option<Schedule>,
 }
 
+impl Record {
+    fn cheapest(&self) -> &Schedule {
+        self.late.as_ref().unwrap_or(&self.schedule)
+    }
+}
+
 impl<'a> Incumbent<'a> {
     pub fn new(
         aim: Aim<'a>,
@@ -64,9 +70,7 @@ impl<'a> Incumbent<'a> {
     /// The cheapest schedule so far, if it misses the deadline.
     pub fn cheapest_if_late(&self) -> Option<Schedule> {
         let best = self.lock();
-        Some(best.late.as_ref().unwrap_or(&best.schedule))
-            .filter(|plan| plan.score.overrun > 0)
-            .cloned()
+        Some(best.cheapest()).filter(|plan| plan.score.overrun > 0).cloned()
     }
 
     pub fn method(&self) -> &'static str {
@@ -99,15 +103,20 @@ impl<'a> Incumbent<'a> {
         best.schedule.score.cost as f64 <= ratio * best.lower_bound as f64
     }
 
-    /// The cost over the bound, less 1, with times counted from the first release.
+    /// The least cost so far over the bound, less 1, with times counted from the first release.
     pub fn gap(&self) -> f64 {
-        let (Score { cost, .. }, lower_bound) = self.standing();
+        let best = self.lock();
+        let (cost, lower_bound) = (best.cheapest().score.cost, best.lower_bound);
         cost.saturating_sub(lower_bound) as f64 / (lower_bound - self.sunk).max(1) as f64
     }
 
     /// Whether the bound is met, but for what rounding takes from it.
     pub fn is_proved(&self) -> bool {
-        let (Score { cost, overrun, .. }, lower_bound) = self.standing();
+        let Record {
+            schedule: Schedule { score: Score { cost, overrun, .. }, .. },
+            lower_bound,
+            ..
+        } = *self.lock();
         overrun == 0 && cost <= lower_bound + self.slack + (cost - self.sunk) / 1_000_000_000
     }
 
@@ -116,11 +125,6 @@ impl<'a> Incumbent<'a> {
         let best = self.record.into_inner().unwrap_or_else(PoisonError::into_inner);
         let afterwards = if best.is_improved { ", then annealing" } else { "" };
         (best.schedule, best.lower_bound, format!("{}{afterwards}", best.method))
-    }
-
-    fn standing(&self) -> (Score, u128) {
-        let best = self.lock();
-        (best.schedule.score, best.lower_bound)
     }
 
     fn lock(&self) -> MutexGuard<'_, Record> {

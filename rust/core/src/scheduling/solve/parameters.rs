@@ -39,6 +39,8 @@ pub struct Parameters {
     /// the cost. The rest goes to the finishes of the single jobs.
     pub time_for_makespan: f64,
     pub time_for_makespan_alone: f64,
+    /// Repairs of a late plan end once they could save only this part of its cost.
+    pub least_saving: f64,
     /// The haste of each reweighting. A gentle one finds cheaper plans, and needs more passes.
     pub hastes: [f32; 2],
     /// The first round's work on reweighting, and the range of its passes. More passes meet a tight
@@ -74,6 +76,7 @@ impl Default for Parameters {
             leeway_of_earliest: 0.01,
             time_for_makespan: 0.3,
             time_for_makespan_alone: 0.9,
+            least_saving: 0.002,
             hastes: [1.0, 3.0],
             reweighting_steps: 40_000_000,
             fewest_passes: 6,
@@ -105,6 +108,12 @@ impl Parameters {
         self.reweighting_steps.clamp(self.fewest_passes * each, self.most_passes * each)
     }
 
+    /// Where only a few passes are affordable, each must do more.
+    pub fn hastes_for(&self, jobs: &Jobs) -> [f32; 2] {
+        let passes = self.steps_to_reweight(jobs) / self.steps_per_construction(jobs);
+        self.hastes.map(|haste| haste * (self.most_passes as f32 / passes as f32).sqrt())
+    }
+
     pub fn rounds_of_splicing(&self, jobs: &Jobs) -> u64 {
         (self.splicing_steps / self.steps_per_construction(jobs) / 2)
             .clamp(1, self.most_rounds_of_splicing)
@@ -122,12 +131,13 @@ impl Parameters {
 }
 
 /// The gap that good plans have. The bound ignores that a job needs all its resources at once, and
-/// so falls short by about one over the root of the number of jobs on a resource.
+/// so falls short by about one over the root of the number of jobs on a resource. In graphs and with
+/// dependencies it is so weak that a gap says nothing of the plan.
 fn usual_gap(jobs: &Jobs) -> f64 {
     match jobs.sharing() {
-        Sharing::Resources(held) => {
+        Sharing::Resources(held) if jobs.dependencies().is_none() => {
             (held.count() as f64 / held.needs().items().len() as f64).sqrt()
         }
-        Sharing::Conflicts(_) => f64::INFINITY,
+        _ => f64::INFINITY,
     }
 }
