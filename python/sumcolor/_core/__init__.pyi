@@ -1,10 +1,11 @@
-from . import coloring, columns, graph, realtime, results, run, scheduling, search, sg
+from . import coloring, columns, graph, placement, realtime, results, run, scheduling, search, sg
 
 __all__ = [
     "__version__",
     "coloring",
     "columns",
     "graph",
+    "placement",
     "realtime",
     "results",
     "run",

@@ -5,6 +5,7 @@
 mod coloring;
 mod columns;
 mod graph;
+mod placement;
 mod realtime;
 mod results;
 mod run;
@@ -16,10 +17,11 @@ use pyo3::prelude::*;
 
 type Register = fn(&Bound<'_, PyModule>) -> PyResult<()>;
 
-const SUBMODULES: [(&str, Register); 9] = [
+const SUBMODULES: [(&str, Register); 10] = [
     ("coloring", coloring::register),
     ("columns", columns::register),
     ("graph", graph::register),
+    ("placement", placement::register),
     ("realtime", realtime::register),
     ("results", results::register),
     ("run", run::register),

@@ -10,6 +10,7 @@ pub mod control;
 pub mod error;
 pub mod graph;
 pub mod lists;
+pub mod placement;
 mod prefetch;
 pub mod scheduling;
 mod sorting;
