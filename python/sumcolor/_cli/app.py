@@ -14,6 +14,7 @@ from .._messages import FileWarning
 from .._solvers.schedule import LateWarning
 from .check import check
 from .color import color
+from .opensearch import opensearch
 from .run import run
 from .schedule import schedule
 from .status import status
@@ -33,6 +34,7 @@ app.command()(color)
 app.command()(check)
 app.command()(run)
 app.command()(status)
+app.command()(opensearch)
 
 
 def _show_version(asked: bool) -> None:

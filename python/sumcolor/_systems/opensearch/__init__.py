@@ -1,0 +1,1 @@
+"""OpenSearch: draining nodes, or making a list of moves."""

@@ -1,0 +1,159 @@
+"""Making moves on a live cluster.
+
+No move is ever cancelled: cancelling a replica's move that has just ended would unassign the live
+replica. Whatever differs from the plan ends the sitting, and the next survey sorts it out.
+"""
+
+from __future__ import annotations
+
+import time
+from collections.abc import Collection, Sequence
+
+from ..._execution.backends.interface import Ended, Outcome, Report
+from ..._execution.journal.writing import Journal
+from .client import Client, Unavailable
+from .cluster import Cluster
+from .emptying import Emptying
+from .move_files import Move
+from .ordering import Step
+from .routing import Routing, routing_of
+from .rules import reroute
+
+_SHORTEST_PAUSE, _IDLE_PAUSE, _LONGEST_PAUSE = 0.05, 0.5, 2.0
+# The end of a move is seen at most this share of its time late.
+_LAG = 0.02
+# A cluster that is slow to answer is left in peace for so many times as long.
+_REST = 2.0
+
+
+class OpenSearchBackend:
+    leaves_jobs_running = True
+
+    def __init__(
+        self,
+        client: Client,
+        cluster: Cluster,
+        steps: Sequence[Step],
+        refused: dict[Move, str],
+        emptying: Emptying,
+    ) -> None:
+        """Adds to `refused` the moves that must not be tried again."""
+        self._client, self._cluster, self._steps = client, cluster, steps
+        self._refused, self._emptying = refused, emptying
+        self._asked: list[int] = []
+        """Submitted, and not yet sent."""
+        self._moving: dict[int, float] = {}
+        """When each was sent."""
+        self._unanswered: dict[int, str] = {}
+        """Those of them whose request failed, and may have taken effect or not."""
+        self._nodes: dict[str, str] | None = None
+        self._ended: list[Ended] = []
+        self._hold: str | None = None
+        self._replan: str | None = None
+        self._next_look = 0.0
+
+    def recover(self, journal: Journal) -> Collection[int]:
+        now = time.monotonic()
+        self._moving = {job: now for job, step in enumerate(self._steps) if step.is_under_way}
+        return list(self._moving)
+
+    def submit(self, job: int) -> None:
+        """The next poll sends all that were submitted in one request, after a fresh look."""
+        self._asked.append(job)
+        self._next_look = 0.0
+
+    def cancel(self, job: int) -> None:
+        raise AssertionError("a move is left to finish")
+
+    def poll(self, seconds: float) -> Report:
+        if self._replan is not None:
+            self._drop_asked(Outcome.INTERRUPTED, "never started")
+        wait = max(self._next_look - time.monotonic(), 0)
+        time.sleep(min(wait, seconds))
+        if wait <= seconds:
+            self._look_and_send()
+        notices = self._emptying.exclude_empty_nodes()
+        ended, self._ended = self._ended, []
+        self._replan = self._replan or self._emptying.latecomers()
+        return Report(ended, self._hold, self._replan, notices)
+
+    def _look_and_send(self) -> None:
+        indices = {self._steps[job].move.index_name for job in (*self._moving, *self._asked)}
+        began = time.monotonic()
+        try:
+            routing = routing_of(self._client, indices)
+        except Unavailable as error:
+            routing, self._hold = None, str(error)
+        rest = _REST * (time.monotonic() - began)
+        if routing is not None:
+            self._hold = routing.trouble
+            self._compare(routing)
+            if self._hold is None and self._replan is None:
+                self._send(routing)
+        if self._hold is not None:
+            self._drop_asked(Outcome.FAILED, f"no start, since {self._hold}")
+        self._next_look = time.monotonic() + min(max(self._pause(), rest), _LONGEST_PAUSE)
+
+    def _pause(self) -> float:
+        if not self._moving:
+            return _IDLE_PAUSE
+        return max(_LAG * (time.monotonic() - max(self._moving.values())), _SHORTEST_PAUSE)
+
+    def _compare(self, routing: Routing) -> None:
+        self._nodes = self._nodes or routing.names
+        is_calm = routing.trouble is None and routing.names == self._nodes
+        if routing.names != self._nodes:
+            self._plan_again("a node has joined or left")
+        elif routing.relocating > len(self._moving):
+            self._plan_again("moves that are not in the plan have begun")
+        elif is_calm and self._cluster.health != "green":
+            self._plan_again("the cluster has recovered")
+        for job in list(self._moving):
+            move, failure = self._steps[job].move, self._unanswered.pop(job, None)
+            if (end := routing.end_of(move)) is None:
+                continue
+            outcome, cause = end
+            if outcome is Outcome.UNDONE and failure is not None:
+                outcome, cause = Outcome.FAILED, failure
+            elif outcome is Outcome.UNDONE and is_calm:
+                self._refused[move] = cause
+            del self._moving[job]
+            self._end(job, outcome, cause)
+
+    def _send(self, routing: Routing) -> None:
+        due: dict[Move, int] = {}
+        for job in self._asked:
+            step = self._steps[job]
+            if (surprise := routing.surprise(step)) is not None:
+                self._plan_again(surprise)
+                return
+            if not routing.is_moving(step.move):
+                due[step.move] = job
+        if not due:
+            return
+        self._asked = [job for job in self._asked if self._steps[job].move not in due]
+        self._moving |= dict.fromkeys(due.values(), time.monotonic())
+        try:
+            refusals = reroute(self._client, self._cluster, list(due), is_trial=False)
+        except Unavailable as error:
+            self._unanswered |= dict.fromkeys(due.values(), f"no start, since {error}")
+            return
+        for move, cause in refusals.items():
+            self._refused[move] = cause
+            del self._moving[due[move]]
+            self._end(due[move], Outcome.REFUSED, cause)
+
+    def _end(self, job: int, outcome: Outcome, cause: str) -> None:
+        self._ended.append(Ended(job, outcome, cause))
+        move = self._steps[job].move
+        if outcome is Outcome.DONE:
+            self._emptying.note_done(move)
+        elif outcome is not Outcome.FAILED:
+            self._plan_again(f"{move.id} did not get to {move.target}")
+
+    def _drop_asked(self, outcome: Outcome, cause: str) -> None:
+        self._ended += (Ended(job, outcome, cause) for job in self._asked)
+        self._asked = []
+
+    def _plan_again(self, reason: str) -> None:
+        self._replan = self._replan or reason

@@ -1,0 +1,144 @@
+"""Choosing a target for each copy on the nodes that are drained."""
+
+from __future__ import annotations
+
+import math
+from collections import defaultdict
+from collections.abc import Collection, Mapping
+
+import numpy as np
+import polars as pl
+from numpy.typing import NDArray
+
+from ..._core.placement import place
+from .cluster import Cluster
+from .move_files import Move
+from .rules import Rules
+from .shards import SHARD
+
+# A disk may get this much fuller than the average before load yields to it.
+_DISK_SLACK = 0.05
+_NO_NODE = "every other node has a copy of the shard, or no room"
+
+
+class Drain:
+    """Chooses, tries the choice out on the cluster, and chooses again for what was refused.
+
+    A copy that is moving counts as arrived. Copies are known by their rows.
+    """
+
+    def __init__(
+        self, cluster: Cluster, drained: Collection[str], rules: Rules, refused: Mapping[Move, str]
+    ) -> None:
+        self._cluster, self._rules = cluster, rules
+        holders = pl.concat([cluster.copies["node"], cluster.copies["moving_to"]]).drop_nulls()
+        self._names = sorted({*cluster.nodes, *holders.unique()})
+        self._number = {name: at for at, name in enumerate(self._names)}
+        self._is_open = np.array(
+            [
+                name in cluster.nodes and cluster.nodes[name].holds_data and name not in drained
+                for name in self._names
+            ],
+            bool,
+        )
+        self._copies = copies = cluster.copies.with_columns(
+            pl.col("size").fill_null(0).cast(pl.Float64),
+            kind=rules.kinds(),
+            home=pl.coalesce("moving_to", "node"),
+            sender=pl.when("primary").then("node").max().over(SHARD).fill_null(pl.col("node")),
+        )
+        numbers = copies.select(pl.col("index").rle_id(), pl.struct(SHARD).rle_id().alias("shard"))
+        self._index_and_shard = numbers.to_numpy().astype(np.uint32).reshape(-1, 2)
+        self._size = copies["size"].to_numpy()
+        self._node = self._numbers(copies["home"])
+        is_leaving = copies["home"].is_in(list(drained)).to_numpy()
+        self._is_received = is_leaving | copies["moving_to"].is_not_null().to_numpy()
+        self._sent = self._by_node(self._numbers(copies["sender"]), self._is_received)
+        self._leaving = np.flatnonzero(is_leaving)
+        self._node[self._leaving] = -1
+        self._refused: defaultdict[str, dict[str, str]] = defaultdict(dict)
+        """By a move's id and target."""
+        for move, cause in refused.items():
+            self._refused[move.id][move.target] = cause
+        samples = copies[self._leaving].sort("size").unique("kind", keep="first")
+        self._forbidden = {
+            kind: rules.forbidden(*copy)
+            for kind, *copy in samples.select("kind", *SHARD, "node", "primary").iter_rows()
+        }
+
+    def choose(self) -> tuple[list[Move], list[str]]:
+        """Returns the moves, and a line for each copy that no node can take."""
+        accepted: list[Move] = []
+        obstacles: list[str] = []
+        rows = self._leaving
+        while len(rows):
+            copies = self._copies[rows].select(*SHARD, "home", "kind", "state").rows()
+            ids = [Move(index, shard, home, "").id for index, shard, home, *_ in copies]
+            targets = self._place(rows, ids, [copy[3] for copy in copies]).tolist()
+            chosen: dict[Move, int] = {}
+            for row, id, copy, target in zip(rows.tolist(), ids, copies, targets, strict=True):
+                if target < 0:
+                    obstacles.append(f"{id}: {self._why_not(id, copy[3])}")
+                else:
+                    chosen[Move(*copy[:3], self._names[target])] = row
+                    self._node[row] = target
+            # Earlier choices count against an index's limits. A copy that is still on its way
+            # here cannot be tried out.
+            is_started = (self._copies["state"] == "STARTED").to_numpy()
+            indices = {move.index_name for move in chosen}
+            trial = [move for move in accepted if move.index_name in indices]
+            trial += (move for move, row in chosen.items() if is_started[row])
+            refused = self._rules.trial(sorted(trial, key=lambda move: move.index_name))
+            accepted += (move for move in chosen if move not in refused)
+            rows = np.array([row for move, row in chosen.items() if move in refused], np.intp)
+            self._node[rows] = -1
+            for move, cause in refused.items():
+                self._refused[move.id][move.target] = cause
+        return accepted, obstacles
+
+    def _place(self, rows: NDArray[np.intp], ids: list[str], kinds: list[str]) -> NDArray[np.int64]:
+        """A rule is a kind of copy, together with the nodes that have refused one such copy."""
+        rules: dict[tuple[str, ...], int] = {}
+        rule = [
+            rules.setdefault((kind, *self._refused.get(id, ())), len(rules))
+            for id, kind in zip(ids, kinds, strict=True)
+        ]
+        allowed = np.tile(self._is_open, (len(rules), 1))
+        for (kind, *refusing), at in rules.items():
+            closed = self._number.keys() & {*self._forbidden[kind], *refusing}
+            allowed[at, [self._number[name] for name in closed]] = False
+        staying = np.column_stack([self._index_and_shard, self._node])[self._node >= 0]
+        leaving = np.column_stack([self._index_and_shard[rows], rule])
+        nodes = self._nodes(allowed.any(axis=0))
+        sizes = self._size[rows]
+        return place(nodes, staying.astype(np.uint32), leaving.astype(np.uint32), sizes, allowed)
+
+    def _nodes(self, is_candidate: NDArray[np.bool_]) -> NDArray[np.float64]:
+        """Each one's load, room, fair room and most copies."""
+        cluster = self._cluster
+        received = self._by_node(self._node, self._is_received & (self._node >= 0))
+        room, disk, free = np.full((3, len(self._names)), math.inf)
+        for name, node in cluster.nodes.items():
+            at = self._number[name]
+            room[at], disk[at], free[at] = cluster.room(name), node.disk, node.free
+        fair_room = np.full(len(self._names), math.inf)
+        if (known := is_candidate & np.isfinite(disk + free)).any():
+            used = disk[known] - free[known]
+            level = (used.sum() + self._size[self._leaving].sum()) / disk[known].sum()
+            fair_room[known] = np.maximum((level + _DISK_SLACK) * disk[known] - used, 0)
+        most = np.full(len(self._names), cluster.limit("total_shards_per_node") or math.inf)
+        fair_room = np.maximum(fair_room - received, 0)
+        return np.column_stack([self._sent + received, room - received, fair_room, most])
+
+    def _why_not(self, id: str, kind: str) -> str:
+        causes = self._refused.get(id, {}) | self._forbidden[kind]
+        for name, cause in causes.items():
+            if name in self._number and self._is_open[self._number[name]]:
+                return f"no node can take it; for {name}: {cause}"
+        return _NO_NODE
+
+    def _numbers(self, names: pl.Series) -> NDArray[np.int64]:
+        return names.cast(pl.Enum(self._names)).to_physical().to_numpy().astype(np.int64)
+
+    def _by_node(self, node: NDArray[np.int64], counts: NDArray[np.bool_]) -> NDArray[np.float64]:
+        return np.bincount(node[counts], self._size[counts], len(self._names)).astype(np.float64)

@@ -1,0 +1,59 @@
+"""Following the drained nodes as they empty."""
+
+from __future__ import annotations
+
+from collections import Counter
+from collections.abc import Collection, Sequence
+
+import polars as pl
+
+from ..._execution.journal.writing import Journal
+from ..._messages import counted
+from .client import Client
+from .cluster import Cluster, live_copies
+from .move_files import Move
+from .settings import Settings
+from .shards import SHARD
+
+
+class Emptying:
+    """Until a node is excluded, the cluster may put new shards on it."""
+
+    def __init__(
+        self,
+        client: Client,
+        cluster: Cluster,
+        drained: Collection[str],
+        moves: Sequence[Move],
+        settings: Settings,
+        journal: Journal,
+    ) -> None:
+        self._client, self._settings, self._journal = client, settings, journal
+        self._drained, self._known = list(drained), cluster.copies
+        self._left = Counter(move.origin for move in moves)
+        self._due = [name for name in drained if not self._left[name]]
+        self._to_do, self._has_looked = len(moves), False
+
+    def note_done(self, move: Move) -> None:
+        self._to_do -= 1
+        self._left[move.origin] -= 1
+        if move.origin in self._drained and not self._left[move.origin]:
+            self._due.append(move.origin)
+
+    def exclude_empty_nodes(self) -> list[str]:
+        """Those with no move left, that is. Returns what to tell the user."""
+        due = [name for name in self._due if name not in self._settings.excluded]
+        self._due = []
+        if not due:
+            return []
+        self._settings.exclude(self._journal, due)
+        return [f"Excluded {name}, which has no move left." for name in due]
+
+    def latecomers(self) -> str | None:
+        """After the last move, says if shards have come to the drained nodes since the survey."""
+        if self._to_do or self._has_looked or not self._drained:
+            return None
+        self._has_looked = True
+        there = live_copies(self._client).filter(pl.col("node").is_in(self._drained))
+        new = there.join(self._known, on=[*SHARD, "node"], how="anti")
+        return f"{counted(len(new), 'new shard')} came to the drained nodes" if len(new) else None

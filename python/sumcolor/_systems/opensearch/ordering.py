@@ -1,0 +1,147 @@
+"""Who sends each move's data, and the order among the copies of one shard.
+
+A copy is always made from the primary, and starts again if the primary arrives elsewhere meanwhile.
+So the copies of a shard move one at a time, and the primary goes last. That also leaves the sending
+to a node that is being drained, which has nothing to receive.
+"""
+
+from __future__ import annotations
+
+from collections import defaultdict
+from collections.abc import Iterable, Mapping
+from dataclasses import dataclass, field
+from typing import NamedTuple
+
+import polars as pl
+
+from ..moves import Moves
+from .cluster import Cluster
+from .move_files import Move
+from .shards import SHARD
+
+_SCHEMA = {
+    **dict.fromkeys(["id", "source", "target"], pl.String),
+    "size": pl.Int64,
+    "index": pl.String,
+    "shard": pl.Int64,
+    "primary": pl.Boolean,
+    **dict.fromkeys(["from_node", "after"], pl.String),
+}
+
+
+class Step(NamedTuple):
+    move: Move
+    sender: str
+    size: int
+    after: str | None
+    is_under_way: bool
+
+
+class _Copy(NamedTuple):
+    is_primary: bool
+    state: str
+    moving_to: str | None
+    size: int | None
+
+
+@dataclass
+class Ordered:
+    steps: list[Step] = field(default_factory=list)
+    obstacles: list[str] = field(default_factory=list)
+    made: int = 0
+    """How many of the moves asked for are made already."""
+
+    def moves(self) -> Moves:
+        rows = [
+            (
+                *(move.id, sender, move.target, size, move.index_name, move.shard),
+                *(sender == move.origin, move.origin, after),
+            )
+            for move, sender, size, after, _ in self.steps
+        ]
+        return Moves(pl.DataFrame(rows, _SCHEMA, orient="row"))
+
+
+def in_order(cluster: Cluster, wanted: Iterable[Move], refused: Mapping[Move, str]) -> Ordered:
+    """Adds every move that is under way, since it takes slots and bandwidth whoever began it."""
+    asked: defaultdict[tuple[str, int], list[Move]] = defaultdict(list)
+    for move in wanted:
+        asked[move.index_name, move.shard].append(move)
+    shards: dict[tuple[str, int], dict[str, _Copy]] = {shard: {} for shard in asked}
+    is_moving = pl.col("moving_to").is_not_null().any().over(SHARD)
+    columns = (*SHARD, "node", "primary", "state", "moving_to", "size", is_moving.alias("moves"))
+    for index, number, node, *copy, moves in cluster.copies.select(columns).iter_rows():
+        if moves or (index, number) in shards:
+            shards.setdefault((index, number), {})[node] = _Copy(*copy)
+    ordered = Ordered()
+    for shard, copies in sorted(shards.items()):
+        _Shard(cluster, shard, copies, ordered).play(asked[shard], refused)
+    return ordered
+
+
+class _Shard:
+    """Plays the moves of one shard, and adds them to `ordered`."""
+
+    def __init__(
+        self, cluster: Cluster, shard: tuple[str, int], copies: dict[str, _Copy], ordered: Ordered
+    ) -> None:
+        self._cluster, self._shard, self._ordered = cluster, shard, ordered
+        self._copies = copies
+        self._primary = next((node for node, copy in copies.items() if copy.is_primary), None)
+        self._last: str | None = None
+
+    def play(self, asked: list[Move], refused: Mapping[Move, str]) -> None:
+        under_way = [
+            Move(*self._shard, node, copy.moving_to)
+            for node, copy in self._copies.items()
+            if copy.moving_to is not None
+        ]
+        for move in sorted(under_way, key=self._moves_primary):
+            self._make(move, is_under_way=True)
+        left = [move for move in asked if move not in under_way]
+        while ready := [move for move in left if not self._obstacle(move, refused)]:
+            left.remove(move := min(ready, key=self._moves_primary))
+            self._make(move, is_under_way=False)
+        for move in left:
+            if self._is_made(move, asked):
+                self._ordered.made += 1
+            else:
+                cause = self._obstacle(move, refused)
+                self._ordered.obstacles.append(f"{move.id} to {move.target}: {cause}")
+
+    def _moves_primary(self, move: Move) -> bool:
+        return move.origin == self._primary
+
+    def _obstacle(self, move: Move, refused: Mapping[Move, str]) -> str | None:
+        if self._primary is None:
+            return "the shard has gone, or has no primary"
+        if move.target not in self._cluster.nodes:
+            return f"the cluster has no node {move.target}"
+        if move.origin not in self._copies:
+            return f"{move.origin} has no copy of the shard"
+        if move.target in self._copies:
+            return f"{move.target} has a copy of the shard"
+        if self._copies[move.origin].state == "INITIALIZING":
+            return "the copy is still being recovered"
+        return refused.get(move)
+
+    def _is_made(self, move: Move, asked: list[Move]) -> bool:
+        """Its origin may have a copy again, from another move that is made."""
+        if move.target not in self._copies:
+            return False
+        others = [other for other in asked if other != move]
+        return move.origin not in self._copies or any(
+            other.target == move.origin and self._is_made(other, others) for other in others
+        )
+
+    def _make(self, move: Move, *, is_under_way: bool) -> None:
+        copy = self._copies[move.target] = self._copies.pop(move.origin)
+        size = copy.size or 0
+        if is_under_way:
+            size = max(size - self._cluster.copied.get((*self._shard, move.target), 0), 0)
+        after = None if is_under_way else self._last
+        step = Step(move, self._primary or move.origin, size, after, is_under_way)
+        self._ordered.steps.append(step)
+        self._last = move.id
+        if self._moves_primary(move):
+            self._primary = move.target
