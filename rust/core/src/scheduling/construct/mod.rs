@@ -9,6 +9,7 @@ mod patient;
 mod portfolio;
 mod queue;
 mod rounds;
+pub mod sharing;
 mod work_left;
 
 pub use self::insertion::Inserter;

@@ -144,6 +144,12 @@ impl Grid {
         (time * power_of_two(-self.exponent)) as Time
     }
 
+    /// A time in the user's units, rounded up to the grid.
+    #[inline]
+    pub fn up(&self, time: f64) -> Time {
+        (time * power_of_two(-self.exponent)).ceil() as Time
+    }
+
     pub fn user_times(&self, start: &[Time]) -> Times {
         let jobs = start.iter().zip(&self.length).enumerate();
         match &self.real {

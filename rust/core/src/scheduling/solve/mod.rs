@@ -6,6 +6,7 @@ mod guarantee;
 mod incumbent;
 mod parameters;
 mod search;
+mod sharing;
 
 pub use self::deadline::FinishBy;
 
@@ -35,6 +36,9 @@ pub fn schedule(given: &Jobs, finish_by: FinishBy, control: &Control) -> Result<
     if let FinishBy::Time(time) = finish_by {
         check_reachable(given, time, makespan_bound(given, control)?)?;
     }
+    if given.network().is_some() {
+        return sharing::schedule(given, finish_by, control);
+    }
     let (arranged, analysis) = (Arranged::new(given), Analysis::of(given, control)?);
     let (aim, parameters) = (Aim::new(&arranged.jobs), Parameters::default());
     let mut search = Search::begin(aim, &arranged, &analysis, &parameters, control)?;
@@ -49,6 +53,9 @@ pub fn schedule(given: &Jobs, finish_by: FinishBy, control: &Control) -> Result<
 
 /// What happens without a plan: whatever fits starts, in the order of the input. Nothing is proved.
 pub fn unplanned(given: &Jobs, control: &Control) -> Result<Solution> {
+    if given.network().is_some() {
+        return sharing::unplanned(given, control);
+    }
     let arranged = Arranged::new(given);
     let jobs = &*arranged.jobs;
     let start = list_schedule(jobs, &arranged.input_order, jobs.release(), control)?;

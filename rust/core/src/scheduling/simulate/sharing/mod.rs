@@ -6,5 +6,5 @@ mod shared_bandwidth;
 #[cfg(test)]
 mod tests;
 
-pub use self::fair_shares::FairShares;
+use self::fair_shares::FairShares;
 pub use self::shared_bandwidth::SharedBandwidth;

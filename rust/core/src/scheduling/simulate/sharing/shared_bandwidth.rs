@@ -8,6 +8,9 @@ use super::calendar::Calendar;
 use crate::scheduling::model::Network;
 use crate::scheduling::simulate::Execution;
 
+/// How far the sums that give one moment can differ, as a part of it.
+const ROUNDING: f64 = 4.0 * f64::EPSILON;
+
 /// A job that has started and not finished.
 #[derive(Debug, Clone, Copy)]
 struct Transfer {
@@ -27,6 +30,8 @@ pub struct SharedBandwidth<N> {
     /// All times in here count from this one, so that timestamps cost no precision.
     origin: f64,
     clock: f64,
+    /// The latest time that the caller gave.
+    now: f64,
     shares: FairShares,
     /// The numbers of the transfers are those of the flows, and of the items on the calendar.
     transfers: Vec<Option<Transfer>>,
@@ -46,6 +51,7 @@ impl<N: Borrow<Network>> SharedBandwidth<N> {
             network,
             origin,
             clock: 0.0,
+            now: origin,
             transfers: Vec::new(),
             vacant: Vec::new(),
             calendar: Calendar::default(),
@@ -56,7 +62,7 @@ impl<N: Borrow<Network>> SharedBandwidth<N> {
 
     /// Starts a job with another size and overhead than the network gives it.
     pub fn start_with(&mut self, job: u32, size: f64, overhead: f64, now: f64) {
-        self.advance(now - self.origin);
+        self.advance_to(now);
         let number = self.admit(job, size);
         self.calendar.set(number, self.clock + overhead);
     }
@@ -67,9 +73,11 @@ impl<N: Borrow<Network>> SharedBandwidth<N> {
         let network = self.network.borrow();
         let (size, overhead) = (network.size[job as usize], network.overhead[job as usize]);
         // Timestamps are coarse. The flow begins exactly where a replay of the start has it begin.
-        let mut start = (now - overhead).max(self.origin);
-        if start - self.origin + overhead < self.clock * (1.0 - 4.0 * f64::EPSILON) {
-            start = (self.origin + (self.clock - overhead)).max(start).next_up();
+        let is_past = |start| start - self.origin + overhead < self.clock * (1.0 - ROUNDING);
+        let mut start = now - overhead;
+        if is_past(start) {
+            start = start.max(self.origin + (self.clock - overhead));
+            start = if is_past(start) { start.next_up() } else { start };
         }
         self.advance(start - self.origin + overhead);
         let number = self.admit(job, size);
@@ -80,7 +88,7 @@ impl<N: Borrow<Network>> SharedBandwidth<N> {
 
     /// Stops a running job, which then never finishes. It takes time for each running job.
     pub fn cancel(&mut self, job: u32, now: f64) {
-        self.advance(now - self.origin);
+        self.advance_to(now);
         self.finished.retain(|&other| other != job);
         let is_it = |transfer: &Option<Transfer>| transfer.is_some_and(|it| it.job == job);
         if let Some(number) = self.transfers.iter().position(is_it) {
@@ -125,6 +133,12 @@ impl<N: Borrow<Network>> SharedBandwidth<N> {
         }
         self.calendar.set(number, f64::INFINITY);
         self.vacant.push(number);
+    }
+
+    #[inline]
+    fn advance_to(&mut self, now: f64) {
+        self.now = now;
+        self.advance(now - self.origin);
     }
 
     /// Plays all events up to `time`. Those of one moment share one update of the speeds.
@@ -189,12 +203,12 @@ impl<N: Borrow<Network>> Execution for SharedBandwidth<N> {
     /// The end of an overhead counts too, since it changes the speeds. The time is rounded up.
     fn next_finish(&mut self) -> Option<f64> {
         let due = if self.finished.is_empty() { self.calendar.first().0 } else { self.clock };
-        let time = self.origin + due;
+        let time = self.now.max(self.origin + due);
         due.is_finite().then(|| if time - self.origin < due { time.next_up() } else { time })
     }
 
     fn pop_finished(&mut self, now: f64) -> Option<u32> {
-        self.advance(now - self.origin);
+        self.advance_to(now);
         self.finished.pop_front()
     }
 }

@@ -1,0 +1,70 @@
+use crate::control::{Budget, Control};
+use crate::lists::Lists;
+use crate::scheduling::model::{Dependencies, Jobs, Times};
+use crate::scheduling::solve::{FinishBy, Solution, makespan_bound, schedule, unplanned};
+use crate::testing::{Shape, replay, resources_of};
+
+/// Any mix of slots, a cap, releases, overheads, rates, dependencies and groups.
+fn random_jobs(seed: u64) -> Jobs {
+    let jobs = Shape::random(40, seed).jobs_with_network(seed);
+    let (mut rng, mut before) = (fastrand::Rng::with_seed(seed), Lists::default());
+    for job in 0..jobs.len() as u32 {
+        let count = rng.u32(..=job.min(seed as u32 % 3));
+        before.push((0..count).map(|_| rng.u32(..job)));
+    }
+    let groups =
+        (seed % 5 < 2).then(|| (0..jobs.len() as u32).map(|job| job % (1 + seed as u32 % 7)));
+    jobs.with_dependencies(Some(Dependencies::new(before).unwrap().into()))
+        .with_groups(groups.map(Iterator::collect))
+}
+
+/// Returns the finishes.
+fn assert_valid<'a>(jobs: &Jobs, solution: &'a Solution, seed: u64) -> &'a [f64] {
+    let (Times::Real(start), Some(finish)) = (&solution.start, &solution.finish) else { panic!() };
+    let (resources, played) = (resources_of(jobs), replay(jobs.network().unwrap(), start));
+    for job in 0..jobs.len() {
+        assert!((finish[job] - played[job]).abs() <= 1e-9 * played[job], "seed {seed}");
+        assert!(start[job] >= jobs.grid().real_times().unwrap().release[job], "seed {seed}");
+        let is_done = |&other: &u32| finish[other as usize] <= start[job];
+        assert!(jobs.predecessors(job as u32).iter().all(is_done), "seed {seed}");
+        for resource in &resources.needs()[job] {
+            let holders = (0..jobs.len()).filter(|&other| {
+                resources.needs()[other].contains(resource)
+                    && (start[other]..finish[other]).contains(&start[job])
+            });
+            assert!(
+                holders.count() <= resources.slots()[*resource as usize] as usize,
+                "seed {seed}"
+            );
+        }
+    }
+    finish
+}
+
+#[test]
+fn plans_are_valid_and_no_better_than_the_bounds() {
+    for seed in 0..250 {
+        let jobs = random_jobs(seed);
+        let finish_by = [FinishBy::Whenever, FinishBy::Earliest][seed as usize / 2 % 2];
+        let steps = if seed % 10 == 0 { 0 } else { 1 };
+        let parameters = super::Parameters { steps: 30_000, ..Default::default() };
+        let control =
+            Control::within(Budget::Steps(steps * parameters.first_steps(jobs.len())), seed);
+        let planned = super::schedule_with(&jobs, finish_by, &parameters, &control).unwrap();
+        for solution in [&planned, &unplanned(&jobs, &control).unwrap()] {
+            let finish = assert_valid(&jobs, solution, seed).iter().map(|&at| jobs.grid().up(at));
+            let score = crate::scheduling::model::Aim::new(&jobs).score(finish);
+            assert!(planned.lower_bound <= score.cost, "seed {seed}");
+            assert!(makespan_bound(&jobs, &control).unwrap() <= score.makespan, "seed {seed}");
+        }
+    }
+}
+
+#[test]
+fn a_time_limit_of_zero_gives_a_valid_plan() {
+    for seed in 0..50 {
+        let jobs = random_jobs(seed);
+        let solution = schedule(&jobs, FinishBy::Earliest, &Control::new(Some(0.0), seed));
+        assert_valid(&jobs, &solution.unwrap(), seed);
+    }
+}
