@@ -100,7 +100,8 @@ def test_forecast(shape, size, benchmark, figures):
     """Jobs with 0.3 s of start-up that the estimates leave out.
 
     The forecast of the whole run's length is within a factor of 2 from the start, and within 20%
-    after a fifth of the time.
+    after a fifth of the time. The first forecast has only the estimates, so for the slow shape,
+    whose speed is wrong as well, it is off by as much as they are.
     """
     scale, rng = size(1, 0.05), np.random.default_rng(0)
     if shape == "two jobs":

@@ -59,6 +59,13 @@ def test_an_empty_cell_is_an_empty_argument_with_a_warning(site):
         assert commands(site, ["echo", "{name}"], "").of(1) == ["echo", ""]
 
 
+def test_a_space_after_every_separator_is_kept_with_a_warning(site):
+    (site.folder / "jobs.csv").write_text("source, target, length, name\na, b, 1, x\n")
+    table = load_jobs(site.folder / "jobs.csv").table
+    with pytest.warns(UserWarning, match=r"every \{name\} begins with a space"):
+        assert Template(["echo", "{target}/{name}"], table).of(0) == ["echo", "b/ x"]
+
+
 @pytest.mark.parametrize(
     ("template", "cell", "message"),
     [

@@ -17,7 +17,7 @@ import pytest
 
 import sumcolor
 from sumcolor import InputError, Jobs
-from sumcolor._execution import runner
+from sumcolor._execution import attempts
 
 
 def queue(*ids):
@@ -52,7 +52,7 @@ def test_the_default_threads_run_all_that_fits():
 
 
 def test_a_failure_is_retried_after_growing_pauses_and_keeps_its_exception(monkeypatch):
-    monkeypatch.setattr(runner, "_FIRST_PAUSE", 0.02)
+    monkeypatch.setattr(attempts, "_FIRST_PAUSE", 0.02)
     calls = collections.defaultdict(list)
 
     def action(id):
@@ -89,7 +89,7 @@ def test_halt_after_starts_nothing_new():
 
 
 def test_a_job_that_waits_for_a_retry_when_the_run_stops_has_failed(monkeypatch):
-    monkeypatch.setattr(runner, "_FIRST_PAUSE", 60)
+    monkeypatch.setattr(attempts, "_FIRST_PAUSE", 60)
 
     def fail(_):
         threading.Timer(0.3, os.kill, (os.getpid(), signal.SIGINT)).start()

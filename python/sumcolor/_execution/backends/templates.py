@@ -74,6 +74,9 @@ class Template:
                 raise InputError(f"{where}: {{{name}}} has a zero byte, which no argument can hold")
             if (empty := cells == "").any():
                 warn(f"{self._where(empty.arg_true()[0])}: {{{name}}} is empty")
+            if len(cells) and cells.str.starts_with(" ").all():
+                remedy = "if those only follow the separators, take them out"
+                warn(f"{self._table.name}: every {{{name}}} begins with a space; {remedy}")
             self._check_unguarded(name, cells)
             self._cells[name] = cells
         return self._cells[name]

@@ -1,0 +1,118 @@
+"""Which attempt is due, and what follows from its end: done, another attempt, or given up."""
+
+from __future__ import annotations
+
+import heapq
+import math
+from collections import Counter, deque
+from dataclasses import replace
+from itertools import takewhile
+from typing import TYPE_CHECKING
+
+from .backends.interface import Ended, Outcome
+from .sitting import Sitting
+from .tally import Tally
+
+if TYPE_CHECKING:
+    from .runner import Observer, Patience
+
+_FIRST_PAUSE, _LONGEST_PAUSE = 0.5, 60.0
+
+
+class Attempts:
+    """Keeps the dispatcher, the journal, the tally and the observer in step."""
+
+    def __init__(
+        self, sitting: Sitting, tally: Tally, observer: Observer, patience: Patience
+    ) -> None:
+        self._sitting, self._dispatcher, self._tally = sitting, sitting.dispatcher, tally
+        self._observer, self._patience = observer, patience
+        # Jobs that have their slots and are not running: about to start, or between two attempts.
+        self._due: deque[int] = deque()
+        self._pausing: list[tuple[float, int, Ended]] = []
+        self._failures: Counter[int] = Counter()
+        self._timed_out: set[int] = set()
+
+    def take_due(self, now: float, most: int) -> list[int]:
+        while self._pausing and self._pausing[0][0] <= now:
+            _, job, _ = heapq.heappop(self._pausing)
+            self._skip(self._dispatcher.failed(job, now), job)
+        self._due.extend(self._dispatcher.ready(now))
+        return [self._due.popleft() for _ in range(min(len(self._due), most))]
+
+    def next_due(self) -> float:
+        """When an attempt may be due although none has ended."""
+        wake_at = 0.0 if self._due else self._dispatcher.wake_at
+        next_retry = self._pausing[0][0] if self._pausing else math.inf
+        return next_retry if wake_at is None else min(wake_at, next_retry)
+
+    def newly_overdue(self, now: float) -> list[int]:
+        # The running jobs are in the order of their starts.
+        running, timeout = self._tally.running, self._patience.timeout or math.inf
+        overdue = takewhile(lambda job: now - running[job] >= timeout, running)
+        jobs = [job for job in overdue if job not in self._timed_out]
+        self._timed_out.update(jobs)
+        return jobs
+
+    def give_up_retries(self, now: float) -> None:
+        while self._pausing:
+            _, _, failure = self._pausing.pop()
+            self._sitting.note_end(failure)
+            self._give_up(failure, now)
+
+    def settle(self, ended: Ended, now: float, *, is_stopping: bool) -> None:
+        job = ended.job
+        if job not in self._tally.running:
+            if not self._tally.is_settled(job):
+                self._settle_out_of_turn(ended, now)
+            return
+        began = self._tally.running.pop(job)
+        if ended.outcome is Outcome.INTERRUPTED and job in self._timed_out:
+            cause = f"a time-out after {self._patience.timeout:g} s"
+            ended = replace(ended, outcome=Outcome.FAILED, cause=cause)
+        self._timed_out.discard(job)
+        may_retry = ended.outcome is Outcome.FAILED and not is_stopping
+        pause = self._pause_after(ended) if may_retry else None
+        self._sitting.note_end(ended, will_retry=pause is not None)
+        self._observer.ended(ended, pause)
+        if ended.outcome is Outcome.DONE:
+            self._tally.record_done(job, began, now)
+            self._dispatcher.done(job, now)
+        elif pause is not None:
+            # It keeps its slots meanwhile, which gives its nodes a rest too.
+            heapq.heappush(self._pausing, (now + pause, job, ended))
+        elif ended.outcome is not Outcome.INTERRUPTED or not is_stopping:
+            self._give_up(ended, now)
+
+    def _settle_out_of_turn(self, ended: Ended, now: float) -> None:
+        job = ended.job
+        if job in self._due:
+            self._due.remove(job)
+        self._pausing = sorted(pause for pause in self._pausing if pause[1] != job)
+        self._sitting.note_end(ended)
+        self._observer.ended(ended, None)
+        if ended.outcome is Outcome.DONE:
+            self._tally.record_done(job, math.nan, now)
+            self._skip(self._dispatcher.abandon(job, now), job)
+        else:
+            self._give_up(ended, now)
+
+    def _pause_after(self, failure: Ended) -> float | None:
+        """`None` if the job gets no other attempt."""
+        earlier = self._failures[failure.job]
+        self._failures[failure.job] += 1
+        if earlier >= self._patience.retries:
+            return None
+        return min(_FIRST_PAUSE * 2.0 ** min(earlier, 30), _LONGEST_PAUSE)
+
+    def _give_up(self, ended: Ended, now: float) -> None:
+        self._tally.failed[ended.job] = ended
+        self._skip(self._dispatcher.abandon(ended.job, now), ended.job)
+
+    def _skip(self, jobs: list[int], after: int) -> None:
+        if jobs:
+            self._tally.skipped.update(jobs)
+            cause = f"it was to follow {self._sitting.work.id(after)}"
+            for job in jobs:
+                self._sitting.note_end(Ended(job, Outcome.SKIPPED, cause))
+            self._observer.skipped(jobs, after)
