@@ -2,6 +2,8 @@
 
 import pytest
 
+from clusters import opensearch_server
+from clusters.opensearch_admin import THROTTLE, Admin
 from clusters.servers import scratch_folder
 
 
@@ -17,3 +19,19 @@ def scratch():
     """A folder for the servers' data."""
     with scratch_folder() as path:
         yield path
+
+
+@pytest.fixture(scope="session")
+def opensearch_nodes(scratch):
+    with opensearch_server.running(scratch / "opensearch") as server:
+        yield server
+
+
+@pytest.fixture
+def opensearch(opensearch_nodes):
+    """Six empty nodes. The balancer is on, but content with any layout."""
+    opensearch_nodes.start(*opensearch_nodes.nodes)
+    admin = Admin(opensearch_nodes.url)
+    admin.clear()
+    admin.set({THROTTLE: "20mb", "cluster.routing.allocation.balance.threshold": 1000})
+    return admin

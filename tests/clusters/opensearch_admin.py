@@ -38,7 +38,9 @@ class Admin:
     def clear(self):
         self.call("DELETE", "/*")
         self.documents = {}
-        self.call("PUT", "/_cluster/settings", {"persistent": {"*": None}, "transient": {"*": None}})
+        self.call(
+            "PUT", "/_cluster/settings", {"persistent": {"*": None}, "transient": {"*": None}}
+        )
 
     def create(self, index, shard_bytes, shards=1, replicas=1, **settings):
         """The documents do not compress."""
@@ -53,6 +55,25 @@ class Admin:
                 for id in range(first, min(first + _DOCUMENTS_IN_A_REQUEST, count))
             )
             assert not self.call("POST", f"/{index}/_bulk", b"".join(lines))["errors"]
+
+    def place(self, index, size, *nodes):
+        """Creates an index of one shard, with its primary on the first of the nodes."""
+        allowed = "index.routing.allocation.include._name"
+        self.create(index, size, replicas=0, **{allowed: nodes[0]})
+        if len(nodes) > 1:
+            change = {allowed: ",".join(nodes), "number_of_replicas": len(nodes) - 1}
+            self.call("PUT", f"/{index}/_settings", change)
+        self.settle()
+        self.call("PUT", f"/{index}/_settings", {allowed: None})
+
+    def delete(self, index):
+        self.call("DELETE", f"/{index}")
+        del self.documents[index]
+
+    def holders(self, index):
+        """The nodes of an index of one shard, with the primary's first."""
+        copies = [copy for copy in self.layout() if copy.index == index]
+        return [copy.node for copy in sorted(copies, key=lambda it: (not it.is_primary, it.node))]
 
     def settle(self):
         """Waits until the cluster is green, nothing moves and the sizes are final."""

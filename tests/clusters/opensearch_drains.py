@@ -23,6 +23,7 @@ class Timing(NamedTuple):
     """From the command until that start."""
     moved_again: int
     """How many copies the balancer moves afterwards."""
+    moves: list[dict]
 
 
 def fill(admin, seed, indices, mean_bytes):
@@ -75,4 +76,5 @@ def _timed(admin, throttle, drain):
     admin.settle()
     admin.set({REBALANCE: "none", EXCLUDE: None})
     moved_again = len(admin.layout() - drained)
-    return Timing(statistics.mean(finishes), max(finishes), first / 1000 - began, moved_again)
+    delay = first / 1000 - began
+    return Timing(statistics.mean(finishes), max(finishes), delay, moved_again, moves)

@@ -66,7 +66,7 @@ def opensearch(
     if not is_url(url) and url != "-" and not expanded(url).exists():
         check_has_no_credentials(url)
         raise InputError(f"{url} is no file; begin a cluster's URL with http:// or https://")
-    options.check_one_pipe(url, moves, planning.slots_file)
+    options.check_one_pipe(url, moves)
     path = expanded(journal or _JOURNAL)
     planner = Planner(planning, None if is_url(url) else url, moves, str(path))
     task = Task(nodes, [] if moves is None else requested_moves(load(moves)))

@@ -139,21 +139,6 @@ def chosen_model(
     return limits, Features(shared, overhead, group_by, after)
 
 
-def chosen_slots(slots: int | None, slots_file: str | None, max_parallel: int | None) -> Slots:
-    """`chosen_model`, for a command that takes slots alone."""
-    (chosen, _, _), _ = chosen_model(
-        slots=slots,
-        slots_file=slots_file,
-        duplex=False,
-        max_parallel=max_parallel,
-        bandwidth=None,
-        overhead=None,
-        group_by=None,
-        after=None,
-    )
-    return chosen
-
-
 def chosen_end(finish_by: str | None, in_seconds: bool) -> FinishBy:
     """Reads `--finish-by`. `in_seconds` is false if the lengths have no unit."""
     from .._files.values.quantities import seconds

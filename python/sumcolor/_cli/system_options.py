@@ -3,7 +3,9 @@
 from __future__ import annotations
 
 import inspect
-from collections.abc import Callable
+from collections import defaultdict
+from collections.abc import Callable, Mapping
+from copy import copy
 from dataclasses import dataclass, replace
 from functools import wraps
 from typing import TYPE_CHECKING, Annotated, Any, get_type_hints
@@ -14,6 +16,7 @@ from .._errors import InputError
 from . import options
 
 if TYPE_CHECKING:
+    from .._results.schedules import FinishBy
     from .._systems.moves import Limits
 
 Execute = Annotated[
@@ -33,14 +36,8 @@ class Planning:
     """A limit that is not given is the system's own."""
 
     output: options.Output = None
-    bandwidth: Annotated[
-        str | None,
-        Option("--bandwidth", metavar="RATE", help="What a node moves in all, such as 1Gbit/s."),
-    ] = None
-    overhead: Annotated[
-        str | None,
-        Option("--overhead", metavar="DURATION", help="The time that a move takes to set up."),
-    ] = None
+    bandwidth: options.Bandwidth = None
+    overhead: options.Overhead = None
     rate: options.Rate = None
     slots: Annotated[
         int | None, Option("--slots", metavar="N", help="How many moves a node serves at once.")
@@ -48,13 +45,8 @@ class Planning:
     slots_file: options.SlotsFile = None
     duplex: options.Duplex = False
     max_parallel: options.MaxParallel = None
-    group_by: Annotated[
-        str | None,
-        Option("--group-by", metavar="COLUMN", help="Finish whole groups of moves early."),
-    ] = None
-    finish_by: Annotated[
-        str, Option("--finish-by", metavar="earliest|DURATION", help="When all must be done.")
-    ] = "earliest"
+    group_by: options.GroupBy = None
+    finish_by: options.End = "earliest"
     time_limit: options.TimeLimit = None
     seed: options.Seed = None
     threads: options.Threads = None
@@ -66,40 +58,50 @@ class Planning:
         from .._systems.moves import Limits
 
         options.check_search("best", self.time_limit, self.seed, self.threads)
+        if self.slots_file == "-":
+            raise InputError("--slots-file is read for each plan, so name a file")
         self.end()
-        self.overriding(Limits())
+        self.overriding(Limits(duplex=True))
 
-    def end(self) -> Any:
-        return "earliest" if self.finish_by == "earliest" else _time("--finish-by", self.finish_by)
+    def end(self) -> FinishBy:
+        return options.chosen_end(self.finish_by, in_seconds=True)
 
     def overriding(self, limits: Limits) -> Limits:
+        from .._files.schemas.features import with_default
+        from .._files.values.quantities import seconds
         from .._files.values.units import bytes_per_second
 
-        usual = limits.slots if isinstance(limits.slots, int) else 1
-        slots = options.chosen_slots(
-            usual if self.slots is None else self.slots, self.slots_file, self.max_parallel
+        def over(given: Any, own: Any) -> Any:
+            """A node that `--slots-file` leaves out keeps the system's own limit."""
+            if not isinstance(given, Mapping) or isinstance(given, defaultdict):
+                return own if given is None else given
+            if not isinstance(own, Mapping):
+                return with_default(given, own)
+            merged: Any = copy(own)
+            merged.update(given)
+            return merged
+
+        (slots, duplex, max_parallel), features = options.chosen_model(
+            slots=self.slots,
+            slots_file=self.slots_file,
+            duplex=self.duplex or limits.duplex,
+            max_parallel=self.max_parallel,
+            bandwidth=self.bandwidth,
+            overhead=None,
+            group_by=None,
+            after=None,
         )
+        overhead = None if self.overhead is None else seconds(self.overhead, "--overhead")[0]
+        rate = None if self.rate is None else bytes_per_second(self.rate, "--rate")
         return replace(
             limits,
-            bandwidth=bytes_per_second(self.bandwidth) if self.bandwidth else limits.bandwidth,
-            overhead=_time("--overhead", self.overhead) if self.overhead else limits.overhead,
-            rate=bytes_per_second(self.rate) if self.rate else limits.rate,
-            slots=slots if self.slots or self.slots_file else limits.slots,
-            duplex=self.duplex or limits.duplex,
-            max_parallel=self.max_parallel or limits.max_parallel,
+            bandwidth=over(features.bandwidth, limits.bandwidth),
+            overhead=over(overhead, limits.overhead),
+            rate=over(rate, limits.rate),
+            slots=over(slots, limits.slots),
+            duplex=duplex,
+            max_parallel=over(max_parallel, limits.max_parallel),
         )
-
-
-def _time(flag: str, text: str) -> float:
-    import polars as pl
-
-    from .._files.table import Table
-    from .._files.values.quantities import durations
-
-    seconds = durations(Table.of_nodes(flag, id=pl.Series([text])), "id")[0][0]
-    if seconds is None or seconds < 0:
-        raise InputError(f"{flag} is {text!r}; give a time, such as 90s, 30min or 2h")
-    return float(seconds)
 
 
 def with_planning(command: Callable[..., None]) -> Callable[..., None]:

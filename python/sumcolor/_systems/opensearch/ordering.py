@@ -126,7 +126,7 @@ class _Shard:
         return refused.get(move)
 
     def _is_made(self, move: Move, asked: list[Move]) -> bool:
-        """Its origin may have a copy again, from another move that is made."""
+        """Its origin may have a copy again, from another move that is made. A swap never is."""
         if move.target not in self._copies:
             return False
         others = [other for other in asked if other != move]

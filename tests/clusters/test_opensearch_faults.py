@@ -1,0 +1,151 @@
+"""Crashes of ours, and of the cluster."""
+
+import signal
+import time
+from contextlib import contextmanager
+from pathlib import Path
+
+from clusters.commands import output_of, started
+from clusters.opensearch_admin import EXCLUDE, REBALANCE, THROTTLE
+from clusters.servers import wait_until
+
+
+@contextmanager
+def slow_drain(opensearch, options="--drain n5"):
+    """Yields once the first move runs, which lasts until `speed_up`."""
+    opensearch.set({THROTTLE: "200kb"})
+    with started(f"opensearch {opensearch.url} {options} --slots 1 --execute") as command:
+        wait_until(lambda: opensearch.moving() or command.process.poll() is not None, "a move")
+        yield command
+
+
+def speed_up(opensearch):
+    opensearch.set({THROTTLE: "20mb"})
+
+
+def two_indices(opensearch, *replicas):
+    """The one that is to move first is the smaller."""
+    opensearch.place("first", 5e6, "n5", *replicas)
+    opensearch.place("second", 6e6, "n5", *replicas)
+
+
+def assert_drained(opensearch):
+    opensearch.assert_intact()
+    assert not opensearch.on("n5")
+    settings = opensearch.settings()
+    assert (settings["transient"], settings["persistent"][EXCLUDE]) == ({}, "n5")
+
+
+def test_after_kill_9_the_next_run_adopts_the_moves_finishes_and_restores(opensearch):
+    two_indices(opensearch, "n1")
+    with slow_drain(opensearch) as command:
+        command.process.kill()
+    (move,) = opensearch.moving()
+    assert opensearch.settings()["transient"] == {REBALANCE: "none"}
+    with started(f"opensearch {opensearch.url} --drain n5 --slots 1 --execute") as command:
+        command.wait_for("Adopted 1 job")
+        speed_up(opensearch)
+        command.ends_with(0)
+    assert_drained(opensearch)
+    copies = [copy["allocation_id"]["id"] for copy in opensearch.routing()]
+    assert move["allocation_id"]["relocation_id"] in copies
+
+
+def test_after_kill_9_restore_only_restores(opensearch):
+    two_indices(opensearch)
+    opensearch.set({REBALANCE: "primaries"}, "transient")
+    with slow_drain(opensearch) as command:
+        command.process.kill()
+    speed_up(opensearch)
+    assert f"Restored {REBALANCE}" in output_of(f"opensearch {opensearch.url} --restore")
+    assert "No setting" in output_of(f"opensearch {opensearch.url} --restore")
+    opensearch.assert_intact()
+    assert opensearch.settings()["transient"] == {REBALANCE: "primaries"}
+    assert opensearch.holders("second") == ["n5"]
+
+
+def test_a_signal_restores_the_settings_and_leaves_the_move_running(opensearch):
+    two_indices(opensearch)
+    with slow_drain(opensearch) as command:
+        command.process.terminate()
+        command.ends_with(128 + signal.SIGTERM)
+    settings = opensearch.settings()
+    assert settings["transient"] == {}
+    assert EXCLUDE not in settings["persistent"]
+    assert [copy["index"] for copy in opensearch.moving()] == ["first"]
+
+
+def test_a_stopped_node_holds_the_drain_until_the_cluster_recovers(opensearch, opensearch_nodes):
+    two_indices(opensearch, "n4")
+    delay = "index.unassigned.node_left.delayed_timeout"
+    opensearch.call("PUT", "/_settings", {delay: "10m"})
+    opensearch.set({EXCLUDE: "n0"})
+    with slow_drain(opensearch) as command:
+        target = opensearch.moving()[0]["relocating_node"]
+        opensearch_nodes.kill(target, "n4")
+        command.wait_for("Holding back new jobs: the cluster is yellow")
+        speed_up(opensearch)
+        time.sleep(3)
+        assert {copy.index for copy in opensearch.on("n5")} == {"first", "second"}
+        assert not opensearch.moving()
+        opensearch.call("PUT", "/_settings", {delay: "0"})
+        command.ends_with(0)
+    opensearch.assert_intact()
+    assert not opensearch.on("n5")
+    assert opensearch.settings()["transient"] == {}
+
+
+def test_a_cancelled_move_and_a_deleted_index_are_reported_and_the_rest_go_on(opensearch):
+    two_indices(opensearch)
+    with slow_drain(opensearch) as command:
+        target = opensearch.moving()[0]["relocating_node"]
+        cancel = {"cancel": {"index": "first", "shard": 0, "node": target}}
+        opensearch.call("POST", "/_cluster/reroute", {"commands": [cancel]})
+        command.wait_for("first/0/n5 was undone")
+        (move,) = wait_until(opensearch.moving, "another try")
+        assert (move["index"], move["relocating_node"] == target) == ("first", False)
+        opensearch.delete("first")
+        command.wait_for("first/0/n5 is gone: the index first was deleted")
+        speed_up(opensearch)
+        command.ends_with(0)
+    assert_drained(opensearch)
+
+
+def test_a_move_that_a_new_rule_refuses_is_reported_and_the_rest_go_on(opensearch):
+    two_indices(opensearch)
+    opensearch.place("third", 7e6, "n5")
+    rows = "".join(f"{index},0,n5,n1\n" for index in opensearch.documents)
+    Path("moves.csv").write_text("index,shard,from_node,to_node\n" + rows)
+    with slow_drain(opensearch, "--moves moves.csv") as command:
+        opensearch.call("PUT", "/second/_settings", {"routing.allocation.exclude._name": "n1"})
+        speed_up(opensearch)
+        assert "second/0/n5 was refused: node matches index setting" in command.ends_with(1).text
+    assert {copy.index for copy in opensearch.on("n1")} == {"first", "third"}
+
+
+def test_moves_of_others_and_new_shards_lead_to_a_new_plan(opensearch):
+    two_indices(opensearch)
+    with slow_drain(opensearch) as command:
+        opensearch.move("second", 0, "n5", "n0")
+        command.wait_for("Adopted 2 jobs")
+        allowed = "index.routing.allocation.include._name"
+        opensearch.create("late", 1e4, replicas=0, **{allowed: "n5"})
+        opensearch.call("PUT", "/late/_settings", {allowed: None})
+        speed_up(opensearch)
+        command.ends_with(0)
+    assert opensearch.holders("second") == ["n0"]
+    assert_drained(opensearch)
+
+
+def test_no_move_starts_during_a_snapshot(opensearch):
+    opensearch.place("logs", 3e6, "n5")
+    settings = {"location": "slow", "max_snapshot_bytes_per_sec": "20kb"}
+    opensearch.call("PUT", "/_snapshot/slow", {"type": "fs", "settings": settings})
+    opensearch.call("PUT", "/_snapshot/slow/nightly")
+    with started(f"opensearch {opensearch.url} --drain n5 --execute") as command:
+        command.wait_for("a snapshot is being taken")
+        assert not opensearch.moving()
+        assert opensearch.holders("logs") == ["n5"]
+        opensearch.call("DELETE", "/_snapshot/slow/nightly")
+        command.ends_with(0)
+    assert_drained(opensearch)

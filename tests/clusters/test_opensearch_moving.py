@@ -1,0 +1,132 @@
+"""Drains and lists of moves on a real cluster, when nothing goes wrong."""
+
+import csv
+import json
+from collections import Counter
+from pathlib import Path
+
+from clusters import opensearch_drains
+from clusters.commands import output_of, started
+from clusters.opensearch_admin import EXCLUDE, REBALANCE, THROTTLE
+from clusters.servers import wait_until
+
+ALLOCATION = "cluster.routing.allocation."
+
+
+def rows_of(name):
+    return list(csv.DictReader(Path(name).read_text().splitlines()))
+
+
+def test_a_plan_changes_nothing(opensearch):
+    opensearch.place("logs", 1e5, "n4", "n5")
+    version = opensearch.call("GET", "/_cluster/state/version")
+    text = output_of(f"opensearch {opensearch.url} --drain n4,n5 -o plan.csv")
+    assert opensearch.call("GET", "/_cluster/state/version") == version
+    assert f"{THROTTLE} at 20mb" in text
+    assert f"{REBALANCE}: none while moving, and then all again" in text
+    assert [path.name for path in Path().iterdir()] == ["plan.csv"]
+
+
+def test_a_drain_goes_as_planned_and_leaves_the_nodes_excluded(opensearch):
+    opensearch.place("both", 6e5, "n4", "n5")
+    opensearch.place("replica", 3e5, "n1", "n5")
+    opensearch.place("primary", 2e5, "n4", "n2")
+    opensearch.place("stays", 1e5, "n0", "n3")
+    opensearch.set({EXCLUDE: "retired"})
+    opensearch.set({REBALANCE: "replicas"}, "transient")
+    expected, staying = opensearch.settings(), opensearch.on("n0", "n1", "n2", "n3")
+    text = output_of(f"opensearch {opensearch.url} --drain n4 --drain n5 --execute -o plan.csv")
+    assert text.index("These settings will change") < text.index("Done: 4 of 4")
+    opensearch.assert_intact()
+    assert opensearch.on("n0", "n1", "n2", "n3") == opensearch.layout() > staying
+    real = {
+        (it["name"], it["source"].get("name"), it["target"]["name"]): it["index"]["size"]
+        for it in opensearch.recoveries()
+    }
+    for row in rows_of("plan.csv"):
+        size = real[row["index"], row["source"], row["target"]]["total_in_bytes"]
+        assert abs(size - int(row["size"])) < 10_000
+    settings = opensearch.settings()
+    assert set(settings["persistent"].pop(EXCLUDE).split(",")) == {"retired", "n4", "n5"}
+    del expected["persistent"][EXCLUDE]
+    assert settings == expected
+
+
+def test_the_targets_keep_to_the_clusters_rules(opensearch):
+    opensearch.place("zoned", 1e4, "n4", "n1")
+    opensearch.place("picky", 1e4, "n5")
+    opensearch.place("pinned", 1e4, "n5")
+    opensearch.set({ALLOCATION + "awareness.attributes": "zone", EXCLUDE: "n0"})
+    for index, nodes in (("picky", "n5,n3"), ("pinned", "n5")):
+        rule = {"index.routing.allocation.include._name": nodes}
+        opensearch.call("PUT", f"/{index}/_settings", rule)
+    text = output_of(f"opensearch {opensearch.url} --drain n4,n5 --execute", status=1)
+    assert "pinned/0/n5: no node can take it" in text
+    assert "index.routing.allocation.include" in text
+    holders = {index: opensearch.holders(index) for index in opensearch.documents}
+    assert holders == {"zoned": ["n2", "n1"], "picky": ["n3"], "pinned": ["n5"]}
+
+
+def test_moves_that_are_allowed_alone_and_not_together_are_not_both_planned(opensearch):
+    rules = {"include._name": "n4,n5", "total_shards_per_node": 1}
+    rules = {f"index.routing.allocation.{name}": value for name, value in rules.items()}
+    opensearch.create("spread", 1e4, shards=2, replicas=0, **rules)
+    opensearch.settle()
+    wider = {"index.routing.allocation.include._name": "n3,n4,n5"}
+    opensearch.call("PUT", "/spread/_settings", wider)
+    text = output_of(f"opensearch {opensearch.url} --drain n4,n5 -o plan.csv", status=1)
+    assert [row["target"] for row in rows_of("plan.csv")] == ["n3"]
+    assert "too many shards" in text
+
+
+def test_a_list_of_moves_is_made_around_those_that_cannot_be(opensearch):
+    opensearch.place("chain", 1e5, "n1", "n2")
+    opensearch.place("barred", 1e4, "n1")
+    opensearch.set({EXCLUDE: "n5"})
+    before = opensearch.settings()
+    moves = [
+        ("chain", "n2", "n1"),
+        ("chain", "n1", "n3"),
+        ("barred", "n1", "n5"),
+        ("missing", "n1", "n2"),
+    ]
+    commands = [
+        {"move": {"index": i, "shard": 0, "from_node": a, "to_node": b}} for i, a, b in moves
+    ]
+    Path("moves.json").write_text(json.dumps({"commands": commands}))
+    line = f"opensearch {opensearch.url} --moves moves.json --execute"
+    text = output_of(line, status=1)
+    assert "barred/0/n1 to n5: node matches cluster setting" in text
+    assert "missing/0/n1 to n2: the shard has gone" in text
+    assert opensearch.holders("chain") == ["n3", "n1"]
+    assert "Made already: 2 moves" in output_of(line, status=1)
+    assert opensearch.settings() == before
+    opensearch.assert_intact()
+
+
+def test_a_built_in_drain_is_taken_over(opensearch):
+    for number in range(4):
+        opensearch.place(f"logs-{number}", 3e6, "n5")
+    opensearch.set({THROTTLE: "200kb", EXCLUDE: "n5"})
+    wait_until(opensearch.moving, "the built-in drain")
+    with started(f"opensearch {opensearch.url} --drain n5 --execute --bandwidth 20MB/s") as command:
+        command.wait_for("Adopted 2 jobs")
+        assert opensearch.settings()["persistent"][EXCLUDE] == ""
+        opensearch.set({THROTTLE: "20mb"})
+        command.ends_with(0)
+    assert not opensearch.on("n5")
+    assert opensearch.settings()["persistent"][EXCLUDE] == "n5"
+
+
+def test_a_drain_keeps_the_limits_on_recoveries_and_needs_no_rebalancing(opensearch):
+    opensearch_drains.fill(opensearch, seed=0, indices=8, mean_bytes=5e5)
+    _, ours, _ = opensearch_drains.compare(opensearch, "1mb", "drain.journal")
+    assert ours.moved_again == 0
+    busy = [
+        (move["start_time_in_millis"], move["stop_time_in_millis"], move[side]["name"])
+        for move in ours.moves
+        for side in ("source", "target")
+    ]
+    for moment, _, _ in busy:
+        at_once = Counter(node for start, stop, node in busy if start <= moment < stop)
+        assert max(at_once.values()) <= 2

@@ -1,0 +1,168 @@
+"""Planning from saved output, which needs no server."""
+
+import csv
+import json
+import random
+import shlex
+from collections import Counter, defaultdict
+from pathlib import Path
+
+import pytest
+
+from sumcolor._cli.app import run_command
+
+MB = 2**20
+
+
+@pytest.fixture
+def sumcolor(tmp_path, monkeypatch, capsys):
+    """Runs a command line, checks its status, and returns what it printed."""
+    monkeypatch.chdir(tmp_path)
+
+    def run(line, status=0):
+        assert run_command(shlex.split(line)) == status
+        return "".join(capsys.readouterr())
+
+    return run
+
+
+def save(**indices):
+    """Each index has one shard: its size, and its nodes with the primary's first."""
+    rows = [
+        {"index": index, "shard": "0", "prirep": "pr"[at > 0], "store": size, "node": node}
+        | {"state": "RELOCATING" if "->" in node else "STARTED"}
+        for index, (size, *nodes) in indices.items()
+        for at, node in enumerate(nodes)
+    ]
+    Path("shards.json").write_text(json.dumps(rows))
+
+
+def plan():
+    rows = csv.DictReader(Path("plan.csv").read_text().splitlines())
+    return {row["id"]: row for row in rows}
+
+
+def ask(*moves):
+    rows = "".join(f"{index},0,{origin},{target}\n" for index, origin, target in moves)
+    Path("moves.csv").write_text("index,shard,from_node,to_node\n" + rows)
+    return "opensearch shards.json --moves moves.csv -o plan.csv"
+
+
+@pytest.mark.parametrize("seed", range(5))
+def test_a_drain_played_through_empties_the_nodes_and_restarts_no_copy(sumcolor, seed):
+    chance, nodes = random.Random(seed), list("abcdefg")
+    indices = {
+        f"i{at}": (chance.randint(1, 500 * MB), *chance.sample(nodes, chance.randint(1, 3)))
+        for at in range(40)
+    }
+    save(**indices)
+    sumcolor("opensearch shards.json --drain a,b -o plan.csv")
+    holders = {index: list(holders) for index, (_, *holders) in indices.items()}
+    busy_until = defaultdict(float)
+    for row in sorted(plan().values(), key=lambda row: float(row["start"])):
+        index, copies = row["index"], holders[row["index"]]
+        assert (row["source"], int(row["size"])) == (copies[0], indices[index][0])
+        assert row["target"] not in copies
+        assert float(row["start"]) >= busy_until[index]
+        copies[copies.index(row["from_node"])] = row["target"]
+        busy_until[index] = float(row["finish"])
+    counts = Counter(node for copies in holders.values() for node in copies)
+    assert counts.keys() == set("cdefg")
+    receivers = {row["target"] for row in plan().values()}
+    assert max(counts[node] for node in receivers) <= min(counts.values()) + 1
+
+
+def test_a_node_that_sends_much_receives_little(sumcolor):
+    save(big=(900 * MB, "x"), small=(MB, "x"), sent=(800 * MB, "a", "x"), b=(1, "b"), c=(1, "c"))
+    sumcolor("opensearch shards.json --drain x -o plan.csv")
+    assert plan()["small/0/x"]["target"] == "a"
+
+
+def test_the_forecast_follows_the_default_throttle_or_the_options(sumcolor):
+    save(logs=("400mb", "a"), other=("1kb", "b"))
+    line = "opensearch shards.json --drain a --json -o plan.csv"
+    assert '"makespan": 10.25' in sumcolor(line)
+    assert '"makespan": 4.0' in sumcolor(f"{line} --bandwidth 100MiB/s --overhead 0")
+    Path("nodes.csv").write_text("node,bandwidth\nb,10MiB/s\n")
+    assert '"makespan": 40.25' in sumcolor(f"{line} --slots-file nodes.csv")
+
+
+def test_schedule_and_moves_read_the_plan_back(sumcolor):
+    save(both=(90 * MB, "a", "b"), one=(20 * MB, "c", "a"), other=(MB, "d"))
+    ours = sumcolor("opensearch shards.json --drain a,b --json -o plan.csv")
+    limits = "--bandwidth 40MiB/s --overhead 0.25 --slots 2 --after after --finish-by earliest"
+    theirs = json.loads(sumcolor(f"schedule plan.csv {limits} --json"))
+    figures = json.loads(ours.splitlines()[0])
+    assert figures.keys() >= theirs.keys()
+    assert figures["cost"] == theirs["cost"]
+    sumcolor("opensearch shards.json --moves plan.csv -o again.csv")
+    assert Path("again.csv").read_text() == Path("plan.csv").read_text()
+
+
+def test_a_replica_waits_for_a_primary_under_way_and_is_sent_from_its_new_node(sumcolor):
+    save(logs=(MB, "a -> 127.0.0.1 UAlPfJG4RaKGVEeu2IjIWQ hot one", "b"), other=(MB, "c"))
+    sumcolor("opensearch shards.json --drain a,b -o plan.csv")
+    replica = plan()["logs/0/b"]
+    assert (replica["source"], replica["target"], replica["after"]) == ("hot one", "c", "logs/0/a")
+
+
+def test_a_copy_that_no_node_can_take_is_reported(sumcolor):
+    save(everywhere=(MB, "a", "b"), logs=(MB, "a"))
+    text = sumcolor("opensearch shards.json --drain a -o plan.csv", status=1)
+    assert "everywhere/0/a: every other node has a copy" in text
+    assert list(plan()) == ["logs/0/a"]
+
+
+def test_a_move_waits_for_its_target_to_be_free_and_a_swap_is_reported(sumcolor):
+    save(chain=(MB, "a", "b"), swap=(MB, "a", "b"), made=(MB, "c"))
+    moves = [("chain", "b", "a"), ("chain", "a", "c"), ("swap", "a", "b"), ("swap", "b", "a")]
+    text = sumcolor(ask(*moves, ("made", "a", "c")), status=1)
+    assert {id: (row["source"], row["after"]) for id, row in plan().items()} == {
+        "chain/0/a": ("a", ""),
+        "chain/0/b": ("c", "chain/0/a"),
+    }
+    assert "2 moves cannot be made" in text
+    assert "Made already: 1 move" in text
+
+
+def test_an_empty_list_of_moves_is_no_error(sumcolor):
+    save(logs=(MB, "a"))
+    Path("moves.json").write_text('{"dry_run": true, "commands": []}')
+    assert "no jobs" in sumcolor("opensearch shards.json --moves moves.json")
+
+
+@pytest.mark.parametrize(
+    ("options", "content", "complaint"),
+    [
+        ("shards.json", "", "either --drain"),
+        ("shards.json --drain a --moves f", "", "either --drain"),
+        ("shards.json --drain x", "", "no node 'x' to drain; the nodes are a, b"),
+        ("shards.json --drain a,b", "", "every node"),
+        ("shards.json --drain a --execute", "", "only for planning"),
+        ("shards.json --drain a --group-by rack", "", "--group-by is 'rack'"),
+        ("shards.json --drain a -o shards.json", "", "shards.json"),
+        ("shards.json --moves f", '{"commands": [{"cancel": {}}]}', "command 1 is not a move"),
+        ("shards.json --moves f", '{"commands": [', "not JSON"),
+        ("shards.json --moves f", "index,shard,from,to\nl,x,a,b\n", "number of a shard"),
+        ("shards.json --moves f", "index,shard,from,to\nl,0,a,b\nl,0,a,c\n", "2 times"),
+        ("shards.json --moves f", "index,shard,to\nl,0,a\n", "moves need"),
+        ("f --drain a", "logs 0 p STARTED", "not JSON"),
+        ("f --drain a", '{"error": 1}', "not a list of shards"),
+        ("f --drain a", '[{"index": "l"}]', "no column shard"),
+        ("missing --drain a", "", "missing is no file"),
+        ("http://127.0.0.1:port --drain a", "", "not valid"),
+        ("http://127.0.0.1:1 --drain a --ca-file f", "", "https://"),
+        ("https://127.0.0.1:1 --drain a --ca-file f", "words", "f has no certificate"),
+    ],
+)
+def test_bad_input_is_named(sumcolor, options, content, complaint):
+    save(logs=(MB, "a"), other=(MB, "b"))
+    Path("f").write_text(content)
+    assert complaint in sumcolor(f"opensearch {options}", status=2)
+
+
+@pytest.mark.parametrize("scheme", ["", "https://"])
+def test_a_password_in_the_url_is_refused_and_not_repeated(sumcolor, scheme):
+    text = sumcolor(f"opensearch {scheme}admin:s3cret@127.0.0.1:1 --drain a", status=2)
+    assert "OPENSEARCH_PASSWORD" in text
+    assert "s3cret" not in text
