@@ -102,8 +102,9 @@ class _Shard:
         while ready := [move for move in left if not self._obstacle(move, refused)]:
             left.remove(move := min(ready, key=self._moves_primary))
             self._make(move, is_under_way=False)
+        are_all_made = self._are_made(left)
         for move in left:
-            if self._is_made(move, asked):
+            if are_all_made or self._are_made([move]):
                 self._ordered.made += 1
             else:
                 cause = self._obstacle(move, refused)
@@ -125,14 +126,11 @@ class _Shard:
             return "the copy is still being recovered"
         return refused.get(move)
 
-    def _is_made(self, move: Move, asked: list[Move]) -> bool:
-        """Its origin may have a copy again, from another move that is made. A swap never is."""
-        if move.target not in self._copies:
-            return False
-        others = [other for other in asked if other != move]
-        return move.origin not in self._copies or any(
-            other.target == move.origin and self._is_made(other, others) for other in others
-        )
+    def _are_made(self, moves: list[Move]) -> bool:
+        """Goes by where they leave the copies, since one's origin may be another's target."""
+        origins, targets = {move.origin for move in moves}, {move.target for move in moves}
+        vacated, held = origins - targets, self._copies.keys()
+        return bool(vacated) and held.isdisjoint(vacated) and held >= targets - origins
 
     def _make(self, move: Move, *, is_under_way: bool) -> None:
         copy = self._copies[move.target] = self._copies.pop(move.origin)
