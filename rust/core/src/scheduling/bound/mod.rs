@@ -8,7 +8,7 @@ mod makespan;
 mod relaxation;
 mod split;
 
-pub use self::groups::{GroupLoads, GroupOrder, primal_dual_order};
+pub use self::groups::{GroupForecast, GroupLoads, primal_dual_order, split_among_groups};
 pub use self::makespan::makespan_bound;
 pub use self::relaxation::Relaxation;
 pub use self::split::{Forecast, Parameters};
@@ -34,11 +34,8 @@ pub fn lower_bound(aim: Aim<'_>, parameters: &Parameters, control: &Control) -> 
             Some(Bound { cost, forecast: Some(forecast) })
         }
         Objective::Groups(groups) => {
-            let loads = GroupLoads::new(&relaxation, groups);
-            let by_order = primal_dual_order(&loads, control).ok()?.lower_bound;
-            let by_split =
-                split_weight_bound(&loads, parameters, control).map_or(0, |split| split.0);
-            Some(Bound { cost: by_order.max(by_split), forecast: None })
+            let cost = groups::group_bound(&relaxation, groups, parameters, control)?;
+            Some(Bound { cost, forecast: None })
         }
         Objective::Makespan(_) => {
             Some(Bound { cost: aim.cost_at(makespan_bound(&relaxation)), forecast: None })

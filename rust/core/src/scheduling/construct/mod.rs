@@ -1,6 +1,7 @@
 //! Ways to build a schedule in one pass.
 
 mod arrivals;
+mod by_groups;
 mod calendar;
 mod handicap;
 mod insertion;
@@ -18,14 +19,15 @@ pub use self::portfolio::Portfolio;
 pub use self::rounds::Rounds;
 pub use self::work_left::most_work_left_first;
 
-pub use self::handicap::Handicap;
+use self::by_groups::ByGroups;
+use self::handicap::Handicap;
 use self::insertion::insert_into_gaps;
 use self::patient::patient_dispatch;
 use self::rounds::place_in_rounds;
 use self::work_left::{most_first, work_left};
 use crate::control::Control;
 use crate::error::{Error, Result};
-use crate::scheduling::bound::Forecast;
+use crate::scheduling::bound::{Forecast, GroupForecast};
 use crate::scheduling::greedy::{by_start, list_schedule_while, shift_left};
 use crate::scheduling::model::{
     Aim, Arranged, Bottlenecks, MAX_TIME, Objective, Schedule, Score, Sharing, Time,
@@ -43,6 +45,7 @@ pub struct Guide<'a> {
     pub arranged: &'a Arranged<'a>,
     /// `None` until the bound has been computed.
     pub forecast: Option<&'a Forecast>,
+    pub group_forecast: Option<&'a GroupForecast>,
     /// The score to beat. A construction may give up once it is sure to do worse.
     pub ceiling: Option<Score>,
 }
@@ -66,6 +69,8 @@ pub enum Construction {
     LeastSlack,
     /// Jobs of one length get a color each, and run in rounds.
     InRounds,
+    /// By the forecast of the groups' finishes.
+    ByGroups(ByGroups),
 }
 
 impl Construction {
@@ -80,6 +85,8 @@ impl Construction {
             Self::MostWorkLeft => "most work left",
             Self::LeastSlack => "least slack",
             Self::InRounds => "coloring in rounds",
+            Self::ByGroups(way) if way.is_patient() => "patient dispatch by groups",
+            Self::ByGroups(_) => "gap insertion by groups",
         }
     }
 
@@ -121,6 +128,9 @@ impl Construction {
                 list(&Guide { ceiling: None, ..*guide }, &order, &holds, start, control)
             }
             Self::InRounds => place_in_rounds(guide.aim, smith_order, start, control),
+            Self::ByGroups(way) => {
+                way.place(guide, guide.group_forecast.ok_or(Error::Interrupted)?, start, control)
+            }
             Self::Insertion => insert_into_gaps(jobs, smith_order, start, control),
         }
     }
@@ -159,8 +169,10 @@ fn patient(
     control: &Control,
 ) -> Result<()> {
     let jobs = guide.aim.jobs;
-    let bottlenecks = match (guide.forecast, jobs.sharing()) {
-        (Some(forecast), _) => &forecast.bottlenecks,
+    let of_groups = guide.group_forecast.map(|forecast| &forecast.bottlenecks);
+    let known = guide.forecast.map(|forecast| &forecast.bottlenecks).or(of_groups);
+    let bottlenecks = match (known, jobs.sharing()) {
+        (Some(known), _) => known,
         (None, Sharing::Resources(resources)) => &Bottlenecks::by_load(resources, jobs.length()),
         (None, Sharing::Conflicts(_)) => return Err(Error::Interrupted),
     };

@@ -1,6 +1,5 @@
 //! Turning a cheap plan that ends late into one that meets the deadline.
 
-use super::handicap::Handicap;
 use super::work_left::{most_first, work_left};
 use super::{Guide, completed, list, patient};
 use crate::control::Control;
@@ -30,9 +29,9 @@ pub struct Reweighting {
 }
 
 impl Reweighting {
-    /// `plan` should be about what `handicap` gives.
-    pub fn new(guide: &Guide<'_>, handicap: Handicap, haste: f32, plan: Schedule) -> Self {
-        Self { handicaps: handicap.of_jobs(guide.arranged, guide.forecast), haste, plan }
+    /// `plan` should be about what `handicaps` give.
+    pub fn new(handicaps: Vec<f32>, haste: f32, plan: Schedule) -> Self {
+        Self { handicaps, haste, plan }
     }
 
     pub fn next_pass(&mut self, guide: &Guide<'_>, control: &Control) -> Result<()> {

@@ -3,9 +3,11 @@
 mod annealing;
 mod chains;
 mod ejection;
+pub mod groups;
 pub mod makespan;
 mod moves;
 mod neighbors;
+mod price;
 mod timetable;
 
 pub use annealing::{Parameters, anneal};

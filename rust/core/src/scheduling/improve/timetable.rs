@@ -6,6 +6,7 @@ use std::collections::BinaryHeap;
 use fastrand::Rng;
 
 use super::moves::{Moves, Tolerance};
+use super::price::{JobPrice, Price};
 use crate::scheduling::model::{Aim, Time};
 
 /// A change that is still a loss after moving so many jobs is given up.
@@ -74,9 +75,9 @@ pub trait Precedence {
     fn steps(&self) -> usize;
 }
 
-pub struct Timetable<'a, P> {
+pub struct Timetable<'a, P, C = JobPrice<'a>> {
     aim: Aim<'a>,
-    penalty: f64,
+    pub price: C,
     precedence: P,
     placements: Vec<Placement>,
     /// Positions and jobs, of those whose start may be out of date.
@@ -87,6 +88,12 @@ pub struct Timetable<'a, P> {
 
 impl<'a, P: Precedence> Timetable<'a, P> {
     pub fn new(aim: Aim<'a>, penalty: f64, precedence: P) -> Self {
+        Self::priced(aim, JobPrice { aim, penalty }, precedence)
+    }
+}
+
+impl<'a, P: Precedence, C: Price> Timetable<'a, P, C> {
+    pub fn priced(aim: Aim<'a>, price: C, precedence: P) -> Self {
         let jobs = aim.jobs;
         let placement = |job: usize| Placement {
             start: jobs.release()[job],
@@ -98,7 +105,7 @@ impl<'a, P: Precedence> Timetable<'a, P> {
         let placements = (0..jobs.len()).map(placement).collect();
         Self {
             aim,
-            penalty,
+            price,
             precedence,
             placements,
             queue: BinaryHeap::new(),
@@ -137,9 +144,9 @@ impl<'a, P: Precedence> Timetable<'a, P> {
             }
             placement.start = new;
             self.old_starts.push((job, old));
-            change +=
-                self.aim.change(job, old + placement.length, new + placement.length, self.penalty);
+            let old_finish = old + placement.length;
             let latest_finish = old.max(new) + placement.length;
+            change += self.price.change(job, old_finish, &self.placements);
             let is_young = self.old_starts.len() <= REACH;
             if change > if is_young { tolerance.on_the_way } else { tolerance.in_the_end } {
                 for Reverse(left) in self.queue.drain() {
@@ -161,13 +168,14 @@ impl<'a, P: Precedence> Timetable<'a, P> {
     }
 }
 
-impl<P: Precedence> Moves for Timetable<'_, P> {
+impl<P: Precedence, C: Price> Moves for Timetable<'_, P, C> {
     fn set(&mut self, start: &[Time], by_start: &[u32]) {
         self.placements
             .iter_mut()
             .zip(start)
             .for_each(|(placement, &start)| placement.rest_at(start));
         self.precedence.follow(by_start, &self.placements);
+        self.price.reset(&self.placements);
     }
 
     fn start(&self) -> Vec<Time> {
@@ -205,6 +213,7 @@ impl<P: Precedence> Moves for Timetable<'_, P> {
         );
 
         let change = self.propagate(tolerance);
+        self.price.settle(change.is_some());
         if change.is_none() {
             self.precedence.undo();
         }

@@ -45,6 +45,7 @@ impl<'a> Aim<'a> {
         let objective = match jobs.groups() {
             None => Objective::Jobs,
             Some(groups) if groups.count() == 1 => Objective::Makespan(groups.weight()[0]),
+            Some(groups) if groups.count() == jobs.len() => Objective::Jobs,
             Some(groups) => Objective::Groups(groups),
         };
         Self { jobs, objective, deadline: MAX_TIME }

@@ -117,6 +117,11 @@ impl Jobs {
         self.grid.release()
     }
 
+    /// When the jobs finish if they start at these times.
+    pub fn finishes(&self, start: &[Time]) -> impl Iterator<Item = Time> + Clone {
+        start.iter().zip(self.length()).map(|(start, length)| start + length)
+    }
+
     /// In units that are rounded down, so fit for a bound.
     #[inline]
     pub fn weight(&self) -> &[u64] {

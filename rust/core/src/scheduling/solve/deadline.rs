@@ -85,7 +85,7 @@ impl Search<'_> {
         else {
             return;
         };
-        if let Objective::Jobs = self.aim.objective {
+        if let Objective::Jobs | Objective::Groups(_) = self.aim.objective {
             plan = self.reweight(&plan, allowance);
         }
         if plan.score.overrun > 0 {
@@ -102,8 +102,9 @@ impl Search<'_> {
 
     /// Offers each pass, and returns the one that ends first of those that would be worth a repair.
     fn reweight(&self, cheapest: &Schedule, allowance: Allowance) -> Schedule {
-        let (guide, handicap) = (self.guide(), self.portfolio.leader());
-        let begin = |haste| Reweighting::new(&guide, handicap, haste, cheapest.clone());
+        let guide = self.guide();
+        let handicaps = self.portfolio.leading_handicaps(&guide);
+        let begin = |haste| Reweighting::new(handicaps.clone(), haste, cheapest.clone());
         let mut chains = self.parameters.hastes_for(self.aim.jobs).map(begin);
         let (mut nearest, mut steps) = (cheapest.clone(), 0);
         while allowance.spent(steps, &self.control) < 1.0 && self.is_worth_repairing(cheapest) {

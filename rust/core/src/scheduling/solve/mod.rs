@@ -2,6 +2,7 @@
 
 mod coloring;
 mod deadline;
+mod groups;
 mod guarantee;
 mod incumbent;
 mod parameters;

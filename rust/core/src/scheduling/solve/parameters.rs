@@ -8,6 +8,7 @@ pub struct Parameters {
     pub bound: bound::Parameters,
     pub annealing: improve::Parameters,
     pub makespan: improve::makespan::Parameters,
+    pub groups: improve::groups::Parameters,
     /// What a construction takes to place one job.
     pub steps_per_placement: u64,
     /// The first round's work on constructions. More gives mid-sized inputs more of them.
@@ -25,6 +26,8 @@ pub struct Parameters {
     /// inputs by up to a few percent, at the cost of an answer that comes at once.
     pub search_steps_per_pair: u64,
     pub most_search_steps: u64,
+    /// The same for groups, where it gains more.
+    pub most_search_steps_for_groups: u64,
     /// The share of a time limit for constructions. They gain more on large inputs, and local search
     /// on small ones.
     pub time_for_constructions: f64,
@@ -62,6 +65,7 @@ impl Default for Parameters {
             bound: bound::Parameters::default(),
             annealing: improve::Parameters::default(),
             makespan: improve::makespan::Parameters::default(),
+            groups: improve::groups::Parameters::default(),
             steps_per_placement: 20,
             construction_steps: 5_600_000,
             most_constructions: 28,
@@ -70,6 +74,7 @@ impl Default for Parameters {
             most_pairs_for_gap: 3,
             search_steps_per_pair: 600,
             most_search_steps: 200_000,
+            most_search_steps_for_groups: 1_500_000,
             time_for_constructions: 0.3,
             time_for_finishing: 0.4,
             most_jobs_for_sg: 2000,
@@ -125,6 +130,9 @@ impl Parameters {
             return self.makespan.first_steps(aim.jobs);
         }
         let by_size = self.search_steps_per_pair.saturating_mul((aim.jobs.len() as u64).pow(2));
+        if let Objective::Groups(_) = aim.objective {
+            return by_size.min(self.most_search_steps_for_groups);
+        }
         by_size.min(self.most_search_steps)
             * if aim.has_deadline() { self.search_under_deadline } else { 1 }
     }

@@ -7,7 +7,7 @@ use super::incumbent::Incumbent;
 use super::parameters::Parameters;
 use crate::control::{Allowance, Control};
 use crate::error::Result;
-use crate::scheduling::bound::{Forecast, lower_bound};
+use crate::scheduling::bound::{Forecast, GroupForecast, lower_bound};
 use crate::scheduling::construct::{Construction, Guide, Portfolio};
 use crate::scheduling::greedy::shift_left;
 use crate::scheduling::improve::anneal;
@@ -24,6 +24,7 @@ pub struct Search<'a> {
     pub best: Incumbent<'a>,
     pub portfolio: Portfolio,
     forecast: Option<Forecast>,
+    pub group_forecast: Option<GroupForecast>,
 }
 
 impl<'a> Search<'a> {
@@ -45,7 +46,16 @@ impl<'a> Search<'a> {
         let best = Incumbent::new(aim, aim.evaluate(start?), "fixed order", lower_bound?, control);
         let control = control.optional(parameters.time_for_finishing * control.elapsed());
         let portfolio = Portfolio::new(aim, control.rng(u64::MAX));
-        Ok(Self { aim, arranged, parameters, control, best, portfolio, forecast: None })
+        Ok(Self {
+            aim,
+            arranged,
+            parameters,
+            control,
+            best,
+            portfolio,
+            forecast: None,
+            group_forecast: None,
+        })
     }
 
     /// A search for another aim, from the best schedule so far, with a `share` of the time left.
@@ -55,7 +65,7 @@ impl<'a> Search<'a> {
             (aim.evaluate(self.best.schedule().start), aim.cost_at(aim.jobs.grid().origin()));
         let best = Incumbent::new(aim, schedule, self.best.method(), at_origin, &control);
         let portfolio = Portfolio::new(aim, control.rng(u64::MAX));
-        Self { aim, control, best, portfolio, forecast: None, ..*self }
+        Self { aim, control, best, portfolio, forecast: None, group_forecast: None, ..*self }
     }
 
     pub fn set_deadline(&mut self, deadline: Time) {
@@ -66,6 +76,9 @@ impl<'a> Search<'a> {
 
     /// Computes the bound on one core, and the most promising construction on another.
     pub fn bound_and_construct(&mut self) {
+        if let Objective::Groups(groups) = self.aim.objective {
+            return self.order_bound_and_construct(groups).unwrap_or(());
+        }
         let first: Vec<_> = self.portfolio.next().into_iter().collect();
         let (scores, bound) = rayon::join(
             || self.build(&first),
@@ -99,7 +112,13 @@ impl<'a> Search<'a> {
 
     pub fn guide(&self) -> Guide<'_> {
         let (forecast, ceiling) = (self.forecast.as_ref(), Some(self.best.score()));
-        Guide { aim: self.aim, arranged: self.arranged, forecast, ceiling }
+        Guide {
+            aim: self.aim,
+            arranged: self.arranged,
+            forecast,
+            group_forecast: self.group_forecast.as_ref(),
+            ceiling,
+        }
     }
 
     pub fn is_over(&self) -> bool {
@@ -122,7 +141,7 @@ impl<'a> Search<'a> {
     }
 
     /// Runs constructions side by side, offers their schedules in a fixed order, and returns the scores.
-    fn build(&self, constructions: &[Construction]) -> Vec<(Construction, Score)> {
+    pub fn build(&self, constructions: &[Construction]) -> Vec<(Construction, Score)> {
         let guide = self.guide();
         let build = |&way: &Construction| Some((way, way.build(&guide, &self.control).ok()?));
         let schedules: Vec<_> = constructions.par_iter().filter_map(build).collect();
@@ -140,6 +159,9 @@ impl<'a> Search<'a> {
                 self.best.offer_improvement(schedule);
                 self.best.is_proved()
             });
+        }
+        if let Objective::Groups(groups) = self.aim.objective {
+            return self.improve_groups(groups, allowance, stream);
         }
         if self.is_over() || !matches!(self.aim.objective, Objective::Jobs) {
             return;

@@ -1,0 +1,56 @@
+//! Double justification: all jobs go as late as their groups allow, and then as early as they can.
+//!
+//! The first pass moves jobs with time to spare out of the way, and the second lets the others use
+//! that room. No group finishes later for it.
+
+use crate::control::Control;
+use crate::error::Result;
+use crate::scheduling::construct::Inserter;
+use crate::scheduling::greedy::by_start;
+use crate::scheduling::model::{Dependencies, Groups, Jobs, Time};
+
+/// What sorting and scoring take for each job, beside the passes.
+const STEPS_PER_JOB: u64 = 3;
+
+pub struct Justifier<'a> {
+    jobs: &'a Jobs,
+    groups: &'a Groups,
+    inserter: Inserter<'a>,
+    calls: u64,
+}
+
+impl<'a> Justifier<'a> {
+    pub fn new(jobs: &'a Jobs, groups: &'a Groups) -> Self {
+        Self { jobs, groups, inserter: Inserter::new(jobs), calls: 0 }
+    }
+
+    pub fn steps(&self) -> u64 {
+        self.inserter.steps() + STEPS_PER_JOB * self.calls * self.jobs.len() as u64
+    }
+
+    /// Takes a valid schedule.
+    pub fn justify(&mut self, start: &[Time], control: &Control) -> Result<Vec<Time>> {
+        let jobs = self.jobs;
+        let due = self.groups.last_finishes(jobs.finishes(start));
+        let end = due.iter().copied().max().unwrap_or(0);
+        self.calls += 1;
+        // Going late is going early in a mirror, where time runs back from the end.
+        let finish: Vec<_> = jobs.finishes(start).collect();
+        let mut order = jobs.in_topological(&by_start(jobs, &finish)).into_owned();
+        order.reverse();
+        let mut mirrored = finish;
+        mirrored.iter_mut().for_each(|time| *time = end - *time);
+        let ready = self.groups.of_job().iter().map(|&group| end - due[group as usize]).collect();
+        let predecessors = jobs.dependencies().map(Dependencies::predecessors);
+        self.inserter.pass(&order, ready, predecessors, &mut mirrored, control)?;
+
+        let mut late = mirrored;
+        late.iter_mut().zip(jobs.length()).for_each(|(time, length)| *time = end - *time - length);
+        let order = by_start(jobs, &late);
+        for ((time, &length), &release) in late.iter_mut().zip(jobs.length()).zip(jobs.release()) {
+            *time = if length == 0 { release } else { *time };
+        }
+        self.inserter.forward(&jobs.in_topological(&order), &mut late, control)?;
+        Ok(late)
+    }
+}

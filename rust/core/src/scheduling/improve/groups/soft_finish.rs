@@ -1,0 +1,100 @@
+//! The groups' cost with each last finish smoothed, so that annealing feels the jobs just before it.
+//!
+//! A group's *soft finish* is `b ln Σ exp(finish / b)` over its jobs, where the *blur* b is a time.
+//! It is at least the last finish, and equals it for a single job or as the blur goes to 0.
+
+use crate::lists::Lists;
+use crate::scheduling::improve::price::Price;
+use crate::scheduling::improve::timetable::Placement;
+use crate::scheduling::model::{Aim, Groups, Time};
+
+/// A job that finishes so many blurs before the soft finish has no say in it.
+const FAR: f64 = 7.0;
+/// If less than this share of the sum is left after a change, it is added up afresh.
+const LEAST_REMAINDER: f64 = 0.02;
+
+#[derive(Debug, Clone, Copy)]
+struct Group {
+    soft_finish: f64,
+    blur: f64,
+    weight: f64,
+}
+
+pub struct SoftFinishes<'a> {
+    of_job: &'a [u32],
+    members: &'a Lists,
+    groups: Vec<Group>,
+    /// Times count from here, so that timestamps cost no precision.
+    origin: Time,
+    deadline: Time,
+    /// What a job's tick after the deadline costs.
+    penalty: f64,
+    /// The soft finishes before the current move.
+    replaced: Vec<(u32, f64)>,
+}
+
+impl<'a> SoftFinishes<'a> {
+    pub fn new(aim: Aim<'_>, groups: &'a Groups, members: &'a Lists, penalty: f64) -> Self {
+        let group = |&weight: &u64| Group { soft_finish: 0.0, blur: 1.0, weight: weight as f64 };
+        Self {
+            of_job: groups.of_job(),
+            members,
+            groups: groups.weight().iter().map(group).collect(),
+            origin: aim.jobs.grid().origin(),
+            deadline: aim.deadline,
+            penalty,
+            replaced: Vec::new(),
+        }
+    }
+
+    /// Takes effect at the next [`Price::reset`]. Blurs are positive.
+    pub fn set_blurs(&mut self, blurs: impl Iterator<Item = f64>) {
+        self.groups.iter_mut().zip(blurs).for_each(|(group, blur)| group.blur = blur);
+    }
+
+    fn afresh(&self, group: usize, placements: &[Placement]) -> f64 {
+        let finish = |&job: &u32| (placements[job as usize].finish() - self.origin) as f64;
+        let (finishes, blur) = (self.members[group].iter().map(finish), self.groups[group].blur);
+        let last = finishes.clone().fold(0.0, f64::max);
+        let near =
+            finishes.map(|finish| (finish - last) / blur).filter(|&blurs| blurs > -2.0 * FAR);
+        last + blur * near.map(f64::exp).sum::<f64>().ln()
+    }
+}
+
+impl Price for SoftFinishes<'_> {
+    fn reset(&mut self, placements: &[Placement]) {
+        for group in 0..self.groups.len() {
+            self.groups[group].soft_finish = self.afresh(group, placements);
+        }
+    }
+
+    #[inline]
+    fn change(&mut self, job: u32, old: Time, placements: &[Placement]) -> f64 {
+        let (group, new) = (self.of_job[job as usize], placements[job as usize].finish());
+        let later = new.max(self.deadline) as i64 - old.max(self.deadline) as i64;
+        let for_deadline = self.penalty * later as f64;
+        let Group { soft_finish, blur, weight } = self.groups[group as usize];
+        let in_blurs = |finish: Time| ((finish - self.origin) as i64 as f64 - soft_finish) / blur;
+        let (old, new) = (in_blurs(old), in_blurs(new));
+        if old.max(new) < -FAR {
+            return for_deadline;
+        }
+        let sum = (1.0 - old.exp()).max(0.0) + new.min(FAR).exp();
+        let changed = if sum < LEAST_REMAINDER {
+            self.afresh(group as usize, placements)
+        } else {
+            soft_finish + blur * (sum.ln() + (new - FAR).max(0.0))
+        };
+        self.replaced.push((group, soft_finish));
+        self.groups[group as usize].soft_finish = changed;
+        for_deadline + weight * (changed - soft_finish)
+    }
+
+    #[inline]
+    fn settle(&mut self, is_kept: bool) {
+        for (group, soft_finish) in self.replaced.drain(..).rev().filter(|_| !is_kept) {
+            self.groups[group as usize].soft_finish = soft_finish;
+        }
+    }
+}
