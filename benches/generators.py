@@ -27,3 +27,12 @@ def intervals(count, depth, *, seed=0):
     length = rng.lognormal(0, 1, count)
     start = rng.uniform(0, length.sum() / depth, count)
     return {"start": start, "end": start + length}
+
+
+def topics(count, nodes, *, seed=0):
+    """Transfers in groups of 1 to 48, about 16 on average, of like length within a group."""
+    rng = np.random.default_rng([seed, 1])
+    group = np.repeat(np.arange(count), rng.choice([1, 3, 6, 12, 24, 48], count))[:count]
+    length = 1000 * rng.lognormal(0, 1.5, count)[group] * rng.lognormal(0, 0.2, count)
+    columns = {"length": np.ceil(length).astype(np.int64), "group": group}
+    return transfers(count, nodes, seed=seed) | columns
