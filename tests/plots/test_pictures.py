@@ -160,3 +160,20 @@ def test_without_matplotlib_the_error_names_the_extra(monkeypatch, capsys):
             sumcolor.color(Intervals([0], [1])).plot()
         assert run_command(["color", "never-read.csv", "--plot", "a.png"]) == 2
     assert "sumcolor[plot]" in capsys.readouterr().err
+
+
+def test_jobs_of_one_group_have_one_color(ax):
+    sumcolor.schedule(sumcolor.Jobs([[0], [1], [2]], [3, 2, 1], group=list("pqp"))).plot(ax)
+    first, second, third = map(tuple, ax.collections[0].get_facecolors())
+    assert first == third != second
+    assert [text.get_text() for text in ax.get_legend().get_texts()] == ["q", "p"]
+
+
+@pytest.mark.parametrize("most_replayed", [0, 10])
+def test_a_panel_shows_the_bandwidth_in_use(monkeypatch, most_replayed):
+    monkeypatch.setattr("sumcolor._plots.usage._MOST_REPLAYED", most_replayed)
+    jobs = sumcolor.Jobs.from_transfers(["a"], ["b"], [2], bandwidth={"a": 4, "b": 1}, overhead=2)
+    usage = sumcolor.schedule(jobs).plot().figure.axes[1]
+    assert rows(usage) == ["b", "a"]
+    halves = np.asarray(usage.images[0].get_array()).reshape(2, 2, -1).mean(axis=2)
+    assert halves == pytest.approx(np.array([[0, 1], [0, 0.25]]))

@@ -23,6 +23,7 @@ from .resources import DIRECTIONS, Holdings, Limits
 
 Slots: TypeAlias = "int | Mapping[Any, int | Mapping[str, int]] | None"
 ByResource: TypeAlias = "float | Mapping[Any, float | Mapping[str, float]]"
+_Check: TypeAlias = Callable[[str, object], float]
 
 NO_LIMIT = MAX_ITEMS
 
@@ -66,18 +67,28 @@ def checked_limits(
     by_link = partial(_by_link, holdings.names, bool(duplex))
     counts = by_link("slots", slots, _count, 1 if bandwidth is None else NO_LIMIT)
     limits = Limits(counts.astype(np.uint32), bool(duplex), cap)
-    overheads = by_link("overhead", overhead, _overhead, 0)
     if bandwidth is None:
         if rate is not None:
             raise InputError("rate needs bandwidth; give that too, or divide the lengths by rate")
-        if overheads.any():
+        if isinstance(overhead, Mapping) or (
+            overhead is not None and _overhead("overhead", overhead)
+        ):
             raise InputError("overhead needs bandwidth; give that too, or add it to the lengths")
         return limits, None
-    by_job = partial(_by_job, holdings, limits.duplex)
+
+    def by_job(
+        option: str, given: object, check: _Check, extreme: np.ufunc, absent: float
+    ) -> Column:
+        if isinstance(given, Mapping):
+            values = by_link(option, given, check, absent)
+            return _by_job(holdings, limits.duplex, values, extreme, absent)
+        # One number also holds for a job that has no resource.
+        return frozen(np.full(len(holdings), absent if given is None else check(option, given)))
+
     return limits, Network(
         _complete(by_link("bandwidth", bandwidth, _speed, math.nan), holdings, limits.duplex),
-        by_job(overheads, np.maximum, 0),
-        by_job(by_link("rate", rate, _speed, math.inf), np.minimum, math.inf),
+        by_job("overhead", overhead, _overhead, np.maximum, 0.0),
+        by_job("rate", rate, _speed, np.minimum, math.inf),
     )
 
 
@@ -86,7 +97,7 @@ def _by_link(
     duplex: bool,
     option: str,
     given: object,
-    check: Callable[[str, object], float],
+    check: _Check,
     absent: float,
 ) -> NDArray[np.float64]:
     """Reads a number, or a mapping by name. A link that it does not mention gets `absent`."""
