@@ -78,9 +78,8 @@ def test_a_saved_plan_with_every_feature_checks_again(sumcolor, suffix):
 
 def test_file_order_is_played_under_the_same_sharing(sumcolor):
     figures = sumcolor(f"schedule shared.csv {NETWORK} --json").json
-    assert figures["file_order"] == pytest.approx(
-        {"cost": 10, "makespan": 6, "mean_flow_time": 5, "assumed_slots": [4, 4]}
-    )
+    assert figures["file_order"].pop("assumed_slots") == [4, 4]
+    assert figures["file_order"] == pytest.approx({"cost": 10, "makespan": 6, "mean_flow_time": 5})
     assert figures["bottlenecks"][0] == {"node": "a", "jobs": 2, "busy": 6, "bandwidth": 1e8}
     assert "File order runs 4 jobs at once" in sumcolor(f"schedule shared.csv {NETWORK}").out
     assert "File order runs" not in sumcolor(f"schedule shared.csv {NETWORK} --slots 2").out
@@ -92,7 +91,7 @@ def test_file_order_gets_enough_slots_to_fill_the_bandwidth(sumcolor):
 
 
 def test_a_plan_that_ends_after_file_order_names_the_option(sumcolor):
-    Path("late.csv").write_text("source,target,length\na,b,10\nb,c,1\nc,d,9\nb,c,1\nd,e,1\n")
+    Path("late.csv").write_text("source,target,length\nb,e,3\nb,c,6\nc,d,8\na,e,7\na,d,3\n")
     figures = sumcolor("schedule late.csv --json").json
     assert figures["makespan"] > 1.02 * figures["file_order"]["makespan"]
     assert "--finish-by earliest" in sumcolor("schedule late.csv").out

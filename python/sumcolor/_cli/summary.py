@@ -13,13 +13,12 @@ from .._problems.jobs import Jobs
 from .._problems.limits import NO_LIMIT
 from .._problems.loads import bottlenecks
 from .._results import Schedule
-from .._results.costs import ROUNDING, cost_of, counted_finishes
+from .._results.costs import ROUNDING, cost_of
 from .solving import Solved
-from .terminal import aligned, duration, number, percent_at_most, speed
+from .summary_tables import bottleneck_table, group_figures, group_table, mean_group_finish
+from .terminal import aligned, duration, number, percent_at_most
 
 _BOTTLENECKS = 5
-_GROUPS_AT_EACH_END = 3
-_LONGEST_NAME = 48
 # A plan that ends later than this, beside file order, gets a note.
 _LATE = 1.02
 
@@ -49,7 +48,7 @@ class Summary:
             "makespan_bound": self._plan.makespan_bound,
             "file_order": stated({**file_order, "assumed_slots": self._assumed_slots()}),
             "bottlenecks": [stated(asdict(at)) for at in self._bottlenecks],
-            **stated({"finish_by": self._plan._finish_by, "groups": self._group_figures()}),
+            **stated({"finish_by": self._plan._finish_by, "groups": group_figures(self._plan)}),
         }
 
     def lines(self) -> list[str]:
@@ -60,7 +59,7 @@ class Summary:
             self._comparison(),
             [*self._note_on_file_order(), *self._note_on_a_late_end()],
             [self._solved.proof(), *self._proof_of_flow_time(), self._proof_of_the_end()],
-            self._first_and_last_groups(),
+            group_table(self._plan, self._file_order, self._in_seconds),
             self._limits(),
         ]
         return [line for part in parts if part for line in ("", *part)][1:]
@@ -86,7 +85,7 @@ class Summary:
             "cost": attrgetter("cost"),
         }
         if self._jobs._groups is not None:
-            figures = {f"{weighted}mean finish of a group": _mean_group_finish, **figures}
+            figures = {f"{weighted}mean finish of a group": mean_group_finish, **figures}
         rows = [["", "this plan", "file order", "change"]]
         for title, figure in figures.items():
             ours, theirs = figure(self._plan), figure(self._file_order)
@@ -136,47 +135,10 @@ class Summary:
         later = percent_at_most(end / bound - 1) if bound else "unknown"
         return f"The end is within {later} of the earliest possible."
 
-    def _group_ends(self) -> list[tuple[str, float, float]]:
-        """The first and the last labelled groups, with their finishes here and in file order."""
-        if (groups := self._jobs._groups) is None:
-            return []
-        ours, theirs = (groups.greatest(plan.finish) for plan in (self._plan, self._file_order))
-        order = np.argsort(ours[: len(groups.labels)], kind="stable")
-        shown = np.delete(order, slice(_GROUPS_AT_EACH_END, -_GROUPS_AT_EACH_END))
-        return [(str(groups.labels[at]), ours[at].item(), theirs[at].item()) for at in shown]
-
-    def _group_figures(self) -> dict[str, object] | None:
-        if self._jobs._groups is None:
-            return None
-        ends = [{"group": name, "finish": finish} for name, finish, _ in self._group_ends()]
-        return {
-            "count": self._jobs._groups.count,
-            "mean_finish": _mean_group_finish(self._plan),
-            "first": ends[:_GROUPS_AT_EACH_END],
-            "last": ends[-_GROUPS_AT_EACH_END:],
-        }
-
-    def _first_and_last_groups(self) -> list[str]:
-        if self._jobs._groups is None or not (ends := self._group_ends()):
-            return []
-        rows = [[_short(name), *map(self._time, times)] for name, *times in ends]
-        if between := len(self._jobs._groups.labels) - len(rows):
-            rows.insert(_GROUPS_AT_EACH_END, [f"({between:,} more)", "", ""])
-        return aligned([["group", "done after", "file order"], *rows])
-
     def _limits(self) -> list[str]:
         if not (busiest := self._bottlenecks):
             return []
-        columns = {
-            "bottleneck": [_short(at.node) for at in busiest],
-            "jobs": [f"{at.jobs:,}" for at in busiest],
-            "slots": [f"{at.slots:,}" if at.slots else "" for at in busiest],
-            "bandwidth": [speed(at.bandwidth) if at.bandwidth else "" for at in busiest],
-            "busy for": [self._time(at.busy) for at in busiest],
-            "of the time": [f"{at.busy / self._plan.makespan:.0%}" for at in busiest],
-        }
-        filled = ([title, *cells] for title, cells in columns.items() if any(cells))
-        lines = aligned(list(zip(*filled, strict=True)))
+        lines = bottleneck_table(busiest, self._plan.makespan, self._in_seconds)
         cap = self._jobs._limits.max_parallel if self._jobs._limits else None
         if cap is not None:
             least = self._jobs._least_durations().sum(dtype=np.float64) / cap
@@ -185,13 +147,3 @@ class Summary:
                     f"--max-parallel {cap} binds more: it alone takes {self._time(least)}."
                 )
         return lines
-
-
-def _mean_group_finish(plan: Schedule) -> float:
-    weight, finish = counted_finishes(plan._problem, plan.finish)
-    total = len(finish) if weight is None else weight.sum(dtype=np.float64)
-    return float(plan.cost / total) if total else 0.0
-
-
-def _short(name: str) -> str:
-    return name if len(name) <= _LONGEST_NAME else name[:_LONGEST_NAME] + "..."

@@ -6,27 +6,22 @@ from typing import Any
 
 import numpy as np
 from matplotlib.axes import Axes
-from matplotlib.cm import ScalarMappable
-from matplotlib.colors import LogNorm, to_rgba
 from matplotlib.figure import Figure
-from matplotlib.patches import Patch
-from matplotlib.ticker import FuncFormatter, NullFormatter, PercentFormatter
+from matplotlib.ticker import PercentFormatter
 
 from .._problems.columns import Column
-from .._problems.groups import Groups
 from .._problems.jobs import Jobs
 from .._problems.limits import NO_LIMIT
 from .._problems.loads import loads_of
 from .._results import Schedule
 from .._results.costs import counted_finishes
+from .job_colors import paint_by_group, paint_by_length
 from .spans import MOST_LABELS, Spans
-from .style import BLUE, GREY, LITERAL, figure_of, finish, label, mark_times, paint
+from .style import BLUE, GREY, LITERAL, figure_of, finish, label, mark_times
 from .usage import draw_usage
 
 _MOST_ROWS = 32
-_MOST_GROUPS_NAMED = 20
 _CURVE_POINTS = 2000
-_NO_GROUP = "#3a3a3a"
 _UNITS = (("days", 86400), ("hours", 3600), ("minutes", 60))
 
 
@@ -101,11 +96,11 @@ def draw_gantt(ax: Axes, plan: Any, unit: str | None = None, scale: int = 1) -> 
 
     job = owner[piece]
     if jobs._groups is not None:
-        colors = _paint_by_group(ax, jobs._groups, plan.finish)[job]
+        colors = paint_by_group(ax, jobs._groups, plan.finish)[job]
     else:
         what = "length of a job" if jobs._network is None else "time that a job takes alone"
         title_of_scale = f"{what}, in {unit}" if unit else what
-        colors = _paint_by_length(ax, jobs._least_durations()[job] / scale, title_of_scale)
+        colors = paint_by_length(ax, jobs._least_durations()[job] / scale, title_of_scale)
     named = len(job) <= MOST_LABELS and jobs.ids.dtype == object
     spans = Spans(row, start[piece] / scale, end[piece] / scale, colors, room)
     spans.draw(ax, (0, plan.makespan / scale), jobs.ids[job].tolist() if named else None)
@@ -145,33 +140,3 @@ def _rows_title(jobs: Jobs, shown: int, total: int) -> str:
     if shown == total:
         return f"The {noun}, busiest first"
     return f"The {shown} busiest of {total:,} {noun}"
-
-
-def _paint_by_group(ax: Axes, groups: Groups, end: Column) -> Column:
-    """Groups take the colors in order of their finish, so that neighbors in time differ."""
-    order = np.argsort(groups.greatest(end)[: len(groups.labels)], kind="stable")
-    colors = np.tile(to_rgba(_NO_GROUP), (groups.count, 1))
-    colors[order] = paint(np.arange(1, len(order) + 1))
-    if 0 < len(order) <= _MOST_GROUPS_NAMED:
-        patches = [Patch(color=colors[at]) for at in order]
-        names = [label(groups.labels[at]) for at in order]
-        place: dict[str, Any] = {"loc": "upper left", "bbox_to_anchor": (1, 1)}
-        legend = ax.legend(patches, names, title="group", fontsize=8, frameon=False, **place)
-        for text in legend.get_texts():
-            text.set(**LITERAL)
-    return np.asarray(colors[groups.codes])
-
-
-def _paint_by_length(ax: Axes, length: Column, title: str) -> Column:
-    if len(length) == 0:
-        return np.zeros((0, 4))
-    # A few freak lengths must not use up the scale.
-    shortest, longest = np.quantile(length, [0.01, 0.999], method="nearest")
-    if shortest == longest:
-        return np.broadcast_to((0.16, 0.44, 0.69, 1.0), (len(length), 4))
-    scale = ScalarMappable(LogNorm(shortest, longest), "viridis_r")
-    bar = ax.figure.colorbar(scale, cax=ax.inset_axes((1.015, 0.15, 0.015, 0.7)), label=title)
-    plain = FuncFormatter(lambda value, _: figure_of(value))
-    bar.ax.yaxis.set_major_formatter(plain)
-    bar.ax.yaxis.set_minor_formatter(plain if longest < 10 * shortest else NullFormatter())
-    return np.asarray(scale.to_rgba(length))
