@@ -41,6 +41,6 @@ def groups_of(codes: NDArray[np.uint32], distinct: Column, empty: NDArray[np.boo
         return Groups(frozen(codes), distinct, len(distinct))
     alone, labelled = empty[codes], distinct[~empty]
     count = len(labelled) + int(alone.sum())
-    codes = (np.cumsum(~empty) - 1)[codes]
-    codes[alone] = np.arange(len(labelled), count)
-    return Groups(frozen(codes.astype(np.uint32)), labelled, count)
+    numbers = (np.cumsum(~empty) - 1)[codes]
+    numbers[alone] = np.arange(len(labelled), count)
+    return Groups(frozen(numbers.astype(np.uint32)), labelled, count)
