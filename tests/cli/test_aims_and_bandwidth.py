@@ -3,6 +3,7 @@
 import random
 from pathlib import Path
 
+import networkx as nx
 import pytest
 
 # Alone, `x` takes 4 s and `y` 2 s. Started together, they end at 6 s and 4 s.
@@ -99,14 +100,13 @@ def test_a_plan_that_ends_after_file_order_names_the_option(sumcolor):
 
 
 def test_a_missed_end_saves_the_plan_warns_and_fails(sumcolor):
-    # An odd ring needs three rounds, and no node or clique shows more than two.
-    Path("ring.col").write_text(
-        "p edge 7 7\n" + "".join(f"e {v + 1} {(v + 1) % 7 + 1}\n" for v in range(7))
-    )
-    status, _, err = sumcolor("schedule ring.col --finish-by 2 -o plan.csv")
+    # This graph needs four rounds, but has no triangle for a bound to show that.
+    edges = "".join(f"e {u + 1} {v + 1}\n" for u, v in nx.mycielski_graph(4).edges)
+    Path("graph.col").write_text(f"p edge 11 20\n{edges}")
+    status, _, err = sumcolor("schedule graph.col --finish-by 3 -o plan.csv")
     assert (status, Path("plan.csv").exists()) == (1, True)
-    assert "warning: no plan that ends by 2 was found, and this one ends at 3" in err
-    assert sumcolor("schedule ring.col --finish-by 3").status == 0
+    assert "warning: no plan that ends by 3 was found, and this one ends at 4" in err
+    assert sumcolor("schedule graph.col --finish-by 4").status == 0
 
 
 def test_the_summary_has_the_first_and_the_last_groups(sumcolor):
