@@ -12,6 +12,7 @@ from .._core import __version__
 from .._errors import InputError
 from .._messages import FileWarning
 from .._solvers.schedule import LateWarning
+from .ceph import ceph
 from .check import check
 from .color import color
 from .opensearch import opensearch
@@ -35,6 +36,7 @@ app.command()(check)
 app.command()(run)
 app.command()(status)
 app.command()(opensearch)
+app.command()(ceph)
 
 
 def _show_version(asked: bool) -> None:

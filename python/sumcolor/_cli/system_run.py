@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Callable, Sequence
+from collections.abc import Callable, Mapping, Sequence
 from contextlib import suppress
 from pathlib import Path
 
@@ -38,8 +38,9 @@ def migrate(
     execute: bool,
     restore: bool,
     describe: _Describe = lambda _: (),
+    figures: Callable[[Planned], Mapping[str, object]] = lambda _: {},
 ) -> None:
-    """Does what the flags ask for. `describe` gives a system's own lines about a plan."""
+    """Does what the flags ask for. `describe` and `figures` add to the summary of a plan."""
     if execute and restore:
         raise InputError("--restore only puts settings back; drop it, or --execute")
     if restore:
@@ -49,7 +50,8 @@ def migrate(
     else:
         planned = planner.plan(migration.survey(Journal(path).history.kept))
         hint = "Nothing was changed. Add --execute to carry the plan out."
-        planner.show(planned, [*describe(planned), *_changes(planned.survey, "would"), hint])
+        lines = [*describe(planned), *_changes(planned.survey, "would"), hint]
+        planner.show(planned, lines, figures(planned))
         planned.exit()
 
 

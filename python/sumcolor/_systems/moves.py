@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+from collections.abc import Hashable
 from dataclasses import dataclass
 
 import numpy as np
@@ -47,11 +48,15 @@ class Moves:
         numbers = pl.int_range(1, len(self) + 1, eager=True)
         return Table("the moves", header, self.rows.get_columns(), roles, numbers, "move")
 
+    def groups(self, column: str | None) -> list[Hashable] | None:
+        """The labels that --group-by asks for."""
+        if column is not None and column not in (names := self.rows.columns):
+            raise InputError(f"--group-by is {column!r}; give one of {', '.join(names)}")
+        return None if column is None else self.rows[column].to_list()
+
     def jobs(self, limits: Limits, group_by: str | None = None) -> Jobs:
         """Without a bandwidth, each move takes its overhead and its size over the rate."""
         rows = self.rows
-        if group_by is not None and group_by not in rows.columns:
-            raise InputError(f"--group-by is {group_by!r}; give one of {', '.join(rows.columns)}")
         length, rate, overhead = rows["size"].to_numpy().astype(np.float64), None, 0.0
         if limits.bandwidth is not None:
             rate, overhead = limits.rate, limits.overhead
@@ -73,6 +78,6 @@ class Moves:
             bandwidth=limits.bandwidth,
             rate=rate,
             overhead=overhead,
-            group=None if group_by is None else rows[group_by].to_list(),
+            group=self.groups(group_by),
             after=None if earlier is None else [() if id is None else (id,) for id in earlier],
         )

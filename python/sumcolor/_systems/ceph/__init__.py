@@ -1,0 +1,1 @@
+"""Ceph: lists the backfills that a cluster has to make, and steers their order."""

@@ -1,0 +1,136 @@
+"""Raising the priority of backfills, and lowering it again.
+
+A forced backfill outranks the recovery of degraded data, so no force may be forgotten. Two habits
+of Ceph make that harder than it sounds:
+
+- The manager passes a cancellation on only if its statistics show the PG as forced already.
+- Forcing and cancelling change the priority on the PG's primary. A target keeps the priority at
+  which it was asked, until the PG asks again, which re-peering makes it do.
+"""
+
+from __future__ import annotations
+
+import time
+from collections.abc import Collection, Iterable, Mapping
+from typing import Any
+
+from ..._errors import InputError
+from ..._execution.journal.writing import Journal
+from .backfills import NEEDS_RECOVERY
+from .dumps import Placement
+from .program import Ceph, CephError
+
+# The statistics of PGs lag by 3 to 8 s.
+LAG = 10.0
+_LAGS_TO_SHOW, _LAGS_TO_RESTORE = 2, 6
+_RECORD = "ceph"
+
+
+def forced_earlier(kept: Mapping[str, Any], fsid: str) -> set[str]:
+    """The PGs that a journal has as forced, and not yet put back."""
+    record = kept.get(_RECORD) or {"fsid": fsid, "forced": []}
+    try:
+        other, pgids = record["fsid"], set(map(str, record["forced"]))
+    except (KeyError, TypeError):
+        raise InputError("the journal's record of forced PGs is damaged; name another") from None
+    if pgids and other != fsid:
+        raise InputError(
+            f"the journal has forced PGs of the cluster {other}, and this is {fsid}; "
+            "run --restore there, or name another journal with --journal"
+        )
+    return pgids
+
+
+def has_forces(kept: Mapping[str, Any]) -> bool:
+    record = kept.get(_RECORD)
+    return isinstance(record, dict) and bool(record.get("forced"))
+
+
+def is_forced(pg: Placement) -> bool:
+    return pg.is_any("forced_backfill")
+
+
+class Forces:
+    """The PGs whose priority may be raised through us. Those that others forced are left alone."""
+
+    def __init__(self, ceph: Ceph, journal: Journal, fsid: str) -> None:
+        self._ceph, self._journal, self._fsid = ceph, journal, fsid
+        # An earlier run may have been killed a moment ago, with a force that is yet to show.
+        earlier = forced_earlier(journal.history.kept, fsid)
+        self._forced_at = dict.fromkeys(earlier, time.monotonic())
+        self._unseen = set(earlier)
+        """The forces that the statistics do not show yet."""
+
+    def __contains__(self, pgid: str) -> bool:
+        return pgid in self._forced_at
+
+    def follow(self, wanted: Collection[str], pgs: Mapping[str, Placement]) -> None:
+        """Makes the wanted PGs the forced ones. What did not take effect is asked for again."""
+        now = time.monotonic()
+        for pgid, at in list(self._forced_at.items()):
+            pg = pgs.get(pgid)
+            is_over = pg is None or (pg.is_any("clean") and not is_forced(pg))
+            if is_over or (pg is not None and is_forced(pg)) or now - at > _LAGS_TO_SHOW * LAG:
+                self._unseen.discard(pgid)
+            if is_over:
+                self._forget([pgid])
+        if unwanted := [id for id in self._forced_at if id not in wanted and is_forced(pgs[id])]:
+            self._ceph.cancel_force(unwanted)
+        self._force([id for id in wanted if id in pgs and self._needs_force(pgs[id])])
+
+    def _needs_force(self, pg: Placement) -> bool:
+        is_pending = pg.is_any("backfill_wait", "backfilling")
+        return is_pending and not is_forced(pg) and pg.pgid not in self._unseen
+
+    def _force(self, pgids: list[str]) -> None:
+        if not pgids:
+            return
+        self._record({*self._forced_at, *pgids})
+        self._forced_at |= dict.fromkeys(pgids, time.monotonic())
+        self._unseen.update(pgids)
+        self._ceph.force(pgids)
+
+    def lowered(self, pgs: Mapping[str, Placement]) -> list[Placement]:
+        """The PGs that are no longer forced, but may still have their rank on their targets."""
+        ours = (pgs[pgid] for pgid in self._forced_at if pgid not in self._unseen)
+        return [pg for pg in ours if not pg.is_any("forced_backfill", "unknown", "peering")]
+
+    def requeue(self, lowered: Iterable[Placement]) -> None:
+        """Makes PGs ask their targets again. A degraded one keeps its rank, as it is recovery."""
+        pgs = list(lowered)
+        holding = (pg for pg in pgs if pg.is_any("backfilling", "backfill_wait"))
+        self._ceph.repeer([pg.pgid for pg in holding if not pg.is_any(*NEEDS_RECOVERY)])
+        self._forget(pg.pgid for pg in pgs)
+
+    def restore(self) -> list[str]:
+        """Lowers every PG, waits until Ceph shows that, and returns those that it concerned."""
+        deadline = time.monotonic() + _LAGS_TO_RESTORE * LAG
+        restored: list[str] = []
+        cause = "Ceph still shows them as forced"
+        while self._forced_at:
+            try:
+                pgs = self._ceph.placements()
+                self.follow((), pgs)
+                lowered = self.lowered(pgs)
+                self.requeue(lowered)
+                restored += (pg.pgid for pg in lowered)
+            except CephError as error:
+                cause = str(error)
+            if self._forced_at and time.monotonic() > deadline:
+                raise CephError(
+                    f"these PGs may still be forced: {' '.join(sorted(self._forced_at))} "
+                    f"({cause}); run the command again with --restore in place of --execute"
+                )
+            if self._forced_at:
+                time.sleep(LAG / 10)
+        return sorted(restored)
+
+    def save(self) -> None:
+        self._record(self._forced_at)
+
+    def _record(self, pgids: Iterable[str]) -> None:
+        self._journal.keep(_RECORD, {"fsid": self._fsid, "forced": sorted(pgids)})
+
+    def _forget(self, pgids: Iterable[str]) -> None:
+        for pgid in pgids:
+            del self._forced_at[pgid]

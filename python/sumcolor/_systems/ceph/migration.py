@@ -1,0 +1,98 @@
+"""A live cluster, as the command line sees it."""
+
+from __future__ import annotations
+
+import time
+from collections.abc import Mapping, Sequence
+from contextlib import suppress
+from dataclasses import replace
+from datetime import UTC, datetime
+from statistics import median
+from typing import Any
+
+from ..._execution.journal.writing import Journal
+from ..._messages import counted
+from ..migration import Survey
+from ..moves import Limits
+from . import forces
+from .forces import Forces, forced_earlier, has_forces
+from .program import Ceph, CephError
+from .steering import Steering
+from .survey import Snapshot, surveyed
+from .watch import Watch
+
+_CHANGES = (
+    "each PG is forced when its turn comes (ceph pg force-backfill), and no longer after it",
+    "a PG that waits on its target at a former priority is re-peered (ceph pg repeer)",
+)
+
+
+class CephMigration:
+    """`given` has the limits that the user set."""
+
+    snapshot: Snapshot
+    """Of the last survey."""
+
+    def __init__(self, ceph: Ceph, given: Limits) -> None:
+        self._ceph, self._given = ceph, given
+        self._forces: Forces | None = None
+        self._rate = 1.0
+
+    def survey(self, kept: Mapping[str, Any]) -> Survey:
+        self.snapshot = self._settled_snapshot()
+        survey = surveyed(self.snapshot, self._given, self._max_backfills())
+        self._rate = self._given.rate or survey.limits.rate or self._rate
+        if earlier := forced_earlier(kept, self.snapshot.osd_map.fsid):
+            note = f"The journal has {counted(len(earlier), 'PG')} as forced by an earlier run."
+            survey = replace(survey, notes=[*survey.notes, note])
+        return replace(survey, changes=_CHANGES if self.snapshot.backfills else ())
+
+    def begin(self, journal: Journal) -> Steering:
+        backfills, osd_map = self.snapshot.backfills, self.snapshot.osd_map
+        self._forces = self._forces or Forces(self._ceph, journal, osd_map.fsid)
+        usual = median([each.whole_effort for each in backfills] or [0]) / self._rate
+        return Steering(self._ceph, backfills, Watch(self._ceph, osd_map, usual), self._forces)
+
+    def restore(self, journal: Journal) -> Sequence[str]:
+        if not has_forces(journal.history.kept):
+            return []
+        ours = self._forces or Forces(self._ceph, journal, self._ceph.osd_map().fsid)
+        restored = ours.restore()
+        # On a full disk the record stays, and the next run finds nothing left to lower.
+        with suppress(OSError):
+            ours.save()
+        if not restored:
+            return []
+        return [f"No longer forced: {' '.join(restored)}. Ceph goes on in its own order."]
+
+    def _settled_snapshot(self) -> Snapshot:
+        """Waits a little if the statistics have yet to catch up with a change of the map."""
+        deadline = time.monotonic() + 2 * forces.LAG
+        while True:
+            pgs, osd_map = self._ceph.pgs(), self._ceph.osd_map()
+            # A PG that the map no longer has as remapped has finished, or its pool is gone.
+            remapped = osd_map.remapped()
+            for pg in pgs:
+                if pg.pgid not in remapped:
+                    pg.acting = pg.up
+            snapshot = Snapshot(pgs, osd_map)
+            is_peering = any(
+                pg.is_any("peering", "activating") for pg in pgs if pg.pgid in remapped
+            )
+            is_early = not remapped and 0 <= _age(osd_map.modified) < forces.LAG / 2
+            if not (snapshot.unlisted or is_peering or is_early) or time.monotonic() > deadline:
+                return snapshot
+            time.sleep(forces.LAG / 10)
+
+    def _max_backfills(self) -> int | None:
+        if self.snapshot.backfills and not isinstance(self._given.slots, int):
+            with suppress(CephError):
+                return self._ceph.max_backfills(self.snapshot.backfills[0].pg.acting_primary)
+        return None
+
+
+def _age(moment: str) -> float:
+    try:
+        return (datetime.now(UTC) - datetime.fromisoformat(moment)).total_seconds()
+    except (ValueError, TypeError):
+        return float("inf")

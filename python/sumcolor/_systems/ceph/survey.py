@@ -1,0 +1,134 @@
+"""What a cluster has left to backfill, how fast it does that, and which OSDs it is emptying."""
+
+from __future__ import annotations
+
+from collections.abc import Iterable, Sequence
+from contextlib import suppress
+from dataclasses import dataclass
+from datetime import datetime
+from functools import cached_property
+from statistics import median_low
+
+from ..._messages import counted, printable
+from ..migration import Survey
+from ..moves import Limits
+from .backfills import Backfill, BackfillMoves, backfills_in
+from .dumps import NO_OSD, OsdMap, Pg
+from .health import UNAVAILABLE, trouble_in_map
+
+_USUAL_RATE = 25e6
+_LEAST_SECONDS_TO_MEASURE = 3
+
+
+@dataclass(frozen=True, eq=False)
+class Snapshot:
+    """`pgs` may be only some of the cluster's PGs."""
+
+    pgs: Sequence[Pg]
+    osd_map: OsdMap
+
+    @cached_property
+    def pending(self) -> list[Backfill]:
+        return backfills_in(self.pgs, self.osd_map)
+
+    @cached_property
+    def backfills(self) -> list[Backfill]:
+        """Those of the pending ones that can be made."""
+        return [each for each in self.pending if not _is_blocked(each)]
+
+    @cached_property
+    def unlisted(self) -> set[str]:
+        """The PGs that the map has as remapped, and the list does not."""
+        return self.osd_map.remapped() - {pg.pgid for pg in self.pgs if pg.up != pg.acting}
+
+    def speeds(self) -> list[float]:
+        """Of each running backfill: what it has copied, over the time since its state changed."""
+        speeds = []
+        for each in self.backfills:
+            pg = each.pg
+            # Forcing changes the state, long after the copying may have begun.
+            if (
+                each.share_left < 1
+                and pg.is_any("backfilling")
+                and not pg.is_any("forced_backfill")
+            ):
+                with suppress(ValueError, TypeError):
+                    fresh, changed = map(datetime.fromisoformat, (pg.last_fresh, pg.last_change))
+                    if (seconds := (fresh - changed).total_seconds()) >= _LEAST_SECONDS_TO_MEASURE:
+                        speeds.append(each.whole_effort * (1 - each.share_left) / seconds)
+        return speeds
+
+    def leaving(self) -> dict[int, list[int]]:
+        """For each OSD that is sure to end up empty, the positions of its backfills."""
+        if self.unlisted:
+            return {}
+        if len(self.pgs) >= sum(pool.pg_num for pool in self.osd_map.pools):
+            staying = {osd for pg in self.pgs for osd in pg.up}
+        else:
+            staying = {osd.osd for osd in self.osd_map.osds if osd.is_in}
+        # A PG stays on an OSD that is out if it is blocked, or if CRUSH finds no other place.
+        movable = {
+            each.pg.pgid for each in self.backfills if len(_real(each.pg.up)) >= each.pool.size
+        }
+        staying.update(osd for pg in self.pgs if pg.pgid not in movable for osd in pg.acting)
+        leaving: dict[int, list[int]] = {}
+        for job, each in enumerate(self.backfills):
+            for osd in set(each.leaves) - staying:
+                leaving.setdefault(osd, []).append(job)
+        return dict(sorted(leaving.items()))
+
+
+def surveyed(snapshot: Snapshot, given: Limits, slots: int | None = None) -> Survey:
+    """`given` has the user's options, and `slots` is osd_max_backfills if that is known."""
+    backfills, speeds = snapshot.backfills, snapshot.speeds()
+    rate = median_low(speeds) if speeds else _USUAL_RATE
+    notes = [_found(snapshot), *_warnings(snapshot)]
+    if backfills and given.rate is None:
+        speed = f"{float(f'{rate / 1e6:.3g}'):g} MB/s"
+        notes.append(
+            f"A backfill runs at {speed}, judging by {len(speeds):,} under way."
+            if speeds
+            else f"No backfill shows its speed yet, so the times assume {speed}; see --rate."
+        )
+    if backfills and given.slots is None:
+        notes.append(
+            f"osd_max_backfills is {slots}."
+            if slots
+            else "osd_max_backfills is taken to be 1; see --slots."
+        )
+    obstacles = [
+        f"{each.pg.pgid} is {printable(each.pg.state)}"
+        for each in snapshot.pending
+        if _is_blocked(each)
+    ]
+    limits = Limits(rate=rate, slots=slots or 1, duplex=True)
+    return Survey(BackfillMoves.of(backfills), limits, notes, obstacles=obstacles)
+
+
+def _is_blocked(backfill: Backfill) -> bool:
+    pg = backfill.pg
+    return pg.acting_primary not in _real(pg.acting) or pg.is_any(*UNAVAILABLE)
+
+
+def _real(osds: Iterable[int]) -> list[int]:
+    return [osd for osd in osds if osd != NO_OSD]
+
+
+def _found(snapshot: Snapshot) -> str:
+    if not snapshot.backfills:
+        return "No PG is waiting for a backfill."
+    pools = counted(len({each.pool.pool for each in snapshot.backfills}), "pool")
+    return f"Ceph has {counted(len(snapshot.backfills), 'PG')} of {pools} to backfill."
+
+
+def _warnings(snapshot: Snapshot) -> Iterable[str]:
+    backfills = snapshot.backfills
+    if degraded := sum(each.is_degraded for each in backfills):
+        yield f"Degraded, and so planned first: {counted(degraded, 'PG')}."
+    if full := sum(each.pg.is_any("backfill_toofull") for each in backfills):
+        yield f"A target is too full for {counted(full, 'PG')}; the times assume that it has room."
+    if snapshot.unlisted:
+        more = counted(len(snapshot.unlisted), "more remapped PG")
+        yield f"The OSD map has {more} than the list of PGs; the plan leaves them out."
+    if backfills and (trouble := trouble_in_map(snapshot.osd_map)):
+        yield f"The plan cannot start while {trouble}."

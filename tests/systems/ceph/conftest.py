@@ -1,0 +1,53 @@
+import csv
+import json
+import shlex
+from pathlib import Path
+
+import pytest
+
+from sumcolor._cli.app import run_command
+from systems import ceph_dumps
+
+
+@pytest.fixture(autouse=True)
+def folder(tmp_path, monkeypatch):
+    """No test here may find a real `ceph` program."""
+    monkeypatch.chdir(tmp_path)
+    monkeypatch.setenv("PATH", str(tmp_path))
+
+
+@pytest.fixture
+def sumcolor(capsys):
+    """Runs a command line in this process, and returns its status and all that it printed."""
+
+    def run(line):
+        status = run_command(shlex.split(line))
+        return status, "".join(capsys.readouterr())
+
+    return run
+
+
+@pytest.fixture
+def save():
+    def saved(pgs, **about):
+        Path("pgs.json").write_text(json.dumps({"pg_ready": True, "pg_stats": pgs}))
+        Path("osds.json").write_text(json.dumps(ceph_dumps.osd_map(pgs, **about)))
+
+    return saved
+
+
+@pytest.fixture
+def plan(sumcolor):
+    """Plans the saved lists at 1 MiB/s. Returns the rows by id, and what was printed."""
+
+    def planned(options="--rate 1MiB/s", status=0):
+        outcome, said = sumcolor(f"ceph --pgs pgs.json --osds osds.json -o plan.csv {options}")
+        assert outcome == status, said
+        rows = csv.DictReader(Path("plan.csv").read_text().splitlines())
+        numbers = {"size", "start", "finish"}
+        return {
+            row["id"]: {name: float(v) if name in numbers else v for name, v in row.items()}
+            for row in rows
+        }, said
+
+    return planned

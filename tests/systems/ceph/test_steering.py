@@ -1,0 +1,201 @@
+"""`sumcolor ceph --execute` under faults. tests/clusters has it against a real cluster."""
+
+import json
+import signal
+import subprocess
+from pathlib import Path
+
+import pytest
+
+from sumcolor._execution.journal.writing import Journal
+from sumcolor._systems.ceph import forces
+from systems.ceph_dumps import FSID, WAITING, pg
+from systems.ceph_stand_in import StandIn
+
+EXECUTE = "ceph --conf ceph.conf --execute"
+RESTORE = "ceph --conf ceph.conf --restore"
+FORCE, CANCEL, REPEER = "pg force-backfill", "pg cancel-force-backfill", "pg repeer"
+SMALLEST_FIRST = ["1.2", "1.1", "1.0"]
+
+
+@pytest.fixture
+def ceph(monkeypatch, folder):
+    """Three PGs that share their OSDs."""
+    ceph = StandIn([pg(f"1.{n}", [0, 1, 5], [0, 1, 2], mib) for n, mib in enumerate([12, 8, 4])])
+    Path("ceph.conf").touch()
+    monkeypatch.setattr(subprocess, "run", ceph.run)
+    monkeypatch.setattr(forces, "LAG", 0.05)
+    return ceph
+
+
+def in_turn(*steps):
+    """Does one of the steps at each call, and then nothing."""
+    left = list(steps)
+    return lambda: left.pop(0)() if left else None
+
+
+def nothing():
+    pass
+
+
+def kept():
+    records = map(json.loads, Path("ceph.journal").read_text().splitlines())
+    return [record["value"]["forced"] for record in records if "keep" in record][-1]
+
+
+def keep(*pgids, fsid=FSID):
+    with Journal(Path("ceph.journal")).claimed() as journal:
+        journal.keep("ceph", {"fsid": fsid, "forced": pgids})
+
+
+def test_each_force_is_in_the_journal_before_it_is_made(ceph, sumcolor):
+    recorded = []
+    ceph.before[FORCE] = lambda: recorded.append(ceph.calls[-1][1] in kept())
+    assert sumcolor(EXECUTE)[0] == 0
+    assert ceph.named(FORCE) == SMALLEST_FIRST
+    assert recorded == [True] * 3
+    assert kept() == []
+    assert ceph.named(REPEER) == []
+
+
+@pytest.mark.parametrize("took_effect", [False, True])
+def test_a_force_that_timed_out_is_repeated_only_if_it_was_lost(ceph, sumcolor, took_effect):
+    def time_out():
+        if took_effect:
+            ceph.forced["1.2"] = -20
+        raise subprocess.TimeoutExpired("ceph", 60)
+
+    ceph.before[FORCE] = in_turn(time_out)
+    status, said = sumcolor(EXECUTE)
+    assert status == 0
+    assert "got no answer" in said
+    assert ceph.named(FORCE) == ["1.2"] * (not took_effect) + SMALLEST_FIRST
+
+
+def test_the_run_outlasts_monitors_that_do_not_answer(ceph, sumcolor):
+    ceph.before["osd dump"] = in_turn(nothing, nothing, *[lambda: (1, "timed out")] * 5)
+    status, said = sumcolor(EXECUTE)
+    assert status == 0
+    assert "Holding back new jobs: `ceph osd dump` failed: timed out" in said
+
+
+def test_a_key_that_may_not_force_ends_the_run(ceph, sumcolor):
+    ceph.before[FORCE] = lambda: (13, "Error EACCES: access denied")
+    status, said = sumcolor(EXECUTE)
+    assert status == 2
+    assert "access denied" in said
+
+
+def test_a_full_target_is_reported_and_the_rest_go_on(ceph, sumcolor):
+    ceph.pgs["1.1"]["state"] = "active+remapped+backfill_toofull"
+    status, said = sumcolor(EXECUTE)
+    assert status == 1
+    assert "1.1 was refused: its target is too full" in said
+    assert ceph.named(FORCE) == ["1.2", "1.0"]
+
+
+def test_a_move_that_is_undone_is_not_taken_for_done(ceph, sumcolor):
+    def undo():
+        ceph.pgs["1.0"].update(up=[0, 1, 5], state="active+clean")
+        ceph.about["out"] = [3]
+
+    ceph.before[FORCE] = in_turn(undo)
+    status, said = sumcolor(EXECUTE)
+    assert status == 1
+    assert "1.0 was undone" in said
+    assert "Done: 2 of 3" in said
+
+
+def test_a_pg_that_ends_out_of_turn_is_not_forced(ceph, sumcolor):
+    ceph.before[FORCE] = in_turn(lambda: ceph.finish("1.1"))
+    assert sumcolor(EXECUTE)[0] == 0
+    assert ceph.named(FORCE) == ["1.2", "1.0"]
+
+
+def test_a_new_backfill_is_planned_in(ceph, sumcolor):
+    ceph.before[FORCE] = in_turn(lambda: ceph.pgs.update({"1.3": pg("1.3", [3, 5], [3, 4])}))
+    status, said = sumcolor(EXECUTE)
+    assert status == 0
+    assert "PG 1.3 has to move too" in said
+    assert sorted(ceph.named(FORCE)) == ["1.0", "1.1", "1.2", "1.3"]
+
+
+def test_a_pg_that_waits_at_its_old_priority_asks_again(ceph, sumcolor):
+    ceph.queued = ["1.1"]
+    assert sumcolor(EXECUTE)[0] == 0
+    assert ceph.named(REPEER) == ["1.1"]
+
+
+@pytest.mark.parametrize("trouble", ["flag", "osd", "error", "degraded"])
+def test_nothing_is_forced_until_the_cluster_is_well(ceph, sumcolor, trouble):
+    error = {"severity": "HEALTH_ERR", "summary": {"message": "1 full osd(s)"}}
+    ceph.about = {"flag": {"flags": "nobackfill"}, "osd": {"down": [3]}}.get(trouble, {})
+    ceph.checks = {"OSD_FULL": error} if trouble == "error" else {}
+    if trouble == "degraded":
+        ceph.pgs["1.9"] = pg("1.9", [0, 1], [0, 1, 2], state=f"{WAITING}+degraded")
+    early = []
+
+    def recover():
+        early.extend(ceph.named(FORCE))
+        ceph.about, ceph.checks = {}, {"OSD_FULL": error | {"muted": True}}
+        if trouble == "degraded":
+            ceph.finish("1.9")
+
+    ceph.before["health"] = in_turn(*[nothing] * 5, recover)
+    status, said = sumcolor(EXECUTE)
+    assert (status, early) == (0, [])
+    assert "Holding back" in said
+    assert ceph.named(FORCE) == SMALLEST_FIRST
+
+
+@pytest.mark.parametrize(("needed", "requeued"), [(2, ["1.2"]), (3, [])])
+def test_a_forced_pg_leaves_a_target_that_recovery_needs(ceph, sumcolor, needed, requeued):
+    def degrade():
+        ceph.looks_to_end = 10**6
+        ceph.pgs["1.9"] = pg("1.9", [4, 1, needed], state="active+recovery_wait+degraded")
+        ceph.before["health"] = in_turn(*[nothing] * 10, recover)
+
+    def recover():
+        seen.append((list(ceph.forced), ceph.named(REPEER)))
+        ceph.finish("1.9")
+        ceph.looks_to_end = 2
+
+    seen = []
+    ceph.before[FORCE] = in_turn(degrade)
+    assert sumcolor(EXECUTE)[0] == 0
+    assert seen == [([], requeued)]
+    assert ceph.named(FORCE) == ["1.2", *SMALLEST_FIRST]
+
+
+def test_a_stop_cancels_our_forces_and_not_the_operators(ceph, sumcolor):
+    ceph.pgs["1.9"] = pg("1.9", [3, 5], [3, 4])
+    ceph.forced["1.9"], ceph.looks_to_end = 0, 10**6
+    ceph.before[FORCE] = lambda: signal.raise_signal(signal.SIGTERM)
+    assert sumcolor(EXECUTE)[0] == 128 + signal.SIGTERM
+    assert list(ceph.forced) == ["1.9"]
+    assert (ceph.named(CANCEL), ceph.named(REPEER), kept()) == (["1.2"], ["1.2"], [])
+
+
+def test_restoring_waits_for_a_force_that_does_not_show_yet(ceph, sumcolor, monkeypatch):
+    monkeypatch.setattr(forces, "LAG", 2)
+    keep("1.2")
+    ceph.before["pg dump"] = in_turn(nothing, lambda: ceph.forced.update({"1.2": 0}))
+    assert sumcolor(RESTORE) == (0, "No longer forced: 1.2. Ceph goes on in its own order.\n")
+    assert not ceph.forced
+
+
+def test_a_force_that_cannot_be_cancelled_stays_in_the_journal(ceph, sumcolor):
+    keep("1.2")
+    ceph.forced["1.2"], ceph.before[CANCEL] = 0, lambda: (110, "timed out")
+    status, said = sumcolor(RESTORE)
+    assert (status, kept()) == (2, ["1.2"])
+    assert "may still be forced: 1.2" in said
+
+
+@pytest.mark.parametrize("line", [EXECUTE, RESTORE])
+def test_the_journal_of_another_cluster_is_refused(ceph, sumcolor, line):
+    keep("1.2", fsid="another")
+    ceph.forced["1.2"], ceph.looks_to_end = 0, 10**6
+    status, said = sumcolor(line)
+    assert (status, ceph.named(CANCEL), kept()) == (2, [], ["1.2"])
+    assert "cluster another" in said
