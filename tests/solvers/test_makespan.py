@@ -139,25 +139,23 @@ def test_larger_inputs_are_valid_and_end_no_later_than_the_default_plan(kind):
         assert seed or plan.makespan <= sumcolor.schedule(case.jobs()).makespan
 
 
-def test_the_search_packs_a_shop_that_has_a_plan_without_idle_time():
-    """Six rounds of random lengths, each a perfect matching, in shuffled rows."""
-    rng = random.Random(0)
-    lengths = [rng.randint(10, 99) for _ in range(6)]
-    rows = [
-        ((node, 6 + (node + turn) % 6), lengths[turn]) for node in range(6) for turn in range(6)
-    ]
-    rng.shuffle(rows)
-    case = alike([pair for pair, _ in rows])
-    case.length = [length + rng.randint(-9, 0) for _, length in rows]
-    assert sumcolor.schedule(as_one_group(case)).makespan <= sum(lengths)
+def test_the_search_brings_open_shops_close_to_the_bound():
+    excess = []
+    for seed in range(5):
+        case = alike(list(itertools.product(range(10), range(10, 20))))
+        case.length = random.Random(seed).choices(range(1, 100), k=100)
+        plan = sumcolor.schedule(as_one_group(case))
+        excess.append(plan.makespan / plan.makespan_bound - 1)
+    assert np.mean(excess) < 0.01
 
 
 @pytest.mark.parametrize("graph", [False, True])
 def test_the_search_gives_the_same_plan_on_any_number_of_threads(graph):
     case = random_case(3, 60, graph=graph, nodes=9)
+    case.length = random.Random(0).choices(range(20, 40), k=60)
     case.resources = case.resources and [[job % 7, 7 + job % 9, 16 + job % 8] for job in range(60)]
     plans = [sumcolor.schedule(as_one_group(case), threads=count) for count in (1, 2, 5)]
-    assert "then" in plans[0].method
+    assert plans[0].makespan > plans[0].makespan_bound
     assert all(np.array_equal(plan.start, plans[0].start) for plan in plans)
 
 

@@ -57,6 +57,13 @@ pub fn color_by_saturation(
                 }
             }
         });
+        // Outdated entries could otherwise be as many as the edges.
+        if queue.len() > 2 * members.len() {
+            queue.retain(|&(saturation, _, Reverse(number))| {
+                let vertex = &vertices[number as usize];
+                vertex.is_open && vertex.saturation == saturation
+            });
+        }
     }
     Ok(members.iter().map(|&member| colors[member as usize]).collect())
 }

@@ -28,13 +28,17 @@ pub struct Parameters {
     pub steps_per_report: u64,
     /// The searches that run side by side without a time limit.
     pub walkers: usize,
+    /// The most jobs in all walkers together. It trades memory for cores.
+    pub most_copied_jobs: usize,
     /// After each stage, a walker that is behind goes on from the best schedule.
     pub stages: usize,
     /// The share of the moves that build by list scheduling. It leaves no resource idle that could
     /// work, which large inputs need. Gap insertion can wait, which the best plans of small ones do.
     pub list_share: f64,
-    /// The share of the moves that advance all jobs in the way of a last one, and not a single job.
+    /// The share of the moves that advance all jobs in the way of a last one, and swap none.
     pub wide_share: f64,
+    /// The chance of one more swap in a move. A single swap is often undone by the packing.
+    pub further_swap: f64,
     /// The most that a wide move advances jobs, in mean lengths.
     pub reach: f64,
     /// The temperature, in mean lengths. It is divided by the root of the number of jobs.
@@ -49,11 +53,13 @@ impl Default for Parameters {
             most_steps: 800_000,
             steps_per_report: 200_000,
             walkers: 2,
+            most_copied_jobs: 2_000_000,
             stages: 4,
             list_share: 0.5,
             wide_share: 0.3,
+            further_swap: 0.7,
             reach: 3.0,
-            heat: 2.0,
+            heat: 1.2,
         }
     }
 }
@@ -85,7 +91,9 @@ pub fn shorten(
     let timelines = Timelines::new(jobs);
     let walker =
         |stream| Walker::new(aim, &timelines, &from, parameters, control.rng(stream as u64));
-    let mut walkers: Vec<_> = (0..allowance.workers(parameters.walkers)).map(walker).collect();
+    let most = (parameters.most_copied_jobs / jobs.len()).max(1);
+    let mut walkers: Vec<_> =
+        (0..allowance.workers(parameters.walkers).min(most)).map(walker).collect();
     let (mut steps, mut stage) = (0, 0);
     while allowance.spent(steps, control) < 1.0 && !control.should_stop() {
         steps += parameters.steps_per_report.min(allowance.steps().div_ceil(4));

@@ -16,7 +16,7 @@ use crate::scheduling::model::{Aim, Schedule, Sharing};
 
 /// The color of a job of length 0, and of one that is about to be placed.
 const NONE: u32 = u32::MAX;
-/// The most jobs times rounds, which is the size of a table.
+/// The most jobs times rounds, which is the size of a table, in all searches together.
 const MOST_CELLS: usize = 1 << 23;
 /// So many cells are read in a step, and in the work between two looks at the clock.
 const CELLS_PER_STEP: usize = 16;
@@ -37,11 +37,12 @@ pub fn drop_rounds(
     let color = |(&start, &length)| if length == 0 { NONE } else { rounds.over_by(start) };
     let colors: Vec<_> = from.start.iter().zip(jobs.length()).map(color).collect();
     let count = colors.iter().filter(|&&color| color != NONE).max().map_or(0, |last| last + 1);
-    if jobs.len() * count as usize > MOST_CELLS {
+    let most_searches = MOST_CELLS / (jobs.len() * count as usize);
+    if most_searches == 0 {
         return false;
     }
     let is_done = AtomicBool::new(false);
-    (0..allowance.workers(1)).into_par_iter().for_each(|stream| {
+    (0..allowance.workers(1).min(most_searches)).into_par_iter().for_each(|stream| {
         let mut search = Tabu::new(conflicts, &colors, count, control.rng(stream as u64));
         let is_due = |cells: usize| {
             allowance.spent((cells / CELLS_PER_STEP) as u64, control) >= 1.0

@@ -93,15 +93,17 @@ impl<'a> Walker<'a> {
         self.packed(self.timelines.mirrored(&built), control)
     }
 
-    /// Moves one job to the start of another, or advances the jobs that are in the way of a last
-    /// one. What is left is no schedule, but it gives an order of the jobs.
+    /// Swaps the starts of a few jobs, or advances the jobs that are in the way of a last one.
+    /// What is left is no schedule, but it gives an order of the jobs.
     fn disturb(&mut self, timeline: &mut Timeline) {
         let (jobs, rng) = (self.aim.jobs, &mut self.rng);
         if rng.f64() >= self.parameters.wide_share {
-            let job = rng.usize(..jobs.len());
-            let other = rng.usize(..jobs.len());
-            timeline.start[job] = timeline.start[other];
-            return;
+            loop {
+                timeline.start.swap(rng.usize(..jobs.len()), rng.usize(..jobs.len()));
+                if rng.f64() >= self.parameters.further_swap {
+                    return;
+                }
+            }
         }
         let ends = self.timelines.ends(timeline.direction, &timeline.start);
         let is_last = |(end, job)| (end == timeline.makespan).then_some(job);
