@@ -1,7 +1,13 @@
 PYTHON ?= python3
 VENV := .venv
 BIN := $(VENV)/bin
-DEVELOP := VIRTUAL_ENV="$(abspath $(VENV))" $(BIN)/maturin develop --quiet
+# Runs a command, and shows its output only if it fails.
+QUIETLY := tools/quietly.sh
+DEVELOP := VIRTUAL_ENV="$(abspath $(VENV))" $(QUIETLY) "Building sumcolor" $(BIN)/maturin develop
+INSTALL := $(QUIETLY) "Installing tools into $(VENV)" $(BIN)/pip install
+# Zig links against an old glibc, so that the wheel installs on the systems that storage nodes run.
+PORTABLE := $(if $(filter Linux,$(shell uname)),--zig --compatibility manylinux2014)
+ACTIONLINT := .tools/actionlint/bin/actionlint
 BASELINE := .benchmarks/baseline.json
 LATEST := .benchmarks/latest.json
 # More options for the benchmarks, such as: BENCH='-k schedule --data FOLDER'
@@ -12,7 +18,8 @@ HOT_PATHS := benches/test_hot_paths.py
 TIME_HOT_PATHS = $(BIN)/pytest -q $(HOT_PATHS) --benchmark-columns=min,median \
 	--benchmark-sort=name --benchmark-time-unit=s $(BENCH)
 
-.PHONY: demo test test-clusters lint bench baseline regression dist
+.PHONY: demo test test-clusters lint bench baseline regression dist test-wheel lint-workflows
+.SILENT:
 
 demo: $(VENV)/.build
 	$(DEVELOP) --release --extras plot
@@ -21,10 +28,10 @@ demo: $(VENV)/.build
 	$(BIN)/sumcolor schedule demo/moves.csv --rate 100MB/s -o demo/plan.csv --plot demo/plan.png
 
 test: $(VENV)/.dev
-	cargo test --quiet --profile checked --package sumcolor-core
+	$(QUIETLY) "Testing the Rust core" cargo test --profile checked --package sumcolor-core
 	$(DEVELOP) --profile checked
 	$(BIN)/pytest -q
-	$(BIN)/pytest -q benches --small --benchmark-quiet
+	$(QUIETLY) "Running each benchmark at a small size" $(BIN)/pytest -q benches --small
 	$(BIN)/python -m mypy.stubtest sumcolor._core
 
 # Installs the servers into .servers on first use, and starts them on loopback.
@@ -62,14 +69,29 @@ $(BASELINE): $(HOT_PATHS)
 
 # The wheel is built from the source distribution, which shows that nothing is missing there.
 dist: $(VENV)/.build
-	$(BIN)/maturin build --release --sdist --out dist
+	$(INSTALL) --group dist
+	rm -rf dist
+	PATH="$(abspath $(BIN)):$$PATH" $(QUIETLY) "Building the wheel" \
+		maturin build --release --sdist --out dist $(PORTABLE)
+	ls dist/*
+
+test-wheel: dist
+	tools/test_wheel.sh lowest
+	tools/test_wheel.sh newest
+
+lint-workflows: $(ACTIONLINT)
+	$(ACTIONLINT) .github/workflows/*.yml
+
+$(ACTIONLINT):
+	$(QUIETLY) "Installing actionlint" \
+		micromamba create --yes --prefix "$(abspath .tools/actionlint)" --channel conda-forge actionlint
 
 $(VENV)/.build: pyproject.toml
 	$(PYTHON) -m venv $(VENV)
-	$(BIN)/pip install --quiet "pip>=25.1"
-	$(BIN)/pip install --quiet --group build
+	$(QUIETLY) "Making $(VENV)" $(BIN)/pip install "pip>=25.1"
+	$(INSTALL) --group build
 	touch $@
 
 $(VENV)/.dev: $(VENV)/.build
-	$(BIN)/pip install --quiet --group test --group lint
+	$(INSTALL) --group test --group lint
 	touch $@
