@@ -83,7 +83,7 @@ def test_a_stopped_node_holds_the_drain_until_the_cluster_recovers(opensearch, o
     with slow_drain(opensearch) as command:
         target = opensearch.moving()[0]["relocating_node"]
         opensearch_nodes.kill(target, "n4")
-        command.wait_for("Holding back new jobs: the cluster is yellow")
+        command.wait_for("the cluster is yellow")
         speed_up(opensearch)
         time.sleep(3)
         assert {copy.index for copy in opensearch.on("n5")} == {"first", "second"}
@@ -93,6 +93,29 @@ def test_a_stopped_node_holds_the_drain_until_the_cluster_recovers(opensearch, o
     opensearch.assert_intact()
     assert not opensearch.on("n5")
     assert opensearch.settings()["transient"] == {}
+
+
+def test_a_drained_node_that_is_away_does_not_pass_for_empty(opensearch, opensearch_nodes):
+    two_indices(opensearch)
+    with slow_drain(opensearch) as command:
+        opensearch_nodes.kill("n5")
+        command.wait_for("the cluster is red; the next plan waits")
+        speed_up(opensearch)
+        opensearch_nodes.start("n5")
+        command.ends_with(0)
+    assert_drained(opensearch)
+
+
+def test_no_move_starts_on_a_yellow_cluster(opensearch):
+    opensearch.place("logs", 1e4, "n5")
+    opensearch.create("stuck", 1, **{"index.routing.allocation.include._name": "n0"})
+    with started(f"opensearch {opensearch.url} --drain n5 --execute") as command:
+        command.wait_for("Holding back new jobs: the cluster is yellow")
+        time.sleep(1)
+        assert (opensearch.holders("logs"), opensearch.moving()) == (["n5"], [])
+        opensearch.delete("stuck")
+        command.ends_with(0)
+    assert_drained(opensearch)
 
 
 def test_a_cancelled_move_and_a_deleted_index_are_reported_and_the_rest_go_on(opensearch):

@@ -19,13 +19,13 @@ from .._messages import counted
 from .._systems.migration import Migration, Survey
 from .check import FAILED
 from .run_failures import JobNames
-from .run_report import announce, conclude
+from .run_report import conclude
 from .run_view import RunView
 from .run_words import listed, size
 from .system_plan import Planned, Planner, obstacles
 from .terminal import say
 
-_PATIENCE = Patience(retries=5)
+_PATIENCE = Patience(retries=10)
 _SIGNALLED = 128
 _Describe = Callable[[Planned], Sequence[str]]
 
@@ -91,6 +91,7 @@ def _execute(migration: Migration, planner: Planner, path: Path, describe: _Desc
 def _sit_until_done(
     migration: Migration, planner: Planner, planned: Planned, journal: Journal, stop: StopRequests
 ) -> int:
+    made_before = 0
     while True:
         rows = planned.survey.moves.rows
         work = Work(
@@ -102,11 +103,15 @@ def _sit_until_done(
         )
         sitting = Sitting(work, migration.begin(journal), journal)
         with RunView(work, JobNames(work.id), planner.planning.json) as view:
-            announce(sitting, view)
+            if sitting.adopted:
+                view.notice(f"Adopted {counted(len(sitting.adopted), 'job')} under way.")
             runner = Runner(sitting, view, stop, _PATIENCE)
             runner.run()
         if runner.ending is not Ending.REPLAN:
+            if made_before:
+                view.notice(f"Before the last plan, {counted(made_before, 'job')} had been done.")
             return conclude(runner, view) or (FAILED if planned.survey.obstacles else 0)
+        made_before += runner.tally.done
         with stop.interrupting():
             planned = planner.plan(migration.survey(journal.history.kept), is_first=False)
             planned.solved.exit()

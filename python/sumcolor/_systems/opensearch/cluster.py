@@ -93,14 +93,20 @@ def saved_cluster(source: Source) -> Cluster:
     return Cluster({name: Node(name) for name in names}, copies, _DEFAULTS)
 
 
+def health_of(client: Client) -> str:
+    return str(client.ask("GET", "/_cluster/health")["status"])
+
+
 def live_copies(client: Client) -> pl.DataFrame:
     rows = client.ask("GET", "/_cat/shards", h=",".join(COLUMNS), format="json", bytes="b")
     return copies_in(rows, client.url)
 
 
 def live_cluster(client: Client) -> Cluster:
-    health = client.ask("GET", "/_cluster/health")["status"]
-    copies, query = live_copies(client), {"format": "json", "bytes": "b"}
+    health, copies = health_of(client), live_copies(client)
+    if health == "green":
+        health = health_of(client)  # A node may have failed just before its shards were listed.
+    query = {"format": "json", "bytes": "b"}
     wanted = "index,shard,target_node,bytes_recovered"
     recoveries = client.ask("GET", "/_cat/recovery", h=wanted, active_only="true", **query)
     copied = {

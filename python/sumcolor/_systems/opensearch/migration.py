@@ -2,16 +2,19 @@
 
 from __future__ import annotations
 
+import time
 from collections.abc import Mapping, Sequence
+from dataclasses import replace
 from typing import Any
 
 from ..._errors import InputError
 from ..._execution.journal.writing import Journal
-from ..._messages import counted, quoted
+from ..._messages import counted, quoted, warn
+from ..._problems.limits import ByResource
 from ..migration import Survey
 from .backend import OpenSearchBackend
-from .client import Client
-from .cluster import THROTTLE, Cluster, live_cluster
+from .client import Client, Unavailable
+from .cluster import THROTTLE, Cluster, health_of, live_cluster
 from .drain import Drain
 from .emptying import Emptying
 from .move_files import Move
@@ -20,6 +23,7 @@ from .rules import Rules
 from .settings import REBALANCE, Settings
 
 _NODES_NAMED = 12
+_SECONDS_BETWEEN_HEALTH_CHECKS = 1.0
 
 
 class Task:
@@ -71,12 +75,14 @@ class LiveMigration:
     def __init__(self, client: Client, task: Task) -> None:
         self._client, self._task, self._settings = client, task, Settings(client)
         self._last: tuple[Cluster, Ordered] | None = None
+        self._bandwidth: ByResource | None = None
 
     def survey(self, kept: Mapping[str, Any]) -> Survey:
         is_left_changed = "rebalance" in self._settings.record_in(kept)
-        cluster = live_cluster(self._client)
         if self._last is None:
-            self._task.check(cluster)
+            self._task.check(cluster := live_cluster(self._client))
+        else:
+            cluster = self._recovered_cluster()
         ordered = self._task.ordered(cluster, Rules(self._client, cluster))
         self._last = cluster, ordered
         notes = _notes(cluster, ordered)
@@ -85,7 +91,22 @@ class LiveMigration:
         elif not self._task.drained:
             notes.append("Once rebalancing is on again, the cluster may undo these moves.")
         changes = self._settings.changes(cluster.settings, kept, self._task.drained)
-        return Survey(ordered.moves(), cluster.limits(), notes, changes, ordered.obstacles)
+        # If the throttle is lifted during a run, the last speed known must do.
+        self._bandwidth = cluster.limits().bandwidth or self._bandwidth
+        limits = replace(cluster.limits(), bandwidth=self._bandwidth)
+        return Survey(ordered.moves(), limits, notes, changes, ordered.obstacles)
+
+    def _recovered_cluster(self) -> Cluster:
+        """While a drained node is away it seems empty, though it may have a shard's only copy."""
+        while True:
+            try:
+                health = health_of(self._client)
+                if health == "green" and (cluster := live_cluster(self._client)).health == health:
+                    return cluster
+                warn(f"the cluster is {health}; the next plan waits until it is green")
+            except Unavailable as error:
+                warn(f"{error}; the next plan waits for it")
+            time.sleep(_SECONDS_BETWEEN_HEALTH_CHECKS)
 
     def begin(self, journal: Journal) -> OpenSearchBackend:
         assert self._last is not None

@@ -65,7 +65,7 @@ class Settings:
         if lifted := [name for name in drained if name in _names(now.get(EXCLUDE))]:
             lines.append(f"{EXCLUDE}: without {', '.join(lifted)} while shards wait to leave")
         if drained:
-            lines.append(f"{EXCLUDE}: gains {', '.join(drained)}, each once it is empty, for good")
+            lines.append(f"{EXCLUDE}: gains {', '.join(drained)}, each after its last move, for good")
         return lines
 
     def take_over(self, journal: Journal, waiting: Collection[str]) -> None:
@@ -109,7 +109,9 @@ class Settings:
         if again := sorted(set(record.get("lifted", ())) - self.excluded):
             self._add_exclusions(layers, again)
             lines.append(f"Excluded {', '.join(again)} again.")
-        if "rebalance" in record and layers["transient"].get(REBALANCE) == "none":
+        # The old value is put again too, since a change that timed out may still be queued.
+        now = layers["transient"].get(REBALANCE)
+        if "rebalance" in record and now in ("none", record["rebalance"]):
             self._put("transient", REBALANCE, record["rebalance"])
             lines.append(f"Restored {REBALANCE}.")
         return lines
