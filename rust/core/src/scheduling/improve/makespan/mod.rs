@@ -2,8 +2,10 @@
 //!
 //! Only a few jobs decide the makespan, so moves that touch a job and its neighbors seldom change
 //! it. This annealing changes the order of the jobs, builds the whole schedule anew, and then packs
-//! it against its other end, which is known as justification.
+//! it against its other end, which is known as justification. Packing closes the gaps that
+//! the best schedules of tight inputs need, so small inputs also get a depth-first search.
 
+mod branching;
 mod recoloring;
 mod timeline;
 mod walker;
@@ -43,6 +45,10 @@ pub struct Parameters {
     pub reach: f64,
     /// The temperature, in mean lengths. It is divided by the root of the number of jobs.
     pub heat: f64,
+    /// Up to this size, half of the work goes to depth-first search, whose nodes read all the input.
+    pub most_size_to_branch: usize,
+    /// The nodes of one such search. Fewer give more fresh starts, and must still reach the leaves.
+    pub nodes_per_search: usize,
 }
 
 impl Default for Parameters {
@@ -60,6 +66,8 @@ impl Default for Parameters {
             further_swap: 0.7,
             reach: 3.0,
             heat: 1.2,
+            most_size_to_branch: 1000,
+            nodes_per_search: 1000,
         }
     }
 }

@@ -3,6 +3,7 @@
 use fastrand::Rng;
 
 use super::Parameters;
+use super::branching::Branching;
 use super::timeline::{Direction, Timeline, Timelines};
 use crate::control::Control;
 use crate::error::Result;
@@ -21,6 +22,7 @@ pub struct Walker<'a> {
     parameters: &'a Parameters,
     rng: Rng,
     inserter: Inserter<'a>,
+    branching: Option<Branching<'a>>,
     mean_length: f64,
     steps: u64,
     current: Timeline,
@@ -36,8 +38,15 @@ impl<'a> Walker<'a> {
         parameters: &'a Parameters,
         rng: Rng,
     ) -> Self {
+        let branching = match aim.jobs.sharing() {
+            Sharing::Resources(held) => (Branching::size(aim.jobs, held)
+                <= parameters.most_size_to_branch)
+                .then(|| Branching::new(aim.jobs, held)),
+            Sharing::Conflicts(_) => None,
+        };
         Self {
             aim,
+            branching,
             timelines,
             parameters,
             rng,
@@ -62,8 +71,23 @@ impl<'a> Walker<'a> {
         let temperature =
             self.parameters.heat * self.mean_length / (self.aim.jobs.len() as f64).sqrt();
         let mut record = None;
-        while self.steps + self.inserter.steps() < steps {
-            let Ok(next) = self.neighbor(control) else { break };
+        loop {
+            let annealed = self.steps + self.inserter.steps();
+            let branched = self.branching.as_ref().map_or(0, |branching| branching.steps);
+            if annealed + branched >= steps || control.should_stop() {
+                break;
+            }
+            let next =
+                if let Some(branching) = self.branching.as_mut().filter(|_| branched < annealed) {
+                    let nodes = self.parameters.nodes_per_search;
+                    let Some(start) = branching.search(self.least, nodes, &mut self.rng) else {
+                        continue;
+                    };
+                    self.timelines.timeline(Direction::Forward, start)
+                } else {
+                    let Ok(next) = self.neighbor(control) else { break };
+                    next
+                };
             if next.makespan < self.least {
                 (self.least, record) = (next.makespan, Some(next.clone()));
             }
