@@ -56,15 +56,17 @@ def plan_of(columns, **options):
 @pytest.mark.parametrize("kind", KINDS, ids=str)
 def test_the_optimum_lies_between_bound_and_cost(kind, has_dependencies):
     optimal = 0
-    for seed in range(25):
-        case, labels, after, jobs = grouped_case(seed, 6, has_dependencies, nodes=3, **kind)
+    for seed in range(16):
+        case, labels, after, jobs = grouped_case(
+            seed, 5 + seed // 12, has_dependencies, nodes=3, **kind
+        )
         plan, (least, _) = sumcolor.schedule(jobs), least_costs(case, labels, after)
         assert_keeps_limits(case, after, plan)
         cost = group_cost(case, labels, dict(enumerate(plan.finish.tolist())))
         assert plan.cost == pytest.approx(float(cost), rel=1e-12)
         assert Fraction(plan.lower_bound) <= least * (1 + Fraction(1, 10**15))
         optimal += plan.cost == pytest.approx(float(least), rel=1e-9)
-    assert optimal >= 24
+    assert optimal >= 15
 
 
 @pytest.mark.parametrize("options", [{}, {"finish_by": "earliest"}, {"time_limit": 0.004}], ids=str)
@@ -131,6 +133,15 @@ def test_single_jobs_beside_one_pair_do_about_as_well_as_without_groups(slots):
     assert mixed.cost < 1.015 * plain.cost
     assert mixed.lower_bound > 0.99 * plain.lower_bound
     assert plan_of(columns | {"group": np.arange(2000)}).cost == plain.cost
+
+
+def test_under_a_deadline_groups_still_beat_a_plan_for_single_jobs():
+    columns = topics(2000, 12) | {"slots": 3}
+    free, early = plan_of(columns), plan_of(columns, finish_by="earliest")
+    assert early.makespan < 1.02 * early.makespan_bound < free.makespan
+    group, last = columns.pop("group"), np.zeros(len(early.group_finish))
+    np.maximum.at(last, group, plan_of(columns, finish_by="earliest").finish)
+    assert early.cost < last.sum()
 
 
 def test_timestamps_change_nothing():

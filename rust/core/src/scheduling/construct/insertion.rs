@@ -89,6 +89,7 @@ impl<'a> Inserter<'a> {
         let needs = self.clear();
         for (batch, shortest) in order.chunks(BATCH).zip(shortest_left(order, length)) {
             if upkeep > UPKEEP_PER_JOB * order.len() + LOOKS || control.should_stop() {
+                self.looks += upkeep;
                 return Err(Error::Interrupted);
             }
             requests.extend(batch.iter().map(|&job| job as usize).map(|job| Request {

@@ -52,3 +52,29 @@ impl Search<'_> {
         );
     }
 }
+
+#[cfg(test)]
+mod tests {
+    use crate::control::{Budget, Control};
+    use crate::scheduling::model::{Aim, Time, Times};
+    use crate::scheduling::solve::{FinishBy, schedule};
+    use crate::testing::Shape;
+
+    #[test]
+    fn more_steps_never_give_groups_a_higher_cost() {
+        let mut gains = 0;
+        for seed in 0..4 {
+            let of_job = (0..30).map(|job| job % 8).collect();
+            let jobs = Shape { jobs: 30, ..Shape::default() }.jobs(seed).with_groups(Some(of_job));
+            let costs = [0, 600_000, 1_800_000].map(|steps| {
+                let control = Control::within(Budget::Steps(steps), seed);
+                let solution = schedule(&jobs, FinishBy::Whenever, &control).unwrap();
+                let Times::Whole(start) = solution.start else { unreachable!() };
+                Aim::new(&jobs).evaluate(start.iter().map(|&at| at as Time).collect()).score.cost
+            });
+            assert!(costs.is_sorted_by(|less, more| less >= more), "seed {seed}: {costs:?}");
+            gains += usize::from(costs[2] < costs[0]);
+        }
+        assert!(gains > 1);
+    }
+}

@@ -144,7 +144,10 @@ impl Parameters {
 fn usual_gap(jobs: &Jobs) -> f64 {
     match jobs.sharing() {
         Sharing::Resources(held) if jobs.dependencies().is_none() => {
-            (held.count() as f64 / held.needs().items().len() as f64).sqrt()
+            // A group waits for the unluckiest of its jobs.
+            let factor =
+                if matches!(Aim::new(jobs).objective, Objective::Groups(_)) { 4.0 } else { 1.0 };
+            factor * (held.count() as f64 / held.needs().items().len() as f64).sqrt()
         }
         _ => f64::INFINITY,
     }

@@ -54,3 +54,27 @@ impl<'a> Justifier<'a> {
         Ok(late)
     }
 }
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+    use crate::scheduling::greedy::shift_left;
+    use crate::testing::Shape;
+
+    #[test]
+    fn no_group_finishes_later_and_many_finish_sooner() {
+        let (control, mut sooner) = (Control::default(), 0);
+        for seed in 0..100 {
+            let jobs = Shape::random(200, seed).jobs(seed);
+            let order: Vec<_> = (0..jobs.len() as u32).collect();
+            let jobs = jobs.with_groups(Some(order.iter().map(|job| job / 9).collect()));
+            let groups = jobs.groups().unwrap();
+            let start = shift_left(&jobs, &order, &control).unwrap();
+            let justified = Justifier::new(&jobs, groups).justify(&start, &control).unwrap();
+            let [old, new] = [start, justified].map(|at| groups.last_finishes(jobs.finishes(&at)));
+            assert!(old.iter().zip(&new).all(|(old, new)| new <= old), "seed {seed}");
+            sooner += usize::from(new != old);
+        }
+        assert!(sooner > 50);
+    }
+}

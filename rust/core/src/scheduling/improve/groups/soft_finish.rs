@@ -98,3 +98,45 @@ impl Price for SoftFinishes<'_> {
         }
     }
 }
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+    use crate::scheduling::greedy::{by_start, shift_left};
+    use crate::scheduling::improve::chains::Chains;
+    use crate::scheduling::improve::moves::{Moves, Tolerance};
+    use crate::scheduling::improve::timetable::Timetable;
+    use crate::testing::{Shape, resources_of};
+
+    #[test]
+    fn the_price_of_a_move_is_the_change_in_the_smoothed_cost() {
+        const BLUR: f64 = 3.0;
+        let (mut rng, mut kept) = (fastrand::Rng::with_seed(0), 0);
+        for seed in 0..20 {
+            let of_job = (0..40).map(|job| job % 7).collect();
+            let jobs = Shape::default().jobs(seed).with_groups(Some(of_job));
+            let (aim, groups) = (Aim::new(&jobs), jobs.groups().unwrap());
+            let members = groups.members();
+            let cost = |start: &[Time]| {
+                let finish: Vec<_> = jobs.finishes(start).collect();
+                let term = |&job: &u32| (finish[job as usize] as f64 / BLUR).exp();
+                let soft = members.iter().map(|all| BLUR * all.iter().map(term).sum::<f64>().ln());
+                soft.zip(groups.weight()).map(|(soft, &weight)| soft * weight as f64).sum::<f64>()
+            };
+            let price = SoftFinishes::new(aim, groups, &members, 0.0);
+            let mut timetable = Timetable::priced(aim, price, Chains::new(resources_of(&jobs)));
+            timetable.price.set_blurs(std::iter::repeat(BLUR));
+            let order: Vec<_> = (0..40).collect();
+            let start = shift_left(&jobs, &order, &crate::control::Control::default()).unwrap();
+            timetable.set(&start, &by_start(&jobs, &start));
+            let tolerance = Tolerance { in_the_end: 20.0, on_the_way: 200.0 };
+            for job in order {
+                let before = cost(&timetable.start());
+                let change = timetable.try_move(job, tolerance, &mut rng);
+                assert!((before + change - cost(&timetable.start())).abs() < 3.0, "seed {seed}");
+                kept += usize::from(change.abs() > 10.0);
+            }
+        }
+        assert!(kept > 50);
+    }
+}

@@ -6,7 +6,6 @@ use super::Parameters;
 use super::justification::Justifier;
 use super::soft_finish::SoftFinishes;
 use crate::control::{Allowance, Control};
-use crate::error::Result;
 use crate::lists::Lists;
 use crate::scheduling::greedy::by_start;
 use crate::scheduling::improve::annealing::Report;
@@ -58,6 +57,7 @@ pub struct Walker<'a, P> {
     timetable: Timetable<'a, P, SoftFinishes<'a>>,
     justifier: Justifier<'a>,
     rng: Rng,
+    can_justify: bool,
     is_done: bool,
     pub best: Option<Schedule>,
 }
@@ -71,6 +71,7 @@ impl<'a, P: Precedence> Walker<'a, P> {
             timetable: Timetable::priced(task.aim, price, precedence),
             justifier: Justifier::new(task.aim.jobs, task.groups),
             rng,
+            can_justify: true,
             is_done: false,
             best: None,
         }
@@ -87,7 +88,7 @@ impl<'a, P: Precedence> Walker<'a, P> {
                 current.start.clone()
             };
             let justified = self.justify(&start);
-            self.is_done = justified.is_err();
+            self.is_done = self.task.control.should_stop();
             current = self.task.aim.evaluate(justified.unwrap_or(start));
             if self.best.as_ref().is_none_or(|best| current.score < best.score) {
                 self.is_done |= (self.task.report)(&current);
@@ -97,8 +98,12 @@ impl<'a, P: Precedence> Walker<'a, P> {
         current
     }
 
-    fn justify(&mut self, start: &[Time]) -> Result<Vec<Time>> {
-        self.justifier.justify(start, self.task.control)
+    /// Insertion gives up on resources with very many slots, and is then not tried again.
+    fn justify(&mut self, start: &[Time]) -> Option<Vec<Time>> {
+        let justified =
+            self.can_justify.then(|| self.justifier.justify(start, self.task.control))?;
+        self.can_justify = justified.is_ok();
+        justified.ok()
     }
 
     /// Tries to move each job a few times.
