@@ -62,7 +62,9 @@ impl ByGroups {
     /// In ticks.
     pub fn handicaps(self, jobs: &Jobs, forecast: &GroupForecast) -> Vec<f32> {
         let mut waits = self.waits(jobs, forecast);
-        waits.iter_mut().for_each(|wait| *wait = wait.powf(self.power));
+        for wait in &mut waits {
+            *wait = wait.powf(self.power);
+        }
         let total_length = jobs.length().iter().sum::<u64>() as f64;
         let mut sample: Vec<_> = waits.iter().copied().step_by(1 + waits.len() / SAMPLE).collect();
         let quartile = sample.len() * 3 / 4;
@@ -98,7 +100,6 @@ impl ByGroups {
             }
         }
         let least = waits.iter().copied().fold(f64::INFINITY, f64::min);
-        waits.iter_mut().for_each(|wait| *wait -= least);
-        waits
+        waits.into_iter().map(|wait| wait - least).collect()
     }
 }

@@ -36,15 +36,16 @@ struct User {
 
 pub fn primal_dual_order(loads: &GroupLoads<'_>, control: &Control) -> Result<GroupOrder> {
     let (count, slots) = (loads.weight().len(), loads.slots());
-    let uses = (0..count as u32).flat_map(|group| loads.of_group(group).map(move |it| (group, it)));
-    let user = |(group, (machine, work)): (u32, (u32, Time))| {
+    let all_work =
+        (0..count as u32).flat_map(|group| loads.of_group(group).map(move |it| (group, it)));
+    let as_user = |(group, (machine, work)): (u32, (u32, Time))| {
         let load = work as f64 / f64::from(slots[machine as usize]);
         (machine, User { group, load, ratio: 0.0 })
     };
-    let mut users = Lists::group(slots.len(), uses.clone().map(user));
+    let mut users = Lists::group(slots.len(), all_work.clone().map(as_user));
     let mut user_count: Vec<_> = users.iter().map(<[User]>::len).collect();
     let mut work_left = vec![0; slots.len()];
-    uses.for_each(|(_, (machine, work))| work_left[machine as usize] += work);
+    all_work.for_each(|(_, (machine, work))| work_left[machine as usize] += work);
     let lightness = |machine: u32, work: Time| f64::from(slots[machine as usize]) / work as f64;
     let mut busiest = Tournament::new(slots.len());
     (0..)

@@ -38,8 +38,7 @@ impl<'a> Justifier<'a> {
         let finish: Vec<_> = jobs.finishes(start).collect();
         let mut order = jobs.in_topological(&by_start(jobs, &finish)).into_owned();
         order.reverse();
-        let mut mirrored = finish;
-        mirrored.iter_mut().for_each(|time| *time = end - *time);
+        let mut mirrored: Vec<_> = finish.into_iter().map(|time| end - time).collect();
         let ready = self.groups.of_job().iter().map(|&group| end - due[group as usize]).collect();
         let predecessors = jobs.dependencies().map(Dependencies::predecessors);
         self.inserter.pass(&order, ready, predecessors, &mut mirrored, control)?;

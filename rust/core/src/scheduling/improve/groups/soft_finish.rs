@@ -9,13 +9,16 @@ use crate::scheduling::improve::timetable::Placement;
 use crate::scheduling::model::{Aim, Groups, Time};
 
 /// A job that finishes so many blurs before the soft finish has no say in it.
-const FAR: f64 = 7.0;
-/// If less than this share of the sum is left after a change, it is added up afresh.
-const LEAST_REMAINDER: f64 = 0.02;
+const FAR: f64 = 9.0;
+/// What was left out of a sum counts for more as the sum falls. So a soft finish is added up afresh
+/// once it is so many blurs below its peak.
+const MOST_FALL: f64 = 3.0;
 
 #[derive(Debug, Clone, Copy)]
 struct Group {
     soft_finish: f64,
+    /// The highest soft finish since it was last added up.
+    peak: f64,
     blur: f64,
     weight: f64,
 }
@@ -29,13 +32,14 @@ pub struct SoftFinishes<'a> {
     deadline: Time,
     /// What a job's tick after the deadline costs.
     penalty: f64,
-    /// The soft finishes before the current move.
-    replaced: Vec<(u32, f64)>,
+    /// The groups as they were before the current move.
+    replaced: Vec<(u32, Group)>,
 }
 
 impl<'a> SoftFinishes<'a> {
     pub fn new(aim: Aim<'_>, groups: &'a Groups, members: &'a Lists, penalty: f64) -> Self {
-        let group = |&weight: &u64| Group { soft_finish: 0.0, blur: 1.0, weight: weight as f64 };
+        let group =
+            |&weight: &u64| Group { soft_finish: 0.0, peak: 0.0, blur: 1.0, weight: weight as f64 };
         Self {
             of_job: groups.of_job(),
             members,
@@ -52,20 +56,21 @@ impl<'a> SoftFinishes<'a> {
         self.groups.iter_mut().zip(blurs).for_each(|(group, blur)| group.blur = blur);
     }
 
-    fn afresh(&self, group: usize, placements: &[Placement]) -> f64 {
+    fn add_up(&mut self, group: usize, placements: &[Placement]) {
         let finish = |&job: &u32| (placements[job as usize].finish() - self.origin) as f64;
         let (finishes, blur) = (self.members[group].iter().map(finish), self.groups[group].blur);
         let last = finishes.clone().fold(0.0, f64::max);
         let near =
             finishes.map(|finish| (finish - last) / blur).filter(|&blurs| blurs > -2.0 * FAR);
-        last + blur * near.map(f64::exp).sum::<f64>().ln()
+        let soft_finish = last + blur * near.map(f64::exp).sum::<f64>().ln();
+        self.groups[group] = Group { soft_finish, peak: soft_finish, ..self.groups[group] };
     }
 }
 
 impl Price for SoftFinishes<'_> {
     fn reset(&mut self, placements: &[Placement]) {
         for group in 0..self.groups.len() {
-            self.groups[group].soft_finish = self.afresh(group, placements);
+            self.add_up(group, placements);
         }
     }
 
@@ -74,27 +79,27 @@ impl Price for SoftFinishes<'_> {
         let (group, new) = (self.of_job[job as usize], placements[job as usize].finish());
         let later = new.max(self.deadline) as i64 - old.max(self.deadline) as i64;
         let for_deadline = self.penalty * later as f64;
-        let Group { soft_finish, blur, weight } = self.groups[group as usize];
+        let before @ Group { soft_finish, peak, blur, weight } = self.groups[group as usize];
         let in_blurs = |finish: Time| ((finish - self.origin) as i64 as f64 - soft_finish) / blur;
         let (old, new) = (in_blurs(old), in_blurs(new));
         if old.max(new) < -FAR {
             return for_deadline;
         }
         let sum = (1.0 - old.exp()).max(0.0) + new.min(FAR).exp();
-        let changed = if sum < LEAST_REMAINDER {
-            self.afresh(group as usize, placements)
-        } else {
-            soft_finish + blur * (sum.ln() + (new - FAR).max(0.0))
-        };
-        self.replaced.push((group, soft_finish));
-        self.groups[group as usize].soft_finish = changed;
-        for_deadline + weight * (changed - soft_finish)
+        let changed = soft_finish + blur * (sum.ln() + (new - FAR).max(0.0));
+        self.replaced.push((group, before));
+        self.groups[group as usize] =
+            Group { soft_finish: changed, peak: peak.max(changed), ..before };
+        if changed < peak - MOST_FALL * blur {
+            self.add_up(group as usize, placements);
+        }
+        for_deadline + weight * (self.groups[group as usize].soft_finish - soft_finish)
     }
 
     #[inline]
     fn settle(&mut self, is_kept: bool) {
-        for (group, soft_finish) in self.replaced.drain(..).rev().filter(|_| !is_kept) {
-            self.groups[group as usize].soft_finish = soft_finish;
+        for (group, before) in self.replaced.drain(..).rev().filter(|_| !is_kept) {
+            self.groups[group as usize] = before;
         }
     }
 }
@@ -133,7 +138,7 @@ mod tests {
             for job in order {
                 let before = cost(&timetable.start());
                 let change = timetable.try_move(job, tolerance, &mut rng);
-                assert!((before + change - cost(&timetable.start())).abs() < 3.0, "seed {seed}");
+                assert!((before + change - cost(&timetable.start())).abs() < 1.0, "seed {seed}");
                 kept += usize::from(change.abs() > 10.0);
             }
         }
