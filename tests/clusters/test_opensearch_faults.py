@@ -102,7 +102,7 @@ def test_a_drained_node_that_is_away_does_not_pass_for_empty(opensearch, opensea
         command.wait_for("the cluster is red; the next plan waits")
         speed_up(opensearch)
         opensearch_nodes.start("n5")
-        command.ends_with(0)
+        assert command.ends_with(0).text.count("the cluster is red; the next plan waits") == 1
     assert_drained(opensearch)
 
 

@@ -81,7 +81,8 @@ def test_a_node_that_sends_much_receives_little(sumcolor):
 def test_the_forecast_follows_the_default_throttle_or_the_options(sumcolor):
     save(logs=("400mb", "a"), other=("1kb", "b"))
     line = "opensearch shards.json --drain a --json -o plan.csv"
-    assert '"makespan": 10.25' in sumcolor(line)
+    figures = json.loads(sumcolor(line).splitlines()[0])
+    assert figures["drained"] == [{"node": "a", "shards": 1, "size": 400 * MB, "finish": 10.25}]
     assert '"makespan": 4.0' in sumcolor(f"{line} --bandwidth 100MiB/s --overhead 0")
     Path("nodes.csv").write_text("node,bandwidth\nb,10MiB/s\n")
     assert '"makespan": 40.25' in sumcolor(f"{line} --slots-file nodes.csv")

@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 from contextlib import closing
-from typing import TYPE_CHECKING, Annotated
+from typing import TYPE_CHECKING, Annotated, Any
 
 from typer import Argument, Option
 
@@ -72,31 +72,46 @@ def opensearch(
     task = Task(nodes, [] if moves is None else requested_moves(load(moves)))
 
     def describe(planned: Planned) -> list[str]:
-        return _empty_times(planned, task.drained)
+        return _lines(_drained_nodes(planned, task.drained))
+
+    def figures(planned: Planned) -> dict[str, object]:
+        return {"drained": _drained_nodes(planned, task.drained)}
 
     if is_url(url):
         with closing(Client(url, ca_file)) as client:
             migration = LiveMigration(client, task)
-            migrate(migration, planner, path, execute=execute, restore=restore, describe=describe)
+            migrate(
+                migration,
+                planner,
+                path,
+                execute=execute,
+                restore=restore,
+                describe=describe,
+                figures=figures,
+            )
     elif execute or restore:
         raise InputError(f"{url} is saved output, which is only for planning; give the URL")
     else:
         planned = planner.plan(saved_survey(saved_cluster(load(url)), task))
-        planner.show(planned, describe(planned)[:-1])
+        planner.show(planned, describe(planned)[:-1], figures(planned))
         planned.exit()
 
 
-def _empty_times(planned: Planned, drained: list[str]) -> list[str]:
+def _drained_nodes(planned: Planned, names: list[str]) -> list[dict[str, Any]]:
+    """What leaves each, and when the last of it has arrived."""
     import polars as pl
 
+    rows = planned.survey.moves.rows.with_columns(finish=pl.Series(planned.solved.result.finish))
+    nodes = rows.filter(pl.col("from_node").is_in(names)).group_by(node="from_node")
+    totals = nodes.agg(shards=pl.len(), size=pl.sum("size"), finish=pl.max("finish"))
+    return totals.sort("finish", "node").to_dicts()
+
+
+def _lines(nodes: list[dict[str, Any]]) -> list[str]:
     from .run_words import seconds, size
 
-    rows = planned.survey.moves.rows.with_columns(finish=pl.Series(planned.solved.result.finish))
-    nodes = rows.filter(pl.col("from_node").is_in(drained)).group_by("from_node")
-    totals = nodes.agg(pl.len(), pl.sum("size"), pl.max("finish")).sort("finish", "from_node")
-    table = [
-        [name, f"{count:,}", size(held), seconds(end)] for name, count, held, end in totals.rows()
+    rows = [
+        [node["node"], f"{node['shards']:,}", size(node["size"]), seconds(node["finish"])]
+        for node in nodes
     ]
-    return (
-        [*aligned([["drained node", "shards", "size", "gone after"], *table]), ""] if table else []
-    )
+    return [*aligned([["drained node", "shards", "size", "gone after"], *rows]), ""] if rows else []

@@ -28,6 +28,7 @@ from .terminal import say
 _PATIENCE = Patience(retries=10)
 _SIGNALLED = 128
 _Describe = Callable[[Planned], Sequence[str]]
+_Figures = Callable[[Planned], Mapping[str, object]]
 
 
 def migrate(
@@ -38,7 +39,7 @@ def migrate(
     execute: bool,
     restore: bool,
     describe: _Describe = lambda _: (),
-    figures: Callable[[Planned], Mapping[str, object]] = lambda _: {},
+    figures: _Figures = lambda _: {},
 ) -> None:
     """Does what the flags ask for. `describe` and `figures` add to the summary of a plan."""
     if execute and restore:
@@ -46,7 +47,7 @@ def migrate(
     if restore:
         _only_restore(migration, path)
     elif execute:
-        raise Exit(_execute(migration, planner, path, describe))
+        raise Exit(_execute(migration, planner, path, describe, figures))
     else:
         planned = planner.plan(migration.survey(Journal(path).history.kept))
         hint = "Nothing was changed. Add --execute to carry the plan out."
@@ -63,7 +64,9 @@ def _only_restore(migration: Migration, path: Path) -> None:
     say(*restored or ["No setting was left changed."])
 
 
-def _execute(migration: Migration, planner: Planner, path: Path, describe: _Describe) -> int:
+def _execute(
+    migration: Migration, planner: Planner, path: Path, describe: _Describe, figures: _Figures
+) -> int:
     """Returns the exit status."""
     with StopRequests() as stop, Journal(path).claimed() as journal:
         try:
@@ -71,7 +74,8 @@ def _execute(migration: Migration, planner: Planner, path: Path, describe: _Desc
                 planned = planner.plan(migration.survey(journal.history.kept))
                 planned.solved.exit()
                 intent = [*_first_moves(planned), *_changes(planned.survey, "will")]
-                planner.show(planned, [*describe(planned), *intent, f"The journal is {path}.", ""])
+                lines = [*describe(planned), *intent, f"The journal is {path}.", ""]
+                planner.show(planned, lines, figures(planned))
             if planned.solved.result._is_late():
                 say("Nothing was started, since the plan ends after --finish-by.", aside=True)
                 return FAILED

@@ -98,14 +98,19 @@ class LiveMigration:
 
     def _recovered_cluster(self) -> Cluster:
         """While a drained node is away it seems empty, though it may have a shard's only copy."""
+        told = None
         while True:
             try:
-                health = health_of(self._client)
-                if health == "green" and (cluster := live_cluster(self._client)).health == health:
-                    return cluster
-                warn(f"the cluster is {health}; the next plan waits until it is green")
+                if (health := health_of(self._client)) == "green":
+                    cluster = live_cluster(self._client)
+                    if (health := cluster.health) == "green":
+                        return cluster
+                trouble = f"the cluster is {health}"
             except Unavailable as error:
-                warn(f"{error}; the next plan waits for it")
+                trouble = str(error)
+            if trouble != told:
+                warn(f"{trouble}; the next plan waits until it has recovered")
+            told = trouble
             time.sleep(_SECONDS_BETWEEN_HEALTH_CHECKS)
 
     def begin(self, journal: Journal) -> OpenSearchBackend:
