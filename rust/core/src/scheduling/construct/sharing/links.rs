@@ -5,12 +5,15 @@
 //! It loses by slowing the running jobs, unless it is far more urgent than they are, and by going
 //! before the first in the link's queue. So one sum weighs overlap against patience.
 
+use super::candidate::Candidate;
 use super::{Recipe, Transfers};
 
 /// No job takes bandwidth from so many others. It would gain little, and slow the simulation.
 const MOST_SHARERS: f64 = 24.0;
 /// Spare bandwidth below this part of a job's speed counts as none.
 const NEGLIGIBLE: f64 = 1e-9;
+/// A link looks for a job if this part of its bandwidth is spare, or less if it is urgent.
+const WORTH_A_LOOK: f64 = 0.2;
 /// A link that is late gets up to e to this power times the urgency of one without slack.
 const MOST_LATENESS: f64 = 3.0;
 
@@ -18,6 +21,9 @@ const MOST_LATENESS: f64 = 3.0;
 pub struct Link {
     bandwidth: f64,
     spare: f64,
+    /// The least spare bandwidth since the link was last priced.
+    least_spare: f64,
+    has_slack: bool,
     /// The price of a unit of data, and the factor on gains that the due time asks for.
     price: f64,
     urgency: f64,
@@ -36,17 +42,6 @@ pub struct Link {
     slot_pressure: f64,
     /// The key of the first job in the queue.
     first_key: f32,
-}
-
-/// A job that could start.
-#[derive(Debug, Clone, Copy)]
-pub struct Candidate<'a> {
-    pub links: &'a [u32],
-    pub size: f64,
-    pub top_speed: f64,
-    pub overhead: f64,
-    pub worth: f64,
-    pub key: f32,
 }
 
 pub struct Links<'a> {
@@ -79,33 +74,34 @@ impl<'a> Links<'a> {
     }
 
     #[inline]
-    pub fn on_start(&mut self, job: &Candidate<'_>, now: f64) {
-        for &link in job.links {
+    pub fn on_start(&mut self, job: &Candidate, now: f64) {
+        for &link in &job.links {
             let link = &mut self.links[link as usize];
             link.add_work(-job.size, -job.duration());
             (link.backlog, link.since) = (link.backlog_at(now) + job.size, now);
-            (link.running, link.worth) = (link.running + 1.0, link.worth + job.worth);
+            (link.running, link.worth) = (link.running + 1.0, link.worth + f64::from(job.worth));
         }
     }
 
     #[inline]
-    pub fn on_finish(&mut self, job: &Candidate<'_>) {
-        for &link in job.links {
+    pub fn on_finish(&mut self, job: &Candidate) {
+        for &link in &job.links {
             let link = &mut self.links[link as usize];
-            (link.running, link.worth) = (link.running - 1.0, link.worth - job.worth);
+            (link.running, link.worth) = (link.running - 1.0, link.worth - f64::from(job.worth));
             if link.running == 0.0 {
                 (link.worth, link.backlog) = (0.0, 0.0);
             }
         }
     }
 
-    /// Records a link's new load, and says whether that has fallen.
+    /// Records a link's new load, and says whether that has fallen enough for another look.
     #[inline]
     pub fn set_load(&mut self, link: u32, load: f64, now: f64) -> bool {
         let link = &mut self.links[link as usize];
         (link.backlog, link.since) = (link.backlog_at(now), now);
-        let spare = (link.bandwidth - load).max(0.0);
-        std::mem::replace(&mut link.spare, spare) + NEGLIGIBLE * link.bandwidth < spare
+        link.spare = (link.bandwidth - load).max(0.0);
+        link.least_spare = link.least_spare.min(link.spare);
+        link.spare - link.least_spare > 0.5 * WORTH_A_LOOK * link.bandwidth
     }
 
     /// Brings a link's prices up to date, and returns its slack before the due time.
@@ -119,36 +115,55 @@ impl<'a> Links<'a> {
         let lateness = ((work / left - 1.0) / recipe.caution).min(MOST_LATENESS);
         let is_pressed = left.is_finite() && lateness > -10.0;
         link.urgency = 1.0 + if is_pressed { recipe.urgency * lateness.exp() } else { 0.0 };
-        link.slot_pressure = (link.slot_work / work).min(1.0).max(0.0).powi(2);
+        link.slot_pressure =
+            if link.slot_work > 0.0 { (link.slot_work / work).powi(2) } else { 0.0 };
         (link.first_key, link.per_free_slot) = (first_key, 1.0 / free_slots.max(1) as f64);
+        (link.least_spare, link.has_slack) = (link.spare, left > work);
         left - work
     }
 
     /// Whether the link itself would gain from the job, if that were first in its queue.
     #[inline]
-    pub fn wants(&self, link: u32, job: &Candidate<'_>, now: f64) -> bool {
+    pub fn wants(&self, link: u32, job: &Candidate, now: f64) -> bool {
         let link = &self.links[link as usize];
         let speed = job.top_speed.min(link.share());
-        link.spare > 0.01 * link.bandwidth && link.running < MOST_SHARERS
+        link.spare * link.urgency.min(4.0) > WORTH_A_LOOK * link.bandwidth
+            && link.running < MOST_SHARERS
             || self.gain(link, job, speed, now) > 0.0
+    }
+
+    /// Whether the link has no slack, and its data would run out before its next slot opens.
+    #[inline]
+    pub fn needs_cover(&self, link: u32, job: &Candidate, now: f64) -> bool {
+        let link = &self.links[link as usize];
+        !link.has_slack && link.backlog_at(now) + job.size < self.recipe.reach * link.gap(job)
+    }
+
+    #[inline]
+    pub fn is_cover(&self, link: u32, job: &Candidate) -> bool {
+        let gap = self.links[link as usize].gap(job);
+        gap > 0.0 && self.due.is_finite() && job.size >= self.recipe.cover * gap
     }
 
     /// The gain per unit of time from starting the job.
     #[inline]
-    pub fn value(&self, job: &Candidate<'_>, now: f64) -> f64 {
-        let links = job.links.iter().map(|&link| &self.links[link as usize]);
-        let speed = links.clone().map(Link::share).fold(job.top_speed, f64::min);
-        let on_link = |link: &Link| {
+    pub fn value(&self, job: &Candidate, patience: f64, now: f64) -> f64 {
+        let (mut speed, mut sum) = (job.top_speed, 0.0);
+        for &link in &job.links {
+            speed = speed.min(self.links[link as usize].share());
+        }
+        for link in job.links.iter().map(|&link| &self.links[link as usize]) {
             // Where there is room for many, a job is not in the way of the first.
-            let tightness = (speed / link.spare).min(1.0).max(link.per_free_slot);
+            let tightness =
+                if link.spare > speed { (speed / link.spare).max(link.per_free_slot) } else { 1.0 };
             let disorder = f64::from(job.key - link.first_key) * tightness;
-            link.price * (self.gain(link, job, speed, now) - self.recipe.patience * disorder)
-        };
-        speed * links.map(on_link).sum::<f64>()
+            sum += link.price * (self.gain(link, job, speed, now) - patience * disorder);
+        }
+        speed * sum
     }
 
     #[inline]
-    fn gain(&self, link: &Link, job: &Candidate<'_>, speed: f64, now: f64) -> f64 {
+    fn gain(&self, link: &Link, job: &Candidate, speed: f64, now: f64) -> f64 {
         if link.spare >= (1.0 - NEGLIGIBLE) * speed || job.size == 0.0 {
             return link.urgency;
         }
@@ -161,7 +176,8 @@ impl<'a> Links<'a> {
         }
         let backlog = link.backlog_at(now);
         let mut harm = self.recipe.crowding * link.running.min(backlog / job.size);
-        let (own, theirs) = (job.worth * backlog, link.worth.max(1e-9 * job.worth) * job.size);
+        let worth = f64::from(job.worth);
+        let (own, theirs) = (worth * backlog, link.worth.max(1e-9 * worth) * job.size);
         if own > theirs {
             harm -= self.recipe.overtaking * f64::from(((own / theirs).min(1e9) as f32).ln());
         }
@@ -181,16 +197,17 @@ impl Link {
         (self.backlog - (self.bandwidth - self.spare) * (now - self.since)).max(0.0)
     }
 
+    /// The data that the link could move between two openings of its other slots, if those served
+    /// only jobs with this one's overhead and no size. It is 0 without other slots or a limit.
+    #[inline]
+    fn gap(&self, job: &Candidate) -> f64 {
+        let per_other_slot = self.per_slot / (1.0 - self.per_slot);
+        if self.per_slot < 1.0 { self.bandwidth * job.overhead * per_other_slot } else { 0.0 }
+    }
+
     /// About the speed that one more job would get.
     #[inline]
     fn share(&self) -> f64 {
         self.spare.max(self.bandwidth / (self.running + 1.0))
-    }
-}
-
-impl Candidate<'_> {
-    #[inline]
-    fn duration(&self) -> f64 {
-        self.overhead + self.size / self.top_speed
     }
 }

@@ -1,9 +1,13 @@
 //! Ways to build a plan for jobs that share bandwidth. Times are floats in the user's units.
 
+mod agenda;
 mod apart;
+mod candidate;
+mod choice;
 mod input_order;
 mod links;
 mod overlap;
+mod queues;
 mod ranking;
 mod readiness;
 mod recipe;

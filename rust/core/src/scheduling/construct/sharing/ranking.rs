@@ -9,7 +9,7 @@ use crate::scheduling::model::{Arranged, Groups, Time};
 use crate::weights::power_of_two;
 
 /// Keys are raised by so much, which keeps them positive.
-const KEY_OFFSET: f32 = 128.0;
+const KEY_OFFSET: f32 = 256.0;
 /// The logarithm of length over weight is cut off here, as a weight may be 0.
 const MOST_LOG_RATIO: f32 = 50.0;
 
@@ -34,7 +34,8 @@ impl Ranking {
         let jobs = relaxation.jobs;
         let fluid = fluid_waits(relaxation, &arranged.smith_order);
         let log_ratio: Vec<_> = (0..jobs.len())
-            .map(|job| arranged.ratio(job).ln().max(-MOST_LOG_RATIO).min(MOST_LOG_RATIO))
+            .map(|job| arranged.ratio(job).ln())
+            .map(|log| if log.is_nan() { 0.0 } else { log.clamp(-MOST_LOG_RATIO, MOST_LOG_RATIO) })
             .collect();
         let worth = |(&length, ratio): (&Time, &f32)| length as f32 * (-ratio).exp();
         Self {
@@ -68,8 +69,9 @@ impl Ranking {
             let wait = (1.0 - blend) * self.waits[0][job] + blend * self.waits[1][job];
             let length = jobs.length()[job] as f32;
             let latest = due - self.reserved[job] - recipe.head_start as f32 * length;
-            let cut = (latest.max(0.0) + length + 1.0).ln().min(wait) - wait;
+            let cut = (latest.max(0.0) + 1.0).ln().min(wait) - wait;
             let nudge = recipe.nudges.get(job).unwrap_or(&0.0);
+            // The cut must also make up for the ratio, which is high in a long job.
             let key = wait + smith * self.log_ratio[job] + (1.0 + 4.0 * smith.max(0.0)) * cut;
             (KEY_OFFSET + key + nudge).max(0.0)
         };

@@ -15,6 +15,8 @@ pub struct Recipe {
     pub patience: f64,
     /// How much that distance counts in the choice among the jobs that are worth starting.
     pub order: f64,
+    /// A link that has found such a job looks at no more than so many.
+    pub looks: f64,
     /// The time that the plan tries to end by, from the first release. It may be infinite.
     pub due: f64,
     /// The extra gain from using a link that has no slack before then.
@@ -23,6 +25,10 @@ pub struct Recipe {
     pub caution: f64,
     /// A job moves up if it would start less than so many times its length before the due time.
     pub head_start: f64,
+    /// A link without slack keeps data in flow for so many gaps between the openings of its slots.
+    pub reach: f64,
+    /// A job that is started to that end lasts at least so many gaps.
+    pub cover: f64,
     /// How far a key goes by the second estimate of the job's wait, and not the first.
     pub blend: f64,
     /// How far it also goes by length over weight.
@@ -34,24 +40,41 @@ pub struct Recipe {
 impl Recipe {
     /// The settings that did best over many kinds of input, the most promising first.
     pub fn standard(due: f64) -> Vec<Self> {
-        let first = Self {
-            favor: 2.0,
-            crowding: 1.5,
-            overtaking: 0.5,
-            patience: 1.0,
-            order: 2.0,
-            due,
-            urgency: 10.0,
-            caution: 0.03,
-            head_start: 1.5,
-            blend: 0.5,
-            smith: 0.3,
+        let balanced = Self {
+            favor: 1.2,
+            crowding: 3.0,
+            overtaking: 3.0,
+            patience: 2.5,
+            order: 1.5,
+            looks: 8.0,
+            due: 1.005 * due,
+            urgency: 5.0,
+            caution: 0.025,
+            head_start: 1.3,
+            reach: 0.4,
+            cover: 2.0,
+            blend: 0.75,
+            smith: 0.15,
             nudges: Vec::new(),
         };
-        let eager = Self { crowding: 0.5, patience: 0.3, head_start: 3.0, ..first.clone() };
-        let patient = Self { crowding: 4.0, patience: 2.0, head_start: 0.0, ..first.clone() };
-        let hasty = Self { urgency: 50.0, caution: 0.1, head_start: 6.0, ..eager.clone() };
-        vec![first, eager, patient, hasty]
+        let patient =
+            Self { crowding: 5.0, overtaking: 0.7, patience: 1.3, smith: 0.75, ..balanced.clone() };
+        let prompt =
+            Self { due, urgency: 12.0, head_start: 3.0, reach: 1.0, cover: 3.0, ..patient.clone() };
+        let hasty = Self {
+            crowding: 1.0,
+            patience: 0.3,
+            urgency: 50.0,
+            head_start: 6.0,
+            reach: 2.0,
+            cover: 8.0,
+            ..prompt.clone()
+        };
+        if due.is_finite() {
+            vec![balanced, prompt, patient, hasty]
+        } else {
+            vec![patient, balanced]
+        }
     }
 
     /// The same, with a few settings changed.
@@ -65,10 +88,13 @@ impl Recipe {
             overtaking: scaled(self.overtaking, 0.02, 50.0),
             patience: scaled(self.patience, 0.01, 50.0),
             order: scaled(self.order, 0.05, 200.0),
+            looks: scaled(self.looks, 1.0, 24.0),
+            reach: scaled(self.reach, 0.05, 10.0),
+            cover: scaled(self.cover, 0.5, 100.0),
             urgency: scaled(self.urgency, 0.2, 1000.0),
             caution: scaled(self.caution, 0.002, 0.5),
             head_start: scaled(self.head_start + 0.5, 0.5, 100.0) - 0.5,
-            due: self.due * step(0.02).exp(),
+            due: self.due * (step(0.015) + step(0.06) * step(1.0)).exp(),
             blend: (self.blend + step(0.4)).clamp(0.0, 1.2),
             smith: (self.smith + step(0.4)).clamp(-0.5, 2.0),
             nudges: self.nudges.clone(),

@@ -5,6 +5,7 @@
 use std::collections::VecDeque;
 
 use super::after;
+use super::candidate::Candidate;
 use crate::scheduling::model::Resources;
 
 pub struct Slots<'a> {
@@ -38,11 +39,22 @@ impl<'a> Slots<'a> {
         self.freed[resource as usize].front().map_or(f64::INFINITY, |&since| after(since, overhead))
     }
 
-    /// The same for all the resources of a job.
+    /// The same for the cap on all jobs, if there is one.
     #[inline]
-    pub fn all_open_at(&self, job: u32, overhead: f64) -> f64 {
-        let needs = self.resources.needs()[job as usize].iter();
-        needs.map(|&resource| self.open_at(resource, overhead)).fold(0.0, f64::max)
+    pub fn cap_open_at(&self, overhead: f64) -> f64 {
+        let cap = self.resources.is_capped().then(|| self.unused.len() as u32 - 1);
+        cap.map_or(0.0, |cap| self.open_at(cap, overhead))
+    }
+
+    /// The same for all the resources of a job. They are among its links and the cap.
+    #[inline]
+    pub fn all_open_at(&self, job: &Candidate) -> f64 {
+        let mut opens = self.cap_open_at(job.overhead);
+        for &link in &job.links {
+            let time = self.open_at(link, job.overhead);
+            opens = if time > opens { time } else { opens };
+        }
+        opens
     }
 
     /// Takes the slots that became free last before `start`, which keeps the older ones for jobs

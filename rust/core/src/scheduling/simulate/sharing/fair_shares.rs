@@ -22,6 +22,7 @@ struct Link {
     load: f64,
     flows: SmallVec<[u32; 4]>,
     is_upset: bool,
+    has_changed: bool,
 }
 
 #[derive(Debug, Clone, Default)]
@@ -40,6 +41,7 @@ pub struct FairShares {
     flows: Vec<Flow>,
     upset: VecDeque<u32>,
     changed: Vec<u32>,
+    changed_links: Vec<u32>,
     /// For each flow of the link being refilled, the speed that all else allows it.
     limits: Vec<f64>,
     tolerance: f64,
@@ -54,12 +56,14 @@ impl FairShares {
             load: 0.0,
             flows: SmallVec::new(),
             is_upset: false,
+            has_changed: false,
         };
         Self {
             links: bandwidth.iter().map(idle).collect(),
             flows: Vec::new(),
             upset: VecDeque::new(),
             changed: Vec::new(),
+            changed_links: Vec::new(),
             limits: Vec::new(),
             tolerance: ROUNDING,
             visits: 0,
@@ -76,6 +80,11 @@ impl FairShares {
     #[inline]
     pub fn load(&self, link: u32) -> f64 {
         self.links[link as usize].load
+    }
+
+    #[inline]
+    pub fn pop_changed_link(&mut self) -> Option<u32> {
+        self.changed_links.pop().inspect(|&link| self.links[link as usize].has_changed = false)
     }
 
     /// How often a refill has looked at a flow. It measures the work done.
@@ -171,6 +180,9 @@ impl FairShares {
         for &(other, _) in flow.links.iter().filter(|entry| Some(entry.0) != refilled) {
             let link = &mut self.links[other as usize];
             link.load += change;
+            if !std::mem::replace(&mut link.has_changed, true) {
+                self.changed_links.push(other);
+            }
             if !link.is_upset && link.is_off(self.tolerance) {
                 link.is_upset = true;
                 self.upset.push_back(other);

@@ -39,8 +39,6 @@ pub struct SharedBandwidth<N> {
     /// When each transfer's overhead ends, or else its data.
     calendar: Calendar,
     finished: VecDeque<u32>,
-    /// The jobs whose speeds have changed, if anyone has asked for them.
-    changes: Option<Vec<u32>>,
 }
 
 impl<N: Borrow<Network>> SharedBandwidth<N> {
@@ -56,7 +54,6 @@ impl<N: Borrow<Network>> SharedBandwidth<N> {
             vacant: Vec::new(),
             calendar: Calendar::default(),
             finished: VecDeque::new(),
-            changes: None,
         }
     }
 
@@ -111,10 +108,10 @@ impl<N: Borrow<Network>> SharedBandwidth<N> {
         self.shares.tolerate(error);
     }
 
-    /// The jobs whose speeds have changed. They are recorded from the first call on, and the
-    /// caller clears the list.
-    pub fn changes(&mut self) -> &mut Vec<u32> {
-        self.changes.get_or_insert_default()
+    /// Takes out one link whose load has changed since it was last taken out.
+    #[inline]
+    pub fn pop_changed_link(&mut self) -> Option<u32> {
+        self.shares.pop_changed_link()
     }
 
     fn admit(&mut self, job: u32, size: f64) -> u32 {
@@ -177,9 +174,6 @@ impl<N: Borrow<Network>> SharedBandwidth<N> {
             if (speed - it.speed).abs() > 0.0 {
                 *it = Transfer { left: it.left_at(self.clock), since: self.clock, speed, ..*it };
                 self.calendar.set(number, self.clock + it.left / speed);
-                if let Some(changes) = &mut self.changes {
-                    changes.push(it.job);
-                }
             }
         });
     }

@@ -6,7 +6,9 @@ use crate::scheduling::construct::sharing::Plan;
 use crate::scheduling::model::{Aim, MAX_TIME, Score, Time};
 use crate::scheduling::solve::deadline::{FinishBy, on_grid};
 
-/// A gap below this part of the cost, or of the span, is put down to rounding.
+/// A float's length, and a finish, can be off by so many ticks.
+const ROUNDING_TICKS: Time = 4;
+/// A gap below this part of the cost is put down to rounding.
 const ROUNDING: f64 = 1e-9;
 
 pub struct Best<'a> {
@@ -25,8 +27,10 @@ pub struct Best<'a> {
 impl<'a> Best<'a> {
     pub fn new(aim: Aim<'a>, finish_by: FinishBy, leeway_of_earliest: f64, first: Plan) -> Self {
         let (jobs, origin) = (aim.jobs, aim.jobs.grid().origin());
-        let alone =
-            |job| jobs.grid().release_below(job) + jobs.grid().length_below(job).saturating_sub(4);
+        let alone = |job| {
+            jobs.grid().release_below(job)
+                + jobs.grid().length_below(job).saturating_sub(ROUNDING_TICKS)
+        };
         let Score { cost: lower_bound, makespan, .. } = aim.score((0..jobs.len()).map(alone));
         let plans = Front::new();
         let mut best = Self {
@@ -88,8 +92,9 @@ impl<'a> Best<'a> {
 
     pub fn is_proved(&self) -> bool {
         let cost = self.score().cost;
-        let rounding = ROUNDING * (cost - self.aim.cost_at(self.origin)) as f64;
-        !self.is_late() && cost <= self.lower_bound + self.aim.cost_at(8) + rounding as u128
+        let rounding = ROUNDING * cost.saturating_sub(self.aim.cost_at(self.origin)) as f64;
+        !self.is_late()
+            && cost <= self.lower_bound + self.aim.cost_at(2 * ROUNDING_TICKS) + rounding as u128
     }
 
     pub fn into_plan(self) -> (Plan, &'static str) {

@@ -38,7 +38,7 @@ impl Default for Parameters {
         Self {
             bound: bound::Parameters::default(),
             steps_per_placement: 60,
-            steps: 7_200_000,
+            steps: 6_000_000,
             most_passes_per_job: 40,
             fewest_passes: 2,
             fewest_passes_if_late: 4,

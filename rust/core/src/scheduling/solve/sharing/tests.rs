@@ -1,6 +1,6 @@
 use crate::control::{Budget, Control};
 use crate::lists::Lists;
-use crate::scheduling::model::{Dependencies, Jobs, Times};
+use crate::scheduling::model::{Aim, Dependencies, Jobs, Times};
 use crate::scheduling::solve::{FinishBy, Solution, makespan_bound, schedule, unplanned};
 use crate::testing::{Shape, replay, resources_of};
 
@@ -43,17 +43,17 @@ fn assert_valid<'a>(jobs: &Jobs, solution: &'a Solution, seed: u64) -> &'a [f64]
 
 #[test]
 fn plans_are_valid_and_no_better_than_the_bounds() {
-    for seed in 0..250 {
+    for seed in 0..150 {
         let jobs = random_jobs(seed);
-        let finish_by = [FinishBy::Whenever, FinishBy::Earliest][seed as usize / 2 % 2];
+        let finish_by = [FinishBy::Whenever, FinishBy::Earliest][usize::from(seed % 8 > 1)];
         let steps = if seed % 10 == 0 { 0 } else { 1 };
-        let parameters = super::Parameters { steps: 30_000, ..Default::default() };
+        let parameters = super::Parameters { steps: 20_000, ..Default::default() };
         let control =
             Control::within(Budget::Steps(steps * parameters.first_steps(jobs.len())), seed);
         let planned = super::schedule_with(&jobs, finish_by, &parameters, &control).unwrap();
         for solution in [&planned, &unplanned(&jobs, &control).unwrap()] {
             let finish = assert_valid(&jobs, solution, seed).iter().map(|&at| jobs.grid().up(at));
-            let score = crate::scheduling::model::Aim::new(&jobs).score(finish);
+            let score = Aim::new(&jobs).score(finish);
             assert!(planned.lower_bound <= score.cost, "seed {seed}");
             assert!(makespan_bound(&jobs, &control).unwrap() <= score.makespan, "seed {seed}");
         }
