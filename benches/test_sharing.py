@@ -2,12 +2,12 @@
 
 import csv
 
-import generators
 import numpy as np
 import pytest
-from memory import peak_bytes
 
+import generators
 import sumcolor
+from memory import peak_bytes
 
 NETWORK = {"bandwidth": 1000, "overhead": 0.2}
 
