@@ -82,16 +82,16 @@ def test_the_forecast_follows_the_default_throttle_or_the_options(sumcolor):
     save(logs=("400mb", "a"), other=("1kb", "b"))
     line = "opensearch shards.json --drain a --json -o plan.csv"
     figures = json.loads(sumcolor(line).splitlines()[0])
-    assert figures["drained"] == [{"node": "a", "shards": 1, "size": 400 * MB, "finish": 10.25}]
+    assert figures["drained"] == [{"node": "a", "shards": 1, "size": 400 * MB, "finish": 10.4}]
     assert '"makespan": 4.0' in sumcolor(f"{line} --bandwidth 100MiB/s --overhead 0")
     Path("nodes.csv").write_text("node,bandwidth\nb,10MiB/s\n")
-    assert '"makespan": 40.25' in sumcolor(f"{line} --slots-file nodes.csv")
+    assert '"makespan": 40.4' in sumcolor(f"{line} --slots-file nodes.csv")
 
 
 def test_schedule_and_moves_read_the_plan_back(sumcolor):
     save(both=(90 * MB, "a", "b"), one=(20 * MB, "c", "a"), other=(MB, "d"))
     ours = sumcolor("opensearch shards.json --drain a,b --json -o plan.csv")
-    limits = "--bandwidth 40MiB/s --overhead 0.25 --slots 2 --after after --finish-by earliest"
+    limits = "--bandwidth 40MiB/s --overhead 0.4 --slots 2 --after after --finish-by earliest"
     theirs = json.loads(sumcolor(f"schedule plan.csv {limits} --json"))
     figures = json.loads(ours.splitlines()[0])
     assert figures.keys() >= theirs.keys()

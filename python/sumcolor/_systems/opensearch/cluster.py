@@ -21,8 +21,8 @@ ALLOCATION = "cluster.routing.allocation."
 THROTTLE = "indices.recovery.max_bytes_per_sec"
 _DEFAULTS = {THROTTLE: "40mb"}
 _DEFAULT_RECOVERIES = 2
-# Measured: a move of an empty shard, from the request until the routing table shows it done.
-_OVERHEAD = 0.25
+# Measured: what a move takes beyond its data, from the request until it is seen to be done.
+_OVERHEAD = 0.4
 _BYTES = re.compile(r"([0-9.]+)\s*([kmgtp]?)b?")
 
 
