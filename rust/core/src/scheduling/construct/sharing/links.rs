@@ -45,7 +45,7 @@ pub struct Link {
 }
 
 pub struct Links<'a> {
-    links: Vec<Link>,
+    states: Vec<Link>,
     recipe: &'a Recipe,
     due: f64,
     /// The most work of any link, which keeps the prices in range.
@@ -70,13 +70,13 @@ impl<'a> Links<'a> {
         }
         let work = links.iter().map(|link| link.work.max(link.slot_work));
         let unit = work.fold(f64::MIN_POSITIVE, f64::max);
-        Self { links, recipe, due: origin + recipe.due, unit }
+        Self { states: links, recipe, due: origin + recipe.due, unit }
     }
 
     #[inline]
     pub fn on_start(&mut self, job: &Candidate, now: f64) {
         for &link in &job.links {
-            let link = &mut self.links[link as usize];
+            let link = &mut self.states[link as usize];
             link.add_work(-job.size, -job.duration());
             (link.backlog, link.since) = (link.backlog_at(now) + job.size, now);
             (link.running, link.worth) = (link.running + 1.0, link.worth + f64::from(job.worth));
@@ -86,7 +86,7 @@ impl<'a> Links<'a> {
     #[inline]
     pub fn on_finish(&mut self, job: &Candidate) {
         for &link in &job.links {
-            let link = &mut self.links[link as usize];
+            let link = &mut self.states[link as usize];
             (link.running, link.worth) = (link.running - 1.0, link.worth - f64::from(job.worth));
             if link.running == 0.0 {
                 (link.worth, link.backlog) = (0.0, 0.0);
@@ -97,7 +97,7 @@ impl<'a> Links<'a> {
     /// Records a link's new load, and says whether that has fallen enough for another look.
     #[inline]
     pub fn set_load(&mut self, link: u32, load: f64, now: f64) -> bool {
-        let link = &mut self.links[link as usize];
+        let link = &mut self.states[link as usize];
         (link.backlog, link.since) = (link.backlog_at(now), now);
         link.spare = (link.bandwidth - load).max(0.0);
         link.least_spare = link.least_spare.min(link.spare);
@@ -107,7 +107,7 @@ impl<'a> Links<'a> {
     /// Brings a link's prices up to date, and returns its slack before the due time.
     #[inline]
     pub fn reprice(&mut self, link: u32, first_key: f32, free_slots: usize, now: f64) -> f64 {
-        let (link, recipe) = (&mut self.links[link as usize], self.recipe);
+        let (link, recipe) = (&mut self.states[link as usize], self.recipe);
         let work = link.work.max(link.slot_work).max(0.0) + link.backlog_at(now) / link.bandwidth;
         let part = ((work / self.unit) as f32).max(1e-4);
         link.price = f64::from(part.powf(recipe.favor as f32)) / link.bandwidth;
@@ -125,7 +125,7 @@ impl<'a> Links<'a> {
     /// Whether the link itself would gain from the job, if that were first in its queue.
     #[inline]
     pub fn wants(&self, link: u32, job: &Candidate, now: f64) -> bool {
-        let link = &self.links[link as usize];
+        let link = &self.states[link as usize];
         let speed = job.top_speed.min(link.share());
         link.spare * link.urgency.min(4.0) > WORTH_A_LOOK * link.bandwidth
             && link.running < MOST_SHARERS
@@ -135,13 +135,13 @@ impl<'a> Links<'a> {
     /// Whether the link has no slack, and its data would run out before its next slot opens.
     #[inline]
     pub fn needs_cover(&self, link: u32, job: &Candidate, now: f64) -> bool {
-        let link = &self.links[link as usize];
+        let link = &self.states[link as usize];
         !link.has_slack && link.backlog_at(now) + job.size < self.recipe.reach * link.gap(job)
     }
 
     #[inline]
     pub fn is_cover(&self, link: u32, job: &Candidate) -> bool {
-        let gap = self.links[link as usize].gap(job);
+        let gap = self.states[link as usize].gap(job);
         gap > 0.0 && self.due.is_finite() && job.size >= self.recipe.cover * gap
     }
 
@@ -150,9 +150,9 @@ impl<'a> Links<'a> {
     pub fn value(&self, job: &Candidate, patience: f64, now: f64) -> f64 {
         let (mut speed, mut sum) = (job.top_speed, 0.0);
         for &link in &job.links {
-            speed = speed.min(self.links[link as usize].share());
+            speed = speed.min(self.states[link as usize].share());
         }
-        for link in job.links.iter().map(|&link| &self.links[link as usize]) {
+        for link in job.links.iter().map(|&link| &self.states[link as usize]) {
             // Where there is room for many, a job is not in the way of the first.
             let tightness =
                 if link.spare > speed { (speed / link.spare).max(link.per_free_slot) } else { 1.0 };

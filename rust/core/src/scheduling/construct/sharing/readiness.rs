@@ -1,6 +1,7 @@
 //! Which jobs have been released, and wait for no other job.
 
 use super::{Transfers, after};
+use crate::scheduling::model::Dependencies;
 use crate::scheduling::simulate::Timers;
 use crate::sorting::sorted_by_key;
 
@@ -19,7 +20,7 @@ pub struct Readiness<'a> {
 impl<'a> Readiness<'a> {
     pub fn new(transfers: Transfers<'a>, counts_overhead: bool) -> Self {
         let jobs = transfers.jobs;
-        let waits = jobs.dependencies().map(|graph| graph.in_degrees()).unwrap_or_default();
+        let waits = jobs.dependencies().map(Dependencies::in_degrees).unwrap_or_default();
         let (unreleased, unblocked) = Default::default();
         let mut readiness = Self { transfers, counts_overhead, unreleased, unblocked, waits };
         let all = 0..jobs.len() as u32;

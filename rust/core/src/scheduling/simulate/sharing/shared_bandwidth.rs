@@ -83,22 +83,6 @@ impl<N: Borrow<Network>> SharedBandwidth<N> {
         start
     }
 
-    /// Stops a running job, which then never finishes. It takes time for each running job.
-    pub fn cancel(&mut self, job: u32, now: f64) {
-        self.advance_to(now);
-        self.finished.retain(|&other| other != job);
-        let is_it = |transfer: &Option<Transfer>| transfer.is_some_and(|it| it.job == job);
-        if let Some(number) = self.transfers.iter().position(is_it) {
-            self.vacate(number as u32);
-            self.settle();
-        }
-    }
-
-    /// Each running job, and the data that it has left at the last time given.
-    pub fn running(&self) -> impl Iterator<Item = (u32, f64)> {
-        self.transfers.iter().flatten().map(|it| (it.job, it.left_at(self.clock)))
-    }
-
     pub fn shares(&self) -> &FairShares {
         &self.shares
     }

@@ -40,14 +40,14 @@ fn finishes_are_those_of_progressive_filling_at_any_origin() {
 }
 
 #[test]
-fn a_cancelled_job_leaves_its_share_to_the_others() {
+fn a_job_can_have_another_size_and_overhead() {
     let mut links = crate::lists::Lists::default();
     (0..2).for_each(|_| links.push([0]));
     let network = Network::new(&links, vec![2.0], vec![9.0; 2], vec![0.0; 2], &[9.0; 2]);
     let mut execution = SharedBandwidth::new(&network, 0.0);
     execution.start(0, 0.0);
     execution.start_with(1, 8.0, 1.0, 0.0);
-    execution.cancel(0, 3.0);
-    assert_eq!(execution.running().collect::<Vec<_>>(), [(1, 6.0)]);
-    assert_eq!(execution.next_finish(), Some(6.0));
+    assert_eq!(execution.pop_finished(7.9), None);
+    assert_eq!(execution.pop_finished(8.0), Some(0));
+    assert_eq!(execution.next_finish(), Some(8.5));
 }

@@ -46,7 +46,7 @@ fn plans_are_valid_and_no_better_than_the_bounds() {
     for seed in 0..150 {
         let jobs = random_jobs(seed);
         let finish_by = [FinishBy::Whenever, FinishBy::Earliest][usize::from(seed % 8 > 1)];
-        let steps = if seed % 10 == 0 { 0 } else { 1 };
+        let steps = u64::from(seed % 10 != 0);
         let parameters = super::Parameters { steps: 20_000, ..Default::default() };
         let control =
             Control::within(Budget::Steps(steps * parameters.first_steps(jobs.len())), seed);
