@@ -15,6 +15,7 @@ from .._solvers.schedule import LateWarning
 from .ceph import ceph
 from .check import check
 from .color import color
+from .kafka import kafka
 from .opensearch import opensearch
 from .run import run
 from .schedule import schedule
@@ -37,6 +38,7 @@ app.command()(run)
 app.command()(status)
 app.command()(opensearch)
 app.command()(ceph)
+app.command()(kafka)
 
 
 def _show_version(asked: bool) -> None:

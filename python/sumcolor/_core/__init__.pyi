@@ -1,4 +1,4 @@
-from . import coloring, columns, graph, placement, realtime, results, run, scheduling, search, sg
+from . import coloring, columns, graph, placement, realtime, results, run, scheduling, search, sg, waves
 
 __all__ = [
     "__version__",
@@ -12,6 +12,7 @@ __all__ = [
     "scheduling",
     "search",
     "sg",
+    "waves",
 ]
 
 __version__: str

@@ -12,12 +12,13 @@ mod run;
 mod scheduling;
 mod search;
 mod sg;
+mod waves;
 
 use pyo3::prelude::*;
 
 type Register = fn(&Bound<'_, PyModule>) -> PyResult<()>;
 
-const SUBMODULES: [(&str, Register); 10] = [
+const SUBMODULES: [(&str, Register); 11] = [
     ("coloring", coloring::register),
     ("columns", columns::register),
     ("graph", graph::register),
@@ -28,6 +29,7 @@ const SUBMODULES: [(&str, Register); 10] = [
     ("scheduling", scheduling::register),
     ("search", search::register),
     ("sg", sg::register),
+    ("waves", waves::register),
 ];
 
 #[pymodule]

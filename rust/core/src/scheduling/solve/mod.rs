@@ -8,6 +8,7 @@ mod incumbent;
 mod parameters;
 mod search;
 mod sharing;
+pub mod waves;
 
 pub use self::deadline::FinishBy;
 

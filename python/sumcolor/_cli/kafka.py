@@ -1,0 +1,139 @@
+"""`sumcolor kafka`."""
+
+from __future__ import annotations
+
+from typing import TYPE_CHECKING, Annotated
+
+from typer import Argument, Exit, Option
+
+from .._errors import InputError
+from . import options
+from .check import FAILED
+from .terminal import say, say_json
+
+if TYPE_CHECKING:
+    from .._systems.kafka.waves import Rules
+
+_USUAL_THROTTLE = "50MB/s"
+_KAFKA_LONG = 2**63
+
+
+def kafka(
+    reassignment: Annotated[
+        str,
+        Argument(
+            metavar="REASSIGNMENT",
+            help="A reassignment's JSON, or the output of kafka-reassign-partitions --generate.",
+        ),
+    ],
+    log_dirs: Annotated[
+        str, Option("--log-dirs", metavar="FILE", help="The output of kafka-log-dirs --describe.")
+    ],
+    topics: Annotated[
+        str | None,
+        Option("--topics", metavar="FILE", help="The output of kafka-topics --describe."),
+    ] = None,
+    waves: Annotated[
+        int | None,
+        Option("--waves", metavar="N", help="Up to N waves, even if their waits delay the end."),
+    ] = None,
+    out_dir: Annotated[
+        str | None,
+        Option("--out-dir", metavar="DIR", help="Write the waves, a rollback file and a script."),
+    ] = None,
+    throttle: Annotated[
+        str | None,
+        Option(
+            "--throttle",
+            "--bandwidth",
+            metavar="RATE",
+            help=f"What a broker may send, and may receive; {_USUAL_THROTTLE} by default.",
+        ),
+    ] = None,
+    wait: Annotated[
+        str,
+        Option("--wait", "--overhead", metavar="DURATION", help="The time lost between two waves."),
+    ] = "15s",
+    finish_by: options.End = "earliest",
+    output: options.Output = None,
+    time_limit: options.TimeLimit = None,
+    seed: options.Seed = None,
+    threads: options.Threads = None,
+    plot: options.Plot = None,
+    json: options.Json = False,
+) -> None:
+    """Divide a Kafka reassignment into waves, so that partitions arrive early.
+
+    It reads only files, and changes nothing in the cluster. The script that it writes runs the
+    waves with Kafka's own tool.
+
+    \b
+    sumcolor kafka plan.txt --log-dirs log-dirs.txt --topics topics.txt --out-dir waves
+    """
+    from .._files.source import load
+    from .._plots import schedule_figure
+    from .._solvers.running import solve
+    from .._systems.kafka.assignments import read_reassignment
+    from .._systems.kafka.changes import changes_of
+    from .._systems.kafka.folder import Folder
+    from .._systems.kafka.log_dirs import read_log_dirs
+    from .._systems.kafka.topics import read_topics
+    from .._systems.kafka.waves import Waves, assignments_of, plan_waves
+    from .kafka_forecast import Forecast
+    from .solving import Outputs, solve_in_view
+
+    options.check_search("best", time_limit, seed, threads)
+    options.check_one_pipe(reassignment, log_dirs, topics)
+    rules = _rules(_USUAL_THROTTLE if throttle is None else throttle, wait, waves, finish_by)
+    outputs = Outputs(output, plot, reassignment, log_dirs, topics)
+    folder = None if out_dir is None else Folder(out_dir, [output])
+    changes = changes_of(
+        read_reassignment(load(reassignment)),
+        read_log_dirs(load(log_dirs)),
+        None if topics is None else read_topics(load(topics)),
+    )
+    outputs.prepare(changes.moves.table(), ["wave", "start", "finish"])
+    solved = solve_in_view(
+        lambda progress: solve(
+            lambda run: plan_waves(changes, rules, run),
+            time_limit=time_limit,
+            seed=seed or 0,
+            threads=threads,
+            progress=progress,
+        )
+    )
+    plan = solved.result
+    assert isinstance(plan, Waves)
+    assignments = assignments_of(changes, plan)
+    outputs.write({"wave": plan.wave, "start": plan.start, "finish": plan.finish})
+    outputs.draw(lambda: schedule_figure(plan, plan.all_at_once, True))
+    if folder is not None and assignments:
+        folder.write(assignments, changes.rollback, rules.throttle)
+
+    forecast = Forecast(changes, rules, solved, plan, assignments)
+    assumed = [f"Without --throttle, {_USUAL_THROTTLE} is assumed."] if throttle is None else []
+    notes = [*assumed, *forecast.notes()]
+    if json:
+        say(*notes, aside=True)
+        say_json(forecast.figures(), aside=outputs.takes_stdout)
+    else:
+        receipt = [line for line in outputs.receipt() if line.startswith("Wrote")]
+        text = [*notes, *([""] if notes else []), *forecast.lines(), "", *receipt]
+        say(*text, *forecast.next_steps(out_dir), aside=outputs.takes_stdout)
+    solved.exit()
+    if changes.obstacles or plan._is_late():
+        raise Exit(FAILED)
+
+
+def _rules(throttle: str, wait: str, waves: int | None, finish_by: str | None) -> Rules:
+    from .._files.values.quantities import seconds
+    from .._files.values.units import bytes_per_second
+    from .._systems.kafka.waves import MAX_WAVES, Rules
+
+    if waves is not None and not 1 <= waves <= MAX_WAVES:
+        raise InputError(f"--waves is {waves}; give a whole number from 1 to {MAX_WAVES}")
+    if not 1 <= (speed := bytes_per_second(throttle, "--throttle")) < _KAFKA_LONG:
+        raise InputError(f"--throttle is {throttle!r}; Kafka takes from 1 B/s to 2^63 B/s")
+    if (pause := seconds(wait, "--wait")[0]) >= _KAFKA_LONG:
+        raise InputError(f"--wait is {wait!r}; give a shorter time, such as 15s")
+    return Rules(round(speed), float(pause), waves, options.chosen_end(finish_by, in_seconds=True))

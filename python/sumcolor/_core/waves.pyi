@@ -1,0 +1,28 @@
+from typing import final
+
+import numpy as np
+from numpy.typing import NDArray
+
+from .results import Plan
+from .run import Run
+from .scheduling import Jobs
+
+__all__ = ["Waves", "divide"]
+
+@final
+class Waves:
+    @property
+    def wave(self) -> NDArray[np.uint32]: ...
+    @property
+    def plan(self) -> Plan: ...
+    @property
+    def finish_in_one_wave(self) -> NDArray[np.float64]: ...
+
+def divide(
+    jobs: Jobs,
+    bundle: NDArray[np.uint32],
+    most_waves: int,
+    wait: float,
+    end: float | tuple[float, bool],
+    run: Run,
+) -> Waves: ...

@@ -1,0 +1,1 @@
+"""Apache Kafka: from the output of its own tools to a reassignment in waves."""

@@ -1,0 +1,64 @@
+"""The output of `kafka-log-dirs --describe`."""
+
+from __future__ import annotations
+
+import json
+from collections import defaultdict
+from dataclasses import dataclass
+from typing import Any, NamedTuple
+
+from ..._files.source import Source
+from ..._messages import quoted
+from .pasted import documents, is_whole
+
+_MAX_SIZE = 2**63
+
+
+class Replica(NamedTuple):
+    size: int
+    log_dir: str
+
+
+@dataclass(frozen=True)
+class LogDirs:
+    file: str
+    replicas: dict[str, dict[int, Replica]]
+    """By partition, and then by broker."""
+    brokers: set[int]
+    failures: list[str]
+    """A line for each folder that a broker could not read."""
+
+
+def read_log_dirs(source: Source) -> LogDirs:
+    """The outputs of several calls, such as one for each broker, may follow each other."""
+    found = documents(source, "brokers")
+    if not found:
+        raise source.error('it has no "brokers"; give the output of kafka-log-dirs --describe')
+    replicas: dict[str, dict[int, Replica]] = defaultdict(dict)
+    brokers, failures = set(), []
+    for entry in (it for each in found for it in _objects(source, each.content, "brokers")):
+        if not is_whole(broker := entry.get("broker", "")):
+            raise source.error(f"a broker has the id {quoted(broker)}; it must be a number")
+        brokers.add(broker)
+        for folder in _objects(source, entry, "logDirs"):
+            path = str(folder.get("logDir", "any"))
+            if folder.get("error"):
+                failures.append(f"Broker {broker} cannot read {path}: {quoted(folder['error'])}.")
+                continue
+            for log in _objects(source, folder, "partitions"):
+                name, size = log.get("partition"), log.get("size", -1)
+                if not isinstance(name, str) or not is_whole(size, _MAX_SIZE):
+                    wanted = 'it needs a "partition", and a "size" in bytes'
+                    raise source.error(f"broker {broker} has {quoted(json.dumps(log))}; {wanted}")
+                # A future log is a copy on its way to another folder of the same broker.
+                if log.get("isFuture") is not True:
+                    replicas[name][broker] = Replica(size, path)
+    return LogDirs(source.name, dict(replicas), brokers, failures)
+
+
+def _objects(source: Source, parent: dict[str, Any], key: str) -> list[dict[str, Any]]:
+    items = parent.get(key)
+    if not isinstance(items, list) or not all(isinstance(item, dict) for item in items):
+        remedy = "give the output of kafka-log-dirs --describe"
+        raise source.error(f'"{key}" is missing, or is not a list of objects; {remedy}')
+    return items

@@ -1,0 +1,81 @@
+"""Dividing a reassignment into waves, and forecasting them."""
+
+from __future__ import annotations
+
+from dataclasses import dataclass, replace
+
+import numpy as np
+import polars as pl
+from numpy.typing import NDArray
+
+from ..._core.run import Run
+from ..._core.waves import divide
+from ..._errors import InputError
+from ..._results import Schedule
+from ..._results.costs import cost_of
+from ..._results.schedules import FinishBy
+from ..._results.wrapping import schedule_of
+from ..moves import Limits
+from .assignments import Assignment
+from .changes import Changes
+
+USUAL_WAVES, MAX_WAVES = 20, 200
+# Waves leave brokers idle, so "earliest" lets them end this much later than a single one would.
+LEEWAY = 0.02
+
+
+@dataclass(frozen=True)
+class Rules:
+    throttle: int
+    """Bytes a second for each broker, in and out apart."""
+    wait: float
+    """Seconds from the end of a wave to the start of the next."""
+    waves: int | None = None
+    """The most waves. If it is given, their waits may come on top of the earliest end."""
+    finish_by: FinishBy = "earliest"
+
+
+@dataclass(frozen=True, eq=False, repr=False, kw_only=True)
+class Waves(Schedule):
+    """A schedule of the moves, in which those of a wave start together."""
+
+    wave: NDArray[np.uint32]
+    """Each move's wave, from 1."""
+    all_at_once: Schedule
+    """What happens if Kafka is given the whole reassignment."""
+
+
+def plan_waves(changes: Changes, rules: Rules, run: Run) -> Waves:
+    jobs = changes.moves.jobs(Limits(bandwidth=rules.throttle, duplex=True))
+    deadline = None if isinstance(rules.finish_by, str) else rules.finish_by
+    end = (LEEWAY, rules.waves is not None) if deadline is None else float(deadline)
+    found = divide(jobs._core, _bundles(changes), rules.waves or USUAL_WAVES, rules.wait, end, run)
+    plan, together = schedule_of(jobs, found.plan, rules.finish_by), found.finish_in_one_wave
+    at_once = replace(
+        plan, start=np.zeros(len(jobs)), finish=together, cost=cost_of(jobs, together)
+    )
+    waves = Waves(**vars(plan), wave=found.wave + 1, all_at_once=at_once)
+    if deadline is not None and waves._is_late() and deadline < waves.makespan_bound:
+        raise InputError(
+            f"--finish-by is {deadline:,.0f} s, but under this throttle the moves take at least "
+            f"{waves.makespan_bound:,.0f} s; allow a later end, or a higher throttle"
+        )
+    return waves
+
+
+def assignments_of(changes: Changes, waves: Waves) -> list[Assignment]:
+    """Each wave's partitions. Those that copy nothing are in the first."""
+    of_partition = np.zeros(len(changes.copied), np.uint32)
+    of_partition[_bundles(changes)] = waves.wave
+    wave = dict(zip(changes.copied, of_partition.tolist(), strict=True))
+    count = int(waves.wave.max(initial=1)) if changes.proposed else 0
+    assignments: list[Assignment] = [{} for _ in range(count)]
+    for name, placement in changes.proposed.items():
+        assignments[wave.get(name, 1) - 1][name] = placement
+    return assignments
+
+
+def _bundles(changes: Changes) -> NDArray[np.uint32]:
+    """The number of each move's partition. Kafka takes a partition's new replicas all together."""
+    numbers = changes.moves.rows.select(pl.struct("topic", "partition").rle_id())
+    return numbers.to_series().to_numpy().astype(np.uint32)

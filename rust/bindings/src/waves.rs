@@ -1,0 +1,55 @@
+//! Dividing jobs into waves.
+
+use std::sync::Arc;
+
+use numpy::{IntoPyArray, PyArray1, PyReadonlyArray1};
+use pyo3::prelude::*;
+use sumcolor_core::scheduling::solve::waves::{self, End, Rules};
+
+use crate::columns::owned;
+use crate::results::Plan;
+use crate::run::Run;
+use crate::scheduling::Jobs;
+
+#[pyclass(frozen, get_all, module = "sumcolor._core.waves")]
+struct Waves {
+    wave: Py<PyArray1<u32>>,
+    plan: Py<Plan>,
+    finish_in_one_wave: Py<PyArray1<f64>>,
+}
+
+/// A time, or the leeway over the end of one wave and whether the waits come on top of that.
+#[derive(FromPyObject)]
+enum GivenEnd {
+    NearOneWave(f64, bool),
+    By(f64),
+}
+
+#[pyfunction]
+fn divide(
+    py: Python<'_>,
+    jobs: &Jobs,
+    bundle: PyReadonlyArray1<'_, u32>,
+    most_waves: usize,
+    wait: f64,
+    end: GivenEnd,
+    run: &Run,
+) -> PyResult<Waves> {
+    let end = match end {
+        GivenEnd::NearOneWave(leeway, plus_waits) => End::NearOneWave { leeway, plus_waits },
+        GivenEnd::By(time) => End::By(time),
+    };
+    let (jobs, exponent) = (Arc::clone(&jobs.0), jobs.0.cost_exponent());
+    let (bundle, rules) = (owned(&bundle), Rules { most_waves, wait, end });
+    let found = run.solve(py, move |control| waves::divide(&jobs, &bundle, rules, control))?;
+    Ok(Waves {
+        wave: found.wave.into_pyarray(py).unbind(),
+        plan: Py::new(py, Plan::new(py, found.solution, exponent))?,
+        finish_in_one_wave: found.finish_in_one_wave.into_pyarray(py).unbind(),
+    })
+}
+
+pub fn register(module: &Bound<'_, PyModule>) -> PyResult<()> {
+    module.add_function(wrap_pyfunction!(divide, module)?)?;
+    module.add_class::<Waves>()
+}

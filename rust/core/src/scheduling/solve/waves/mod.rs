@@ -1,0 +1,125 @@
+//! Dividing jobs that share bandwidth into *waves*.
+//!
+//! All the jobs of a wave start at once, and the next wave starts a fixed wait after the last of
+//! them has finished. The jobs come in *bundles*, each of which must be in one wave. The cost is the
+//! sum of the jobs' finishes. Weights, releases, slots and overheads play no part.
+//!
+//! [`cuts`] chooses when the waves should end, [`filling`] deals the bundles into them, and
+//! [`Division::improve`] moves single bundles, judging each move by simulation.
+
+mod bundles;
+mod cuts;
+mod division;
+mod filling;
+#[cfg(test)]
+mod tests;
+
+use self::bundles::Bundles;
+use self::division::{Division, Score};
+use super::Solution;
+use crate::control::Control;
+use crate::error::{Error, Result};
+use crate::scheduling::bound::{self, lower_bound};
+use crate::scheduling::model::{Aim, Arranged, Jobs, Times};
+
+/// How much of the work may come before the last wave, in each attempt to end in time. A longer
+/// last wave leaves fewer links idle, and delays more of the small jobs.
+const REACHES: [f64; 7] = [1.0, 0.75, 0.55, 0.4, 0.25, 0.12, 0.04];
+/// The share of the time to spare that may go on waits. Idle links take the rest.
+const SPARE_FOR_WAITS: f64 = 0.7;
+/// The steps for making a late attempt end in time, and for improving the best one.
+const REPAIR_STEPS: u64 = 6_000_000;
+const FINAL_STEPS: u64 = 20_000_000;
+/// The most steps for each pair of jobs. It keeps tiny inputs quick.
+const STEPS_PER_PAIR: u64 = 5_000;
+/// The share of a time limit that the lower bound may take.
+const TIME_FOR_BOUND: f64 = 0.3;
+
+#[derive(Debug, Clone, Copy)]
+pub struct Rules {
+    /// At least 1.
+    pub most_waves: usize,
+    /// From the end of a wave to the start of the next.
+    pub wait: f64,
+    pub end: End,
+}
+
+#[derive(Debug, Clone, Copy)]
+pub enum End {
+    By(f64),
+    /// Later than a single wave would end by at most this part. The waits may come on top.
+    NearOneWave {
+        leeway: f64,
+        plus_waits: bool,
+    },
+}
+
+pub struct Waves {
+    /// Each job's wave. They are numbered from 0, and none is empty.
+    pub wave: Vec<u32>,
+    pub solution: Solution,
+    /// Each job's finish if all were in one wave.
+    pub finish_in_one_wave: Vec<f64>,
+}
+
+/// The cheapest waves found that end in time, or else those that end first. `bundle` has each job's
+/// bundle, numbered from 0 with no number left out. The lower bound holds for any schedule.
+pub fn divide(jobs: &Jobs, bundle: &[u32], rules: Rules, control: &Control) -> Result<Waves> {
+    let network = jobs.network().ok_or_else(|| Error::Input("waves need bandwidth".into()))?;
+    let bundles = Bundles::new(network, bundle);
+    let arranged = Arranged::new(jobs);
+    let for_bound = control.share(TIME_FOR_BOUND).optional(0.0);
+    let bound = lower_bound(Aim::new(&arranged.jobs), &bound::Parameters::default(), &for_bound);
+    let bound = bound.map_or(0, |bound| bound.cost);
+
+    let mut finish_in_one_wave = vec![0.0; jobs.len()];
+    let all: Vec<u32> = (0..bundles.len() as u32).collect();
+    let played = bundles.play(&all, control, |job, at| finish_in_one_wave[job as usize] = at)?;
+    let mut best = Division::of_one_wave(&bundles, all, played, rules);
+    control.report(best.score().cost, jobs.approximate(bound));
+    // The search fails only on Ctrl-C, after which the best division so far stands.
+    let _ = search(&bundles, &mut best, rules, control);
+    let waves = best.timetable()?;
+    let solution = Solution {
+        start: Times::Real(waves.start),
+        finish: Some(waves.finish),
+        lower_bound: bound,
+        guarantee: None,
+        method: "waves".into(),
+    };
+    Ok(Waves { wave: waves.wave, solution, finish_in_one_wave })
+}
+
+fn search<'a>(
+    bundles: &'a Bundles<'a>,
+    best: &mut Division<'a>,
+    rules: Rules,
+    control: &Control,
+) -> Result<()> {
+    let most_waves = rules.most_waves.min(bundles.len());
+    if most_waves < 2 {
+        return Ok(());
+    }
+    let most_steps = STEPS_PER_PAIR.saturating_mul((bundles.job_count() as u64).pow(2));
+    let (ideal, mut rng) = (cuts::ideal_finishes(bundles), control.rng(0));
+    let spare = best.time_for_waits(bundles.least_length(bundles.by_size()));
+    for reach in REACHES {
+        let waits = (SPARE_FOR_WAITS * reach * spare / rules.wait).min(most_waves as f64);
+        let count = (1 + waits as usize).clamp(2, most_waves);
+        let ends = cuts::cuts(&ideal, count, rules.wait, reach);
+        let mut attempt = best.with_waves(filling::fill(bundles, &ends), control)?;
+        let is_done =
+            |score: Score, steps: u64| !score.is_late() || steps >= REPAIR_STEPS.min(most_steps);
+        attempt.improve(is_done, &mut rng, control);
+        let is_in_time = !attempt.score().is_late();
+        if attempt.score() < best.score() {
+            *best = attempt;
+        }
+        if is_in_time {
+            break;
+        }
+    }
+    let is_counted = control.remaining().is_none();
+    best.improve(|_, steps| is_counted && steps >= FINAL_STEPS.min(most_steps), &mut rng, control);
+    Ok(())
+}
