@@ -5,12 +5,13 @@
 //! sum of the jobs' finishes. Weights, releases, slots and overheads play no part.
 //!
 //! [`cuts`] chooses when the waves should end, [`filling`] deals the bundles into them, and
-//! [`Division::improve`] moves single bundles, judging each move by simulation.
+//! [`search`] moves single bundles, judging each move by simulation.
 
 mod bundles;
 mod cuts;
 mod division;
 mod filling;
+mod search;
 #[cfg(test)]
 mod tests;
 
@@ -78,7 +79,7 @@ pub fn divide(jobs: &Jobs, bundle: &[u32], rules: Rules, control: &Control) -> R
     let mut best = Division::of_one_wave(&bundles, all, played, rules);
     control.report(best.score().cost, jobs.approximate(bound));
     // The search fails only on Ctrl-C, after which the best division so far stands.
-    let _ = search(&bundles, &mut best, rules, control);
+    let _ = find_best(&bundles, &mut best, rules, control);
     let waves = best.timetable()?;
     let solution = Solution {
         start: Times::Real(waves.start),
@@ -90,7 +91,7 @@ pub fn divide(jobs: &Jobs, bundle: &[u32], rules: Rules, control: &Control) -> R
     Ok(Waves { wave: waves.wave, solution, finish_in_one_wave })
 }
 
-fn search<'a>(
+fn find_best<'a>(
     bundles: &'a Bundles<'a>,
     best: &mut Division<'a>,
     rules: Rules,
@@ -110,7 +111,7 @@ fn search<'a>(
         let mut attempt = best.with_waves(filling::fill(bundles, &ends), control)?;
         let is_done =
             |score: Score, steps: u64| !score.is_late() || steps >= REPAIR_STEPS.min(most_steps);
-        attempt.improve(is_done, &mut rng, control);
+        search::improve(&mut attempt, is_done, &mut rng, control);
         let is_in_time = !attempt.score().is_late();
         if attempt.score() < best.score() {
             *best = attempt;
@@ -120,6 +121,6 @@ fn search<'a>(
         }
     }
     let is_counted = control.remaining().is_none();
-    best.improve(|_, steps| is_counted && steps >= FINAL_STEPS.min(most_steps), &mut rng, control);
+    search::improve(best, |_, steps| is_counted && steps >= FINAL_STEPS.min(most_steps), &mut rng, control);
     Ok(())
 }
