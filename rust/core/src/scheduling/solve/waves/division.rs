@@ -60,7 +60,14 @@ impl<'a> Division<'a> {
             End::NearOneWave { leeway, plus_waits } => (played.length * (1.0 + leeway), plus_waits),
         };
         let waves = vec![Wave { members, played, spent: 0 }];
-        Self { bundles, waves, most_waves: rules.most_waves, wait: rules.wait, deadline, plus_waits }
+        Self {
+            bundles,
+            waves,
+            most_waves: rules.most_waves,
+            wait: rules.wait,
+            deadline,
+            plus_waits,
+        }
     }
 
     /// Another division under the same rules.

@@ -121,6 +121,11 @@ fn find_best<'a>(
         }
     }
     let is_counted = control.remaining().is_none();
-    search::improve(best, |_, steps| is_counted && steps >= FINAL_STEPS.min(most_steps), &mut rng, control);
+    search::improve(
+        best,
+        |_, steps| is_counted && steps >= FINAL_STEPS.min(most_steps),
+        &mut rng,
+        control,
+    );
     Ok(())
 }

@@ -58,7 +58,8 @@ fn try_move(
     let (before, count) = (division.score(), division.waves.len());
     let turn = |&at: &usize| division.waves[at].spent + division.waves[at].played.steps;
     let mut here = (0..count).min_by_key(turn).expect("there are bundles");
-    let there = if count == 1 || (count < division.most_waves && rng.u8(..MOVES_PER_NEW_WAVE) == 0) {
+    let there = if count == 1 || (count < division.most_waves && rng.u8(..MOVES_PER_NEW_WAVE) == 0)
+    {
         let there = here + rng.usize(..2);
         division.waves.insert(there, Wave { spent: division.waves[here].spent, ..Wave::default() });
         here += usize::from(there == here);
