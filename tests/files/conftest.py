@@ -1,4 +1,9 @@
+from pathlib import Path
+
 import pytest
+
+from reference.contents import rows_of
+from sumcolor import read_jobs
 
 
 @pytest.fixture
@@ -11,3 +16,20 @@ def saved(tmp_path):
         return path
 
     return save
+
+
+@pytest.fixture
+def as_saved():
+    """The folder of small files as tools and spreadsheets save them."""
+    return Path(__file__).with_name("as_saved")
+
+
+@pytest.fixture
+def moves():
+    """`moves(path)` is each transfer's source, target and size in bytes."""
+
+    def read(path, **options):
+        jobs = read_jobs(path, rate=1, **options)
+        return [(*ends, size) for _, ends, size, _, _ in rows_of(jobs)]
+
+    return read

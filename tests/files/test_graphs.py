@@ -134,3 +134,8 @@ def test_nodes_of_graphml_that_are_not_read_are_pointed_out(saved):
 def test_a_column_that_a_graph_cannot_have_is_not_ignored(saved, content):
     with pytest.raises(InputError, match="has no columns; drop --column"):
         graph_in(saved(content), weight="cost")
+
+
+def test_dimacs_lines_about_how_a_graph_was_made_are_skipped(saved):
+    text = "p edge 2 1\nd 2 L2\nv 0.5 1\nv 1 1\nx MINLENGTH 3\ne 1 2\n"
+    assert list(read_dimacs(saved(text, "a.col")).edges) == [(1, 2)]

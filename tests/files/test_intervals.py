@@ -78,3 +78,15 @@ def test_min_beside_max_is_not_minutes(saved, header):
     columns = dict(zip(("start", "end"), header.split(","), strict=True))
     intervals = read_intervals(saved(f"{header}\n2,5\n"), columns=columns)
     assert (intervals.start[0], intervals.end[0]) == (2, 5)
+
+
+@pytest.mark.parametrize("line", ["chr1 \t 5\t\t9", "chr1\t5\t9 name\t0", "chr1\t\t5  9\tname"])
+def test_bed_fields_are_set_apart_by_any_run_of_tabs_and_spaces(saved, line):
+    assert spans_of(read_intervals(saved(line, "a.bed"))) == [(5, 9)]
+
+
+@pytest.mark.parametrize("name", ["a.narrowPeak", "no-extension"])
+@pytest.mark.parametrize(("field", "weight"), [("signalValue", 7), ("peak", 2), ("thickEnd", 8)])
+def test_the_fields_of_peaks_go_by_their_own_names(saved, name, field, weight):
+    path = saved("chr1\t5\t9\t.\t0\t.\t7\t8\t-1\t2\n", name)
+    assert read_intervals(path, columns={"weight": field}).weight.tolist() == [weight]

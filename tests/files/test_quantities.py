@@ -21,7 +21,9 @@ def lengths(saved):
 def starts(saved):
     def read(*cells):
         rows = "".join(f"{cell};{cell}\n" for cell in cells)
-        return read_intervals(saved(f"start;end\n{rows}")).start.astype("M8[us]").tolist()
+        return (
+            read_intervals(saved(f"start;end\n{rows}"), closed=True).start.astype("M8[us]").tolist()
+        )
 
     return read
 

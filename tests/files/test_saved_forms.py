@@ -81,6 +81,7 @@ FORMS = {
     "gzip": gzip.compress(CLEAN.encode()),
     "bzip2": bz2.compress(CLEAN.encode()),
     "xz": lzma.compress(CLEAN.encode()),
+    "joined files": "\n".join([*LINES[:2], LINES[0], LINES[2], "\ufeff" + LINES[0], LINES[3]]),
     "title": "Moves from source to target, by length\n\n" + CLEAN,
     "empty rows": CLEAN.replace("\nb", "\n\n,,,,,\n  \nb") + "\n\n",
     "capitals": with_header(" ID,Source,TARGET,Length ,Weight,Release"),
@@ -182,7 +183,6 @@ def test_a_row_above_the_header_is_not_passed_over_in_silence(saved, content):
         (CLEAN + "d,x,y,1,1,1,surplus\n", "line 5: there are 7 cells for 6 columns"),
         (CLEAN + 'd,"x,y,1,1,1\ne,x,y,1,1,1\n', "line 5: a quote is out of place"),
         (CLEAN + "Total,,,1232.75,6,\n", "line 5 looks like a total"),
-        (CLEAN + LINES[0], "line 5, column 'length' is 'length'"),
         (CLEAN.encode() + "d,Zürich,y,1,1,1\n".encode("cp1252"), "line 5: .* is not UTF-8"),
         (CLEAN.replace("NA", "N\0A"), "line 3: there is a zero byte"),
         (FORMS["gzip"][:-9], "damaged or cut short"),
@@ -206,6 +206,6 @@ def test_a_path_that_is_no_file_says_so(tmp_path):
 
 
 def test_a_file_that_unpacks_beyond_the_limit_is_refused(saved, monkeypatch):
-    monkeypatch.setattr("sumcolor._files.source.MAX_BYTES", 1000)
+    monkeypatch.setattr("sumcolor._files.limits.MAX_BYTES", 1000)
     with pytest.raises(InputError, match="more than the limit of 1,000 bytes"):
         read_jobs(saved(gzip.compress(CLEAN.encode() + b"\n" * 5000)))

@@ -28,6 +28,7 @@ def check(
     group_by: options.GroupBy = None,
     after: options.After = None,
     column: options.Columns = None,
+    size_base: options.SizeBase = None,
     json: options.Json = False,
 ) -> None:
     """Verify a plan against its jobs and limits.
@@ -48,6 +49,7 @@ def check(
         overhead=overhead,
         group_by=group_by,
         after=after,
+        size_base=size_base,
     )
     columns = options.chosen_columns(column)
     of_jobs = {role: name for role, name in columns.items() if role not in PLAN_ROLES}

@@ -3,9 +3,10 @@
 from __future__ import annotations
 
 import math
+from contextlib import suppress
 from typing import TYPE_CHECKING, Annotated
 
-from typer import Argument, Option
+from typer import Argument, BadParameter, Option
 
 from .._errors import InputError
 from .._messages import warn
@@ -15,6 +16,18 @@ if TYPE_CHECKING:
     from .._files.schemas.features import Features
     from .._problems.limits import Slots
     from .._results.schedules import FinishBy
+
+
+def _seconds(text: str) -> float:
+    from .._files.values.quantities import seconds
+
+    with suppress(ValueError):
+        return float(text)
+    try:
+        return float(seconds(text, "it")[0])
+    except InputError as error:
+        raise BadParameter(str(error)) from None
+
 
 JobsPath = Annotated[
     str, Argument(metavar="FILE", help="A table of jobs or a DIMACS graph; - is standard input.")
@@ -87,8 +100,18 @@ Output = Annotated[
         help="Write the rows with the answer, in the format of the extension; - prints CSV.",
     ),
 ]
+SizeBase = Annotated[
+    int | None,
+    Option("--size-base", metavar="1024|1000", help="The base of sizes like 1.2G; 1024 for du -h."),
+]
 TimeLimit = Annotated[
-    float | None, Option("--time-limit", metavar="S", help="Keep improving for this many seconds.")
+    float | None,
+    Option(
+        "--time-limit",
+        metavar="DURATION",
+        parser=_seconds,
+        help="Keep improving for this long, such as 30s.",
+    ),
 ]
 Seed = Annotated[int | None, Option("--seed", metavar="N", help="Seeds the search; 0 by default.")]
 Threads = Annotated[
@@ -123,6 +146,7 @@ def chosen_model(
     overhead: str | None,
     group_by: str | None,
     after: str | None,
+    size_base: int | None = None,
 ) -> tuple[tuple[Slots, bool, int | None], Features]:
     """Checks the limits and reads `--slots-file`. Returns what `limited` and `jobs_file` take."""
     from .._files.schemas.features import Features, with_default
@@ -136,7 +160,7 @@ def chosen_model(
     counts, speeds = ({}, {}) if slots_file is None else load_node_limits(slots_file, duplex)
     limits = with_default(counts, slots) if counts else slots, duplex, max_parallel
     shared = with_default(speeds, speed) if speeds else speed
-    return limits, Features(shared, overhead, group_by, after)
+    return limits, Features(shared, overhead, group_by, after, size_base)
 
 
 def chosen_end(finish_by: str | None, in_seconds: bool) -> FinishBy:

@@ -11,6 +11,7 @@ from .._errors import InputError
 from .._results import Schedule
 from .._solvers.running import ProgressCallback
 from . import options
+from .plan_times import plan_times
 from .solving import Outputs, solve_in_view
 from .summary import Summary
 from .terminal import say, say_json
@@ -37,6 +38,7 @@ def schedule(
     after: options.After = None,
     finish_by: options.End = None,
     column: options.Columns = None,
+    size_base: options.SizeBase = None,
     method: Annotated[
         Method, Option(help="The best plan that can be found, or the published algorithm SG.")
     ] = Method.BEST,
@@ -72,6 +74,7 @@ def schedule(
         overhead=overhead,
         group_by=group_by,
         after=after,
+        size_base=size_base,
     )
     given = load_jobs(file, rate=rate, columns=options.chosen_columns(column), features=features)
     end = options.chosen_end(finish_by, given.in_seconds)
@@ -92,10 +95,10 @@ def schedule(
 
     solved = solve_in_view(solver)
     plan = solved.result
-    outputs.write({"start": plan.start, "finish": plan.finish})
+    outputs.write(plan_times(plan))
     file_order = in_file_order(jobs, threads)
     outputs.draw(lambda: schedule_figure(plan, file_order, given.in_seconds))
-    summary = Summary(jobs, solved, file_order, given.in_seconds)
+    summary = Summary(jobs, solved, file_order, given.in_seconds, given.total_bytes)
     if json:
         say_json(summary.figures(), aside=outputs.takes_stdout)
     else:

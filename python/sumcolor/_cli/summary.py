@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import sys
 from collections.abc import Callable
 from dataclasses import asdict
 from operator import attrgetter
@@ -16,7 +17,7 @@ from .._results import Schedule
 from .._results.costs import ROUNDING, cost_of
 from .solving import Solved
 from .summary_tables import bottleneck_table, group_figures, group_table, mean_group_finish
-from .terminal import aligned, duration, number, percent_at_most
+from .terminal import aligned, duration, number, percent_at_most, size
 
 _BOTTLENECKS = 5
 # A plan that ends later than this, beside file order, gets a note.
@@ -25,8 +26,14 @@ _LATE = 1.02
 
 class Summary:
     def __init__(
-        self, jobs: Jobs, solved: Solved[Schedule], file_order: Schedule, in_seconds: bool
+        self,
+        jobs: Jobs,
+        solved: Solved[Schedule],
+        file_order: Schedule,
+        in_seconds: bool,
+        total_bytes: float | None = None,
     ) -> None:
+        self._bytes = None if total_bytes is None else round(min(total_bytes, sys.float_info.max))
         self._jobs, self._solved, self._file_order = jobs, solved, file_order
         self._plan, self._in_seconds = solved.result, in_seconds
         self._are_transfers = jobs._holdings is not None and jobs._holdings.offsets is None
@@ -43,6 +50,7 @@ class Summary:
         file_order = {"cost": self._file_order.cost, **times(self._file_order)}
         return {
             "jobs": len(self._jobs),
+            **stated({"bytes": self._bytes}),
             **self._solved.figures(),
             **times(self._plan),
             "makespan_bound": self._plan.makespan_bound,
@@ -74,7 +82,8 @@ class Summary:
         if (holdings := self._jobs._holdings) is not None:
             noun = "node" if self._are_transfers else "resource"
             what += f" on {counted(len(holdings.names), noun)}"
-        return f"Planned {what} in {self._solved.seconds:.2f} s."
+        total = "" if self._bytes is None else f" Total size: {size(self._bytes)}."
+        return f"Planned {what} in {self._solved.seconds:.2f} s.{total}"
 
     def _comparison(self) -> list[str]:
         mean = "mean flow time" if self._jobs.release.any() else "mean completion time"

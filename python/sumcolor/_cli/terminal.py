@@ -14,7 +14,7 @@ from .._messages import printable
 from .._solvers.running import ProgressCallback
 
 _TIME_UNITS = (("d", 86400), ("h", 3600), ("min", 60), ("s", 1))
-_PREFIXES = ("", "k", "M", "G", "T")
+_PREFIXES = ("", "k", "M", "G", "T", "P")
 
 
 def say(*lines: str, aside: bool = False) -> None:
@@ -63,9 +63,14 @@ def duration(value: float, in_seconds: bool) -> str:
     return f"{whole:,} {large} {rest} {small}" if rest else f"{whole:,} {large}"
 
 
+def size(count: float) -> str:
+    """A number of bytes, in powers of 1000."""
+    power = min(int((math.log10(max(count, 1)) + math.log10(1.0005)) // 3), len(_PREFIXES) - 1)
+    return f"{count / 1000**power:.3g} {_PREFIXES[power]}B"
+
+
 def speed(bytes_per_second: float) -> str:
-    power = min(max(int(math.log10(bytes_per_second * 1.0005) // 3), 0), len(_PREFIXES) - 1)
-    return f"{bytes_per_second / 1000**power:.3g} {_PREFIXES[power]}B/s"
+    return f"{size(bytes_per_second)}/s"
 
 
 def percent_at_most(share: float) -> str:

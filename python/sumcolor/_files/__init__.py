@@ -31,6 +31,7 @@ def read_jobs(
     overhead: str | float | Mapping[str, Any] | None = None,
     group_by: str | None = None,
     after: str | None = None,
+    size_base: int | None = None,
 ) -> Jobs:
     """Reads jobs from a table, or from a DIMACS graph whose vertices have lengths.
 
@@ -58,6 +59,8 @@ def read_jobs(
         The column of the jobs' groups. A job whose cell is empty is a group alone.
     after
         The column of the ids that each job waits for, written like `resources`.
+    size_base
+        1024 or 1000: the base of sizes that have only a prefix, such as the `1.2G` of `du -h`.
 
     Raises
     ------
@@ -72,7 +75,7 @@ def read_jobs(
         factory = given.default_factory if isinstance(given, defaultdict) else None
         return given if factory is None else with_default(dict(given), factory())
 
-    features = Features(portable(bandwidth), portable(overhead), group_by, after)
+    features = Features(portable(bandwidth), portable(overhead), group_by, after, size_base)
     limits = portable(slots), duplex, max_parallel
     return with_live_threads(jobs_in, load(path), portable(rate), columns, features, limits)
 

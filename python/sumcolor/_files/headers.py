@@ -3,16 +3,20 @@
 from __future__ import annotations
 
 import difflib
+import re
+import shlex
 from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import dataclass, field, replace
 from typing import Self
 
 from .._errors import InputError
 from .._messages import quoted, warn
-from .values.titles import plain, split_unit
+from .values.titles import plain, split_unit, unit_of
+from .values.units import is_size_unit
 
 # The roles whose header may end in a unit, as in "size (GB)" or "duration_ms".
-_MEASURED = ("length", "size", "release")
+MEASURED = ("length", "size", "release")
+_LONGEST_HINT = 40
 
 
 @dataclass(frozen=True)
@@ -21,6 +25,7 @@ class Layout:
 
     `aliases` has every role, with its other usual names. A table needs all the roles of one of the
     `forms`. `chosen` has the headers that the user named, if there is an option that `takes_names`.
+    If it `may_be_empty`, a JSON Lines file without a line is a table without a row.
     """
 
     needs: str
@@ -28,6 +33,7 @@ class Layout:
     forms: Sequence[Sequence[str]]
     chosen: Mapping[str, str] = field(default_factory=dict)
     takes_names: bool = True
+    may_be_empty: bool = False
 
     def choosing(self, columns: Mapping[str, str] | None) -> Self:
         """This layout with the user's `columns`."""
@@ -53,7 +59,7 @@ class Layout:
         stems = [(at, plain(split_unit(header[at])[0])) for at, _ in whole]
         for role, aliases in self.aliases.items():
             if role not in self.chosen:
-                names = stems if role in _MEASURED else whole
+                names = stems if role in MEASURED else whole
                 others = set(aliases.split())
                 own = [column for column, name in names if name == role]
                 found[role] = own or [column for column, name in names if name in others]
@@ -73,10 +79,7 @@ class Layout:
             missing = f"no column is named {quoted(self.chosen[role])} (for {role})"
             raise NoHeader(f"{where}: {missing}; the columns are {present}")
         if not self.fit(header)[0]:
-            lacking = min(([r for r in form if r not in found] for form in self.forms), key=len)
-            missing = f"no column for {' or '.join(lacking)} among {present}"
-            other_way = f", or name a column with {option(lacking[0])}" if self.takes_names else ""
-            raise NoHeader(f"{where}: {missing}; {self.needs}. Add a header{other_way}")
+            raise NoHeader(f"{where}: {self._lack(header, found)}")
         for role, columns in found.items():
             if len(columns) > 1:
                 rivals = listed(header[column] for column in columns)
@@ -87,6 +90,32 @@ class Layout:
         roles = {role: columns[0] for role, columns in found.items()}
         self._warn_of_typos(header, roles, where)
         return roles
+
+    def _lack(self, header: Sequence[str], found: Mapping[str, list[int]]) -> str:
+        """What the header lacks of the form that it comes closest to, and how to supply that."""
+        taken = {at for columns in found.values() for at in columns}
+        free = [name.strip() for at, name in enumerate(header) if at not in taken]
+        hints = {role: name for name in reversed(free) for role in self._hinted_roles(name)}
+        # Of equally close forms the first wins, so that both ends of a transfer are asked for.
+        form = max(self.forms, key=lambda form: sum(2 * (r in found) or r in hints for r in form))
+        lacking = [role for role in form if role not in found]
+        present = listed(name for name in header if name.strip())
+        advice = f"no column for {' or '.join(lacking)} among {present}; {self.needs}. Add a header"
+        if not self.takes_names:
+            return advice
+        pairs = (shlex.quote(f"{role}={hints.get(role, 'NAME')}") for role in lacking)
+        which = "the columns" if len(hints.keys() & lacking) > 1 else "a column"
+        flags = " ".join(f"--column {pair}" for pair in pairs)
+        return f"{advice}, or name {which} with {flags} (in Python, columns=)"
+
+    def _hinted_roles(self, name: str) -> list[str]:
+        """The roles that a word of a header points to, as in from_disk or used_gb."""
+        if len(name) > _LONGEST_HINT or not name.isprintable():
+            return []
+        words = {word.lower() for word in re.findall(r"[A-Z]?[a-z]+|[A-Z]+", name)}
+        if (unit := unit_of(name)) is not None:
+            words.add("size" if is_size_unit(unit) else "length")
+        return [role for role, others in self.aliases.items() if words & {role, *others.split()}]
 
     def _warn_of_typos(self, header: Sequence[str], roles: dict[str, int], where: str) -> None:
         unused = {plain(name): name for at, name in enumerate(header) if at not in roles.values()}

@@ -2,27 +2,19 @@
 
 from __future__ import annotations
 
-import bz2
 import codecs
-import gzip
-import io
-import lzma
 import os
 import re
 import sys
-import zlib
 from dataclasses import dataclass
 from functools import cached_property
 from pathlib import Path
-from typing import IO, Any
 
 from .._errors import InputError
-from .._messages import first_line, quoted, warn
+from .._messages import quoted, warn
+from .limits import MAX_LINE_BYTES, check_size
+from .packing import PACKED_SUFFIXES, read_all, unpacked
 
-MAX_BYTES = 2**31
-_CHUNK = 2**26
-_PACKED_SUFFIXES = (".gz", ".bgz", ".bz2", ".xz")
-_UNPACKERS: dict[bytes, Any] = {rb"\x1f\x8b": gzip, rb"BZh\d1AY&SY": bz2, rb"\xfd7zXZ\x00": lzma}
 # UTF-32 comes first, since its little-endian mark begins with that of UTF-16.
 _MARKS = {
     codecs.BOM_UTF32_LE: "utf-32",
@@ -58,6 +50,16 @@ class Source:
             text = text.replace(b"\r\r\n", b"\n").replace(b"\r\n", b"\n").replace(b"\r", b"\n")
         return text if text.endswith(b"\n") else text + b"\n"
 
+    def check_line_lengths(self) -> None:
+        """For the formats that have a row on each line."""
+        text, begin = self.text, 0
+        while begin + MAX_LINE_BYTES < len(text):
+            end = text.rfind(b"\n", begin, begin + MAX_LINE_BYTES + 1)
+            if end < 0:
+                complaint = f"it is longer than the limit of {MAX_LINE_BYTES:,} bytes; shorten it"
+                raise self.error(complaint, text.count(b"\n", 0, begin) + 1)
+            begin = end + 1
+
     def has_carriage_returns(self) -> bool:
         return b"\r" in self._decoded
 
@@ -80,11 +82,11 @@ def expanded(path: str | os.PathLike[str]) -> Path:
 def suffix_of(path: Path) -> str:
     """The extension that tells the format."""
     suffix = path.suffix.lower()
-    return Path(path.stem).suffix.lower() if suffix in _PACKED_SUFFIXES else suffix
+    return Path(path.stem).suffix.lower() if suffix in PACKED_SUFFIXES else suffix
 
 
 def load(path: str | os.PathLike[str]) -> Source:
-    """Reads a whole file, or standard input for "-". Compression is told by content."""
+    """Reads a whole file, or standard input for "-", and unpacks it."""
     if not isinstance(path, str | os.PathLike):
         raise InputError(f"path is a {type(path).__name__}; give the name of a file")
     piped = os.fspath(path) == "-"
@@ -93,38 +95,15 @@ def load(path: str | os.PathLike[str]) -> Source:
         raise InputError("cannot read standard input: it is closed")
     try:
         if piped:
-            data = _read_all(name, sys.stdin.buffer)
+            data = read_all(name, sys.stdin.buffer)
         else:
             with expanded(path).open("rb") as file:
-                _check_size(name, os.fstat(file.fileno()).st_size)
-                data = _read_all(name, file)
+                check_size(name, os.fstat(file.fileno()).st_size)
+                data = read_all(name, file)
     except OSError as error:
         raise InputError(f"cannot read {name}: {error.strerror}") from None
-    return Source(name, suffix_of(Path(path)), _unpacked(name, data))
-
-
-def _check_size(name: str, size: int) -> None:
-    if size > MAX_BYTES:
-        raise InputError(f"{name} holds more than the limit of {MAX_BYTES:,} bytes; split it")
-
-
-def _read_all(name: str, file: IO[bytes]) -> bytes:
-    chunks: list[bytes] = []
-    while chunk := file.read(_CHUNK):
-        chunks.append(chunk)
-        _check_size(name, sum(map(len, chunks)))
-    return b"".join(chunks)
-
-
-def _unpacked(name: str, data: bytes) -> bytes:
-    for magic, unpacker in _UNPACKERS.items():
-        if re.match(magic, data):
-            try:
-                with unpacker.open(io.BytesIO(data)) as file:
-                    return _read_all(name, file)
-            except (OSError, EOFError, zlib.error, lzma.LZMAError) as error:
-                raise InputError(f"{name} is damaged or cut short: {first_line(error)}") from None
-    return data
+    data, member = unpacked(name, data)
+    return Source(name, suffix_of(Path(member or path)), data)
 
 
 def _as_utf8(source: Source) -> bytes:

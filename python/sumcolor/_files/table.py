@@ -2,15 +2,16 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterator, Mapping, Sequence
 from contextlib import contextmanager
-from dataclasses import dataclass
+from dataclasses import dataclass, field, replace
 from typing import Self
 
 import polars as pl
 
 from .._errors import InputError
-from .._messages import quoted
+from .._messages import quoted, warn
+from .limits import MAX_LINE_BYTES
 
 # What polars raises for a file that it cannot read.
 LIBRARY_ERRORS = (pl.exceptions.PolarsError, pl.exceptions.PanicException, OSError)
@@ -20,7 +21,9 @@ LIBRARY_ERRORS = (pl.exceptions.PolarsError, pl.exceptions.PanicException, OSErr
 class Table:
     """`header` names the `columns`, and may repeat itself; `roles` points into both.
 
-    `lines` has the number of each row in the file, which counts in `line_word`s.
+    `lines` has the number of each row in the file, which counts in `line_word`s. `formatted` has,
+    for a sheet's columns of times or units, each cell's `number`, its `format`, and the text that
+    is `shown`. `size_base` is what the K of a size such as 4K stands for, if the user has said so.
     """
 
     name: str
@@ -30,6 +33,8 @@ class Table:
     lines: pl.Series
     line_word: str = "line"
     separator: str | None = None
+    formatted: Mapping[int, pl.DataFrame] = field(default_factory=dict)
+    size_base: int | None = None
 
     @classmethod
     def of_nodes(cls, name: str, **columns: pl.Series) -> Self:
@@ -37,6 +42,11 @@ class Table:
         roles = {role: at for at, role in enumerate(columns)}
         numbers = pl.int_range(1, len(columns["id"]) + 1, eager=True)
         return cls(name, list(columns), list(columns.values()), roles, numbers, "node")
+
+    @classmethod
+    def of_frame(cls, name: str, frame: pl.DataFrame, roles: dict[str, int]) -> Self:
+        rows = pl.int_range(1, len(frame) + 1, eager=True)
+        return cls(name, frame.columns, frame.get_columns(), roles, rows, "row")
 
     def __len__(self) -> int:
         return len(self.lines)
@@ -100,29 +110,56 @@ class Table:
             raise self.error(roles.get(argument, argument), row, remedy) from None
 
 
+def check_cell_lengths(name: str, columns: Sequence[pl.Series]) -> None:
+    for at, column in enumerate(columns, 1):
+        if column.dtype == pl.String and (column.str.len_bytes() > MAX_LINE_BYTES).any():
+            limit = f"the limit of {MAX_LINE_BYTES:,} bytes"
+            raise InputError(f"{name}: a cell of column {at} is longer than {limit}; shorten it")
+
+
 def tidy_table(table: Table) -> Table:
-    """The table without its empty rows, and without columns that have no header and no cells."""
-    empty = pl.int_range(len(table), eager=True)
-    for column in table.columns:
-        empty = empty.filter(is_blank(column if len(empty) == len(table) else column[empty]))
-    columns, lines = table.columns, table.lines
-    if len(empty):
-        kept = pl.repeat(True, len(table), eager=True).scatter(empty, False)
+    """The table without empty rows, repeats of its header, and columns that are wholly empty."""
+    columns, lines, formatted = table.columns, table.lines, table.formatted
+    if len(spare := _spare_rows(table)):
+        kept = pl.repeat(True, len(table), eager=True).scatter(spare, False)
         columns, lines = [column.filter(kept) for column in columns], lines.filter(kept)
+        formatted = {at: cells.filter(kept) for at, cells in formatted.items()}
     used = [
         at
         for at, column in enumerate(columns)
         if table.header[at].strip() or at in table.roles.values() or not is_blank(column).all()
     ]
-    return Table(
-        table.name,
-        [table.header[at] for at in used],
-        [columns[at] for at in used],
-        {role: used.index(at) for role, at in table.roles.items()},
-        lines,
-        table.line_word,
-        table.separator,
+    return replace(
+        table,
+        header=[table.header[at] for at in used],
+        columns=[columns[at] for at in used],
+        roles={role: used.index(at) for role, at in table.roles.items()},
+        lines=lines,
+        formatted={used.index(at): cells for at, cells in formatted.items() if at in used},
     )
+
+
+def _spare_rows(table: Table) -> pl.Series:
+    """The rows that are empty, or repeat the header as they do where files were joined."""
+    rows = pl.int_range(len(table), eager=True)
+    is_empty = is_header = pl.repeat(True, len(table), eager=True)
+    for title, column in zip(table.header, table.columns, strict=True):
+        cells = column if len(rows) == len(table) else column[rows]
+        if cells.dtype == pl.String:
+            cells = cells.str.strip_chars().fill_null("")
+            is_empty, is_header = is_empty & (cells == ""), is_header & (cells == title.strip())
+        else:
+            is_empty, is_header = is_empty & cells.is_null(), is_header & cells.is_null()
+            is_header &= not title.strip()
+        left = is_empty | is_header
+        rows, is_empty, is_header = rows.filter(left), is_empty.filter(left), is_header.filter(left)
+        if len(rows) == 0:
+            break
+    # In a table of names alone, such a row could be meant.
+    if table.roles.keys() == {"source", "target"}:
+        for row in rows.filter(is_header).head(1):
+            warn(f"{table.name}, {table.place(row)} repeats the header and was not read")
+    return rows
 
 
 def is_blank(column: pl.Series) -> pl.Series:

@@ -1,34 +1,41 @@
-"""CSV and its relatives: finding the header and the separator, and splitting the rows."""
+"""CSV and its relatives: finding the header and the separator."""
 
 from __future__ import annotations
 
+import codecs
 import csv
 import io
 import re
-from collections.abc import Iterator
-from concurrent.futures import ThreadPoolExecutor
-from contextlib import suppress
-from itertools import accumulate, islice, zip_longest
+from itertools import accumulate, islice
 
-import polars as pl
-
-from ..._messages import quoted, warn
+from ..._messages import warn
 from ..headers import Layout, NoHeader
+from ..limits import MAX_COLUMNS, check_filling
 from ..source import Source
-from ..table import LIBRARY_ERRORS, Table
+from ..table import Table
+from .aligned import Titles, placed_rows, titles_above
+from .rows import columns_of, lenient_rows, longest_cell, split_quickly, with_line_ends_as_written
+from .ruled import has_rules, without_rules
 
 HEADER_SEARCH_ROWS = 100
 _HEADER_SEARCH_BYTES = 200_000
 _HEADER_LINES = 30
+# With so few columns, empty cells cannot take much more memory than the file does.
+_NARROW = 20
 _OPEN_CELL = re.compile(rb'(?:^|[,\t;|])"[^"]*$')
 _SEPARATORS = ",\t;| "
-_MAX_COLUMNS = 20_000
-_QUOTED_CELL = r'"(?:[^"]++|"")*+"?'
 
 
 def read_delimited(source: Source, layout: Layout) -> Table:
-    top = list(islice(io.BytesIO(source.text), HEADER_SEARCH_ROWS))
-    at, separator, header = _find_header(source, top, layout)
+    source.check_line_lengths()
+    content = source.text
+    if has_rules(_top(content)):
+        content = without_rules(content)
+    # Files that were joined leave a byte-order mark before each header.
+    if b"\xef" in content:
+        content = content.replace(b"\n" + codecs.BOM_UTF8, b"\n")
+    top = _top(content)
+    at, separator, header, titles = _find_header(source, top, layout)
     below = at + _row_at(top, at).count(b"\n")
     roles = layout.roles(header, f"{source.name}, line {at + 1}")
     for number, line in enumerate(top[:at], 1):
@@ -38,11 +45,24 @@ def read_delimited(source: Source, layout: Layout) -> Table:
             warn(f"{source.name}, line {number} is above the header and was not read")
     # A header of our own fixes the width, and keeps polars from taking text for compression.
     own_header = separator.join(f"c{column}" for column in range(len(header))).encode() + b"\n"
-    text = own_header + memoryview(source.text)[sum(map(len, top[:below])) :]
-    columns, lines = _split_rows(source, text, below + 1, separator, len(header))
+    text = own_header + memoryview(content)[sum(map(len, top[:below])) :]
+    if len(header) > _NARROW:
+        remedy = "drop the empty columns"
+        check_filling(source.name, text.count(b"\n"), len(header), len(text), remedy)
+    split = None if separator == " " else split_quickly(text, below + 1, separator)
+    if split is None:
+        rows = lenient_rows(source, text.partition(b"\n")[2], below + 1, separator)
+        if titles is not None:
+            rows = placed_rows(source.name, rows, content.decode().split("\n"), titles)
+        split = columns_of(source, rows, separator, len(header))
+    columns, lines = split
     if source.has_carriage_returns() and b'"' in text:
-        columns = _with_line_ends_as_written(source, columns, lines)
+        columns = with_line_ends_as_written(source, columns, lines)
     return Table(source.name, header, columns, roles, lines, separator=separator)
+
+
+def _top(text: bytes) -> list[bytes]:
+    return list(islice(io.BytesIO(text), HEADER_SEARCH_ROWS))
 
 
 def looks_like_data(cells: list[str], roles: dict[str, int], layout: Layout) -> bool:
@@ -51,7 +71,9 @@ def looks_like_data(cells: list[str], roles: dict[str, int], layout: Layout) -> 
     return sum(map(bool, cells)) > 1 and any(filled >= set(form) for form in layout.forms)
 
 
-def _find_header(source: Source, top: list[bytes], layout: Layout) -> tuple[int, str, list[str]]:
+def _find_header(
+    source: Source, top: list[bytes], layout: Layout
+) -> tuple[int, str, list[str], Titles | None]:
     """The first row that has all the roles or, for the error, the one that comes closest."""
     # A title such as "From source to target, by size" would pass for a header split at spaces.
     closest: tuple[tuple[int, bool, int], int, str, list[str]] | None = None
@@ -64,15 +86,26 @@ def _find_header(source: Source, top: list[bytes], layout: Layout) -> tuple[int,
                 if not any(cells):
                     continue
                 complete, count = layout.fit(cells)
-                if complete and _may_head(cells, separator, top[at + line.count(b"\n") :]):
-                    return at, separator, cells
+                following = next(filter(bytes.strip, top[at + line.count(b"\n") :]), b"")
+                if separator != " " and complete and _may_head(cells, following):
+                    return at, separator, cells, None
+                if separator == " " and (count or layout.chosen):
+                    below = following.decode().rstrip("\n"), _cells(following, " ")
+                    titles = titles_above(line.decode().rstrip("\n"), cells, *below, layout)
+                    if titles is not None and layout.fit(titles.names)[0]:
+                        return at, separator, titles.names, titles
                 is_misread = complete or (separator == " " and b"," in line)
                 merit = (0 if is_misread else count, separator != " " and len(cells) > 1, -at)
                 if closest is None or merit > closest[0]:
                     closest = (merit, at, separator, cells)
+    for at, line in enumerate(rows):
+        if max(map(line.count, b",\t;|")) >= MAX_COLUMNS:
+            raise source.error(f"it has more than the limit of {MAX_COLUMNS:,} columns", at + 1)
+    if closest is None and not source.text.isspace() and len(top[0]) > csv.field_size_limit():
+        raise source.error(f"a title is longer than the limit of {longest_cell()}", 1)
     if closest is None:
         raise NoHeader(f"{source.name} is empty; {layout.needs}, under a header")
-    return closest[1:]
+    return *closest[1:], None
 
 
 def _row_at(top: list[bytes], at: int) -> bytes:
@@ -84,14 +117,9 @@ def _row_at(top: list[bytes], at: int) -> bytes:
     return top[at]
 
 
-def _may_head(cells: list[str], separator: str, below: list[bytes]) -> bool:
-    """Words make a header only if the next row has as many, and a lone cell only above another."""
-    following = next((line for line in below if line.strip()), None)
-    if following is None:
-        return True
-    if separator == " ":
-        return len(_cells(following, " ")) == len(cells)
-    return len(cells) > 1 or all(len(_cells(following, other)) == 1 for other in ",\t;|")
+def _may_head(cells: list[str], following: bytes) -> bool:
+    """A lone cell is a header only above another."""
+    return len(cells) > 1 or all(len(_cells(following, other)) <= 1 for other in ",\t;|")
 
 
 def _cells(line: bytes, separator: str) -> list[str]:
@@ -102,88 +130,4 @@ def _cells(line: bytes, separator: str) -> list[str]:
         cells = next(csv.reader([text], delimiter=separator, skipinitialspace=True), [])
     except csv.Error:
         return []
-    return cells if len(cells) <= _MAX_COLUMNS else []
-
-
-def _split_rows(
-    source: Source, text: bytes, first_line: int, separator: str, width: int
-) -> tuple[list[pl.Series], pl.Series]:
-    """`width` columns from below the header of `text`, and the line on which each row begins."""
-    if separator != " ":
-        with ThreadPoolExecutor() as threads, suppress(*LIBRARY_ERRORS):
-            trusted = threads.submit(_is_quoted_by_the_book, text, separator)
-            frame = pl.read_csv(text, separator=separator, infer_schema=False)
-            if trusted.result():
-                return frame.get_columns(), _line_numbers(frame, text, first_line)
-    body = text.partition(b"\n")[2]
-    numbered = list(_lenient_rows(source, body, first_line, separator, width))
-    cells = zip_longest([None] * width, *(row for _, row in numbered))
-    columns = [pl.Series(column[1:], dtype=pl.String).replace("", None) for column in cells]
-    return columns, pl.Series([line for line, _ in numbered], dtype=pl.Int64)
-
-
-def _is_quoted_by_the_book(text: bytes, separator: str) -> bool:
-    """Polars takes any quote as the start of a quoted cell, and could join rows at a stray one."""
-    if b'"' not in text:
-        return True
-    field = rf'(?:"(?:[^"]|"")*"|[^"\n{separator}]*)'
-    return bool(
-        pl.Series([text]).cast(pl.String).str.contains(rf"\A(?:{field}[\n{separator}])*\z")[0]
-    )
-
-
-def _line_numbers(frame: pl.DataFrame, text: bytes, first_line: int) -> pl.Series:
-    lines = pl.int_range(first_line, first_line + len(frame), eager=True)
-    if b'"' not in text or text.count(b"\n") == 1 + len(frame):
-        return lines
-    breaks = frame.select(pl.sum_horizontal(pl.all().str.count_matches("\n"))).to_series()
-    return lines + breaks.cum_sum() - breaks
-
-
-def _lenient_rows(
-    source: Source, body: bytes, first_line: int, separator: str, width: int
-) -> Iterator[tuple[int, list[str]]]:
-    """The slow way, which allows spaces before quotes and spare separators, and locates faults."""
-    lines = io.StringIO(_without_padding(body.decode(), separator))
-    reader = csv.reader(lines, delimiter=separator, strict=True)
-    line = first_line
-    try:
-        for row in reader:
-            if len(row) > width and (extra := "".join(row[width:]).strip()):
-                found = f"there are {len(row)} cells for {width} columns, ending in {quoted(extra)}"
-                raise source.error(f"{found}; put quotes around a cell with a {separator!r}", line)
-            yield line, row[:width]
-            line = first_line + reader.line_num
-    except csv.Error as error:
-        remedy = 'close each quote at the end of its cell, and write one inside it as ""'
-        raise source.error(f"a quote is out of place ({error}); {remedy}", line) from None
-
-
-def _without_padding(body: str, separator: str) -> str:
-    """Drops the spaces that are no part of a cell: before a quote, or those that align columns."""
-    if separator != " ":
-        return re.sub(rf"(?<![^\n{separator}]) *({_QUOTED_CELL})", r"\1", body)
-    # Each cell takes the spaces around it, and leaves one if another cell follows on its line.
-    padded_cell = rf"[ \t]*+((?:{_QUOTED_CELL})?[^ \t\n]*)[ \t]*+(\n?)"
-    return re.sub(padded_cell, lambda cell: cell[0] and cell[1] + (cell[2] or " "), body)
-
-
-def _with_line_ends_as_written(
-    source: Source, columns: list[pl.Series], lines: pl.Series
-) -> list[pl.Series]:
-    """Rows are split in text whose lines all end alike, but a line end in quotes is data."""
-    wrapped = [column.str.contains("\n", literal=True).arg_true() for column in columns]
-    if not any(map(len, wrapped)):
-        return columns
-    line_ends, next_end = source.line_ends(), (lines - 1).to_list()
-    restored = []
-    for column, rows in zip(columns, wrapped, strict=True):
-        cells = []
-        for row, cell in zip(rows, column[rows], strict=True):
-            first, *others = cell.split("\n")
-            ends = line_ends[next_end[row] : next_end[row] + len(others)]
-            next_end[row] += len(others)
-            parts = (end.decode() + part for end, part in zip(ends, others, strict=True))
-            cells.append(first + "".join(parts))
-        restored.append(column.scatter(rows, cells) if cells else column)
-    return restored
+    return cells if len(cells) <= MAX_COLUMNS else []

@@ -22,6 +22,8 @@ MAX_VERTICES = 5_000_000
 MAX_EDGES = 200_000_000
 _START = re.compile(rb"(?:[ \t]*(?:c(?:[ \t].*)?)?\n)*+[ \t]*p[ \t]+[a-z]+[ \t]+\d+[ \t]+\d", re.I)
 _MAX_DIGITS = 18
+# These lines tell how a graph was made: its geometry, its vertices' places, and parameters.
+_DESCRIPTORS = (b"d", b"v", b"x")
 
 
 @dataclass(eq=False)
@@ -59,6 +61,7 @@ def is_dimacs(source: Source) -> bool:
 
 
 def parse_dimacs(source: Source) -> Dimacs:
+    source.check_line_lengths()
     graph = None
     promised = found = 0
     for number, line in enumerate(io.BytesIO(source.text), 1):
@@ -77,7 +80,7 @@ def parse_dimacs(source: Source) -> Dimacs:
             elif kind == b"p" and graph is None:
                 count, promised = _sizes(words)
                 graph = Dimacs(source.name, count)
-            elif not kind.startswith((b"c", b"#", b"%")):
+            elif kind not in _DESCRIPTORS and not kind.startswith((b"c", b"#", b"%")):
                 raise _BadLine(_expected(graph))
         except _BadLine as error:
             raise source.error(f"found {quoted(line.strip())}; {error}", number) from None

@@ -9,13 +9,16 @@ import fastexcel
 import polars as pl
 
 from ..._messages import first_line, quoted, warn
-from ..headers import Layout, NoHeader
+from ..headers import MEASURED, Layout, NoHeader
 from ..source import Source
-from ..table import Table
+from ..table import Table, check_cell_lengths
 from .delimited import HEADER_SEARCH_ROWS, looks_like_data
+from .sheet_formats import formatted_cells
 
 # A time of day is stored as a moment of this day.
 _DAY_ZERO = datetime.datetime(1899, 12, 31)
+_DAY_MILLISECONDS = 86_400_000
+_SERIAL_OF_1970, _SERIAL_OF_MARCH_1900, _SERIAL_OF_10000 = 25_569, 61, 2_958_466
 
 # It would print a line for each empty column.
 logging.getLogger("fastexcel").addHandler(logging.NullHandler())
@@ -23,8 +26,9 @@ logging.getLogger("fastexcel").addHandler(logging.NullHandler())
 
 def read_workbook(source: Source, layout: Layout) -> Table:
     """Reads the first sheet that has the header."""
+    formatted = formatted_cells(source)
     try:
-        return _read_best_sheet(source, fastexcel.read_excel(source.data), layout)
+        return _read_best_sheet(source, fastexcel.read_excel(source.data), layout, formatted)
     except BaseException as error:
         # A panic in the library has a type that cannot be imported.
         if isinstance(error, fastexcel.FastExcelError) or type(error).__name__ == "PanicException":
@@ -32,11 +36,15 @@ def read_workbook(source: Source, layout: Layout) -> Table:
         raise
 
 
-def _read_best_sheet(source: Source, book: fastexcel.ExcelReader, layout: Layout) -> Table:
+def _read_best_sheet(
+    source: Source, book: fastexcel.ExcelReader, layout: Layout, formatted: dict[str, pl.DataFrame]
+) -> Table:
     sheets = {
         name: pl.DataFrame(book.load_sheet(name, header_row=None, skip_rows=0, dtypes="string"))
         for name in book.sheet_names
     }
+    for text in sheets.values():
+        check_cell_lengths(source.name, text.get_columns())
     rows = [
         (sheet, at, [cell or "" for cell in row])
         for sheet, text in sheets.items()
@@ -57,11 +65,77 @@ def _read_best_sheet(source: Source, book: fastexcel.ExcelReader, layout: Layout
 
     text = sheets[sheet].slice(at + 1)
     columns = text.get_columns()
+    amounts = [roles[role] for role in (*MEASURED, "bandwidth") if role in roles]
+    special = _by_column(formatted.get(sheet), text, at + 1, amounts)
     if len(text):
-        typed = book.load_sheet(sheet, header_row=None, skip_rows=at + 1, schema_sample_rows=None)
+        # The library refuses a column that has both times of day and spans.
+        dtypes: fastexcel.DTypeMap = {text.columns[column]: "string" for column in special}
+        typed = book.load_sheet(
+            sheet, header_row=None, skip_rows=at + 1, schema_sample_rows=None, dtypes=dtypes or None
+        )
         columns = list(map(_truest, pl.DataFrame(typed).get_columns(), columns))
+    shown = {}
+    for column, cells in special.items():
+        columns[column], shown[column] = _as_formatted(columns[column], cells)
     numbers = pl.int_range(at + 2, at + 2 + len(text), eager=True)
-    return Table(name, header, columns, roles, numbers, "row")
+    return Table(name, header, columns, roles, numbers, "row", formatted=shown)
+
+
+def _by_column(
+    cells: pl.DataFrame | None, text: pl.DataFrame, first_row: int, amounts: list[int]
+) -> dict[int, pl.DataFrame]:
+    """The formatted cells of each column that has any, with a row for each row of `text`.
+
+    Units count only in the columns `amounts`, since elsewhere an m may as well be a meter.
+    """
+    if cells is None:
+        return {}
+    counts = (pl.col("kind") != "unit") | pl.col("column").is_in(amounts)
+    cells = cells.filter(counts, pl.col("row") >= first_row, pl.col("column") < text.width)
+    rows = pl.int_range(first_row, first_row + len(text), eager=True).to_frame("row")
+    return {
+        own["column"][0]: rows.join(own, on="row", how="left", maintain_order="left")
+        for own in cells.partition_by("column")
+    }
+
+
+def _as_formatted(text: pl.Series, cells: pl.DataFrame) -> tuple[pl.Series, pl.DataFrame]:
+    """A column of dates, of spans or else of text, and its entry for `Table.formatted`."""
+    number, kind = pl.col("number"), pl.col("kind")
+    is_time = (kind != "unit") & (number.abs() < _SERIAL_OF_10000)
+    is_date = is_time & (kind == "date") & (number >= 1)
+    is_span = is_time & ~is_date
+    ticks = pl.when(is_time).then(number * _DAY_MILLISECONDS).round().cast(pl.Int64)
+    # Spreadsheets count a 29 February 1900, which never was.
+    days_to_1970 = _SERIAL_OF_1970 - (number < _SERIAL_OF_MARCH_1900).cast(pl.Int64)
+    moment = (ticks - days_to_1970 * _DAY_MILLISECONDS).cast(pl.Datetime("ms"))
+    within_hour = ticks.abs().cast(pl.Datetime("ms")).dt.to_string("%M:%S%.f")
+    sign = pl.when(ticks < 0).then(pl.lit("-")).otherwise(pl.lit(""))
+    clock = pl.format("{}{}:{}", sign, ticks.abs() // 3_600_000, within_hour)
+    amount = number.cast(pl.String).str.strip_suffix(".0") + " " + pl.col("unit")
+    in_full = (
+        pl.when(is_date).then(moment.dt.to_string("%Y-%m-%d %H:%M:%S%.f"))
+        .when(is_span).then(clock)
+        .otherwise(amount.str.strip_chars_end())
+    )  # fmt: skip
+    shown = (
+        pl.when(is_span & ~pl.col("format").str.contains("(?i)s"))
+        .then(in_full.str.strip_suffix(":00"))
+        .when(is_date & ~pl.col("format").str.contains("(?i)h"))
+        .then(in_full.str.strip_suffix(" 00:00:00"))
+        .otherwise(in_full)
+    )
+    read = cells.select(
+        "number",
+        "format",
+        shown=shown,
+        in_full=in_full,
+        moment=pl.when(is_date).then(moment),
+        span=pl.when(is_span).then(ticks).cast(pl.Duration("ms")),
+    )
+    as_text = read["in_full"].fill_null(text)
+    typed = (read[name] for name in ("moment", "span") if read[name].count() == as_text.count())
+    return next(typed, as_text), read.select("number", "format", "shown")
 
 
 def _truest(typed: pl.Series, text: pl.Series) -> pl.Series:

@@ -19,12 +19,12 @@ from ..source import suffix_of
 from ..table import Table
 from ..values.quantities import seconds_of
 from ..values.titles import plain
+from .formulas import guarded
+from .sheet_writing import write_sheet
 
 _SEPARATORS = {"": ",", ".csv": ",", ".txt": ",", ".tsv": "\t", ".tab": "\t"}
 _TYPED = (".parquet", ".jsonl", ".ndjson", ".json", ".xlsx")
 _NAME_ROLES = ("id", "source", "target", "resources", "chrom")
-_FORMULA = r"^(?:\s*[=+\-@]|[\t\r])"
-_HARMLESS = r"^\s*(?:[+-]?[0-9.,]*|[+-][0-9.,]+[eE][+-]?[0-9]+)\s*$"
 _CONTROL = r"[\p{Cc}\p{Bidi_Control}&&[^\t\n]]"
 _SHEET_ROWS, _SHEET_COLUMNS, _SHEET_CHARACTERS = 1_048_575, 16_384, 32_767
 
@@ -43,7 +43,9 @@ class TableWriter:
 
     def prepare(self, table: Table, added: Sequence[str]) -> None:
         """Takes the rows, to which the columns `added` will be appended."""
-        self._header, self._columns = [], []
+        self._header: list[str] = []
+        self._columns: list[pl.Series] = []
+        self._formatted: dict[int, pl.DataFrame] = {}
         names = {table.roles[role]: role for role in _NAME_ROLES if role in table}
         for at, (title, column) in enumerate(zip(table.header, table.columns, strict=True)):
             if plain(title) in added:
@@ -51,6 +53,10 @@ class TableWriter:
             else:
                 # A name that was stored as 7.0 was read as 7.
                 cells = table.text(names[at]) if at in names and column.dtype.is_float() else column
+                if (formatted := table.formatted.get(at)) is not None:
+                    self._formatted[len(self._header)] = formatted
+                    if self._suffix != ".parquet":
+                        cells = formatted["shown"].fill_null(_flat(cells).cast(pl.String))
                 self._header.append(title)
                 self._columns.append(self._converted(cells, is_name=at in names))
         if obstacle := self._obstacle(table, len(added)):
@@ -64,7 +70,7 @@ class TableWriter:
         if self._suffix in _SEPARATORS:
             separator = _SEPARATORS[self._suffix]
             titles = pl.DataFrame(
-                [_guarded(pl.Series(header)).replace("", None).to_list()], orient="row"
+                [guarded(pl.Series(header), separator).replace("", None).to_list()], orient="row"
             )
             for part in (titles, frame):
                 part.write_csv(content, include_header=False, separator=separator)
@@ -75,7 +81,7 @@ class TableWriter:
         elif self._suffix == ".parquet":
             frame.write_parquet(content)
         elif self._suffix == ".xlsx":
-            _write_sheet(content, header, frame)
+            write_sheet(content, header, frame, self._formatted)
         elif self._suffix == ".json":
             frame.write_json(content)
         else:
@@ -93,7 +99,8 @@ class TableWriter:
     def _converted(self, column: pl.Series, is_name: bool) -> pl.Series:
         if self._suffix not in _TYPED:
             flat = _flat(column)
-            return _guarded(flat) if flat.dtype == pl.String and self._suffix != ".bed" else flat
+            is_guarded = flat.dtype == pl.String and self._suffix != ".bed"
+            return guarded(flat, _SEPARATORS[self._suffix]) if is_guarded else flat
         if column.dtype == pl.String:
             return column if is_name else _as_numbers(column)
         if self._suffix == ".xlsx" or ("json" in self._suffix and not _fits_json(column.dtype)):
@@ -124,14 +131,6 @@ class TableWriter:
         return None
 
 
-def _guarded(text: pl.Series) -> pl.Series:
-    """Puts a ' before whatever a spreadsheet would run as a formula."""
-    live = text.str.contains(_FORMULA)
-    if not live.any():
-        return text
-    return ("'" + text).zip_with(live & ~text.str.contains(_HARMLESS), text)
-
-
 def _fits_json(dtype: object) -> bool:
     if isinstance(dtype, pl.Struct):
         return all(_fits_json(field.dtype) for field in dtype.fields)
@@ -148,6 +147,8 @@ def _flat(column: pl.Series) -> pl.Series:
         return pl.Series(list(cells), dtype=pl.String).set(column.is_null(), None)
     if dtype == pl.Duration:
         return seconds_of(column).cast(pl.String) + " s"
+    if dtype == pl.Time:
+        return column.dt.to_string("%H:%M:%S%.f")
     if dtype == pl.Binary:
         return column.bin.encode("hex")
     if dtype == pl.Datetime and getattr(dtype, "time_zone", None):
@@ -174,26 +175,3 @@ def _distinct(header: list[str]) -> list[str]:
             name = f"{name}_{at}"
         names[name] = None
     return list(names)
-
-
-def _write_sheet(content: io.BytesIO, header: list[str], frame: pl.DataFrame) -> None:
-    import xlsxwriter  # type: ignore[import-untyped]
-
-    options = {
-        "constant_memory": True,
-        "default_date_format": "yyyy-mm-dd hh:mm:ss",
-        "nan_inf_to_errors": True,
-    }
-    # A sheet has only floats, which would round a long integer.
-    long = [
-        c.name for c in frame if c.dtype.is_integer() and (c.cast(pl.Float64).abs() >= 1e15).any()
-    ]
-    with xlsxwriter.Workbook(content, options) as book:
-        sheet = book.add_worksheet()
-        # Left to itself, the library makes formulas and links of text that looks like them.
-        sheet.add_write_handler(str, type(sheet).write_string)
-        sheet.freeze_panes(1, 0)
-        sheet.set_column(0, len(header) - 1, 18)
-        sheet.write_row(0, 0, header, book.add_format({"bold": True}))
-        for number, row in enumerate(frame.cast(dict.fromkeys(long, pl.String)).iter_rows(), 1):
-            sheet.write_row(number, 0, row)

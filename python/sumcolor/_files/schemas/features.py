@@ -16,15 +16,24 @@ from ..values.units import bytes_per_second
 
 @dataclass(frozen=True)
 class Features:
-    """`bandwidth` and `overhead` may have units, and be by node. The others name columns."""
+    """`bandwidth` and `overhead` may have units, and be by node.
+
+    `group_by` and `after` name columns. `size_base` is what the K of a size such as 4K stands for.
+    """
 
     bandwidth: object = None
     overhead: object = None
     group_by: str | None = None
     after: str | None = None
+    size_base: int | None = None
 
     def named(self) -> list[str]:
         return [name for name, value in vars(self).items() if value is not None]
+
+    def checked_size_base(self) -> int | None:
+        if self.size_base not in (None, 1000, 1024):
+            raise InputError(f"the size base is {self.size_base!r}; give 1000 or 1024")
+        return None if self.size_base is None else int(self.size_base)
 
     def speeds(self, rate: object) -> dict[str, object]:
         """The keywords of `Jobs` for shared bandwidth, in bytes and seconds."""

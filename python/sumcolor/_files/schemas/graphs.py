@@ -106,7 +106,7 @@ def _is_edge_list(source: Source) -> bool:
 def _edge_list(source: Source) -> Table:
     if not re.search(rb"^[ \t]*[^#%\s][^,\n]*$", source.text, re.M):
         source = Source(source.name, source.suffix, source.text.replace(b",", b"\t"))
-    fields, lines = split_words(source, r"^[#%]", least=2)
+    fields, lines = split_words(source, r"^[#%]", least=2, tabbed="\t")
     return Table(source.name, ["source", "target"], fields[:2], {"source": 0, "target": 1}, lines)
 
 

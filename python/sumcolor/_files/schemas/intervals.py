@@ -9,6 +9,7 @@ import numpy as np
 import polars as pl
 
 from ..._errors import InputError
+from ..._messages import warn
 from ..._problems.columns import Column
 from ..._problems.intervals import Intervals
 from ..formats.reading import is_text, read_table
@@ -20,13 +21,18 @@ from ..values.dates import dates, has_dates
 from ..values.quantities import durations
 from .layouts import INTERVALS
 
-_BED_SUFFIXES = (".bed", ".bedgraph", ".narrowpeak", ".broadpeak")
-_BED_FIELDS = (
-    "chrom start end name score strand thickStart thickEnd itemRgb blockCount blockSizes "
-    "blockStarts"
-)
+_BED6 = "chrom start end name score strand"
+_BED12 = f"{_BED6} thickStart thickEnd itemRgb blockCount blockSizes blockStarts"
+_BED_FIELDS = {
+    ".bed": _BED12,
+    ".narrowpeak": f"{_BED6} signalValue pValue qValue peak",
+    ".broadpeak": f"{_BED6} signalValue pValue qValue",
+    ".gappedpeak": f"{_BED12} signalValue pValue qValue",
+    ".bedgraph": "chrom start end dataValue",
+}
+_BED_TABBED = r"^[^\t]+\t *[0-9.,eE+-]+ *\t *[0-9.,eE+-]+ *(?:\t|$)"
 _BED_REMARK = r"^(?:#|(?:track|browser)(?:\s|$))"
-_BED_START = re.compile(rb"(?:(?:#|track\s|browser\s).*\n|\s)*+chr\S+\t\d+\t\d+\s")
+_BED_START = re.compile(rb"(?:(?:#|track\s|browser\s).*\n|\s)*+chr\S+[ \t]+\d+[ \t]+\d+\s")
 _BED_HEADER = re.compile(rb"(?:#.*\n|\s)*+(?:chr|chrom|chromosome)\s+(?:chrom)?start\s", re.I)
 
 
@@ -34,17 +40,23 @@ def is_bed(source: Source) -> bool:
     """Whether this is BED as it should be, without a header."""
     if not is_text(source) or _BED_HEADER.match(source.text):
         return False
-    return source.suffix in _BED_SUFFIXES or _BED_START.match(source.text) is not None
+    return source.suffix in _BED_FIELDS or _BED_START.match(source.text) is not None
 
 
 def interval_table(source: Source, columns: Mapping[str, str] | None) -> Table:
     layout = INTERVALS.choosing(columns)
     if not is_bed(source):
         return read_table(source, layout)
-    fields, lines = split_words(source, _BED_REMARK, least=3)
-    known = _BED_FIELDS.split()
-    header = [known[at] if at < len(known) else f"field{at + 1}" for at in range(len(fields))]
+    fields, lines = split_words(source, _BED_REMARK, least=3, tabbed=_BED_TABBED)
+    # The extension tells the names of the fields, unless the user asks for those of another kind.
+    kinds = [_BED_FIELDS.get(source.suffix, _BED12), *_BED_FIELDS.values()]
+    headers = [_bed_header(kind.split(), len(fields)) for kind in kinds]
+    header = next((header for header in headers if layout.fit(header)[0]), headers[0])
     return Table(source.name, header, fields, layout.roles(header, source.name), lines)
+
+
+def _bed_header(known: list[str], width: int) -> list[str]:
+    return [known[at] if at < len(known) else f"field{at + 1}" for at in range(width)]
 
 
 def intervals_in(source: Source, columns: Mapping[str, str] | None, closed: bool) -> Intervals:
@@ -54,6 +66,8 @@ def intervals_in(source: Source, columns: Mapping[str, str] | None, closed: bool
 def intervals_of(table: Table, closed: bool) -> Intervals:
     cells.refuse_total(table, "end", "weight")
     start, end = _ends(table)
+    if not closed:
+        _warn_of_same_days(table, start, end)
     weight = cells.weights(table)
     if "chrom" in table and len(table):
         start, end = _end_to_end(table, start, end)
@@ -78,6 +92,17 @@ def _ends(table: Table) -> tuple[Column, Column]:
         remedy = f"that is before its start, {table['start'][row]}, so swap or correct them"
         raise table.error("end", row, remedy)
     return first, last
+
+
+def _warn_of_same_days(table: Table, start: Column, end: Column) -> None:
+    """People count the last day of a span of days, and an interval does not."""
+    if start.dtype.kind != "M" or not (same := start == end).any():
+        return
+    if all((moments == moments.astype("M8[D]")).all() for moments in (start, end)):
+        warn(
+            f"{table.name}, {table.place(int(same.argmax()))} ends on the day that it starts, so "
+            "it is empty; if the last day counts, give --closed (in Python, closed=True)"
+        )
 
 
 def _end_to_end(table: Table, start: Column, end: Column) -> tuple[Column, Column]:

@@ -36,6 +36,8 @@ from .lists import end_to_end, name_lists
 from .relations import read_dependencies, read_groups
 
 _PLAIN = Features()
+# The numbers that a spreadsheet stores for the years 2010 to 2049.
+_SERIAL_DATES = (40_179, 54_789)
 
 
 @dataclass(frozen=True, eq=False)
@@ -56,6 +58,7 @@ class JobsFile:
     speeds: Mapping[str, object] = field(default_factory=dict)
     groups: Groups | None = None
     dependencies: Dependencies | None = None
+    total_bytes: float | None = None
 
     def limited(self, slots: Slots, duplex: bool, max_parallel: int | None) -> Jobs:
         """The problem for a solver."""
@@ -131,7 +134,7 @@ def jobs_file(
         table = graph.table()
         with table.locating_errors():
             return JobsFile(table, graph, amounts("length", table["length"].to_numpy()))
-    table = read_table(source, layout)
+    table = replace(read_table(source, layout), size_base=features.checked_size_base())
     if speeds and "size" not in table and len(table):
         remedy = f"drop the bandwidth, or name the sizes with {option('size')}"
         raise InputError(f"{table.name} has no sizes for the bandwidth to apply to; {remedy}")
@@ -157,7 +160,7 @@ def _jobs_of(table: Table, speed: float | None, chosen: Mapping[str, str]) -> Jo
         warn(f"{table.name}: {unused}; to use it for source and target, add {option('resources')}")
     for role in ("resources",) if transfers else ("source", "target"):
         table.roles.pop(role, None)
-    role = _role_of_lengths(table, speed)
+    role, total_bytes = _role_of_lengths(table, speed), None
 
     # Polars works on a column with one thread, and without the GIL.
     with ThreadPoolExecutor() as threads:
@@ -165,7 +168,9 @@ def _jobs_of(table: Table, speed: float | None, chosen: Mapping[str, str]) -> Jo
         ids = threads.submit(cells.ids, table)
         dated = threads.submit(_dated_releases, table)
         if role == "size" and speed is not None:
-            length, units = whole_if_possible(divided(sizes(table, role), speed)), set[Fraction]()
+            size = sizes(table, role)
+            length, units = whole_if_possible(divided(size, speed)), set[Fraction]()
+            total_bytes = float(size.cast(pl.Float64).sum())
         else:
             length, units = durations(table, role)
     sharing, lengths = holdings.result(), cells.required(table, role, length)
@@ -181,7 +186,7 @@ def _jobs_of(table: Table, speed: float | None, chosen: Mapping[str, str]) -> Jo
             None if release is None else amounts("release", release),
         )
     in_seconds = role == "size" or bool(units | release_units)
-    return JobsFile(table, sharing, *checked, ids.result(), in_seconds)
+    return JobsFile(table, sharing, *checked, ids.result(), in_seconds, total_bytes=total_bytes)
 
 
 def _role_of_lengths(table: Table, speed: float | None) -> str:
@@ -219,14 +224,20 @@ def _releases(
     if other_units and not units:
         remedy = "the lengths have a unit, so give this one too, here or in the header"
         table.reject("release", release != 0, remedy)
+    if not units and release.count() and release.is_between(*_SERIAL_DATES).all():
+        warn(
+            f"{table.name}, column {quoted(table.title('release'))} looks like dates that a "
+            "spreadsheet saved as numbers of days, and was read in the unit of the lengths; format "
+            "the cells as dates and save again, or give the column's unit in its header"
+        )
     return cells.optional(table, "release", release, 0), units
 
 
 def _transfers(table: Table) -> Holdings:
     # Nodes are numbered as `Jobs.from_transfers` does it, so that both give the same plan.
-    return Holdings(*cells.numbered(table.names("source"), table.names("target")))
+    return Holdings(*cells.nodes(table.names("source"), table.names("target")))
 
 
 def _resources(table: Table) -> Holdings:
     offsets, names = end_to_end(name_lists(table, "resources"))
-    return Holdings(*cells.numbered(names), offsets)
+    return Holdings(*cells.nodes(names), offsets)

@@ -43,6 +43,7 @@ PLANS = Layout(
     "a plan needs start",
     {**JOBS.aliases, "start": "starttime begin", "finish": "finishtime end endtime"},
     [("start",)],
+    may_be_empty=True,
 )
 _SPEED_UNITS = [
     f"{word}{prefix}{unit}"

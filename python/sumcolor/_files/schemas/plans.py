@@ -14,6 +14,7 @@ from numpy.typing import NDArray
 
 from ..._errors import InputError
 from ..._problems.columns import Column
+from ..formats.formulas import GUARD, unguarded
 from ..formats.reading import read_table
 from ..headers import NoHeader, columns_named
 from ..source import load
@@ -63,6 +64,7 @@ def load_plan(
     except NoHeader:
         own = {role: name for role, name in chosen.items() if role in PLAN_ROLES}
         table = read_table(source, PLANS.choosing(own))
+    table = replace(table, size_base=jobs.table.size_base)
     start = _times(table, "start")
     finish = _times(table, "finish") if "finish" in table else None
     lengths = [] if finish is None or jobs.speeds else [jobs.length, finish - start]
@@ -131,9 +133,9 @@ def _names(table: Table, roles: list[str]) -> pl.DataFrame:
 
 def _comparable(table: Table, role: str) -> pl.Series:
     if role == "resources":
-        members = pl.element().str.strip_chars_start("' \t")
+        members = pl.element().str.strip_chars_start("' \t").str.replace_all(GUARD, "${1}")
         return name_lists(table, role).list.eval(members).list.sort().list.join("\n")
-    return table.names(role).str.replace(r"^'(\s+|[=+@-])", "${1}").str.strip_chars_start()
+    return unguarded(table.names(role))
 
 
 def _amounts(jobs: Table, plan: Table, lengths: list[Column]) -> list[pl.DataFrame]:
@@ -147,7 +149,7 @@ def _amounts(jobs: Table, plan: Table, lengths: list[Column]) -> list[pl.DataFra
         # A difference of floats is not exact, and equal lengths must stay in their order.
         both = [{"length": pl.Series(each).round_sig_figs(8)} for each in lengths]
     if "group" in plan:
-        both[0]["group"], both[1]["group"] = jobs.text("group"), plan.text("group")
+        both[0]["group"], both[1]["group"] = (unguarded(t.text("group")) for t in (jobs, plan))
     return [pl.DataFrame(amounts) for amounts in both]
 
 

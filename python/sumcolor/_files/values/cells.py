@@ -16,6 +16,9 @@ from ..table import Table
 from .numbers import numbers
 
 _TOTAL = re.compile(r"(grand total|totals?|sum):?", re.I)
+# The host of host:/path, remote:bucket/path or scheme://host/path.
+_HOST_OF_PATH = r"^(\w+://[^/]+|[^/:\s]+:)(?:[^/\\]*[/\\]|$)"
+_SPELL_ALIKE = "if they are one, spell them alike"
 
 
 def refuse_total(table: Table, *amounts: str) -> None:
@@ -81,10 +84,28 @@ def numbered(*columns: pl.Series) -> tuple[Column, Column]:
     return distinct.to_numpy()[order], codes
 
 
+def nodes(*columns: pl.Series) -> tuple[Column, Column]:
+    """`numbered`, for the names that limits apply to."""
+    names, codes = numbered(*columns)
+    distinct = pl.Series(names, dtype=pl.String)
+    for one, other in _namesakes(distinct, distinct.str.to_lowercase()):
+        warn(f"{one} and {other} differ only in case and count as two; {_SPELL_ALIKE}")
+    for one, other in _namesakes(distinct, distinct.str.extract(_HOST_OF_PATH)):
+        remedy = "for one limit on the host, put the path into a column of its own"
+        warn(f"{one} and {other} are on one host, and count as two with a limit each; {remedy}")
+    return names, codes
+
+
+def _namesakes(names: pl.Series, keys: pl.Series) -> list[tuple[str, str]]:
+    """The first two names that have the same key, in quotes, if there are any."""
+    shared = keys.filter(keys.is_duplicated()).drop_nulls().head(1)
+    alike = (names.filter(keys == key) for key in shared)
+    return [(quoted(each[0]), quoted(each[1])) for each in alike]
+
+
 def _warn_of_lookalikes(distinct: pl.Series) -> None:
     """macOS writes an accent apart from its letter, and other systems write both as one."""
     if distinct.str.contains(r"[^\x00-\x7f]").any():
         composed = distinct.str.normalize("NFC")
         for name in composed.filter(composed.is_duplicated()).head(1):
-            remedy = "if they are one, spell them alike"
-            warn(f"two names look like {quoted(name)} but differ in Unicode form; {remedy}")
+            warn(f"two names look like {quoted(name)} but differ in Unicode form; {_SPELL_ALIKE}")

@@ -7,6 +7,7 @@ import string
 from collections.abc import Callable
 from contextlib import suppress
 from fractions import Fraction
+from functools import partial
 
 import numpy as np
 import polars as pl
@@ -14,24 +15,19 @@ import polars as pl
 from ..._errors import InputError
 from ..._messages import quoted, warn
 from ..table import Table
+from .clocks import TWO_PARTS, clock_times
 from .numbers import numbers, parse_numbers, plain_numbers, whole_if_possible
 from .titles import plain, unit_of
-from .units import UnitError, bytes_in, seconds_in
+from .unit_columns import units_beside
+from .units import UnitError, bytes_in, is_size_unit, is_time_unit, seconds_in
 
 _UNIT_LETTERS = string.ascii_letters + "\N{MICRO SIGN}\N{GREEK SMALL LETTER MU}"
-_CLOCK = (
-    r"(?i)^(?:([0-9]+) days?,? )?([0-9]+):([0-5][0-9])(?::([0-5][0-9](?:[.,][0-9]+)?))?\s*([ap]m)?$"
-)
-_PART = r"([0-9]+(?:\.[0-9]+)?)"
-_COMPOUND = rf"^(?:{_PART} ?d ?)?(?:{_PART} ?h ?)?(?:{_PART} ?m(?:in)? ?)?(?:{_PART} ?s)?$"
-_PART_SECONDS = (86400, 3600, 60, 1)
 _MILLION = 10**6
-_TWO_PARTS = "that could be hours and minutes, or minutes and seconds, so write h:mm:ss"
 
 
 def sizes(table: Table, role: str) -> pl.Series:
     """A column in bytes, which is also the unit of a bare number."""
-    return _measured(table, role, bytes_in)[0]
+    return _measured(table, role, partial(bytes_in, base=table.size_base))[0]
 
 
 def durations(table: Table, role: str) -> tuple[pl.Series, set[Fraction]]:
@@ -69,27 +65,63 @@ def divided(values: pl.Series, divisor: float | pl.Series) -> pl.Series:
 def _measured(
     table: Table, role: str, factor_of: Callable[[str], Fraction]
 ) -> tuple[pl.Series, set[Fraction]]:
+    """A number has the unit in its own cell, else in a column of units, else in the header."""
+    is_time = factor_of is seconds_in
     default = _header_unit(table, role, factor_of)
+    units = units_beside(table, role, is_time_unit if is_time else is_size_unit)
     if (values := plain_numbers(table, role)) is None and table[role].dtype == pl.String:
         text = table.text(role)
-        if factor_of is seconds_in and text.str.contains(r":|[dhmn] ?[0-9]").any():
+        if is_time and text.str.contains(r":|[dhmn] ?[0-9]").any():
             if default is not None and default < 3600:
-                table.reject(role, text.str.contains(r"^[0-9]+:[0-9]+$"), _TWO_PARTS)
-            return _clock_times(table, role), {Fraction(1)}
+                table.reject(role, text.str.contains(r"^[0-9]+:[0-9]+$"), TWO_PARTS)
+            return clock_times(table, role), {Fraction(1)}
         digits = text.str.strip_chars_end(_UNIT_LETTERS)
-        units = text.str.strip_prefix(digits).fill_null("")
+        own = text.str.strip_prefix(digits).fill_null("")
         table.reject(role, digits == "", "give a number")
         values = parse_numbers(table, role, digits.str.strip_chars_end())
-        if (units != "").any():
-            factors = _cell_units(table, role, units, factor_of)
-            if default is None and factor_of is seconds_in and set(factors.values()) != {1}:
-                table.reject(role, (units == "") & (values != 0), "give a unit, as other rows do")
-            scaled = _scaled(values, units, {"": default or Fraction(1), **factors})
-            return scaled, set(factors.values())
+        units = own if units is None else own.zip_with(own != "", units)
     values = numbers(table, role) if values is None else values
-    if default is None or default == 1:
+    if units is not None and (units != "").any():
+        factors = _cell_units(table, role, units, factor_of)
+        if default is None and set(factors.values()) != {1}:
+            _question_bare_numbers(table, role, (units == "") & (values != 0), is_time)
+        used = set(factors.values())
+    elif default is None or default == 1:
         return values, set() if default is None else {default}
-    return _scaled(values, pl.repeat("", len(values), eager=True), {"": default}), {default}
+    else:
+        units, factors, used = pl.repeat("", len(values), eager=True), {}, {default}
+    factors = {"": default or Fraction(1), **factors}
+    scaled = _scaled(values, units, factors)
+    if is_time:
+        scaled = _with_all_digits(table, role, values, scaled, lambda row: factors[units[row]])
+    return scaled, used
+
+
+def _question_bare_numbers(table: Table, role: str, bare: pl.Series, is_time: bool) -> None:
+    """Tools print small sizes without a unit, so those are read, and bare times are not."""
+    if is_time:
+        table.reject(role, bare, "give a unit, as other rows do")
+    elif table.size_base is None:
+        for row in bare.arg_true().head(1):
+            found = f"{table.cell(role, row)} has no unit, unlike other rows, and was read as bytes"
+            warn(f"{found}; if that is wrong, give its unit")
+
+
+def _with_all_digits(
+    table: Table, role: str, values: pl.Series, scaled: pl.Series, factor: Callable[[int], Fraction]
+) -> pl.Series:
+    """Works out again the whole numbers that are too long for a float, or refuses them."""
+    if not (long := values.cast(pl.Float64).abs() >= 2.0**53).any():
+        return scaled
+    written = table.text(role).str.extract(r"^([+-]?[0-9]{1,40})\s*\p{L}*$")
+    rows, times = (long & written.is_not_null()).arg_true(), []
+    for row in rows:
+        exact = int(written[row]) * factor(row)
+        times.append(float(exact))
+        if exact not in (Fraction(times[-1]), Fraction(str(times[-1]))):
+            remedy = "in seconds that would lose digits; drop the unit, or count from a later time"
+            raise table.error(role, row, remedy)
+    return whole_if_possible(scaled.cast(pl.Float64).scatter(rows, times)) if times else scaled
 
 
 def _header_unit(table: Table, role: str, factor_of: Callable[[str], Fraction]) -> Fraction | None:
@@ -125,25 +157,3 @@ def _scaled(values: pl.Series, units: pl.Series, factors: dict[str, Fraction]) -
     above = pl.Series([float(scale.numerator) for scale in scales])[codes]
     below = pl.Series([float(scale.denominator) for scale in scales])[codes]
     return whole_if_possible(divided(millionths.zip_with(is_decimal, floats) * above, below))
-
-
-def _clock_times(table: Table, role: str) -> pl.Series:
-    """Reads 1:30, 1:30:00, 1:30 PM, 2 days 1:30:00 and 1h30m. Two parts are hours and minutes."""
-    text = table.text(role).replace("0", "0s")
-    *clock, half = text.str.extract_groups(_CLOCK).struct.unnest().get_columns()
-    compound = text.str.extract_groups(_COMPOUND).struct.unnest().get_columns()
-    parts = [
-        first.str.replace(",", ".").fill_null(second).cast(pl.Float64)
-        for first, second in zip(clock, compound, strict=True)
-    ]
-    unread = pl.select(pl.all_horizontal(part.is_null() for part in parts)).to_series()
-    faulty = (unread & text.is_not_null()) | (half.is_not_null() & (parts[1] > 12))
-    table.reject(role, faulty, "give a time as in the other rows, such as 1:30:00 or 1h30m")
-    if role == "length" and (short := clock[2].is_not_null() & clock[3].is_null()).any():
-        if clock[3].count():
-            table.reject(role, short, _TWO_PARTS)
-        warn(f"{table.cell(role, short.arg_true()[0])} was read as hours and minutes")
-    afternoon = (half.str.to_lowercase() == "pm").cast(pl.Float64)
-    parts[1] = (parts[1] % 12 + 12 * afternoon).fill_null(parts[1])
-    terms = (part * seconds for part, seconds in zip(parts, _PART_SECONDS, strict=True))
-    return whole_if_possible(pl.select(pl.sum_horizontal(terms)).to_series().set(unread, None))

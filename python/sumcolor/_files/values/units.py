@@ -34,6 +34,7 @@ _SECONDS = {
     for name in names.split()
 }
 _RATE = re.compile(r"(\d+\.?\d*(?:e[+-]?\d+)?|\.\d+)\s*(?:([a-z]+?)\s*(?:/\s*(\w+)|(ps)))?", re.I)
+_BARE_RATE = re.compile(r"([\d.]{1,20})\s*([kmgtpe])(i?)(?:\s*/\s*s|ps)?(?<!i/s)(?<!ips)", re.I)
 
 
 class UnitError(ValueError):
@@ -45,10 +46,24 @@ def is_unit(word: str) -> bool:
     return word.lower() in _BYTES or word.lower() in _SECONDS or word in ("K", "G", "T")
 
 
-def bytes_in(unit: str) -> Fraction:
+def is_size_unit(word: str) -> bool:
+    return word.lower() in _BYTES or word in ("k", "K", "M", "G", "T", "P")
+
+
+def is_time_unit(word: str) -> bool:
+    return word.lower() in _SECONDS and word != "M"
+
+
+def bytes_in(unit: str, base: int | None = None) -> Fraction:
+    """`base` is what a bare K stands for."""
     letter = unit[0].upper()
     if unit.lower() in _PREFIXES:
-        raise UnitError(f"write {letter}B for powers of 1000, or {letter}iB for powers of 1024")
+        if base is not None:
+            return Fraction(base) ** (list(_PREFIXES).index(unit.lower()) + 1)
+        raise UnitError(
+            f"write {letter}B for powers of 1000, or {letter}iB for powers of 1024, or set the "
+            "base with --size-base (in Python, size_base=), which is 1024 for du -h"
+        )
     if re.fullmatch(r"[KMGTPE]i?b", unit):
         raise UnitError(f"write {unit[:-1]}B for bytes, or {unit[:-1]}bit for bits")
     if unit.lower() not in _BYTES:
@@ -57,7 +72,7 @@ def bytes_in(unit: str) -> Fraction:
 
 
 def seconds_in(unit: str) -> Fraction:
-    if unit.lower() in _SECONDS and unit != "M":
+    if is_time_unit(unit):
         return _SECONDS[unit.lower()]
     if unit.lower() in _BYTES or unit.lower() in _PREFIXES:
         raise UnitError("that is a size, so read it with --column size=NAME and --rate")
@@ -82,6 +97,9 @@ def bytes_per_second(rate: object, name: str = "rate") -> float:
 
 
 def _parsed_rate(rate: str) -> float:
+    if bare := _BARE_RATE.fullmatch(rate):
+        amount = bare[1] + bare[2].upper() + bare[3].lower()
+        raise UnitError(f"write {amount}B/s for bytes, or {amount}bit/s for bits")
     match = _RATE.fullmatch(rate)
     if match is None:
         return 0

@@ -1,0 +1,182 @@
+"""Tables in JSON Lines and JSON."""
+
+from __future__ import annotations
+
+import json
+import re
+from collections.abc import Iterator
+from contextlib import contextmanager, suppress
+from dataclasses import replace
+from typing import Any
+
+import polars as pl
+
+from ..._messages import first_line, quoted, warn
+from ..headers import Layout, NoHeader
+from ..limits import MAX_COLUMNS, check_filling, is_too_sparse
+from ..source import Source
+from ..table import LIBRARY_ERRORS, Table
+
+_MAX_NESTING = 64
+_MAX_WRAPPERS = 4
+_RECORDS_SAMPLED = 100
+_SPACE = re.compile(r"\s*")
+_OBJECT_ON_A_LINE = re.compile(rb"\s*\{.*\}[ \t]*\n")
+
+
+def read_json(source: Source, layout: Layout) -> Table:
+    text = source.text
+    if text.isspace():
+        if not layout.may_be_empty:
+            raise NoHeader(f"{source.name} is empty; {layout.needs}, in an object for each row")
+        return _table_of(source, [], layout)
+    first = _OBJECT_ON_A_LINE.match(text)
+    if first and re.compile(rb"\s*\{").match(text, first.end()):
+        return _read_lines(source, layout)
+    documents = list(_documents(source))
+    if len(documents) == 1 and isinstance(documents[0], dict):
+        records = _unwrapped(source, documents[0], layout)
+        if records is None and first:
+            return _read_lines(source, layout)
+        return _table_of(source, documents if records is None else records, layout)
+    parts = (_records_in(each) if isinstance(each, list) else [each] for each in documents)
+    return _table_of(source, [record for part in parts for record in part], layout)
+
+
+def _read_lines(source: Source, layout: Layout) -> Table:
+    source.check_line_lengths()
+    lines = pl.Series([source.text.decode()]).str.split("\n")[0]
+    filled = (lines.str.strip_chars() != "").arg_true() + 1
+    # Polars follows nested values without a limit, and would overflow its stack.
+    deep = (lines.str.count_matches(r"[\[{]") > _MAX_NESTING).any()
+    frame = None if deep else _quick_lines(source.text, len(filled))
+    if frame is not None and len(frame) == len(filled):
+        table = Table.of_frame(source.name, frame, layout.roles(frame.columns, source.name))
+    else:
+        records = []
+        for number, line in zip(filled, lines[filled - 1], strict=True):
+            with _locating_errors(source, number):
+                records.append(json.loads(line))
+        table = _table_of(source, records, layout)
+    return replace(table, lines=filled, line_word="line")
+
+
+def _quick_lines(text: bytes, rows: int) -> pl.DataFrame | None:
+    """Polars makes a column of each key at any depth, so the keys are counted first."""
+    with suppress(*LIBRARY_ERRORS):
+        schema = pl.scan_ndjson(text, infer_schema_length=None).collect_schema()
+        keys = sum(map(_leaves, schema.values()))
+        if not is_too_sparse(rows, keys, rows) or not is_too_sparse(rows, keys, text.count(b":")):
+            return pl.read_ndjson(text, schema=schema)
+    return None
+
+
+def _leaves(dtype: object) -> int:
+    if isinstance(dtype, pl.Struct):
+        return sum(_leaves(field.dtype) for field in dtype.fields)
+    return _leaves(dtype.inner) if isinstance(dtype, pl.List) else 1
+
+
+def _documents(source: Source) -> Iterator[Any]:
+    """One value, or several in a row as jq prints them."""
+    text, decoder, at = source.text.decode(), json.JSONDecoder(), 0
+    with _locating_errors(source, 1):
+        while (space := _SPACE.match(text, at)) and space.end() < len(text):
+            document, at = decoder.raw_decode(text, space.end())
+            yield document
+
+
+@contextmanager
+def _locating_errors(source: Source, line: int) -> Iterator[None]:
+    try:
+        yield
+    except json.JSONDecodeError as error:
+        complaint = f"not valid JSON ({error.msg}, at character {error.colno})"
+        raise source.error(complaint, line + error.lineno - 1) from None
+    except (ValueError, RecursionError) as error:
+        raise source.error(f"not valid JSON ({first_line(error)})", line) from None
+
+
+def _unwrapped(source: Source, document: dict[str, Any], layout: Layout) -> list[Any] | None:
+    """The rows within an object, or `None` if it is itself a row."""
+    is_flat = not all(isinstance(value, list | dict) for value in document.values())
+    if is_flat and layout.fit(list(document))[0]:
+        return None
+    tables = list(_tables_in(document, "", _MAX_WRAPPERS))
+
+    def fit(records: list[Any]) -> tuple[bool, int]:
+        sample = (record for record in records[:_RECORDS_SAMPLED] if isinstance(record, dict))
+        return layout.fit(list({key: None for record in sample for key in record}))
+
+    fitting = [(path, records) for path, records in tables if fit(records)[0]]
+    for path, _ in fitting[1:2]:
+        warn(f"{source.name}: only {quoted(fitting[0][0])} was read, not {quoted(path)}")
+    if fitting:
+        return fitting[0][1]
+    lists = [value for value in document.values() if isinstance(value, list)]
+    closest = max((records for _, records in tables if records), key=fit, default=None)
+    return [] if lists == [[]] and not layout.fit(list(document))[1] else closest
+
+
+def _tables_in(value: Any, path: str, depth: int) -> Iterator[tuple[str, list[Any]]]:
+    """Each way to take a part of a document as rows, with the keys that lead to it."""
+    if isinstance(value, list) and value and isinstance(value[0], list | dict):
+        yield path, _records_in(value)
+    if not isinstance(value, dict) or not value or not depth:
+        return
+    members = list(value.values())
+    if isinstance(value.get("columns"), list) and isinstance(value.get("data"), list):
+        yield path, _records_in([value["columns"], *value["data"]])
+        return
+    if len(value) <= _RECORDS_SAMPLED:
+        for key, member in value.items():
+            yield from _tables_in(member, f"{path}.{key}", depth - 1)
+    # A list or an object for each column, as data frames are saved.
+    if all(isinstance(member, list) and len(member) == len(members[0]) for member in members):
+        yield path, [dict(zip(value, row, strict=True)) for row in zip(*members, strict=True)]
+    elif all(isinstance(member, dict) for member in members):
+        if all(member.keys() == members[0].keys() for member in members):
+            yield path, [{name: value[name][row] for name in value} for row in members[0]]
+        yield path, [{"id": key, **member} for key, member in value.items()]
+
+
+def _records_in(rows: list[Any]) -> list[Any]:
+    """Rows are objects, or lists of which the first is the header."""
+    header = rows[0] if rows else None
+    is_header = isinstance(header, list) and all(isinstance(title, str) for title in header)
+    if not is_header or len(set(rows[0])) < len(rows[0]):
+        return rows
+    return [
+        dict(zip(rows[0], row, strict=True))
+        if isinstance(row, list) and len(row) == len(rows[0])
+        else row
+        for row in rows[1:]
+    ]
+
+
+def _table_of(source: Source, records: list[Any], layout: Layout) -> Table:
+    """The slow way, which takes values of mixed types as text."""
+    for number, record in enumerate(records, 1):
+        if not isinstance(record, dict):
+            raise source.error(f"record {number} is {quoted(record)}; give an object for each row")
+    names = dict.fromkeys(name for record in records for name in record)
+    if not records:
+        # No rows also means no header.
+        names = {layout.chosen.get(role, role): None for role in (*layout.forms[0], *layout.chosen)}
+    remedy = "use the same keys in each row"
+    check_filling(source.name, len(records), len(names), sum(map(len, records)), remedy)
+    if len(names) > MAX_COLUMNS:
+        raise source.error(f"it has {len(names):,} distinct keys; the limit is {MAX_COLUMNS:,}")
+    try:
+        frame = pl.DataFrame({name: _column([row.get(name) for row in records]) for name in names})
+    except UnicodeError:
+        raise source.error("it has an escape that is half a character; correct it") from None
+    return Table.of_frame(source.name, frame, layout.roles(frame.columns, source.name))
+
+
+def _column(values: list[Any]) -> pl.Series:
+    cells = [
+        value if value is None or isinstance(value, str) else json.dumps(value, ensure_ascii=False)
+        for value in values
+    ]
+    return pl.Series(cells, dtype=pl.String)

@@ -1,0 +1,30 @@
+"""How large an input may be, so that an odd file is refused before it fills the memory."""
+
+from __future__ import annotations
+
+from .._errors import InputError
+
+MAX_BYTES = 2**31
+MAX_LINE_BYTES = 10_000_000
+MAX_COLUMNS = 20_000
+# An empty cell takes no room in a file, but as much as any other in memory.
+MAX_SPARSE_CELLS = 10_000_000
+_CELLS_PER_FILLED = 20
+
+
+def check_size(name: str, size: int) -> None:
+    if size > MAX_BYTES:
+        raise InputError(f"{name} holds more than the limit of {MAX_BYTES:,} bytes; split it")
+
+
+def is_too_sparse(rows: int, columns: int, filled: int) -> bool:
+    return rows * columns > max(MAX_SPARSE_CELLS, _CELLS_PER_FILLED * filled)
+
+
+def check_filling(name: str, rows: int, columns: int, filled: int, remedy: str) -> None:
+    """`filled` is the number of cells that have a value, or an estimate from above."""
+    if is_too_sparse(rows, columns, filled):
+        raise InputError(
+            f"{name} spans {rows:,} rows of {columns:,} columns and is nearly empty; the limit "
+            f"for such a table is {MAX_SPARSE_CELLS:,} cells, so {remedy}"
+        )

@@ -1,0 +1,106 @@
+"""Units that stand apart from their numbers, and cells that may not mean what they say."""
+
+import pytest
+
+from reference.contents import spans_of
+from sumcolor import InputError, read_intervals, read_jobs
+
+
+def test_a_column_of_units_applies_to_the_sizes(as_saved, saved, moves):
+    assert moves(as_saved / "unit-column.csv") == [("a", "b", 10**10)]
+    path = saved("source,target,size,Size unit\na,b,1.5,KiB\na,b,2 kB,GB\n")
+    assert [size for *_, size in moves(path)] == [1536, 2000]
+
+
+def test_a_column_of_units_applies_to_the_times(saved):
+    jobs = read_jobs(saved("source,target,length,release,unit\na,b,2,1,h\na,b,2,1,min\n"))
+    assert (jobs.length.tolist(), jobs.release.tolist()) == ([7200, 120], [3600, 60])
+
+
+@pytest.mark.parametrize("units", [("sales", "legal"), ("A", "B"), ("min", "h")])
+def test_units_of_another_kind_are_only_copied(saved, moves, units):
+    rows = "".join(f"a,b,5,{unit}\n" for unit in units)
+    assert moves(saved("source,target,size,unit\n" + rows)) == [("a", "b", 5)] * 2
+
+
+def test_an_unknown_unit_among_known_ones_is_refused(saved, moves):
+    with pytest.raises(InputError, match=r"line 3, .* the unit 'blocks' is unknown"):
+        moves(saved("source,target,size,unit\na,b,5,GB\na,b,5,blocks\n"))
+
+
+def test_a_bare_number_among_sizes_with_units_draws_a_warning(saved, moves):
+    with pytest.warns(UserWarning, match="line 4, column 'size' has no unit"):
+        assert moves(saved("source,target,size\na,b,1 GB\na,b,0\na,b,20\n"))[2][2] == 20
+
+
+def test_a_bare_prefix_needs_a_base(as_saved, moves):
+    path = as_saved / "bare-prefix.csv"
+    with pytest.raises(InputError, match="--size-base"):
+        moves(path)
+    assert moves(path, size_base=1000) == [("a", "b", 1_200_000_000)]
+    assert moves(path, size_base=1024) == [("a", "b", 1_288_490_188.8)]
+    with pytest.raises(InputError, match="give 1000 or 1024"):
+        moves(path, size_base=2)
+
+
+@pytest.mark.parametrize(
+    ("name", "warning"),
+    [
+        ("letter-case.csv", "'node1' and 'Node1' differ only in case"),
+        ("host-and-path.csv", "'node1:/data/a' and 'node1:/data/b' are on one host"),
+    ],
+)
+def test_one_node_under_two_names_draws_a_warning(as_saved, moves, name, warning):
+    with pytest.warns(UserWarning, match=warning):
+        assert len(moves(as_saved / name)) == 2
+
+
+@pytest.mark.parametrize(
+    "names", [("/mnt/a", "/mnt/b"), ("h:9200", "h:9201"), ("s3://one/x", "s3://two/x")]
+)
+def test_folders_ports_and_buckets_are_nodes_of_their_own(saved, moves, names):
+    assert moves(saved("source,target,size\n{},{},1\n".format(*names))) == [(*names, 1)]
+
+
+def test_the_advice_for_unknown_headers_keeps_both_ends(as_saved, saved, moves):
+    advice = "--column source=from_disk --column target=to_disk --column size=used_gb"
+    with pytest.raises(InputError, match=advice):
+        moves(as_saved / "own-headers.csv")
+    columns = {"source": "from_disk", "target": "to_disk", "size": "used_gb"}
+    assert moves(as_saved / "own-headers.csv", columns=columns) == [("a", "b", 10**10)]
+    with pytest.raises(InputError, match="--column source=NAME --column target=NAME"):
+        moves(saved("old,new,size\na,b,1\n"))
+
+
+def test_a_span_of_one_day_draws_a_warning_unless_it_is_closed(as_saved):
+    with pytest.warns(UserWarning, match=r"line 2 ends on the day that it starts.* --closed"):
+        read_intervals(as_saved / "same-day.csv")
+    assert len(read_intervals(as_saved / "same-day.csv", closed=True)) == 3
+
+
+def test_serial_dates_draw_a_warning_unless_the_header_has_a_unit(as_saved, saved):
+    path = as_saved / "serial-dates.csv"
+    with pytest.warns(UserWarning, match=r"looks like dates .* format the cells as dates"):
+        assert read_jobs(path).release.tolist() == [45730.5, 45731.5]
+    assert len(read_jobs(saved(path.read_text().replace("release", "release_s")))) == 2
+
+
+@pytest.mark.parametrize(
+    "content",
+    [
+        "start,end\n0 ns,1700000000000000001 ns\n",
+        "start,end\n0.5 s,9007199254740993 s\n",
+    ],
+)
+def test_a_time_that_would_lose_digits_is_refused(saved, content):
+    with pytest.raises(InputError, match=r"column 'end' .* would lose digits"):
+        read_intervals(saved(content))
+
+
+def test_a_long_time_is_read_where_that_is_exact(saved):
+    assert spans_of(read_intervals(saved("start,end\n0,1700000000000000001\n"))) == [
+        (0, 1700000000000000001)
+    ]
+    assert spans_of(read_intervals(saved("start,end\n0 ns,1700000000250000000 ns\n"))) == [
+        (0, 1700000000.25)
+    ]

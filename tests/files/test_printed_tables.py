@@ -1,0 +1,124 @@
+"""Tables as programs print them for people: padded with spaces, or drawn with rules."""
+
+import pytest
+from hypothesis import given
+from hypothesis import strategies as st
+
+from sumcolor import InputError, read_jobs
+from sumcolor._files.schemas.jobs import jobs_file
+from sumcolor._files.source import Source
+
+ONE_MOVE = [("a", "b", 10**7)]
+
+
+def cells_of(text):
+    table = jobs_file(Source("jobs.txt", ".txt", text.encode()), 1, None).table
+    return [[cell or "" for cell in row] for row in zip(*table.columns, strict=True)]
+
+
+@pytest.mark.parametrize(
+    ("name", "expected"),
+    [
+        ("aligned-empty-cell.txt", [("a", "b", 1_000_000), ("a", "c", 9_000_000)]),
+        ("aligned-unit.txt", [("a", "b", 10**10)]),
+        ("psql.txt", ONE_MOVE),
+        ("table.md", ONE_MOVE),
+    ],
+)
+def test_a_printed_table_keeps_its_columns(as_saved, moves, name, expected):
+    assert moves(as_saved / name) == expected
+
+
+PRINTED = {
+    "mysql": """\
++--------+--------+-------+
+| source | target | size  |
++--------+--------+-------+
+| a      | b      | 10 MB |
++--------+--------+-------+
+1 row in set (0.00 sec)
+""",
+    "duckdb": """\
+┌─────────┬─────────┬──────────┐
+│ source  │ target  │   size   │
+│ varchar │ varchar │  int64   │
+├─────────┼─────────┼──────────┤
+│ a       │ b       │ 10000000 │
+└─────────┴─────────┴──────────┘
+""",
+    "polars": """\
+shape: (1, 3)
+┌────────┬────────┬───────┐
+│ source ┆ target ┆ size  │
+│ ---    ┆ ---    ┆ ---   │
+│ str    ┆ str    ┆ str   │
+╞════════╪════════╪═══════╡
+│ a      ┆ b      ┆ 10 MB │
+└────────┴────────┴───────┘
+""",
+    "sqlite": "source  target  size \n------  ------  -----\na       b       10 MB\n",
+    "sqlcmd": "source,target,size\n------,------,----\na,b,10 MB\n\n(1 rows affected)\n",
+    "reStructuredText": "====== ====== =====\nsource target size\n====== ====== =====\n"
+    "a      b      10 MB\n====== ====== =====\n",
+    "Markdown without a frame": "# May\n\nsource | target | size\n:-- | :-: | --:\na | b | 10 MB\n",
+    "Markdown, tight": "|source|target|size|\n|-|-|-|\n|a|b|10 MB|\n",
+    "a code block": "```csv\nsource,target,size\na,b,10 MB\n```\n",
+    "an underlined title": "Moves\n=====\nsource;target;size\na;b;10 MB\n",
+    "single spaces": "source target size note\na b 10 MB\n",
+    "titles of two words": "source host  target host  Size (MB)\na            b            10\n",
+    "tabs that pad": "source \ttarget  docs\tsize\na      \tb       \t10 MB\n",
+    "typed by hand": "source  target  size      weight\na       b       10000000 2\n",
+}
+
+
+@pytest.mark.parametrize("tool", PRINTED)
+def test_each_tools_table_is_one_move(saved, moves, tool):
+    assert moves(saved(PRINTED[tool], "moves.txt")) == ONE_MOVE
+
+
+@given(
+    rows=st.lists(
+        st.tuples(
+            st.sampled_from(["a", "node-with-a-long-name"]),
+            st.sampled_from(["b", "rack two"]),
+            st.sampled_from(["", "7", "12345678"]),
+            st.sampled_from(["5 B", "10 GB", "1000000 bytes"]),
+            st.sampled_from(["", "x", "see the log"]),
+        ),
+        min_size=1,
+        max_size=4,
+    ),
+    pads=st.lists(st.sampled_from([str.ljust, str.rjust]), min_size=5, max_size=5),
+    gap=st.sampled_from(["  ", "    "]),
+)
+def test_a_padded_table_arrives_as_printed(rows, pads, gap):
+    lines = [("source", "target", "docs", "size", "note"), *rows]
+    widths = [max(map(len, column)) for column in zip(*lines, strict=True)]
+    padded = (zip(pads, line, widths, strict=True) for line in lines)
+    text = "\n".join(gap.join(pad(cell, width) for pad, cell, width in line) for line in padded)
+    assert cells_of(text) == [list(row) for row in rows]
+
+
+def test_a_repeated_header_sets_new_widths(saved, moves):
+    first = "source  target  docs  size\na       b             1\n"
+    second = "source        target  docs  size\nanother-node  b             2\n"
+    assert moves(saved(first + second)) == [("a", "b", 1), ("another-node", "b", 2)]
+
+
+def test_a_short_row_that_does_not_line_up_draws_a_warning(saved):
+    with pytest.warns(UserWarning, match="line 2 has too few cells"):
+        read_jobs(saved("source  target  length  note\na  b  1\n"))
+
+
+def test_cells_between_bars_have_no_quoting():
+    text = '| source | target | size | note |\n|--|--|--|--|\n| "a | b | 1 | x \\| y |\n'
+    assert cells_of(text) == [['"a', "b", "1", "x | y"]]
+
+
+def test_a_rule_within_quotes_is_text():
+    assert cells_of('source,target,size,note\na,b,1,"x\n---\ny"\n')[0][3] == "x\n---\ny"
+
+
+def test_a_bad_cell_of_a_ruled_table_is_named_by_its_line(saved, moves):
+    with pytest.raises(InputError, match="line 4, column 'size' is 'lots'"):
+        moves(saved(PRINTED["mysql"].replace("10 MB", "lots")))
