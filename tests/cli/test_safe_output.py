@@ -52,8 +52,10 @@ def test_csv_holds_no_live_formula(sumcolor):
     with Path("plan.csv").open(newline="") as file:
         header, *rows = csv.reader(file)
     assert header[4] == "'=note"
+    # A spreadsheet may begin a new cell at the tab.
+    guarded = [f"'{name}".replace("\t", "\t'") for name in LIVE]
     for column in (0, 1, 4):
-        assert [row[column] for row in rows] == [f"'{name}" for name in LIVE] + HARMLESS
+        assert [row[column] for row in rows] == guarded + HARMLESS
 
 
 def test_a_workbook_holds_no_formula_or_link(sumcolor):

@@ -4,6 +4,7 @@ import pytest
 
 from reference.contents import spans_of
 from sumcolor import InputError, read_intervals, read_jobs
+from sumcolor._files.schemas.nodes import load_node_limits
 
 
 def test_a_column_of_units_applies_to_the_sizes(as_saved, saved, moves):
@@ -104,3 +105,28 @@ def test_a_long_time_is_read_where_that_is_exact(saved):
     assert spans_of(read_intervals(saved("start,end\n0 ns,1700000000250000000 ns\n"))) == [
         (0, 1700000000.25)
     ]
+
+
+@pytest.mark.parametrize("other", ["Acme", "acme.", "\uff41cme"])
+def test_one_group_under_two_names_draws_a_warning(saved, other):
+    path = saved(f"source,target,length,tenant\na,b,1,acme\na,b,1,{other}\n")
+    with pytest.warns(UserWarning, match="if they are one, spell them alike"):
+        read_jobs(path, group_by="tenant")
+
+
+def test_an_id_to_wait_for_may_be_written_as_a_float(saved):
+    jobs = read_jobs(saved("id,resources,length,needs\n7,a,1,\n8,b,1,7.0\n"), after="needs")
+    assert jobs._dependencies.earlier.tolist() == [0]
+
+
+@pytest.mark.parametrize(
+    "content",
+    [
+        "node;bandwidth (MB/s)\na;1.250,5\n",
+        'node,bandwidth\na,"1,250.5 MB/s"\n',
+        "node,bandwidth,unit\na,1250.5,MB/s\n",
+        "node,bandwidth\na,\uff11\uff12\uff15\uff10\uff0e\uff15 MB/s\n",
+    ],
+)
+def test_a_bandwidth_is_spelled_like_any_other_amount(saved, content):
+    assert load_node_limits(saved(content), duplex=False) == ({}, {"a": 1_250_500_000})

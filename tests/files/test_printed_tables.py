@@ -67,6 +67,8 @@ shape: (1, 3)
     "single spaces": "source target size note\na b 10 MB\n",
     "titles of two words": "source host  target host  Size (MB)\na            b            10\n",
     "tabs that pad": "source \ttarget  docs\tsize\na      \tb       \t10 MB\n",
+    "in color": "\x1b[1msource  target  size\x1b[0m\na       b       \x1b[32m10 MB\x1b[0m\n",
+    "from a web page": "source  target  size\na       b       10 MB\n".replace(" ", "\xa0"),
     "typed by hand": "source  target  size      weight\na       b       10000000 2\n",
 }
 

@@ -98,3 +98,14 @@ def test_text_that_looks_like_rich_text_stays_text(as_saved, tmp_path):
     xml = xml_of(plan, "worksheets/sheet1")
     assert "<f>" not in xml
     assert "&lt;f&gt;1+1&lt;/f&gt;" in xml
+
+
+def test_an_error_in_a_cell_is_not_passed_over_in_silence(saved):
+    content = io.BytesIO()
+    with xlsxwriter.Workbook(content) as book:
+        page = book.add_worksheet()
+        page.write_row(0, 0, ["id", "resources", "length", "needs"])
+        page.write_row(1, 0, ["a", "disk", 1])
+        page.write_formula(1, 3, "=NA()", None, "#N/A")
+    with pytest.warns(UserWarning, match="cell D2 holds an error"):
+        read_jobs(saved(content.getvalue()), after="needs")

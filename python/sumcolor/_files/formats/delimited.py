@@ -23,17 +23,14 @@ _HEADER_LINES = 30
 # With so few columns, empty cells cannot take much more memory than the file does.
 _NARROW = 20
 _OPEN_CELL = re.compile(rb'(?:^|[,\t;|])"[^"]*$')
+_COLOR_CODE = re.compile(rb"\x1b\[[0-9;]*m")
+_NO_BREAK_SPACE = "\N{NO-BREAK SPACE}".encode()
 _SEPARATORS = ",\t;| "
 
 
 def read_delimited(source: Source, layout: Layout) -> Table:
     source.check_line_lengths()
-    content = source.text
-    if has_rules(_top(content)):
-        content = without_rules(content)
-    # Files that were joined leave a byte-order mark before each header.
-    if b"\xef" in content:
-        content = content.replace(b"\n" + codecs.BOM_UTF8, b"\n")
+    content = _as_plain_text(source.text)
     top = _top(content)
     at, separator, header, titles = _find_header(source, top, layout)
     below = at + _row_at(top, at).count(b"\n")
@@ -59,6 +56,18 @@ def read_delimited(source: Source, layout: Layout) -> Table:
     if source.has_carriage_returns() and b'"' in text:
         columns = with_line_ends_as_written(source, columns, lines)
     return Table(source.name, header, columns, roles, lines, separator=separator)
+
+
+def _as_plain_text(text: bytes) -> bytes:
+    """The same lines, without what terminals, web pages and joining files add to a table."""
+    first_line = text[: text.index(b"\n")]
+    if _COLOR_CODE.search(first_line):
+        text = _COLOR_CODE.sub(b"", text)
+    if _NO_BREAK_SPACE * 2 in first_line:
+        text = text.replace(_NO_BREAK_SPACE, b" ")
+    if codecs.BOM_UTF8[:1] in text:
+        text = text.replace(b"\n" + codecs.BOM_UTF8, b"\n")
+    return without_rules(text) if has_rules(_top(text)) else text
 
 
 def _top(text: bytes) -> list[bytes]:

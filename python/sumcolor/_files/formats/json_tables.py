@@ -66,6 +66,8 @@ def _quick_lines(text: bytes, rows: int) -> pl.DataFrame | None:
     with suppress(*LIBRARY_ERRORS):
         schema = pl.scan_ndjson(text, infer_schema_length=None).collect_schema()
         keys = sum(map(_leaves, schema.values()))
+        if len(schema) > MAX_COLUMNS:
+            return None
         if not is_too_sparse(rows, keys, rows) or not is_too_sparse(rows, keys, text.count(b":")):
             return pl.read_ndjson(text, schema=schema)
     return None

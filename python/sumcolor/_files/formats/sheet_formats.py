@@ -14,7 +14,7 @@ from ..._messages import first_line, quoted
 from ..limits import check_filling, check_size
 from ..packing import UNPACKING_ERRORS
 from ..source import Source
-from ..values.units import is_unit
+from ..values.units import is_rate_unit, is_unit
 
 # The formats of dates and times that a workbook refers to by number alone (ECMA-376, 18.8.30).
 _BUILT_IN = {
@@ -49,6 +49,18 @@ class NumberFormat:
     unit: str = ""
 
 
+@dataclass(frozen=True, eq=False)
+class SheetFormats:
+    """The `numbers` whose format matters, and the first cell that holds an error such as #N/A.
+
+    A number has a `row`, a `column` that counts from the first with a value, the `number`, and the
+    `format`, `kind` and `unit` of its `NumberFormat`. Dates count from 1900.
+    """
+
+    numbers: pl.DataFrame
+    first_error: str | None
+
+
 def number_format(code: str) -> NumberFormat | None:
     """`None` if the format does not change what a number means."""
     symbols = _LITERAL.sub("", code).partition(";")[0].lower()
@@ -59,16 +71,12 @@ def number_format(code: str) -> NumberFormat | None:
     unit = "".join(a or b for a, b in _LITERAL.findall(code.partition(";")[0])).strip()
     # Trailing commas show a number in thousands, and then the stored number is not in that unit.
     is_scaled = re.search(r",(?![0#?])|\[[<>=]|%", symbols)
-    is_measured = is_unit(unit.partition("/")[0].removesuffix("ps")) and not is_scaled
+    is_measured = (is_unit(unit) or is_rate_unit(unit)) and not is_scaled
     return NumberFormat(code, "unit", unit) if is_measured else None
 
 
-def formatted_cells(source: Source) -> dict[str, pl.DataFrame]:
-    """For each sheet, the numbers whose format matters. Raises for a sheet that is too large.
-
-    They have a `row`, a `column` that counts from the first with a value, the `number`, and the
-    fields of a `NumberFormat`. Dates count from 1900. Workbooks other than xlsx give nothing.
-    """
+def sheet_formats(source: Source) -> dict[str, SheetFormats]:
+    """Raises for a sheet that is too large. Workbooks other than xlsx give nothing."""
     if not zipfile.is_zipfile(io.BytesIO(source.data)):
         return {}
     try:
@@ -79,7 +87,7 @@ def formatted_cells(source: Source) -> dict[str, pl.DataFrame]:
         raise source.error(f"it is not a readable workbook: {first_line(error)}") from None
 
 
-def _of_book(source: Source, book: zipfile.ZipFile) -> dict[str, pl.DataFrame]:
+def _of_book(source: Source, book: zipfile.ZipFile) -> dict[str, SheetFormats]:
     parts = {name.lower(): name for name in book.namelist()}
     root = ElementTree.fromstring(book.read("xl/workbook.xml"))
     links = ElementTree.fromstring(book.read(parts["xl/_rels/workbook.xml.rels"]))
@@ -94,8 +102,9 @@ def _of_book(source: Source, book: zipfile.ZipFile) -> dict[str, pl.DataFrame]:
         link = next((value for key, value in sheet.items() if key.endswith("}id")), None)
         part = parts["xl/" + targets[link].lower().lstrip("/").removeprefix("xl/")]
         xml = book.read(part).decode(errors="replace")
-        cells = _numbers(f"{source.name}, sheet {quoted(name)}", xml, formats)
-        sheets[name] = cells.with_columns(pl.col("number") + is_moved * _DAYS_FROM_1900_TO_1904)
+        found = _of_sheet(f"{source.name}, sheet {quoted(name)}", xml, formats)
+        moved = found.numbers.with_columns(pl.col("number") + is_moved * _DAYS_FROM_1900_TO_1904)
+        sheets[name] = SheetFormats(moved, found.first_error)
     return sheets
 
 
@@ -109,7 +118,7 @@ def _styles(xml: bytes) -> pl.DataFrame:
     return pl.DataFrame(rows, schema=schema, orient="row")
 
 
-def _numbers(name: str, xml: str, formats: pl.DataFrame) -> pl.DataFrame:
+def _of_sheet(name: str, xml: str, formats: pl.DataFrame) -> SheetFormats:
     cell = pl.col("cell").str
     cells = (
         pl.DataFrame({"cell": pl.Series([xml]).str.extract_all(_CELL)[0]})
@@ -128,9 +137,10 @@ def _numbers(name: str, xml: str, formats: pl.DataFrame) -> pl.DataFrame:
         rows, columns = (int(each.to_numpy().max()) + 1 for each in (row, column))
         far = dict.fromkeys(cells["place"][each.arg_max() or 0] for each in (row, column))
         check_filling(name, rows, columns, len(cells), f"clear stray cells like {' or '.join(far)}")
-    return (
-        cells.with_columns(row=row, column=column)
-        .head(len(cells) if len(formats) else 0)
+    cells = cells.with_columns(row=row, column=column)
+    errors = cells.filter(cell.contains(r"""^[^>]*\st=["']e["']""")).head(1)
+    numbers = (
+        cells.head(len(cells) if len(formats) else 0)
         .filter(~cell.contains(r"""^[^>]*\st=["'][^n]"""))
         .with_columns(style=cell.extract(r"""^[^>]*\ss=["']([0-9]+)""").fill_null("0"))
         .join(formats, on="style")
@@ -139,6 +149,7 @@ def _numbers(name: str, xml: str, formats: pl.DataFrame) -> pl.DataFrame:
         .select("row", "column", "number", "format", "kind", "unit")
         .unique(["row", "column"])
     )
+    return SheetFormats(numbers, next(iter(errors["place"]), None))
 
 
 def _column_index(letters: str) -> int:

@@ -13,7 +13,7 @@ from ..headers import MEASURED, Layout, NoHeader
 from ..source import Source
 from ..table import Table, check_cell_lengths
 from .delimited import HEADER_SEARCH_ROWS, looks_like_data
-from .sheet_formats import formatted_cells
+from .sheet_formats import SheetFormats, sheet_formats
 
 # A time of day is stored as a moment of this day.
 _DAY_ZERO = datetime.datetime(1899, 12, 31)
@@ -26,7 +26,7 @@ logging.getLogger("fastexcel").addHandler(logging.NullHandler())
 
 def read_workbook(source: Source, layout: Layout) -> Table:
     """Reads the first sheet that has the header."""
-    formatted = formatted_cells(source)
+    formatted = sheet_formats(source)
     try:
         return _read_best_sheet(source, fastexcel.read_excel(source.data), layout, formatted)
     except BaseException as error:
@@ -37,7 +37,7 @@ def read_workbook(source: Source, layout: Layout) -> Table:
 
 
 def _read_best_sheet(
-    source: Source, book: fastexcel.ExcelReader, layout: Layout, formatted: dict[str, pl.DataFrame]
+    source: Source, book: fastexcel.ExcelReader, layout: Layout, formatted: dict[str, SheetFormats]
 ) -> Table:
     sheets = {
         name: pl.DataFrame(book.load_sheet(name, header_row=None, skip_rows=0, dtypes="string"))
@@ -66,7 +66,11 @@ def _read_best_sheet(
     text = sheets[sheet].slice(at + 1)
     columns = text.get_columns()
     amounts = [roles[role] for role in (*MEASURED, "bandwidth") if role in roles]
-    special = _by_column(formatted.get(sheet), text, at + 1, amounts)
+    special = {}
+    if (formats := formatted.get(sheet)) is not None:
+        special = _by_column(formats.numbers, text, at + 1, amounts)
+        if formats.first_error is not None:
+            warn(f"{name}, cell {formats.first_error} holds an error, which was read as empty")
     if len(text):
         # The library refuses a column that has both times of day and spans.
         dtypes: fastexcel.DTypeMap = {text.columns[column]: "string" for column in special}
@@ -75,21 +79,19 @@ def _read_best_sheet(
         )
         columns = list(map(_truest, pl.DataFrame(typed).get_columns(), columns))
     shown = {}
-    for column, cells in special.items():
-        columns[column], shown[column] = _as_formatted(columns[column], cells)
+    for column, own in special.items():
+        columns[column], shown[column] = _as_formatted(columns[column], own)
     numbers = pl.int_range(at + 2, at + 2 + len(text), eager=True)
     return Table(name, header, columns, roles, numbers, "row", formatted=shown)
 
 
 def _by_column(
-    cells: pl.DataFrame | None, text: pl.DataFrame, first_row: int, amounts: list[int]
+    cells: pl.DataFrame, text: pl.DataFrame, first_row: int, amounts: list[int]
 ) -> dict[int, pl.DataFrame]:
     """The formatted cells of each column that has any, with a row for each row of `text`.
 
     Units count only in the columns `amounts`, since elsewhere an m may as well be a meter.
     """
-    if cells is None:
-        return {}
     counts = (pl.col("kind") != "unit") | pl.col("column").is_in(amounts)
     cells = cells.filter(counts, pl.col("row") >= first_row, pl.col("column") < text.width)
     rows = pl.int_range(first_row, first_row + len(text), eager=True).to_frame("row")

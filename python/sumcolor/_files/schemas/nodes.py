@@ -13,11 +13,13 @@ from ..formats.reading import read_table
 from ..source import load
 from ..table import Table
 from ..values import cells
-from ..values.numbers import numbers
-from ..values.units import bytes_per_second
+from ..values.numbers import numbers, parse_numbers
+from ..values.unit_columns import units_beside
+from ..values.units import bytes_per_second, is_rate_unit
 from .layouts import SLOTS
 
 _UNIT_IN_HEADER = re.compile(r"bandwidth[\W_]*(?:in[\W_]+)?(.*?)[\W_]*", re.I)
+_UNIT_IN_CELL = r"(\p{L}[\p{L}/\s]*)$"
 
 
 def load_node_limits(
@@ -62,10 +64,17 @@ def _bandwidths(table: Table) -> list[float | None]:
         return [None] * len(table)
     header = _UNIT_IN_HEADER.fullmatch(table.title("bandwidth"))
     unit = header[1].replace("_", "/") if header else ""
+    written = table.text("bandwidth")
+    units = written.str.extract(_UNIT_IN_CELL).fill_null("")
+    digits = written.str.strip_suffix(units).str.strip_chars()
+    table.reject("bandwidth", digits == "", "give a speed over 0, as in 100MB/s or 10Gbit/s")
+    if (beside := units_beside(table, "bandwidth", is_rate_unit)) is not None:
+        units = units.zip_with(units != "", beside)
     speeds: list[float | None] = []
-    for row, text in enumerate(table.text("bandwidth")):
+    for row, number in enumerate(parse_numbers(table, "bandwidth", digits)):
         try:
-            speeds.append(text and bytes_per_second(text + unit * text[-1].isdigit()))
+            rate = f"{number}{units[row] or unit}"
+            speeds.append(None if number is None else bytes_per_second(rate))
         except InputError as error:
             raise table.error("bandwidth", row, str(error).rpartition("; ")[2]) from None
     return speeds

@@ -34,8 +34,11 @@ def read_dependencies(table: Table, name: str | None) -> Dependencies | None:
         raise InputError(f"{table.name} has no ids for {quoted(name)} to refer to; {remedy}")
     ids = table.names("id")
     offsets, wanted = end_to_end(name_lists(table, "after", ids))
-    jobs = ids.to_frame("id").with_row_index("job")
-    earlier = wanted.to_frame("id").join(jobs, on="id", how="left", maintain_order="left")["job"]
+    earlier = _rows_of(wanted, ids)
+    if earlier.has_nulls():
+        # pandas writes the 7 of a column that has empty cells as 7.0.
+        whole = (names.str.replace(r"^([0-9]+)\.0$", "${1}") for names in (wanted, ids))
+        earlier = earlier.fill_null(_rows_of(*whole))
     for place in earlier.is_null().arg_true().head(1):
         job = row_of(offsets, place)
         found = (
@@ -47,6 +50,11 @@ def read_dependencies(table: Table, name: str | None) -> Dependencies | None:
         with table.locating_errors():
             dependencies.acyclic(lambda job: f"{quoted(ids[job])} ({table.place(job)})")
     return dependencies
+
+
+def _rows_of(wanted: pl.Series, ids: pl.Series) -> pl.Series:
+    jobs = ids.to_frame("id").with_row_index("job").unique("id", keep="none")
+    return wanted.to_frame("id").join(jobs, on="id", how="left", maintain_order="left")["job"]
 
 
 def _give_role(table: Table, role: str, name: object) -> None:

@@ -18,7 +18,6 @@ from .numbers import numbers
 _TOTAL = re.compile(r"(grand total|totals?|sum):?", re.I)
 # The host of host:/path, remote:bucket/path or scheme://host/path.
 _HOST_OF_PATH = r"^(\w+://[^/]+|[^/:\s]+:)(?:[^/\\]*[/\\]|$)"
-_SPELL_ALIKE = "if they are one, spell them alike"
 
 
 def refuse_total(table: Table, *amounts: str) -> None:
@@ -78,18 +77,17 @@ def ids(table: Table) -> Column | None:
 def numbered(*columns: pl.Series) -> tuple[Column, Column]:
     """The distinct names in order of first appearance, row by row, and the number of each cell."""
     distinct = pl.concat([names.unique().alias("") for names in columns]).unique()
-    _warn_of_lookalikes(distinct)
     unordered = [names.cast(pl.Enum(distinct)).to_physical().to_numpy() for names in columns]
     codes, order = number_integers(np.stack(unordered, axis=1, dtype=np.int64).ravel())
-    return distinct.to_numpy()[order], codes
+    names = distinct[order]
+    _warn_of_lookalikes(names)
+    return names.to_numpy(), codes
 
 
 def nodes(*columns: pl.Series) -> tuple[Column, Column]:
     """`numbered`, for the names that limits apply to."""
     names, codes = numbered(*columns)
     distinct = pl.Series(names, dtype=pl.String)
-    for one, other in _namesakes(distinct, distinct.str.to_lowercase()):
-        warn(f"{one} and {other} differ only in case and count as two; {_SPELL_ALIKE}")
     for one, other in _namesakes(distinct, distinct.str.extract(_HOST_OF_PATH)):
         remedy = "for one limit on the host, put the path into a column of its own"
         warn(f"{one} and {other} are on one host, and count as two with a limit each; {remedy}")
@@ -104,8 +102,15 @@ def _namesakes(names: pl.Series, keys: pl.Series) -> list[tuple[str, str]]:
 
 
 def _warn_of_lookalikes(distinct: pl.Series) -> None:
-    """macOS writes an accent apart from its letter, and other systems write both as one."""
+    """Two spellings of one name would split its limit, or its group."""
+    remedy = "if they are one, spell them alike"
+    # macOS writes an accent apart from its letter, and other systems write both as one.
     if distinct.str.contains(r"[^\x00-\x7f]").any():
-        composed = distinct.str.normalize("NFC")
+        composed = distinct.str.normalize("NFKC")
         for name in composed.filter(composed.is_duplicated()).head(1):
-            warn(f"two names look like {quoted(name)} but differ in Unicode form; {_SPELL_ALIKE}")
+            warn(f"two names look like {quoted(name)} but differ in Unicode form; {remedy}")
+    for one, other in _namesakes(distinct, distinct.str.to_lowercase()):
+        warn(f"{one} and {other} differ only in case, and count as two; {remedy}")
+    if distinct.str.contains(r"[./]$").any():
+        for one, other in _namesakes(distinct, distinct.str.strip_chars_end("./")):
+            warn(f"{one} and {other} differ only in their last mark, and count as two; {remedy}")

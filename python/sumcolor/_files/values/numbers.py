@@ -14,7 +14,9 @@ _STYLES = {
     ",": rf"^[+-]?(?:[1-9][0-9]{{0,2}}(?:\.[0-9]{{3}})+|[0-9]*)(?:,[0-9]*)?{_END}",
 }
 _SPACED = r"^[+-]?[0-9]{1,3}(?:[\s'\u2019_][0-9]{3})+(?:[.,][0-9]*)?$"
-_NUMERIC_ROLES = ("length", "size", "weight", "release", "start", "end", "finish")
+_NUMERIC_ROLES = ("length", "size", "weight", "release", "start", "end", "finish", "bandwidth")
+# The minus sign of print, and the full-width forms of East Asia.
+_OTHER_FORMS = {"\N{MINUS SIGN}": "-"} | {chr(ord(c) + 0xFEE0): c for c in "0123456789.,+-"}
 _LARGEST_EXACT_FLOAT = 2**53
 _ROWS_SAMPLED = 1000
 
@@ -49,7 +51,7 @@ def parse_numbers(table: Table, role: str, text: pl.Series) -> pl.Series:
     """`numbers`, for `text` that was taken from the cells of `role`."""
     if (quick := _quickly(table, role, text)) is not None:
         return quick
-    text = text.str.strip_prefix("'").str.replace("\N{MINUS SIGN}", "-", literal=True)
+    text = text.str.strip_prefix("'").str.replace_many(_OTHER_FORMS)
     if (spaced := text.str.contains(_SPACED)).any():
         text = text.str.replace_all(r"[\s'\u2019_]", "").zip_with(spaced, text)
     if _decimal_mark(table, role, text) == ",":
@@ -112,7 +114,7 @@ def _decimal_mark(table: Table, role: str, text: pl.Series) -> str:
 
 def _marks_shown(table: Table) -> set[str]:
     roles = [role for role in _NUMERIC_ROLES if role in table and table[role].dtype == pl.String]
-    bare = (table.text(role).str.replace(r"\s*\p{L}+$", "") for role in roles)
+    bare = (table.text(role).str.replace(r"\s*[\p{L}/]+$", "") for role in roles)
     return set().union(*map(_marks_in, bare))
 
 

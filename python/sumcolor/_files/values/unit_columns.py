@@ -9,7 +9,7 @@ import polars as pl
 from ..table import Table
 from .titles import plain
 
-_ANY_AMOUNT = ("length", "size", "release")
+_ANY_AMOUNT = ("length", "size", "release", "bandwidth")
 _MOST_UNITS = 50
 
 

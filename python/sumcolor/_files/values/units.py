@@ -54,6 +54,11 @@ def is_time_unit(word: str) -> bool:
     return word.lower() in _SECONDS and word != "M"
 
 
+def is_rate_unit(word: str) -> bool:
+    amount = re.fullmatch(r"(\w+?)(?:\s*/\s*\w+|ps)", word)
+    return amount is not None and is_size_unit(amount[1])
+
+
 def bytes_in(unit: str, base: int | None = None) -> Fraction:
     """`base` is what a bare K stands for."""
     letter = unit[0].upper()
