@@ -17,7 +17,7 @@ class Dispatcher:
         limits: Jobs,
         times: tuple[NDArray[np.float64], NDArray[np.float64], NDArray[np.float64]],
         marks: tuple[NDArray[np.bool_], NDArray[np.bool_]],
-        is_binding: bool,
+        keeps: tuple[bool, bool],
         run: Run,
     ) -> Self: ...
     def ready(self, now: float) -> list[int]: ...
@@ -29,7 +29,6 @@ class Dispatcher:
     def play(
         self, overhead: float, slowdown: float
     ) -> tuple[NDArray[np.float64], NDArray[np.float64]]: ...
-    def forecast(self) -> float: ...
     def rehearse(self) -> list[int]: ...
 
 @final

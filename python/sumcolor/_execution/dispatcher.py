@@ -79,16 +79,16 @@ class Dispatcher:
         if (both := np.flatnonzero(is_completed & is_running)).size:
             raise InputError(f"job {self._ids[both[0]]!r} is in both completed and running")
         start = _own_plan(problem, is_completed) if plan is None else self._starts(plan)
-        length = np.where(is_completed & (plan is None), 0.0, problem.length)
+        length = np.where(is_completed & (plan is None), 0.0, problem._least_durations())
         times = start.astype(np.float64), length, _floats_above(problem.release)
         limits = problem
-        if not problem.length.all():
+        if problem._network is None and not problem.length.all():
             # In a plan a job of length 0 holds nothing, but in a real run it takes time too.
             limits = altered(problem, length=np.ones(len(problem)), release=None)
 
         def work(run: Run) -> realtime.Dispatcher:
-            marks, is_binding = (is_completed, is_running), plan is not None
-            return realtime.Dispatcher(problem._core, limits._core, times, marks, is_binding, run)
+            marks, keeps = (is_completed, is_running), (plan is not None, _has_end(plan))
+            return realtime.Dispatcher(problem._core, limits._core, times, marks, keeps, run)
 
         try:
             self._core = solve(work)
@@ -145,12 +145,16 @@ class Dispatcher:
     def _marked(self, name: str, ids: Iterable[Hashable]) -> NDArray[np.bool_]:
         if isinstance(ids, str | bytes) or not isinstance(ids, Iterable):
             raise InputError(f"{name} is {ids!r}; give a collection of ids, such as [{ids!r}]")
-        ids = list(ids)
-        # True equals 1, so a mask would pass for the ids 0 and 1.
-        if _has_booleans(ids) and not _has_booleans(self._ids):
-            raise InputError(f"{name} holds True or False; give ids, such as jobs.ids[mask]")
         marks = np.zeros(len(self._ids), bool)
-        marks[[self._number(f"an id in {name}", id) for id in ids]] = True
+        named: list[Any] = list(ids)
+        kinds = set(map(type, named))
+        # True equals 1, so a mask would pass for the ids 0 and 1.
+        if _has_booleans(kinds) and not _has_booleans(map(type, self._ids)):
+            raise InputError(f"{name} holds True or False; give ids, such as jobs.ids[mask]")
+        are_positions = self._by_position and kinds == {int}
+        if not (are_positions and 0 <= min(named) <= max(named) < len(marks)):
+            named = [self._number(f"an id in {name}", id) for id in named]
+        marks[named] = True
         return marks
 
     def _starts(self, plan: Schedule | ArrayLike) -> Column:
@@ -162,8 +166,13 @@ class Dispatcher:
         return start[np.argsort([self._number("an id in plan", id) for id in ids])]
 
 
-def _has_booleans(ids: Iterable[Hashable]) -> bool:
-    return not {bool, np.bool_}.isdisjoint(map(type, ids))
+def _has_end(plan: Schedule | ArrayLike | None) -> bool:
+    """Whether the plan's end matters. Plain starts do not tell, so there it is taken to."""
+    return plan._finish_by is not None if isinstance(plan, Schedule) else plan is not None
+
+
+def _has_booleans(kinds: Iterable[type]) -> bool:
+    return not {bool, np.bool_}.isdisjoint(kinds)
 
 
 def _not_running(id: Hashable) -> InputError:

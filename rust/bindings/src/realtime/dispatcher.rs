@@ -5,7 +5,7 @@ use std::sync::Arc;
 use numpy::{IntoPyArray, PyArray1, PyReadonlyArray1};
 use pyo3::prelude::*;
 use sumcolor_core::control::Control;
-use sumcolor_core::scheduling::dispatch::{self, Baseline, dispatcher_for};
+use sumcolor_core::scheduling::dispatch::{self, Baseline, Keep, dispatcher_for};
 use sumcolor_core::scheduling::model::Moment;
 
 use super::numbers::time;
@@ -23,7 +23,8 @@ pub struct Dispatcher(dispatch::Dispatcher);
 #[pymethods]
 impl Dispatcher {
     /// `limits` are the same jobs, none of length 0. `times` are the planned starts, the lengths
-    /// and the releases, and `marks` say which jobs are completed and which are running.
+    /// and the releases, and `marks` say which jobs are completed and which are running. `keeps`
+    /// says whether to keep the order of the plan, and whether to keep its end.
     #[new]
     fn new(
         py: Python<'_>,
@@ -31,7 +32,7 @@ impl Dispatcher {
         limits: &Jobs,
         times: (Times<'_>, Times<'_>, Times<'_>),
         marks: (Marks<'_>, Marks<'_>),
-        is_binding: bool,
+        keeps: (bool, bool),
         run: &Run,
     ) -> PyResult<Self> {
         let limits = Arc::clone(&limits.0);
@@ -42,7 +43,11 @@ impl Dispatcher {
             release: owned(&times.2),
             completed: owned(&marks.0),
             running: owned(&marks.1),
-            is_binding,
+            keep: match keeps {
+                (_, true) => Keep::OrderAndEnd,
+                (true, false) => Keep::Order,
+                (false, false) => Keep::Cost,
+            },
         };
         run.solve(py, move |control| dispatcher_for(&limits, plan, control)).map(Self)
     }
@@ -95,10 +100,6 @@ impl Dispatcher {
         let played = py.detach(|| self.0.play(overhead, slowdown, &Control::default()));
         let played = played.map_err(to_python)?;
         Ok((played.start.into_pyarray(py), played.finish.into_pyarray(py)))
-    }
-
-    fn forecast(&self, py: Python<'_>) -> PyResult<f64> {
-        py.detach(|| self.0.forecast(&Control::default())).map_err(to_python)
     }
 }
 

@@ -2,6 +2,8 @@
 
 use std::sync::Arc;
 
+use rayon::prelude::*;
+
 use crate::scheduling::model::Jobs;
 
 /// The baseline schedule: the plan that a run sets out to follow. Columns are by job, in the
@@ -17,6 +19,57 @@ pub struct Baseline {
     pub completed: Vec<bool>,
     /// The jobs that were under way at time 0. None of them is completed.
     pub running: Vec<bool>,
-    /// Whether the user chose the plan, whose order must then be kept.
-    pub is_binding: bool,
+    pub keep: Keep,
+}
+
+/// What of the plan a run keeps to. Each includes the ones before.
+#[derive(Debug, Clone, Copy, PartialEq, Eq)]
+pub enum Keep {
+    /// The plan is only a means to a low cost.
+    Cost,
+    /// The user chose the plan.
+    Order,
+    /// The plan was made to end in time, or may have been.
+    OrderAndEnd,
+}
+
+/// An order of priority. A job's *rank* is its place in it.
+#[derive(Debug, Clone)]
+pub struct Order {
+    pub jobs: Arc<[u32]>,
+    pub ranks: Arc<[u32]>,
+}
+
+impl Baseline {
+    pub(super) fn has_releases(&self) -> bool {
+        self.release.iter().any(|&release| release > 0.0)
+    }
+
+    /// By rising `key`. Among equals, jobs of length 0 go first: the plan has them block nothing.
+    pub(super) fn order_by(&self, key: impl Fn(usize) -> f64) -> Order {
+        let keyed = |job| (key(job), self.length[job] > 0.0, job as u32);
+        let mut keyed: Vec<_> = (0..self.start.len()).map(keyed).collect();
+        keyed.par_sort_by(|one, other| one.0.total_cmp(&other.0).then(one.1.cmp(&other.1)));
+        let jobs: Arc<[u32]> = keyed.iter().map(|&(_, _, job)| job).collect();
+        let mut ranks = vec![0; jobs.len()];
+        jobs.iter().zip(0..).for_each(|(&job, rank)| ranks[job as usize] = rank);
+        Order { jobs, ranks: ranks.into() }
+    }
+
+    /// The weighted time from release to finish, of the groups or else of the jobs. A job whose
+    /// finish is NaN does not count.
+    pub(super) fn cost(&self, finish: &[f64]) -> f64 {
+        let flow = |weight: f64, release: f64, finish: f64| weight * (finish - release).max(0.0);
+        let of_job = |job| (self.jobs.given_weight(job), self.release[job], finish[job]);
+        let jobs = (0..finish.len()).map(of_job);
+        let Some(groups) = self.jobs.groups() else {
+            return jobs.map(|(weight, release, finish)| flow(weight, release, finish)).sum();
+        };
+        let mut most = vec![(0.0, 0.0, 0.0); groups.count()];
+        for (&group, (weight, release, finish)) in groups.of_job().iter().zip(jobs) {
+            let most = &mut most[group as usize];
+            *most = (weight.max(most.0), release.max(most.1), finish.max(most.2));
+        }
+        most.into_iter().map(|(weight, release, finish)| flow(weight, release, finish)).sum()
+    }
 }

@@ -4,14 +4,20 @@
 //! long jobs the resources that short ones need a moment later. The dispatcher lies between: it
 //! starts whatever fits, best first, but holds each job back until most of its planned wait is over.
 //! `pace` says how far the plan has come, and `rules` picks the order and the hold by simulation.
+//! What fits is a matter of `slots` or, where jobs share bandwidth, of the `traffic` on the links.
 
+mod admission;
 mod baseline;
 mod dispatcher;
+mod holds;
 mod pace;
+mod play;
 mod roster;
 mod rules;
 mod slots;
+mod traffic;
 
-pub use baseline::Baseline;
-pub use dispatcher::{Dispatcher, Played};
+pub use baseline::{Baseline, Keep};
+pub use dispatcher::Dispatcher;
+pub use play::Played;
 pub use rules::dispatcher_for;

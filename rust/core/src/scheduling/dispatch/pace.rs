@@ -2,6 +2,8 @@
 
 use std::sync::Arc;
 
+use super::Baseline;
+
 /// With errors this large on average, holds are as short as the rule allows.
 const FULL_SCATTER: f64 = 0.1;
 /// Errors below this come from rounding.
@@ -15,8 +17,8 @@ pub struct Pace {
     finished: usize,
     /// The planned time at which this run took over.
     origin: f64,
-    /// The least part of its planned wait for which a job is held.
-    hold: f64,
+    /// The least part of its planned wait for which a job is held, if jobs are held at all.
+    pub hold: Option<f64>,
     typical: f64,
     /// Totals over the finished jobs.
     estimated: f64,
@@ -25,13 +27,18 @@ pub struct Pace {
 }
 
 impl Pace {
-    /// `completed` jobs were done before time 0. `typical` is a usual length, above 0.
-    pub fn new(planned_finishes: Arc<[f64]>, completed: usize, typical: f64) -> Self {
+    pub fn new(plan: &Baseline, mut planned_finishes: Vec<f64>) -> Self {
+        planned_finishes.sort_unstable_by(f64::total_cmp);
+        let mut lengths: Vec<f64> = plan.length.iter().copied().filter(|&x| x > 0.0).collect();
+        let typical = match lengths.len() {
+            0 => 1.0,
+            count => *lengths.select_nth_unstable_by(count / 2, f64::total_cmp).1,
+        };
         let mut pace = Self {
-            planned_finishes,
-            finished: completed,
+            planned_finishes: planned_finishes.into(),
+            finished: plan.completed.iter().filter(|&&done| done).count(),
             origin: 0.0,
-            hold: 0.0,
+            hold: None,
             typical,
             estimated: 0.0,
             real: 0.0,
@@ -41,8 +48,19 @@ impl Pace {
         pace
     }
 
-    pub fn with_hold(&self, hold: f64) -> Self {
-        Self { hold, ..self.clone() }
+    /// A usual length, above 0.
+    pub fn typical(&self) -> f64 {
+        self.typical
+    }
+
+    /// When the run ends if the estimates come true.
+    pub fn planned_end(&self) -> f64 {
+        self.planned_finishes.last().map_or(0.0, |last| last - self.origin)
+    }
+
+    /// Whether the estimates have come true so far.
+    pub fn is_exact(&self) -> bool {
+        self.scatter() < NO_SCATTER
     }
 
     /// Counts jobs that are done or given up.
@@ -51,20 +69,19 @@ impl Pace {
     }
 
     pub fn record(&mut self, estimated: f64, real: f64) {
-        self.error += (real / self.steady_slowdown() - estimated).abs();
+        self.error += (real / self.slowdown() - estimated).abs();
         self.estimated += estimated;
         self.real += real;
     }
 
-    /// Real time for each unit of estimated time.
-    pub fn slowdown(&self) -> f64 {
-        if self.estimated > 0.0 { self.real / self.estimated } else { 1.0 }
+    /// Real time for each unit of estimated time, with one more job that kept to its estimate. The
+    /// first to finish are the shortest, and say little.
+    fn slowdown(&self) -> f64 {
+        (self.real + self.typical) / (self.estimated + self.typical)
     }
 
-    /// The slowdown with one more job that kept to its estimate. The first to finish are the
-    /// shortest, and say little.
-    fn steady_slowdown(&self) -> f64 {
-        (self.real + self.typical) / (self.estimated + self.typical)
+    fn scatter(&self) -> f64 {
+        self.error / (self.estimated + self.typical)
     }
 
     /// When the plan had finished as many jobs as are finished now.
@@ -77,11 +94,11 @@ impl Pace {
     ///
     /// Progress ends holds too, so that one job that hung cannot put off all the others.
     pub fn end_of_hold(&self, planned_start: f64) -> f64 {
-        let scatter = self.error / (self.estimated + self.typical);
-        let (part, slowdown) = if scatter < NO_SCATTER {
+        let (part, slowdown) = if self.is_exact() {
             (1.0, 1.0)
         } else {
-            (1.0 - (1.0 - self.hold) * (scatter / FULL_SCATTER).min(1.0), self.steady_slowdown())
+            let doubt = (self.scatter() / FULL_SCATTER).min(1.0);
+            (1.0 - (1.0 - self.hold.unwrap_or(0.0)) * doubt, self.slowdown())
         };
         let wait = part * (planned_start - self.origin);
         if wait <= self.progress() - self.origin { 0.0 } else { wait * slowdown }

@@ -78,11 +78,17 @@ impl Roster {
     /// Takes a job that has become ready by `now`.
     #[inline]
     pub fn pop_ready(&mut self, now: f64) -> Option<u32> {
-        while self.ready.is_empty() && self.next_release().is_some_and(|time| time <= now) {
-            let job = self.unreleased.pop()?;
-            self.relieve(job);
+        loop {
+            match self.ready.pop() {
+                Some(job) if self.state(job) == State::Waiting => return Some(job),
+                Some(_) => {}
+                None => {
+                    self.next_release().filter(|&time| time <= now)?;
+                    let job = self.unreleased.pop()?;
+                    self.relieve(job);
+                }
+            }
         }
-        self.ready.pop()
     }
 
     #[inline]

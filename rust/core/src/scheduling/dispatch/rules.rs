@@ -5,15 +5,27 @@ use std::sync::Arc;
 
 use rayon::prelude::*;
 
+use super::admission::Admission;
+use super::baseline::Order;
 use super::pace::Pace;
-use super::{Baseline, Dispatcher};
+use super::slots::Slots;
+use super::traffic::{Overlap, Traffic};
+use super::{Baseline, Dispatcher, Keep};
 use crate::control::Control;
 use crate::error::Result;
-use crate::scheduling::model::Jobs;
-use crate::scheduling::simulate::Event;
+use crate::scheduling::model::{Jobs, Network};
 
 /// The parts of its planned wait for which a job may be held back.
 const HOLDS: [f64; 4] = [0.0, 0.6, 0.8, 0.9];
+/// With shared bandwidth, bottlenecks ignore holds, so long ones do no harm.
+const SHARED_HOLD: f64 = 0.95;
+/// To keep the end, a job may be hurried so that this many times its length
+const LENGTH_WITH_ERROR: f64 = 1.5;
+/// fits before this part of the planned end.
+const SAFE_END: f64 = 0.9;
+/// With more jobs left than this, trials take seconds, and only the usual winner is tried.
+const MANY_JOBS: usize = 200_000;
+const USUAL_HOLD: f64 = 0.8;
 /// The σ of the log-normal errors in a trial.
 const NOISE: f64 = 0.3;
 /// Releases do not move with the speed, so where there are any, the speed matters too.
@@ -21,104 +33,114 @@ const SLOWDOWNS: [f64; 3] = [0.5, 1.0, 2.0];
 /// Small inputs get more trials, since their costs vary more.
 const JOBS_IN_ALL_TRIALS: usize = 30_000;
 const MOST_TRIALS: usize = 32;
+/// Where the end is to be kept, ending 1% later is as bad as costing this many percent more.
+const PRICE_OF_END: i32 = 5;
 
 /// The dispatcher that did best in the trials. `limits` are the jobs of the plan, of which those of
 /// length 0 hold their resources too.
 pub fn dispatcher_for(limits: &Jobs, plan: Baseline, control: &Control) -> Result<Dispatcher> {
-    let (jobs, plan) = (limits, &Arc::new(plan));
-    let rules = Rules::new(jobs, plan);
-    let planned = rules.ranking(|job| plan.start[job], true);
-    let smallest = (!plan.is_binding).then(|| {
-        let ratio = |job| plan.length[job] / jobs.given_weight(job).max(f64::MIN_POSITIVE);
-        rules.ranking(ratio, false)
-    });
-    let candidates: Vec<_> = (smallest.iter().map(|ranking| (ranking, 0.0)))
-        .chain(HOLDS.map(|hold| (&planned, hold)))
-        .collect();
-
-    let has_releases = plan.release.iter().any(|&release| release > 0.0);
-    let mut regret = vec![0.0_f64; candidates.len()];
-    for &slowdown in if has_releases { &SLOWDOWNS[..] } else { &[1.0] } {
-        let trials = rules.durations(slowdown, control);
-        let costs = candidates.par_iter().map(|&(ranking, hold)| {
-            let cost = |durations: &Vec<f64>| rules.cost(ranking, hold, durations, control);
-            trials.iter().map(cost).sum::<Result<f64>>()
-        });
-        let costs = costs.collect::<Result<Vec<f64>>>()?;
-        // The first candidate holds nobody back, which is safe; another must beat it at each speed.
-        for (regret, cost) in regret.iter_mut().zip(&costs) {
-            *regret = regret.max(cost / costs[0].max(f64::MIN_POSITIVE));
-        }
-    }
-    let best = (0..regret.len()).min_by(|&one, &other| regret[one].total_cmp(&regret[other]));
-    let (ranking, hold) = candidates[best.expect("there are candidates")];
-    Ok(holding(ranking, hold))
+    let plan = &Arc::new(plan);
+    let order = plan.order_by(|job| plan.start[job]);
+    let candidates = match plan.jobs.shared_network() {
+        Some(network) => with_bandwidth(plan, network, &order, control)?,
+        None => with_fixed_lengths(plan, limits, &order),
+    };
+    best_of(candidates, plan, control)
 }
 
-fn holding(ranking: &Dispatcher, hold: f64) -> Dispatcher {
-    let mut dispatcher = ranking.clone();
-    dispatcher.pace = ranking.pace.with_hold(hold);
+fn with_bandwidth(
+    plan: &Arc<Baseline>,
+    network: &Arc<Network>,
+    order: &Order,
+    control: &Control,
+) -> Result<Vec<Dispatcher>> {
+    let mut overlap = Overlap::new(network, &plan.start, &order.jobs, control)?;
+    let pace = Pace::new(plan, std::mem::take(&mut overlap.finish));
+    let traffic = Box::new(Traffic::new(plan, network, order, overlap, &pace));
+    let planned = Dispatcher::new(plan, order, Admission::Traffic(traffic), pace);
+    let holds = plan.has_releases().then_some(0.0).into_iter().chain([SHARED_HOLD]);
+    Ok(holds.map(|hold| holding(hold, &planned)).collect())
+}
+
+fn with_fixed_lengths(plan: &Arc<Baseline>, limits: &Jobs, order: &Order) -> Vec<Dispatcher> {
+    let finishes = plan.start.iter().zip(&plan.length).map(|(start, length)| start + length);
+    let end = finishes.clone().fold(0.0, f64::max);
+    let pace = Pace::new(plan, finishes.collect());
+    let following = |order: &Order| {
+        let slots = Box::new(Slots::new(limits, order, &plan.running));
+        Dispatcher::new(plan, order, Admission::Slots(slots), pace.clone())
+    };
+    let is_large = plan.completed.iter().filter(|&&done| !done).count() > MANY_JOBS;
+    let holds: &[f64] = if is_large { &[USUAL_HOLD] } else { &HOLDS };
+    let mut candidates = Vec::new();
+    if plan.keep == Keep::Cost && plan.jobs.groups().is_none() {
+        let ratio = |job| plan.length[job] / plan.jobs.given_weight(job).max(f64::MIN_POSITIVE);
+        candidates.push(following(&plan.order_by(ratio)));
+    }
+    let planned = following(order);
+    if is_large && candidates.is_empty() && plan.has_releases() {
+        candidates.push(holding(0.0, &planned));
+    }
+    candidates.extend(holds.iter().map(|&hold| holding(hold, &planned)));
+    if plan.keep == Keep::OrderAndEnd {
+        let latest = |job: usize| SAFE_END * end - LENGTH_WITH_ERROR * plan.length[job];
+        let starts = plan.start.iter().enumerate().map(|(job, start)| start.min(latest(job)));
+        let starts: Arc<[f64]> = starts.collect();
+        let mut hurried = following(&plan.order_by(|job| starts[job]));
+        hurried.holds.hurry_off_plan(starts);
+        candidates.extend(holds.iter().map(|&hold| holding(hold, &hurried)));
+    }
+    candidates
+}
+
+fn holding(hold: f64, dispatcher: &Dispatcher) -> Dispatcher {
+    let mut dispatcher = dispatcher.clone();
+    dispatcher.pace.hold = Some(hold);
     dispatcher
 }
 
-/// What all candidates share.
-struct Rules<'a> {
-    jobs: &'a Jobs,
-    plan: &'a Arc<Baseline>,
-    pace: Pace,
+/// The first candidate holds jobs back least, which is safe. Another must beat it at each speed.
+fn best_of(
+    mut candidates: Vec<Dispatcher>,
+    plan: &Baseline,
+    control: &Control,
+) -> Result<Dispatcher> {
+    if candidates.len() == 1 {
+        return Ok(candidates.swap_remove(0));
+    }
+    let mut regret = vec![0.0_f64; candidates.len()];
+    for &slowdown in if plan.has_releases() { &SLOWDOWNS[..] } else { &[1.0] } {
+        let trials = slowdowns(plan.start.len(), slowdown, control);
+        let outcomes = candidates.par_iter().map(|candidate| outcome(candidate, &trials, control));
+        let outcomes = outcomes.collect::<Result<Vec<_>>>()?;
+        let (safe_cost, safe_end) = outcomes[0];
+        let price = if plan.keep == Keep::OrderAndEnd { PRICE_OF_END } else { 0 };
+        for (regret, (cost, end)) in regret.iter_mut().zip(outcomes) {
+            *regret = regret.max(cost / safe_cost * (end / safe_end).powi(price));
+        }
+    }
+    let best = (0..regret.len()).min_by(|&one, &other| regret[one].total_cmp(&regret[other]));
+    Ok(candidates.swap_remove(best.expect("there are candidates")))
 }
 
-impl<'a> Rules<'a> {
-    fn new(jobs: &'a Jobs, plan: &'a Arc<Baseline>) -> Self {
-        let mut finishes: Vec<f64> =
-            plan.start.iter().zip(&plan.length).map(|(start, length)| start + length).collect();
-        finishes.sort_unstable_by(f64::total_cmp);
-        let mut lengths: Vec<f64> = plan.length.iter().copied().filter(|&x| x > 0.0).collect();
-        let typical_length = match lengths.len() {
-            0 => 1.0,
-            count => *lengths.select_nth_unstable_by(count / 2, f64::total_cmp).1,
-        };
-        let completed = plan.completed.iter().filter(|&&done| done).count();
-        Self { jobs, plan, pace: Pace::new(finishes.into(), completed, typical_length) }
-    }
+/// For each trial, by what factor each job is slower than its estimate.
+fn slowdowns(jobs: usize, median: f64, control: &Control) -> Vec<Vec<f64>> {
+    let trials = (JOBS_IN_ALL_TRIALS / jobs.max(1)).clamp(1, MOST_TRIALS);
+    let mut rng = control.rng(0);
+    let mut factor = |_| {
+        let normal = (-2.0 * (1.0 - rng.f64()).ln()).sqrt() * (TAU * rng.f64()).cos();
+        median * (NOISE * normal).exp()
+    };
+    (0..trials).map(|_| (0..jobs).map(&mut factor).collect()).collect()
+}
 
-    /// By rising `key`. Among equals, jobs of length 0 go first: the plan has them block nothing.
-    fn ranking(&self, key: impl Fn(usize) -> f64, holds_back: bool) -> Dispatcher {
-        let Baseline { start, length, .. } = &**self.plan;
-        let mut keyed: Vec<_> =
-            (0..start.len()).map(|job| (key(job), length[job] > 0.0, job as u32)).collect();
-        keyed.sort_by(|one, other| one.0.total_cmp(&other.0).then(one.1.cmp(&other.1)));
-        let order = keyed.iter().map(|&(_, _, job)| job).collect();
-        Dispatcher::new(self.plan, self.jobs, order, self.pace.clone(), holds_back)
+/// The cost and the end, summed over the trials. Both are above 0.
+fn outcome(candidate: &Dispatcher, trials: &[Vec<f64>], control: &Control) -> Result<(f64, f64)> {
+    let (mut cost, mut end) = (f64::MIN_POSITIVE, f64::MIN_POSITIVE);
+    for slowdown in trials {
+        let finish = candidate.play_with(0.0, |job| slowdown[job as usize], control)?.finish;
+        cost += candidate.plan.cost(&finish);
+        end += finish.into_iter().fold(0.0, f64::max);
     }
-
-    /// For each trial, how long each job takes.
-    fn durations(&self, slowdown: f64, control: &Control) -> Vec<Vec<f64>> {
-        let trials = (JOBS_IN_ALL_TRIALS / self.jobs.len().max(1)).clamp(1, MOST_TRIALS);
-        let mut rng = control.rng(0);
-        let mut disturbed = |length: &f64| {
-            let normal = (-2.0 * (1.0 - rng.f64()).ln()).sqrt() * (TAU * rng.f64()).cos();
-            slowdown * length * (NOISE * normal).exp()
-        };
-        (0..trials).map(|_| self.plan.length.iter().map(&mut disturbed).collect()).collect()
-    }
-
-    /// The weighted time from release to finish.
-    fn cost(
-        &self,
-        ranking: &Dispatcher,
-        hold: f64,
-        durations: &[f64],
-        control: &Control,
-    ) -> Result<f64> {
-        let mut cost = 0.0;
-        let add = |event, job: u32, now: f64| {
-            if event == Event::Finished {
-                let job = job as usize;
-                cost += self.jobs.given_weight(job) * (now - self.plan.release[job]);
-            }
-        };
-        holding(ranking, hold).simulate(|job| durations[job as usize], add, control)?;
-        Ok(cost)
-    }
+    Ok((cost, end))
 }

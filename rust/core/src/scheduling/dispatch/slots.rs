@@ -7,21 +7,23 @@
 use std::collections::{BTreeMap, BTreeSet};
 use std::sync::Arc;
 
+use super::baseline::Order;
 use crate::scheduling::greedy::selection::{Ranked, Selection};
 use crate::scheduling::model::{Jobs, Sharing};
 
-/// Jobs are named by rank.
 #[derive(Debug, Clone)]
 pub struct Slots {
+    order: Order,
     selection: Ranked,
     surplus: Option<Box<Surplus>>,
 }
 
 impl Slots {
-    /// `order` holds the job of each rank, and `running` the ranks that hold their slots already.
-    pub fn new(jobs: &Jobs, order: &Arc<[u32]>, running: impl Iterator<Item = u32>) -> Self {
-        let (mut selection, mut surplus) = (Ranked::new(jobs, order), Surplus::new(jobs, order));
-        for rank in running {
+    /// `running` marks the jobs that hold their slots already.
+    pub fn new(jobs: &Jobs, order: &Order, running: &[bool]) -> Self {
+        let mut selection = Ranked::new(jobs, &order.jobs);
+        let mut surplus = Surplus::new(jobs, &order.jobs);
+        for (&rank, _) in order.ranks.iter().zip(running).filter(|(_, is_running)| **is_running) {
             if surplus.obstacle(rank).is_some() {
                 surplus.ranks.insert(rank);
             } else {
@@ -31,17 +33,31 @@ impl Slots {
             }
             surplus.start(rank);
         }
-        Self { selection, surplus: (!surplus.ranks.is_empty()).then(|| Box::new(surplus)) }
+        let surplus = (!surplus.ranks.is_empty()).then(|| Box::new(surplus));
+        Self { order: order.clone(), selection, surplus }
     }
 
     /// Lets a job compete.
     #[inline]
-    pub fn offer(&mut self, rank: u32) {
-        self.selection.release(rank);
+    pub fn offer(&mut self, job: u32) {
+        self.selection.release(self.order.ranks[job as usize]);
+    }
+
+    /// The best job that fits. Those that are no longer `wanted` are dropped on the way.
+    #[inline]
+    pub fn best(&mut self, wanted: impl Fn(u32) -> bool) -> Option<u32> {
+        loop {
+            let rank = self.best_rank()?;
+            let job = self.order.jobs[rank as usize];
+            if wanted(job) {
+                return Some(job);
+            }
+            withdraw(&mut self.selection, rank);
+        }
     }
 
     #[inline]
-    pub fn best(&mut self) -> Option<u32> {
+    fn best_rank(&mut self) -> Option<u32> {
         let Some(surplus) = &mut self.surplus else { return self.selection.best_candidate() };
         while !surplus.is_at_cap() {
             let rank = self.selection.best_candidate()?;
@@ -52,13 +68,9 @@ impl Slots {
         None
     }
 
-    /// Takes the best job out of the competition.
-    pub fn withdraw(&mut self, best: u32) {
-        withdraw(&mut self.selection, best);
-    }
-
     #[inline]
-    pub fn start(&mut self, best: u32) {
+    pub fn start(&mut self, job: u32) {
+        let best = self.order.ranks[job as usize];
         self.selection.start(best);
         if let Some(surplus) = &mut self.surplus {
             surplus.start(best);
@@ -66,7 +78,8 @@ impl Slots {
     }
 
     #[inline]
-    pub fn finish(&mut self, rank: u32) {
+    pub fn finish(&mut self, job: u32) {
+        let rank = self.order.ranks[job as usize];
         let Some(surplus) = &mut self.surplus else { return self.selection.finish(rank) };
         if !surplus.ranks.remove(&rank) {
             self.selection.finish(rank);

@@ -76,6 +76,11 @@ impl Jobs {
         self.network.as_deref()
     }
 
+    /// The network, for a holder that outlives these jobs.
+    pub fn shared_network(&self) -> Option<&Arc<Network>> {
+        self.network.as_ref()
+    }
+
     /// The jobs that `job` waits for.
     #[inline]
     pub fn predecessors(&self, job: u32) -> &[u32] {

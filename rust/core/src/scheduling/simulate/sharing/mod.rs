@@ -6,5 +6,6 @@ mod shared_bandwidth;
 #[cfg(test)]
 mod tests;
 
-use self::fair_shares::FairShares;
+pub use self::calendar::Calendar;
+pub use self::fair_shares::FairShares;
 pub use self::shared_bandwidth::SharedBandwidth;
