@@ -169,6 +169,27 @@ def test_keeps_the_advantage_of_the_plan_when_estimates_are_wrong(factor):
     assert sum(end for _, end in spans.values()) < 0.85 * smallest_first
 
 
+def test_groups_are_not_given_up_for_smallest_first():
+    jobs = sumcolor.Jobs([["a"]] * 3, [1, 9, 2], group=["large", "large", "small"])
+    assert sumcolor.Dispatcher(jobs)._core.rehearse() == [2, 0, 1]
+
+
+@pytest.mark.parametrize("as_starts", [False, True])
+def test_keeps_the_end_of_a_plan_when_estimates_are_wrong(as_starts):
+    case, rng = transfers(3, 1500, 20), random.Random(1)
+    case.slots = dict.fromkeys(range(20), 5)
+    plan = sumcolor.schedule(case.jobs(), finish_by="earliest")
+    real = [1.4 * length * rng.lognormvariate(0, 0.1) for length in case.length]
+
+    def cost_and_end(plan):
+        spans = carry_out(case, sumcolor.Dispatcher(case.jobs(), plan=plan), real.__getitem__)
+        return sum(end for _, end in spans.values()), max(end for _, end in spans.values())
+
+    cost, end = cost_and_end(plan.start if as_starts else plan)
+    assert cost < 1.15 * 1.4 * plan.cost
+    assert end < 1.1 * 1.4 * plan.makespan < cost_and_end(None)[1]
+
+
 def test_one_job_that_hung_does_not_put_off_the_others():
     case = Case([1, 1000, 1000], [1] * 3, [0] * 3, [["disk"]] * 3)
     dispatcher = sumcolor.Dispatcher(case.jobs(), plan=[0, 1, 1001])

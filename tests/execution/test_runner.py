@@ -203,3 +203,17 @@ def test_an_end_out_of_reach_is_refused_at_first_but_not_on_resuming(site):
     assert site.run("--finish-by=300s", "--", "false").returncode == 1
     result = site.run("--finish-by=300s", "--", "true")
     assert (result.returncode, "can no longer be met" in result.stderr) == (0, True)
+
+
+def test_with_a_bandwidth_sizes_become_times(site):
+    site.write_jobs([("a", "b", "10 MB"), ("a", "c", "30 MB")], ("source", "target", "size"))
+    options = ["--bandwidth=10MB/s", "--overhead=2s", "--slots=1", "--json"]
+    summary = json.loads(site.run(*options, "--", "true").stdout.splitlines()[-1])
+    assert summary["planned"] == pytest.approx({"mean_finish": 5.5, "makespan": 8})
+
+
+def test_groups_decide_the_order(site):
+    rows = [("a", "b", 1, "x", "large"), ("a", "b", 9, "z", "large"), ("a", "b", 2, "y", "small")]
+    site.write_jobs(rows, ("source", "target", "length", "name", "user"))
+    out = site.run("--group-by=user", "--dry-run", "--", "echo", "{name}").stdout
+    assert out.startswith("echo y")

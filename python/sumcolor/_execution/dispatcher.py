@@ -37,7 +37,8 @@ class Dispatcher:
         `Jobs`, or a networkx graph of conflicts.
     plan
         A `Schedule`, or a start for each job. It is followed exactly while the estimates come true,
-        and after that its order says who goes first. By default the dispatcher plans for itself.
+        and after that its order says who goes first. Its end is kept too, unless it is a `Schedule`
+        made without `finish_by`. By default the dispatcher plans for itself.
     completed
         The ids of jobs that are done already.
     running
