@@ -1,3 +1,4 @@
+import dataclasses
 import heapq
 import itertools
 import math
@@ -90,7 +91,8 @@ def test_running_jobs_block_starts_even_beyond_the_limits(kind):
         limits = [(set(members), room) for members, room in case.groups()]
         running = set(rng.sample(range(14), seed % 9))
         waiting = [job for job in range(14) if job not in running]
-        dispatcher = sumcolor.Dispatcher(case.jobs(), plan=[0] * 14, running=running)
+        plan = dataclasses.replace(sumcolor.sg(case.jobs()), start=np.zeros(14))
+        dispatcher = sumcolor.Dispatcher(case.jobs(), plan=plan, running=running)
         for now in itertools.takewhile(lambda _: dispatcher.is_active(), itertools.count()):  # noqa: B023
             expected = []
             for job in list(waiting):

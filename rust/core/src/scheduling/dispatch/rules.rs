@@ -86,7 +86,9 @@ fn with_fixed_lengths(plan: &Arc<Baseline>, limits: &Jobs, order: &Order) -> Vec
         let latest = |job: usize| SAFE_END * end - LENGTH_WITH_ERROR * plan.length[job];
         let starts = plan.start.iter().enumerate().map(|(job, start)| start.min(latest(job)));
         let starts: Arc<[f64]> = starts.collect();
-        let mut hurried = following(&plan.order_by(|job| starts[job]));
+        // A job of length 0 must not end up behind one that the plan starts at the same time.
+        let key = |job: usize| if plan.length[job] > 0.0 { starts[job] } else { f64::MIN };
+        let mut hurried = following(&plan.order_by(key));
         hurried.holds.hurry_off_plan(starts);
         candidates.extend(holds.iter().map(|&hold| holding(hold, &hurried)));
     }
