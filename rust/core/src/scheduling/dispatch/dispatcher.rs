@@ -121,7 +121,9 @@ impl Dispatcher {
         let mut lost = self.roster.abandon(job);
         self.pace.count(lost.len());
         if let Some(traffic) = self.admission.traffic() {
-            lost.iter().for_each(|&job| traffic.withdraw(job));
+            for &job in &lost {
+                traffic.withdraw(job);
+            }
         }
         lost.sort_unstable();
         lost

@@ -67,7 +67,9 @@ impl Dispatcher {
         let (Some(network), Some(traffic)) = (plan.jobs.network(), self.admission.traffic()) else {
             let mut execution =
                 FixedLengths::new(|job| overhead + slowdown(job) * plan.length[job as usize]);
-            running.iter().for_each(|&(job, start)| execution.start(job, start));
+            for &(job, start) in &running {
+                execution.start(job, start);
+            }
             return simulate(&mut self, &mut execution, now, observe);
         };
         let real = |job: u32| {

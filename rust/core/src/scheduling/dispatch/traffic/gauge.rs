@@ -93,7 +93,9 @@ impl Gauge {
             Some(Flow { job, begins, speed: 0.0, sent: 0.0, since: begins });
         self.numbers[job as usize] = number;
         let links = &self.network.links[job as usize];
-        links.iter().for_each(|&link| self.on_link[link as usize].push(number));
+        for &link in links {
+            self.on_link[link as usize].push(number);
+        }
         if !links.is_empty() {
             self.in_overhead.set(begins, number);
         }
