@@ -16,12 +16,15 @@ from clusters.servers import wait_until
 LEAVING = (4, 5)
 FORCED = 254
 # Seconds for each object: so slow that nothing ends while a test looks, and then quick.
-CRAWL, BRISK = 5, 0.02
+CRAWL, BRISK = 3, 0.02
 
 
 @pytest.fixture(scope="module")
 def cluster(scratch):
     with ceph_server.running(scratch / "ceph") as server:
+        # Ceph's usual pauses, after a lost reservation and between deletions, only cost time.
+        server.ceph("config set osd osd_backfill_retry_interval 2")
+        server.ceph("config set osd osd_delete_sleep 0.001")
         server.add_pool("small", 8, 30)
         server.add_pool("coded", 4, 60, erasure_coded=True)
         server.add_pool("large", 2, 120)

@@ -84,6 +84,7 @@ def test_a_key_that_may_not_force_ends_the_run(ceph, sumcolor):
     status, said = sumcolor(EXECUTE)
     assert status == 2
     assert "access denied" in said
+    assert (ceph.named(REPEER), kept()) == ([], [])
 
 
 def test_a_full_target_is_reported_and_the_rest_go_on(ceph, sumcolor):
@@ -128,7 +129,7 @@ def test_a_pg_that_waits_at_its_old_priority_asks_again(ceph, sumcolor):
 
 @pytest.mark.parametrize("trouble", ["flag", "osd", "error", "degraded"])
 def test_nothing_is_forced_until_the_cluster_is_well(ceph, sumcolor, trouble):
-    error = {"severity": "HEALTH_ERR", "summary": {"message": "1 full osd(s)"}}
+    error = {"severity": "HEALTH_ERR"}
     ceph.about = {"flag": {"flags": "nobackfill"}, "osd": {"down": [3]}}.get(trouble, {})
     ceph.checks = {"OSD_FULL": error} if trouble == "error" else {}
     if trouble == "degraded":

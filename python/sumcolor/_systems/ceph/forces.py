@@ -18,7 +18,7 @@ from ..._errors import InputError
 from ..._execution.journal.writing import Journal
 from .backfills import NEEDS_RECOVERY
 from .dumps import Placement
-from .program import Ceph, CephError
+from .program import AccessDenied, Ceph, CephError
 
 # The statistics of PGs lag by 3 to 8 s.
 LAG = 10.0
@@ -85,10 +85,15 @@ class Forces:
     def _force(self, pgids: list[str]) -> None:
         if not pgids:
             return
-        self._record({*self._forced_at, *pgids})
+        new = [pgid for pgid in pgids if pgid not in self]
+        self._record([*self._forced_at, *new])
         self._forced_at |= dict.fromkeys(pgids, time.monotonic())
         self._unseen.update(pgids)
-        self._ceph.force(pgids)
+        try:
+            self._ceph.force(pgids)
+        except AccessDenied:
+            self._forget(new)
+            raise
 
     def lowered(self, pgs: Mapping[str, Placement]) -> list[Placement]:
         """The PGs that are no longer forced, but may still have their rank on their targets."""

@@ -29,13 +29,8 @@ class AccessDenied(CephError):
     """The key lacks a capability."""
 
 
-class _Summary(Struct):
-    message: str
-
-
 class Check(Struct):
     severity: str
-    summary: _Summary
     muted: bool = False
 
 
