@@ -23,6 +23,8 @@ from .program import AccessDenied, Ceph, CephError
 # The statistics of PGs lag by 3 to 8 s.
 LAG = 10.0
 _LAGS_TO_SHOW, _LAGS_TO_RESTORE = 2, 6
+# Restoring takes a few looks, however slow the answers are.
+_LEAST_LOOKS_TO_RESTORE = 4
 _RECORD = "ceph"
 
 
@@ -112,7 +114,9 @@ class Forces:
         deadline = time.monotonic() + _LAGS_TO_RESTORE * LAG
         restored: list[str] = []
         cause = "Ceph still shows them as forced"
+        looks = 0
         while self._forced_at:
+            looks += 1
             try:
                 pgs = self._ceph.placements()
                 self.follow((), pgs)
@@ -121,7 +125,7 @@ class Forces:
                 restored += (pg.pgid for pg in lowered)
             except CephError as error:
                 cause = str(error)
-            if self._forced_at and time.monotonic() > deadline:
+            if self._forced_at and looks >= _LEAST_LOOKS_TO_RESTORE and time.monotonic() > deadline:
                 raise CephError(
                     f"these PGs may still be forced: {' '.join(sorted(self._forced_at))} "
                     f"({cause}); run the command again with --restore in place of --execute"
