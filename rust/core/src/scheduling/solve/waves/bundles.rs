@@ -21,9 +21,10 @@ pub struct Demand {
 }
 
 /// How a wave went. The times count from its start.
-#[derive(Debug, Clone, Copy, Default)]
+#[derive(Debug, Clone, Default)]
 pub struct Played {
-    pub jobs: usize,
+    /// Each job, and its finish.
+    pub finishes: Vec<(u32, f64)>,
     pub sum_of_finishes: f64,
     pub length: f64,
     /// The work that the simulation took.
@@ -104,36 +105,32 @@ impl<'a> Bundles<'a> {
         self.loads(bundles).into_iter().fold(0.0, f64::max)
     }
 
-    /// Starts these bundles at time 0, and reports each job's finish.
-    pub fn play(
-        &self,
-        bundles: &[u32],
-        control: &Control,
-        mut report: impl FnMut(u32, f64),
-    ) -> Result<Played> {
+    /// Starts these bundles at time 0.
+    pub fn play(&self, bundles: &[u32], control: &Control) -> Result<Played> {
         let mut execution = SharedBandwidth::new(self.network, 0.0);
-        let mut played = Played::default();
+        let mut count = 0;
         for &job in bundles.iter().flat_map(|&bundle| self.jobs(bundle)) {
             // With the least of overheads, all begin to flow in one event, and not one by one.
             let size = self.network.size[job as usize];
             execution.start_with(job, size, if size > 0.0 { f64::MIN_POSITIVE } else { 0.0 }, 0.0);
-            played.jobs += 1;
+            count += 1;
         }
-        let (mut unfinished, least_length) = (played.jobs, self.least_length(bundles));
+        let mut played = Played { finishes: Vec::with_capacity(count), ..Played::default() };
+        let least_length = self.least_length(bundles);
         while let Some(now) = execution.next_finish() {
             control.checkpoint()?;
             while let Some(job) = execution.pop_finished(now) {
-                unfinished -= 1;
+                let is_last = played.finishes.len() + 1 == count;
                 // The tolerated error must not make a wave shorter than it can be.
-                played.length = if unfinished == 0 { now.max(least_length) } else { now };
+                played.length = if is_last { now.max(least_length) } else { now };
                 played.sum_of_finishes += played.length;
-                report(job, played.length);
+                played.finishes.push((job, played.length));
             }
             if execution.shares().visits() > EXACT_VISITS {
                 execution.tolerate(ERROR);
             }
         }
-        let setting_up = self.link_count() as u64 + STEPS_PER_JOB * played.jobs as u64;
+        let setting_up = self.link_count() as u64 + STEPS_PER_JOB * count as u64;
         Ok(Played { steps: setting_up + execution.shares().visits(), ..played })
     }
 }

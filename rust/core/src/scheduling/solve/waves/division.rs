@@ -1,5 +1,7 @@
 //! Bundles divided into waves, and what that costs.
 
+use rayon::prelude::*;
+
 use super::bundles::{Bundles, Played};
 use super::{End, Rules};
 use crate::control::Control;
@@ -72,7 +74,7 @@ impl<'a> Division<'a> {
 
     /// Another division under the same rules.
     pub fn with_waves(&self, members: Vec<Vec<u32>>, control: &Control) -> Result<Self> {
-        let waves = members.into_iter().map(|members| self.wave_of(members, control));
+        let waves = members.into_par_iter().map(|members| self.wave_of(members, control));
         Ok(Self { waves: waves.collect::<Result<_>>()?, ..*self })
     }
 
@@ -84,29 +86,29 @@ impl<'a> Division<'a> {
     pub fn score(&self) -> Score {
         let (mut cost, mut end, mut waits) = (0.0, 0.0, 0.0);
         for (number, (wave, start)) in self.starts().enumerate() {
-            cost += wave.played.sum_of_finishes + start * wave.played.jobs as f64;
+            cost += wave.played.sum_of_finishes + start * wave.played.finishes.len() as f64;
             (end, waits) = (start + wave.played.length, number as f64 * self.wait);
         }
         let deadline = self.deadline + if self.plus_waits { waits } else { 0.0 };
         Score { lateness: (end - deadline * (1.0 + ROUNDING)).max(0.0), cost }
     }
 
-    pub fn timetable(&self) -> Result<Timetable> {
+    pub fn timetable(&self) -> Timetable {
         let count = self.bundles.job_count();
         let mut table =
             Timetable { wave: vec![0; count], start: vec![0.0; count], finish: vec![0.0; count] };
         for (number, (wave, start)) in self.starts().enumerate() {
-            self.bundles.play(&wave.members, &Control::default(), |job, finish| {
+            for &(job, finish) in &wave.played.finishes {
                 let job = job as usize;
                 (table.wave[job], table.start[job]) = (number as u32, start);
                 table.finish[job] = start + finish;
-            })?;
+            }
         }
-        Ok(table)
+        table
     }
 
     pub fn wave_of(&self, members: Vec<u32>, control: &Control) -> Result<Wave> {
-        Ok(Wave { played: self.bundles.play(&members, control, |_, _| {})?, members, spent: 0 })
+        Ok(Wave { played: self.bundles.play(&members, control)?, members, spent: 0 })
     }
 
     /// The waves that are not empty, and when each starts.

@@ -73,14 +73,14 @@ pub fn divide(jobs: &Jobs, bundle: &[u32], rules: Rules, control: &Control) -> R
     let bound = lower_bound(Aim::new(&arranged.jobs), &bound::Parameters::default(), &for_bound);
     let bound = bound.map_or(0, |bound| bound.cost);
 
-    let mut finish_in_one_wave = vec![0.0; jobs.len()];
     let all: Vec<u32> = (0..bundles.len() as u32).collect();
-    let played = bundles.play(&all, control, |job, at| finish_in_one_wave[job as usize] = at)?;
+    let played = bundles.play(&all, control)?;
     let mut best = Division::of_one_wave(&bundles, all, played, rules);
+    let finish_in_one_wave = best.timetable().finish;
     control.report(best.score().cost, jobs.approximate(bound));
     // The search fails only on Ctrl-C, after which the best division so far stands.
     let _ = find_best(&bundles, &mut best, rules, control);
-    let waves = best.timetable()?;
+    let waves = best.timetable();
     let solution = Solution {
         start: Times::Real(waves.start),
         finish: Some(waves.finish),
