@@ -7,6 +7,7 @@ import shutil
 import zipfile
 from pathlib import Path
 
+import fastexcel
 import polars as pl
 import pytest
 
@@ -30,7 +31,7 @@ def write_odd_names():
         ("parquet", pl.read_parquet),
         ("jsonl", pl.read_ndjson),
         ("json", pl.read_json),
-        ("xlsx", lambda path: pl.read_excel(Path(path))),
+        ("xlsx", lambda path: pl.DataFrame(fastexcel.read_excel(path).load_sheet(0))),
     ],
 )
 def test_the_extension_chooses_the_format(sumcolor, suffix, read):

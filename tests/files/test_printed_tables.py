@@ -101,6 +101,11 @@ def test_a_padded_table_arrives_as_printed(rows, pads, gap):
     assert cells_of(text) == [list(row) for row in rows]
 
 
+def test_a_name_that_is_also_a_unit_stays_a_name():
+    assert cells_of("size source target note\n1 us eu x\n") == [["1", "us", "eu", "x"]]
+    assert cells_of("size source target\n1 GB us eu\n") == [["1 GB", "us", "eu"]]
+
+
 def test_a_repeated_header_sets_new_widths(saved, moves):
     first = "source  target  docs  size\na       b             1\n"
     second = "source        target  docs  size\nanother-node  b             2\n"

@@ -8,7 +8,7 @@ from __future__ import annotations
 
 import re
 from collections.abc import Iterable, Iterator
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from itertools import pairwise
 from typing import Self
 
@@ -24,11 +24,12 @@ _Span = tuple[int, int]
 
 @dataclass(frozen=True)
 class Titles:
-    """A header, where each of its titles stands, and the columns whose cells may have a unit."""
+    """A header, and where each title stands. The `measured` columns may have units."""
 
     names: list[str]
     spans: list[_Span]
     measured: frozenset[int]
+    with_role: frozenset[int]
 
     @classmethod
     def of(cls, line: str, words: list[str], layout: Layout, join: bool) -> Self:
@@ -49,7 +50,8 @@ class Titles:
         found = layout.candidates(words)
         measured = {at for role in (*MEASURED, "bandwidth") for at in found.get(role, ())}
         measured -= {at - 1 for at, word in enumerate(words) if "unit" in word.lower()}
-        return cls(words, spans if len(spans) == len(words) else [], frozenset(measured))
+        with_role = frozenset(at for columns in found.values() for at in columns)
+        return cls(words, spans if len(spans) == len(words) else [], frozenset(measured), with_role)
 
     def cells(self, line: str, words: list[str]) -> list[str] | None:
         """A cell for each title, or `None` if neither their places nor their number fit."""
@@ -62,6 +64,9 @@ class Titles:
     def with_units(self, words: list[str]) -> list[str]:
         """Makes one cell of an amount and its unit."""
         for at in sorted(self.measured):
+            # A node may be named us, so a word that another role needs is left to it.
+            if at + 1 in self.with_role and len(words) <= len(self.names):
+                continue
             if (
                 at + 1 < len(words)
                 and _is_unit_word(words[at + 1])
@@ -126,7 +131,7 @@ def placed_rows(
     for number, words in rows:
         line = lines[number - 1]
         if words == header_words and (spans := _spans_of_titles(line, titles.names)):
-            titles = Titles(titles.names, spans, titles.measured)
+            titles = replace(titles, spans=spans)
         cells = titles.cells(line, words) if words else words
         if cells is None:
             cells = titles.with_units(words)

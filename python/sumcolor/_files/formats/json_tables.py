@@ -20,6 +20,8 @@ from ..table import LIBRARY_ERRORS, Table
 _MAX_NESTING = 64
 _MAX_WRAPPERS = 4
 _RECORDS_SAMPLED = 100
+_LINES_SAMPLED = 2000
+_MANY_KEYS = 1000
 _SPACE = re.compile(r"\s*")
 _OBJECT_ON_A_LINE = re.compile(rb"\s*\{.*\}[ \t]*\n")
 
@@ -49,7 +51,7 @@ def _read_lines(source: Source, layout: Layout) -> Table:
     filled = (lines.str.strip_chars() != "").arg_true() + 1
     # Polars follows nested values without a limit, and would overflow its stack.
     deep = (lines.str.count_matches(r"[\[{]") > _MAX_NESTING).any()
-    frame = None if deep else _quick_lines(source.text, len(filled))
+    frame = None if deep or _has_scattered_keys(lines) else _quick_lines(source.text, len(filled))
     if frame is not None and len(frame) == len(filled):
         table = Table.of_frame(source.name, frame, layout.roles(frame.columns, source.name))
     else:
@@ -59,6 +61,21 @@ def _read_lines(source: Source, layout: Layout) -> Table:
                 records.append(json.loads(line))
         table = _table_of(source, records, layout)
     return replace(table, lines=filled, line_word="line")
+
+
+def _has_scattered_keys(lines: pl.Series) -> bool:
+    """Polars takes seconds to list thousands of rare keys, which a sample shows at once."""
+    stride = len(lines) // _LINES_SAMPLED + 1
+    # A key that the sample has once stands for as many others as lines were skipped.
+    rare = _keys_in(lines.gather_every(stride)).is_unique().sum() * stride
+    if rare < _MANY_KEYS:
+        return False
+    keys = _keys_in(lines)
+    return is_too_sparse(len(lines), keys.n_unique(), len(keys))
+
+
+def _keys_in(lines: pl.Series) -> pl.Series:
+    return pl.Series(lines.str.join("").str.extract_all(r'"[^"]*"\s*:')[0])
 
 
 def _quick_lines(text: bytes, rows: int) -> pl.DataFrame | None:
