@@ -33,6 +33,8 @@ class Summary:
         in_seconds: bool,
         total_bytes: float | None = None,
     ) -> None:
+        if jobs._network is not None:
+            total_bytes = float(jobs.length.sum(dtype=np.float64))
         self._bytes = None if total_bytes is None else round(min(total_bytes, sys.float_info.max))
         self._jobs, self._solved, self._file_order = jobs, solved, file_order
         self._plan, self._in_seconds = solved.result, in_seconds
