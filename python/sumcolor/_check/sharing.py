@@ -11,11 +11,24 @@ from __future__ import annotations
 
 import math
 from collections import deque
-from collections.abc import Callable, Iterable, Sequence
+from collections.abc import Iterable, Iterator, Sequence
 from heapq import heappop, heappush
+from itertools import groupby
+from operator import itemgetter
+from typing import NamedTuple
 
 # A level stays as it is if it is off by less than this share of the bandwidth, which is rounding.
 _CLOSE = 1e-14
+
+
+class Flows(NamedTuple):
+    """The arguments of `replay`."""
+
+    begin: Sequence[float]
+    size: Sequence[float]
+    links: Sequence[Sequence[int]]
+    bandwidth: Sequence[float]
+    rate: Sequence[float]
 
 
 def replay(
@@ -24,12 +37,8 @@ def replay(
     links: Iterable[Sequence[int]],
     bandwidth: Sequence[float],
     rate: Sequence[float],
-    observe: Callable[[int, float, float, float], object] | None = None,
 ) -> list[float]:
-    """When each flow ends, if it moves its `size` through its `links` from its `begin` on.
-
-    `observe(flow, since, until, speed)` is called for each stretch of time at one speed.
-    """
+    """When each flow ends, if it moves its `size` through its `links` from its `begin` on."""
     network = _Network([tuple(set(each)) for each in links], bandwidth, rate)
     finish, since, left = list(begin), list(begin), list(size)
     flows = (job for job in range(len(size)) if size[job])
@@ -44,20 +53,39 @@ def replay(
             if job in running and end == finish[job]:
                 running.remove(job)
                 ended.append(job)
-                if observe is not None:
-                    observe(job, since[job], now, network.speed[job])
         while waiting and begin[waiting[-1]] <= now:
             begun.append(waiting.pop())
         running.update(begun)
         for job, before in network.change(begun, ended).items():
-            if observe is not None:
-                observe(job, since[job], now, before)
             left[job] = max(0.0, left[job] - before * (now - since[job]))
             since[job], finish[job] = now, now + left[job] / network.speed[job]
             heappush(ends, (finish[job], job))
         if len(ends) > 4 * len(running) + 64:
             ends = sorted((finish[job], job) for job in running)
     return finish
+
+
+def stretches(flows: Flows, finish: Sequence[float]) -> Iterator[tuple[int, float, float, float]]:
+    """Each `(flow, since, until, speed)` at one speed, if the flows end at `finish`.
+
+    At each moment flows begin before others end, so a stretch may be empty. A flow has none if it
+    has no data, or if nothing limits its speed.
+    """
+    begin, size, links, bandwidth, rate = flows
+    network = _Network([tuple(set(each)) for each in links], bandwidth, rate)
+    timed = [job for job in range(len(size)) if size[job] and (links[job] or rate[job] < math.inf)]
+    events = [(begin[job], False, job) for job in timed]
+    events += [(max(begin[job], finish[job]), True, job) for job in timed]
+    since = list(begin)
+    for (now, are_ends), together in groupby(sorted(events), itemgetter(0, 1)):
+        jobs = [job for _, _, job in together]
+        begun, ended = ([], jobs) if are_ends else (jobs, [])
+        for job in ended:
+            yield job, since[job], now, network.speed[job]
+        for job, before in network.change(begun, ended).items():
+            if before:
+                yield job, since[job], now, before
+            since[job] = now
 
 
 class _Network:

@@ -6,7 +6,7 @@ import numpy as np
 from matplotlib.axes import Axes
 from matplotlib.ticker import PercentFormatter
 
-from .._check.sharing import replay
+from .._check.sharing import Flows, stretches
 from .._problems.columns import Column
 from .._problems.jobs import Jobs
 from .._problems.loads import Loads
@@ -63,14 +63,13 @@ def _stretches(plan: Schedule, loads: Loads) -> tuple[Column, Column, Column, Co
         job = np.flatnonzero(plan.finish > begin)
         return job, begin[job], plan.finish[job], jobs.length[job] / (plan.finish - begin)[job]
     links = np.split(loads.resource, np.searchsorted(loads.job, np.arange(1, len(jobs))))
-    found: list[tuple[float, ...]] = []
-    replay(
+    flows = Flows(
         begin.tolist(),
         jobs.length.tolist(),
         [each.tolist() for each in links],
         network.bandwidth.tolist(),
         network.rate.tolist(),
-        lambda *stretch: found.append(stretch),
     )
+    found = list(stretches(flows, plan.finish.tolist()))
     job, begin, end, speed = np.reshape(found, (-1, 4)).T
     return job.astype(np.intp), begin, end, speed
