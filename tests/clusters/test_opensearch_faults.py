@@ -118,6 +118,16 @@ def test_no_move_starts_on_a_yellow_cluster(opensearch):
     assert_drained(opensearch)
 
 
+def test_an_empty_node_is_not_excluded_until_the_cluster_is_green(opensearch):
+    opensearch.create("stuck", 1, **{"index.routing.allocation.include._name": "n0"})
+    with started(f"opensearch {opensearch.url} --drain n5 --execute") as command:
+        command.wait_for("the next plan waits")
+        assert EXCLUDE not in opensearch.settings()["persistent"]
+        opensearch.delete("stuck")
+        command.ends_with(0)
+    assert_drained(opensearch)
+
+
 def test_a_cancelled_move_and_a_deleted_index_are_reported_and_the_rest_go_on(opensearch):
     two_indices(opensearch)
     with slow_drain(opensearch) as command:

@@ -14,6 +14,7 @@ from .._results import Schedule
 from .._solvers.schedule import in_file_order, schedule
 from .._systems.migration import Survey
 from .check import FAILED
+from .plan_times import plan_times
 from .run_words import listed
 from .solving import Outputs, Solved, solve_in_view
 from .summary import Summary
@@ -66,10 +67,11 @@ class Planner:
         """Writes the outputs, and prints the summary with a system's own `lines` or `figures`."""
         survey, plan, outputs = planned.survey, planned.solved.result, self.outputs
         outputs.prepare(survey.moves.table(), ["start", "finish"])
-        outputs.write({"start": plan.start, "finish": plan.finish})
+        outputs.write(plan_times(plan))
         unplanned = in_file_order(planned.jobs, self.planning.threads)
         outputs.draw(lambda: schedule_figure(plan, unplanned, True))
-        summary = Summary(planned.jobs, planned.solved, unplanned, True)
+        total = float(survey.moves.rows["size"].cast(float).sum())
+        summary = Summary(planned.jobs, planned.solved, unplanned, True, total)
         notes = [*survey.notes, *obstacles(survey)]
         if self.planning.json:
             say(*notes, aside=True)

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import time
 from collections.abc import Callable, Mapping, Sequence
 from contextlib import suppress
 from pathlib import Path
@@ -27,6 +28,7 @@ from .terminal import say
 
 _PATIENCE = Patience(retries=10)
 _SIGNALLED = 128
+_FIRST_PAUSE, _LONGEST_PAUSE = 0.5, 30.0
 _Describe = Callable[[Planned], Sequence[str]]
 _Figures = Callable[[Planned], Mapping[str, object]]
 
@@ -95,7 +97,7 @@ def _execute(
 def _sit_until_done(
     migration: Migration, planner: Planner, planned: Planned, journal: Journal, stop: StopRequests
 ) -> int:
-    made_before = 0
+    made_before, pause = 0, 0.0
     while True:
         rows = planned.survey.moves.rows
         work = Work(
@@ -116,7 +118,11 @@ def _sit_until_done(
                 view.notice(f"Before the last plan, {counted(made_before, 'job')} had been done.")
             return conclude(runner, view) or (FAILED if planned.survey.obstacles else 0)
         made_before += runner.tally.done
+        # A survey is work for the cluster, so a cause that lasts must not bring one after another.
+        is_fruitless = not runner.tally.done and runner.now() < _LONGEST_PAUSE
+        pause = min(max(2 * pause, _FIRST_PAUSE), _LONGEST_PAUSE) if is_fruitless else 0.0
         with stop.interrupting():
+            time.sleep(pause)
             planned = planner.plan(migration.survey(journal.history.kept), is_first=False)
             planned.solved.exit()
         view.show(*obstacles(planned.survey))

@@ -50,6 +50,7 @@ class OpenSearchBackend:
         self._ended: list[Ended] = []
         self._hold: str | None = None
         self._replan: str | None = None
+        self._is_green = False
         self._next_look = 0.0
 
     def recover(self, journal: Journal) -> Collection[int]:
@@ -72,10 +73,22 @@ class OpenSearchBackend:
         time.sleep(min(wait, seconds))
         if wait <= seconds:
             self._look_and_send()
-        notices = self._emptying.exclude_empty_nodes()
+        notices = self._close_empty_nodes() if self._replan is None else []
         ended, self._ended = self._ended, []
-        self._replan = self._replan or self._emptying.latecomers()
         return Report(ended, self._hold, self._replan, notices)
+
+    def _close_empty_nodes(self) -> list[str]:
+        """An exclusion would keep a node's own copies from recovering, so it waits for green."""
+        notices = []
+        try:
+            if self._is_green:
+                notices = self._emptying.exclude_empty_nodes()
+                self._replan = self._emptying.latecomers()
+            elif self._emptying.has_only_to_finish():
+                self._replan = "the drained nodes cannot be checked now"
+        except Unavailable as error:
+            self._replan = str(error)
+        return notices
 
     def _look_and_send(self) -> None:
         indices = {self._steps[job].move.index_name for job in (*self._moving, *self._asked)}
@@ -85,6 +98,7 @@ class OpenSearchBackend:
         except Unavailable as error:
             routing, self._hold = None, str(error)
         rest = _REST * (time.monotonic() - began)
+        self._is_green = routing is not None and routing.is_green
         if routing is not None:
             self._hold = routing.trouble
             self._compare(routing)

@@ -90,6 +90,8 @@ class Client:
             fault = Unavailable if self._has_answered else InputError
             raise fault(f"{self.url} does not answer as OpenSearch does; check the URL")
         self._has_answered = True
+        if isinstance(answer, dict) and answer.get("acknowledged") is False:
+            raise Unavailable(f"{self.url} did not acknowledge {method} {path} in time")
         return answer
 
     def _unreachable(self, error: Any) -> InputError:

@@ -29,10 +29,17 @@ class Emptying:
         journal: Journal,
     ) -> None:
         self._client, self._settings, self._journal = client, settings, journal
-        self._drained, self._known = list(drained), cluster.copies
+        self._drained = list(drained)
+        there = cluster.copies.filter(pl.col("node").is_in(self._drained))
+        self._known = set(there.select(*SHARD, "node").rows())
         self._left = Counter(move.origin for move in moves)
         self._due = [name for name in drained if not self._left[name]]
         self._to_do, self._has_looked = len(moves), False
+        self._leaving = {move[:3] for move in moves}
+
+    def has_only_to_finish(self) -> bool:
+        """Whether all moves of a drain are done, and its nodes are yet to be checked."""
+        return bool(self._drained) and not self._to_do and not self._has_looked
 
     def note_done(self, move: Move) -> None:
         self._to_do -= 1
@@ -51,9 +58,9 @@ class Emptying:
 
     def latecomers(self) -> str | None:
         """After the last move, says if shards have come to the drained nodes since the survey."""
-        if self._to_do or self._has_looked or not self._drained:
+        if not self.has_only_to_finish():
             return None
         self._has_looked = True
         there = live_copies(self._client).filter(pl.col("node").is_in(self._drained))
-        new = there.join(self._known, on=[*SHARD, "node"], how="anti")
+        new = set(there.select(*SHARD, "node").rows()) - (self._known - self._leaving)
         return f"{counted(len(new), 'new shard')} came to the drained nodes" if len(new) else None

@@ -23,6 +23,7 @@ from .rules import Rules
 from .settings import REBALANCE, Settings
 
 _NODES_NAMED = 12
+_LEFT_OFF = "Rebalancing is off, and stays so. If a killed run did that, use --restore --journal."
 _SECONDS_BETWEEN_HEALTH_CHECKS = 1.0
 
 
@@ -81,13 +82,13 @@ class LiveMigration:
         is_left_changed = "rebalance" in self._settings.record_in(kept)
         if self._last is None:
             self._task.check(cluster := live_cluster(self._client))
+            self._last = self._with_moves(cluster)
         else:
-            cluster = self._recovered_cluster()
-        ordered = self._task.ordered(cluster, Rules(self._client, cluster))
-        self._last = cluster, ordered
+            self._last = self._once_recovered()
+        cluster, ordered = self._last
         notes = _notes(cluster, ordered)
         if cluster.settings[REBALANCE].lower() == "none" and not is_left_changed:
-            notes.append("Rebalancing is off, and stays so.")
+            notes.append(_LEFT_OFF)
         elif not self._task.drained:
             notes.append("Once rebalancing is on again, the cluster may undo these moves.")
         changes = self._settings.changes(cluster.settings, kept, self._task.drained)
@@ -96,7 +97,10 @@ class LiveMigration:
         limits = replace(cluster.limits(), bandwidth=self._bandwidth)
         return Survey(ordered.moves(), limits, notes, changes, ordered.obstacles)
 
-    def _recovered_cluster(self) -> Cluster:
+    def _with_moves(self, cluster: Cluster) -> tuple[Cluster, Ordered]:
+        return cluster, self._task.ordered(cluster, Rules(self._client, cluster))
+
+    def _once_recovered(self) -> tuple[Cluster, Ordered]:
         """While a drained node is away it seems empty, though it may have a shard's only copy."""
         told = None
         while True:
@@ -104,7 +108,7 @@ class LiveMigration:
                 if (health := health_of(self._client)) == "green":
                     cluster = live_cluster(self._client)
                     if (health := cluster.health) == "green":
-                        return cluster
+                        return self._with_moves(cluster)
                 trouble = f"the cluster is {health}"
             except Unavailable as error:
                 trouble = str(error)

@@ -28,6 +28,7 @@ class Copy(NamedTuple):
 class Routing:
     trouble: str | None
     """Why no move may start."""
+    is_green: bool
     relocating: int
     """How many copies were moving in the whole cluster, just before `indices` were read."""
     names: dict[str, str]
@@ -37,7 +38,7 @@ class Routing:
     def end_of(self, move: Move) -> tuple[Outcome, str] | None:
         """How a move that was sent has ended, and why. `None` while it goes on."""
         copies = self._copies(move)
-        if move.target in copies:
+        if move.target in copies and move.origin not in copies:
             # If the origin leaves the cluster, its replica goes on as a recovery on the target.
             return None if copies[move.target].state == "INITIALIZING" else (Outcome.DONE, "")
         if move.origin in copies and copies[move.origin].moving_to == move.target:
@@ -96,7 +97,7 @@ def routing_of(client: Client, indices: Collection[str]) -> Routing:
         # The cluster would move a primary if it is asked to, and fail that shard's snapshot.
         trouble = "a snapshot is being taken"
     names = {id: node["name"] for id, node in state["nodes"].items()}
-    return Routing(trouble, health["relocating_shards"], names, tables)
+    return Routing(trouble, health["status"] == "green", health["relocating_shards"], names, tables)
 
 
 def _paths(indices: Collection[str]) -> Iterator[str]:

@@ -65,7 +65,9 @@ class Settings:
         if lifted := [name for name in drained if name in _names(now.get(EXCLUDE))]:
             lines.append(f"{EXCLUDE}: without {', '.join(lifted)} while shards wait to leave")
         if drained:
-            lines.append(f"{EXCLUDE}: gains {', '.join(drained)}, each after its last move, for good")
+            lines.append(
+                f"{EXCLUDE}: gains {', '.join(drained)}, each after its last move, for good"
+            )
         return lines
 
     def take_over(self, journal: Journal, waiting: Collection[str]) -> None:
@@ -105,11 +107,11 @@ class Settings:
         return lines
 
     def _put_back(self, record: Mapping[str, Any]) -> list[str]:
+        """A value that looks right is put too, since a change that timed out may be queued."""
         lines, layers = [], self._layers()
         if again := sorted(set(record.get("lifted", ())) - self.excluded):
             self._add_exclusions(layers, again)
             lines.append(f"Excluded {', '.join(again)} again.")
-        # The old value is put again too, since a change that timed out may still be queued.
         now = layers["transient"].get(REBALANCE)
         if "rebalance" in record and now in ("none", record["rebalance"]):
             self._put("transient", REBALANCE, record["rebalance"])
@@ -118,8 +120,7 @@ class Settings:
 
     def _add_exclusions(self, layers: Mapping[str, Any], nodes: Collection[str]) -> None:
         names = _names(_in_force(layers, EXCLUDE))
-        if added := [node for node in nodes if node not in names]:
-            self._put_exclusion(layers, names + added)
+        self._put_exclusion(layers, names + [node for node in nodes if node not in names])
 
     def _put_exclusion(self, layers: Mapping[str, Any], names: list[str]) -> None:
         """A transient value hides the persistent one."""
