@@ -1,4 +1,16 @@
-from . import coloring, columns, graph, placement, realtime, results, run, scheduling, search, sg, waves
+from . import (
+    coloring,
+    columns,
+    graph,
+    placement,
+    realtime,
+    results,
+    run,
+    scheduling,
+    search,
+    sg,
+    waves,
+)
 
 __all__ = [
     "__version__",
