@@ -85,6 +85,7 @@ def entries(*changes):
         (entries({"replicas": [1, True]}), "t-0 has the replicas"),
         (entries({"replicas": [1, 1]}), "each broker once"),
         (entries({"log_dirs": ["any"]}), "each of its 2 replicas"),
+        (entries({"log_dirs": ["ANY", "/d"]}), "an absolute path or"),
     ],
     ids=lambda value: value[:30],
 )

@@ -14,6 +14,7 @@ from .pasted import Document, documents, is_whole
 
 ANY_DIR = "any"
 _TOPIC = re.compile(r"[A-Za-z0-9._-]{1,249}")
+_LOG_DIR = re.compile(rf"{ANY_DIR}|(/|[A-Za-z]:[/\\]).*")
 _CURRENT, _PROPOSED = "currentpartitionreplica", "proposedpartitionreassignment"
 
 
@@ -77,7 +78,7 @@ def _is_current(document: Document) -> bool:
 def _assignment(source: Source, document: Document) -> Assignment:
     version, entries = document.content.get("version", 1), document.content["partitions"]
     if version != 1:
-        raise source.error(f"its version is {quoted(version)}; Kafka's reassignments have 1")
+        raise source.error(f"its version is {quoted(json.dumps(version))}; it must be the number 1")
     if not isinstance(entries, list) or not entries:
         raise source.error('"partitions" must be a list of at least one partition')
     assignment: Assignment = {}
@@ -112,8 +113,12 @@ def _placement(source: Source, name: str, entry: dict[str, Any]) -> Placement:
         raise source.error(f"{name} has the replicas {quoted(replicas)}; name each broker once")
     if dirs is None or dirs == [ANY_DIR] * len(replicas):
         return Placement(tuple(replicas))
-    is_list = isinstance(dirs, list) and all(isinstance(each, str) for each in dirs)
+    is_list = isinstance(dirs, list) and all(map(_is_log_dir, dirs))
     if not is_list or len(dirs) != len(replicas):
-        wanted = f'give a path or "any" for each of its {len(replicas)} replicas'
+        wanted = f'give an absolute path or "any" for each of its {len(replicas)} replicas'
         raise source.error(f"{name} has the log_dirs {quoted(json.dumps(dirs))}; {wanted}")
     return Placement(tuple(replicas), tuple(dirs))
+
+
+def _is_log_dir(value: object) -> bool:
+    return isinstance(value, str) and _LOG_DIR.fullmatch(value) is not None

@@ -69,10 +69,10 @@ impl Filling<'_> {
         let idling = (IDLING_PACE * self.length / most).min(1.0);
         let quota: Vec<f64> =
             work.iter().map(|work| self.length - (most - work) * idling).collect();
-        let uses = left.iter().flat_map(|&bundle| {
+        let pairs = left.iter().flat_map(|&bundle| {
             bundles.demands(bundle).iter().map(move |demand| (demand.link as u32, bundle))
         });
-        let users: Lists = Lists::group(quota.len(), uses);
+        let users: Lists = Lists::group(quota.len(), pairs);
         let mut untried: Vec<_> = users.iter().map(<[u32]>::iter).collect();
         // The bits of positive floats are ordered as the floats are.
         let mut needy: BinaryHeap<_> = (0..quota.len())

@@ -95,8 +95,8 @@ fn exchanged(waves: [&Wave; 2], rng: &mut Rng) -> [Vec<u32>; 2] {
         kind => (kind != 1, true),
     };
     let mut draw = |from: &mut Vec<u32>| from.swap_remove(rng.usize(..from.len()));
-    let given = gives.then(|| draw(&mut first));
+    let moved = gives.then(|| draw(&mut first));
     first.extend(takes.then(|| draw(&mut second)));
-    second.extend(given);
+    second.extend(moved);
     [first, second]
 }
