@@ -156,3 +156,14 @@ def test_locks_are_taken_as_nfs_wants_them(site, monkeypatch):
     kinds.clear()
     assert run_command(command) == 0
     assert kinds == [fcntl.LOCK_EX, fcntl.LOCK_EX, fcntl.LOCK_SH, 0]
+
+
+def test_what_is_to_be_restored_is_known_after_the_file_has_gone(tmp_path):
+    path = tmp_path / "journal"
+    with Journal(path).claimed() as journal:
+        journal.keep("earlier", "all")
+    with Journal(path).claimed() as journal:
+        journal.keep("forced", record := ["1.a"])
+        record.append("never kept")
+        path.unlink()
+        assert journal.kept == {"earlier": "all", "forced": ["1.a"]}

@@ -56,7 +56,7 @@ class Backend(Protocol):
 
         with StopRequests() as stop, Journal(path).claimed() as journal:
             while True:
-                work, backend = look_at_the_cluster(journal.history.kept)
+                work, backend = look_at_the_cluster(journal.kept)
                 runner = Runner(Sitting(work, backend, journal), observer, stop)
                 runner.run()
                 if runner.ending is not Ending.REPLAN:
@@ -64,7 +64,7 @@ class Backend(Protocol):
 
     Records of its own, such as the old value of a setting or the list of moves, go through
     `journal.keep(name, value)`. That returns once the value is on the disk, so call it before the
-    change that it guards. Later sittings find the value in `journal.history.kept`. Restore settings
+    change that it guards. Later sittings find the value in `journal.kept`. Restore settings
     in a `finally` inside `StopRequests`, where no signal can cut that short.
 
     A method may raise `OSError` if it cannot write: nothing new starts after that. Any other

@@ -5,7 +5,7 @@ from __future__ import annotations
 import json
 import os
 import time
-from collections.abc import Iterator
+from collections.abc import Iterator, Mapping
 from contextlib import ExitStack, contextmanager
 from io import FileIO
 from pathlib import Path
@@ -29,6 +29,7 @@ class Journal:
         self._unwritten = bytearray()
         self._is_synced = True
         self._version: int | None = None
+        self._kept: dict[str, Any] | None = None
 
     @property
     def history(self) -> History:
@@ -40,6 +41,13 @@ class Journal:
 
             self._history = read_history(self.path)
         return self._history
+
+    @property
+    def kept(self) -> Mapping[str, Any]:
+        """The records of `keep`. Under a claim they are in memory, so that settings can be put back
+        even if the file has been deleted or its disk has failed.
+        """
+        return self.history.kept if self._kept is None else self._kept
 
     @contextmanager
     def claimed(self) -> Iterator[Self]:
@@ -68,6 +76,7 @@ class Journal:
                 self._file, self._history = file, None
                 stack.callback(setattr, self, "_file", None)
                 self._mend_end(file)
+                self._kept = dict(self.history.kept)
             yield self
 
     def _mend_end(self, file: FileIO) -> None:
@@ -100,6 +109,7 @@ class Journal:
         self.begin()
         self.note({"keep": name, "value": value})
         self.sync()
+        self._kept = {**self.kept, name: json.loads(json.dumps(value))}
 
     def note(self, record: dict[str, Any]) -> None:
         if self._file is not None:
