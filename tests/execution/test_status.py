@@ -113,17 +113,21 @@ def test_alike_failures_print_once_and_do_not_hide_another(site):
     names = [f"file {letter * 3}" for letter in "abcdefghijkl"]
     site.write_jobs([("a", "b", at + 1, name) for at, name in enumerate([*names, "odd"])])
     script = '[ "$0" = odd ] && echo "disk on fire" || echo "$0: no route, pid $$"; exit 1'
-    result = site.run("--", "sh", "-c", script, "{name}")
+    screen, terminal = os.openpty()
+    result = site.run("--", "sh", "-c", script, "{name}", stdout=terminal)
+    os.close(terminal)
+    with open(screen, "rb", buffering=0) as file:
+        shown = file.read(4096).decode().replace("\r", "")
     output = [line for line in result.stderr.splitlines() if not line.startswith("  $")]
     assert [sum(words in line for line in output) for words in ("no route", "on fire")] == [1, 1]
     assert "10 attempts have failed alike" in result.stderr
-    assert re.search(r"13 jobs failed:\n(.*\n){5}  and 7 more\n  line 14 ", result.stdout)
+    assert re.search(r"13 jobs failed:\n(.*\n){5}  and 7 more\n  line 14 ", shown)
 
 
 def test_the_summary_sets_planned_beside_real_times_and_names_the_slow_node(site):
     rows = [("fast", "x", 30, 0), ("slow", "y", 0.1, 0.7), ("slow", "z", 0.1, 0.7)]
     site.write_jobs(rows)
-    out = site.run("--", "sleep", "{name}").stdout
+    out = site.run("--", "sleep", "{name}").stderr
     assert re.search(r"planned +real\nmean completion time +10.1 s +.*\nall done after +30 s", out)
     slow_nodes = out.partition("slower than estimated")[2]
     assert re.search(r"\nslow +2 +0.2 s", slow_nodes)

@@ -46,6 +46,7 @@ def run(
         bool, Option("--dry-run", help="Print the commands that are left, and run nothing.")
     ] = False,
     rate: options.Rate = None,
+    size_base: options.SizeBase = None,
     slots: options.SlotCount = None,
     slots_file: options.SlotsFile = None,
     duplex: options.Duplex = False,
@@ -92,6 +93,7 @@ def run(
         overhead=overhead,
         group_by=group_by,
         after=after,
+        size_base=size_base,
     )
     columns = options.chosen_columns(column)
     source = load(file)

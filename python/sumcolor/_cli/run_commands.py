@@ -39,7 +39,7 @@ def run_commands(
     logs = Logs(path)
 
     def log_of(job: int) -> str | None:
-        return str(log) if (log := logs.path(work.id(job))).exists() else None
+        return str(log) if (log := logs.path(job)).exists() else None
 
     names = JobNames(
         partial(name_of, table), lambda job: shlex.join(template.of(job)), log_of, template.cells_of

@@ -49,14 +49,16 @@ class Failures:
             return [f"{count:,} attempts have failed alike so far ({ended.cause})."]
         return []
 
-    def summary(self, failed: dict[int, Ended]) -> list[str]:
-        """A few jobs of each kind, so that a common failure does not hide a rare one."""
+    def summary(self, failed: dict[int, Ended], *, is_brief: bool) -> list[str]:
+        """In brief, a few jobs of each kind, so that a common failure does not hide a rare one."""
         if not failed:
             return []
+        lines = [f"{counted(len(failed), 'job')} failed:"]
+        if not is_brief:
+            return lines + [f"  {self._line(ended)}" for _, ended in sorted(failed.items())]
         kinds: dict[_Kind, list[Ended]] = {}
         for _, ended in sorted(failed.items()):
             kinds.setdefault(self._kind(ended), []).append(ended)
-        lines = [f"{counted(len(failed), 'job')} failed:"]
         for alike in list(kinds.values())[:_NAMED_OF_A_KIND]:
             lines += listed(map(self._line, alike), len(alike), _NAMED_OF_A_KIND)
         if others := sum(map(len, list(kinds.values())[_NAMED_OF_A_KIND:])):

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import sys
 from contextlib import suppress
 from dataclasses import asdict
 
@@ -37,7 +38,10 @@ def announce(sitting: Sitting, view: RunView) -> None:
 
 
 def conclude(runner: Runner, view: RunView) -> int:
-    """Prints the summary, and returns the exit status."""
+    """Prints the summary, and returns the exit status.
+
+    Scripts read standard output, so its lines stay as released. The figures go with the progress.
+    """
     times = review(runner.sitting.work.jobs, runner.tally)
     if runner.error is not None:
         say(f"error: {runner.sitting.journal.cannot_write(runner.error)}", aside=True)
@@ -46,7 +50,10 @@ def conclude(runner: Runner, view: RunView) -> int:
         view.event("summary", ending=runner.ending, **counts(runner), **compared)
     else:
         with suppress(InputError):
-            say(_headline(runner), *(_comparison(times) if times else []), *_rest(runner, view))
+            say(_headline(runner))
+        say(*_figures(runner, times), aside=True)
+        with suppress(InputError):
+            say(*_rest(runner, view))
     if runner.stop.signals:
         return _SIGNALLED + runner.stop.signals[0]
     return FAILED if runner.tally.done < runner.tally.total or runner.error else 0
@@ -56,10 +63,16 @@ def _headline(runner: Runner) -> str:
     tally = runner.tally
     before = f" ({tally.done_before:,} in earlier runs)" if tally.done_before else ""
     line = f"Done: {tally.done:,} of {counted(tally.total, 'job')}{before}"
-    line += f", in {seconds(runner.now())}."
+    return f"{line}, in {seconds(runner.now())}."
+
+
+def _figures(runner: Runner, times: Review | None) -> list[str]:
+    tally, lines = runner.tally, []
     if tally.bytes_total:
-        line += f" Moved {moved(tally.bytes_done, tally.bytes_total, speed(runner))}."
-    return line
+        lines.append(f"Moved {moved(tally.bytes_done, tally.bytes_total, speed(runner))}.")
+    if times:
+        lines += _comparison(times)
+    return [*lines, ""] if lines and tally.done < tally.total else lines
 
 
 def _comparison(times: Review) -> list[str]:
@@ -84,11 +97,12 @@ def _rest(runner: Runner, view: RunView) -> list[str]:
     tally = runner.tally
     if tally.done == tally.total:
         return []
-    lines = [""]
+    lines = []
     if runner.ending is Ending.HALTED:
         lines.append("Halted by --halt-after.")
     lines.append(f"The same command runs the other {tally.total - tally.done:,}.")
     if tally.skipped:
         lines.append(f"{counted(len(tally.skipped), 'job')} skipped, after one that failed:")
         lines += listed(map(view.names.name, sorted(tally.skipped)), len(tally.skipped))
-    return lines + view.failures.summary(tally.failed)
+    is_watched = sys.stdout is not None and sys.stdout.isatty()
+    return lines + view.failures.summary(tally.failed, is_brief=is_watched)

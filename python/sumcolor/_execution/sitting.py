@@ -67,10 +67,14 @@ class Sitting:
 
     def note_start(self, job: int) -> None:
         if self.journal.is_recording:
-            self.journal.note({"started": self.work.id(job), "at": timestamp()})
+            self._note_attempt("started", job)
 
     def note_handle(self, job: int, handle: str) -> None:
-        self.journal.note({"submitted": self.work.id(job), "at": timestamp(), "handle": handle})
+        self._note_attempt("submitted", job, handle=handle)
+
+    def _note_attempt(self, kind: str, job: int, **more: object) -> None:
+        log = {} if self.work.command is None else {"log": job + 1}
+        self.journal.note({kind: self.work.id(job), "at": timestamp(), **log, **more})
 
     def note_end(self, ended: Ended, *, will_retry: bool = False) -> None:
         if not self.journal.is_recording:

@@ -70,16 +70,15 @@ class Children:
         command: Sequence[bytes],
         environment: Mapping[bytes, bytes],
         output: FileIO,
-        inherited: int,
     ) -> int:
-        """Returns the process id."""
+        """Returns the process id. As in a shell, the child gets every inheritable descriptor."""
         process = subprocess.Popen(
             command,
             stdin=subprocess.DEVNULL,
             stdout=output,
             stderr=output,
             env=environment,
-            pass_fds=[inherited],
+            close_fds=False,
             start_new_session=True,
         )
         self._by_pid[process.pid] = self._by_job[job] = Child(job, process)

@@ -51,12 +51,15 @@ class CommandBackend:
     def recover(self, journal: Journal) -> Collection[int]:
         """Adopts nothing, since only a parent learns an exit status. Refuses while any works on."""
         history = journal.history
-        self._lock, self._began = journal.lock_descriptor(), history.began
+        self._began = history.began
+        os.set_inheritable(journal.lock_descriptor(), True)
         handles = {id: attempt.handle for id, attempt in history.under_way.items()}
         pids = survivors([handle for handle in handles.values() if handle is not None])
         pids += marked(_MARK, {self._mark(id) for id, handle in handles.items() if handle is None})
+        # Rows may have moved since, so the journal says which logs those commands got.
+        logs = (attempt.log - 1 for attempt in history.under_way.values() if attempt.log)
         with explaining_errors(self._logs.folder):
-            if pids or any(map(self._logs.is_in_use, handles)):
+            if pids or any(map(self._logs.is_in_use, logs)):
                 named = f" (process {', '.join(map(str, pids[:_PIDS_NAMED]))})" if pids else ""
                 raise InputError(
                     f"{journal.path} is in use: commands of a run that was killed are still "
@@ -71,15 +74,16 @@ class CommandBackend:
     def submit(self, job: int) -> str | None:
         id, words = self._id_of(job), self._template.of(job)
         self._environment[_MARK.encode()] = self._mark(id).encode()
-        with self._logs.open(id) as log:
+        with self._logs.open(job) as log:
             try:
                 command = list(map(encoded, words))
-                pid = self._children.start(job, command, self._environment, log, self._lock)
+                pid = self._children.start(job, command, self._environment, log)
             except OSError as error:
                 cause = f"an error at its start ({error.strerror})"
-                said = [f"cannot start {words[0]}: {error.strerror}"]
-                self._unstarted.append(Ended(job, Outcome.FAILED, cause, said))
-                self._logs.close(id)
+                said = f"cannot start {words[0]}: {error.strerror}"
+                log.write(encoded(f"{said}\n"))
+                self._unstarted.append(Ended(job, Outcome.FAILED, cause, [said]))
+                self._logs.close(job)
                 return None
         try:
             return identity_of(pid)
@@ -98,16 +102,16 @@ class CommandBackend:
         return hashlib.sha256(f"{self._began!r} {id}".encode()).hexdigest()[:32]
 
     def _ended(self, child: Child) -> Ended:
-        id, status = self._id_of(child.job), child.process.returncode
+        job, status = child.job, child.process.returncode
         # A command that is cut short may well exit with 0.
         if child.is_cancelled:
-            ended = Ended(child.job, Outcome.INTERRUPTED, "cut short", self._logs.tail(id))
+            ended = Ended(job, Outcome.INTERRUPTED, "cut short", self._logs.tail(job))
         elif status == 0:
-            ended = Ended(child.job, Outcome.DONE)
+            ended = Ended(job, Outcome.DONE)
         else:
-            ended = Ended(child.job, Outcome.FAILED, _cause(status), self._logs.tail(id))
-        self._logs.close(id)
-        self._lingering.discard(child.job)
+            ended = Ended(job, Outcome.FAILED, _cause(status), self._logs.tail(job))
+        self._logs.close(job)
+        self._lingering.discard(job)
         return ended
 
     def _notices(self) -> list[str]:

@@ -2,60 +2,54 @@
 
 from __future__ import annotations
 
-import hashlib
 import os
 from contextlib import suppress
 from io import FileIO
 from pathlib import Path
-from urllib.parse import quote
 
 from ..journal.locks import lock
 
 _TAIL_BYTES = 4096
 _TAIL_LINES = 10
-_LONGEST_NAME = 200
 
 
 class Logs:
-    """Jobs go by the ids that they have in the journal."""
+    """Jobs go by their positions, and files by their rows from 1, even if the jobs have ids."""
 
     def __init__(self, journal: Path) -> None:
         self.folder = Path(f"{journal}.logs")
-        self._attempt_begins: dict[str, int] = {}
+        self._attempt_begins: dict[int, int] = {}
 
-    def path(self, id: str) -> Path:
-        name = quote(id, safe="")
-        if len(name) > _LONGEST_NAME:
-            name = f"{name[:_LONGEST_NAME]}-{hashlib.sha256(id.encode()).hexdigest()[:16]}"
-        return self.folder / f"{name}.log"
+    def path(self, job: int) -> Path:
+        return self.folder / f"{job + 1}.log"
 
-    def open(self, id: str) -> FileIO:
+    def open(self, job: int) -> FileIO:
         """The output for a child, locked for as long as the child has it.
 
         Programs such as ssh and sudo close the journal's lock, but they keep their output.
         """
-        file = FileIO(self.path(id), "a+")
+        file = FileIO(self.path(job), "a+")
         lock(file, shared=True)
-        self._attempt_begins[id] = file.tell()
+        self._attempt_begins[job] = file.tell()
         return file
 
-    def is_in_use(self, id: str) -> bool:
+    def is_in_use(self, job: int) -> bool:
         try:
-            with FileIO(self.path(id), "r+") as file:
+            with FileIO(self.path(job), "r+") as file:
                 return not lock(file)
         except FileNotFoundError:
             return False
 
-    def tail(self, id: str) -> list[str]:
+    def tail(self, job: int) -> list[str]:
         """The last lines of the last attempt."""
-        with suppress(OSError), self.path(id).open("rb") as file:
-            file.seek(max(self._attempt_begins[id], file.seek(0, os.SEEK_END) - _TAIL_BYTES))
+        with suppress(OSError), self.path(job).open("rb") as file:
+            file.seek(max(self._attempt_begins[job], file.seek(0, os.SEEK_END) - _TAIL_BYTES))
             return file.read(_TAIL_BYTES).decode(errors="replace").splitlines()[-_TAIL_LINES:]
         return []
 
-    def close(self, id: str) -> None:
+    def close(self, job: int) -> None:
         """Drops the log of an attempt that has ended, if it is empty."""
-        del self._attempt_begins[id]
+        del self._attempt_begins[job]
         with suppress(OSError):
-            if (path := self.path(id)).stat().st_size == 0:
+            if (path := self.path(job)).stat().st_size == 0:
                 path.unlink()

@@ -14,7 +14,7 @@ IS_EVENT = pl.any_horizontal(_TEXT.str.starts_with(f'{{"{kind}": "') for kind in
 _FIELDS: dict[str, Any] = {
     **dict.fromkeys([*_KINDS, "handle", "outcome", "cause"], pl.String),
     **dict.fromkeys(["at", "size"], pl.Float64),
-    "row": pl.Int64,
+    **dict.fromkeys(["row", "log"], pl.Int64),
     "retry": pl.Boolean,
 }
 

@@ -40,3 +40,5 @@ class History:
 class Attempt:
     began: float | None
     handle: str | None = None
+    log: int | None = None
+    """The number of a command's log."""

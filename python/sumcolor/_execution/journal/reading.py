@@ -100,7 +100,7 @@ class _Reader:
             case {"command": list(words)}:
                 self._commands[number] = list(map(str, words))
             case {"started": int(job)} if 0 < job <= rows:
-                history.under_way[str(job)] = Attempt(None)
+                history.under_way[str(job)] = Attempt(None, log=job)
             case {"ended": int(job), "status": int(status)} if 0 < job <= rows:
                 history.under_way.pop(str(job), None)
                 if status == 0:
@@ -134,8 +134,8 @@ class _Reader:
 
     def read_events(self, last: pl.DataFrame) -> None:
         history = self.history
-        unended = last.filter(pl.col("ended").is_null()).select("id", "at", "handle")
-        history.under_way |= {id: Attempt(at, handle) for id, at, handle in unended.iter_rows()}
+        unended = last.filter(pl.col("ended").is_null()).select("id", "at", "handle", "log")
+        history.under_way |= {id: Attempt(*fields) for id, *fields in unended.iter_rows()}
         ends = last.filter(pl.col("ended").is_not_null())
         if (line := ends.filter(pl.col("outcome") == "done")["line"].last()) is not None:
             earlier = [words for begins, words in self._commands.items() if begins < line]  # type: ignore[operator]
