@@ -167,3 +167,21 @@ def test_what_is_to_be_restored_is_known_after_the_file_has_gone(tmp_path):
         record.append("never kept")
         path.unlink()
         assert journal.kept == {"earlier": "all", "forced": ["1.a"]}
+
+
+def test_version_1_tells_done_failed_and_open_jobs_apart_and_the_command_that_did_one(tmp_path):
+    records = [
+        {"sumcolor_journal": 1, "sha256": "", "jobs": 20, "began": 1.0},
+        {"command": ["first"]},
+        *({"started": job} for job in (1, 2, 10, 20)),
+        *({"ended": job, "status": status} for job, status in [(1, 0), (2, 10), (20, -9)]),
+        {"command": ["second"]},
+        {"started": 20},
+        {"ended": 20, "status": 0},
+        {"command": ["third"]},
+    ]
+    path = tmp_path / "journal"
+    path.write_text("".join(f"{json.dumps(record)}\n" for record in records) + '{"ended": 10, "s')
+    history = read_history(path)
+    assert sorted(history.ends["id"]) == ["1", "20"]
+    assert (list(history.under_way), history.command) == (["10"], ["second"])

@@ -113,10 +113,10 @@ def test_alike_failures_print_once_and_do_not_hide_another(site):
     names = [f"file {letter * 3}" for letter in "abcdefghijkl"]
     site.write_jobs([("a", "b", at + 1, name) for at, name in enumerate([*names, "odd"])])
     script = '[ "$0" = odd ] && echo "disk on fire" || echo "$0: no route, pid $$"; exit 1'
-    screen, terminal = os.openpty()
+    screen, terminal = pty.openpty()
     result = site.run("--", "sh", "-c", script, "{name}", stdout=terminal)
     os.close(terminal)
-    with open(screen, "rb", buffering=0) as file:
+    with os.fdopen(screen, "rb", buffering=0) as file:
         shown = file.read(4096).decode().replace("\r", "")
     output = [line for line in result.stderr.splitlines() if not line.startswith("  $")]
     assert [sum(words in line for line in output) for words in ("no route", "on fire")] == [1, 1]

@@ -147,6 +147,12 @@ class Dispatcher:
         if isinstance(ids, str | bytes) or not isinstance(ids, Iterable):
             raise InputError(f"{name} is {ids!r}; give a collection of ids, such as [{ids!r}]")
         marks = np.zeros(len(self._ids), bool)
+        is_array = isinstance(ids, np.ndarray) and ids.ndim == 1 and ids.dtype.kind == "i"
+        if self._by_position and is_array:
+            positions = np.asarray(ids)
+            if ((positions >= 0) & (positions < len(marks))).all():
+                marks[positions] = True
+                return marks
         named: list[Any] = list(ids)
         kinds = set(map(type, named))
         # True equals 1, so a mask would pass for the ids 0 and 1.

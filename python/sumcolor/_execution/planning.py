@@ -39,7 +39,7 @@ def dispatcher_for(
     jobs = altered(work.jobs, ids=np.arange(len(length)), length=length, release=release)
     if plan is None and work.finish_by is not None:
         plan = _plan_that_ends(jobs, work.finish_by, elapsed)
-    return Dispatcher(jobs, plan=plan, completed=done.tolist(), running=running), release
+    return Dispatcher(jobs, plan=plan, completed=done, running=running), release
 
 
 def _from_now(work: Work, now: float, elapsed: float) -> tuple[NDArray[np.float64], Column | None]:

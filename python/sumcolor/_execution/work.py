@@ -110,7 +110,7 @@ def _done(
         rows: Column = finished["id"].cast(pl.Int64, strict=False).drop_nulls().sort().to_numpy()
         return np.array(rows[(rows >= 1) & (rows <= len(work.jobs))] - 1, np.intp)
     listed = work.id_column.to_frame("id").with_row_index("job")
-    found = listed.join(finished.select("id", "row"), on="id").sort("job")
+    found = listed.join(finished.select("id", "row"), on="id", maintain_order="left")
     done = found["job"].to_numpy().astype(np.intp)
     if checksums is None:
         return done

@@ -15,6 +15,7 @@ from .history import VERSION, Attempt, History
 
 ELSEWHERE = "name another with --journal (in Python, journal=)"
 _OPENING = b'{"sumcolor_journal":'
+_EVENT_OF_VERSION_1 = r'^\{"(?:started": [0-9]+|ended": [0-9]+, "status": -?[0-9]+)\}$'
 _END = ["id", "at", "outcome", "cause", "retry", "row", "size", "line"]
 
 
@@ -51,8 +52,7 @@ def read_history(path: Path) -> History:
         with path.open("rb") as file:
             lines = numbered_lines(file)
     reader = _Reader(path)
-    for number, text in lines.filter(~IS_EVENT).iter_rows():
-        reader.read(number, parsed(text))
+    reader.read_records(lines.filter(~IS_EVENT))
     try:
         reader.read_events(last_events(lines))
     except DamagedLine as damaged:
@@ -69,7 +69,28 @@ class _Reader:
         self._done: dict[str, int | None] = {}
         """The jobs that were done under version 1, with the checksums of their rows."""
 
-    def read(self, number: int, record: Any) -> None:
+    def read_records(self, lines: pl.DataFrame) -> None:
+        for number, text in lines.head(1).iter_rows():
+            self._read(number, parsed(text))
+        rest = self._without_finished(lines[1:]) if self.history.version == 1 else lines[1:]
+        for number, text in rest.iter_rows():
+            self._read(number, parsed(text))
+
+    def _without_finished(self, lines: pl.DataFrame) -> pl.DataFrame:
+        """Notes the jobs that version 1 has as done, whose lines are too many to read one by one.
+
+        The last of those lines stays, since it tells which command last finished a job.
+        """
+        text, job = pl.col("text"), pl.col("job")
+        number = text.str.slice(len('{"ended":')).str.strip_chars_start('d": ').str.splitn(",", 2)
+        number = number.struct[0].str.strip_suffix("}").cast(pl.Int64, strict=False)
+        lines = lines.with_columns(job=pl.when(text.str.contains(_EVENT_OF_VERSION_1)).then(number))
+        done = lines.filter(text.str.ends_with(": 0}"), job.is_between(1, self.history.rows or 0))
+        self._done = dict.fromkeys(done["job"].cast(pl.String).to_list())
+        others = lines.join(done, on="job", how="anti")
+        return pl.concat([others, done.tail(1)]).sort("line").drop("job")
+
+    def _read(self, number: int, record: Any) -> None:
         history = self.history
         match record:
             case {"sumcolor_journal": int(version)} if version > VERSION:
