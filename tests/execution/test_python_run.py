@@ -222,3 +222,10 @@ def test_no_jobs(tmp_path):
 def test_a_bad_option_is_named(name, value):
     with pytest.raises(InputError, match=name):
         sumcolor.run(queue("x"), **{"action": print, name: value})
+
+
+def test_a_coroutine_that_nothing_ran_is_not_a_finished_job():
+    async def copy(_): ...
+
+    result = sumcolor.run(sumcolor.Jobs([["disk"]], [1]), copy)
+    assert (result.done, "asyncio.run" in str(result.failed[0])) == ([], True)

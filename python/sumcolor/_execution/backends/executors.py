@@ -6,11 +6,15 @@ from collections.abc import Callable, Collection, Sequence
 from concurrent.futures import CancelledError, Executor, Future
 from contextlib import suppress
 from queue import Empty, SimpleQueue
+from types import CoroutineType
 from typing import Any
 
+from ..._errors import InputError
 from ..._messages import first_line
 from ..journal.writing import Journal
 from .interface import Ended, Outcome, Report
+
+_NOT_AWAITED = "action returned a coroutine, which nothing ran; wrap the call in asyncio.run"
 
 
 class ExecutorBackend:
@@ -51,6 +55,9 @@ class ExecutorBackend:
     def _end_of(self, job: int) -> Ended:
         future = self._futures.pop(job)
         error = CancelledError() if future.cancelled() else future.exception()
+        if error is None and isinstance(result := future.result(), CoroutineType):
+            result.close()
+            error = InputError(_NOT_AWAITED)
         if error is None:
             return Ended(job, Outcome.DONE)
         return Ended(
