@@ -116,3 +116,9 @@ def test_threads_do_not_change_a_plan_with_a_deadline():
     jobs = sumcolor.Jobs.from_transfers(**transfers(2000, 12), slots=3)
     one, three = (sumcolor.schedule(jobs, finish_by="earliest", threads=n) for n in (1, 3))
     assert np.array_equal(one.start, three.start)
+
+
+def test_a_refusal_shows_the_bound_without_rounding_noise():
+    jobs = sumcolor.Jobs.from_transfers(["a", "a"], ["b", "c"], [4e9, 2e9], bandwidth=1.25e8)
+    with pytest.raises(sumcolor.InputError, match=r"no plan can end before 48\.0;"):
+        sumcolor.schedule(jobs, finish_by=10)

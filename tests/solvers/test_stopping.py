@@ -56,7 +56,7 @@ def test_an_error_in_the_callback_ends_the_search(features, finish_by):
 
 def test_no_time_still_gives_a_plan_and_claims_no_ratio(features, finish_by):
     plan = sumcolor.schedule(jobs(features), finish_by=finish_by, time_limit=0)
-    assert plan.lower_bound <= plan.cost
+    assert 0 < plan.lower_bound <= plan.cost
     assert plan.makespan_bound <= plan.makespan
     assert plan.guarantee is None
 

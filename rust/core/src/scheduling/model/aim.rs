@@ -78,6 +78,13 @@ impl<'a> Aim<'a> {
         Score { overrun: makespan.saturating_sub(self.deadline), cost, job_cost, makespan }
     }
 
+    /// No schedule scores less than this, in which no job waits and each is `haste` ticks shorter.
+    pub fn score_without_waits(&self, haste: Time) -> Score {
+        let grid = self.jobs.grid();
+        let finish = |job| grid.release_below(job) + grid.length_below(job).saturating_sub(haste);
+        self.score((0..self.jobs.len()).map(finish))
+    }
+
     /// The cost if all jobs finish at `time`.
     pub fn cost_at(&self, time: Time) -> u128 {
         let weight = match self.objective {

@@ -35,11 +35,16 @@ pub fn check_reachable(jobs: &Jobs, time: Moment, bound: Time) -> Result<()> {
     if on_grid(jobs, time) + rounding >= bound {
         return Ok(());
     }
-    let in_floats = Moment::Real(bound as f64 * power_of_two(jobs.grid().exponent()));
+    let in_floats = Moment::Real(legible(bound as f64 * power_of_two(jobs.grid().exponent())));
     let bound = if is_whole { Moment::Whole(bound) } else { in_floats };
     Err(Error::Input(format!(
         "finish_by is {time}, but no plan can end before {bound}; give a later time, or \"earliest\""
     )))
+}
+
+/// A bound without the traces of having been rounded down: 48 for 47.999999999999886.
+fn legible(bound: f64) -> f64 {
+    format!("{bound:.12e}").parse().map_or(bound, |short: f64| short.max(bound))
 }
 
 impl Search<'_> {

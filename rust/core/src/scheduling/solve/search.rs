@@ -40,7 +40,7 @@ impl<'a> Search<'a> {
             || shift_left(aim.jobs, &arranged.smith_order, control),
             || match aim.objective {
                 Objective::Jobs => analysis.lower_bound(aim.jobs, &arranged.smith_order, control),
-                _ => Ok(aim.cost_at(aim.jobs.grid().origin())),
+                _ => Ok(aim.score_without_waits(0).cost),
             },
         );
         let best = Incumbent::new(aim, aim.evaluate(start?), "fixed order", lower_bound?, control);

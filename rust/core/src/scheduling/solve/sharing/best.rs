@@ -26,12 +26,8 @@ pub struct Best<'a> {
 
 impl<'a> Best<'a> {
     pub fn new(aim: Aim<'a>, finish_by: FinishBy, leeway_of_earliest: f64, first: Plan) -> Self {
-        let (jobs, origin) = (aim.jobs, aim.jobs.grid().origin());
-        let alone = |job| {
-            jobs.grid().release_below(job)
-                + jobs.grid().length_below(job).saturating_sub(ROUNDING_TICKS)
-        };
-        let Score { cost: lower_bound, makespan, .. } = aim.score((0..jobs.len()).map(alone));
+        let origin = aim.jobs.grid().origin();
+        let Score { cost: lower_bound, makespan, .. } = aim.score_without_waits(ROUNDING_TICKS);
         let plans = Front::new();
         let mut best = Self {
             aim,
