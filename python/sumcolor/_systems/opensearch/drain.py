@@ -80,7 +80,7 @@ class Drain:
                 if target < 0:
                     obstacles.append(f"{id}: {self._why_not(id, copy[3])}")
                 else:
-                    chosen[Move(*copy[:3], self._names[target])] = row
+                    chosen[Move(copy[0], copy[1], copy[2], self._names[target])] = row
                     self._node[row] = target
             # Earlier choices count against an index's limits. A copy that is still on its way
             # here cannot be tried out.
@@ -109,7 +109,7 @@ class Drain:
             allowed[at, [self._number[name] for name in closed]] = False
         staying = np.column_stack([self._index_and_shard, self._node])[self._node >= 0]
         leaving = np.column_stack([self._index_and_shard[rows], rule])
-        nodes = self._nodes(allowed.any(axis=0))
+        nodes = self._nodes(np.logical_or.reduce(allowed))
         sizes = self._size[rows]
         return place(nodes, staying.astype(np.uint32), leaving.astype(np.uint32), sizes, allowed)
 

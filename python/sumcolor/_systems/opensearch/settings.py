@@ -50,7 +50,7 @@ class Settings:
                         f"the journal has settings to restore on another cluster, of id {id}; "
                         "use --restore with that one's URL, or name another with --journal"
                     )
-                return {"cluster": self._id, **changed}
+                return {**kept[_RECORD], "cluster": self._id}
         raise InputError("the journal's record of settings is damaged; name another with --journal")
 
     def changes(
