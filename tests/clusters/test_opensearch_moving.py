@@ -118,10 +118,9 @@ def test_a_built_in_drain_is_taken_over(opensearch):
     assert opensearch.settings()["persistent"][EXCLUDE] == "n5"
 
 
-def test_a_drain_keeps_the_limits_on_recoveries_and_needs_no_rebalancing(opensearch):
+def test_a_drain_keeps_the_limits_on_recoveries(opensearch):
     opensearch_drains.fill(opensearch, seed=0, indices=8, mean_bytes=5e5)
     _, ours, _ = opensearch_drains.compare(opensearch, "1mb", "drain.journal")
-    assert ours.moved_again == 0
     busy = [
         (move["start_time_in_millis"], move["stop_time_in_millis"], move[side]["name"])
         for move in ours.moves

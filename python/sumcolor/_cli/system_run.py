@@ -73,7 +73,7 @@ def _execute(
     with StopRequests() as stop, Journal(path).claimed() as journal:
         try:
             with stop.interrupting():
-                planned = planner.plan(migration.survey(journal.history.kept))
+                planned = planner.plan(migration.survey(journal.kept))
                 planned.solved.exit()
                 intent = [*_first_moves(planned), *_changes(planned.survey, "will")]
                 lines = [*describe(planned), *intent, f"The journal is {path}.", ""]
@@ -123,7 +123,7 @@ def _sit_until_done(
         pause = min(max(2 * pause, _FIRST_PAUSE), _LONGEST_PAUSE) if is_fruitless else 0.0
         with stop.interrupting():
             time.sleep(pause)
-            planned = planner.plan(migration.survey(journal.history.kept), is_first=False)
+            planned = planner.plan(migration.survey(journal.kept), is_first=False)
             planned.solved.exit()
         view.show(*obstacles(planned.survey))
 

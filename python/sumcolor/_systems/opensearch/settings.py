@@ -72,7 +72,7 @@ class Settings:
 
     def take_over(self, journal: Journal, waiting: Collection[str]) -> None:
         """Keeps the cluster from moving shards itself. `waiting` are drained nodes with moves."""
-        record, layers = self.record_in(journal.history.kept), self._layers()
+        record, layers = self.record_in(journal.kept), self._layers()
         if _in_force(layers, REBALANCE).lower() != "none":
             record["rebalance"] = layers["transient"].get(REBALANCE)
             journal.keep(_RECORD, record)
@@ -91,7 +91,7 @@ class Settings:
 
     def restore(self, journal: Journal) -> list[str]:
         """A value that somebody has changed meanwhile is theirs, and stays."""
-        kept = journal.history.kept
+        kept = journal.kept
         if kept.get(_RECORD) is None:
             return []
         try:

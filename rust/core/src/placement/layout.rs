@@ -6,24 +6,20 @@ use rustc_hash::{FxHashMap, FxHashSet};
 
 use super::Drain;
 
-/// OpenSearch's balancer weighs a node's copies by 0.45, and those of the same index by 0.55.
-const WEIGHT_OF_ALL: u64 = 9;
-const WEIGHT_OF_INDEX: u64 = 11;
+/// OpenSearch's balancer weighs a node's copies, and those of the same index, in this ratio.
+const WEIGHT_OF_ALL: f64 = 0.45;
+const WEIGHT_OF_INDEX: f64 = 0.55;
 /// A byte beyond a disk's fair share counts as so many more bytes of load.
 const OVERFILL_PENALTY: f64 = 2.0;
 const ROUNDING: f64 = 1e-9;
 
-/// What a copy adds to the sums of squares of the nodes' counts, and of their loads.
+/// What a copy adds to the sum of the squares of the nodes' loads, plus a price for their counts.
 #[derive(Debug, Clone, Copy)]
-pub struct Imbalance {
-    counts: u64,
-    loads: f64,
-}
+pub struct Imbalance(f64);
 
 impl Imbalance {
     pub fn is_below(self, other: Self) -> bool {
-        self.counts < other.counts
-            || (self.counts == other.counts && self.loads < other.loads * (1.0 - ROUNDING))
+        self.0 < other.0 * (1.0 - ROUNDING)
     }
 }
 
@@ -31,12 +27,15 @@ impl Add for Imbalance {
     type Output = Self;
 
     fn add(self, other: Self) -> Self {
-        Self { counts: self.counts + other.counts, loads: self.loads + other.loads }
+        Self(self.0 + other.0)
     }
 }
 
 pub struct Layout<'a> {
     drain: &'a Drain,
+    /// The square of the mean size. For a copy of that size, one more copy on a node then weighs
+    /// as much as half a copy's bytes of load.
+    price_of_count: f64,
     targets: Vec<Option<u32>>,
     received: Vec<f64>,
     copies: Vec<u32>,
@@ -48,8 +47,10 @@ pub struct Layout<'a> {
 
 impl<'a> Layout<'a> {
     pub fn new(drain: &'a Drain) -> Self {
+        let bytes: f64 = drain.leaving.iter().map(|copy| copy.size).sum();
         let mut layout = Self {
             drain,
+            price_of_count: (bytes / drain.leaving.len().max(1) as f64).max(1.0).powi(2),
             targets: vec![None; drain.leaving.len()],
             received: vec![0.0; drain.nodes.len()],
             copies: vec![0; drain.nodes.len()],
@@ -117,10 +118,8 @@ impl<'a> Layout<'a> {
             limits.load + received + OVERFILL_PENALTY * (received - limits.fair_room).max(0.0)
         };
         let (before, after) = (load(self.received[at]), load(self.received[at] + leaving.size));
-        Imbalance {
-            counts: WEIGHT_OF_ALL * u64::from(self.copies[at])
-                + WEIGHT_OF_INDEX * u64::from(of_index),
-            loads: (after - before) * (after + before),
-        }
+        let count =
+            WEIGHT_OF_ALL * f64::from(self.copies[at]) + WEIGHT_OF_INDEX * f64::from(of_index);
+        Imbalance((after - before) * (after + before) + self.price_of_count * count)
     }
 }

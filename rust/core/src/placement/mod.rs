@@ -1,8 +1,9 @@
 //! Choosing a new node for each copy of a shard that has to leave its own.
 //!
-//! Two aims count, in this order. First, the numbers of copies are even, in all and for each index.
-//! The cluster's balancer wants that, and would otherwise move data a second time. Then the bytes
-//! that each node sends and receives are even, since the busiest node decides when a drain ends.
+//! The bytes that each node sends and receives are evened, since the busiest node decides when a
+//! drain ends. Uneven numbers of copies, in all and for each index, have a price too, since the
+//! cluster's balancer moves data a second time to even them. So large copies mostly go by the load,
+//! and small ones by the numbers.
 //!
 //! The largest copy is placed first, and then moves and swaps improve on that. For `m` copies and
 //! `n` nodes it takes `O(m n)` time. It is a heuristic: under tight limits it can leave a copy

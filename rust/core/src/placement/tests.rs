@@ -35,11 +35,13 @@ fn a_full_disk_receives_the_small_copies() {
 }
 
 #[test]
-fn the_copies_of_an_index_are_spread_before_the_load() {
-    let mut drain = drain_of(&[Node { load: 100.0, ..EMPTY }, EMPTY], &[5.0]);
+fn the_copies_of_an_index_are_spread_unless_the_loads_are_far_apart() {
+    let mut drain = drain_of(&[Node { load: 1.0, ..EMPTY }, EMPTY], &[5.0]);
     drain.staying =
         vec![Staying { index: 0, shard: 1, node: 1 }, Staying { index: 1, shard: 2, node: 0 }];
     assert_eq!(place(&drain), [Some(0)]);
+    drain.nodes[0].load = 100.0;
+    assert_eq!(place(&drain), [Some(1)]);
 }
 
 #[test]
