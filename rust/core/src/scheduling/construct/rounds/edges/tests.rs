@@ -7,7 +7,9 @@ use crate::lists::Lists;
 /// the loads.
 fn colors_and_load(wanted: &[Vec<u32>], slots: &[u32], cap: Option<u32>, seed: u64) -> (u32, u32) {
     let mut lists = Lists::default();
-    wanted.iter().for_each(|needs| lists.push(needs.iter().copied()));
+    for needs in wanted {
+        lists.push(needs.iter().copied());
+    }
     let resources = Resources::new(&lists, slots.to_vec(), cap, &vec![1; wanted.len()]);
     let jobs: Vec<_> = (0..wanted.len() as u32).collect();
     let weights: Vec<_> = (1..=wanted.len() as u64).rev().collect();
@@ -85,5 +87,5 @@ fn any_multigraph_keeps_its_limits_and_shannons_bound() {
 #[test]
 fn hubs_among_many_leaves_take_sparse_tables() {
     let wanted: Vec<_> = (0..15_000).map(|job| vec![job % 3, 3 + job / 3]).collect();
-    assert_eq!(colors_and_load(&wanted, &[1; 5003], None, 0), (5000, 5000));
+    assert_eq!(colors_and_load(&wanted, &vec![1; 5003], None, 0), (5000, 5000));
 }
