@@ -3,6 +3,7 @@
 import json
 import signal
 import subprocess
+import time
 from pathlib import Path
 
 import pytest
@@ -179,6 +180,7 @@ def test_a_stop_cancels_our_forces_and_not_the_operators(ceph, sumcolor):
 
 def test_restoring_waits_for_a_force_that_does_not_show_yet(ceph, sumcolor, monkeypatch):
     monkeypatch.setattr(forces, "LAG", 2)
+    ceph.looks_to_end = 10**6
     keep("1.2")
     ceph.before["pg dump"] = in_turn(nothing, lambda: ceph.forced.update({"1.2": 0}))
     assert sumcolor(RESTORE) == (0, "No longer forced: 1.2. Ceph goes on in its own order.\n")
@@ -187,6 +189,7 @@ def test_restoring_waits_for_a_force_that_does_not_show_yet(ceph, sumcolor, monk
 
 def test_a_force_that_cannot_be_cancelled_stays_in_the_journal(ceph, sumcolor):
     keep("1.2")
+    ceph.looks_to_end = 10**6
     ceph.forced["1.2"], ceph.before[CANCEL] = 0, lambda: (110, "timed out")
     status, said = sumcolor(RESTORE)
     assert (status, kept()) == (2, ["1.2"])
@@ -200,3 +203,66 @@ def test_the_journal_of_another_cluster_is_refused(ceph, sumcolor, line):
     status, said = sumcolor(line)
     assert (status, ceph.named(CANCEL), kept()) == (2, [], ["1.2"])
     assert "cluster another" in said
+
+
+def test_a_slow_force_that_shows_late_is_still_cancelled(ceph, sumcolor, monkeypatch):
+    def slow_force():
+        time.sleep(0.7)
+        signal.raise_signal(signal.SIGTERM)
+        ceph.before["pg dump"] = in_turn(nothing, lambda: ceph.forced.update({"1.2": 0}))
+        return 110, "timed out"
+
+    monkeypatch.setattr(forces, "LAG", 0.3)
+    ceph.looks_to_end, ceph.before[FORCE] = 10**6, slow_force
+    assert sumcolor(EXECUTE)[0] == 128 + signal.SIGTERM
+    assert (ceph.named(CANCEL), list(ceph.forced)) == (["1.2"], [])
+
+
+def test_forces_are_cancelled_although_the_journal_was_deleted(ceph, sumcolor):
+    def stop():
+        Path("ceph.journal").unlink()
+        signal.raise_signal(signal.SIGTERM)
+
+    ceph.looks_to_end, ceph.before[FORCE] = 10**6, stop
+    sumcolor(EXECUTE)
+    assert (ceph.named(CANCEL), list(ceph.forced)) == (["1.2"], [])
+
+
+def test_a_pg_that_only_the_statistics_lack_is_not_gone(ceph, sumcolor):
+    keep("1.2")
+    ceph.forced["1.2"], ceph.looks_to_end, pgs = 0, 10**6, ceph.pgs
+    ceph.pgs = {}
+    ceph.before["pg dump"] = in_turn(nothing, lambda: ceph.pgs.update(pgs))
+    assert sumcolor(RESTORE)[0] == 0
+    assert not ceph.forced
+
+
+def test_a_later_survey_outlasts_a_time_out(ceph, sumcolor):
+    def time_out_once():
+        if ceph.calls[-1] == ("pg dump", "pgs"):
+            del ceph.before["pg dump"]
+            return 110, "timed out"
+        return None
+
+    def add_a_pg():
+        ceph.pgs["1.3"], ceph.before["pg dump"] = pg("1.3", [3, 5], [3, 4]), time_out_once
+
+    ceph.before[FORCE] = in_turn(add_a_pg)
+    assert sumcolor(EXECUTE)[0] == 0
+    assert "pg dump" not in ceph.before
+    assert "1.3" in ceph.named(FORCE)
+
+
+def test_a_failure_lowers_the_forces_even_if_health_does_not_answer(ceph, sumcolor):
+    def fail():
+        ceph.about, ceph.looks_to_end = {"down": [3]}, 10**6
+        ceph.before["health"] = in_turn(*[lambda: (110, "timed out")] * 5, recover)
+
+    def recover():
+        seen.append(list(ceph.forced))
+        ceph.about, ceph.looks_to_end = {}, 2
+
+    seen = []
+    ceph.before[FORCE] = in_turn(fail)
+    assert sumcolor(EXECUTE)[0] == 0
+    assert seen == [[]]

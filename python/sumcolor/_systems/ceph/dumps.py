@@ -94,6 +94,10 @@ class OsdMap(Struct):
         """The PGs that are not yet where they belong. The map knows it before the statistics do."""
         return {entry.pgid for entry in self.pg_temp}
 
+    def has(self, pgid: str) -> bool:
+        pool, _, number = pgid.partition(".")
+        return any(str(each.pool) == pool and int(number, 16) < each.pg_num for each in self.pools)
+
     def layout(self) -> object:
         """All that decides where the PGs belong."""
         return self.crush_version, self.pools, self.osds, self.pg_upmap, self.pg_upmap_items

@@ -10,6 +10,7 @@ of Ceph make that harder than it sounds:
 
 from __future__ import annotations
 
+import math
 import time
 from collections.abc import Collection, Iterable, Mapping
 from typing import Any
@@ -17,7 +18,7 @@ from typing import Any
 from ..._errors import InputError
 from ..._execution.journal.writing import Journal
 from .backfills import NEEDS_RECOVERY
-from .dumps import Placement
+from .dumps import OsdMap, Placement
 from .program import AccessDenied, Ceph, CephError
 
 # The statistics of PGs lag by 3 to 8 s.
@@ -26,6 +27,7 @@ _LAGS_TO_SHOW, _LAGS_TO_RESTORE = 2, 6
 # Restoring takes a few looks, however slow the answers are.
 _LEAST_LOOKS_TO_RESTORE = 4
 _RECORD = "ceph"
+REMEDY = "run the command again with --restore in place of --execute"
 
 
 def forced_earlier(kept: Mapping[str, Any], fsid: str) -> set[str]:
@@ -57,6 +59,7 @@ class Forces:
 
     def __init__(self, ceph: Ceph, journal: Journal, fsid: str) -> None:
         self._ceph, self._journal, self._fsid = ceph, journal, fsid
+        self._lock = [journal.lock_descriptor()] if journal.is_recording else []
         # An earlier run may have been killed a moment ago, with a force that is yet to show.
         earlier = forced_earlier(journal.history.kept, fsid)
         self._forced_at = dict.fromkeys(earlier, time.monotonic())
@@ -66,19 +69,27 @@ class Forces:
     def __contains__(self, pgid: str) -> bool:
         return pgid in self._forced_at
 
-    def follow(self, wanted: Collection[str], pgs: Mapping[str, Placement]) -> None:
-        """Makes the wanted PGs the forced ones. What did not take effect is asked for again."""
-        now = time.monotonic()
+    def follow(
+        self, wanted: Collection[str], pgs: Mapping[str, Placement], osd_map: OsdMap, asked: float
+    ) -> None:
+        """Makes the wanted PGs the forced ones. What did not take effect is asked for again.
+
+        `asked` is when `pgs` were asked for. They say nothing of a force that came later.
+        """
         for pgid, at in list(self._forced_at.items()):
             pg = pgs.get(pgid)
-            is_over = pg is None or (pg.is_any("clean") and not is_forced(pg))
-            if is_over or (pg is not None and is_forced(pg)) or now - at > _LAGS_TO_SHOW * LAG:
-                self._unseen.discard(pgid)
-            if is_over:
+            if not osd_map.has(pgid) or (pg and pg.is_any("clean") and not is_forced(pg)):
                 self._forget([pgid])
-        if unwanted := [id for id in self._forced_at if id not in wanted and is_forced(pgs[id])]:
+            elif pg and asked > at + (0 if is_forced(pg) else _LAGS_TO_SHOW * LAG):
+                self._unseen.discard(pgid)
+        if unwanted := [
+            pg.pgid for pg in self._ours(pgs) if is_forced(pg) and pg.pgid not in wanted
+        ]:
             self._ceph.cancel_force(unwanted)
         self._force([id for id in wanted if id in pgs and self._needs_force(pgs[id])])
+
+    def _ours(self, pgs: Mapping[str, Placement]) -> list[Placement]:
+        return [pgs[pgid] for pgid in self._forced_at if pgid in pgs]
 
     def _needs_force(self, pg: Placement) -> bool:
         is_pending = pg.is_any("backfill_wait", "backfilling")
@@ -89,17 +100,20 @@ class Forces:
             return
         new = [pgid for pgid in pgids if pgid not in self]
         self._record([*self._forced_at, *new])
-        self._forced_at |= dict.fromkeys(pgids, time.monotonic())
+        self._forced_at |= dict.fromkeys(pgids, math.inf)
         self._unseen.update(pgids)
         try:
-            self._ceph.force(pgids)
+            self._ceph.force(pgids, self._lock)
         except AccessDenied:
             self._forget(new)
             raise
+        finally:
+            # A slow call may take effect only as it ends.
+            self._forced_at |= {pgid: time.monotonic() for pgid in pgids if pgid in self}
 
     def lowered(self, pgs: Mapping[str, Placement]) -> list[Placement]:
         """The PGs that are no longer forced, but may still have their rank on their targets."""
-        ours = (pgs[pgid] for pgid in self._forced_at if pgid not in self._unseen)
+        ours = (pg for pg in self._ours(pgs) if pg.pgid not in self._unseen)
         return [pg for pg in ours if not pg.is_any("forced_backfill", "unknown", "peering")]
 
     def requeue(self, lowered: Iterable[Placement]) -> None:
@@ -118,18 +132,16 @@ class Forces:
         while self._forced_at:
             looks += 1
             try:
-                pgs = self._ceph.placements()
-                self.follow((), pgs)
+                asked, pgs = time.monotonic(), self._ceph.placements()
+                self.follow((), pgs, self._ceph.osd_map(), asked)
                 lowered = self.lowered(pgs)
                 self.requeue(lowered)
                 restored += (pg.pgid for pg in lowered)
-            except CephError as error:
+            except InputError as error:
                 cause = str(error)
             if self._forced_at and looks >= _LEAST_LOOKS_TO_RESTORE and time.monotonic() > deadline:
-                raise CephError(
-                    f"these PGs may still be forced: {' '.join(sorted(self._forced_at))} "
-                    f"({cause}); run the command again with --restore in place of --execute"
-                )
+                which = " ".join(sorted(self._forced_at))
+                raise CephError(f"these PGs may still be forced: {which} ({cause}); {REMEDY}")
             if self._forced_at:
                 time.sleep(LAG / 10)
         return sorted(restored)
@@ -143,3 +155,4 @@ class Forces:
     def _forget(self, pgids: Iterable[str]) -> None:
         for pgid in pgids:
             del self._forced_at[pgid]
+            self._unseen.discard(pgid)

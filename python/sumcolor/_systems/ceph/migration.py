@@ -10,17 +10,19 @@ from datetime import UTC, datetime
 from statistics import median
 from typing import Any
 
+from ..._errors import InputError
 from ..._execution.journal.writing import Journal
 from ..._messages import counted
 from ..migration import Survey
 from ..moves import Limits
 from . import forces
-from .forces import Forces, forced_earlier, has_forces
+from .forces import REMEDY, Forces, forced_earlier, has_forces
 from .program import Ceph, CephError
 from .steering import Steering
 from .survey import Snapshot, surveyed
 from .watch import Watch
 
+_LAGS_TO_ANSWER = 60
 _CHANGES = (
     "each PG is forced when its turn comes (ceph pg force-backfill), and no longer after it",
     "a PG that waits on its target at a former priority is re-peered (ceph pg repeer)",
@@ -39,7 +41,7 @@ class CephMigration:
         self._rate = 1.0
 
     def survey(self, kept: Mapping[str, Any]) -> Survey:
-        self.snapshot = self._settled_snapshot()
+        self.snapshot = self._patient_snapshot()
         survey = surveyed(self.snapshot, self._given, self._max_backfills())
         self._rate = self._given.rate or survey.limits.rate or self._rate
         if earlier := forced_earlier(kept, self.snapshot.osd_map.fsid):
@@ -54,9 +56,12 @@ class CephMigration:
         return Steering(self._ceph, backfills, Watch(self._ceph, osd_map, usual), self._forces)
 
     def restore(self, journal: Journal) -> Sequence[str]:
-        if not has_forces(journal.history.kept):
+        if self._forces is None and not has_forces(journal.history.kept):
             return []
-        ours = self._forces or Forces(self._ceph, journal, self._ceph.osd_map().fsid)
+        try:
+            ours = self._forces or Forces(self._ceph, journal, self._ceph.osd_map().fsid)
+        except CephError as error:
+            raise CephError(f"{error}; PGs may still be forced, so {REMEDY}") from None
         restored = ours.restore()
         # On a full disk the record stays, and the next run finds nothing left to lower.
         with suppress(OSError):
@@ -64,6 +69,16 @@ class CephMigration:
         if not restored:
             return []
         return [f"No longer forced: {' '.join(restored)}. Ceph goes on in its own order."]
+
+    def _patient_snapshot(self) -> Snapshot:
+        """A run plans again just when the cluster is shaky, so a later survey outlasts failures."""
+        patience = 0 if self._forces is None else _LAGS_TO_ANSWER * forces.LAG
+        deadline = time.monotonic() + patience
+        while time.monotonic() < deadline:
+            with suppress(InputError):
+                return self._settled_snapshot()
+            time.sleep(forces.LAG / 2)
+        return self._settled_snapshot()
 
     def _settled_snapshot(self) -> Snapshot:
         """Waits a little if the statistics have yet to catch up with a change of the map."""

@@ -95,8 +95,9 @@ class Ceph:
             if request.prio < _FORCED_PRIORITY
         }
 
-    def force(self, pgids: Collection[str]) -> None:
-        self._call("pg", "force-backfill", *pgids, harmless=_TOO_LATE)
+    def force(self, pgids: Collection[str], locks: Collection[int]) -> None:
+        """The program inherits the `locks`. If it outlives us, --restore cannot overtake it."""
+        self._call("pg", "force-backfill", *pgids, harmless=_TOO_LATE, locks=locks)
 
     def cancel_force(self, pgids: Collection[str]) -> None:
         self._call("pg", "cancel-force-backfill", *pgids, harmless=_TOO_LATE)
@@ -109,7 +110,9 @@ class Ceph:
     def _ask(self, shape: Any, *words: str) -> Any:
         return decoded(self._call(*words), shape, " ".join(words))
 
-    def _call(self, *words: str, harmless: Collection[str] = ()) -> Source:
+    def _call(
+        self, *words: str, harmless: Collection[str] = (), locks: Collection[int] = ()
+    ) -> Source:
         name = f"`ceph {' '.join(words[:3])}`"
         try:
             # In a session of its own, the program does not get the terminal's Ctrl-C.
@@ -119,6 +122,7 @@ class Ceph:
                 capture_output=True,
                 timeout=_SECONDS_TO_ANSWER,
                 start_new_session=True,
+                pass_fds=locks,
             )
         except subprocess.TimeoutExpired:
             raise CephError(f"{name} got no answer in {_SECONDS_TO_ANSWER} s") from None

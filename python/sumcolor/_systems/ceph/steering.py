@@ -15,6 +15,7 @@ from ..._execution.journal.writing import Journal
 from .backfills import NEEDS_RECOVERY, Backfill, targets_of
 from .dumps import Placement
 from .forces import Forces, is_forced
+from .health import trouble_in_pgs
 from .program import AccessDenied, Ceph, CephError
 from .watch import Watch
 
@@ -55,7 +56,7 @@ class Steering:
         try:
             if self._has_submissions:
                 self._has_submissions = False
-                self._forces.follow(self._running, self._watch.pgs)
+                self._force_only(self._running)
             elif self._watch.is_due_within(seconds):
                 self._watch.look()
                 self._hold = self._trouble()
@@ -68,19 +69,25 @@ class Steering:
             raise InputError(f"{error}; use a key with the capabilities of client.admin") from None
         except InputError as error:
             self._hold = str(error)
+            # The calls that did work may have shown a failure.
+            if self._watch.trouble() or trouble_in_pgs(self._watch.pgs.values()):
+                with suppress(InputError):
+                    self._force_only(())
         return Report(ended, self._hold, replan)
 
     def _trouble(self) -> str | None:
         watch = self._watch
         return watch.trouble() or (None if watch.is_settled else "the OSD map has changed")
 
+    def _force_only(self, wanted: Collection[str]) -> None:
+        self._forces.follow(wanted, self._watch.pgs, self._watch.osd_map, self._watch.asked)
+
     def _steer(self) -> None:
-        pgs = self._watch.pgs
         if self._watch.trouble():
-            self._forces.follow((), pgs)
+            self._force_only(())
             self._make_way_for_recovery()
         elif self._hold is None:
-            self._forces.follow(self._running, pgs)
+            self._force_only(self._running)
             self._requeue_those_stuck()
 
     def _make_way_for_recovery(self) -> None:
@@ -139,8 +146,10 @@ class Steering:
 
     def _verdict(self, pgid: str, is_remapped: bool) -> tuple[Outcome, str] | None:
         pg, planned = self._watch.pgs.get(pgid), self._planned[pgid]
-        if pg is None:
+        if not self._watch.osd_map.has(pgid):
             return Outcome.GONE, "its pool was deleted, or it was merged into another PG"
+        if pg is None:
+            return None
         if not planned.is_wanted_by(pg.up):
             # While an OSD is down its PGs belong elsewhere, but they may well come back.
             is_undone = self._hold is None and not is_remapped and pg.is_any("clean")
@@ -152,5 +161,5 @@ class Steering:
         return None
 
     def _is_confirmed(self) -> bool:
-        pgs = [self._watch.pgs[pgid] for pgid in self._done if pgid in self._watch.pgs]
-        return all(pg.is_any("clean") and not self._targets(pg) for pg in pgs)
+        pgs = map(self._watch.pgs.get, filter(self._watch.osd_map.has, self._done))
+        return all(pg and pg.is_any("clean") and not self._targets(pg) for pg in pgs)

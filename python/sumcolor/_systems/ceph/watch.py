@@ -21,6 +21,8 @@ class Watch:
     def __init__(self, ceph: Ceph, osd_map: OsdMap, seconds_per_backfill: float) -> None:
         self.osd_map = osd_map
         self.pgs: dict[str, Placement] = {}
+        self.asked = 0.0
+        """When `pgs` were asked for."""
         self.is_settled = True
         """Whether the statistics have had time to catch up with the last change of the layout."""
         self.has_new_statistics = False
@@ -53,7 +55,8 @@ class Watch:
                     pool.submit(self._ceph.health_checks),
                 )
                 self._take(self._ceph.osd_map())
-            self.pgs, trouble = pgs.result(), trouble_in_checks(checks.result())
+            self.pgs, self.asked = pgs.result(), began
+            trouble = trouble_in_checks(checks.result())
             self._trouble_in_statistics = trouble_in_pgs(self.pgs.values()) or trouble
             self.has_new_statistics, self.is_settled = True, began >= self._settles_at
             self._next_statistics = began + _BETWEEN_STATISTICS * self._lag
