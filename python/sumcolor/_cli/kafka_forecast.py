@@ -17,10 +17,10 @@ from .._systems.kafka.changes import Changes
 from .._systems.kafka.folder import ROLLBACK, SCRIPT, wave_files
 from .._systems.kafka.script import TOOL
 from .._systems.kafka.waves import Rules, Waves
-from .run_words import listed, seconds, size
+from .run_words import listed, seconds
 from .solving import Solved
 from .summary import Summary
-from .terminal import aligned, percent_at_most, speed
+from .terminal import aligned, percent_at_most, size, speed
 
 
 @dataclass(frozen=True, eq=False)

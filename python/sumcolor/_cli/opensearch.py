@@ -10,7 +10,7 @@ from typer import Argument, Option
 from .._errors import InputError
 from . import options
 from .system_options import Execute, JournalPath, Planning, Restore, with_planning
-from .terminal import aligned
+from .terminal import aligned, size
 
 if TYPE_CHECKING:
     from .system_plan import Planned
@@ -108,7 +108,7 @@ def _drained_nodes(planned: Planned, names: list[str]) -> list[dict[str, Any]]:
 
 
 def _lines(nodes: list[dict[str, Any]]) -> list[str]:
-    from .run_words import seconds, size
+    from .run_words import seconds
 
     rows = [
         [node["node"], f"{node['shards']:,}", size(node["size"]), seconds(node["finish"])]

@@ -8,23 +8,14 @@ from collections.abc import Iterable
 from datetime import datetime
 from itertools import islice
 
-from .terminal import duration
+from .terminal import duration, size
 
 NAMED = 10
-_BYTE_UNITS = ("B", "kB", "MB", "GB", "TB", "PB", "EB")
 _LAST_MOMENT = 250_000_000_000
 
 
 def seconds(value: float) -> str:
     return duration(value, in_seconds=True)
-
-
-def size(count: float) -> str:
-    for unit in _BYTE_UNITS[:-1]:
-        if count < 999.5:
-            return f"{count:.3g} {unit}"
-        count /= 1000
-    return f"{count:.3g} {_BYTE_UNITS[-1]}"
 
 
 def clock(moment: float) -> str:

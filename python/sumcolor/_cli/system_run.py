@@ -22,9 +22,9 @@ from .check import FAILED
 from .run_failures import JobNames
 from .run_report import conclude
 from .run_view import RunView
-from .run_words import listed, size
+from .run_words import listed
 from .system_plan import Planned, Planner, obstacles
-from .terminal import say
+from .terminal import say, size
 
 _PATIENCE = Patience(retries=10)
 _SIGNALLED = 128
@@ -51,7 +51,7 @@ def migrate(
     elif execute:
         raise Exit(_execute(migration, planner, path, describe, figures))
     else:
-        planned = planner.plan(migration.survey(Journal(path).history.kept))
+        planned = planner.plan(migration.survey(Journal(path).kept))
         hint = "Nothing was changed. Add --execute to carry the plan out."
         lines = [*describe(planned), *_changes(planned.survey, "would"), hint]
         planner.show(planned, lines, figures(planned))

@@ -61,7 +61,7 @@ class Forces:
         self._ceph, self._journal, self._fsid = ceph, journal, fsid
         self._lock = [journal.lock_descriptor()] if journal.is_recording else []
         # An earlier run may have been killed a moment ago, with a force that is yet to show.
-        earlier = forced_earlier(journal.history.kept, fsid)
+        earlier = forced_earlier(journal.kept, fsid)
         self._forced_at = dict.fromkeys(earlier, time.monotonic())
         self._unseen = set(earlier)
         """The forces that the statistics do not show yet."""

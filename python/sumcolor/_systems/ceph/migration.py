@@ -56,7 +56,7 @@ class CephMigration:
         return Steering(self._ceph, backfills, Watch(self._ceph, osd_map, usual), self._forces)
 
     def restore(self, journal: Journal) -> Sequence[str]:
-        if self._forces is None and not has_forces(journal.history.kept):
+        if self._forces is None and not has_forces(journal.kept):
             return []
         try:
             ours = self._forces or Forces(self._ceph, journal, self._ceph.osd_map().fsid)
