@@ -7,9 +7,9 @@ import importlib
 import json
 import os
 import random
-import select
 import signal
 import sys
+import threading
 import time
 from collections import Counter
 from pathlib import Path
@@ -31,10 +31,12 @@ def sitting(seconds):
             os._exit(run_command(COMMAND))
         finally:
             os._exit(99)
-    process = os.pidfd_open(pid)
-    if not select.select([process], [], [], seconds)[0]:
-        os.kill(pid, signal.SIGKILL)
-    os.close(process)
+    killer = threading.Timer(seconds, os.kill, (pid, signal.SIGKILL))
+    killer.start()
+    # The child is not reaped yet, so its id cannot pass to another process before the timer stops.
+    os.waitid(os.P_PID, pid, os.WEXITED | os.WNOWAIT)
+    killer.cancel()
+    killer.join()
     status = os.waitstatus_to_exitcode(os.waitpid(pid, 0)[1])
     return None if status == -signal.SIGKILL else status
 
