@@ -121,7 +121,7 @@ UNUSUAL = {
     "one point": Intervals([1e18], [1e18]),
     "many points": Intervals(np.zeros(5000), np.zeros(5000)),
     "dates": Intervals(DAYS, DAYS + np.timedelta64(7, "D")),
-    "durations": Intervals(DAYS - DAYS[0], DAYS - DAYS[0] + 7),
+    "durations": Intervals(DAYS - DAYS[0], DAYS - DAYS[0] + np.timedelta64(7, "D")),
     "permutation": Permutation([2, 0, 1]),
     "trapezoids": Trapezoids([[0, 3], [2, 0]], [[1, 4], [3, 1]]),
     "one node": nx.empty_graph(1),
