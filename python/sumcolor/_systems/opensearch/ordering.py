@@ -1,13 +1,13 @@
 """Who sends each move's data, and the order among the copies of one shard.
 
 A copy is always made from the primary, and starts again if the primary arrives elsewhere meanwhile.
-So the copies of a shard move one at a time. If the primary goes last, its old node sends them all,
-and if it goes first, its new node sends the others. Each shard takes the order that evens the load.
+So the copies of a shard move one at a time, and the primary goes last. That also leaves the sending
+to a node that is being drained, which has nothing to receive.
 """
 
 from __future__ import annotations
 
-from collections import Counter, defaultdict
+from collections import defaultdict
 from collections.abc import Iterable, Mapping
 from dataclasses import dataclass, field
 from typing import NamedTuple
@@ -73,43 +73,10 @@ def in_order(cluster: Cluster, wanted: Iterable[Move], refused: Mapping[Move, st
     for index, number, node, *copy, moves in cluster.copies.select(columns).iter_rows():
         if moves or (index, number) in shards:
             shards.setdefault((index, number), {})[node] = _Copy(*copy)
-
-    def played(primary_first: set[tuple[str, int]]) -> Ordered:
-        ordered = Ordered()
-        for shard, copies in sorted(shards.items()):
-            player = _Shard(cluster, shard, dict(copies), ordered)
-            player.play(asked[shard], refused, is_primary_first=shard in primary_first)
-        return ordered
-
-    primaries_last = played(set())
-    relieving = _better_with_primary_first(primaries_last.steps)
-    return played(relieving) if relieving else primaries_last
-
-
-def _better_with_primary_first(steps: list[Step]) -> set[tuple[str, int]]:
-    """The shards whose replicas a less busy node would send, if the primary moved there first."""
-    load: Counter[str] = Counter()
-    replicas: Counter[tuple[str, int]] = Counter()
-    primaries: dict[tuple[str, int], Move] = {}
-    begun = set()
-    for move, sender, size, _, is_under_way in steps:
-        shard = move.index_name, move.shard
-        load[sender] += size
-        load[move.target] += size
-        if is_under_way:
-            begun.add(shard)
-        elif sender == move.origin:
-            primaries[shard] = move
-        elif shard not in primaries:
-            replicas[shard] += size
-    chosen = set()
-    for shard, size in replicas.most_common():
-        primary = None if shard in begun else primaries.get(shard)
-        if primary is not None and load[primary.target] + size < load[primary.origin]:
-            load[primary.origin] -= size
-            load[primary.target] += size
-            chosen.add(shard)
-    return chosen
+    ordered = Ordered()
+    for shard, copies in sorted(shards.items()):
+        _Shard(cluster, shard, copies, ordered).play(asked[shard], refused)
+    return ordered
 
 
 class _Shard:
@@ -123,9 +90,7 @@ class _Shard:
         self._primary = next((node for node, copy in copies.items() if copy.is_primary), None)
         self._last: str | None = None
 
-    def play(
-        self, asked: list[Move], refused: Mapping[Move, str], *, is_primary_first: bool
-    ) -> None:
+    def play(self, asked: list[Move], refused: Mapping[Move, str]) -> None:
         under_way = [
             Move(*self._shard, node, copy.moving_to)
             for node, copy in self._copies.items()
@@ -135,7 +100,7 @@ class _Shard:
             self._make(move, is_under_way=True)
         left = [move for move in asked if move not in under_way]
         while ready := [move for move in left if not self._obstacle(move, refused)]:
-            left.remove(move := (max if is_primary_first else min)(ready, key=self._moves_primary))
+            left.remove(move := min(ready, key=self._moves_primary))
             self._make(move, is_under_way=False)
         are_all_made = self._are_made(left)
         for move in left:
