@@ -19,6 +19,7 @@ PAGES = [ROOT / "README.md", *sorted((ROOT / "docs").glob("*.md"))]
 BLOCK = re.compile(r"^```(pycon|console)\n(.*?)^```", re.MULTILINE | re.DOTALL)
 # A command goes on after a backslash, and through a here-document.
 COMMAND = re.compile(r"^\$ ((?:.*\\\n)*(?:.*<<'?(\w+)'?.*\n(?:.*\n)*?\2$|.*))", re.MULTILINE)
+LINK = re.compile(r"\]\((?!https?:)([^)#]*)#?([^)]*)\)")
 FLAGS = doctest.ELLIPSIS | doctest.NORMALIZE_WHITESPACE
 EXPORTED = [name for name in sumcolor.__all__ if name != "__version__"]
 
@@ -49,10 +50,28 @@ def test_the_examples_of_a_page_run(page):
             subprocess.run(["bash", "-exc", script], check=True, stdin=subprocess.DEVNULL)
 
 
+def links_of(page):
+    """The file and the anchor of each link within the repository."""
+    links = LINK.findall(page.read_text(encoding="utf-8"))
+    return [((page.parent / path).resolve() if path else page, anchor) for path, anchor in links]
+
+
+def anchors_of(page):
+    headings = re.findall(r"^#+ (.*)", page.read_text(encoding="utf-8"), re.MULTILINE)
+    return {re.sub(r"[^\w -]", "", heading).lower().replace(" ", "-") for heading in headings}
+
+
 @pytest.mark.parametrize("page", PAGES, ids=lambda page: page.name)
 def test_the_links_of_a_page_lead_somewhere(page):
-    links = re.findall(r"\]\((?!https?:)([^)#]+)", page.read_text(encoding="utf-8"))
-    assert [link for link in links if not (page.parent / link).exists()] == []
+    for file, anchor in links_of(page):
+        assert file.exists()
+        assert not anchor or anchor in anchors_of(file)
+
+
+def test_the_readme_links_every_page_and_every_example():
+    examples = [*(ROOT / "examples").glob("*.py"), *(ROOT / "examples").glob("*/*.txt")]
+    linked = {file for file, _ in links_of(PAGES[0])}
+    assert {file.resolve() for file in [*PAGES[1:], *examples]} <= linked
 
 
 @pytest.mark.parametrize("name", EXPORTED)
