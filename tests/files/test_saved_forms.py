@@ -185,6 +185,7 @@ def test_a_row_above_the_header_is_not_passed_over_in_silence(saved, content):
         (CLEAN + "Total,,,1232.75,6,\n", "line 5 looks like a total"),
         (CLEAN.encode() + "d,Zürich,y,1,1,1\n".encode("cp1252"), "line 5: .* is not UTF-8"),
         (CLEAN.replace("NA", "N\0A"), "line 3: there is a zero byte"),
+        ('[{"source": "a\0"}]', "damaged or not text; export it again, as UTF-8 text"),
         (FORMS["gzip"][:-9], "damaged or cut short"),
         (FORMS["Parquet"][:-9], "not a readable Parquet file"),
         (FORMS["xlsx"][:-99], "not a readable workbook"),

@@ -24,6 +24,7 @@ _MARKS = {
 }
 _CODE_PAGES = ["cp1252", "cp1250", "cp1251", "cp1253", "cp932", "gb18030", "cp949", "cp950"]
 _SAMPLE_LINES = 2000
+_NOT_TEXT = "it is damaged or not text; export it again, as UTF-8 text"
 
 
 @dataclass(frozen=True)
@@ -39,7 +40,7 @@ class Source:
         text = _as_utf8(self).removeprefix(codecs.BOM_UTF8).rstrip(b"\x1a\x00")
         if (zero := text.find(b"\0")) >= 0:
             line = text.count(b"\n", 0, zero) + 1
-            raise self.error("there is a zero byte, so this is not text; save it as CSV", line)
+            raise self.error(f"there is a zero byte, so {_NOT_TEXT}", line)
         return text
 
     @cached_property
@@ -112,7 +113,7 @@ def _as_utf8(source: Source) -> bytes:
         try:
             return data.decode(encoding).encode()
         except UnicodeError:
-            raise source.error(f"it is damaged {encoding}, or not text; save it as CSV") from None
+            raise source.error(f"it is not valid {encoding}, so {_NOT_TEXT}") from None
     if data.isascii() or _decodes(data, "utf-8") or b"\0" in data:
         return data
     return _from_code_page(source)

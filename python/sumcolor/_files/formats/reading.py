@@ -14,8 +14,8 @@ from ..table import LIBRARY_ERRORS, Table, check_cell_lengths, tidy_table
 from .delimited import read_delimited
 from .json_tables import read_json
 from .spreadsheets import read_workbook
+from .workbooks.survey import WORKBOOK_MARKS
 
-_WORKBOOK_MARKS = (b"PK\x03\x04", b"\xd0\xcf\x11\xe0")
 _JSON_START = re.compile(rb'\s*(?:(?:\[\s*)?\{|\[\s*\[)\s*"')
 
 
@@ -23,7 +23,7 @@ def read_table(source: Source, layout: Layout) -> Table:
     """Reads a table, whose format is told by its content."""
     if _is_parquet(source):
         table = _read_parquet(source, layout)
-    elif source.data.startswith(_WORKBOOK_MARKS):
+    elif source.data.startswith(WORKBOOK_MARKS):
         table = read_workbook(source, layout)
     elif _JSON_START.match(source.text) or source.suffix in (".jsonl", ".ndjson", ".json"):
         table = read_json(source, layout)
@@ -34,7 +34,7 @@ def read_table(source: Source, layout: Layout) -> Table:
 
 
 def is_text(source: Source) -> bool:
-    return not _is_parquet(source) and not source.data.startswith(_WORKBOOK_MARKS)
+    return not _is_parquet(source) and not source.data.startswith(WORKBOOK_MARKS)
 
 
 def _is_parquet(source: Source) -> bool:

@@ -8,12 +8,12 @@ import logging
 import fastexcel
 import polars as pl
 
-from ..._messages import first_line, quoted, warn
+from ..._messages import quoted, warn
 from ..headers import MEASURED, Layout, NoHeader
 from ..source import Source
 from ..table import Table, check_cell_lengths
 from .delimited import HEADER_SEARCH_ROWS, looks_like_data
-from .sheet_formats import SheetFormats, sheet_formats
+from .workbooks.survey import Survey, place, survey_sheets, unreadable
 
 # A time of day is stored as a moment of this day.
 _DAY_ZERO = datetime.datetime(1899, 12, 31)
@@ -26,18 +26,18 @@ logging.getLogger("fastexcel").addHandler(logging.NullHandler())
 
 def read_workbook(source: Source, layout: Layout) -> Table:
     """Reads the first sheet that has the header."""
-    formatted = sheet_formats(source)
+    surveys = survey_sheets(source)
     try:
-        return _read_best_sheet(source, fastexcel.read_excel(source.data), layout, formatted)
+        return _read_best_sheet(source, fastexcel.read_excel(source.data), layout, surveys)
     except BaseException as error:
         # A panic in the library has a type that cannot be imported.
         if isinstance(error, fastexcel.FastExcelError) or type(error).__name__ == "PanicException":
-            raise source.error(f"it is not a readable workbook: {first_line(error)}") from None
+            raise unreadable(source, error) from None
         raise
 
 
 def _read_best_sheet(
-    source: Source, book: fastexcel.ExcelReader, layout: Layout, formatted: dict[str, SheetFormats]
+    source: Source, book: fastexcel.ExcelReader, layout: Layout, surveys: list[Survey]
 ) -> Table:
     sheets = {
         name: pl.DataFrame(book.load_sheet(name, header_row=None, skip_rows=0, dtypes="string"))
@@ -66,11 +66,11 @@ def _read_best_sheet(
     text = sheets[sheet].slice(at + 1)
     columns = text.get_columns()
     amounts = [roles[role] for role in (*MEASURED, "bandwidth") if role in roles]
-    special = {}
-    if (formats := formatted.get(sheet)) is not None:
-        special = _by_column(formats.numbers, text, at + 1, amounts)
-        if formats.first_error is not None:
-            warn(f"{name}, cell {formats.first_error} holds an error, which was read as empty")
+    survey = surveys[book.sheet_names.index(sheet)]
+    left = pl.col("column") - _first_column(survey.filled, sheets[sheet])
+    special = _by_column(survey.numbers.with_columns(left), text, at + 1, amounts)
+    if len(survey.errors):
+        warn(f"{name}, cell {place(survey.errors, 0)} holds an error, which was read as empty")
     if len(text):
         # The library refuses a column that has both times of day and spans.
         dtypes: fastexcel.DTypeMap = {text.columns[column]: "string" for column in special}
@@ -78,11 +78,34 @@ def _read_best_sheet(
             sheet, header_row=None, skip_rows=at + 1, schema_sample_rows=None, dtypes=dtypes or None
         )
         columns = list(map(_truest, pl.DataFrame(typed).get_columns(), columns))
+    # Of an ods file, the library gives an error as its text.
+    errors = survey.errors.select(pl.col("row") - (at + 1), left).filter(pl.col("row") >= 0)
+    for column, places in errors.filter(pl.col("row") < len(text)).group_by("column").all().rows():
+        if 0 <= column < text.width and columns[column].dtype == pl.String:
+            columns[column] = columns[column].scatter(sorted(places), None)
     shown = {}
     for column, own in special.items():
         columns[column], shown[column] = _as_formatted(columns[column], own)
     numbers = pl.int_range(at + 2, at + 2 + len(text), eager=True)
     return Table(name, header, columns, roles, numbers, "row", formatted=shown)
+
+
+def _first_column(filled: pl.DataFrame, text: pl.DataFrame) -> int:
+    """The sheet's column with which `text` begins.
+
+    The library drops empty columns at both edges. In some formats those include columns of empty
+    texts, so if the widths differ, the first rows are laid over each other to see where they fit.
+    """
+    columns = filled["column"].unique().sort()
+    if len(columns) == 0:
+        return 0
+    lefts = range(columns[0], max(columns[0], columns[-1] + 1 - text.width) + 1)
+    if len(lefts) == 1:
+        return lefts[0]
+    ours = set(filled.filter(pl.col("row") < HEADER_SEARCH_ROWS).iter_rows())
+    top = enumerate(text.head(HEADER_SEARCH_ROWS).iter_rows())
+    theirs = [(row, at) for row, cells in top for at, cell in enumerate(cells) if cell]
+    return max(lefts, key=lambda left: sum((row, left + at) in ours for row, at in theirs))
 
 
 def _by_column(
@@ -93,7 +116,9 @@ def _by_column(
     Units count only in the columns `amounts`, since elsewhere an m may as well be a meter.
     """
     counts = (pl.col("kind") != "unit") | pl.col("column").is_in(amounts)
-    cells = cells.filter(counts, pl.col("row") >= first_row, pl.col("column") < text.width)
+    cells = cells.filter(
+        counts, pl.col("row") >= first_row, pl.col("column").is_between(0, text.width - 1)
+    )
     rows = pl.int_range(first_row, first_row + len(text), eager=True).to_frame("row")
     return {
         own["column"][0]: rows.join(own, on="row", how="left", maintain_order="left")

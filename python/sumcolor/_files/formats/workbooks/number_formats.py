@@ -1,0 +1,54 @@
+"""What a cell's number format says about the meaning of its number."""
+
+from __future__ import annotations
+
+import re
+from collections.abc import Iterable, Mapping
+from dataclasses import dataclass
+
+from ...values.units import is_rate_unit, is_unit
+
+# The formats of dates and times that a workbook refers to by number alone (ECMA-376, 18.8.30).
+_BUILT_IN = {
+    14: "mm-dd-yy",
+    15: "d-mmm-yy",
+    16: "d-mmm",
+    17: "mmm-yy",
+    22: "m/d/yy h:mm",
+    18: "h:mm AM/PM",
+    19: "h:mm:ss AM/PM",
+    20: "h:mm",
+    21: "h:mm:ss",
+    45: "mm:ss",
+    46: "[h]:mm:ss",
+    47: "mm:ss.0",
+}
+_LITERAL = re.compile(r'"([^"]*)"|\\(.)|[_*].')
+
+
+@dataclass(frozen=True)
+class NumberFormat:
+    """`kind` is "date", "clock" for a time of day or a span, or "unit" as in `0.0 "GB"`."""
+
+    code: str
+    kind: str
+    unit: str = ""
+
+
+def formats_of_styles(ids: Iterable[int], own: Mapping[int, str]) -> list[NumberFormat | None]:
+    """In Excel's workbooks, a style has the id of a format that is built in or the book's own."""
+    return [number_format(own.get(id) or _BUILT_IN.get(id, "")) for id in ids]
+
+
+def number_format(code: str) -> NumberFormat | None:
+    """`None` if the format does not change what a number means."""
+    symbols = _LITERAL.sub("", code).partition(";")[0].lower()
+    letters = re.sub(r"\[(?![hms]+\])[^\]]*\]|general|[ap]m/[ap]m", "", symbols)
+    if re.search("[ydhms]", letters) and not re.search("[#?]|(?<![.0])0", letters):
+        is_clock = re.search(r"[hs]|\[m", letters) and not re.search("[yd]", letters)
+        return NumberFormat(code, "clock" if is_clock else "date")
+    unit = "".join(a or b for a, b in _LITERAL.findall(code.partition(";")[0])).strip()
+    # Trailing commas show a number in thousands, and then the stored number is not in that unit.
+    is_scaled = re.search(r",(?![0#?])|\[[<>=]|%", symbols)
+    is_measured = (is_unit(unit) or is_rate_unit(unit)) and not is_scaled
+    return NumberFormat(code, "unit", unit) if is_measured else None
