@@ -17,6 +17,7 @@ import pytest
 
 import sumcolor
 from sumcolor import InputError, Jobs
+from sumcolor._core import realtime
 from sumcolor._execution import attempts
 
 
@@ -229,3 +230,15 @@ def test_a_coroutine_that_nothing_ran_is_not_a_finished_job():
 
     result = sumcolor.run(sumcolor.Jobs([["disk"]], [1]), copy)
     assert (result.done, "asyncio.run" in str(result.failed[0])) == ([], True)
+
+
+@pytest.mark.parametrize("finish_by", [None, "earliest"])
+def test_a_plans_end_is_kept_as_a_dispatcher_keeps_it(monkeypatch, finish_by):
+    jobs, keeps, core = queue("a", "b"), [], realtime.Dispatcher
+    monkeypatch.setattr(
+        realtime, "Dispatcher", lambda *given: keeps.append(given[4]) or core(*given)
+    )
+    plan = sumcolor.schedule(jobs, finish_by=finish_by)
+    sumcolor.Dispatcher(jobs, plan=plan)
+    sumcolor.run(jobs, str, plan=plan)
+    assert keeps == [(True, finish_by is not None)] * 2

@@ -123,3 +123,14 @@ def test_a_journal_that_cannot_grow_stops_the_run_clearly_and_it_resumes(site):
     assert site.run(*RECORD).returncode == 0
     assert set(site.lines("ran")) == set(map(str, range(20)))
     assert len(site.lines("ran")) <= 21
+
+
+def test_jobs_that_are_done_cost_no_overhead_in_the_plan_for_the_rest(site):
+    header = ("id", "source", "target", "size")
+    options = ["--bandwidth", "1GB/s", "--overhead", "1h", "--slots", "1"]
+    rows = [(name, "a", "b", 1) for name in "wxyz"]
+    site.write_jobs(rows[:3], header)
+    assert site.run(*options, "--", "echo", "{id}").returncode == 0
+    site.write_jobs(rows, header)
+    rest = site.run(*options, "--finish-by", "90min", "--dry-run", "--", "echo", "{id}")
+    assert (rest.stdout, rest.stderr) == ("echo z\n", "")

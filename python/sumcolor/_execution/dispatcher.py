@@ -12,11 +12,13 @@ from numpy.typing import ArrayLike, NDArray
 from .._core import realtime
 from .._core.run import Run
 from .._errors import InputError, Interrupted
-from .._problems.columns import Column, numbers
+from .._problems.columns import Column
 from .._problems.jobs import Jobs, altered, as_jobs
+from .._problems.remaining import remaining
 from .._results import Schedule
 from .._solvers.running import solve
 from .._solvers.schedule import schedule
+from .starts import starts_of
 
 if TYPE_CHECKING:
     import networkx as nx
@@ -79,7 +81,9 @@ class Dispatcher:
         is_running = self._marked("running", running)
         if (both := np.flatnonzero(is_completed & is_running)).size:
             raise InputError(f"job {self._ids[both[0]]!r} is in both completed and running")
-        start = _own_plan(problem, is_completed) if plan is None else self._starts(plan)
+        given = None if plan is None else starts_of(problem, plan)
+        start = _own_plan(problem, is_completed) if given is None else given.times
+        keeps = given is not None, given is not None and given.keeps_end
         length = np.where(is_completed & (plan is None), 0.0, problem._least_durations())
         times = start.astype(np.float64), length, _floats_above(problem.release)
         limits = problem
@@ -88,7 +92,7 @@ class Dispatcher:
             limits = altered(problem, length=np.ones(len(problem)), release=None)
 
         def work(run: Run) -> realtime.Dispatcher:
-            marks, keeps = (is_completed, is_running), (plan is not None, _has_end(plan))
+            marks = is_completed, is_running
             return realtime.Dispatcher(problem._core, limits._core, times, marks, keeps, run)
 
         try:
@@ -164,19 +168,6 @@ class Dispatcher:
         marks[named] = True
         return marks
 
-    def _starts(self, plan: Schedule | ArrayLike) -> Column:
-        if not isinstance(plan, Schedule):
-            return numbers("plan", plan, len(self._ids))
-        start = numbers("plan", plan.start, len(self._ids))
-        if (ids := plan.ids.tolist()) == self._ids:
-            return start
-        return start[np.argsort([self._number("an id in plan", id) for id in ids])]
-
-
-def _has_end(plan: Schedule | ArrayLike | None) -> bool:
-    """Whether the plan's end matters. Plain starts do not tell, so there it is taken to."""
-    return plan._finish_by is not None if isinstance(plan, Schedule) else plan is not None
-
 
 def _has_booleans(kinds: Iterable[type]) -> bool:
     return not {bool, np.bool_}.isdisjoint(kinds)
@@ -187,13 +178,15 @@ def _not_running(id: Hashable) -> InputError:
 
 
 def _own_plan(jobs: Jobs, is_completed: NDArray[np.bool_]) -> Column:
-    if is_completed.any():
-        length, release = (np.where(is_completed, 0, time) for time in (jobs.length, jobs.release))
-        jobs = altered(jobs, length=length, release=release)
     try:
-        return schedule(jobs).start
+        if not is_completed.any():
+            return schedule(jobs).start
+        plan = schedule(remaining(jobs, is_completed, jobs.length, jobs.release))
     except Interrupted:
         raise Interrupted from None
+    start = np.zeros(len(jobs), plan.start.dtype)
+    start[plan.ids] = plan.start
+    return start
 
 
 def _floats_above(times: Column) -> NDArray[np.float64]:

@@ -6,15 +6,16 @@ import hashlib
 import re
 import zlib
 from collections.abc import Mapping, Sequence
+from dataclasses import replace
 from typing import TYPE_CHECKING
 
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
 from .._errors import InputError
-from .._problems.columns import Column, numbers
 from .._problems.jobs import Jobs
 from .._results import Schedule
+from .starts import starts_of
 from .work import Work
 
 if TYPE_CHECKING:
@@ -27,24 +28,16 @@ _UNSTABLE = re.compile(r" at 0x[0-9a-fA-F]+>|\bfrozenset\(")
 
 
 def work_of(jobs: Jobs, plan: Schedule | ArrayLike | None, is_journaled: bool) -> Work:
-    starts = None if plan is None else _starts(jobs, plan)
+    work = Work(jobs)
+    if plan is not None:
+        starts = starts_of(jobs, plan)
+        work = Work(jobs, plan=starts.times, keeps_end=starts.keeps_end)
     if not is_journaled:
-        return Work(jobs, plan=starts)
+        return work
     ids = jobs.ids
     if ids.dtype.kind == "i" and np.array_equal(ids, np.arange(len(ids))):
-        return Work(jobs, plan=starts, digest=_digest_of(jobs))
-    return Work(jobs, _as_text(ids.tolist()), starts)
-
-
-def _starts(jobs: Jobs, plan: Schedule | ArrayLike) -> Column:
-    if not isinstance(plan, Schedule):
-        return numbers("plan", plan, len(jobs))
-    start = numbers("plan", plan.start, len(jobs))
-    row_of = {id: row for row, id in enumerate(plan.ids.tolist())}
-    try:
-        return start[[row_of[id] for id in jobs.ids.tolist()]]
-    except KeyError as error:
-        raise InputError(f"plan has no job {error}; plan these jobs") from None
+        return replace(work, digest=_digest_of(jobs))
+    return replace(work, ids=_as_text(ids.tolist()))
 
 
 def _digest_of(jobs: Jobs) -> str:
@@ -97,6 +90,8 @@ def row_checksums(table: Table, titles: Sequence[str]) -> NDArray[np.int64]:
 def _text(column: pl.Series) -> pl.Series:
     import polars as pl
 
-    if column.dtype.is_nested() or column.dtype in (pl.Binary, pl.Object, pl.Duration):
+    from .._files.table import is_textual
+
+    if not is_textual(column):
         return pl.Series(list(map(repr, column.to_list())), dtype=pl.String)
     return column.cast(pl.String)

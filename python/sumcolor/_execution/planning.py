@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import time
 from collections.abc import Collection
+from typing import Any
 
 import numpy as np
 from numpy.typing import NDArray
@@ -12,34 +13,58 @@ from .._errors import InputError
 from .._messages import warn
 from .._problems.columns import Column
 from .._problems.jobs import Jobs, altered
+from .._problems.remaining import remaining
 from .._results.schedules import FinishBy
 from .._solvers.schedule import schedule
 from .dispatcher import Dispatcher
 from .journal.history import History
 from .journal.writing import Journal
+from .starts import Starts
 from .work import Work, resumed
 
 
 def rehearsal(work: Work, journal: Journal) -> list[int]:
     """The jobs that are left, in the order in which they start if the estimates come true."""
-    done = resumed(work, journal).done
-    return dispatcher_for(work, journal.history, done, [])[0]._core.rehearse()
+    return Course(work, journal.history, resumed(work, journal).done, []).order()
 
 
-def dispatcher_for(
-    work: Work, history: History, done: NDArray[np.intp], running: Collection[int]
-) -> tuple[Dispatcher, NDArray[np.float64]]:
-    """Its ids are the jobs' positions. Also returns the releases."""
-    now = time.time()
-    elapsed = max(now - history.began, 0) if history.sittings or history.version == 1 else 0
-    release, plan = _from_now(work, now, elapsed)
-    length = work.jobs.length.astype(np.float64)
-    if plan is None:
-        length[done] = release[done] = 0
-    jobs = altered(work.jobs, ids=np.arange(len(length)), length=length, release=release)
-    if plan is None and work.finish_by is not None:
-        plan = _plan_that_ends(jobs, work.finish_by, elapsed)
-    return Dispatcher(jobs, plan=plan, completed=done, running=running), release
+class Course:
+    """How a sitting is to go. The `dispatcher`'s ids are the jobs' positions in the work.
+
+    Without a plan, it is given only the jobs that are left, so a resume costs what is left to do.
+    """
+
+    def __init__(
+        self, work: Work, history: History, done: NDArray[np.intp], running: Collection[int]
+    ) -> None:
+        now = time.time()
+        elapsed = max(now - history.began, 0) if history.sittings or history.version == 1 else 0
+        self.release, starts = _from_now(work, now, elapsed)
+        length = work.jobs.length.astype(np.float64)
+        is_done = np.zeros(len(length), bool)
+        is_done[done] = True
+        plan: Any = None
+        if starts is not None:
+            jobs = altered(
+                work.jobs, ids=np.arange(len(length)), length=length, release=self.release
+            )
+            plan = Starts(starts, work.keeps_end)
+        else:
+            jobs = remaining(work.jobs, is_done, length, self.release)
+            if work.finish_by is not None:
+                plan = _plan_that_ends(jobs, work.finish_by, elapsed)
+        self._positions = jobs.ids
+        completed = jobs.ids[is_done[jobs.ids]]
+        self.dispatcher = Dispatcher(jobs, plan=plan, completed=completed, running=running)
+
+    def order(self) -> list[int]:
+        return list(self._positions[self.dispatcher._core.rehearse()].tolist())
+
+    def play(self, overhead: float, slowdown: float) -> NDArray[np.float64]:
+        """The starts and the finishes of the rest, at this pace. A job that is over has NaN."""
+        times = np.full((2, len(self.release)), np.nan)
+        times[:, self._positions] = self.dispatcher._core.play(overhead, slowdown)
+        return times
 
 
 def _from_now(work: Work, now: float, elapsed: float) -> tuple[NDArray[np.float64], Column | None]:

@@ -9,7 +9,7 @@ from .._errors import InputError
 from .backends.interface import Backend, Ended, Outcome
 from .journal.history import History
 from .journal.writing import Journal, timestamp
-from .planning import dispatcher_for
+from .planning import Course
 from .work import Work, resumed
 
 
@@ -26,9 +26,8 @@ class Sitting:
         self.adopted = list(backend.recover(journal))
         self.done_before = np.setdiff1d(self._resumption.done, self.adopted, assume_unique=True)
         self.cut_short = len(history.under_way.keys() - set(map(work.id, self.adopted)))
-        self.dispatcher, self.release = dispatcher_for(
-            work, history, self.done_before, self.adopted
-        )
+        self.course = Course(work, history, self.done_before, self.adopted)
+        self.dispatcher, self.release = self.course.dispatcher, self.course.release
         try:
             journal.begin(**self._resumption.header)
             self._note_beginning(history)

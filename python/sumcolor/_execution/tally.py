@@ -20,7 +20,7 @@ class Tally:
     """Times are seconds from the sitting's beginning. Columns are by job, with NaN for no time."""
 
     def __init__(self, sitting: Sitting) -> None:
-        self._play, self._sizes = sitting.dispatcher._core.play, sitting.work.sizes
+        self._play, self._sizes = sitting.course.play, sitting.work.sizes
         self._adopted = set(sitting.adopted)
         self.total = len(sitting.work.jobs)
         self.done = self.done_before = len(sitting.done_before)

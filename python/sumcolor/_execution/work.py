@@ -33,6 +33,8 @@ class Work:
     ids: Sequence[str] | pl.Series | None = None
     """What the journal calls the jobs. Without them it counts from 1, and `digest` must match."""
     plan: Column | None = None
+    keeps_end: bool = True
+    """Whether the end of the `plan` matters, or only its order."""
     finish_by: FinishBy = None
     """For a run that has no `plan`. A time counts from the first sitting."""
     sizes: Column | None = None

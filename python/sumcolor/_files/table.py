@@ -63,7 +63,7 @@ class Table:
     def text(self, role: str) -> pl.Series:
         """A column as trimmed text, with null for an empty cell."""
         column = self[role]
-        if column.dtype.is_nested() or column.dtype in (pl.Binary, pl.Object, pl.Duration):
+        if not is_textual(column):
             self.reject(role, column.is_not_null(), "give text or a number")
             return pl.repeat(None, len(self), dtype=pl.String, eager=True)
         if column.dtype.is_float():
@@ -160,6 +160,11 @@ def _spare_rows(table: Table) -> pl.Series:
         for row in rows.filter(is_header).head(1):
             warn(f"{table.name}, {table.place(row)} repeats the header and was not read")
     return rows
+
+
+def is_textual(column: pl.Series) -> bool:
+    """Whether polars can write the cells as text."""
+    return not column.dtype.is_nested() and column.dtype not in (pl.Binary, pl.Object, pl.Duration)
 
 
 def is_blank(column: pl.Series) -> pl.Series:

@@ -1,0 +1,37 @@
+"""The plan that a caller gives to `Dispatcher` or `run`."""
+
+from __future__ import annotations
+
+from dataclasses import dataclass
+
+import numpy as np
+
+from .._errors import InputError
+from .._problems.columns import Column, numbers
+from .._problems.jobs import Jobs
+from .._results import Schedule
+
+
+@dataclass(frozen=True, eq=False)
+class Starts:
+    """A start for each job, in the order of the jobs, and whether the plan's end is to be kept."""
+
+    times: Column
+    keeps_end: bool
+
+
+def starts_of(jobs: Jobs, plan: object) -> Starts:
+    """Plain starts do not tell whether their end matters, so it is taken to."""
+    if isinstance(plan, Starts):
+        return plan
+    if not isinstance(plan, Schedule):
+        return Starts(numbers("plan", plan, len(jobs)), keeps_end=True)
+    times = numbers("plan", plan.start, len(jobs))
+    if (planned := plan.ids.tolist()) != (ids := jobs.ids.tolist()):
+        number = dict(zip(ids, range(len(ids)), strict=True))
+        try:
+            times = times[np.argsort(list(map(number.__getitem__, planned)))]
+        except KeyError as error:
+            found = f"an id in plan is {error}, which no job has"
+            raise InputError(f"{found}; plan these jobs") from None
+    return Starts(times, keeps_end=plan._finish_by is not None)
