@@ -69,9 +69,10 @@ def write_journal(folder, done):
     """As a run would leave it after the first so many rows."""
     from sumcolor._execution.identities import row_checksums
     from sumcolor._execution.processes import identity_of_this_process
-    from sumcolor._files.schemas.jobs import load_jobs
+    from sumcolor._files.schemas.jobs import jobs_file
+    from sumcolor._files.source import load
 
-    table, at = load_jobs(folder / "jobs.csv").table, round(time.time(), 3)
+    table, at = jobs_file(load(folder / "jobs.csv"), None, None).table, round(time.time(), 3)
     rows = pl.DataFrame({"id": table["id"], "row": row_checksums(table, table.header)}).head(done)
     handle = identity_of_this_process()
     with (folder / "jobs.csv.journal").open("w") as file:

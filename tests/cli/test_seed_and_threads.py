@@ -70,3 +70,12 @@ def test_a_value_that_cannot_be_honoured_is_status_2(sumcolor, line, complaint):
     assert (outcome.status, outcome.out) == (2, "")
     assert complaint in outcome.err
     assert not Path("out.csv").exists()
+
+
+@pytest.mark.parametrize(
+    ("options", "is_noted"),
+    [("--time-limit 0", True), ("", False), ("--time-limit 0 --slots 1000", False)],
+)
+def test_a_time_limit_that_leaves_a_large_gap_is_named(sumcolor, options, is_noted):
+    out = sumcolor(f"schedule many.csv {options}").out
+    assert ("--time-limit was short" in out and "Raise the limit, or drop it" in out) == is_noted

@@ -6,7 +6,8 @@ import pytest
 from sumcolor import InputError
 from sumcolor._cli.app import run_command
 from sumcolor._execution.backends.templates import Template
-from sumcolor._files.schemas.jobs import load_jobs
+from sumcolor._files.schemas.jobs import jobs_file
+from sumcolor._files.source import load
 
 CELLS = [
     "two words",
@@ -25,7 +26,7 @@ CELLS = [
 
 def commands(site, template, cell="x", header=("source", "target", "length", "name")):
     site.write_jobs([("a", "b", 1, "first"), (" c ", "d", 1, cell)], header)
-    return Template(template, load_jobs(site.folder / "jobs.csv").table)
+    return Template(template, jobs_file(load(site.folder / "jobs.csv"), None, None).table)
 
 
 def test_a_cell_stays_one_argument_whatever_it_holds(site):
@@ -61,7 +62,7 @@ def test_an_empty_cell_is_an_empty_argument_with_a_warning(site):
 
 def test_a_space_after_every_separator_is_kept_with_a_warning(site):
     (site.folder / "jobs.csv").write_text("source, target, length, name\na, b, 1, x\n")
-    table = load_jobs(site.folder / "jobs.csv").table
+    table = jobs_file(load(site.folder / "jobs.csv"), None, None).table
     with pytest.warns(UserWarning, match=r"every \{name\} begins with a space"):
         assert Template(["echo", "{target}/{name}"], table).of(0) == ["echo", "b/ x"]
 
@@ -116,3 +117,12 @@ def test_letters_beyond_an_ascii_locale_arrive_as_written(site):
     ascii_only = os.environ | {"LC_ALL": "C", "PYTHONUTF8": "0"}
     assert site.run("--", "touch", "{name}-über", env=ascii_only).returncode == 0
     assert "café-über".encode() in os.listdir(bytes(site.folder))  # noqa: PTH208
+
+
+@pytest.mark.parametrize("cell", ["=1", "x;=1", "\uff1d1", "two\n@lines", "\tx"])
+def test_a_cell_that_a_saved_plan_has_changed_never_reaches_a_command(site, cell, capsys):
+    site.write_jobs([("a", "b", 1, cell)])
+    jobs, plan = (str(site.folder / name) for name in ("jobs.csv", "plan.csv"))
+    assert run_command(["schedule", jobs, "-o", plan]) == 0
+    assert run_command(["run", plan, "--dry-run", "--", "echo", "x{name}"]) == 2
+    assert "run the original list" in capsys.readouterr().err

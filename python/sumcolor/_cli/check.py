@@ -8,27 +8,20 @@ import typer
 
 from .._messages import counted
 from . import options
+from .job_options import JobOptions
+from .option_sets import with_option_sets
 from .terminal import duration, number, say, say_json
 
 FAILED = 1
 
 
+@with_option_sets
 def check(
     file: options.JobsPath,
     plan: Annotated[
         str, typer.Argument(metavar="PLAN", help="A table with a start for each job, in any order.")
     ],
-    rate: options.Rate = None,
-    slots: options.SlotCount = None,
-    slots_file: options.SlotsFile = None,
-    duplex: options.Duplex = False,
-    max_parallel: options.MaxParallel = None,
-    bandwidth: options.Bandwidth = None,
-    overhead: options.Overhead = None,
-    group_by: options.GroupBy = None,
-    after: options.After = None,
-    column: options.Columns = None,
-    size_base: options.SizeBase = None,
+    model: JobOptions,
     json: options.Json = False,
 ) -> None:
     """Verify a plan against its jobs and limits.
@@ -36,26 +29,12 @@ def check(
     Give the limits that the plan was made for. The exit status is 1 if the plan breaks them.
     """
     from .._check.checker import verify
-    from .._files.schemas.jobs import load_jobs
     from .._files.schemas.plans import PLAN_ROLES, load_plan
 
-    options.check_one_pipe(file, plan, slots_file)
-    limits, features = options.chosen_model(
-        slots=slots,
-        slots_file=slots_file,
-        duplex=duplex,
-        max_parallel=max_parallel,
-        bandwidth=bandwidth,
-        overhead=overhead,
-        group_by=group_by,
-        after=after,
-        size_base=size_base,
-    )
-    columns = options.chosen_columns(column)
-    of_jobs = {role: name for role, name in columns.items() if role not in PLAN_ROLES}
-    jobs = load_jobs(file, rate=rate, columns=of_jobs, features=features)
+    options.check_one_pipe(file, plan, model.slots_file)
+    jobs, limits = model.read(file, PLAN_ROLES)[1:]
     checked = jobs.limits(*limits)
-    planned = load_plan(plan, jobs, columns)
+    planned = load_plan(plan, jobs, model.columns())
     verdict = verify(jobs, planned, *checked)
 
     if json:

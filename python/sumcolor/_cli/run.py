@@ -11,8 +11,11 @@ from typer import Argument, Exit, Option
 from .._errors import InputError
 from .._problems.columns import whole_number
 from . import options
+from .job_options import JobOptions
+from .option_sets import with_option_sets
 
 
+@with_option_sets
 def run(
     file: options.JobsPath,
     command: Annotated[
@@ -45,18 +48,9 @@ def run(
     dry_run: Annotated[
         bool, Option("--dry-run", help="Print the commands that are left, and run nothing.")
     ] = False,
-    rate: options.Rate = None,
-    size_base: options.SizeBase = None,
-    slots: options.SlotCount = None,
-    slots_file: options.SlotsFile = None,
-    duplex: options.Duplex = False,
-    max_parallel: options.MaxParallel = None,
-    bandwidth: options.Bandwidth = None,
-    overhead: options.Overhead = None,
-    group_by: options.GroupBy = None,
-    after: options.After = None,
+    *,
+    model: JobOptions,
     finish_by: options.End = None,
-    column: options.Columns = None,
 ) -> None:
     """Run a command for each job, within the limits.
 
@@ -70,9 +64,7 @@ def run(
         raise InputError("sumcolor run needs Linux or macOS; on Windows, use it under WSL")
     from .._execution.backends.templates import Template
     from .._execution.runner import Patience
-    from .._files.schemas.jobs import jobs_file
     from .._files.schemas.plans import PLAN_ROLES
-    from .._files.source import load
     from .run_commands import print_commands, run_commands
     from .run_work import journal_path, work_in
 
@@ -81,26 +73,12 @@ def run(
         None if timeout is None else _timeout(timeout),
         None if halt_after is None else whole_number("--halt-after", halt_after, 1),
     )
-    options.check_one_pipe(file, plan, slots_file)
+    options.check_one_pipe(file, plan, model.slots_file)
     if plan is not None and finish_by is not None:
         raise InputError("--plan is followed as it is; give --finish-by to sumcolor schedule")
-    limits, features = options.chosen_model(
-        slots=slots,
-        slots_file=slots_file,
-        duplex=duplex,
-        max_parallel=max_parallel,
-        bandwidth=bandwidth,
-        overhead=overhead,
-        group_by=group_by,
-        after=after,
-        size_base=size_base,
-    )
-    columns = options.chosen_columns(column)
-    source = load(file)
-    of_jobs = {role: name for role, name in columns.items() if role not in PLAN_ROLES}
-    given = jobs_file(source, rate, of_jobs, features)
+    source, given, limits = model.read(file, PLAN_ROLES)
     template = Template(command, given.table)
-    work = work_in(source, given, given.limited(*limits), plan, columns, template.words)
+    work = work_in(source, given, given.limited(*limits), plan, model.columns(), template.words)
     work = replace(work, finish_by=options.chosen_end(finish_by, in_seconds=True))
     path = journal_path(file, journal)
     if dry_run:

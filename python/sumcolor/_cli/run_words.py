@@ -8,7 +8,7 @@ from collections.abc import Iterable
 from datetime import datetime
 from itertools import islice
 
-from .terminal import duration, size
+from .terminal import duration, size, speed
 
 NAMED = 10
 _LAST_MOMENT = 250_000_000_000
@@ -33,8 +33,8 @@ def from_now(seconds_left: float) -> str:
 
 
 def moved(bytes_done: float, bytes_total: float, bytes_per_second: float | None) -> str:
-    speed = f" at {size(bytes_per_second)}/s" if bytes_per_second else ""
-    return f"{size(bytes_done)} of {size(bytes_total)}{speed}"
+    pace = f" at {speed(bytes_per_second)}" if bytes_per_second else ""
+    return f"{size(bytes_done)} of {size(bytes_total)}{pace}"
 
 
 def listed(lines: Iterable[str], count: int, most: int = NAMED) -> list[str]:

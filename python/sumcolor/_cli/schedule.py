@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import time
 from enum import StrEnum
 from typing import Annotated
 
@@ -11,6 +12,8 @@ from .._errors import InputError
 from .._results import Schedule
 from .._solvers.running import ProgressCallback
 from . import options
+from .job_options import JobOptions
+from .option_sets import with_option_sets
 from .plan_times import plan_times
 from .solving import Outputs, solve_in_view
 from .summary import Summary
@@ -24,21 +27,13 @@ class Method(StrEnum):
     SG = "sg"
 
 
+@with_option_sets
 def schedule(
     file: options.JobsPath,
     output: options.Output = None,
-    rate: options.Rate = None,
-    slots: options.SlotCount = None,
-    slots_file: options.SlotsFile = None,
-    duplex: options.Duplex = False,
-    max_parallel: options.MaxParallel = None,
-    bandwidth: options.Bandwidth = None,
-    overhead: options.Overhead = None,
-    group_by: options.GroupBy = None,
-    after: options.After = None,
+    *,
+    model: JobOptions,
     finish_by: options.End = None,
-    column: options.Columns = None,
-    size_base: options.SizeBase = None,
     method: Annotated[
         Method, Option(help="The best plan that can be found, or the published algorithm SG.")
     ] = Method.BEST,
@@ -54,7 +49,6 @@ def schedule(
     --bandwidth), and optionally id, weight and release. The plan has the same rows, with start and
     finish. The exit status is 1 if it ends after --finish-by.
     """
-    from .._files.schemas.jobs import load_jobs
     from .._plots import schedule_figure
     from .._solvers.schedule import in_file_order
     from .._solvers.schedule import schedule as best
@@ -63,20 +57,9 @@ def schedule(
     options.check_search(method, time_limit, seed, threads)
     if method is Method.SG and finish_by is not None:
         raise InputError("--method sg cannot honour --finish-by; drop one of the two")
-    options.check_one_pipe(file, slots_file)
-    outputs = Outputs(output, plot, file, slots_file)
-    limits, features = options.chosen_model(
-        slots=slots,
-        slots_file=slots_file,
-        duplex=duplex,
-        max_parallel=max_parallel,
-        bandwidth=bandwidth,
-        overhead=overhead,
-        group_by=group_by,
-        after=after,
-        size_base=size_base,
-    )
-    given = load_jobs(file, rate=rate, columns=options.chosen_columns(column), features=features)
+    options.check_one_pipe(file, model.slots_file)
+    outputs = Outputs(output, plot, file, model.slots_file)
+    given, limits = model.read(file)[1:]
     end = options.chosen_end(finish_by, given.in_seconds)
     jobs = given.limited(*limits)
     outputs.prepare(given.table, ["start", "finish"])
@@ -96,9 +79,11 @@ def schedule(
     solved = solve_in_view(solver)
     plan = solved.result
     outputs.write(plan_times(plan))
+    began = time.perf_counter()
     file_order = in_file_order(jobs, threads)
+    passes = None if time_limit is None else time_limit / max(time.perf_counter() - began, 1e-9)
     outputs.draw(lambda: schedule_figure(plan, file_order, given.in_seconds))
-    summary = Summary(jobs, solved, file_order, given.in_seconds, given.total_bytes)
+    summary = Summary(jobs, solved, file_order, given.in_seconds, given.total_bytes, passes)
     if json:
         say_json(summary.figures(), aside=outputs.takes_stdout)
     else:

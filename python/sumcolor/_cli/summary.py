@@ -22,9 +22,14 @@ from .terminal import aligned, duration, number, percent_at_most, size
 _BOTTLENECKS = 5
 # A plan that ends later than this, beside file order, gets a note.
 _LATE = 1.02
+# A gap this large is blamed on a time limit that is shorter than so many passes in file order. With
+# more time than that, it is more likely the bound that is weak.
+_LARGE_GAP, _PASSES_TO_PLAN = 0.25, 20
 
 
 class Summary:
+    """`passes` is the time limit, if there was one, over the time that `file_order` took."""
+
     def __init__(
         self,
         jobs: Jobs,
@@ -32,7 +37,9 @@ class Summary:
         file_order: Schedule,
         in_seconds: bool,
         total_bytes: float | None = None,
+        passes: float | None = None,
     ) -> None:
+        self._was_hurried = passes is not None and passes < _PASSES_TO_PLAN
         if jobs._network is not None:
             total_bytes = float(jobs.length.sum(dtype=np.float64))
         self._bytes = None if total_bytes is None else round(min(total_bytes, sys.float_info.max))
@@ -69,6 +76,7 @@ class Summary:
             self._comparison(),
             [*self._note_on_file_order(), *self._note_on_a_late_end()],
             [self._solved.proof(), *self._proof_of_flow_time(), self._proof_of_the_end()],
+            self._note_on_the_time_limit(),
             group_table(self._plan, self._file_order, self._in_seconds),
             self._limits(),
         ]
@@ -130,14 +138,28 @@ class Summary:
             return []
         return ["This plan ends later than file order; --finish-by earliest aims for an early end."]
 
-    def _proof_of_flow_time(self) -> list[str]:
-        """The releases are a part of the cost that no plan can change, and flatter the gap."""
+    def _note_on_the_time_limit(self) -> list[str]:
+        if not self._was_hurried or max(self._plan.gap, self._gap_of_flow_time()) <= _LARGE_GAP:
+            return []
+        return [
+            "--time-limit was short for so many jobs, so this plan may be poor.",
+            "Raise the limit, or drop it to let the solver take the time that it needs.",
+        ]
+
+    def _gap_of_flow_time(self) -> float:
+        """The releases are a part of the cost that no plan can change, and flatter the gap.
+
+        It is 0 if there are none, or if the bound proves nothing beyond them.
+        """
         fixed = cost_of(self._jobs, self._jobs.release)
         cost, bound = self._plan.cost - fixed, self._plan.lower_bound - fixed
-        if fixed == 0 or bound <= 0 or cost <= bound:
+        return cost / bound - 1 if fixed and bound > 0 else 0.0
+
+    def _proof_of_flow_time(self) -> list[str]:
+        if (gap := self._gap_of_flow_time()) <= 0:
             return []
         since = "each job's release" if self._jobs._groups is None else "each group's last release"
-        return [f"Counted from {since}, the gap is {percent_at_most(cost / bound - 1)}."]
+        return [f"Counted from {since}, the gap is {percent_at_most(gap)}."]
 
     def _proof_of_the_end(self) -> str:
         end, bound = self._plan.makespan, self._plan.makespan_bound

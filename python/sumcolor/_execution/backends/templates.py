@@ -10,12 +10,11 @@ from collections.abc import Sequence
 import polars as pl
 
 from ..._errors import InputError
-from ..._files.table import Table
+from ..._files.formats.formulas import has_guard
+from ..._files.table import Table, is_textual
 from ..._messages import quoted, warn
 
 _MARKS = re.compile(r"(\{\{|\}\}|\{[^{}]*\})")
-# What a plan saved as CSV makes of a cell that a spreadsheet would run.
-_GUARDED = r"^'(?:\s*[=+\-@]|[\t\r])"
 
 
 def encoded(word: str) -> bytes:
@@ -85,7 +84,7 @@ class Template:
         """A saved plan is a table of jobs too, but its cells may not be those of its input."""
         table = self._table
         is_plan = table.separator is not None and {"start", "finish"} <= set(table.header)
-        if is_plan and (guarded := cells.str.contains(_GUARDED)).any():
+        if is_plan and (guarded := has_guard(cells)).any():
             row = guarded.arg_true()[0]
             raise InputError(
                 f"{self._where(row)}: {{{name}}} is {quoted(cells[row])}, and a saved plan adds "
@@ -110,7 +109,7 @@ class Template:
                 # The command must see the node that the limits were applied to.
                 return table.text(role)
         column = table.columns[at]
-        if column.dtype.is_nested() or column.dtype in (pl.Binary, pl.Object, pl.Duration):
+        if not is_textual(column):
             raise InputError(f"{{{name}}} in {table.name} is {column.dtype}; give text or numbers")
         return column.cast(pl.String)
 

@@ -26,6 +26,11 @@ def guarded(text: pl.Series, separator: str) -> pl.Series:
     return ("'" + text).zip_with(text.str.contains(_FORMULA) & ~text.str.contains(_NUMBER), text)
 
 
+def has_guard(text: pl.Series) -> pl.Series:
+    """Which cells may have come from `guarded`, and differ from what it was given."""
+    return text.str.contains(rf"""(?:^|[,;\t\r\n][\s"]*){GUARD}|^'[\t\r]""")
+
+
 def unguarded(names: pl.Series) -> pl.Series:
     """Names in a form that is the same before and after `guarded`."""
     return names.str.replace_all(GUARD, "${1}").str.replace(r"^'\s+", "").str.strip_chars_start()

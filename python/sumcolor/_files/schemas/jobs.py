@@ -5,10 +5,6 @@ from __future__ import annotations
 from collections.abc import Mapping
 from concurrent.futures import ThreadPoolExecutor
 from dataclasses import dataclass, field, replace
-from fractions import Fraction
-from os import PathLike
-
-import polars as pl
 
 from ..._errors import InputError
 from ..._messages import quoted, warn
@@ -23,21 +19,17 @@ from ..._problems.resources import Holdings, Limits
 from ..formats.dimacs import Dimacs, is_dimacs, parse_dimacs
 from ..formats.reading import is_text, read_table
 from ..headers import option
-from ..source import Source, load
+from ..source import Source
 from ..table import Table
 from ..values import cells
-from ..values.dates import dates, has_dates
-from ..values.numbers import whole_if_possible
-from ..values.quantities import divided, durations, seconds_of, sizes
 from ..values.units import bytes_per_second
 from .features import Features
+from .job_times import read_times, role_of_lengths
 from .layouts import JOBS
 from .lists import end_to_end, name_lists
 from .relations import read_dependencies, read_groups
 
 _PLAIN = Features()
-# The numbers that a spreadsheet stores for the years 2010 to 2049.
-_SERIAL_DATES = (40_179, 54_789)
 
 
 @dataclass(frozen=True, eq=False)
@@ -100,16 +92,6 @@ class JobsFile:
         return limits, network
 
 
-def load_jobs(
-    path: str | PathLike[str],
-    *,
-    rate: object = None,
-    columns: Mapping[str, str] | None = None,
-    features: Features = _PLAIN,
-) -> JobsFile:
-    return jobs_file(load(path), rate, columns, features)
-
-
 def jobs_in(
     source: Source,
     rate: object,
@@ -160,77 +142,27 @@ def _jobs_of(table: Table, speed: float | None, chosen: Mapping[str, str]) -> Jo
         warn(f"{table.name}: {unused}; to use it for source and target, add {option('resources')}")
     for role in ("resources",) if transfers else ("source", "target"):
         table.roles.pop(role, None)
-    role, total_bytes = _role_of_lengths(table, speed), None
+    role = role_of_lengths(table, speed)
 
     # Polars works on a column with one thread, and without the GIL.
     with ThreadPoolExecutor() as threads:
         holdings = threads.submit(_transfers if transfers else _resources, table)
         ids = threads.submit(cells.ids, table)
-        dated = threads.submit(_dated_releases, table)
-        if role == "size" and speed is not None:
-            size = sizes(table, role)
-            length, units = whole_if_possible(divided(size, speed)), set[Fraction]()
-            total_bytes = float(size.cast(pl.Float64).sum())
-        else:
-            length, units = durations(table, role)
-    sharing, lengths = holdings.result(), cells.required(table, role, length)
-    release, release_units = _releases(table, dated.result(), other_units=bool(units - {1}))
-    if role == "length" and not units and release_units - {1}:
-        remedy = "if they are not, give their unit in the header"
-        warn(f"{table.name}: the releases have a unit, and the lengths count as seconds; {remedy}")
+        timed = threads.submit(read_times, table, role, speed, threads)
+        sharing, times = holdings.result(), timed.result()
     weight = cells.weights(table)
-    with table.locating_errors(length=role):
-        checked = (
-            amounts("length", lengths),
-            checked_weights(weight, len(table)),
-            None if release is None else amounts("release", release),
-        )
-    in_seconds = role == "size" or bool(units | release_units)
-    return JobsFile(table, sharing, *checked, ids.result(), in_seconds, total_bytes=total_bytes)
-
-
-def _role_of_lengths(table: Table, speed: float | None) -> str:
-    """With a rate, lengths come from `size`, and a column `length` plays no role."""
-    if speed is None and "length" not in table:
-        remedy = "give the speed of one transfer, as in --rate 100MB/s (in Python, rate=)"
-        remedy += ", or of a node, as in --bandwidth 1Gbit/s"
-        raise InputError(f"{table.name} has sizes and no lengths; {remedy}")
-    if speed is not None and "size" not in table and len(table):
-        remedy = f"drop the rate, or name the sizes with {option('size')}"
-        raise InputError(f"{table.name} has no sizes for the rate to apply to; {remedy}")
-    if speed is None or "size" not in table:
-        return "length"
-    table.roles.pop("length", None)
-    return "size"
-
-
-def _dated_releases(table: Table) -> pl.Series | None:
-    """Seconds from the earliest, if the releases are dates."""
-    if "release" not in table or not has_dates(table, "release"):
-        return None
-    (moments,) = dates(table, "release")
-    return seconds_of(moments - moments.bottom_k(1))
-
-
-def _releases(
-    table: Table, dated: pl.Series | None, other_units: bool
-) -> tuple[Column | None, set[Fraction]]:
-    """The releases, and the units that they were written in."""
-    if "release" not in table:
-        return None, set()
-    if dated is not None:
-        return cells.optional(table, "release", dated, 0), {Fraction(1)}
-    release, units = durations(table, "release")
-    if other_units and not units:
-        remedy = "the lengths have a unit, so give this one too, here or in the header"
-        table.reject("release", release != 0, remedy)
-    if not units and release.count() and release.is_between(*_SERIAL_DATES).all():
-        warn(
-            f"{table.name}, column {quoted(table.title('release'))} looks like dates that a "
-            "spreadsheet saved as numbers of days, and was read in the unit of the lengths; format "
-            "the cells as dates and save again, or give the column's unit in its header"
-        )
-    return cells.optional(table, "release", release, 0), units
+    with table.locating_errors():
+        weight = checked_weights(weight, len(table))
+    return JobsFile(
+        table,
+        sharing,
+        times.length,
+        weight,
+        times.release,
+        ids.result(),
+        times.in_seconds,
+        total_bytes=times.total_bytes,
+    )
 
 
 def _transfers(table: Table) -> Holdings:

@@ -1,0 +1,96 @@
+"""The lengths and the releases in a table of jobs, brought to one unit."""
+
+from __future__ import annotations
+
+from concurrent.futures import Executor
+from dataclasses import dataclass
+from fractions import Fraction
+
+import polars as pl
+
+from ..._errors import InputError
+from ..._messages import quoted, warn
+from ..._problems.columns import Column, amounts
+from ..headers import option
+from ..table import Table
+from ..values import cells
+from ..values.dates import dates, has_dates
+from ..values.numbers import whole_if_possible
+from ..values.quantities import divided, durations, seconds_of, sizes
+
+# The numbers that a spreadsheet stores for the years 2010 to 2049.
+_SERIAL_DATES = (40_179, 54_789)
+
+
+@dataclass(frozen=True, eq=False)
+class JobTimes:
+    """`in_seconds` is false if the times have a unit that only the user knows."""
+
+    length: Column
+    release: Column | None
+    in_seconds: bool
+    total_bytes: float | None
+
+
+def read_times(table: Table, role: str, speed: float | None, threads: Executor) -> JobTimes:
+    """The lengths are the column of `role`, which is divided by `speed` if it holds sizes."""
+    dated, total_bytes = threads.submit(_dated_releases, table), None
+    if role == "size" and speed is not None:
+        size = sizes(table, role)
+        length, units = whole_if_possible(divided(size, speed)), set[Fraction]()
+        total_bytes = float(size.cast(pl.Float64).sum())
+    else:
+        length, units = durations(table, role)
+    lengths = cells.required(table, role, length)
+    release, release_units = _releases(table, dated.result(), other_units=bool(units - {1}))
+    if role == "length" and not units and release_units - {1}:
+        remedy = "if they are not, give their unit in the header"
+        warn(f"{table.name}: the releases have a unit, and the lengths count as seconds; {remedy}")
+    with table.locating_errors(length=role):
+        lengths = amounts("length", lengths)
+        release = None if release is None else amounts("release", release)
+    return JobTimes(lengths, release, role == "size" or bool(units | release_units), total_bytes)
+
+
+def role_of_lengths(table: Table, speed: float | None) -> str:
+    """With a rate, lengths come from `size`, and a column `length` plays no role."""
+    if speed is None and "length" not in table:
+        remedy = "give the speed of one transfer, as in --rate 100MB/s (in Python, rate=)"
+        remedy += ", or of a node, as in --bandwidth 1Gbit/s"
+        raise InputError(f"{table.name} has sizes and no lengths; {remedy}")
+    if speed is not None and "size" not in table and len(table):
+        remedy = f"drop the rate, or name the sizes with {option('size')}"
+        raise InputError(f"{table.name} has no sizes for the rate to apply to; {remedy}")
+    if speed is None or "size" not in table:
+        return "length"
+    table.roles.pop("length", None)
+    return "size"
+
+
+def _dated_releases(table: Table) -> pl.Series | None:
+    """Seconds from the earliest, if the releases are dates."""
+    if "release" not in table or not has_dates(table, "release"):
+        return None
+    (moments,) = dates(table, "release")
+    return seconds_of(moments - moments.bottom_k(1))
+
+
+def _releases(
+    table: Table, dated: pl.Series | None, other_units: bool
+) -> tuple[Column | None, set[Fraction]]:
+    """The releases, and the units that they were written in."""
+    if "release" not in table:
+        return None, set()
+    if dated is not None:
+        return cells.optional(table, "release", dated, 0), {Fraction(1)}
+    release, units = durations(table, "release")
+    if other_units and not units:
+        remedy = "the lengths have a unit, so give this one too, here or in the header"
+        table.reject("release", release != 0, remedy)
+    if not units and release.count() and release.is_between(*_SERIAL_DATES).all():
+        warn(
+            f"{table.name}, column {quoted(table.title('release'))} looks like dates that a "
+            "spreadsheet saved as numbers of days, and was read in the unit of the lengths; format "
+            "the cells as dates and save again, or give the column's unit in its header"
+        )
+    return cells.optional(table, "release", release, 0), units
