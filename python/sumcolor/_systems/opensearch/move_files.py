@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import re
 from collections import Counter
+from dataclasses import replace
 from typing import Any, NamedTuple
 
 import polars as pl
@@ -20,7 +21,9 @@ _LAYOUT = Layout(
     [("index", "shard", "from", "to"), ("index", "shard", "source", "to")],
     takes_names=False,
 )
-_BODY = re.compile(rb'\s*\{(?:\s*"\w+"\s*:\s*\w+\s*,)*\s*"commands"\s*:')
+# A pasted body may come below its request, as in "POST _cluster/reroute", or in a code fence.
+_ABOVE = re.compile(rb"(?:\s|POST\s.*|(?:```|//|#).*)*+")
+_BODY = re.compile(rb'\{(?:\s*"\w+"\s*:\s*\w+\s*,)*\s*"commands"\s*:')
 _FORM = '{"move": {"index": "logs", "shard": 0, "from_node": "n1", "to_node": "n2"}}'
 
 
@@ -38,12 +41,22 @@ class Move(NamedTuple):
 
 
 def requested_moves(source: Source) -> list[Move]:
-    is_body = is_text(source) and _BODY.match(source.text)
-    moves = _of_body(source) if is_body else _of_table(source)
+    body = _body_in(source)
+    moves = _of_table(source) if body is None else _of_body(body)
     for id, count in Counter(move.id for move in moves).most_common(1):
         if count > 1:
             raise source.error(f"it moves the copy {quoted(id)} {count} times; keep one of them")
     return moves
+
+
+def _body_in(source: Source) -> Source | None:
+    if not is_text(source):
+        return None
+    # The empty lines keep the numbers of the others, for errors.
+    text = _ABOVE.sub(lambda above: b"\n" * above[0].count(b"\n"), source.text, count=1)
+    if not _BODY.match(text.lstrip()):
+        return None
+    return replace(source, data=text.rstrip().removesuffix(b"```"))
 
 
 def _of_body(source: Source) -> list[Move]:
@@ -67,7 +80,8 @@ def _of_command(command: Any) -> Move | None:
 
 def _of_table(source: Source) -> list[Move]:
     table = read_table(source, _LAYOUT)
-    shards = table.text("shard").cast(pl.UInt32, strict=False)
+    # A data frame with a gap in the column saves 3 as 3.0.
+    shards = table.text("shard").str.strip_suffix(".0").cast(pl.UInt32, strict=False)
     table.reject("shard", shards.is_null(), "give the number of a shard")
     origins = table.names("from" if "from" in table else "source")
     return list(map(Move, table.names("index"), shards, origins, table.names("to")))

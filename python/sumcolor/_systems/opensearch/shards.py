@@ -15,8 +15,11 @@ from ..._messages import first_line, quoted
 COLUMNS = ("index", "shard", "prirep", "state", "store", "node")
 SHARD = ("index", "shard")
 _HOW = "save it from _cat/shards?format=json&bytes=b"
-# A copy that is moving has "SOURCE -> IP ID TARGET" for its node.
-_NODES = r"^(?<node>.*?)(?: -> \S+ \S+ (?<moving_to>.*))?$"
+# A copy that is moving has "SOURCE -> IP ID TARGET" for its node. Copying it from a web page may
+# give other kinds of space.
+_NODES = r"^(?<node>.*?)(?:\s+->\s+\S+\s+\S+\s+(?<moving_to>.*))?$"
+_STATES = ["STARTED", "RELOCATING", "INITIALIZING"]
+_IS_PRIMARY = {"p": True, "primary": True, "r": False, "replica": False}
 _STORE = r"^(?<number>[0-9]{1,18}(?:\.[0-9]+)?)(?<unit>[kmgtp]?)b?$"
 _UNITS = {unit: 1024.0**power for power, unit in enumerate(["", *"kmgtp"])}
 _LARGEST = 2.0**62
@@ -47,12 +50,13 @@ def copies_in(rows: Any, name: str) -> pl.DataFrame:
     copies = text.select(
         "index",
         pl.col("shard").cast(pl.UInt32, strict=False),
-        pl.col("prirep").is_in(["p", "primary"]).alias("primary"),
+        pl.col("prirep").replace_strict(_IS_PRIMARY, default=None).alias("primary"),
         "state",
         pl.col("node").str.extract_groups(_NODES).struct.unnest(),
         size=store["number"].cast(pl.Float64) * unit,
     )
-    faults = {column: copies[column].is_null() for column in ("index", "shard", "state", "node")}
+    faults = {column: copies[column].is_null() for column in ("index", "shard", "node")}
+    faults["state"] = ~copies["state"].is_in(_STATES).fill_null(False)
     faults["prirep"] = copies["primary"].is_null()
     faults["store"] = text["store"].is_not_null() & (copies["size"] > _LARGEST).fill_null(True)
     for column, faulty in faults.items():
