@@ -2,15 +2,17 @@
 
 import base64
 import json
+import signal
 import time
 from pathlib import Path
 
 import pytest
 import trustme
 
-from clusters.commands import output_of
+from clusters.commands import output_of, started
 from clusters.opensearch_admin import REBALANCE
 from clusters.opensearch_proxy import proxy
+from clusters.servers import wait_until
 from sumcolor._cli.app import run_command
 from sumcolor._systems.opensearch import client
 
@@ -92,6 +94,47 @@ def test_an_outage_is_sat_out(opensearch, logs, capsys):
         assert run_command(["opensearch", url, "--drain", "n5", "--execute"]) == 0
     assert "Holding back new jobs: cannot reach" in capsys.readouterr().err
     assert not opensearch.on("n5")
+
+
+@pytest.mark.parametrize("takes_effect", [False, True])
+def test_a_long_outage_at_the_first_change_of_a_setting_is_sat_out(
+    opensearch, logs, capsys, monkeypatch, takes_effect
+):
+    unanswered = []
+
+    def answer(request):
+        if len(unanswered) < 8 and (unanswered or request.command == "PUT"):
+            unanswered.append(request.forward() if takes_effect else None)
+            return None
+        return request.forward()
+
+    monkeypatch.setattr(client, "_PAUSES", (0.1, 0.1))
+    opensearch.set({REBALANCE: "primaries"}, "transient")
+    with proxy(opensearch.url, answer) as url:
+        assert run_command(["opensearch", url, "--drain", "n5", "--execute"]) == 0
+    assert "waits until the settings can be changed" in capsys.readouterr().err
+    assert not opensearch.on("n5")
+    assert opensearch.settings()["transient"] == {REBALANCE: "primaries"}
+
+
+def test_a_signal_ends_the_wait_for_the_first_change_of_a_setting(opensearch, logs):
+    puts = []
+
+    def answer(request):
+        if request.command == "PUT" and b'"none"' in request.body:
+            puts.append(request.forward())
+            return error(503, "busy")
+        return request.forward()
+
+    with (
+        proxy(opensearch.url, answer) as url,
+        started(f"opensearch {url} --drain n5 --execute") as command,
+    ):
+        wait_until(lambda: len(puts) > 1, "a second try")
+        command.process.terminate()
+        command.ends_with(128 + signal.SIGTERM)
+    assert len(puts) <= len(client._PAUSES)
+    assert opensearch.settings()["transient"] == {}
 
 
 def test_a_setting_is_in_the_journal_before_it_changes_and_is_restored_after_an_error(

@@ -19,7 +19,7 @@ from .run_words import from_now, listed, moved, seconds
 from .terminal import aligned, say
 
 # As in a shell, the exit status after a signal is this plus its number.
-_SIGNALLED = 128
+SIGNALLED = 128
 
 
 def announce(sitting: Sitting, view: RunView) -> None:
@@ -28,13 +28,17 @@ def announce(sitting: Sitting, view: RunView) -> None:
         again = f", {sitting.cut_short:,} cut short" if sitting.cut_short else ""
         so_far = f"{done:,} of {counted(total, 'job')} done{again}"
         view.notice(f"Resuming from {sitting.journal.path}: {so_far}.")
-    if sitting.adopted:
-        view.notice(f"Adopted {counted(len(sitting.adopted), 'job')} under way.")
+    announce_adoption(sitting, view)
     release = np.delete(sitting.release, sitting.done_before)
     if len(later := release[release > 0]):
         first, last = from_now(later.min()), from_now(later.max())
         when = f"at {first}" if first == last else f"the first at {first}; the last at {last}"
         view.notice(f"Waiting for the release of {counted(len(later), 'job')}: {when}.")
+
+
+def announce_adoption(sitting: Sitting, view: RunView) -> None:
+    if sitting.adopted:
+        view.notice(f"Adopted {counted(len(sitting.adopted), 'job')} under way.")
 
 
 def conclude(runner: Runner, view: RunView) -> int:
@@ -55,7 +59,7 @@ def conclude(runner: Runner, view: RunView) -> int:
         with suppress(InputError):
             say(*_rest(runner, view))
     if runner.stop.signals:
-        return _SIGNALLED + runner.stop.signals[0]
+        return SIGNALLED + runner.stop.signals[0]
     return FAILED if runner.tally.done < runner.tally.total or runner.error else 0
 
 

@@ -18,16 +18,16 @@ from .._execution.stopping import StopRequests
 from .._execution.work import Work
 from .._messages import counted
 from .._systems.migration import Migration, Survey
+from .._systems.setbacks import Setbacks
 from .check import FAILED
 from .run_failures import JobNames
-from .run_report import conclude
+from .run_report import SIGNALLED, announce_adoption, conclude
 from .run_view import RunView
 from .run_words import listed
 from .system_plan import Planned, Planner, obstacles
 from .terminal import say, size
 
 _PATIENCE = Patience(retries=10)
-_SIGNALLED = 128
 _FIRST_PAUSE, _LONGEST_PAUSE = 0.5, 30.0
 _Describe = Callable[[Planned], Sequence[str]]
 _Figures = Callable[[Planned], Mapping[str, object]]
@@ -85,7 +85,7 @@ def _execute(
         except KeyboardInterrupt:
             if not stop.signals:
                 raise
-            return _SIGNALLED + stop.signals[0]
+            return SIGNALLED + stop.signals[0]
         except OSError as error:
             raise InputError(journal.cannot_write(error)) from None
         finally:
@@ -97,7 +97,7 @@ def _execute(
 def _sit_until_done(
     migration: Migration, planner: Planner, planned: Planned, journal: Journal, stop: StopRequests
 ) -> int:
-    made_before, pause = 0, 0.0
+    made_before, pause, setbacks = 0, 0.0, Setbacks()
     while True:
         rows = planned.survey.moves.rows
         work = Work(
@@ -107,17 +107,22 @@ def _sit_until_done(
             sizes=rows["size"].to_numpy(),
             is_all_pending=True,
         )
-        sitting = Sitting(work, migration.begin(journal), journal)
+        # Beginning waits for a cluster that is out of reach.
+        with stop.interrupting():
+            backend = migration.begin(journal)
+        sitting = Sitting(work, setbacks.limiting(backend, planned.survey.moves), journal)
         with RunView(work, JobNames(work.id), planner.planning.json) as view:
-            if sitting.adopted:
-                view.notice(f"Adopted {counted(len(sitting.adopted), 'job')} under way.")
+            announce_adoption(sitting, view)
             runner = Runner(sitting, view, stop, _PATIENCE)
             runner.run()
         if runner.ending is not Ending.REPLAN:
             if made_before:
                 view.notice(f"Before the last plan, {counted(made_before, 'job')} had been done.")
-            return conclude(runner, view) or (FAILED if planned.survey.obstacles else 0)
+            status = conclude(runner, view)
+            view.show(*obstacles(planned.survey))
+            return status or (FAILED if planned.survey.obstacles else 0)
         made_before += runner.tally.done
+        setbacks.note(runner.tally.failed, planned.survey.moves)
         # A survey is work for the cluster, so a cause that lasts must not bring one after another.
         is_fruitless = not runner.tally.done and runner.now() < _LONGEST_PAUSE
         pause = min(max(2 * pause, _FIRST_PAUSE), _LONGEST_PAUSE) if is_fruitless else 0.0

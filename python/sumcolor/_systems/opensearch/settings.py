@@ -8,17 +8,20 @@ already is lifted while the node is drained.
 
 from __future__ import annotations
 
+import time
 from collections.abc import Collection, Mapping
 from typing import Any
 
 from ..._errors import InputError
 from ..._execution.journal.writing import Journal
-from .client import Client
+from ..._messages import warn
+from .client import Client, Unavailable
 from .cluster import ALLOCATION
 
 REBALANCE = "cluster.routing.rebalance.enable"
 EXCLUDE = ALLOCATION + "exclude._name"
 _RECORD = "opensearch"
+_SECONDS_BETWEEN_TRIES = 1.0
 
 
 class Settings:
@@ -71,7 +74,21 @@ class Settings:
         return lines
 
     def take_over(self, journal: Journal, waiting: Collection[str]) -> None:
-        """Keeps the cluster from moving shards itself. `waiting` are drained nodes with moves."""
+        """Keeps the cluster from moving shards itself. `waiting` are drained nodes with moves.
+
+        It outlasts an outage of any length. Each try first reads what the one before has changed.
+        """
+        told = None
+        while True:
+            try:
+                return self._try_to_take_over(journal, waiting)
+            except Unavailable as error:
+                if str(error) != told:
+                    warn(f"{error}; the first move waits until the settings can be changed")
+                told = str(error)
+                time.sleep(_SECONDS_BETWEEN_TRIES)
+
+    def _try_to_take_over(self, journal: Journal, waiting: Collection[str]) -> None:
         record, layers = self.record_in(journal.kept), self._layers()
         if _in_force(layers, REBALANCE).lower() != "none":
             record["rebalance"] = layers["transient"].get(REBALANCE)
