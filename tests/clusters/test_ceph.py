@@ -5,9 +5,10 @@ import json
 import signal
 import subprocess
 import sys
-from contextlib import contextmanager
+from contextlib import contextmanager, suppress
 from pathlib import Path
 
+import psutil
 import pytest
 
 from clusters import ceph_server
@@ -62,6 +63,10 @@ def executing(ceph, *words):
     try:
         yield process
     finally:
+        # As when the machine fails, the guard dies too.
+        for child in psutil.Process(process.pid).children() if process.poll() is None else ():
+            with suppress(psutil.NoSuchProcess):
+                child.kill()
         process.kill()
         process.wait()
         print(said())
@@ -136,12 +141,13 @@ def test_a_plan_lists_what_will_move_and_changes_nothing(ceph):
     for name in ("live.csv", "saved.csv"):
         rows = list(csv.DictReader(Path(name).read_text().splitlines()))
         moved = {id for id, pg in after.items() if pg["acting"] != before[id]["acting"]}
-        assert {row["id"] for row in rows} == moved
+        assert {row["pg"] for row in rows} == moved
         for row in rows:
-            old, new = before[row["id"]]["acting"], after[row["id"]]["acting"]
+            old, new = before[row["pg"]]["acting"], after[row["pg"]]["acting"]
             gained = {at for at, was in zip(new, old, strict=True) if at != was}
             gained -= set() if row["pool"] == "coded" else set(old)
-            assert set(row["target"].split()) == {f"osd.{osd}" for osd in gained}
+            targets = {copy["target"] for copy in rows if copy["pg"] == row["pg"]}
+            assert targets == {f"osd.{osd}" for osd in gained}
 
 
 def test_each_way_out_leaves_nothing_forced_and_a_killed_run_resumes(ceph):
@@ -167,6 +173,23 @@ def test_each_way_out_leaves_nothing_forced_and_a_killed_run_resumes(ceph):
         forced = wait_for_steering(ceph)
     with executing(ceph) as run:
         wait_until(lambda: f"Adopted {len(forced)} job" in said(), "the adoption")
+        ceph.slow_down(BRISK)
+        assert run.wait(300) == 0
+    assert_drained_and_healthy(ceph)
+
+
+def test_after_kill_9_the_guard_lowers_the_forces_and_the_next_run_finishes(ceph):
+    drain(ceph)
+    with executing(ceph) as run:
+        wait_for_steering(ceph)
+        assert outranking(ceph)
+        run.kill()
+        run.wait()
+    wait_until(lambda: not having(ceph, "forced_backfill"), "no force", 60, pause=1)
+    wait_until(lambda: not outranking(ceph), "the usual priorities", 30, pause=1)
+    assert having(ceph, "backfilling") | having(ceph, "backfill_wait")
+    with executing(ceph) as run:
+        wait_until(lambda: "will be made" in said(), "a plan")
         ceph.slow_down(BRISK)
         assert run.wait(300) == 0
     assert_drained_and_healthy(ceph)
@@ -212,7 +235,7 @@ def test_a_deleted_pool_and_a_changed_drain_are_reported_and_the_rest_goes_on(ce
         ceph.ceph("osd in 4")
         wait_until(lambda: "Planning again" in said(), "a new plan")
         ceph.slow_down(BRISK)
-        run.wait(300)
+        assert run.wait(300) == 1
     assert "is gone: its pool was deleted" in said()
     assert "Done: " in said()
     ceph.wait_until_clean([5], seconds=0)

@@ -52,7 +52,7 @@ def ceph(
     from .._systems.ceph.program import Ceph
     from .._systems.ceph.survey import Snapshot, surveyed
     from .._systems.moves import Limits
-    from .system_plan import Planner
+    from .ceph_plan import CephPlanner
     from .system_run import migrate
 
     given = planning.overriding(Limits(duplex=True))
@@ -60,7 +60,7 @@ def ceph(
         migration = CephMigration(Ceph(conf), given)
         migrate(
             migration,
-            Planner(planning, conf),
+            CephPlanner(planning, conf),
             expanded(journal) if journal else Path("ceph.journal"),
             execute=execute,
             restore=restore,
@@ -74,7 +74,7 @@ def ceph(
         live = "--conf, --execute, --restore and --journal are for a live cluster"
         raise InputError(f"{live}; drop them, or --pgs and --osds")
     options.check_one_pipe(pgs, osds, planning.slots_file)
-    planner = Planner(planning, pgs, osds)
+    planner = CephPlanner(planning, pgs, osds)
     snapshot = Snapshot(read_pgs(load(pgs)), read_osd_map(load(osds)))
     planned = planner.plan(surveyed(snapshot, given))
     planner.show(planned, _lines(snapshot, planned), _figures(snapshot, planned))

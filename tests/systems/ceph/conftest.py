@@ -38,16 +38,19 @@ def save():
 
 @pytest.fixture
 def plan(sumcolor):
-    """Plans the saved lists at 1 MiB/s. Returns the rows by id, and what was printed."""
+    """Plans the saved lists at 1 MiB/s. Returns a row for each PG, and what was printed."""
 
     def planned(options="--rate 1MiB/s", status=0):
         outcome, said = sumcolor(f"ceph --pgs pgs.json --osds osds.json -o plan.csv {options}")
         assert outcome == status, said
-        rows = csv.DictReader(Path("plan.csv").read_text().splitlines())
-        numbers = {"size", "start", "finish"}
-        return {
-            row["id"]: {name: float(v) if name in numbers else v for name, v in row.items()}
-            for row in rows
-        }, said
+        numbers, pgs = {"size", "start", "finish"}, {}
+        for copy in csv.DictReader(Path("plan.csv").read_text().splitlines()):
+            target = copy.pop("target")
+            assert copy.pop("id") == f"{copy['pg']}:{target}"
+            row = {name: float(v) if name in numbers else v for name, v in copy.items()}
+            first = pgs.setdefault(row["pg"], row | {"target": ""})
+            assert first == row | {"target": first["target"]}
+            first["target"] = f"{first['target']} {target}".strip()
+        return pgs, said
 
     return planned

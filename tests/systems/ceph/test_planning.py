@@ -1,5 +1,6 @@
 """What `sumcolor ceph` makes of saved lists."""
 
+import csv
 import json
 from collections import defaultdict
 from pathlib import Path
@@ -80,7 +81,14 @@ def test_the_speed_is_that_of_the_backfills_under_way(save, plan):
     save([pg("1.0", [0, 1, 5], [0, 1, 2], 400, state, misplaced=75, **times)])
     rows, said = plan("")
     assert rows["1.0"]["finish"] == pytest.approx(15)
-    assert "21 MB/s, judging by 1 under way" in said
+    assert "21 MB/s, judging by 1 under way. That is a rough guess" in said
+
+
+def test_a_pause_between_backfills_is_counted_or_said_to_be_left_out(save, plan):
+    save([pg("1.0", [0, 1, 5], [0, 1, 2])])
+    assert "leave out the pause" in plan()[1]
+    rows, said = plan("--rate 1MiB/s --overhead 5s")
+    assert (rows["1.0"]["finish"], "leave out the pause" in said) == (45, False)
 
 
 @pytest.mark.parametrize("slots", [1, 3])
@@ -144,8 +152,20 @@ def test_a_pg_that_is_down_is_reported_and_the_rest_planned(save, plan):
 
 def test_groups_and_the_table_work_as_in_schedule(save, plan, sumcolor):
     save(drain(30, osds=8, leaving=2)[0], osds=8)
-    assert len(plan("--group-by pool --plot plan.png")[0]) == 30
+    rows, _ = plan("--group-by pool --plot plan.png")
+    assert len(rows) == 30
     assert Path("plan.png").stat().st_size
     status, said = sumcolor("schedule plan.csv --rate 1MB/s --duplex")
     assert status == 0
-    assert "30 transfers" in said
+    copies = sum(len(row["target"].split()) for row in rows.values())
+    assert copies > 30
+    assert f"{copies} transfers" in said
+
+
+def test_schedule_sees_each_target_of_a_pg_as_the_osd_that_it_is(save, plan, sumcolor):
+    save([pg("1.0", [0, 4, 5], [0, 2, 3]), pg("1.1", [1, 0, 5], [1, 0, 3])])
+    assert max(row["finish"] for row in plan()[0].values()) == 80
+    _, said = sumcolor("schedule plan.csv --rate 1MiB/s --duplex --group-by pg -o again.csv")
+    assert "3 transfers in 2 groups on 4 nodes" in said
+    again = csv.DictReader(Path("again.csv").read_text().splitlines())
+    assert sorted(float(row["start"]) for row in again if row["target"] == "osd.3") == [0, 40]

@@ -4,12 +4,14 @@ import json
 import signal
 import subprocess
 import time
+from contextlib import ExitStack
 from pathlib import Path
 
+import psutil
 import pytest
 
 from sumcolor._execution.journal.writing import Journal
-from sumcolor._systems.ceph import forces
+from sumcolor._systems.ceph import forces, guard
 from systems.ceph_dumps import FSID, WAITING, pg
 from systems.ceph_stand_in import StandIn
 
@@ -47,6 +49,25 @@ def kept():
 def keep(*pgids, fsid=FSID):
     with Journal(Path("ceph.journal")).claimed() as journal:
         journal.keep("ceph", {"fsid": fsid, "forced": pgids})
+
+
+@pytest.mark.parametrize(
+    ("misplaced", "since"), [(99, "09:59:56"), (50, "09:59:56"), (90, "08:00:00")]
+)
+def test_the_speed_of_a_live_cluster_is_what_it_copies_between_two_looks(
+    ceph, sumcolor, misplaced, since
+):
+    """The PG has just begun, has just resumed, or once stood still."""
+
+    def report(second, misplaced):
+        times = {"last_change": f"2024-05-01T{since}", "last_fresh": f"2024-05-01T10:00:0{second}"}
+        state = "active+remapped+backfilling"
+        row = pg("1.0", [0, 1, 5], [0, 1, 2], 400, state, misplaced=misplaced, **times)
+        return lambda: ceph.pgs.update({"1.0": row})
+
+    ceph.before["pg dump"] = in_turn(report(0, misplaced), nothing, report(5, misplaced - 10))
+    _, said = sumcolor("ceph --conf ceph.conf")
+    assert "8.39 MB/s, judging by 1 under way.\n" in said
 
 
 def test_each_force_is_in_the_journal_before_it_is_made(ceph, sumcolor):
@@ -106,6 +127,41 @@ def test_a_move_that_is_undone_is_not_taken_for_done(ceph, sumcolor):
     assert status == 1
     assert "1.0 was undone" in said
     assert "Done: 2 of 3" in said
+
+
+@pytest.mark.parametrize("moves_again", [False, True])
+def test_a_move_that_was_undone_counts_after_a_new_plan_too(ceph, sumcolor, moves_again):
+    def undo():
+        ceph.pgs["1.0"].update(up=[0, 1, 5], state="active+clean")
+        ceph.about["out"] = [3]
+
+    def add_a_move():
+        pgid = "1.0" if moves_again else "1.3"
+        ceph.pgs[pgid] = pg(pgid, [0, 1, 5], [0, 1, 4])
+
+    ceph.before[FORCE] = in_turn(undo, add_a_move)
+    status, said = sumcolor(EXECUTE)
+    assert "Planning again" in said.partition("1.0 was undone")[2]
+    assert status == (0 if moves_again else 1)
+    assert ("1.0: it no longer belongs" in said.rpartition("all done after")[2]) != moves_again
+
+
+def test_a_move_that_fails_under_plan_after_plan_is_given_up(ceph, sumcolor):
+    def add_a_move():
+        if len(ceph.pgs) < 7:
+            pgid = f"1.{len(ceph.pgs)}"
+            ceph.pgs[pgid] = pg(pgid, [3, 5], [3, 4])
+
+    ceph.pgs = {"1.0": pg("1.0", [0, 1, 5], [0, 1, 2], state="active+remapped+backfill_toofull")}
+    add_a_move()
+    ceph.before[FORCE] = add_a_move
+    status, said = sumcolor(f"{EXECUTE} --json")
+    events = [json.loads(line) for line in said.splitlines() if line.startswith('{"event"')]
+    assert said.count("Planning again") > 3
+    assert [it.get("id") for it in events if it["event"] == "started"].count("1.0") == 3
+    assert status == 1
+    assert "too full; Ceph goes on trying (given up after 3 plans)" in said
+    assert set(ceph.named(FORCE)) == ceph.pgs.keys() - {"1.0"}
 
 
 def test_a_pg_that_ends_out_of_turn_is_not_forced(ceph, sumcolor):
@@ -185,6 +241,43 @@ def test_restoring_waits_for_a_force_that_does_not_show_yet(ceph, sumcolor, monk
     ceph.before["pg dump"] = in_turn(nothing, lambda: ceph.forced.update({"1.2": 0}))
     assert sumcolor(RESTORE) == (0, "No longer forced: 1.2. Ceph goes on in its own order.\n")
     assert not ceph.forced
+
+
+def test_the_guard_lowers_what_the_journal_has_and_nothing_else(ceph):
+    keep("1.2")
+    ceph.forced.update({"1.2": 0, "1.1": 0})
+    ceph.looks_to_end = 10**6
+    ceph.before["osd dump"] = in_turn(lambda: (110, "timed out"))
+    guard.clean_up("ceph.journal", "ceph.conf")
+    assert (list(ceph.forced), ceph.named(REPEER)) == (["1.1"], ["1.2"])
+
+
+@pytest.mark.parametrize("is_first", [False, True])
+def test_the_guard_yields_to_a_new_run(ceph, monkeypatch, is_first):
+    monkeypatch.setattr(guard, "_TRIES", 3)
+    keep("1.2")
+    ceph.forced["1.2"], ceph.looks_to_end = 0, 10**6
+    with ExitStack() as run:
+
+        def begin():
+            run.enter_context(Journal(Path("ceph.journal")).claimed())
+
+        if is_first:
+            begin()
+        else:
+            ceph.before["pg dump"] = in_turn(begin)
+        guard.clean_up("ceph.journal", "ceph.conf")
+    assert list(ceph.forced) == ["1.2"]
+
+
+def test_the_guard_lives_as_long_as_the_run(ceph, sumcolor):
+    def children():
+        return set(psutil.Process().children())
+
+    before, meanwhile = children(), []
+    ceph.before[FORCE] = lambda: meanwhile.append(len(children() - before))
+    assert sumcolor(EXECUTE)[0] == 0
+    assert (meanwhile, children() - before) == ([1, 1, 1], set())
 
 
 def test_a_force_that_cannot_be_cancelled_stays_in_the_journal(ceph, sumcolor):

@@ -4,7 +4,7 @@ from __future__ import annotations
 
 from collections import defaultdict
 from collections.abc import Iterable, Mapping, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from itertools import chain, zip_longest
 from typing import Any
 
@@ -12,6 +12,7 @@ import numpy as np
 import polars as pl
 
 from ..._errors import InputError
+from ..._files.table import Table
 from ..._messages import quoted
 from ..._problems.jobs import Jobs
 from ..moves import Limits, Moves
@@ -125,6 +126,16 @@ class BackfillMoves(Moves):
             pl.Series("state", [each.pg.state for each in backfills], text),
         ]
         return cls(pl.DataFrame(columns), backfills)
+
+    def table(self) -> Table:
+        """A row for each copy, so that a `target` is one OSD. Its line is the number of its PG."""
+        pgs = self.rows.with_columns(pl.col("target").str.split(" "), pg="id")
+        rows = pgs.with_row_index("line", offset=1).explode("target")
+        copies = rows.select(
+            pl.format("{}:{}", "pg", "target").alias("id"),
+            *("source", "target", "size", "pg", "pool", "leaves", "state"),
+        )
+        return replace(Moves(copies).table(), lines=rows["line"])
 
     def jobs(self, limits: Limits, group_by: str | None = None) -> Jobs:
         """An OSD counts the backfills that it sends apart from those that it receives."""

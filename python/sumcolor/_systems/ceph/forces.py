@@ -12,7 +12,7 @@ from __future__ import annotations
 
 import math
 import time
-from collections.abc import Collection, Iterable, Mapping
+from collections.abc import Callable, Collection, Iterable, Mapping
 from typing import Any
 
 from ..._errors import InputError
@@ -123,7 +123,7 @@ class Forces:
         self._ceph.repeer([pg.pgid for pg in holding if not pg.is_any(*NEEDS_RECOVERY)])
         self._forget(pg.pgid for pg in pgs)
 
-    def restore(self) -> list[str]:
+    def restore(self, is_called_off: Callable[[], bool] = lambda: False) -> list[str]:
         """Lowers every PG, waits until Ceph shows that, and returns those that it concerned."""
         deadline = time.monotonic() + _LAGS_TO_RESTORE * LAG
         restored: list[str] = []
@@ -133,7 +133,10 @@ class Forces:
             looks += 1
             try:
                 asked, pgs = time.monotonic(), self._ceph.placements()
-                self.follow((), pgs, self._ceph.osd_map(), asked)
+                osd_map = self._ceph.osd_map()
+                if is_called_off():
+                    break
+                self.follow((), pgs, osd_map, asked)
                 lowered = self.lowered(pgs)
                 self.requeue(lowered)
                 restored += (pg.pgid for pg in lowered)

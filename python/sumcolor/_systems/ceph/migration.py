@@ -17,12 +17,15 @@ from ..migration import Survey
 from ..moves import Limits
 from . import forces
 from .forces import REMEDY, Forces, forced_earlier, has_forces
+from .guard import Guard
 from .program import Ceph, CephError
+from .speeds import measured_speeds
 from .steering import Steering
 from .survey import Snapshot, surveyed
 from .watch import Watch
 
 _LAGS_TO_ANSWER = 60
+_LOOKS_TO_MEASURE = 3
 _CHANGES = (
     "each PG is forced when its turn comes (ceph pg force-backfill), and no longer after it",
     "a PG that waits on its target at a former priority is re-peered (ceph pg repeer)",
@@ -38,24 +41,49 @@ class CephMigration:
     def __init__(self, ceph: Ceph, given: Limits) -> None:
         self._ceph, self._given = ceph, given
         self._forces: Forces | None = None
+        self._steering: Steering | None = None
+        self._lost: dict[str, str] = {}
+        self._guard: Guard | None = None
+        self._speeds: Sequence[float] = ()
         self._rate = 1.0
 
     def survey(self, kept: Mapping[str, Any]) -> Survey:
         self.snapshot = self._patient_snapshot()
-        survey = surveyed(self.snapshot, self._given, self._max_backfills())
+        if self._given.rate is None and self._forces is None:
+            self._measure_speeds()
+        survey = surveyed(self.snapshot, self._given, self._max_backfills(), self._speeds)
         self._rate = self._given.rate or survey.limits.rate or self._rate
         if earlier := forced_earlier(kept, self.snapshot.osd_map.fsid):
             note = f"The journal has {counted(len(earlier), 'PG')} as forced by an earlier run."
             survey = replace(survey, notes=[*survey.notes, note])
-        return replace(survey, changes=_CHANGES if self.snapshot.backfills else ())
+        changes = _CHANGES if self.snapshot.backfills else ()
+        return replace(survey, changes=changes, obstacles=[*survey.obstacles, *self._lost_moves()])
 
     def begin(self, journal: Journal) -> Steering:
         backfills, osd_map = self.snapshot.backfills, self.snapshot.osd_map
         self._forces = self._forces or Forces(self._ceph, journal, osd_map.fsid)
+        if backfills and self._guard is None:
+            self._guard = Guard(journal, self._ceph.conf)
         usual = median([each.whole_effort for each in backfills] or [0]) / self._rate
-        return Steering(self._ceph, backfills, Watch(self._ceph, osd_map, usual), self._forces)
+        watch = Watch(self._ceph, osd_map, usual)
+        self._steering = Steering(self._ceph, backfills, watch, self._forces)
+        return self._steering
 
     def restore(self, journal: Journal) -> Sequence[str]:
+        try:
+            return self._lower_forces(journal)
+        finally:
+            if self._guard is not None:
+                self._guard.dismiss()
+
+    def _lost_moves(self) -> list[str]:
+        """Those of earlier plans, unless the PG has a new move."""
+        lost = self._lost | (self._steering.lost if self._steering else {})
+        pending = {each.pg.pgid for each in self.snapshot.pending} if lost else set()
+        self._lost = {pgid: cause for pgid, cause in lost.items() if pgid not in pending}
+        return [f"{pgid}: {cause}" for pgid, cause in self._lost.items()]
+
+    def _lower_forces(self, journal: Journal) -> Sequence[str]:
         if self._forces is None and not has_forces(journal.kept):
             return []
         try:
@@ -69,6 +97,16 @@ class CephMigration:
         if not restored:
             return []
         return [f"No longer forced: {' '.join(restored)}. Ceph goes on in its own order."]
+
+    def _measure_speeds(self) -> None:
+        """Waits for the next report of the running backfills, and keeps the newer snapshot."""
+        for _ in range(_LOOKS_TO_MEASURE):
+            earlier = self.snapshot.backfills
+            if self._speeds or not any(each.pg.is_any("backfilling") for each in earlier):
+                return
+            time.sleep(forces.LAG / 2)
+            self.snapshot = self._settled_snapshot()
+            self._speeds = measured_speeds(earlier, self.snapshot.backfills)
 
     def _patient_snapshot(self) -> Snapshot:
         """A run plans again just when the cluster is shaky, so a later survey outlasts failures."""

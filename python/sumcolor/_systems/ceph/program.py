@@ -57,6 +57,7 @@ class _Reservations(Struct):
 
 class Ceph:
     def __init__(self, conf: str | None) -> None:
+        self.conf = conf
         self._command = ["ceph", "--connect-timeout", str(_SECONDS_TO_CONNECT), "--format", "json"]
         if conf is not None:
             try:

@@ -19,6 +19,8 @@ from .health import trouble_in_pgs
 from .program import AccessDenied, Ceph, CephError
 from .watch import Watch
 
+_FINAL = (Outcome.GONE, Outcome.UNDONE)
+
 
 class Steering:
     leaves_jobs_running = True
@@ -36,6 +38,8 @@ class Steering:
         self._requeued: set[str] = set()
         self._has_submissions = False
         self._hold: str | None = None
+        self.lost: dict[str, str] = {}
+        """Why each PG's move will never be made. Ceph itself no longer lists such a move."""
 
     def recover(self, journal: Journal) -> Collection[int]:
         """Adopts what is forced, by an earlier run or by the operator."""
@@ -138,6 +142,7 @@ class Steering:
         ends = {pgid: verdict for pgid, verdict in verdicts.items() if verdict is not None}
         done = [pgid for pgid, (outcome, _) in ends.items() if outcome is Outcome.DONE]
         self._done.update(done)
+        self.lost |= {pgid: cause for pgid, (outcome, cause) in ends.items() if outcome in _FINAL}
         # The map frees a slot seconds early, but the run must not end on its word alone.
         if done and len(ends) == len(self._pending) and not self._is_confirmed():
             del ends[done[-1]]

@@ -3,11 +3,9 @@
 from __future__ import annotations
 
 from collections.abc import Iterable, Sequence
-from contextlib import suppress
 from dataclasses import dataclass
-from datetime import datetime
 from functools import cached_property
-from statistics import median_low
+from statistics import median
 
 from ..._messages import counted, printable
 from ..migration import Survey
@@ -15,9 +13,9 @@ from ..moves import Limits
 from .backfills import Backfill, BackfillMoves, backfills_in
 from .dumps import NO_OSD, OsdMap, Pg
 from .health import UNAVAILABLE, trouble_in_map
+from .speeds import guessed_speeds
 
 _USUAL_RATE = 25e6
-_LEAST_SECONDS_TO_MEASURE = 3
 
 
 @dataclass(frozen=True, eq=False)
@@ -41,23 +39,6 @@ class Snapshot:
         """The PGs that the map has as remapped, and the list does not."""
         return self.osd_map.remapped() - {pg.pgid for pg in self.pgs if pg.up != pg.acting}
 
-    def speeds(self) -> list[float]:
-        """Of each running backfill: what it has copied, over the time since its state changed."""
-        speeds = []
-        for each in self.backfills:
-            pg = each.pg
-            # Forcing changes the state, long after the copying may have begun.
-            if (
-                each.share_left < 1
-                and pg.is_any("backfilling")
-                and not pg.is_any("forced_backfill")
-            ):
-                with suppress(ValueError, TypeError):
-                    fresh, changed = map(datetime.fromisoformat, (pg.last_fresh, pg.last_change))
-                    if (seconds := (fresh - changed).total_seconds()) >= _LEAST_SECONDS_TO_MEASURE:
-                        speeds.append(each.whole_effort * (1 - each.share_left) / seconds)
-        return speeds
-
     def leaving(self) -> dict[int, list[int]]:
         """For each OSD that is sure to end up empty, the positions of its backfills."""
         if self.unlisted:
@@ -78,18 +59,20 @@ class Snapshot:
         return dict(sorted(leaving.items()))
 
 
-def surveyed(snapshot: Snapshot, given: Limits, slots: int | None = None) -> Survey:
-    """`given` has the user's options, and `slots` is osd_max_backfills if that is known."""
-    backfills, speeds = snapshot.backfills, snapshot.speeds()
-    rate = median_low(speeds) if speeds else _USUAL_RATE
+def surveyed(
+    snapshot: Snapshot, given: Limits, slots: int | None = None, measured: Sequence[float] = ()
+) -> Survey:
+    """`given` has the user's options. A live cluster has osd_max_backfills for `slots`, and may
+    have `measured` speeds.
+    """
+    backfills = snapshot.backfills
+    speeds = measured or guessed_speeds(backfills)
+    rate = median(speeds) if speeds else _USUAL_RATE
     notes = [_found(snapshot), *_warnings(snapshot)]
     if backfills and given.rate is None:
-        speed = f"{float(f'{rate / 1e6:.3g}'):g} MB/s"
-        notes.append(
-            f"A backfill runs at {speed}, judging by {len(speeds):,} under way."
-            if speeds
-            else f"No backfill shows its speed yet, so the times assume {speed}; see --rate."
-        )
+        notes.append(_about_speed(rate, len(speeds), is_measured=bool(measured)))
+    if backfills and not given.overhead:
+        notes.append("The times leave out the pause before each backfill; see --overhead.")
     if backfills and given.slots is None:
         notes.append(
             f"osd_max_backfills is {slots}."
@@ -103,6 +86,14 @@ def surveyed(snapshot: Snapshot, given: Limits, slots: int | None = None) -> Sur
     ]
     limits = Limits(rate=rate, slots=slots or 1, duplex=True)
     return Survey(BackfillMoves.of(backfills), limits, notes, obstacles=obstacles)
+
+
+def _about_speed(rate: float, count: int, *, is_measured: bool) -> str:
+    speed = f"{float(f'{rate / 1e6:.3g}'):g} MB/s"
+    if not count:
+        return f"No backfill shows its speed yet, so the times assume {speed}; see --rate."
+    doubt = "" if is_measured else " That is a rough guess from one look; see --rate."
+    return f"A backfill runs at {speed}, judging by {count:,} under way.{doubt}"
 
 
 def _is_blocked(backfill: Backfill) -> bool:
