@@ -26,6 +26,14 @@ pub trait Demand: Sync {
 
     /// The least time by which a use's `work` is done, on average, before its item finishes.
     fn lead(&self, a_use: usize, work: Time) -> f64;
+
+    /// Turns a bound that was computed in floats, with times counted from the origin, into one in
+    /// cost units. Each of its `operations` may have raised it by half an epsilon.
+    fn proved_cost(&self, value: f64, operations: usize) -> u128 {
+        let weight: u64 = self.weight().iter().sum();
+        u128::from(weight) * u128::from(self.origin())
+            + (value * (1.0 - operations as f64 * f64::EPSILON)).ceil() as u128
+    }
 }
 
 impl Demand for Relaxation<'_> {

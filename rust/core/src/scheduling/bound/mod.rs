@@ -3,7 +3,6 @@
 mod cliques;
 mod demand;
 mod groups;
-mod machine;
 mod makespan;
 mod relaxation;
 mod split;

@@ -73,12 +73,9 @@ pub fn primal_dual_order(loads: &GroupLoads<'_>, control: &Control) -> Result<Gr
     let without_work = (0..count as u32).filter(|&group| unspent[group as usize].is_some());
     let groups = without_work.chain(last_first.into_iter().rev()).collect();
 
-    // Rounding adds at most half an epsilon to a sum or to what a group spends, so many times.
+    // No sum, and nothing that a group spends, is rounded more often than this.
     let operations = 8 * count + 32;
-    let weight: u64 = loads.weight().iter().sum();
-    let lower_bound = u128::from(weight) * u128::from(loads.origin())
-        + (bound * (1.0 - operations as f64 * f64::EPSILON)).ceil() as u128;
-    Ok(GroupOrder { groups, lower_bound })
+    Ok(GroupOrder { groups, lower_bound: loads.proved_cost(bound, operations) })
 }
 
 /// The users that are not yet placed, with their ratios.

@@ -62,7 +62,7 @@ impl Totals {
             Use { head: head.max(most.head), work: work.max(most.work), tail: tail.max(most.tail) };
     }
 
-    /// The machine alone can be done by this time, so it proves no more.
+    /// The machine alone can be done by this time, so it cannot prove a later end.
     fn sure_end(&self, slots: u64) -> Time {
         let Use { head, work, tail } = self.most;
         head + (self.load - work) / slots + work + tail

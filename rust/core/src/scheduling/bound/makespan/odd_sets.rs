@@ -13,7 +13,7 @@ use crate::scheduling::model::Time;
 /// No further set is begun once so many uses have been visited.
 const VISITS: usize = 200_000;
 
-/// The machine that an odd set stands for.
+/// The jobs that hold two slots of an odd set, as the users of one more machine.
 pub struct OddSet {
     pub jobs: Vec<u32>,
     pub slots: u64,

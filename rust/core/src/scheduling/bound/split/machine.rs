@@ -1,7 +1,7 @@
-//! The least cost of one resource on its own.
+//! The least cost of one machine on its own.
 //!
-//! A job that runs without a break finishes half its length after its mean busy time. A resource
-//! with c slots does no more than one preemptive machine of speed c, and there the weighted sum of
+//! A job that runs without a break finishes half its length after its mean busy time. A machine
+//! with c slots does no more than a preemptive one of speed c, and there the weighted sum of
 //! mean busy times is least if the densest released job always runs (Goemans, 1997). With one slot
 //! and no releases, that is Smith's rule.
 
@@ -9,7 +9,7 @@ use std::collections::BinaryHeap;
 
 use crate::scheduling::model::{MAX_TIME, Time};
 
-/// One job's use of one resource. It is packed, since tasks take most of the bound's memory.
+/// One job's use of one machine. It is packed, since tasks take most of the bound's memory.
 #[derive(Debug, Clone, Copy, Default)]
 #[repr(C, packed(4))]
 pub struct Task {
@@ -18,7 +18,7 @@ pub struct Task {
     pub share: u32,
 }
 
-/// Space to work in, kept from one resource to the next.
+/// Space to work in, kept from one machine to the next.
 #[derive(Default)]
 pub struct Machine {
     /// A density with its lowest bits replaced by the task's number. The cost is computed for the

@@ -1,0 +1,100 @@
+//! All machines, each scheduled as if there were no other.
+
+use std::ops::Range;
+
+use rayon::prelude::*;
+
+use super::machine::{Machine, Task};
+use super::{BLOCK, span};
+use crate::control::Control;
+use crate::error::Result;
+use crate::lists::Lists;
+use crate::scheduling::bound::demand::Demand;
+use crate::scheduling::model::Time;
+
+pub struct Machines<'a, D> {
+    demand: &'a D,
+    /// The tasks of each machine, by release.
+    tasks: Lists<Task>,
+    /// In step with the items of `tasks`, counted from the origin. Empty if all are 0.
+    releases: Vec<Time>,
+    flow: Vec<f32>,
+}
+
+impl<'a, D: Demand> Machines<'a, D> {
+    pub fn new(demand: &'a D) -> Self {
+        let (needs, slots, origin) = (demand.needs(), demand.slots(), demand.origin());
+        let uses = (0..needs.len()).flat_map(|job| {
+            needs.range(job).zip(&needs[job]).map(move |(share, &machine)| (job, machine, share))
+        });
+        let task = |(job, machine, share)| {
+            (machine, Task { length: demand.work(job, share), share: share as u32 })
+        };
+        let release = |(job, machine, share)| (machine, demand.release(job, share) - origin);
+        let mut tasks = Lists::group(slots.len(), uses.clone().map(task));
+        let mut releases = Vec::new();
+        if uses.clone().any(|a_use| release(a_use).1 > 0) {
+            releases = Lists::group(slots.len(), uses.map(release)).into_items();
+            sort_by_release(&mut tasks, &mut releases);
+        }
+        Self { demand, flow: vec![0.0; tasks.items().len()], tasks, releases }
+    }
+
+    pub fn tasks(&self) -> &[Task] {
+        self.tasks.items()
+    }
+
+    /// Each task's time from release to finish, as of the last [`Self::solve`].
+    pub fn flow(&self) -> &[f32] {
+        &self.flow
+    }
+
+    /// The sum of the machines' least costs, given the density of each share.
+    pub fn solve(&mut self, density: &[f64], control: &Control) -> Result<f64> {
+        let slots = self.demand.slots();
+        let solve = |(numbers, flow): (Range<usize>, &mut [f32])| {
+            control.checkpoint()?;
+            let mut machine = Machine::default();
+            let mut rest = flow;
+            let costs = numbers.map(|number| {
+                let tasks = &self.tasks[number];
+                let flow = rest.split_off_mut(..tasks.len()).expect("one flow for each task");
+                let releases = self.releases.get(self.tasks.range(number)).unwrap_or(&[]);
+                let lead = |task: Task| self.demand.lead(task.share as usize, task.length);
+                machine.solve((tasks, releases), lead, density, slots[number], flow)
+            });
+            Ok(costs.sum::<f64>())
+        };
+        let blocks = blocks(&self.tasks).map(|lists| (lists.clone(), span(&self.tasks, &lists)));
+        let mut rest = &mut self.flow[..];
+        let work: Vec<_> = blocks
+            .map(|(lists, span)| (lists, rest.split_off_mut(..span.len()).unwrap()))
+            .collect();
+        Ok(work.into_par_iter().map(solve).collect::<Result<Vec<f64>>>()?.iter().sum())
+    }
+}
+
+/// Sorts each machine's tasks, and the releases that are in step with them.
+fn sort_by_release(tasks: &mut Lists<Task>, releases: &mut [Time]) {
+    let mut both = Vec::new();
+    for machine in 0..tasks.len() {
+        let releases = &mut releases[tasks.range(machine)];
+        both.extend(releases.iter().copied().zip(tasks[machine].iter().copied()));
+        both.sort_by_key(|&(release, _)| release);
+        for (place, sorted) in releases.iter_mut().zip(&mut tasks[machine]).zip(both.drain(..)) {
+            (*place.0, *place.1) = sorted;
+        }
+    }
+}
+
+/// Runs of lists with about `BLOCK` items in all.
+fn blocks<T>(lists: &Lists<T>) -> impl Iterator<Item = Range<usize>> {
+    let mut next = 0;
+    std::iter::from_fn(move || {
+        let first = next;
+        while next < lists.len() && lists.range(next).start - lists.range(first).start < BLOCK {
+            next += 1;
+        }
+        (first < next).then_some(first..next)
+    })
+}
