@@ -11,8 +11,8 @@ use crate::scheduling::bound::GroupForecast;
 use crate::scheduling::model::{Dependencies, Jobs, MAX_TIME, Time};
 use crate::sorting::sorted_by_key;
 
-/// Toward the mean, a handicap counts as at most so many times one that three quarters are below.
-/// Else a few groups that end very late would leave no patience for the others.
+/// When the mean handicap is taken, each counts as at most so many times the upper quartile.
+/// Otherwise a few groups that end very late would leave no patience for the others.
 const OUTLIER: f64 = 50.0;
 const SAMPLE: usize = 4000;
 

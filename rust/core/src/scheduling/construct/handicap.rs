@@ -1,4 +1,5 @@
-//! How much sooner a job must be able to start than a better one, to go first.
+//! A job's *handicap* is a time that patient dispatch adds to its earliest start. A less urgent job
+//! has a larger one, and goes first only if it can start that much sooner.
 
 use fastrand::Rng;
 use rayon::prelude::*;
@@ -6,8 +7,8 @@ use rayon::prelude::*;
 use crate::scheduling::bound::Forecast;
 use crate::scheduling::model::Arranged;
 
-/// Toward the mean, a handicap counts as at most so many times the typical one. Else a few jobs
-/// that weigh next to nothing would leave no patience for the others.
+/// When the mean handicap is taken, each counts as at most so many times the typical one. Otherwise
+/// a few jobs that weigh next to nothing would leave no patience for the others.
 const OUTLIER: f32 = 20.0;
 /// The typical handicap is the geometric mean of about so many.
 const SAMPLE: usize = 4000;

@@ -90,7 +90,7 @@ impl Construction {
         }
     }
 
-    /// Only Ctrl-C leaves no schedule.
+    /// Fails only on Ctrl-C. If time runs out, the jobs that are left are appended.
     pub fn build(self, guide: &Guide<'_>, control: &Control) -> Result<Schedule> {
         let built = completed(guide, |start| self.place(guide, start, control), control)?;
         if self == Self::HoldBack { shifted(guide, &built.start, control) } else { Ok(built) }

@@ -8,9 +8,8 @@ use crate::scheduling::model::{Aim, Schedule, Time};
 
 /// How long after its latest start each job starts, or 0. The latest start is the deadline less the
 /// work that must follow, so every job of a resource is late once that has idled too long.
-pub fn lateness(aim: Aim<'_>, plan: &Schedule) -> Vec<Time> {
-    let finish = plan.start.iter().zip(aim.jobs.length()).map(|(start, length)| start + length);
-    let mut by_finish = most_first(finish);
+fn lateness(aim: Aim<'_>, plan: &Schedule) -> Vec<Time> {
+    let mut by_finish = most_first(aim.jobs.finishes(&plan.start));
     by_finish.reverse();
     let mut late = work_left(aim.jobs, &by_finish);
     for (late, start) in late.iter_mut().zip(&plan.start) {
@@ -23,7 +22,7 @@ pub fn lateness(aim: Aim<'_>, plan: &Schedule) -> Vec<Time> {
 pub struct Reweighting {
     handicaps: Vec<f32>,
     /// How strongly handicaps react. More ends on time in fewer passes, and overshoots.
-    pub haste: f32,
+    haste: f32,
     /// The last pass.
     pub plan: Schedule,
 }

@@ -33,7 +33,7 @@ struct Dispatch<'a> {
     /// For each queue, a key that none of its jobs is below.
     agenda: Tournament,
     arrivals: Arrivals<'a>,
-    /// Whether a queue's own cell and the watched one are all that a job can wait for.
+    /// Whether no job needs more than two cells: that of its queue, and the one that it watches.
     watches_all: bool,
     looks: usize,
 }

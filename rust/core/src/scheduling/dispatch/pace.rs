@@ -74,8 +74,8 @@ impl Pace {
         self.real += real;
     }
 
-    /// Real time for each unit of estimated time, with one more job that kept to its estimate. The
-    /// first to finish are the shortest, and say little.
+    /// Real time for each unit of estimated time. The first jobs to finish are the shortest, and
+    /// say little, so a typical job that kept to its estimate is counted too.
     fn slowdown(&self) -> f64 {
         (self.real + self.typical) / (self.estimated + self.typical)
     }

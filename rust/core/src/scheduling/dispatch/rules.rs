@@ -19,9 +19,9 @@ use crate::scheduling::model::{Jobs, Network};
 const HOLDS: [f64; 4] = [0.0, 0.6, 0.8, 0.9];
 /// With shared bandwidth, bottlenecks ignore holds, so long ones do no harm.
 const SHARED_HOLD: f64 = 0.95;
-/// To keep the end, a job may be hurried so that this many times its length
+/// To keep the planned end, a job may start early, in case it takes so many times its length.
 const LENGTH_WITH_ERROR: f64 = 1.5;
-/// fits before this part of the planned end.
+/// It should then still be done by this part of the planned end.
 const SAFE_END: f64 = 0.9;
 /// With more jobs left than this, trials take seconds, and only the usual winner is tried.
 const MANY_JOBS: usize = 200_000;

@@ -7,10 +7,10 @@ use super::chains::Chains;
 use super::ejection::Ejection;
 use super::moves::{Alternating, Moves, Tolerance};
 use super::neighbors::Neighbors;
+use super::task::Task;
 use super::timetable::Timetable;
-use crate::control::{Allowance, Control};
 use crate::scheduling::greedy::{by_start, shift_left};
-use crate::scheduling::model::{Aim, Jobs, Schedule, Sharing, Time};
+use crate::scheduling::model::{Schedule, Sharing, Time};
 
 #[derive(Debug, Clone, Copy)]
 pub struct Parameters {
@@ -50,32 +50,14 @@ impl Default for Parameters {
     }
 }
 
-impl Parameters {
-    pub fn most_copies(&self, jobs: &Jobs) -> usize {
-        (self.most_copied_jobs / jobs.len().max(1)).max(1)
-    }
-}
-
-/// Takes each schedule that a search comes to, and says whether the search may end.
-pub type Report<'a> = &'a (dyn Fn(&Schedule) -> bool + Sync);
-
-pub fn anneal(
-    aim: Aim<'_>,
-    from: Schedule,
-    parameters: &Parameters,
-    allowance: Allowance,
-    control: &Control,
-    report: Report<'_>,
-) {
-    let jobs = aim.jobs;
-    let is_too_large = allowance.steps() < parameters.fewest_steps_per_job * jobs.effort() as u64;
-    if is_too_large || jobs.length().iter().all(|&length| length == 0) {
+pub fn anneal(task: Task<'_>, from: Schedule, parameters: &Parameters) {
+    if !task.is_worth_starting(parameters.fewest_steps_per_job) {
         return;
     }
+    let (aim, jobs) = (task.aim, task.aim.jobs);
     let typical_delay = aim.typical_delay();
     let penalty = parameters.penalty * aim.cost_at(1) as f64 / jobs.len() as f64;
-    let annealing =
-        Annealing { aim, parameters, allowance, control, report, typical_delay, penalty };
+    let annealing = Annealing { task, parameters, typical_delay, penalty };
     match jobs.sharing() {
         Sharing::Resources(resources) => {
             annealing.cool(from, || Timetable::new(aim, penalty, Chains::new(resources)));
@@ -91,11 +73,8 @@ pub fn anneal(
 }
 
 struct Annealing<'a> {
-    aim: Aim<'a>,
+    task: Task<'a>,
     parameters: &'a Parameters,
-    allowance: Allowance,
-    control: &'a Control,
-    report: Report<'a>,
     typical_delay: f64,
     penalty: f64,
 }
@@ -110,9 +89,9 @@ struct Walker<M> {
 
 impl Annealing<'_> {
     fn cool<M: Moves + Send>(&self, mut current: Schedule, moves: impl Fn() -> M + Sync) {
-        let count = self.allowance.workers(1).min(self.parameters.most_copies(self.aim.jobs));
+        let count = self.task.walkers(1, self.parameters.most_copied_jobs);
         let walker = |stream: usize| {
-            let rng = self.control.rng(stream as u64);
+            let rng = self.task.control.rng(stream as u64);
             Walker { moves: moves(), rng, tried: 0, is_done: false }
         };
         let mut walkers: Vec<_> = (0..count).into_par_iter().map(walker).collect();
@@ -120,7 +99,7 @@ impl Annealing<'_> {
             let until = stage as f64 / self.parameters.stages as f64;
             let ends = walkers.par_iter_mut().map(|walker| self.walk(walker, &current, until));
             current = ends.min_by_key(|end| end.score).expect("there is a walker");
-            if self.control.should_stop() || walkers.iter().any(|walker| walker.is_done) {
+            if self.task.control.should_stop() || walkers.iter().any(|walker| walker.is_done) {
                 return;
             }
         }
@@ -128,18 +107,18 @@ impl Annealing<'_> {
 
     /// Walks on until a share of the allowance is spent, and returns where it ends.
     fn walk(&self, walker: &mut Walker<impl Moves>, from: &Schedule, until: f64) -> Schedule {
-        let (jobs, mut current) = (self.aim.jobs, from.clone());
-        while self.spent(walker) < until && !walker.is_done && !self.control.should_stop() {
+        let (jobs, mut current) = (self.task.aim.jobs, from.clone());
+        while self.spent(walker) < until && !walker.is_done && !self.task.control.should_stop() {
             let order = by_start(jobs, &current.start);
-            let Ok(shifted) = shift_left(jobs, &order, self.control) else { break };
+            let Ok(shifted) = shift_left(jobs, &order, self.task.control) else { break };
             walker.moves.set(&shifted, &by_start(jobs, &shifted));
             let change = self.sweep(walker, &order, until);
-            current = self.aim.evaluate(walker.moves.start());
+            current = self.task.aim.evaluate(walker.moves.start());
             debug_assert!({
                 let (before, after) = (self.energy(&shifted), self.energy(&current.start));
                 (before + change - after).abs() <= 1e-6 * (before + after + self.typical_delay)
             });
-            walker.is_done = (self.report)(&current);
+            walker.is_done = (self.task.report)(&current);
         }
         current
     }
@@ -152,7 +131,7 @@ impl Annealing<'_> {
         for &job in jobs.take(self.parameters.sweeps_per_shift * order.len()) {
             if walker.moves.steps() >= next_checkpoint {
                 let spent = self.spent(walker);
-                if spent >= until || self.control.should_stop() {
+                if spent >= until || self.task.control.should_stop() {
                     break;
                 }
                 temperature = self.temperature(spent, walker.tried);
@@ -168,18 +147,20 @@ impl Annealing<'_> {
 
     /// What the moves lower: the cost with the penalty.
     fn energy(&self, start: &[Time]) -> f64 {
-        let finish = |job: usize| start[job] + self.aim.jobs.length()[job];
-        (0..start.len()).map(|job| self.aim.change(job as u32, 0, finish(job), self.penalty)).sum()
+        let finish = |job: usize| start[job] + self.task.aim.jobs.length()[job];
+        (0..start.len())
+            .map(|job| self.task.aim.change(job as u32, 0, finish(job), self.penalty))
+            .sum()
     }
 
     fn spent(&self, walker: &Walker<impl Moves>) -> f64 {
-        self.allowance.spent(walker.moves.steps() as u64, self.control)
+        self.task.spent(walker.moves.steps() as u64)
     }
 
     /// A walk may heat the schedule only as far as it has moves left to repair it.
     fn temperature(&self, spent: f64, tried: usize) -> f64 {
         let Parameters { hottest, coldest, ample_moves_per_job, quench, .. } = *self.parameters;
-        let moves_per_job = tried as f64 / spent.max(1e-3) / self.aim.jobs.len() as f64;
+        let moves_per_job = tried as f64 / spent.max(1e-3) / self.task.aim.jobs.len() as f64;
         let heat = (moves_per_job / ample_moves_per_job).powf(0.7).min(1.0);
         let settling = (1.0 - spent).min(quench) / quench;
         self.typical_delay * heat * settling * hottest * (coldest / hottest).powf(spent)

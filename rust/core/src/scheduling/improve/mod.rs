@@ -8,6 +8,8 @@ pub mod makespan;
 mod moves;
 mod neighbors;
 mod price;
+mod task;
 mod timetable;
 
 pub use annealing::{Parameters, anneal};
+pub use task::Task;

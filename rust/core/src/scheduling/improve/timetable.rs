@@ -51,8 +51,8 @@ pub trait Precedence {
         rng: &mut Rng,
     ) -> Option<(Self::Partner, u32)>;
 
-    /// Gives `job` a new position, next to `partner`. If that gets a position too, it takes the job's place.
-    /// Adds the jobs that now wait for someone else to `disturbed`.
+    /// Gives `job` a new position, next to `partner`. If a position comes with the partner too, the
+    /// two swap places. Adds to `disturbed` the jobs that now wait for another job than before.
     fn reorder(
         &mut self,
         job: (u32, u64),

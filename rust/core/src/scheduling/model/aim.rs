@@ -60,8 +60,7 @@ impl<'a> Aim<'a> {
     }
 
     pub fn evaluate(&self, start: Vec<Time>) -> Schedule {
-        let finish = start.iter().zip(self.jobs.length()).map(|(start, length)| start + length);
-        Schedule { score: self.score(finish), start }
+        Schedule { score: self.score(self.jobs.finishes(&start)), start }
     }
 
     /// The score of these finish times, which are in the order of the jobs.
@@ -78,7 +77,8 @@ impl<'a> Aim<'a> {
         Score { overrun: makespan.saturating_sub(self.deadline), cost, job_cost, makespan }
     }
 
-    /// No schedule scores less than this, in which no job waits and each is `haste` ticks shorter.
+    /// The score if every job started at its release and were `haste` ticks shorter. No schedule
+    /// scores less.
     pub fn score_without_waits(&self, haste: Time) -> Score {
         let grid = self.jobs.grid();
         let finish = |job| grid.release_below(job) + grid.length_below(job).saturating_sub(haste);
@@ -93,6 +93,11 @@ impl<'a> Aim<'a> {
             Objective::Makespan(weight) => weight,
         };
         u128::from(weight) * u128::from(time)
+    }
+
+    /// The part of every cost that is incurred before the first release.
+    pub fn sunk_cost(&self) -> u128 {
+        self.cost_at(self.jobs.grid().origin())
     }
 
     /// What it adds to the cost of the single jobs if a finish moves from `old` to `new`. A tick

@@ -5,11 +5,12 @@ use std::borrow::Cow;
 use super::{Jobs, Sharing, ratios_with_successors, smith_order};
 use crate::lists::in_order;
 
-/// Jobs with resources are numbered roughly as they will run, so that a pass reads memory in order,
-/// and need only the resources that have more users than slots.
+/// Jobs with resources are renumbered roughly as they will run, so that a pass reads memory in order.
+/// Resources that have a slot for each of their users are dropped from the jobs' needs.
 pub struct Arranged<'a> {
     pub jobs: Cow<'a, Jobs>,
     pub smith_order: Vec<u32>,
+    /// The new number of each job as it was given.
     pub input_order: Vec<u32>,
     /// Empty without dependencies.
     ratios: Vec<f32>,

@@ -24,12 +24,7 @@ impl Bottlenecks {
 
     /// Of each job's resources, the one with the most work for each slot.
     pub fn by_load(resources: &Resources, length: &[Time]) -> Self {
-        let mut load = vec![0; resources.count()];
-        for (needs, length) in resources.needs().iter().zip(length) {
-            for &resource in needs {
-                load[resource as usize] += length;
-            }
-        }
+        let mut load = resources.loads(length);
         load.iter_mut().zip(resources.slots()).for_each(|(load, &slots)| *load /= u64::from(slots));
         let busiest = |needs: &[u32]| needs.iter().copied().max_by_key(|&at| load[at as usize]);
         Self::new(resources.count(), resources.needs().iter().map(busiest))

@@ -10,7 +10,8 @@ pub type Time = u64;
 pub const MAX_TIME: Time = 1 << 62;
 /// A grid for floats ends below 2 to this power, so every time on it is an exact float.
 const FLOAT_BITS: i32 = 52;
-/// Enough for SG on transfers, which then needs no grid of its own.
+/// A grid for floats has room for each job to take so many times its length. That is enough for SG
+/// on transfers, which then needs no grid of its own.
 const USUAL_STRETCH: u64 = 3;
 
 /// A column of times as the user gives or gets it.
@@ -132,8 +133,8 @@ impl Grid {
         self.real.as_ref().map_or(self.release[job], |real| self.down(real.release[job]))
     }
 
-    /// The first release, rounded down. Timestamps put it so far from 0 that floats and tolerances
-    /// are of use only for times that count from here.
+    /// The first release, rounded down. If releases are timestamps, a float cannot tell nearby times
+    /// apart. So floats and tolerances are applied to times that count from here.
     pub fn origin(&self) -> Time {
         (0..self.release.len()).map(|job| self.release_below(job)).min().unwrap_or(0)
     }

@@ -70,6 +70,17 @@ impl Resources {
         &self.slots
     }
 
+    /// For each resource, the total length of the jobs that need it.
+    pub fn loads(&self, length: &[Time]) -> Vec<Time> {
+        let mut loads = vec![0; self.count()];
+        for (needs, length) in self.needs.iter().zip(length) {
+            for &resource in needs {
+                loads[resource as usize] += length;
+            }
+        }
+        loads
+    }
+
     /// The number of resources, with the cap.
     pub fn count(&self) -> usize {
         self.slots.len()

@@ -55,14 +55,14 @@ impl Analysis {
 
     /// `S + Q/k` (Lemma 3.1) counted from the first release, or the cost of starting every job at
     /// its release if that is more. It holds for preemptive schedules too, and is in cost units.
-    /// `order` is the [`smith_order`](super::smith_order).
+    /// `order` is the [`smith_order`](crate::scheduling::model::smith_order).
     pub fn lower_bound(&self, jobs: &Jobs, order: &[u32], control: &Control) -> Result<u128> {
         let grid = jobs.grid();
         let weighted = |time: &dyn Fn(usize) -> u64| -> u128 {
             let terms = jobs.weight().iter().enumerate();
             terms.map(|(job, &weight)| u128::from(weight) * u128::from(time(job))).sum()
         };
-        let first = (0..jobs.len()).map(|job| grid.release_below(job)).min().unwrap_or(0);
+        let first = grid.origin();
         let s = weighted(&|job| first + grid.length_below(job));
         let (q, k) = (pairwise_delay(jobs, order, control)?, u128::from(self.k));
         let delay = if has_whole_costs(jobs) { q.div_ceil(k) } else { q / k };

@@ -80,7 +80,7 @@ impl Search<'_> {
             self.for_aim(Aim { objective: Objective::Jobs, deadline, ..self.aim }, 1.0);
         search.bound_and_construct();
         search.run_rounds();
-        self.best.offer_improvement(&self.aim.evaluate(search.best.schedule().start));
+        self.best.offer(self.aim.evaluate(search.best.schedule().start), search.best.method());
     }
 
     /// If the cheapest schedule ends late, looks for one nearly as cheap that does not.
@@ -99,13 +99,14 @@ impl Search<'_> {
     }
 
     fn is_worth_repairing(&self, late: &Schedule) -> bool {
-        let (best, sunk) = (self.best.score(), self.aim.cost_at(self.aim.jobs.grid().origin()));
+        let (best, sunk) = (self.best.score(), self.aim.sunk_cost());
         let saving = best.cost.saturating_sub(late.score.cost) as f64
             / best.cost.saturating_sub(sunk) as f64;
         !self.is_over() && (best.overrun > 0 || saving > self.parameters.least_saving)
     }
 
-    /// Offers each pass, and returns the one that ends first of those that would be worth a repair.
+    /// Runs patient dispatch with late jobs moved up, and offers each pass. Returns the best of them
+    /// and `cheapest`: the one that is least late.
     fn reweight(&self, cheapest: &Schedule, allowance: Allowance) -> Schedule {
         let guide = self.guide();
         let handicaps = self.portfolio.leading_handicaps(&guide);
@@ -132,7 +133,7 @@ impl Search<'_> {
     }
 
     /// Keeps as much of a late plan as it can, and finishes it by the rule for the makespan.
-    pub fn splice_in_time(&self, plan: &Schedule) {
+    fn splice_in_time(&self, plan: &Schedule) {
         let (jobs, guide) = (self.aim.jobs, self.guide());
         let order = most_work_left_first(jobs);
         let (mut in_time, mut too_late) = (jobs.grid().origin(), self.aim.deadline);

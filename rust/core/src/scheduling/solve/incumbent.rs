@@ -2,15 +2,16 @@
 
 use std::sync::{Mutex, MutexGuard, PoisonError};
 
+use super::method::Method;
 use crate::control::{Control, Progress};
 use crate::scheduling::model::{Aim, Schedule, Score, Time};
 
 pub struct Incumbent<'a> {
     aim: Aim<'a>,
     control: Control,
-    /// The part of every cost that is incurred before the first release.
+    /// See [`Aim::sunk_cost`].
     sunk: u128,
-    /// How far apart a grid for floats keeps cost and bound, even if no job waits.
+    /// Floats are rounded up for the cost and down for the bound, which parts the two by up to this.
     slack: u128,
     record: Mutex<Record>,
 }
@@ -18,9 +19,8 @@ pub struct Incumbent<'a> {
 struct Record {
     schedule: Schedule,
     lower_bound: u128,
-    method: &'static str,
-    is_improved: bool,
-    /// The cheapest schedule that was built, while the deadline keeps it from being the best.
+    method: Method,
+    /// The cheapest schedule that was built, if it is not the best because it misses the deadline.
     late: Option<Schedule>,
 }
 
@@ -34,12 +34,12 @@ impl<'a> Incumbent<'a> {
     pub fn new(
         aim: Aim<'a>,
         schedule: Schedule,
-        method: &'static str,
+        method: impl Into<Method>,
         lower_bound: u128,
         control: &Control,
     ) -> Self {
-        let record = Record { schedule, lower_bound, method, is_improved: false, late: None };
-        let sunk = aim.cost_at(aim.jobs.grid().origin());
+        let record = Record { schedule, lower_bound, method: method.into(), late: None };
+        let sunk = aim.sunk_cost();
         let slack = aim.jobs.grid().real_times().map_or(0, |_| aim.cost_at(2));
         let incumbent =
             Self { aim, control: control.clone(), sunk, slack, record: Mutex::new(record) };
@@ -55,11 +55,11 @@ impl<'a> Incumbent<'a> {
     }
 
     /// Takes a schedule that was built anew, if it is better.
-    pub fn offer(&self, mut schedule: Schedule, method: &'static str) {
+    pub fn offer(&self, mut schedule: Schedule, method: impl Into<Method>) {
         self.update(|best| {
             if schedule.score < best.schedule.score {
                 std::mem::swap(&mut schedule, &mut best.schedule);
-                (best.method, best.is_improved) = (method, false);
+                best.method = method.into();
             }
             let cheapest =
                 best.late.take().into_iter().chain([schedule]).min_by_key(|late| late.score.cost);
@@ -73,15 +73,20 @@ impl<'a> Incumbent<'a> {
         Some(best.cheapest()).filter(|plan| plan.score.overrun > 0).cloned()
     }
 
-    pub fn method(&self) -> &'static str {
-        self.lock().method
+    pub fn is_cheapest_late(&self) -> bool {
+        self.lock().cheapest().score.overrun > 0
     }
 
-    /// Takes a schedule that local search made of the best one, if it is better.
-    pub fn offer_improvement(&self, schedule: &Schedule) {
+    pub fn method(&self) -> Method {
+        self.lock().method.clone()
+    }
+
+    /// Takes a schedule that a local `search` made of the best one, if it is better.
+    pub fn offer_improvement(&self, schedule: &Schedule, search: &'static str) {
         self.update(|best| {
             if schedule.score < best.schedule.score {
-                (best.schedule, best.is_improved) = (schedule.clone(), true);
+                best.schedule.clone_from(schedule);
+                best.method.add(search);
             }
         });
     }
@@ -123,8 +128,7 @@ impl<'a> Incumbent<'a> {
     /// The schedule, the bound, and how the schedule came about.
     pub fn into_parts(self) -> (Schedule, u128, String) {
         let best = self.record.into_inner().unwrap_or_else(PoisonError::into_inner);
-        let afterwards = if best.is_improved { ", then annealing" } else { "" };
-        (best.schedule, best.lower_bound, format!("{}{afterwards}", best.method))
+        (best.schedule, best.lower_bound, best.method.to_string())
     }
 
     fn lock(&self) -> MutexGuard<'_, Record> {

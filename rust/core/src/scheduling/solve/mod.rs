@@ -5,9 +5,13 @@ mod deadline;
 mod groups;
 mod guarantee;
 mod incumbent;
+mod local_search;
+mod method;
 mod parameters;
 mod search;
 mod sharing;
+#[cfg(test)]
+mod tests;
 pub mod waves;
 
 pub use self::deadline::FinishBy;
@@ -75,32 +79,5 @@ fn as_given(arranged: &Arranged<'_>, start: &[Time], control: &Control) -> Times
     match to_user_times(&arranged.jobs, start, control) {
         Times::Whole(start) => Times::Whole(in_order(&start, &arranged.input_order)),
         Times::Real(start) => Times::Real(in_order(&start, &arranged.input_order)),
-    }
-}
-
-#[cfg(test)]
-mod tests {
-    use super::*;
-    use crate::control::Budget;
-    use crate::testing::Shape;
-
-    #[test]
-    fn more_steps_never_give_a_higher_cost() {
-        let mut gains = 0;
-        for seed in 0..12 {
-            let jobs = Shape::random(150, seed).jobs(seed);
-            let costs = [0, 300_000, 600_000, 1_000_000, 2_000_000, 4_000_000].map(|steps| {
-                let solution = schedule(
-                    &jobs,
-                    FinishBy::Whenever,
-                    &Control::within(Budget::Steps(steps), seed),
-                );
-                let Times::Whole(start) = solution.unwrap().start else { unreachable!() };
-                Aim::new(&jobs).evaluate(start.iter().map(|&at| at as Time).collect()).score.cost
-            });
-            assert!(costs.is_sorted_by(|less, more| less >= more), "seed {seed}: {costs:?}");
-            gains += costs.windows(2).filter(|pair| pair[0] > pair[1]).count();
-        }
-        assert!(gains > 12);
     }
 }

@@ -1,5 +1,6 @@
 //! How the work of a solve is shared out. Work is counted in the steps of `control::Budget`.
 
+use crate::control::Allowance;
 use crate::scheduling::model::{Aim, Jobs, Objective, Sharing};
 use crate::scheduling::{bound, improve};
 
@@ -15,10 +16,12 @@ pub struct Parameters {
     pub construction_steps: u64,
     /// The most constructions in the first round. More helps small inputs a little, and slows them.
     pub most_constructions: u64,
+    /// The most jobs in the constructions that run side by side. It trades memory for cores.
+    pub most_copied_jobs: usize,
     /// Below this gap little is left to gain, and that work shrinks in proportion.
     pub small_gap: f64,
-    /// Each such amount by which the gap exceeds the usual one buys two more constructions, whatever
-    /// the size of the input. Less makes large inputs slower, and their poor plans rarer.
+    /// An input of any size gets a pair of constructions for each time that this fits between its
+    /// gap and the usual one. Less makes large inputs slower, and their poor plans rarer.
     pub gap_per_pair: f64,
     /// The most pairs that a gap can buy. It may be the bound that is poor, and not the plan.
     pub most_pairs_for_gap: u64,
@@ -31,16 +34,16 @@ pub struct Parameters {
     /// The share of a time limit for constructions. They gain more on large inputs, and local search
     /// on small ones.
     pub time_for_constructions: f64,
-    /// The time kept for finishing stopped work, over that of the first pass. More keeps a time limit
-    /// more surely, and leaves more of it unused.
+    /// The time kept for finishing stopped work, as a part of what the first pass took. More keeps a
+    /// time limit more surely, and leaves more of it unused.
     pub time_for_finishing: f64,
     /// Up to so many jobs, SG is tried even if the bound proves its ratio. It seldom wins.
     pub most_jobs_for_sg: usize,
     /// How much later than the earliest end that was found a plan may end, to lower its cost.
     pub leeway_of_earliest: f64,
-    /// The share of a time limit for finding that end, where the cost matters too, and where it is
-    /// the cost. The rest goes to the finishes of the single jobs.
+    /// The share of a time limit for finding an early end under `finish_by`. The rest lowers the cost.
     pub time_for_makespan: f64,
+    /// The same where the makespan is the cost. The rest lets the single jobs finish sooner.
     pub time_for_makespan_alone: f64,
     /// Repairs of a late plan end once they could save only this part of its cost.
     pub least_saving: f64,
@@ -51,7 +54,8 @@ pub struct Parameters {
     pub reweighting_steps: u64,
     pub fewest_passes: u64,
     pub most_passes: u64,
-    /// The work on finding where to splice a plan, and the most rounds of it. Each cuts the doubt to a third.
+    /// The work on finding where to splice a plan, and the most rounds of it. Each round leaves a
+    /// third of the range of times.
     pub splicing_steps: u64,
     pub most_rounds_of_splicing: u64,
     /// How many times as much local search the first round has under a deadline, which makes
@@ -69,6 +73,7 @@ impl Default for Parameters {
             steps_per_placement: 20,
             construction_steps: 5_600_000,
             most_constructions: 28,
+            most_copied_jobs: 4_000_000,
             small_gap: 0.02,
             gap_per_pair: 0.04,
             most_pairs_for_gap: 3,
@@ -101,6 +106,11 @@ impl Parameters {
         let pairs_for_size = (worthwhile as u64 / each).min(self.most_constructions) / 2;
         let pairs_for_gap = ((gap - usual_gap(jobs)) / self.gap_per_pair) as u64;
         2 * each * pairs_for_size.max(pairs_for_gap.min(self.most_pairs_for_gap))
+    }
+
+    /// How many constructions run side by side. At least 2.
+    pub fn constructions_at_once(&self, jobs: &Jobs, allowance: Allowance) -> usize {
+        allowance.workers(2).min(self.most_copied_jobs / jobs.len().max(1)).max(2)
     }
 
     pub fn steps_per_construction(&self, jobs: &Jobs) -> u64 {

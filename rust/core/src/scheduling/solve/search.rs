@@ -2,7 +2,6 @@
 
 use rayon::prelude::*;
 
-use super::coloring::{as_coloring, improve_by_coloring};
 use super::incumbent::Incumbent;
 use super::parameters::Parameters;
 use crate::control::{Allowance, Control};
@@ -10,8 +9,6 @@ use crate::error::Result;
 use crate::scheduling::bound::{Forecast, GroupForecast, lower_bound};
 use crate::scheduling::construct::{Construction, Guide, Portfolio};
 use crate::scheduling::greedy::shift_left;
-use crate::scheduling::improve::anneal;
-use crate::scheduling::improve::makespan::shorten;
 use crate::scheduling::model::{Aim, Arranged, Objective, Score, Time};
 use crate::scheduling::published::Analysis;
 
@@ -61,9 +58,8 @@ impl<'a> Search<'a> {
     /// A search for another aim, from the best schedule so far, with a `share` of the time left.
     pub fn for_aim(&self, aim: Aim<'a>, share: f64) -> Self {
         let control = self.control.share(share).muted();
-        let (schedule, at_origin) =
-            (aim.evaluate(self.best.schedule().start), aim.cost_at(aim.jobs.grid().origin()));
-        let best = Incumbent::new(aim, schedule, self.best.method(), at_origin, &control);
+        let schedule = aim.evaluate(self.best.schedule().start);
+        let best = Incumbent::new(aim, schedule, self.best.method(), aim.sunk_cost(), &control);
         let portfolio = Portfolio::new(aim, control.rng(u64::MAX));
         Self { aim, control, best, portfolio, forecast: None, group_forecast: None, ..*self }
     }
@@ -76,19 +72,25 @@ impl<'a> Search<'a> {
 
     /// Computes the bound on one core, and the most promising construction on another.
     pub fn bound_and_construct(&mut self) {
-        if let Objective::Groups(groups) = self.aim.objective {
-            return self.order_bound_and_construct(groups).unwrap_or(());
+        match self.aim.objective {
+            Objective::Groups(groups) => _ = self.order_bound_and_construct(groups),
+            Objective::Jobs | Objective::Makespan(_) => {
+                let (aim, parameters) = (self.aim, self.parameters);
+                let bound = |control: &Control| lower_bound(aim, &parameters.bound, control);
+                if let Some(bound) = self.construct_beside(bound) {
+                    self.best.raise_bound(bound.cost);
+                    self.forecast = bound.forecast;
+                }
+            }
         }
-        let first: Vec<_> = self.portfolio.next().into_iter().collect();
-        let (scores, bound) = rayon::join(
-            || self.build(&first),
-            || lower_bound(self.aim, &self.parameters.bound, &self.control),
-        );
+    }
+
+    /// Runs the next construction side by side with other `work`.
+    pub fn construct_beside<T: Send>(&mut self, work: impl FnOnce(&Control) -> T + Send) -> T {
+        let next = self.portfolio.next();
+        let (scores, result) = rayon::join(|| self.build(next.as_slice()), || work(&self.control));
         self.portfolio.record(&scores);
-        if let Some(bound) = bound {
-            self.best.raise_bound(bound.cost);
-            self.forecast = bound.forecast;
-        }
+        result
     }
 
     /// Spends the budget on more constructions and on local search.
@@ -126,11 +128,10 @@ impl<'a> Search<'a> {
     }
 
     fn construct(&mut self, allowance: Allowance) {
-        let at_once =
-            allowance.workers(2).min(self.parameters.annealing.most_copies(self.aim.jobs));
+        let at_once = self.parameters.constructions_at_once(self.aim.jobs, allowance);
         let mut steps = 0;
         while allowance.spent(steps, &self.control) < 1.0 && !self.is_over() {
-            let constructions: Vec<_> = self.portfolio.by_ref().take(at_once.max(2)).collect();
+            let constructions: Vec<_> = self.portfolio.by_ref().take(at_once).collect();
             if constructions.is_empty() {
                 return;
             }
@@ -141,7 +142,7 @@ impl<'a> Search<'a> {
     }
 
     /// Runs constructions side by side, offers their schedules in a fixed order, and returns the scores.
-    pub fn build(&self, constructions: &[Construction]) -> Vec<(Construction, Score)> {
+    fn build(&self, constructions: &[Construction]) -> Vec<(Construction, Score)> {
         let guide = self.guide();
         let build = |&way: &Construction| Some((way, way.build(&guide, &self.control).ok()?));
         let schedules: Vec<_> = constructions.par_iter().filter_map(build).collect();
@@ -150,36 +151,5 @@ impl<'a> Search<'a> {
             self.best.offer(schedule, way.name());
         }
         scores
-    }
-
-    fn improve(&self, allowance: Allowance, stream: u64) {
-        if matches!(self.aim.objective, Objective::Makespan(_)) && !self.is_over() {
-            let (start, control) = (self.best.schedule(), self.control.stream(stream));
-            shorten(self.aim, start, &self.parameters.makespan, allowance, &control, &|schedule| {
-                self.best.offer_improvement(schedule);
-                self.best.is_proved()
-            });
-        }
-        if let Objective::Groups(groups) = self.aim.objective {
-            return self.improve_groups(groups, allowance, stream);
-        }
-        if self.is_over() || !matches!(self.aim.objective, Objective::Jobs) {
-            return;
-        }
-        if let Some(conflicts) = as_coloring(self.aim.jobs)
-            && self.best.cheapest_if_late().is_none()
-        {
-            return improve_by_coloring(
-                self.aim,
-                conflicts,
-                &self.best,
-                &self.control.of(allowance),
-            );
-        }
-        let (start, parameters) = (self.best.schedule(), &self.parameters.annealing);
-        anneal(self.aim, start, parameters, allowance, &self.control.stream(stream), &|schedule| {
-            self.best.offer_improvement(schedule);
-            self.best.is_proved()
-        });
     }
 }

@@ -7,13 +7,12 @@ mod walk;
 
 use rayon::prelude::*;
 
-use self::walk::{Task, Walker};
-use super::annealing::Report;
+use self::walk::{Setting, Walker};
+use super::Task;
 use super::chains::Chains;
 use super::neighbors::Neighbors;
 use super::timetable::Precedence;
-use crate::control::{Allowance, Control};
-use crate::scheduling::model::{Aim, Groups, Schedule, Sharing};
+use crate::scheduling::model::{Groups, Schedule, Sharing};
 
 /// Blurs and temperatures are in a group's *scale*: about the length of the jobs around it.
 #[derive(Debug, Clone, Copy)]
@@ -65,36 +64,27 @@ impl Default for Parameters {
     }
 }
 
-/// Reports ever better schedules. Once `report` says that the cost is least, only ties are broken.
-pub fn improve_groups(
-    aim: Aim<'_>,
-    groups: &Groups,
-    from: Schedule,
-    parameters: &Parameters,
-    allowance: Allowance,
-    control: &Control,
-    report: Report<'_>,
-) {
-    let jobs = aim.jobs;
-    let is_too_large = allowance.steps() < parameters.fewest_steps_per_job * jobs.effort() as u64;
-    if is_too_large || jobs.length().iter().all(|&length| length == 0) {
+/// Reports ever better schedules. Once the report says that the cost is least, only ties are broken.
+pub fn improve_groups(task: Task<'_>, groups: &Groups, from: Schedule, parameters: &Parameters) {
+    if !task.is_worth_starting(parameters.fewest_steps_per_job) {
         return;
     }
-    let task = Task::new(aim, groups, parameters, allowance, control, report);
-    match jobs.sharing() {
-        Sharing::Resources(resources) => search(&task, from, || Chains::new(resources)),
-        Sharing::Conflicts(conflicts) => search(&task, from, || Neighbors::new(conflicts)),
+    let setting = Setting::new(task, groups, parameters);
+    match task.aim.jobs.sharing() {
+        Sharing::Resources(resources) => search(&setting, from, || Chains::new(resources)),
+        Sharing::Conflicts(conflicts) => search(&setting, from, || Neighbors::new(conflicts)),
     }
 }
 
 fn search<P: Precedence + Send>(
-    task: &Task<'_>,
+    setting: &Setting<'_>,
     from: Schedule,
     precedence: impl Fn() -> P + Sync,
 ) {
-    let Parameters { most_copied_jobs, stages, .. } = *task.parameters;
-    let count = task.allowance.workers(1).min(most_copied_jobs / task.aim.jobs.len()).max(1);
-    let walker = |stream: usize| Walker::new(task, precedence(), task.control.rng(stream as u64));
+    let (task, Parameters { most_copied_jobs, stages, .. }) = (setting.task, *setting.parameters);
+    let count = task.walkers(1, most_copied_jobs);
+    let walker =
+        |stream: usize| Walker::new(setting, precedence(), task.control.rng(stream as u64));
     let mut walkers: Vec<_> = (0..count).into_par_iter().map(walker).collect();
     let (mut best, mut current) = (from.clone(), from);
     for stage in 1..=stages {
@@ -105,5 +95,5 @@ fn search<P: Precedence + Send>(
     for found in walkers.into_iter().filter_map(|walker| walker.best) {
         best = std::cmp::min_by_key(best, found, |schedule| schedule.score);
     }
-    ties::break_ties(task, best, precedence());
+    ties::break_ties(setting, best, precedence());
 }

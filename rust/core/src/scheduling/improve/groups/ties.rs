@@ -1,7 +1,8 @@
 //! Letting single jobs finish sooner where no group finishes later for it.
 
-use super::walk::{MOVES_PER_CHECKPOINT, Task};
+use super::walk::{MOVES_PER_CHECKPOINT, Setting};
 use crate::scheduling::greedy::by_start;
+use crate::scheduling::improve::Task;
 use crate::scheduling::improve::moves::{Moves, Tolerance};
 use crate::scheduling::improve::price::Price;
 use crate::scheduling::improve::timetable::{Placement, Precedence, Timetable};
@@ -30,8 +31,9 @@ impl Price for WithinGroups<'_> {
 }
 
 /// Keeps only the moves that lose nothing, and reports what they lead to.
-pub fn break_ties(task: &Task<'_>, mut best: Schedule, precedence: impl Precedence) {
-    let Task { aim, groups, control, .. } = *task;
+pub fn break_ties(setting: &Setting<'_>, mut best: Schedule, precedence: impl Precedence) {
+    let Setting { task, groups, parameters, .. } = *setting;
+    let Task { aim, control, report, .. } = task;
     if control.should_stop() {
         return;
     }
@@ -41,8 +43,8 @@ pub fn break_ties(task: &Task<'_>, mut best: Schedule, precedence: impl Preceden
     let tolerance = Tolerance { in_the_end: 0.0, on_the_way: aim.typical_delay() };
     let (mut rng, mut idle_sweeps) = (control.rng(u64::MAX), 0);
     let is_over = |steps: usize| {
-        let whole = (steps as f64 / task.parameters.share_for_ties) as u64;
-        task.allowance.spent(whole, control) >= 1.0 || control.should_stop()
+        let whole = (steps as f64 / parameters.share_for_ties) as u64;
+        task.spent(whole) >= 1.0 || control.should_stop()
     };
     while idle_sweeps < MOST_IDLE_SWEEPS && !is_over(timetable.steps()) {
         let order = by_start(aim.jobs, &best.start);
@@ -58,6 +60,6 @@ pub fn break_ties(task: &Task<'_>, mut best: Schedule, precedence: impl Preceden
         let next = aim.evaluate(timetable.start());
         idle_sweeps = if next.score < best.score { 0 } else { idle_sweeps + SWEEPS_PER_REPORT };
         best = next;
-        (task.report)(&best);
+        report(&best);
     }
 }

@@ -40,12 +40,7 @@ impl<'a> Branching<'a> {
     }
 
     pub fn new(jobs: &'a Jobs, resources: &'a Resources) -> Self {
-        let mut load = vec![0; resources.count()];
-        for (needs, length) in resources.needs().iter().zip(jobs.length()) {
-            for &need in needs {
-                load[need as usize] += length;
-            }
-        }
+        let load = resources.loads(jobs.length());
         Self {
             jobs,
             resources,

@@ -2,8 +2,8 @@
 //!
 //! Only a few jobs decide the makespan, so moves that touch a job and its neighbors seldom change
 //! it. This annealing changes the order of the jobs, builds the whole schedule anew, and then packs
-//! it against its other end, which is known as justification. Packing closes the gaps that
-//! the best schedules of tight inputs need, so small inputs also get a depth-first search.
+//! it against its other end, which is known as justification. A best schedule may need a gap that
+//! packing would close, so small inputs also get a depth-first search.
 
 mod branching;
 mod recoloring;
@@ -12,11 +12,11 @@ mod walker;
 
 use rayon::prelude::*;
 
+use self::recoloring::drop_rounds;
 use self::timeline::Timelines;
 use self::walker::Walker;
-use super::annealing::Report;
-use crate::control::{Allowance, Control};
-use crate::scheduling::model::{Aim, Jobs, Schedule};
+use super::Task;
+use crate::scheduling::model::{Jobs, Schedule};
 
 #[derive(Debug, Clone, Copy)]
 pub struct Parameters {
@@ -80,30 +80,18 @@ impl Parameters {
 }
 
 /// Searches for a schedule that ends before `from` does, and reports each record.
-pub fn shorten(
-    aim: Aim<'_>,
-    mut from: Schedule,
-    parameters: &Parameters,
-    allowance: Allowance,
-    control: &Control,
-    report: Report<'_>,
-) {
-    let jobs = aim.jobs;
-    let is_too_large = allowance.steps() < parameters.fewest_steps_per_job * jobs.effort() as u64;
-    if is_too_large || jobs.length().iter().all(|&length| length == 0) {
+pub fn shorten(task: Task<'_>, mut from: Schedule, parameters: &Parameters) {
+    if !task.is_worth_starting(parameters.fewest_steps_per_job) || drop_rounds(task, &from) {
         return;
     }
-    if recoloring::drop_rounds(aim, &from, allowance, control, report) {
-        return;
-    }
-    let timelines = Timelines::new(jobs);
+    let Task { aim, allowance, control, report } = task;
+    let timelines = Timelines::new(aim.jobs);
     let walker =
         |stream| Walker::new(aim, &timelines, &from, parameters, control.rng(stream as u64));
-    let most = (parameters.most_copied_jobs / jobs.len()).max(1);
-    let mut walkers: Vec<_> =
-        (0..allowance.workers(parameters.walkers).min(most)).map(walker).collect();
+    let count = task.walkers(parameters.walkers, parameters.most_copied_jobs);
+    let mut walkers: Vec<_> = (0..count).map(walker).collect();
     let (mut steps, mut stage) = (0, 0);
-    while allowance.spent(steps, control) < 1.0 && !control.should_stop() {
+    while task.spent(steps) < 1.0 && !control.should_stop() {
         steps += parameters.steps_per_report.min(allowance.steps().div_ceil(4));
         let records: Vec<_> = walkers.par_iter_mut().map(|it| it.walk(steps, control)).collect();
         if let Some(record) = records.into_iter().flatten().min_by_key(|record| record.score)
@@ -114,38 +102,11 @@ pub fn shorten(
                 return;
             }
         }
-        let reached = (allowance.spent(steps, control) * parameters.stages as f64) as usize;
+        let reached = (task.spent(steps) * parameters.stages as f64) as usize;
         if std::mem::replace(&mut stage, reached) < reached {
             for walker in &mut walkers {
                 walker.catch_up(&from);
             }
         }
-    }
-}
-
-#[cfg(test)]
-mod tests {
-    use crate::control::{Budget, Control};
-    use crate::scheduling::model::{Aim, Time, Times};
-    use crate::scheduling::solve::{FinishBy, schedule};
-    use crate::testing::Shape;
-
-    #[test]
-    fn more_steps_never_give_a_later_end() {
-        let mut gains = 0;
-        for seed in 0..4 {
-            let shape = Shape { jobs: 30, resources: 9, draws: 3, longest: 99, ..Shape::default() };
-            let jobs = shape.jobs(seed).with_groups(Some(vec![0; shape.jobs]));
-            let ends = [0, 600_000, 2_000_000].map(|steps| {
-                let control = Control::within(Budget::Steps(steps), seed);
-                let solution = schedule(&jobs, FinishBy::Whenever, &control).unwrap();
-                let Times::Whole(start) = solution.start else { unreachable!() };
-                let start = start.iter().map(|&at| at as Time).collect();
-                Aim::new(&jobs).evaluate(start).score.makespan
-            });
-            assert!(ends.is_sorted_by(|less, more| less >= more), "seed {seed}: {ends:?}");
-            gains += usize::from(ends[0] > ends[2]);
-        }
-        assert!(gains > 0);
     }
 }

@@ -8,11 +8,10 @@ use std::sync::atomic::{AtomicBool, Ordering};
 use fastrand::Rng;
 use rayon::prelude::*;
 
-use crate::control::{Allowance, Control};
 use crate::graph::Conflicts;
 use crate::scheduling::construct::Rounds;
-use crate::scheduling::improve::annealing::Report;
-use crate::scheduling::model::{Aim, Schedule, Sharing};
+use crate::scheduling::improve::Task;
+use crate::scheduling::model::{Schedule, Sharing};
 
 /// The color of a job of length 0, and of one that is about to be placed.
 const NONE: u32 = u32::MAX;
@@ -22,14 +21,10 @@ const MOST_CELLS: usize = 1 << 23;
 const CELLS_PER_STEP: usize = 16;
 const CELLS_PER_CHECKPOINT: usize = 1 << 15;
 
-/// Reports each schedule with one round less. Returns whether the jobs are of that kind.
-pub fn drop_rounds(
-    aim: Aim<'_>,
-    from: &Schedule,
-    allowance: Allowance,
-    control: &Control,
-    report: Report<'_>,
-) -> bool {
+/// Reports each schedule with one round less. Returns false, having done nothing, unless the jobs
+/// run in [`Rounds`], form a conflict graph, and are few enough for the table.
+pub fn drop_rounds(task: Task<'_>, from: &Schedule) -> bool {
+    let Task { aim, allowance, control, report } = task;
     let jobs = aim.jobs;
     let (Sharing::Conflicts(conflicts), Some(rounds)) = (jobs.sharing(), Rounds::of(jobs)) else {
         return false;
@@ -45,7 +40,7 @@ pub fn drop_rounds(
     (0..allowance.workers(1).min(most_searches)).into_par_iter().for_each(|stream| {
         let mut search = Tabu::new(conflicts, &colors, count, control.rng(stream as u64));
         let is_due = |cells: usize| {
-            allowance.spent((cells / CELLS_PER_STEP) as u64, control) >= 1.0
+            task.spent((cells / CELLS_PER_STEP) as u64) >= 1.0
                 || control.should_stop()
                 || is_done.load(Ordering::Relaxed)
         };
