@@ -18,7 +18,7 @@ import pytest
 import sumcolor
 from sumcolor import InputError, Jobs
 from sumcolor._core import realtime
-from sumcolor._execution import attempts
+from sumcolor._execution import attempts, planning
 
 
 def queue(*ids):
@@ -242,3 +242,14 @@ def test_a_plans_end_is_kept_as_a_dispatcher_keeps_it(monkeypatch, finish_by):
     sumcolor.Dispatcher(jobs, plan=plan)
     sumcolor.run(jobs, str, plan=plan)
     assert keeps == [(True, finish_by is not None)] * 2
+
+
+@pytest.mark.parametrize("many_jobs", [0, planning._MANY_JOBS])
+def test_a_resume_of_any_size_does_the_rest_shortest_first(monkeypatch, tmp_path, many_jobs):
+    monkeypatch.setattr(planning, "_MANY_JOBS", many_jobs)
+    journal, order = tmp_path / "journal", []
+    sumcolor.run(queue("b", "d"), str, journal=journal)
+    jobs = Jobs([["disk"]] * 5, np.array([5, 4, 1, 2, 3]) / 1000, ids=list("abcde"))
+    run = sumcolor.run(jobs, order.append, journal=journal)
+    assert (order, run.done) == (["c", "e", "a"], list("abcde"))
+    assert np.isnan(run.start).tolist() == [False, True, False, True, False]

@@ -16,11 +16,15 @@ from .._problems.jobs import Jobs, altered
 from .._problems.remaining import remaining
 from .._results.schedules import FinishBy
 from .._solvers.schedule import schedule
-from .dispatcher import Dispatcher
+from .dispatcher import Dispatcher, plan_to_follow
 from .journal.history import History
 from .journal.writing import Journal
 from .starts import Starts
 from .work import Work, resumed
+
+# A dispatcher that plans for itself also plays the whole run by another rule, to keep the better.
+# With more jobs than this that takes longer than planning, so a resume just follows its new plan.
+_MANY_JOBS = 200_000
 
 
 def rehearsal(work: Work, journal: Journal) -> list[int]:
@@ -53,6 +57,8 @@ class Course:
             jobs = remaining(work.jobs, is_done, length, self.release)
             if work.finish_by is not None:
                 plan = _plan_that_ends(jobs, work.finish_by, elapsed)
+            elif len(done) and len(jobs) > _MANY_JOBS:
+                plan = plan_to_follow(jobs)
         self._positions = jobs.ids
         completed = jobs.ids[is_done[jobs.ids]]
         self.dispatcher = Dispatcher(jobs, plan=plan, completed=completed, running=running)
