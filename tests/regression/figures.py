@@ -5,12 +5,14 @@ import json
 from pathlib import Path
 
 import sumcolor
-from regression.shapes import COLORING_SHAPES, SHAPES, inputs
+from regression.shapes import COLORING_SHAPES, FEATURE_SHAPES, SHAPES, inputs
 
 BASELINE = Path(__file__).with_name("baseline.json")
 
 
 def published_answers(shape, problem):
+    if shape in FEATURE_SHAPES:
+        return []
     if shape not in COLORING_SHAPES:
         return [sumcolor.sg(problem).finish, sumcolor.schedule_preemptive(problem).finish]
     return [sumcolor.acs(problem).colors] if isinstance(problem, sumcolor.Intervals) else []

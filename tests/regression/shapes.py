@@ -58,6 +58,14 @@ COLORING_SHAPES = {
     "color-dense": (3, lambda rng: _random_graph(rng, 200, 10_000)),
 }
 
+# The published algorithms refuse these.
+_NETWORK = {"bandwidth": 1000, "overhead": 0.2}
+FEATURE_SHAPES = {
+    "bandwidth-tiny": (8, lambda rng: _transfers(rng, 20, 6, slots=2, **_NETWORK)),
+    "bandwidth": (2, lambda rng: _transfers(rng, 10_000, 50, **_NETWORK)),
+    "groups": (2, lambda rng: _transfers(rng, 10_000, 50, group=rng.randint(0, 500, 10_000))),
+}
+
 # Each shape has a number of inputs. The cost of a small one is a matter of luck, so those get many.
 SHAPES = {
     "tiny": (40, lambda rng: _transfers(rng, 30, 6)),
@@ -83,6 +91,7 @@ SHAPES = {
     "graph": (10, lambda rng: _graph(rng, 300, 3000)),
     "equal-graph": (3, lambda rng: _graph(rng, 300, 3000, equal=True)),
     "intervals": (2, lambda rng: _intervals(rng, 10_000, 20)),
+    **FEATURE_SHAPES,
     **COLORING_SHAPES,
 }
 

@@ -112,6 +112,13 @@ def test_a_deadline_between_the_ends_is_met():
     assert plan.cost <= 1.05 * early.cost
 
 
+@pytest.mark.parametrize("seed", range(4))
+def test_the_end_of_the_earliest_plan_can_be_asked_for(seed):
+    jobs = sumcolor.Jobs.from_transfers(*drain(30, seed), bandwidth=1000, overhead=0.3, slots=2)
+    deadline = sumcolor.schedule(jobs, finish_by="earliest").makespan * (1 + 1e-9)
+    assert sumcolor.schedule(jobs, finish_by=deadline).makespan <= deadline
+
+
 def test_groups_finish_sooner_when_they_are_the_aim():
     columns, group = transfers(200, 8, seed=3), np.arange(200) % 20
     plan = sumcolor.schedule(sumcolor.Jobs.from_transfers(*columns, bandwidth=2, group=group))

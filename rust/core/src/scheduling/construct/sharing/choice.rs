@@ -30,7 +30,7 @@ impl Overlap<'_> {
                 break;
             };
             let candidate = &self.jobs[job as usize];
-            let opens = self.slots.all_open_at(candidate);
+            let opens = self.slots.all_open_at(&candidate.links, candidate.overhead);
             if opens > now {
                 alarm = alarm.min(opens);
                 continue;
@@ -65,7 +65,7 @@ impl Overlap<'_> {
                 break;
             };
             let cover = &self.jobs[job as usize];
-            if self.slots.all_open_at(cover) <= now {
+            if self.slots.all_open_at(&cover.links, cover.overhead) <= now {
                 let value = self.links.value(cover, 0.0, now);
                 let value = value.min(value / (1.0 + place as f64));
                 if value > most {

@@ -11,6 +11,7 @@ mod queues;
 mod ranking;
 mod readiness;
 mod recipe;
+mod sequence;
 mod slots;
 
 pub use self::apart::keep_apart;
@@ -18,6 +19,7 @@ pub use self::input_order::{Fidelity, play_input_order};
 pub use self::overlap::overlap;
 pub use self::ranking::Ranking;
 pub use self::recipe::Recipe;
+pub use self::sequence::Sequence;
 
 use crate::scheduling::model::{Jobs, Network, Resources, Sharing};
 

@@ -5,7 +5,6 @@
 use std::collections::VecDeque;
 
 use super::after;
-use super::candidate::Candidate;
 use crate::scheduling::model::Resources;
 
 pub struct Slots<'a> {
@@ -48,10 +47,10 @@ impl<'a> Slots<'a> {
 
     /// The same for all the resources of a job. They are among its links and the cap.
     #[inline]
-    pub fn all_open_at(&self, job: &Candidate) -> f64 {
-        let mut opens = self.cap_open_at(job.overhead);
-        for &link in &job.links {
-            let time = self.open_at(link, job.overhead);
+    pub fn all_open_at(&self, links: &[u32], overhead: f64) -> f64 {
+        let mut opens = self.cap_open_at(overhead);
+        for &link in links {
+            let time = self.open_at(link, overhead);
             opens = if time > opens { time } else { opens };
         }
         opens

@@ -42,6 +42,23 @@ impl<'a> Best<'a> {
         best
     }
 
+    /// A new start with the same bounds.
+    pub fn for_the_earliest_end(&self, first: Plan) -> Self {
+        let Self { aim, lower_bound, makespan_bound, leeway_of_earliest, .. } = *self;
+        Self {
+            lower_bound,
+            makespan_bound,
+            ..Self::new(aim, FinishBy::Earliest, leeway_of_earliest, first)
+        }
+    }
+
+    pub fn take_plans_of(&mut self, other: Self) {
+        other
+            .plans
+            .into_items()
+            .for_each(|(score, (plan, method))| self.offer(score, plan, method));
+    }
+
     pub fn score_of(&self, plan: &Plan) -> Score {
         let grid = self.aim.jobs.grid();
         self.aim.score(plan.finish.iter().map(|&finish| grid.up(finish)))
@@ -64,6 +81,10 @@ impl<'a> Best<'a> {
 
     pub fn score(&self) -> Score {
         self.plans.cheapest().expect("there is a plan from the beginning").0
+    }
+
+    pub fn plan(&self) -> &Plan {
+        &self.plans.cheapest().expect("there is a plan from the beginning").1.0
     }
 
     pub fn earliest_end(&self) -> Time {
@@ -94,7 +115,7 @@ impl<'a> Best<'a> {
     }
 
     pub fn into_plan(self) -> (Plan, &'static str) {
-        self.plans.into_cheapest().expect("there is a plan from the beginning").1
+        self.plans.into_items().next_back().expect("there is a plan from the beginning").1
     }
 
     fn with_leeway(&self, end: Time) -> Time {

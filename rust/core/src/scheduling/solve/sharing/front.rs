@@ -34,8 +34,8 @@ impl<T> Front<T> {
         self.0.last()
     }
 
-    pub fn into_cheapest(mut self) -> Option<(Score, T)> {
-        self.0.pop()
+    pub fn into_items(self) -> impl DoubleEndedIterator<Item = (Score, T)> {
+        self.0.into_iter()
     }
 
     /// Drops all that end after `deadline`, but for the earliest.

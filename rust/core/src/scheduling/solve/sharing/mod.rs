@@ -1,5 +1,6 @@
 //! The solver for jobs that share bandwidth.
 
+mod annealing;
 mod best;
 mod front;
 mod parameters;
@@ -41,7 +42,7 @@ fn schedule_with(
     best.report(control);
     let control = &control.optional(parameters.time_for_finishing * control.elapsed());
     if let Ok(ranking) = bound_and_rank(&arranged, parameters, &mut best, control) {
-        Search::new((transfers, order), ranking, parameters, &mut best, control).run_rounds();
+        Search::new((transfers, order), &ranking, parameters, &mut best, control).run_rounds();
         try_input_order(transfers, &arranged, parameters, &mut best, control);
     }
     let lower_bound = best.lower_bound;

@@ -1,11 +1,15 @@
 //! How the work of a solve under shared bandwidth is shared out. A *pass* builds one plan.
 
+use super::annealing;
 use crate::scheduling::bound;
 use crate::scheduling::construct::sharing::Fidelity;
 
 #[derive(Debug, Clone, Copy)]
 pub struct Parameters {
     pub bound: bound::Parameters,
+    pub annealing: annealing::Parameters,
+    /// The share of a time limit that goes to annealing, on an input that is small enough for it.
+    pub time_for_annealing: f64,
     /// What a pass takes to place one job, in the steps of `control::Budget`.
     pub steps_per_placement: u64,
     /// The first round's work. More improves inputs of up to a few thousand jobs, and slows them.
@@ -37,6 +41,8 @@ impl Default for Parameters {
     fn default() -> Self {
         Self {
             bound: bound::Parameters::default(),
+            annealing: annealing::Parameters::default(),
+            time_for_annealing: 0.7,
             steps_per_placement: 60,
             steps: 6_000_000,
             most_passes_per_job: 40,

@@ -3,11 +3,14 @@
 use fastrand::Rng;
 use rayon::prelude::*;
 
+use super::annealing::{Annealing, energy};
 use super::best::Best;
 use super::front::Front;
 use super::parameters::Parameters;
-use crate::control::{Allowance, Control};
-use crate::scheduling::construct::sharing::{Ranking, Recipe, Transfers, keep_apart, overlap};
+use crate::control::{Allowance, Control, Round};
+use crate::scheduling::construct::sharing::{
+    Plan, Ranking, Recipe, Transfers, keep_apart, overlap,
+};
 use crate::scheduling::model::{Objective, Score, Time};
 use crate::scheduling::solve::FinishBy;
 use crate::weights::power_of_two;
@@ -16,9 +19,9 @@ pub struct Search<'a, 'b> {
     transfers: Transfers<'a>,
     /// The order in which a pass that was stopped is completed.
     order: &'a [u32],
-    ranking: Ranking,
+    ranking: &'b Ranking,
     parameters: &'a Parameters,
-    control: &'a Control,
+    control: &'b Control,
     best: &'b mut Best<'a>,
     /// The standard recipes that have not been tried. The next is last.
     untried: Vec<Recipe>,
@@ -30,10 +33,10 @@ pub struct Search<'a, 'b> {
 impl<'a, 'b> Search<'a, 'b> {
     pub fn new(
         (transfers, order): (Transfers<'a>, &'a [u32]),
-        ranking: Ranking,
+        ranking: &'b Ranking,
         parameters: &'a Parameters,
         best: &'b mut Best<'a>,
-        control: &'a Control,
+        control: &'b Control,
     ) -> Self {
         let tick = power_of_two(transfers.jobs.grid().exponent());
         let span = |end: Time| end.saturating_sub(best.origin) as f64 * tick;
@@ -61,11 +64,51 @@ impl<'a, 'b> Search<'a, 'b> {
     pub fn run_rounds(&mut self) {
         let first_steps = self.parameters.first_steps(self.order.len());
         for round in self.control.budget().rounds(first_steps) {
-            self.run(round.allowance(first_steps, 1.0, self.control));
+            self.run_round(round);
+            if round == Round::Scaled(1) {
+                self.end_early_if_late();
+            }
         }
     }
 
-    fn run(&mut self, allowance: Allowance) {
+    fn run_round(&mut self, round: Round) {
+        let Self { parameters, control, .. } = *self;
+        let (jobs, share) = (self.order.len(), parameters.time_for_annealing);
+        let for_annealing = parameters.annealing.first_steps(jobs);
+        let anneals =
+            parameters.annealing.suits(jobs, round.allowance(for_annealing, share, control));
+        let share_of_passes = if anneals { 1.0 - share } else { 1.0 };
+        self.run_passes(round.allowance(parameters.first_steps(jobs), share_of_passes, control));
+        if anneals && !self.best.is_proved() && !control.should_stop() {
+            self.anneal(round.allowance(for_annealing, 1.0, control));
+        }
+    }
+
+    /// Repeats what `FinishBy::Earliest` does, so that a time which that meets is met here too.
+    fn end_early_if_late(&mut self) {
+        let Self { transfers, order, ranking, parameters, control, .. } = *self;
+        if matches!(self.best.finish_by, FinishBy::Time(_))
+            && self.best.is_late()
+            && let Ok(first) = keep_apart(transfers, order, Plan::empty(order.len()), control)
+        {
+            let (mut early, muted) = (self.best.for_the_earliest_end(first), control.muted());
+            Search::new((transfers, order), ranking, parameters, &mut early, &muted)
+                .run_round(Round::Scaled(1));
+            self.best.take_plans_of(early);
+            self.best.report(control);
+        }
+    }
+
+    fn anneal(&mut self, allowance: Allowance) {
+        let Self { transfers, control, .. } = *self;
+        let parameters = &self.parameters.annealing;
+        let recipe = self.recipes.least_by(energy(self.best, parameters.fine));
+        let late = recipe.and_then(|(_, recipe)| self.pass(recipe));
+        let annealing = Annealing { transfers, parameters, allowance, control };
+        annealing.improve(self.best, late.as_ref(), &mut self.rng);
+    }
+
+    fn run_passes(&mut self, allowance: Allowance) {
         let (jobs, parameters) = (self.order.len(), self.parameters);
         let batch = parameters.passes_per_batch(jobs);
         let batch = allowance.workers(batch).max(batch);
@@ -85,12 +128,7 @@ impl<'a, 'b> Search<'a, 'b> {
     /// Runs passes side by side, and offers their plans in a fixed order.
     fn try_out(&mut self, recipes: Vec<Recipe>) {
         let build = |recipe: Recipe| {
-            let mut plan = overlap(self.transfers, &self.ranking, &recipe, self.control);
-            if plan.start.iter().any(|start| start.is_nan()) {
-                debug_assert!(self.control.should_stop(), "a pass leaves no job waiting");
-                plan =
-                    keep_apart(self.transfers, self.order, plan, &self.control.required()).ok()?;
-            }
+            let plan = self.pass(&recipe)?;
             Some((self.best.score_of(&plan), plan, recipe))
         };
         for (score, plan, recipe) in recipes.into_par_iter().filter_map(build).collect::<Vec<_>>() {
@@ -98,6 +136,16 @@ impl<'a, 'b> Search<'a, 'b> {
             self.recipes.offer(score, recipe);
         }
         self.best.report(self.control);
+    }
+
+    /// A pass that is stopped by the time limit is completed without overlap.
+    fn pass(&self, recipe: &Recipe) -> Option<Plan> {
+        let plan = overlap(self.transfers, self.ranking, recipe, self.control);
+        if plan.start.iter().all(|start| !start.is_nan()) {
+            return Some(plan);
+        }
+        debug_assert!(self.control.should_stop(), "a pass leaves no job waiting");
+        keep_apart(self.transfers, self.order, plan, &self.control.required()).ok()
     }
 
     fn next_recipe(&mut self) -> Option<Recipe> {

@@ -1,5 +1,6 @@
 use crate::control::{Budget, Control};
 use crate::lists::Lists;
+use crate::scheduling::construct::sharing::{Plan, Sequence, Transfers};
 use crate::scheduling::model::{Aim, Dependencies, Jobs, Times};
 use crate::scheduling::solve::{FinishBy, Solution, makespan_bound, schedule, unplanned};
 use crate::testing::{Shape, replay, resources_of};
@@ -21,6 +22,11 @@ fn random_jobs(seed: u64) -> Jobs {
 /// Returns the finishes.
 fn assert_valid<'a>(jobs: &Jobs, solution: &'a Solution, seed: u64) -> &'a [f64] {
     let (Times::Real(start), Some(finish)) = (&solution.start, &solution.finish) else { panic!() };
+    assert_valid_times(jobs, start, finish, seed);
+    finish
+}
+
+fn assert_valid_times(jobs: &Jobs, start: &[f64], finish: &[f64], seed: u64) {
     let (resources, played) = (resources_of(jobs), replay(jobs.network().unwrap(), start));
     for job in 0..jobs.len() {
         assert!((finish[job] - played[job]).abs() <= 1e-9 * played[job], "seed {seed}");
@@ -38,7 +44,6 @@ fn assert_valid<'a>(jobs: &Jobs, solution: &'a Solution, seed: u64) -> &'a [f64]
             );
         }
     }
-    finish
 }
 
 #[test]
@@ -47,7 +52,8 @@ fn plans_are_valid_and_no_better_than_the_bounds() {
         let jobs = random_jobs(seed);
         let finish_by = [FinishBy::Whenever, FinishBy::Earliest][usize::from(seed % 8 > 1)];
         let steps = u64::from(seed % 10 != 0);
-        let parameters = super::Parameters { steps: 20_000, ..Default::default() };
+        let mut parameters = super::Parameters { steps: 20_000, ..Default::default() };
+        (parameters.annealing.steps, parameters.annealing.fewest_moves_per_job) = (40_000, 1);
         let control =
             Control::within(Budget::Steps(steps * parameters.first_steps(jobs.len())), seed);
         let planned = super::schedule_with(&jobs, finish_by, &parameters, &control).unwrap();
@@ -57,6 +63,20 @@ fn plans_are_valid_and_no_better_than_the_bounds() {
             assert!(planned.lower_bound <= score.cost, "seed {seed}");
             assert!(makespan_bound(&jobs, &control).unwrap() <= score.makespan, "seed {seed}");
         }
+    }
+}
+
+#[test]
+fn any_sequence_that_respects_the_dependencies_plays_as_a_valid_plan() {
+    for seed in 0..400 {
+        let (jobs, mut rng) = (random_jobs(seed), fastrand::Rng::with_seed(seed));
+        let transfers = Transfers::of(&jobs).unwrap();
+        let mut order: Vec<_> = (0..jobs.len() as u32).collect();
+        rng.shuffle(&mut order);
+        let company = transfers.network.links.items().iter().map(|_| rng.u32(..4)).collect();
+        let sequence = Sequence { order: jobs.in_topological(&order).to_vec(), company };
+        let Plan { start, finish } = sequence.play(transfers).unwrap();
+        assert_valid_times(&jobs, &start, &finish, seed);
     }
 }
 
