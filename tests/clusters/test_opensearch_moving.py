@@ -52,6 +52,17 @@ def test_a_drain_goes_as_planned_and_leaves_the_nodes_excluded(opensearch):
     assert settings == expected
 
 
+def test_a_primary_that_moves_first_sends_the_replica_from_its_new_node(opensearch):
+    for index in "abcd":
+        opensearch.place(index, 2e5, "n4", "n5")
+    output_of(f"opensearch {opensearch.url} --drain n4,n5 --execute -o plan.csv")
+    opensearch.assert_intact()
+    planned = {(row["index"], row["source"], row["target"]) for row in rows_of("plan.csv")}
+    assert sum(source != "n4" for _, source, _ in planned) >= 3
+    real = opensearch.recoveries()
+    assert {(it["name"], it["source"]["name"], it["target"]["name"]) for it in real} == planned
+
+
 def test_the_targets_keep_to_the_clusters_rules(opensearch):
     opensearch.place("zoned", 1e4, "n4", "n1")
     opensearch.place("picky", 1e4, "n5")

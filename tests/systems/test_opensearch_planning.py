@@ -104,6 +104,30 @@ def test_a_replica_waits_for_a_primary_under_way_and_is_sent_from_its_new_node(s
     assert (replica["source"], replica["target"], replica["after"]) == ("hot one", "c", "logs/0/a")
 
 
+def test_a_primary_moves_first_if_its_node_would_send_too_much(sumcolor):
+    both_leave = {f"i{at}": (10 * MB, "a", "b") for at in range(8)}
+    save(**both_leave, **{f"on-{node}": (1, node) for node in "cdef"})
+    sumcolor("opensearch shards.json --drain a,b -o plan.csv")
+    rows = plan()
+    ends = [row[end] for row in rows.values() for end in ("source", "target")]
+    assert max(map(ends.count, ends)) <= 9  # With every primary last, node a would send all 16.
+    for id, row in rows.items():
+        if row["source"] != "a":
+            primary = id.removesuffix("b") + "a"
+            assert (row["source"], row["after"]) == (rows[primary]["target"], primary)
+
+
+def test_the_copies_of_a_shard_move_in_the_order_of_the_file(sumcolor):
+    save(first=(MB, "a", "b"), last=(MB, "a", "b"), others=(MB, "c", "d"))
+    sumcolor(ask(("first", "a", "c"), ("first", "b", "d"), ("last", "b", "d"), ("last", "a", "c")))
+    assert {id: (row["source"], row["after"]) for id, row in plan().items()} == {
+        "first/0/a": ("a", ""),
+        "first/0/b": ("c", "first/0/a"),
+        "last/0/b": ("a", ""),
+        "last/0/a": ("a", "last/0/b"),
+    }
+
+
 def test_a_copy_that_no_node_can_take_is_reported(sumcolor):
     save(everywhere=(MB, "a", "b"), logs=(MB, "a"))
     text = sumcolor("opensearch shards.json --drain a -o plan.csv", status=1)

@@ -10,7 +10,7 @@ import numpy as np
 import polars as pl
 from numpy.typing import NDArray
 
-from ..._core.placement import place
+from ..._core.placement import Targets, place
 from .cluster import Cluster
 from .move_files import Move
 from .rules import Rules
@@ -53,7 +53,9 @@ class Drain:
         self._node = self._numbers(copies["home"])
         is_leaving = copies["home"].is_in(list(drained)).to_numpy()
         self._is_received = is_leaving | copies["moving_to"].is_not_null().to_numpy()
-        self._sent = self._by_node(self._numbers(copies["sender"]), self._is_received)
+        self._sender = self._numbers(copies["sender"])
+        self._is_primary = copies["primary"].to_numpy()
+        self._goes_first = np.zeros(len(copies), bool)
         self._leaving = np.flatnonzero(is_leaving)
         self._node[self._leaving] = -1
         self._refused: defaultdict[str, dict[str, str]] = defaultdict(dict)
@@ -67,14 +69,15 @@ class Drain:
         }
 
     def choose(self) -> tuple[list[Move], list[str]]:
-        """Returns the moves, and a line for each copy that no node can take."""
-        accepted: list[Move] = []
+        """Returns the moves in order, and a line for each copy that no node can take."""
+        accepted: dict[Move, int] = {}
         obstacles: list[str] = []
         rows = self._leaving
         while len(rows):
             copies = self._copies[rows].select(*SHARD, "home", "kind", "state").rows()
             ids = [Move(index, shard, home, "").id for index, shard, home, *_ in copies]
-            targets = self._place(rows, ids, [copy[3] for copy in copies]).tolist()
+            placed = self._place(rows, ids, [copy[3] for copy in copies])
+            targets, self._goes_first[rows] = placed.node.tolist(), placed.goes_first
             chosen: dict[Move, int] = {}
             for row, id, copy, target in zip(rows.tolist(), ids, copies, targets, strict=True):
                 if target < 0:
@@ -89,14 +92,15 @@ class Drain:
             trial = [move for move in accepted if move.index_name in indices]
             trial += (move for move, row in chosen.items() if is_started[row])
             refused = self._rules.trial(sorted(trial, key=lambda move: move.index_name))
-            accepted += (move for move in chosen if move not in refused)
+            accepted |= {move: row for move, row in chosen.items() if move not in refused}
             rows = np.array([row for move, row in chosen.items() if move in refused], np.intp)
             self._node[rows] = -1
             for move, cause in refused.items():
                 self._refused[move.id][move.target] = cause
-        return accepted, obstacles
+        turn = np.where(self._goes_first, -1, self._is_primary).tolist()
+        return sorted(accepted, key=lambda move: turn[accepted[move]]), obstacles
 
-    def _place(self, rows: NDArray[np.intp], ids: list[str], kinds: list[str]) -> NDArray[np.int64]:
+    def _place(self, rows: NDArray[np.intp], ids: list[str], kinds: list[str]) -> Targets:
         """A rule is a kind of copy, together with the nodes that have refused one such copy."""
         rules: dict[tuple[str, ...], int] = {}
         rule = [
@@ -108,7 +112,8 @@ class Drain:
             closed = self._number.keys() & {*self._forbidden[kind], *refusing}
             allowed[at, [self._number[name] for name in closed]] = False
         staying = np.column_stack([self._index_and_shard, self._node])[self._node >= 0]
-        leaving = np.column_stack([self._index_and_shard[rows], rule])
+        sent_as = self._sender[rows], self._is_primary[rows]
+        leaving = np.column_stack([self._index_and_shard[rows], rule, *sent_as])
         nodes = self._nodes(np.logical_or.reduce(allowed))
         sizes = self._size[rows]
         return place(nodes, staying.astype(np.uint32), leaving.astype(np.uint32), sizes, allowed)
@@ -116,7 +121,9 @@ class Drain:
     def _nodes(self, is_candidate: NDArray[np.bool_]) -> NDArray[np.float64]:
         """Each one's load, room, fair room and most copies."""
         cluster = self._cluster
-        received = self._by_node(self._node, self._is_received & (self._node >= 0))
+        is_settled = self._is_received & (self._node >= 0)
+        received = self._by_node(self._node, is_settled)
+        sent = self._by_node(self._sender, is_settled)
         room, disk, free = np.full((3, len(self._names)), math.inf)
         for name, node in cluster.nodes.items():
             at = self._number[name]
@@ -128,7 +135,7 @@ class Drain:
             fair_room[known] = np.maximum((level + _DISK_SLACK) * disk[known] - used, 0)
         most = np.full(len(self._names), cluster.limit("total_shards_per_node") or math.inf)
         fair_room = np.maximum(fair_room - received, 0)
-        return np.column_stack([self._sent + received, room - received, fair_room, most])
+        return np.column_stack([sent + received, room - received, fair_room, most])
 
     def _why_not(self, id: str, kind: str) -> str:
         causes = self._refused.get(id, {}) | self._forbidden[kind]

@@ -1,8 +1,8 @@
 """Who sends each move's data, and the order among the copies of one shard.
 
 A copy is always made from the primary, and starts again if the primary arrives elsewhere meanwhile.
-So the copies of a shard move one at a time, and the primary goes last. That also leaves the sending
-to a node that is being drained, which has nothing to receive.
+So the copies of a shard move one at a time, in the order in which they are asked for. Those that
+follow the primary are sent by its new node.
 """
 
 from __future__ import annotations
@@ -100,7 +100,7 @@ class _Shard:
             self._make(move, is_under_way=True)
         left = [move for move in asked if move not in under_way]
         while ready := [move for move in left if not self._obstacle(move, refused)]:
-            left.remove(move := min(ready, key=self._moves_primary))
+            left.remove(move := ready[0])
             self._make(move, is_under_way=False)
         are_all_made = self._are_made(left)
         for move in left:

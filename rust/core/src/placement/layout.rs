@@ -4,7 +4,7 @@ use std::ops::{Add, Range};
 
 use rustc_hash::{FxHashMap, FxHashSet};
 
-use super::Drain;
+use super::{Drain, Target};
 
 /// OpenSearch's balancer weighs a node's copies, and those of the same index, in this ratio.
 const WEIGHT_OF_ALL: f64 = 0.45;
@@ -36,7 +36,11 @@ pub struct Layout<'a> {
     /// The square of the mean size. For a copy of that size, one more copy on a node then weighs
     /// as much as half a copy's bytes of load.
     price_of_count: f64,
-    targets: Vec<Option<u32>>,
+    targets: Vec<Option<Target>>,
+    /// For a primary, the bytes of the other copies of its shard that leave.
+    followers: Vec<f64>,
+    /// What each node moves besides receiving the copies. Followers count once their primary is placed.
+    sent: Vec<f64>,
     received: Vec<f64>,
     copies: Vec<u32>,
     /// By index and node.
@@ -52,6 +56,8 @@ impl<'a> Layout<'a> {
             drain,
             price_of_count: (bytes / drain.leaving.len().max(1) as f64).max(1.0).powi(2),
             targets: vec![None; drain.leaving.len()],
+            followers: vec![0.0; drain.leaving.len()],
+            sent: drain.nodes.iter().map(|node| node.load).collect(),
             received: vec![0.0; drain.nodes.len()],
             copies: vec![0; drain.nodes.len()],
             copies_of_index: FxHashMap::default(),
@@ -60,6 +66,14 @@ impl<'a> Layout<'a> {
         for copy in &drain.staying {
             layout.count(copy.index, copy.shard, copy.node);
         }
+        let primaries = drain.leaving.iter().enumerate().filter(|(_, copy)| copy.is_primary);
+        let primaries: FxHashMap<_, _> = primaries.map(|(at, copy)| (copy.shard, at)).collect();
+        for copy in &drain.leaving {
+            match primaries.get(&copy.shard).filter(|_| !copy.is_primary) {
+                Some(&primary) => layout.followers[primary] += copy.size,
+                None => layout.sent[copy.sender as usize] += copy.size,
+            }
+        }
         layout
     }
 
@@ -67,59 +81,83 @@ impl<'a> Layout<'a> {
         0..self.drain.nodes.len() as u32
     }
 
-    pub fn target(&self, copy: usize) -> Option<u32> {
+    pub fn target(&self, copy: usize) -> Option<Target> {
         self.targets[copy]
     }
 
-    pub fn into_targets(self) -> Vec<Option<u32>> {
+    pub fn into_targets(self) -> Vec<Option<Target>> {
         self.targets
     }
 
-    /// `None` if the node cannot take the copy, which must have no target at the time.
-    pub fn cost_of(&self, copy: usize, node: u32) -> Option<Imbalance> {
+    pub fn can_go_first(&self, copy: usize) -> bool {
+        self.followers[copy] > 0.0
+    }
+
+    /// The copy must have no target at the time.
+    pub fn fits(&self, copy: usize, node: u32) -> bool {
         let (leaving, at) = (self.drain.leaving[copy], node as usize);
         let limits = self.drain.nodes[at];
-        let fits = self.drain.allowed[leaving.rule as usize * self.drain.nodes.len() + at]
+        self.drain.allowed[leaving.rule as usize * self.drain.nodes.len() + at]
             && self.copies[at] < limits.most_copies
             && self.received[at] + leaving.size <= limits.room
-            && !self.held.contains(&(leaving.shard, node));
-        fits.then(|| self.imbalance(copy, node))
+            && !self.held.contains(&(leaving.shard, node))
     }
 
-    pub fn put(&mut self, copy: usize, node: u32) {
+    pub fn put(&mut self, copy: usize, target: Target) {
         let leaving = self.drain.leaving[copy];
-        self.targets[copy] = Some(node);
-        self.received[node as usize] += leaving.size;
-        self.count(leaving.index, leaving.shard, node);
+        self.targets[copy] = Some(target);
+        self.add_bytes(copy, target, 1.0);
+        self.count(leaving.index, leaving.shard, target.node);
     }
 
-    /// Takes a copy off its target, and returns what it cost there.
+    /// Takes a copy off its target, and returns what it added to the imbalance there.
     pub fn remove(&mut self, copy: usize) -> Imbalance {
         let leaving = self.drain.leaving[copy];
-        let node = self.targets[copy].take().expect("only a placed copy is removed");
-        self.received[node as usize] -= leaving.size;
-        self.copies[node as usize] -= 1;
-        self.copies_of_index.entry((leaving.index, node)).and_modify(|count| *count -= 1);
-        self.held.remove(&(leaving.shard, node));
-        self.imbalance(copy, node)
+        let target = self.targets[copy].take().expect("only a placed copy is removed");
+        self.add_bytes(copy, target, -1.0);
+        self.copies[target.node as usize] -= 1;
+        self.copies_of_index.entry((leaving.index, target.node)).and_modify(|count| *count -= 1);
+        self.held.remove(&(leaving.shard, target.node));
+        self.imbalance(copy, target)
+    }
+
+    /// What a copy that has no target would add to the imbalance.
+    pub fn imbalance(&self, copy: usize, target: Target) -> Imbalance {
+        let (leaving, followers) = (self.drain.leaving[copy], self.followers[copy]);
+        let of_index = self.copies_of_index.get(&(leaving.index, target.node)).copied();
+        let count = WEIGHT_OF_ALL * f64::from(self.copies[target.node as usize])
+            + WEIGHT_OF_INDEX * f64::from(of_index.unwrap_or(0));
+        let for_bytes = if target.goes_first {
+            self.rise_of_square(target.node, followers, leaving.size)
+        } else {
+            self.rise_of_square(target.node, 0.0, leaving.size)
+                + self.rise_of_square(leaving.sender, followers, 0.0)
+        };
+        Imbalance(for_bytes + self.price_of_count * count)
+    }
+
+    /// By how much the square of a node's load rises if it sends and receives so much more.
+    fn rise_of_square(&self, node: u32, sent: f64, received: f64) -> f64 {
+        let at = node as usize;
+        let now = self.sent[at] + self.received[at];
+        let beyond = self.received[at] - self.drain.nodes[at].fair_room;
+        let load = |sent: f64, received: f64| {
+            now + sent + received + OVERFILL_PENALTY * (beyond + received).max(0.0)
+        };
+        let (before, after) = (load(0.0, 0.0), load(sent, received));
+        (after - before) * (after + before)
+    }
+
+    fn add_bytes(&mut self, copy: usize, target: Target, sign: f64) {
+        let leaving = self.drain.leaving[copy];
+        let sender_of_followers = if target.goes_first { target.node } else { leaving.sender };
+        self.received[target.node as usize] += sign * leaving.size;
+        self.sent[sender_of_followers as usize] += sign * self.followers[copy];
     }
 
     fn count(&mut self, index: u32, shard: u32, node: u32) {
         self.copies[node as usize] += 1;
         *self.copies_of_index.entry((index, node)).or_default() += 1;
         self.held.insert((shard, node));
-    }
-
-    fn imbalance(&self, copy: usize, node: u32) -> Imbalance {
-        let (leaving, at) = (self.drain.leaving[copy], node as usize);
-        let of_index = self.copies_of_index.get(&(leaving.index, node)).copied().unwrap_or(0);
-        let limits = self.drain.nodes[at];
-        let load = |received: f64| {
-            limits.load + received + OVERFILL_PENALTY * (received - limits.fair_room).max(0.0)
-        };
-        let (before, after) = (load(self.received[at]), load(self.received[at] + leaving.size));
-        let count =
-            WEIGHT_OF_ALL * f64::from(self.copies[at]) + WEIGHT_OF_INDEX * f64::from(of_index);
-        Imbalance((after - before) * (after + before) + self.price_of_count * count)
     }
 }

@@ -5,6 +5,9 @@
 //! cluster's balancer moves data a second time to even them. So large copies mostly go by the load,
 //! and small ones by the numbers.
 //!
+//! A copy is always made from its shard's primary. If both leave, the primary's old node sends both,
+//! unless the primary goes first: then its new node sends the other. That choice is made here too.
+//!
 //! The largest copy is placed first, and then moves and swaps improve on that. For `m` copies and
 //! `n` nodes it takes `O(m n)` time. It is a heuristic: under tight limits it can leave a copy
 //! without a node although there is a way to place all.
@@ -13,7 +16,7 @@ mod layout;
 #[cfg(test)]
 mod tests;
 
-use self::layout::{Imbalance, Layout};
+use self::layout::Layout;
 
 const MOST_PASSES: usize = 8;
 /// Each copy is tried against so many others in a pass, or more if there are few copies.
@@ -22,7 +25,7 @@ const SWAPS_TRIED_IN_A_PASS: usize = 200_000;
 
 #[derive(Debug, Clone, Copy)]
 pub struct Node {
-    /// The bytes that it moves whatever is chosen.
+    /// The bytes that it sends and receives besides the leaving copies.
     pub load: f64,
     /// The most bytes that it can receive.
     pub room: f64,
@@ -48,6 +51,17 @@ pub struct Leaving {
     pub size: f64,
     /// Its row in [`Drain::allowed`].
     pub rule: u32,
+    /// Where the shard's primary is now.
+    pub sender: u32,
+    /// At most one copy of a shard is.
+    pub is_primary: bool,
+}
+
+#[derive(Debug, Clone, Copy, PartialEq, Eq)]
+pub struct Target {
+    pub node: u32,
+    /// Whether the copy is a primary that moves before the other copies of its shard, and not after.
+    pub goes_first: bool,
 }
 
 #[derive(Debug, Clone)]
@@ -59,8 +73,8 @@ pub struct Drain {
     pub allowed: Vec<bool>,
 }
 
-/// The node for each leaving copy, if there is one. No node gets two copies of one shard.
-pub fn place(drain: &Drain) -> Vec<Option<u32>> {
+/// The target of each leaving copy, if there is one. No node gets two copies of one shard.
+pub fn place(drain: &Drain) -> Vec<Option<Target>> {
     let mut layout = Layout::new(drain);
     let mut largest_first: Vec<usize> = (0..drain.leaving.len()).collect();
     largest_first.sort_by(|&a, &b| drain.leaving[b].size.total_cmp(&drain.leaving[a].size));
@@ -68,7 +82,7 @@ pub fn place(drain: &Drain) -> Vec<Option<u32>> {
     for _ in 0..MOST_PASSES {
         let mut has_changed = false;
         for &copy in &largest_first {
-            has_changed |= move_to_best_node(&mut layout, copy);
+            has_changed |= move_to_best_target(&mut layout, copy);
         }
         has_changed |= try_swaps(&mut layout, drain.leaving.len(), &mut random);
         if !has_changed {
@@ -78,18 +92,21 @@ pub fn place(drain: &Drain) -> Vec<Option<u32>> {
     layout.into_targets()
 }
 
-fn move_to_best_node(layout: &mut Layout, copy: usize) -> bool {
+fn move_to_best_target(layout: &mut Layout, copy: usize) -> bool {
     let former = layout.target(copy);
-    let mut best = former.map(|node| (layout.remove(copy), node));
-    for node in layout.nodes() {
-        if let Some(added) = layout.cost_of(copy, node)
-            && best.is_none_or(|(least, _)| added.is_below(least))
-        {
-            best = Some((added, node));
+    let mut best = former.map(|target| (layout.remove(copy), target));
+    let turns: &[bool] = if layout.can_go_first(copy) { &[false, true] } else { &[false] };
+    for node in layout.nodes().filter(|&node| layout.fits(copy, node)) {
+        for &goes_first in turns {
+            let target = Target { node, goes_first };
+            let added = layout.imbalance(copy, target);
+            if best.is_none_or(|(least, _)| added.is_below(least)) {
+                best = Some((added, target));
+            }
         }
     }
-    if let Some((_, node)) = best {
-        layout.put(copy, node);
+    if let Some((_, target)) = best {
+        layout.put(copy, target);
     }
     layout.target(copy) != former
 }
@@ -110,14 +127,18 @@ fn swap_if_better(layout: &mut Layout, first: usize, second: usize) -> bool {
     let (Some(here), Some(there)) = (layout.target(first), layout.target(second)) else {
         return false;
     };
-    if here == there {
+    if here.node == there.node {
         return false;
     }
+    let swapped = (Target { node: there.node, ..here }, Target { node: here.node, ..there });
     let before = layout.remove(first) + layout.remove(second);
-    let after: Option<Imbalance> =
-        layout.cost_of(first, there).zip(layout.cost_of(second, here)).map(|(a, b)| a + b);
-    let is_better = after.is_some_and(|after| after.is_below(before));
-    layout.put(first, if is_better { there } else { here });
-    layout.put(second, if is_better { here } else { there });
+    let is_better = layout.fits(first, there.node) && layout.fits(second, here.node) && {
+        // The two may have a sender in common, so the second is priced with the first in place.
+        layout.put(first, swapped.0);
+        (layout.imbalance(second, swapped.1) + layout.remove(first)).is_below(before)
+    };
+    let targets = if is_better { swapped } else { (here, there) };
+    layout.put(first, targets.0);
+    layout.put(second, targets.1);
     is_better
 }
