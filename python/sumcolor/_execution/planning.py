@@ -16,15 +16,11 @@ from .._problems.jobs import Jobs, altered
 from .._problems.remaining import remaining
 from .._results.schedules import FinishBy
 from .._solvers.schedule import schedule
-from .dispatcher import Dispatcher, plan_to_follow
+from .dispatcher import Dispatcher
 from .journal.history import History
 from .journal.writing import Journal
 from .starts import Starts
 from .work import Work, resumed
-
-# A dispatcher that plans for itself also plays the whole run by another rule, to keep the better.
-# With more jobs than this that takes longer than planning, so a resume just follows its new plan.
-_MANY_JOBS = 200_000
 
 
 def rehearsal(work: Work, journal: Journal) -> list[int]:
@@ -57,14 +53,16 @@ class Course:
             jobs = remaining(work.jobs, is_done, length, self.release)
             if work.finish_by is not None:
                 plan = _plan_that_ends(jobs, work.finish_by, elapsed)
-            elif len(done) and len(jobs) > _MANY_JOBS:
-                plan = plan_to_follow(jobs)
         self._positions = jobs.ids
         completed = jobs.ids[is_done[jobs.ids]]
         self.dispatcher = Dispatcher(jobs, plan=plan, completed=completed, running=running)
 
     def order(self) -> list[int]:
         return list(self._positions[self.dispatcher._core.rehearse()].tolist())
+
+    def estimate(self, job: int) -> float:
+        """How long a running job should take, at the share of bandwidth that it has had."""
+        return self.dispatcher._core.estimate(self.dispatcher._number("id", job))
 
     def play(self, overhead: float, slowdown: float) -> NDArray[np.float64]:
         """The starts and the finishes of the rest, at this pace. A job that is over has NaN."""

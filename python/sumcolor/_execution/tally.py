@@ -40,7 +40,7 @@ class Tally:
         self.planned_start, self.planned_finish = self._play(0.0, 1.0)
         self._next_forecast = (time.perf_counter() - began) / _SHARE_FOR_FORECASTS
         self._expected_end = _last(self.planned_finish)
-        self._estimates = self.planned_finish - self.planned_start
+        self._estimate = sitting.course.estimate
         self._fit = SpeedFit()
 
     def is_settled(self, job: int) -> bool:
@@ -55,12 +55,12 @@ class Tally:
             self.bytes_done += self._sizes.item(job)
         # A job whose real start is unknown says nothing about speed.
         if job not in self._adopted and not math.isnan(start):
-            self._fit.record(self._estimates.item(job), finish - start)
+            self._fit.record(self._estimate(job), finish - start)
 
     def seconds_left(self, now: float) -> float:
         if now >= self._next_forecast:
             began = time.perf_counter()
-            so_far = ((self._estimates.item(job), now - at) for job, at in self.running.items())
+            so_far = ((self._estimate(job), now - at) for job, at in self.running.items())
             _, finish = self._play(*self._fit.overhead_and_slowdown(so_far))
             self._expected_end = _last(finish)
             self._next_forecast = now + (time.perf_counter() - began) / _SHARE_FOR_FORECASTS

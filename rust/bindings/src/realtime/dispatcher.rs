@@ -85,6 +85,10 @@ impl Dispatcher {
         self.0.is_active()
     }
 
+    fn estimate(&self, job: u32) -> f64 {
+        self.0.estimate(job)
+    }
+
     fn rehearse(&self, py: Python<'_>) -> PyResult<Vec<u32>> {
         py.detach(|| self.0.rehearse(&Control::default())).map_err(to_python)
     }

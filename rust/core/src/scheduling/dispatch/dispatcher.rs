@@ -43,6 +43,18 @@ impl Dispatcher {
         self.roster.state(job) == State::Done
     }
 
+    /// How long a job should take. For a running job, that allows for the jobs that it has really
+    /// shared bandwidth with, which need not be those of the plan.
+    pub fn estimate(&self, job: u32) -> f64 {
+        let shared = match &self.admission {
+            Admission::Traffic(traffic) if self.is_running(job) => {
+                traffic.time_at_its_share(job, self.now)
+            }
+            _ => None,
+        };
+        shared.unwrap_or(self.plan.length[job as usize])
+    }
+
     /// Sets the clock, for the calls that follow.
     pub fn advance(&mut self, now: f64) -> Result<()> {
         if now < self.now {

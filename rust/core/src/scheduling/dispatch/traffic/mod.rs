@@ -175,6 +175,15 @@ impl Traffic {
         gauge.flow(gauge.number(job)).sent(now)
     }
 
+    /// The time that a running job takes at the mean speed that the model has given it, if any.
+    pub fn time_at_its_share(&self, job: u32, now: f64) -> Option<f64> {
+        let (gauge, network) = (&self.links.gauge, &self.links.network);
+        let flow = gauge.flow(gauge.number(job));
+        let speed =
+            if now > flow.begins { flow.sent(now) / (now - flow.begins) } else { flow.speed };
+        (speed > 0.0).then(|| network.overhead[job as usize] + network.size[job as usize] / speed)
+    }
+
     fn has_slot(&self, link: u32) -> bool {
         self.links.gauge.on_link(link).len() < self.resources.slots()[link as usize] as usize
     }
