@@ -18,7 +18,7 @@ import pytest
 import sumcolor
 from sumcolor import InputError, Jobs
 from sumcolor._core import realtime
-from sumcolor._execution import attempts, planning
+from sumcolor._execution import attempts
 
 
 def queue(*ids):
@@ -244,9 +244,7 @@ def test_a_plans_end_is_kept_as_a_dispatcher_keeps_it(monkeypatch, finish_by):
     assert keeps == [(True, finish_by is not None)] * 2
 
 
-@pytest.mark.parametrize("many_jobs", [0, planning._MANY_JOBS])
-def test_a_resume_of_any_size_does_the_rest_shortest_first(monkeypatch, tmp_path, many_jobs):
-    monkeypatch.setattr(planning, "_MANY_JOBS", many_jobs)
+def test_a_resume_does_the_rest_shortest_first(tmp_path):
     journal, order = tmp_path / "journal", []
     sumcolor.run(queue("b", "d"), str, journal=journal)
     jobs = Jobs([["disk"]] * 5, np.array([5, 4, 1, 2, 3]) / 1000, ids=list("abcde"))

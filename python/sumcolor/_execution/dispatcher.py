@@ -177,18 +177,13 @@ def _not_running(id: Hashable) -> InputError:
     return InputError(f"job {id!r} is not running; report a job once after ready returns it")
 
 
-def plan_to_follow(jobs: Jobs) -> Schedule:
-    """The caller did not ask for a plan, so Ctrl-C hands back none."""
+def _own_plan(jobs: Jobs, is_completed: NDArray[np.bool_]) -> Column:
     try:
-        return schedule(jobs)
+        if not is_completed.any():
+            return schedule(jobs).start
+        plan = schedule(remaining(jobs, is_completed, jobs.length, jobs.release))
     except Interrupted:
         raise Interrupted from None
-
-
-def _own_plan(jobs: Jobs, is_completed: NDArray[np.bool_]) -> Column:
-    if not is_completed.any():
-        return plan_to_follow(jobs).start
-    plan = plan_to_follow(remaining(jobs, is_completed, jobs.length, jobs.release))
     start = np.zeros(len(jobs), plan.start.dtype)
     start[plan.ids] = plan.start
     return start

@@ -72,13 +72,15 @@ fn with_fixed_lengths(plan: &Arc<Baseline>, limits: &Jobs, order: &Order) -> Vec
     };
     let is_large = plan.completed.iter().filter(|&&done| !done).count() > MANY_JOBS;
     let holds: &[f64] = if is_large { &[USUAL_HOLD] } else { &HOLDS };
+    // Among many jobs the errors average out, and only releases can make a safer rule the winner.
+    let needs_safe_rule = !is_large || plan.has_releases();
     let mut candidates = Vec::new();
-    if plan.keep == Keep::Cost && plan.jobs.groups().is_none() {
+    if needs_safe_rule && plan.keep == Keep::Cost && plan.jobs.groups().is_none() {
         let ratio = |job| plan.length[job] / plan.jobs.given_weight(job).max(f64::MIN_POSITIVE);
         candidates.push(following(&plan.order_by(ratio)));
     }
     let planned = following(order);
-    if is_large && candidates.is_empty() && plan.has_releases() {
+    if needs_safe_rule && is_large && candidates.is_empty() {
         candidates.push(holding(0.0, &planned));
     }
     candidates.extend(holds.iter().map(|&hold| holding(hold, &planned)));
