@@ -9,7 +9,8 @@ from typer import Option
 
 from .._errors import InputError
 from . import options
-from .system_options import Execute, JournalPath, Planning, Restore, with_planning
+from .option_sets import with_option_sets
+from .system_options import Execute, JournalPath, Planning, Restore
 
 if TYPE_CHECKING:
     from .._systems.ceph.survey import Snapshot
@@ -18,7 +19,7 @@ if TYPE_CHECKING:
 _LEAVING_SHOWN = 20
 
 
-@with_planning
+@with_option_sets
 def ceph(
     planning: Planning,
     conf: Annotated[

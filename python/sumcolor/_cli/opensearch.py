@@ -9,7 +9,8 @@ from typer import Argument, Option
 
 from .._errors import InputError
 from . import options
-from .system_options import Execute, JournalPath, Planning, Restore, with_planning
+from .option_sets import with_option_sets
+from .system_options import Execute, JournalPath, Planning, Restore
 from .terminal import aligned, size
 
 if TYPE_CHECKING:
@@ -18,7 +19,7 @@ if TYPE_CHECKING:
 _JOURNAL = "opensearch.journal"
 
 
-@with_planning
+@with_option_sets
 def opensearch(
     url: Annotated[
         str,

@@ -2,13 +2,11 @@
 
 from __future__ import annotations
 
-import inspect
 from collections import defaultdict
-from collections.abc import Callable, Mapping
+from collections.abc import Mapping
 from copy import copy
 from dataclasses import dataclass, replace
-from functools import wraps
-from typing import TYPE_CHECKING, Annotated, Any, get_type_hints
+from typing import TYPE_CHECKING, Annotated, Any
 
 from typer import Option
 
@@ -53,7 +51,7 @@ class Planning:
     plot: options.Plot = None
     json: options.Json = False
 
-    def check(self) -> None:
+    def __post_init__(self) -> None:
         """Raises for a faulty option, before a cluster is asked anything."""
         from .._systems.moves import Limits
 
@@ -102,28 +100,3 @@ class Planning:
             duplex=duplex,
             max_parallel=over(max_parallel, limits.max_parallel),
         )
-
-
-def with_planning(command: Callable[..., None]) -> Callable[..., None]:
-    """Gives a command an option for each field of `Planning`, in place of its `planning`."""
-
-    def parameters(of: Callable[..., object]) -> dict[str, inspect.Parameter]:
-        hints = get_type_hints(of, include_extras=True)
-        return {
-            name: parameter.replace(annotation=hints[name], kind=parameter.KEYWORD_ONLY)
-            for name, parameter in inspect.signature(of).parameters.items()
-            if name != "planning"
-        }
-
-    shared = parameters(Planning)
-    every = parameters(command) | shared
-
-    @wraps(command)
-    def with_options(**given: Any) -> None:
-        planning = Planning(**{name: given.pop(name) for name in shared})
-        planning.check()
-        command(planning=planning, **given)
-
-    vars(with_options)["__signature__"] = inspect.Signature(list(every.values()))
-    with_options.__annotations__ = {name: each.annotation for name, each in every.items()}
-    return with_options
