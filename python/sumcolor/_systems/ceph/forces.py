@@ -14,6 +14,7 @@ import math
 import time
 from collections.abc import Callable, Collection, Iterable, Mapping
 from typing import Any
+from uuid import uuid4
 
 from ..._errors import InputError
 from ..._execution.journal.writing import Journal
@@ -26,13 +27,26 @@ LAG = 10.0
 _LAGS_TO_SHOW, _LAGS_TO_RESTORE = 2, 6
 # Restoring takes a few looks, however slow the answers are.
 _LEAST_LOOKS_TO_RESTORE = 4
-_RECORD = "ceph"
+_RECORD, AMENDMENT = "ceph", "ceph_guard"
 REMEDY = "run the command again with --restore in place of --execute"
+
+
+def current_record(kept: Mapping[str, Any]) -> Any:
+    """The last run's record of its forces, or what a guard has left of it.
+
+    A guard's amendment quotes the record that it replaces. No two records are equal, so one that
+    comes late cannot hide the forces of a newer run.
+    """
+    record = kept.get(_RECORD)
+    match kept.get(AMENDMENT):
+        case {"replaces": replaced, "with": amended} if replaced == record:
+            return amended
+    return record
 
 
 def forced_earlier(kept: Mapping[str, Any], fsid: str) -> set[str]:
     """The PGs that a journal has as forced, and not yet put back."""
-    record = kept.get(_RECORD) or {"fsid": fsid, "forced": []}
+    record = current_record(kept) or {"fsid": fsid, "forced": []}
     try:
         other, pgids = record["fsid"], set(map(str, record["forced"]))
     except (KeyError, TypeError):
@@ -46,7 +60,7 @@ def forced_earlier(kept: Mapping[str, Any], fsid: str) -> set[str]:
 
 
 def has_forces(kept: Mapping[str, Any]) -> bool:
-    record = kept.get(_RECORD)
+    record = current_record(kept)
     return isinstance(record, dict) and bool(record.get("forced"))
 
 
@@ -68,6 +82,10 @@ class Forces:
 
     def __contains__(self, pgid: str) -> bool:
         return pgid in self._forced_at
+
+    @property
+    def are_all_lowered(self) -> bool:
+        return not self._forced_at
 
     def follow(
         self, wanted: Collection[str], pgs: Mapping[str, Placement], osd_map: OsdMap, asked: float
@@ -152,8 +170,14 @@ class Forces:
     def save(self) -> None:
         self._record(self._forced_at)
 
+    def amendment(self) -> dict[str, Any]:
+        """What a guard records in place of `save`, since it has no claim on the journal."""
+        left = {"fsid": self._fsid, "forced": sorted(self._forced_at)}
+        return {"replaces": self._journal.kept[_RECORD], "with": left}
+
     def _record(self, pgids: Iterable[str]) -> None:
-        self._journal.keep(_RECORD, {"fsid": self._fsid, "forced": sorted(pgids)})
+        record = {"fsid": self._fsid, "forced": sorted(pgids), "id": uuid4().hex}
+        self._journal.keep(_RECORD, record)
 
     def _forget(self, pgids: Iterable[str]) -> None:
         for pgid in pgids:

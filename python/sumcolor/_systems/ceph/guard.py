@@ -1,4 +1,4 @@
-"""A second process, which cancels our forces if this one is killed.
+"""A second process, which cancels our forces if this one is killed, or fails to cancel them.
 
 A force never expires, and outranks all recovery. The guard sleeps on a pipe, which the system
 closes when this process dies. It never claims the journal, so a new run can take over at any time.
@@ -6,18 +6,21 @@ closes when this process dies. It never claims the journal, so a new run can tak
 
 from __future__ import annotations
 
+import json
+import os
 import subprocess
 import sys
 import time
 from contextlib import suppress
 from io import FileIO
 from pathlib import Path
+from threading import Thread
 
 from ..._errors import InputError
 from ..._execution.journal.writing import Journal
 from . import forces
-from .forces import Forces, has_forces
-from .program import Ceph, CephError
+from .forces import AMENDMENT, Forces, current_record, has_forces
+from .program import Ceph
 
 # It imports nothing until it is needed, and so costs next to no memory.
 _PROGRAM = f"""\
@@ -28,6 +31,7 @@ clean_up(*sys.argv[1:])
 """
 # These are a lag of the statistics apart.
 _TRIES = 60
+KEEPS_TRYING = "Meanwhile a guard process keeps trying, and gives up after 10 minutes or more"
 
 
 class Guard:
@@ -50,6 +54,10 @@ class Guard:
         with self._process:
             self._process.kill()
 
+    def hand_over(self) -> None:
+        """Wakes the guard by closing its pipe. The thread reaps it, should we live that long."""
+        Thread(target=self._process.communicate, daemon=True).start()
+
 
 def clean_up(journal_name: str, conf: str | None = None) -> None:
     """Does what --restore does, but only while nobody has the journal.
@@ -57,18 +65,49 @@ def clean_up(journal_name: str, conf: str | None = None) -> None:
     A `ceph` call of the killed run has it for a moment. A new run has it for good, and has a guard
     of its own.
     """
-    path, ceph = Path(journal_name), Ceph(conf)
     for _ in range(_TRIES):
         # A run that is started again at once can adopt the forces as they are.
         time.sleep(forces.LAG)
-        journal = Journal(path)
-        if not has_forces(journal.kept):
-            return
-        if not _is_in_use(path):
-            with suppress(CephError):
-                Forces(ceph, journal, ceph.osd_map().fsid).restore(lambda: _is_in_use(path))
-                if not _is_in_use(path):
-                    return
+        # Nobody would hear of an error, and nobody else is left to try again.
+        with suppress(Exception):
+            if _lower_forces(Path(journal_name), conf):
+                return
+
+
+def _lower_forces(path: Path, conf: str | None) -> bool:
+    """Returns whether none is left."""
+    journal = Journal(path)
+    if not has_forces(journal.kept):
+        return True
+    record = current_record(journal.kept)
+
+    def is_called_off() -> bool:
+        # A run may also have come and gone between two looks.
+        return _is_in_use(path) or current_record(Journal(path).kept) != record
+
+    if is_called_off():
+        return False
+    ceph = Ceph(conf)
+    ours = Forces(ceph, journal, ceph.osd_map().fsid)
+    before = ours.amendment()
+    try:
+        ours.restore(is_called_off)
+    finally:
+        # A full disk is no reason to re-peer the PGs once more.
+        with suppress(OSError):
+            if ours.amendment() != before and not is_called_off():
+                _append(path, {"keep": AMENDMENT, "value": ours.amendment()})
+    return ours.are_all_lowered
+
+
+def _append(path: Path, record: object) -> None:
+    """Takes no lock, which would turn a new run away. One appending write needs none."""
+    with FileIO(os.open(path, os.O_RDWR | os.O_APPEND), "r+") as file:
+        # The kill may have torn the last line.
+        file.seek(-1, os.SEEK_END)
+        start = "" if file.read(1) == b"\n" else "\n"
+        file.write(f"{start}{json.dumps(record)}\n".encode())
+        os.fsync(file.fileno())
 
 
 def _is_in_use(path: Path) -> bool:

@@ -17,7 +17,7 @@ from ..migration import Survey
 from ..moves import Limits
 from . import forces
 from .forces import REMEDY, Forces, forced_earlier, has_forces
-from .guard import Guard
+from .guard import KEEPS_TRYING, Guard
 from .program import Ceph, CephError
 from .speeds import measured_speeds
 from .steering import Steering
@@ -71,10 +71,16 @@ class CephMigration:
 
     def restore(self, journal: Journal) -> Sequence[str]:
         try:
-            return self._lower_forces(journal)
-        finally:
+            said = self._lower_forces(journal)
+        except BaseException as error:
             if self._guard is not None:
-                self._guard.dismiss()
+                self._guard.hand_over()
+                if isinstance(error, InputError):
+                    raise CephError(f"{error}. {KEEPS_TRYING}") from None
+            raise
+        if self._guard is not None:
+            self._guard.dismiss()
+        return said
 
     def _lost_moves(self) -> list[str]:
         """Those of earlier plans, unless the PG has a new move."""
@@ -86,17 +92,22 @@ class CephMigration:
     def _lower_forces(self, journal: Journal) -> Sequence[str]:
         if self._forces is None and not has_forces(journal.kept):
             return []
+        ours = self._forces or Forces(self._ceph, journal, self._fsid())
         try:
-            ours = self._forces or Forces(self._ceph, journal, self._ceph.osd_map().fsid)
-        except CephError as error:
-            raise CephError(f"{error}; PGs may still be forced, so {REMEDY}") from None
-        restored = ours.restore()
-        # On a full disk the record stays, and the next run finds nothing left to lower.
-        with suppress(OSError):
-            ours.save()
+            restored = ours.restore()
+        finally:
+            # On a full disk the record stays, and the next run finds nothing left to lower.
+            with suppress(OSError):
+                ours.save()
         if not restored:
             return []
         return [f"No longer forced: {' '.join(restored)}. Ceph goes on in its own order."]
+
+    def _fsid(self) -> str:
+        try:
+            return self._ceph.osd_map().fsid
+        except InputError as error:
+            raise CephError(f"{error}; PGs may still be forced, so {REMEDY}") from None
 
     def _measure_speeds(self) -> None:
         """Waits for the next report of the running backfills, and keeps the newer snapshot."""
