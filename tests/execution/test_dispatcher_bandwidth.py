@@ -57,6 +57,23 @@ def test_follows_a_plan_exactly_while_the_estimates_come_true(slots, overhead):
         assert start == pytest.approx(plan.start, abs=1e-6)
 
 
+def test_small_errors_cost_little_where_all_nodes_are_busy():
+    ratios = []
+    for seed in range(6):
+        rng = random.Random(seed)
+        size = sorted((2 * rng.lognormvariate(0, 1) for _ in range(24)), reverse=True)
+        links, load = [], Counter()
+        for each in size:
+            links.append(sorted(range(6), key=lambda node: load[node] + rng.random())[:2])
+            load.update(dict.fromkeys(links[-1], each))
+        jobs = sumcolor.Jobs(links, size, bandwidth=1, overhead=0.4, slots=2)
+        plan = sumcolor.schedule(jobs, finish_by="earliest")
+        real = [each * rng.lognormvariate(0, 0.02) for each in size]
+        _, finish = carry_out(sumcolor.Dispatcher(jobs, plan=plan), links, real, [1] * 6, 0.4)
+        ratios.append((finish.mean() / plan.finish.mean(), finish.max() / plan.makespan))
+    assert np.mean(ratios, axis=0).max() < 1.04
+
+
 def test_plays_the_rest_with_shared_bandwidth():
     jobs = sumcolor.Jobs([["a"]] * 3, [2, 4, 8], bandwidth=1, overhead=1)
     dispatcher = sumcolor.Dispatcher(jobs, plan=[0, 0, 0])

@@ -9,10 +9,9 @@ use crate::scheduling::dispatch::pace::Pace;
 use crate::scheduling::model::Network;
 use crate::scheduling::simulate::FairShares;
 
-/// A plan leaves time to spare only if it ends this many times later than the busiest link must.
-const TIGHT_END: f64 = 1.03;
-/// A link is a bottleneck if this many times its work would last until the end.
-const CAUTION: f64 = 1.1;
+/// No link hurries while it can be done in this many times the planned time. A good plan lets even
+/// its busiest links idle now and then, and a job out of turn upsets the order of all that follow.
+const LEEWAY: f64 = 1.04;
 /// A job may end early by this many times the mean error,
 const ERRORS_OF_DOUBT: f64 = 1.5;
 /// but an idle gap is not worth an overlap of more than this many times its length.
@@ -32,7 +31,7 @@ pub struct Links {
     is_in_outlook: Vec<bool>,
     /// For each link, the sizes of the jobs that have not started.
     unstarted: Vec<f64>,
-    /// An end that is soon enough, if the plan leaves the busiest link time to spare.
+    /// An end that is soon enough, at the estimated speed.
     allowed_end: f64,
     /// The end to aim for, as of the last survey.
     end: f64,
@@ -47,16 +46,12 @@ impl Links {
             outlook: FairShares::new(&network.bandwidth),
             is_in_outlook: Vec::new(),
             unstarted: vec![0.0; network.bandwidth.len()],
-            allowed_end: 0.0,
+            allowed_end: LEEWAY * pace.planned_end(),
             end: 0.0,
         };
         let left = (0..plan.start.len()).filter(|&job| !plan.completed[job]);
         left.for_each(|job| links.count_unstarted(job as u32, 1.0));
         links.survey(0.0);
-        let allowed_end = pace.planned_end() / TIGHT_END;
-        if allowed_end > links.end {
-            links.allowed_end = allowed_end;
-        }
         links
     }
 
@@ -123,7 +118,7 @@ impl Links {
         next
     }
 
-    /// Finds the earliest end that the work on the links allows.
+    /// Aims for the allowed end, or for the earliest that the work on the links still permits.
     pub fn survey(&mut self, now: f64) {
         let longest = (0..self.count()).map(|link| self.time_needed(link, now)).fold(0.0, f64::max);
         self.end = (now + longest).max(self.fit.slowdown * self.allowed_end);
@@ -131,7 +126,7 @@ impl Links {
 
     /// How long the link can idle before it is a bottleneck, or `None` if it is one.
     pub fn slack(&self, link: u32, now: f64) -> Option<f64> {
-        let slack = self.end - now - CAUTION * self.time_needed(link, now);
+        let slack = self.end - now - self.time_needed(link, now);
         (slack > LEAST_SLACK * (self.end - now).max(0.0)).then_some(slack)
     }
 
