@@ -41,11 +41,12 @@ impl Sequence {
         Self { order, company }
     }
 
-    /// Lets each job flow as soon as the sequence allows. There is no plan if a job comes before
-    /// one that it waits for.
-    pub fn play(&self, transfers: Transfers<'_>) -> Option<Plan> {
+    /// Lets each job flow as soon as the sequence allows. There may be no plan if a job comes
+    /// before one that it waits for. Adds to `looks` how often a waiting job was looked at.
+    pub fn play(&self, transfers: Transfers<'_>, looks: &mut u64) -> Option<Plan> {
         let mut player = Player::new(transfers, self);
         while let Some(next) = player.start_jobs() {
+            *looks += player.next.len() as u64;
             player.take_finishes(next);
         }
         player.plan.finish.iter().all(|finish| !finish.is_nan()).then_some(player.plan)
@@ -113,8 +114,6 @@ impl<'a> Player<'a> {
             if opens <= self.now {
                 self.next.remove(at);
                 self.start(job);
-                // A job that takes no time may have let an earlier one of these go.
-                (at, wake) = (0, f64::INFINITY);
             } else {
                 (at, wake) = (at + 1, wake.min(opens));
             }

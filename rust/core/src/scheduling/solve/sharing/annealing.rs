@@ -13,7 +13,8 @@ use crate::scheduling::model::{Aim, Objective, Score};
 
 #[derive(Debug, Clone, Copy)]
 pub struct Parameters {
-    /// What it takes to play one job, in the steps of `control::Budget`.
+    /// What it takes to play one job, in the steps of `control::Budget`. Each look at a job that
+    /// must go on waiting is one more step.
     pub steps_per_job: u64,
     /// A walker's work in the first round. More improves small inputs, and slows them.
     pub steps: u64,
@@ -41,7 +42,7 @@ pub struct Parameters {
 impl Default for Parameters {
     fn default() -> Self {
         Self {
-            steps_per_job: 10,
+            steps_per_job: 8,
             steps: 8_000_000,
             most_moves_per_pair: 20,
             fewest_moves_per_job: 20,
@@ -99,7 +100,7 @@ impl Annealing<'_> {
         let sequences =
             [best.plan()].into_iter().chain(late).map(|it| Sequence::of(self.transfers, it));
         let played =
-            sequences.filter_map(|it| Some((best.score_of(&it.play(self.transfers)?), it)));
+            sequences.filter_map(|it| Some((best.score_of(&it.play(self.transfers, &mut 0)?), it)));
         let Some(current) = least(played, energy(best, fine)) else { return };
         let walker =
             |_| Walker { rng: rng.fork(), steps: 0, current: current.clone(), found: None };
@@ -136,7 +137,7 @@ impl Annealing<'_> {
             }
             walker.steps += self.parameters.steps_per_move(jobs);
             let sequence = self.moved(walker.current.1.clone(), &mut walker.rng);
-            let Some(plan) = sequence.play(self.transfers) else { continue };
+            let Some(plan) = sequence.play(self.transfers, &mut walker.steps) else { continue };
             let score = best.score_of(&plan);
             if rank(score) < record {
                 (record, walker.found) = (rank(score), Some((score, plan)));

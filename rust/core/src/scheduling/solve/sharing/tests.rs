@@ -75,7 +75,7 @@ fn any_sequence_that_respects_the_dependencies_plays_as_a_valid_plan() {
         rng.shuffle(&mut order);
         let company = transfers.network.links.items().iter().map(|_| rng.u32(..4)).collect();
         let sequence = Sequence { order: jobs.in_topological(&order).to_vec(), company };
-        let Plan { start, finish } = sequence.play(transfers).unwrap();
+        let Plan { start, finish } = sequence.play(transfers, &mut 0).unwrap();
         assert_valid_times(&jobs, &start, &finish, seed);
     }
 }
