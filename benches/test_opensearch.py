@@ -29,6 +29,7 @@ def test_opensearch_drain(size, benchmark, figures, tmp_path):
         figures[f"layout_{seed}"] = (
             f"{theirs.mean:.1f}/{theirs.end:.1f}s->{ours.mean:.1f}/{ours.end:.1f}s"
             f",forecast:{plan['mean_flow_time']:.1f}/{plan['makespan']:.1f}s"
+            f",gap:{plan['gap']:.2f}"
             f",moved_again:{theirs.moved_again}->{ours.moved_again}"
         )
         return {

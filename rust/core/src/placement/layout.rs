@@ -1,8 +1,9 @@
 //! Where the copies are while they are being placed, and what one more would cost a node.
 
-use std::ops::{Add, Range};
+use std::ops::Range;
 
 use rustc_hash::{FxHashMap, FxHashSet};
+use smallvec::SmallVec;
 
 use super::{Drain, Target};
 
@@ -13,21 +14,21 @@ const WEIGHT_OF_INDEX: f64 = 0.55;
 const OVERFILL_PENALTY: f64 = 2.0;
 const ROUNDING: f64 = 1e-9;
 
-/// What a copy adds to the sum of the squares of the nodes' loads, plus a price for their counts.
+/// What some copies add to the *imbalance* at their old and new targets. The imbalance is the sum
+/// of the squares of the nodes' loads, plus a price for their counts.
 #[derive(Debug, Clone, Copy)]
-pub struct Imbalance(f64);
-
-impl Imbalance {
-    pub fn is_below(self, other: Self) -> bool {
-        self.0 < other.0 * (1.0 - ROUNDING)
-    }
+pub struct Change {
+    pub before: f64,
+    pub after: f64,
 }
 
-impl Add for Imbalance {
-    type Output = Self;
+impl Change {
+    pub fn is_gain(self) -> bool {
+        self.after < self.before * (1.0 - ROUNDING)
+    }
 
-    fn add(self, other: Self) -> Self {
-        Self(self.0 + other.0)
+    pub fn rise(self) -> f64 {
+        self.after - self.before
     }
 }
 
@@ -89,6 +90,20 @@ impl<'a> Layout<'a> {
         self.targets
     }
 
+    /// The bytes that a node sends and receives.
+    pub fn load(&self, node: u32) -> f64 {
+        self.sent[node as usize] + self.received[node as usize]
+    }
+
+    /// By how much a node exceeds its fair room if it receives so much more.
+    pub fn overfill(&self, node: u32, more: f64) -> f64 {
+        (self.received[node as usize] + more - self.drain.nodes[node as usize].fair_room).max(0.0)
+    }
+
+    pub fn copies(&self, node: u32) -> u32 {
+        self.copies[node as usize]
+    }
+
     pub fn can_go_first(&self, copy: usize) -> bool {
         self.followers[copy] > 0.0
     }
@@ -111,7 +126,7 @@ impl<'a> Layout<'a> {
     }
 
     /// Takes a copy off its target, and returns what it added to the imbalance there.
-    pub fn remove(&mut self, copy: usize) -> Imbalance {
+    pub fn remove(&mut self, copy: usize) -> f64 {
         let leaving = self.drain.leaving[copy];
         let target = self.targets[copy].take().expect("only a placed copy is removed");
         self.add_bytes(copy, target, -1.0);
@@ -121,8 +136,43 @@ impl<'a> Layout<'a> {
         self.imbalance(copy, target)
     }
 
+    /// The changes by which two copies exchange their nodes, if they have different ones.
+    pub fn exchange(&self, first: usize, second: usize) -> Option<[(usize, Target); 2]> {
+        let (here, there) = (self.target(first)?, self.target(second)?);
+        (here.node != there.node).then_some([
+            (first, Target { node: there.node, ..here }),
+            (second, Target { node: here.node, ..there }),
+        ])
+    }
+
+    /// Gives placed copies new targets. That is undone unless they fit and `is_wanted` agrees.
+    pub fn change_if(
+        &mut self,
+        changes: &[(usize, Target)],
+        is_wanted: impl FnOnce(&Self, Change) -> bool,
+    ) -> bool {
+        let former: SmallVec<[_; 2]> =
+            changes.iter().map(|&(copy, _)| self.targets[copy]).collect();
+        let before = changes.iter().map(|&(copy, _)| self.remove(copy)).sum();
+        let (mut after, mut placed) = (0.0, 0);
+        while let Some(&(copy, target)) = changes.get(placed)
+            && self.fits(copy, target.node)
+        {
+            (after, placed) = (after + self.imbalance(copy, target), placed + 1);
+            self.put(copy, target);
+        }
+        let is_kept = placed == changes.len() && is_wanted(self, Change { before, after });
+        if !is_kept {
+            changes[..placed].iter().for_each(|&(copy, _)| _ = self.remove(copy));
+            for (&(copy, _), target) in changes.iter().zip(former.into_iter().flatten()) {
+                self.put(copy, target);
+            }
+        }
+        is_kept
+    }
+
     /// What a copy that has no target would add to the imbalance.
-    pub fn imbalance(&self, copy: usize, target: Target) -> Imbalance {
+    pub fn imbalance(&self, copy: usize, target: Target) -> f64 {
         let (leaving, followers) = (self.drain.leaving[copy], self.followers[copy]);
         let of_index = self.copies_of_index.get(&(leaving.index, target.node)).copied();
         let count = WEIGHT_OF_ALL * f64::from(self.copies[target.node as usize])
@@ -133,16 +183,13 @@ impl<'a> Layout<'a> {
             self.rise_of_square(target.node, 0.0, leaving.size)
                 + self.rise_of_square(leaving.sender, followers, 0.0)
         };
-        Imbalance(for_bytes + self.price_of_count * count)
+        for_bytes + self.price_of_count * count
     }
 
     /// By how much the square of a node's load rises if it sends and receives so much more.
     fn rise_of_square(&self, node: u32, sent: f64, received: f64) -> f64 {
-        let at = node as usize;
-        let now = self.sent[at] + self.received[at];
-        let beyond = self.received[at] - self.drain.nodes[at].fair_room;
         let load = |sent: f64, received: f64| {
-            now + sent + received + OVERFILL_PENALTY * (beyond + received).max(0.0)
+            self.load(node) + sent + received + OVERFILL_PENALTY * self.overfill(node, received)
         };
         let (before, after) = (load(0.0, 0.0), load(sent, received));
         (after - before) * (after + before)

@@ -8,15 +8,17 @@
 //! A copy is always made from its shard's primary. If both leave, the primary's old node sends both,
 //! unless the primary goes first: then its new node sends the other. That choice is made here too.
 //!
-//! The largest copy is placed first, and then moves and swaps improve on that. For `m` copies and
-//! `n` nodes it takes `O(m n)` time. It is a heuristic: under tight limits it can leave a copy
-//! without a node although there is a way to place all.
+//! The largest copy is placed first, moves and swaps even the loads further, and a last search lets
+//! the copies arrive sooner on average. For `m` copies and `n` nodes it takes `O(m n)` time. It is a
+//! heuristic: under tight limits it can leave a copy without a node although there is a way to
+//! place all.
 
+mod arrivals;
 mod layout;
 #[cfg(test)]
 mod tests;
 
-use self::layout::Layout;
+use self::layout::{Change, Layout};
 
 const MOST_PASSES: usize = 8;
 /// Each copy is tried against so many others in a pass, or more if there are few copies.
@@ -89,6 +91,13 @@ pub fn place(drain: &Drain) -> Vec<Option<Target>> {
             break;
         }
     }
+    arrivals::hasten(drain, &mut layout, &mut random);
+    // That may have made room for a copy that had none.
+    for copy in largest_first {
+        if layout.target(copy).is_none() {
+            move_to_best_target(&mut layout, copy);
+        }
+    }
     layout.into_targets()
 }
 
@@ -100,7 +109,7 @@ fn move_to_best_target(layout: &mut Layout, copy: usize) -> bool {
         for &goes_first in turns {
             let target = Target { node, goes_first };
             let added = layout.imbalance(copy, target);
-            if best.is_none_or(|(least, _)| added.is_below(least)) {
+            if best.is_none_or(|(least, _)| Change { before: least, after: added }.is_gain()) {
                 best = Some((added, target));
             }
         }
@@ -117,28 +126,10 @@ fn try_swaps(layout: &mut Layout, count: usize, random: &mut fastrand::Rng) -> b
     for copy in 0..count {
         for turn in 0..partners.min(count) {
             let other = if partners < count { random.usize(..count) } else { turn };
-            has_changed |= swap_if_better(layout, copy, other);
+            if let Some(changes) = layout.exchange(copy, other) {
+                has_changed |= layout.change_if(&changes, |_, change| change.is_gain());
+            }
         }
     }
     has_changed
-}
-
-fn swap_if_better(layout: &mut Layout, first: usize, second: usize) -> bool {
-    let (Some(here), Some(there)) = (layout.target(first), layout.target(second)) else {
-        return false;
-    };
-    if here.node == there.node {
-        return false;
-    }
-    let swapped = (Target { node: there.node, ..here }, Target { node: here.node, ..there });
-    let before = layout.remove(first) + layout.remove(second);
-    let is_better = layout.fits(first, there.node) && layout.fits(second, here.node) && {
-        // The two may have a sender in common, so the second is priced with the first in place.
-        layout.put(first, swapped.0);
-        (layout.imbalance(second, swapped.1) + layout.remove(first)).is_below(before)
-    };
-    let targets = if is_better { swapped } else { (here, there) };
-    layout.put(first, targets.0);
-    layout.put(second, targets.1);
-    is_better
 }

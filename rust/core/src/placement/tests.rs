@@ -63,6 +63,18 @@ fn primaries_go_first_until_their_node_sends_no_more_than_the_others_move() {
 }
 
 #[test]
+fn copies_that_can_be_sent_at_once_get_different_targets() {
+    // The targets' loads would be even if the two senders' small copies shared the first target.
+    let copies = [(10.0, 2), (10.0, 3), (20.0, 2), (20.0, 3)];
+    let nodes = [20.0, 0.0, 100.0].map(|load| Node { load, ..EMPTY });
+    let mut drain = drain_of(&nodes, &copies.map(|copy| copy.0));
+    drain.allowed[2] = false;
+    drain.leaving.iter_mut().zip(copies).for_each(|(copy, given)| copy.sender = given.1);
+    let chosen = nodes_chosen(&drain);
+    assert_ne!(chosen[0], chosen[1]);
+}
+
+#[test]
 fn no_limit_is_broken_and_no_copy_that_fits_is_left() {
     let mut random = fastrand::Rng::with_seed(1);
     let (mut placed, mut left) = (0, 0);
