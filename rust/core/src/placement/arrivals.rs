@@ -19,6 +19,9 @@ const MOST_MOVES_PER_COPY: usize = 1500;
 const LEEWAY: f64 = 0.08;
 /// One percent more in the sum of the squares of the loads weighs as so many percent of the mean.
 const WEIGHT_OF_IMBALANCE: f64 = 0.1;
+/// The price, in mean arrivals, of one more pair of an index's copies on one node. The cluster's
+/// balancer may move one of them a second time.
+const PRICE_OF_CROWDING: f64 = 1.0;
 /// The first temperature, as a part of the mean arrival. It falls evenly to 0.
 const HOTTEST: f64 = 0.1;
 
@@ -30,10 +33,13 @@ pub fn hasten(drain: &Drain, layout: &mut Layout, random: &mut Rng) {
     let per_imbalance = WEIGHT_OF_IMBALANCE * arrivals / loads.map(|it| it * it).sum::<f64>();
     let overfill: Vec<_> = layout.nodes().map(|node| layout.overfill(node, 0.0)).collect();
     let moves = (WORK / (count + drain.nodes.len()).max(1)).min(MOST_MOVES_PER_COPY * count);
+    let per_crowding = PRICE_OF_CROWDING * arrivals / count as f64;
     let hottest = HOTTEST * arrivals / count as f64;
     for left in (0..moves).rev() {
         let Some(changes) = estimate.random_changes(layout, random) else { continue };
         let tolerance = -hottest * left as f64 / moves as f64 * (1.0 - random.f64()).ln();
+        let old = changes.iter().map(|&(copy, _)| (copy, target_of(layout, copy)));
+        let crowding_before = crowding(drain, layout, old);
         layout.change_if(&changes, |layout, imbalance| {
             let is_overloaded = |node: u32| {
                 layout.load(node) > most_load
@@ -44,11 +50,24 @@ pub fn hasten(drain: &Drain, layout: &mut Layout, random: &mut Rng) {
                 return false;
             }
             let after = estimate.sum_of_arrivals(layout);
-            let is_kept = after - arrivals + per_imbalance * imbalance.rise() < tolerance;
+            let crowded = crowding(drain, layout, changes.iter().copied()) - crowding_before;
+            let price = per_imbalance * imbalance.rise() + per_crowding * crowded;
+            let is_kept = after - arrivals + price < tolerance;
             arrivals = if is_kept { after } else { arrivals };
             is_kept
         });
     }
+}
+
+/// How many copies of their own index these copies have on their targets.
+fn crowding(drain: &Drain, layout: &Layout, placed: impl Iterator<Item = (usize, Target)>) -> f64 {
+    placed
+        .map(|(copy, at)| f64::from(layout.copies_of_index(drain.leaving[copy].index, at.node)))
+        .sum()
+}
+
+fn target_of(layout: &Layout, copy: usize) -> Target {
+    layout.target(copy).expect("a copy keeps a target")
 }
 
 struct Estimate<'a> {
@@ -75,7 +94,7 @@ impl<'a> Estimate<'a> {
     fn sum_of_arrivals(&mut self, layout: &Layout) -> f64 {
         let (leaving, free, mut sum) = (&self.drain.leaving, &mut self.free, 0.0);
         free.fill(0.0);
-        let target = |copy: usize| layout.target(copy).expect("a copy keeps a target");
+        let target = |copy: usize| target_of(layout, copy);
         let mut send = |copy: usize, sender: u32| {
             let (from, to) = (sender as usize, target(copy).node as usize);
             let arrival = free[from].max(free[to]) + leaving[copy].size;
@@ -100,10 +119,7 @@ impl<'a> Estimate<'a> {
         let at = random.usize(..self.copies.len());
         let copy = self.copies[at];
         if random.u8(..3) == 0 {
-            let (old, new) = (
-                layout.target(copy).expect("a copy keeps a target").node,
-                random.u32(layout.nodes()),
-            );
+            let (old, new) = (target_of(layout, copy).node, random.u32(layout.nodes()));
             let node = if layout.copies(new) < layout.copies(old) { new } else { old };
             let goes_first = layout.can_go_first(copy) && random.bool();
             return Some(vec![(copy, Target { node, goes_first })]);

@@ -104,6 +104,10 @@ impl<'a> Layout<'a> {
         self.copies[node as usize]
     }
 
+    pub fn copies_of_index(&self, index: u32, node: u32) -> u32 {
+        self.copies_of_index.get(&(index, node)).copied().unwrap_or(0)
+    }
+
     pub fn can_go_first(&self, copy: usize) -> bool {
         self.followers[copy] > 0.0
     }
@@ -174,9 +178,8 @@ impl<'a> Layout<'a> {
     /// What a copy that has no target would add to the imbalance.
     pub fn imbalance(&self, copy: usize, target: Target) -> f64 {
         let (leaving, followers) = (self.drain.leaving[copy], self.followers[copy]);
-        let of_index = self.copies_of_index.get(&(leaving.index, target.node)).copied();
-        let count = WEIGHT_OF_ALL * f64::from(self.copies[target.node as usize])
-            + WEIGHT_OF_INDEX * f64::from(of_index.unwrap_or(0));
+        let count = WEIGHT_OF_ALL * f64::from(self.copies(target.node))
+            + WEIGHT_OF_INDEX * f64::from(self.copies_of_index(leaving.index, target.node));
         let for_bytes = if target.goes_first {
             self.rise_of_square(target.node, followers, leaving.size)
         } else {
