@@ -105,7 +105,9 @@ impl<'a> Estimate<'a> {
             match *shard {
                 [ref replicas @ .., primary] if target(primary).goes_first => {
                     send(primary, leaving[primary].sender);
-                    replicas.iter().for_each(|&copy| send(copy, target(primary).node));
+                    for &copy in replicas {
+                        send(copy, target(primary).node);
+                    }
                 }
                 _ => shard.iter().for_each(|&copy| send(copy, leaving[copy].sender)),
             }

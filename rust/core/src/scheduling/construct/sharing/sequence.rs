@@ -101,7 +101,9 @@ impl<'a> Player<'a> {
         while let Some(job) = self.execution.pop_finished(now) {
             self.plan.finish[job as usize] = now;
             self.slots.give_back(job, now);
-            links_of(self.transfers, job).iter().for_each(|&link| self.flowing[link as usize] -= 1);
+            for &link in links_of(self.transfers, job) {
+                self.flowing[link as usize] -= 1;
+            }
         }
     }
 
@@ -169,6 +171,6 @@ impl<'a> Player<'a> {
 
 /// A job of length 0 needs nothing.
 #[inline]
-fn links_of<'a>(Transfers { jobs, network, .. }: Transfers<'a>, job: u32) -> &'a [u32] {
+fn links_of(Transfers { jobs, network, .. }: Transfers<'_>, job: u32) -> &[u32] {
     if jobs.length()[job as usize] > 0 { &network.links[job as usize] } else { &[] }
 }

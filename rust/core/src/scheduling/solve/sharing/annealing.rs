@@ -120,7 +120,9 @@ impl Annealing<'_> {
             if leader.0.makespan > best.deadline() {
                 fine *= self.parameters.rise_of_fine;
             }
-            walkers.iter_mut().for_each(|walker| walker.current = leader.clone());
+            for walker in &mut walkers {
+                walker.current = leader.clone();
+            }
         }
     }
 
