@@ -3,7 +3,8 @@
 //! Even loads decide the end of a drain, but the mean depends on who sends to whom: a node is idle
 //! while the other end of its next copy is busy. An estimate of the arrivals sees that. It sends the
 //! shards from the smallest to the largest, one copy at a time on each node. Simulated annealing
-//! lowers the estimate. It gives up a little of the even loads for that, but it overfills no disk further.
+//! lowers the estimate. It gives up a little of the even loads for that, but it overfills no disk
+//! further.
 
 use fastrand::Rng;
 use rustc_hash::FxHashMap;
@@ -14,8 +15,8 @@ use super::{Drain, Target};
 /// The work, in copies that are estimated. A large drain gets few moves, and needs them least.
 const WORK: usize = 30_000_000;
 const MOST_MOVES_PER_COPY: usize = 1500;
-/// A node may get this part more load than the busiest one had. More lets the copies arrive sooner
-/// on average, and the drain end later.
+/// A node may get one average copy more load than the busiest one had, and at most this part more.
+/// So only a small drain ends noticeably later, and there the cluster's own choice is far less even.
 const LEEWAY: f64 = 0.08;
 /// One percent more in the sum of the squares of the loads weighs as so many percent of the mean.
 const WEIGHT_OF_IMBALANCE: f64 = 0.1;
@@ -29,7 +30,9 @@ pub fn hasten(drain: &Drain, layout: &mut Layout, random: &mut Rng) {
     let mut estimate = Estimate::new(drain, layout);
     let (count, mut arrivals) = (estimate.copies.len(), estimate.sum_of_arrivals(layout));
     let loads = layout.nodes().map(|node| layout.load(node));
-    let most_load = (1.0 + LEEWAY) * loads.clone().fold(0.0, f64::max);
+    let busiest = loads.clone().fold(0.0, f64::max);
+    let bytes: f64 = estimate.copies.iter().map(|&copy| drain.leaving[copy].size).sum();
+    let most_load = busiest + (LEEWAY * busiest).min(bytes / count as f64);
     let per_imbalance = WEIGHT_OF_IMBALANCE * arrivals / loads.map(|it| it * it).sum::<f64>();
     let overfill: Vec<_> = layout.nodes().map(|node| layout.overfill(node, 0.0)).collect();
     let moves = (WORK / (count + drain.nodes.len()).max(1)).min(MOST_MOVES_PER_COPY * count);
