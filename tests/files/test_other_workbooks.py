@@ -80,6 +80,14 @@ def test_a_filled_row_that_repeats_without_end_is_refused(as_saved, saved):
         read_jobs(saved(content.getvalue()))
 
 
+def test_an_xls_with_a_cell_beyond_its_last_column_is_refused(as_saved, saved):
+    content = bytearray((as_saved / "formats.xls").read_bytes())
+    text_cell = content.rindex(b"\xfd\x00\x0a\x00")
+    content[text_cell + 7] = 255
+    with pytest.raises(InputError, match="more cells than xls can hold"):
+        read_jobs(saved(bytes(content)))
+
+
 @pytest.mark.filterwarnings("ignore")
 def test_a_damaged_xls_is_read_or_refused(as_saved, saved):
     whole, rng, refused = (as_saved / "formats.xls").read_bytes(), random.Random(0), 0

@@ -14,6 +14,7 @@ _NUMBER, _PACKED_NUMBER, _PACKED_NUMBERS, _FORMULA, _FLAG_OR_ERROR = 0x203, 0x27
 _TEXTS = (0xFD, 0x204, 0xD6)
 _EXTENT, _MOST_ROWS, _MOST_COLUMNS = 0x200, 65_536, 256
 _EXCEL_97 = b"\x00\x06"
+_TOO_LARGE = "a sheet claims more cells than xls can hold"
 _LOCKED = "it has a password; save a copy without one"
 
 
@@ -37,8 +38,11 @@ def scan_xls(data: bytes) -> Scan:
         elif kind == _STYLE:
             ids.append(unpack_from("<H", body, 2)[0])
         elif kind == _SHEET:
-            cells = frame_of(list(_cells(stream, *unpack_from("<I", body))))
-            sheets.append((_text(body[7:], is_unicode), cells))
+            cells = list(_cells(stream, *unpack_from("<I", body)))
+            # The library would build every column up to a damaged one, which takes a minute.
+            if any(column >= _MOST_COLUMNS for _, column, *_ in cells):
+                raise ValueError(_TOO_LARGE)
+            sheets.append((_text(body[7:], is_unicode), frame_of(cells)))
     return Scan(sheets, formats_of_styles(ids, own), is_1904)
 
 
@@ -64,7 +68,7 @@ def _cells(stream: bytes, begin: int) -> Iterator[Cell]:
             # The library sets memory aside for what this record claims.
             top, rows, left, columns = unpack_from("<IIHH" if len(body) > 10 else "<HHHH", body)
             if max(top, rows) > _MOST_ROWS or max(left, columns) > _MOST_COLUMNS + 1:
-                raise ValueError("a sheet claims more cells than xls can hold")
+                raise ValueError(_TOO_LARGE)
 
 
 def _records(stream: bytes, at: int) -> Iterator[tuple[int, bytes]]:
