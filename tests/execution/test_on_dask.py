@@ -16,6 +16,8 @@ def test_a_run_survives_the_death_of_a_worker(tmp_path):
     )
     attempts = [line.split() for line in (tmp_path / "attempts").read_text().splitlines()]
     assert {int(job) for job, _ in attempts} == set(range(24))
-    assert [job for job, _ in attempts].count("5") == 2
+    killed = next(pid for job, pid in attempts if job == "12")
+    # Dask itself repeats an attempt that was on the worker when that died.
+    assert 2 <= [job for job, _ in attempts].count("5") <= 2 + (["5", killed] in attempts)
     assert len({pid for job, pid in attempts if job == "12"}) == 2
     assert not (tmp_path / "crowded").exists()
