@@ -128,6 +128,19 @@ def test_the_copies_of_a_shard_move_in_the_order_of_the_file(sumcolor):
     }
 
 
+def test_by_default_a_slightly_later_end_is_taken_for_a_far_lower_mean(sumcolor):
+    small = {f"i{at}": (24 * MB, "a") for at in range(8)}
+    save(large=(4000 * MB, "a", "b"), others=(MB, "c", "d", "e"), **small)
+    line = ask(("large", "a", "c"), ("large", "b", "d"), *((index, "a", "e") for index in small))
+    default, earliest = (
+        json.loads(sumcolor(f"{line} --json {end}").splitlines()[0])
+        for end in ("", "--finish-by earliest")
+    )
+    # The two large moves take 200.8 s in a row, and each small one before them adds 0.6 s.
+    assert earliest["makespan"] <= 1.01 * 200.8 < default["makespan"] <= 1.04 * 200.8
+    assert default["cost"] < 0.5 * earliest["cost"]
+
+
 def test_a_copy_that_no_node_can_take_is_reported(sumcolor):
     save(everywhere=(MB, "a", "b"), logs=(MB, "a"))
     text = sumcolor("opensearch shards.json --drain a -o plan.csv", status=1)

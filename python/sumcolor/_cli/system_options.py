@@ -44,7 +44,7 @@ class Planning:
     duplex: options.Duplex = False
     max_parallel: options.MaxParallel = None
     group_by: options.GroupBy = None
-    finish_by: options.End = "earliest"
+    finish_by: options.End = None
     time_limit: options.TimeLimit = None
     seed: options.Seed = None
     threads: options.Threads = None
@@ -62,7 +62,9 @@ class Planning:
         self.overriding(Limits(duplex=True))
 
     def end(self) -> FinishBy:
-        return options.chosen_end(self.finish_by, in_seconds=True)
+        return options.chosen_end(
+            "earliest" if self.finish_by is None else self.finish_by, in_seconds=True
+        )
 
     def overriding(self, limits: Limits) -> Limits:
         from .._files.schemas.features import with_default

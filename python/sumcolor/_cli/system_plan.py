@@ -2,8 +2,10 @@
 
 from __future__ import annotations
 
-from collections.abc import Mapping, Sequence
+import warnings
+from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass
+from functools import partial
 
 from typer import Exit
 
@@ -11,7 +13,8 @@ from .._messages import counted
 from .._plots import schedule_figure
 from .._problems.jobs import Jobs
 from .._results import Schedule
-from .._solvers.schedule import in_file_order, schedule
+from .._solvers.running import ProgressCallback
+from .._solvers.schedule import LateWarning, in_file_order, schedule
 from .._systems.migration import Survey
 from .check import FAILED
 from .plan_times import plan_times
@@ -20,6 +23,11 @@ from .solving import Outputs, Solved, solve_in_view
 from .summary import Summary
 from .system_options import Planning
 from .terminal import say, say_json
+
+# A plan with a larger gap may be paying much for its end. With many moves, that is not the cause.
+_DEAR_GAP, _MANY_MOVES = 0.2, 1000
+# A plan that ends so many times later is taken if it has at most this part of the cost.
+_LATER_END, _WORTH_WAITING = 1.03, 0.94
 
 
 @dataclass(frozen=True, eq=False)
@@ -46,17 +54,19 @@ class Planner:
         """A later plan of one run ends as early as it can, since the time given may have passed."""
         given = self.planning
         jobs = survey.moves.jobs(given.overriding(survey.limits), given.group_by)
-        solved = solve_in_view(
-            lambda progress: schedule(
-                jobs,
+
+        def solver(progress: ProgressCallback | None) -> Schedule:
+            solve = partial(
+                schedule, jobs, seed=given.seed or 0, threads=given.threads, progress=progress
+            )
+            plan = solve(
                 finish_by=given.end() if is_first else "earliest",
                 time_limit=given.time_limit if is_first else None,
-                seed=given.seed or 0,
-                threads=given.threads,
-                progress=progress,
             )
-        )
-        return Planned(survey, jobs, solved)
+            is_our_choice = given.finish_by is None and given.time_limit is None
+            return _or_a_little_later(plan, solve) if is_our_choice else plan
+
+        return Planned(survey, jobs, solve_in_view(solver))
 
     def show(
         self,
@@ -80,6 +90,16 @@ class Planner:
         else:
             text = [*notes, *([""] if notes else []), *summary.lines(), *outputs.receipt()]
             say(*text, *(["", *lines] if lines else []), aside=outputs.takes_stdout)
+
+
+def _or_a_little_later(earliest: Schedule, solve: Callable[..., Schedule]) -> Schedule:
+    """The last percent of the end can need the largest moves to go first, and double the mean."""
+    if len(earliest.start) > _MANY_MOVES or earliest.gap <= _DEAR_GAP:
+        return earliest
+    with warnings.catch_warnings(action="ignore", category=LateWarning):
+        later = solve(finish_by=_LATER_END * earliest.makespan)
+    is_better = not later._is_late() and later.cost <= _WORTH_WAITING * earliest.cost
+    return later if is_better else earliest
 
 
 def obstacles(survey: Survey) -> list[str]:
