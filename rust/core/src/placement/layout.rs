@@ -86,6 +86,10 @@ impl<'a> Layout<'a> {
         self.targets[copy]
     }
 
+    pub fn target_of_placed(&self, copy: usize) -> Target {
+        self.targets[copy].expect("the copy has a target")
+    }
+
     pub fn into_targets(self) -> Vec<Option<Target>> {
         self.targets
     }

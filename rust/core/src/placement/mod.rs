@@ -17,6 +17,7 @@ mod arrivals;
 mod layout;
 #[cfg(test)]
 mod tests;
+mod timetable;
 
 use self::layout::{Change, Layout};
 
