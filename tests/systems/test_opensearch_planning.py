@@ -160,6 +160,20 @@ def test_a_move_waits_for_its_target_to_be_free_and_a_swap_is_reported(sumcolor)
     assert "Made already: 1 move" in text
 
 
+def test_a_move_that_seems_made_from_an_unknown_node_names_it(sumcolor):
+    save(logs=(MB, "a", "b"))
+    assert "misspelt, empty or gone: 'typo'" in sumcolor(ask(("logs", "typo", "b")))
+
+
+@pytest.mark.parametrize(("role", "health"), [("p", "red"), ("r", "yellow")])
+def test_saved_output_shows_the_health(sumcolor, role, health):
+    save(logs=(MB, "a"), other=(MB, "b"))
+    assert "The cluster is" not in sumcolor("opensearch shards.json --drain a")
+    lost = {"index": "lost", "shard": "0", "prirep": role, "state": "UNASSIGNED"}
+    Path("shards.json").write_text(json.dumps([*json.loads(Path("shards.json").read_text()), lost]))
+    assert f"The cluster is {health}" in sumcolor("opensearch shards.json --drain a")
+
+
 def test_an_empty_list_of_moves_is_no_error(sumcolor):
     save(logs=(MB, "a"))
     Path("moves.json").write_text('{"dry_run": true, "commands": []}')

@@ -7,7 +7,7 @@ import pytest
 from sumcolor import InputError
 from sumcolor._files.source import Source
 from sumcolor._systems.opensearch.move_files import Move, requested_moves
-from sumcolor._systems.opensearch.shards import saved_copies
+from sumcolor._systems.opensearch.shards import saved_shards
 
 MOVE = {"index": "logs", "shard": 10, "from_node": "a", "to_node": "b"}
 BODY = json.dumps({"commands": [{"move": MOVE}]}, indent=2)
@@ -19,7 +19,7 @@ def source(text):
 
 def copies(**cells):
     row = {"index": "logs", "shard": "0", "prirep": "p", "state": "RELOCATING", "store": "1"}
-    return saved_copies(source(json.dumps([row | {"node": "a -> 127.0.0.1 ID b"} | cells])))
+    return saved_shards(source(json.dumps([row | {"node": "a -> 127.0.0.1 ID b"} | cells])))[0]
 
 
 @pytest.mark.parametrize(

@@ -15,7 +15,7 @@ from ..._errors import InputError
 from ..._files.source import Source
 from ..moves import Limits
 from .client import Client
-from .shards import COLUMNS, copies_in, saved_copies
+from .shards import COLUMNS, copies_in, saved_shards
 
 ALLOCATION = "cluster.routing.allocation."
 THROTTLE = "indices.recovery.max_bytes_per_sec"
@@ -88,9 +88,9 @@ class Cluster:
 
 def saved_cluster(source: Source) -> Cluster:
     """Only the nodes that hold shards are known, and the settings are the defaults."""
-    copies = saved_copies(source)
+    copies, health = saved_shards(source)
     names = pl.concat([copies["node"], copies["moving_to"]]).drop_nulls().unique().sort()
-    return Cluster({name: Node(name) for name in names}, copies, _DEFAULTS)
+    return Cluster({name: Node(name) for name in names}, copies, _DEFAULTS, health=health)
 
 
 def health_of(client: Client) -> str:

@@ -38,8 +38,7 @@ class Task:
         """Only at the start, since later a drained node may leave."""
         for name in self.drained:
             if cluster.node_named(name) is None:
-                more = ", ..." if len(cluster.nodes) > _NODES_NAMED else ""
-                known = ", ".join(list(cluster.nodes)[:_NODES_NAMED]) + more
+                known = _named(list(cluster.nodes))
                 raise InputError(f"there is no node {quoted(name)} to drain; the nodes are {known}")
         self.drained = sorted({cluster.node_named(name) or name for name in self.drained})
         holders = {name for name, node in cluster.nodes.items() if node.holds_data}
@@ -131,6 +130,10 @@ class LiveMigration:
         return self._settings.restore(journal)
 
 
+def _named(nodes: list[str]) -> str:
+    return ", ".join(nodes[:_NODES_NAMED]) + (", ..." if len(nodes) > _NODES_NAMED else "")
+
+
 def _notes(cluster: Cluster, ordered: Ordered) -> list[str]:
     nodes = sum(node.holds_data for node in cluster.nodes.values())
     notes = [
@@ -142,7 +145,10 @@ def _notes(cluster: Cluster, ordered: Ordered) -> list[str]:
     if under_way := sum(step.is_under_way for step in ordered.steps):
         notes.append(f"Under way, and counted with what is left: {counted(under_way, 'move')}.")
     if ordered.made:
-        notes.append(f"Made already: {counted(ordered.made, 'move')}.")
+        notes.append(f"Made already: {counted(len(ordered.made), 'move')}.")
+    if unknown_origins := sorted({move.origin for move in ordered.made} - cluster.nodes.keys()):
+        names = _named(list(map(quoted, unknown_origins)))
+        notes.append(f"Of their from_node, these are misspelt, empty or gone: {names}.")
     if unknown := sum(step.size == 0 and not step.is_under_way for step in ordered.steps):
         notes.append(f"Of unknown size, as in a closed index: {counted(unknown, 'move')}.")
     return notes

@@ -48,8 +48,8 @@ class _Copy(NamedTuple):
 class Ordered:
     steps: list[Step] = field(default_factory=list)
     obstacles: list[str] = field(default_factory=list)
-    made: int = 0
-    """How many of the moves asked for are made already."""
+    made: list[Move] = field(default_factory=list)
+    """The moves asked for that are made already."""
 
     def moves(self) -> Moves:
         rows = [
@@ -105,7 +105,7 @@ class _Shard:
         are_all_made = self._are_made(left)
         for move in left:
             if are_all_made or self._are_made([move]):
-                self._ordered.made += 1
+                self._ordered.made.append(move)
             else:
                 cause = self._obstacle(move, refused)
                 self._ordered.obstacles.append(f"{move.id} to {move.target}: {cause}")

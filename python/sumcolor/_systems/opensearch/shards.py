@@ -19,14 +19,19 @@ _HOW = "save it from _cat/shards?format=json&bytes=b"
 # give other kinds of space.
 _NODES = r"^(?<node>.*?)(?:\s+->\s+\S+\s+\S+\s+(?<moving_to>.*))?$"
 _STATES = ["STARTED", "RELOCATING", "INITIALIZING"]
+_INACTIVE = ("UNASSIGNED", "INITIALIZING")
 _IS_PRIMARY = {"p": True, "primary": True, "r": False, "replica": False}
 _STORE = r"^(?<number>[0-9]{1,18}(?:\.[0-9]+)?)(?<unit>[kmgtp]?)b?$"
 _UNITS = {unit: 1024.0**power for power, unit in enumerate(["", *"kmgtp"])}
 _LARGEST = 2.0**62
 
 
-def saved_copies(source: Source) -> pl.DataFrame:
-    return copies_in(parsed_json(source, _HOW), source.name)
+def saved_shards(source: Source) -> tuple[pl.DataFrame, str]:
+    """The copies, and the health that they show."""
+    rows = parsed_json(source, _HOW)
+    copies = copies_in(rows, source.name)
+    roles = {str(row.get("prirep")) for row in rows if row.get("state") in _INACTIVE}
+    return copies, "red" if any(map(_IS_PRIMARY.get, roles)) else "yellow" if roles else "green"
 
 
 def parsed_json(source: Source, remedy: str) -> Any:
