@@ -53,6 +53,13 @@ def test_other_limits_are_named(seed, planned_with, run_with, words):
     assert words in " ".join(told(seed, planned_with, run_with))
 
 
+def test_waiting_for_jobs_that_are_tiny_beside_the_plan_draws_no_warning():
+    length, release = [0.1, 0.2, 0.2, 100, 100, 100], [0, 0, 0, 0, 0, 2_592_000]
+    jobs = sumcolor.Jobs.from_transfers(list("aaaace"), list("bbbbdf"), length, release=release)
+    plan = sumcolor.schedule(jobs)
+    assert differences(jobs, plan.start, plan.finish) == []
+
+
 def test_the_warning_reaches_the_shell(site):
     site.write_jobs([(f"a{at}", f"b{at}", 1, "x") for at in range(5)])
     starts = "".join(f"a{at},b{at},{at}\n" for at in range(5))

@@ -21,7 +21,7 @@ def differences(jobs: Jobs, start: Column, finish: Column | None) -> list[str]:
     start = start.astype(np.float64)
     finish = start + jobs.length if finish is None else finish.astype(np.float64)
     slack = _ROUNDING * finish.max(initial=0)
-    holds = (finish - start > slack)[loads.job]
+    holds = (finish > start)[loads.job]
     job, resource = loads.job[holds], loads.resource[holds]
     if not len(job):
         return []
