@@ -32,7 +32,7 @@ def ran(path, **options):
 def done_in(content):
     done = []
     for line in content.split(b"\n"):
-        if line.endswith(b'"outcome": "done"}'):
+        if b'"outcome": "done"' in line and line.endswith(b"}"):
             done.append(json.loads(line)["ended"])
     return done
 

@@ -132,6 +132,30 @@ def test_a_journal_keeps_finished_jobs_finished_as_the_list_grows(tmp_path):
     assert (calls[3:], len(run.done)) == ([7], 4)
 
 
+def test_given_ids_may_grow_though_they_look_like_positions(tmp_path):
+    calls, journal = [], tmp_path / "journal"
+    for count in (2, 3):
+        sumcolor.run(queue(*range(count)), calls.append, journal=journal)
+    assert calls == [0, 1, 2]
+
+
+@pytest.mark.parametrize(
+    "jobs_on",
+    [
+        lambda nodes, length: Jobs(nodes, length, ids=["x", "y"]),
+        lambda nodes, length: Jobs.from_transfers(
+            *zip(*nodes, strict=True), length, ids=["x", "y"]
+        ),
+    ],
+)
+def test_a_finished_job_runs_again_on_other_resources_but_not_for_its_length(tmp_path, jobs_on):
+    calls, journal = [], tmp_path / "journal"
+    sumcolor.run(jobs_on([("a", "b"), ("c", "d")], [1, 1]), str, journal=journal)
+    with pytest.warns(UserWarning, match="will run again: 'x'$"):
+        sumcolor.run(jobs_on([("c", "z"), ("c", "d")], [1, 9]), calls.append, journal=journal)
+    assert calls == ["x"]
+
+
 def test_default_ids_resume_only_the_same_jobs(tmp_path):
     calls, journal = [], tmp_path / "journal"
     for _ in range(2):
@@ -211,6 +235,7 @@ def test_no_jobs(tmp_path):
     ("name", "value"),
     [
         ("action", "copy"),
+        ("action", lambda id: (yield id)),
         ("executor", ThreadPoolExecutor),
         ("journal", 3),
         ("retries", -1),

@@ -134,3 +134,53 @@ def test_jobs_that_are_done_cost_no_overhead_in_the_plan_for_the_rest(site):
     site.write_jobs(rows, header)
     rest = site.run(*options, "--finish-by", "90min", "--dry-run", "--", "echo", "{id}")
     assert (rest.stdout, rest.stderr) == ("echo z\n", "")
+
+
+CHAIN = ("id", "source", "target", "length", "needs")
+UNLESS_BROKEN = ["--", "sh", "-c", 'echo "$0" >> ran; [ ! -e "broken-$0" ]', "{id}"]
+
+
+def run_chain(site, broken, target="b", options=("--after", "needs")):
+    """Copy, verify and delete. Returns the result, and the jobs that ran."""
+    rows = [("copy", "a", target, 1, ""), ("verify", "c", "d", 1, "copy")]
+    site.write_jobs([*rows, ("delete", "e", "f", 1, "verify"), ("other", "g", "h", 1, "")], CHAIN)
+    (flag := site.folder / f"broken-{broken}").touch()
+    before = len(site.lines("ran"))
+    result = site.run(*options, *UNLESS_BROKEN)
+    flag.unlink()
+    return result, site.lines("ran")[before:]
+
+
+def test_finished_jobs_after_a_changed_one_run_again_and_hold_back_the_rest(site):
+    run_chain(site, broken="delete")
+    result, ran = run_chain(site, broken="copy", target="z")
+    assert "1 finished job will run again after a changed one: 'verify'" in result.stderr
+    assert (result.returncode, ran) == (1, ["copy"])
+    result, ran = run_chain(site, broken=None, target="z")
+    assert (result.returncode, ran) == (0, ["copy", "verify", "delete"])
+
+
+def test_they_run_again_even_after_a_crash_right_after_the_changed_one(site):
+    run_chain(site, broken=None)
+    assert run_chain(site, broken=None, target="z")[1] == ["copy", "verify", "delete"]
+    journal = site.folder / "jobs.csv.journal"
+    journal.write_text(journal.read_text().rpartition('{"started": "verify"')[0])
+    assert run_chain(site, broken=None, target="z")[1] == ["verify", "delete"]
+
+
+def test_a_resume_that_forgets_after_is_refused(site):
+    run_chain(site, broken="verify")
+    result, ran = run_chain(site, broken="verify", options=())
+    assert (result.returncode, "--after needs; give it again" in result.stderr) == (2, True)
+    assert ran == []
+
+
+def test_a_column_that_was_added_counts_for_the_jobs_that_ran_with_it(site):
+    header = ("id", "source", "target", "length", "name")
+    site.write_jobs([("old", "a", "b", 1)], header[:-1])
+    assert site.run("--", "true").returncode == 0
+    for name in ("first", "first", "second"):
+        site.write_jobs([("old", "a", "b", 1, name), ("new", "a", "b", 1, name)], header)
+        result = site.run(*RECORD)
+    assert "changed for 1 finished job, which will run again: 'new'" in result.stderr
+    assert site.lines("ran") == ["first", "second"]

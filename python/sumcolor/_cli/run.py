@@ -79,7 +79,9 @@ def run(
     source, given, limits = model.read(file, PLAN_ROLES)
     template = Template(command, given.table)
     work = work_in(source, given, given.limited(*limits), plan, model.columns(), template.words)
-    work = replace(work, finish_by=options.chosen_end(finish_by, in_seconds=True))
+    work = replace(
+        work, finish_by=options.chosen_end(finish_by, in_seconds=True), after=model.after
+    )
     path = journal_path(file, journal)
     if dry_run:
         print_commands(work, template, path, json)

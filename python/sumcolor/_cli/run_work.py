@@ -27,6 +27,7 @@ from .._messages import quoted, warn
 from .._problems.columns import Column
 from .._problems.jobs import Jobs
 
+_NOT_STORED = "a plan does not store its limits or --after, so give them again"
 _ENDS_IN_ZONE = re.compile(r":\d\d.*(?:Z|UTC|GMT|[+-]\d\d(?::?\d\d)?)$", re.I)
 
 
@@ -42,7 +43,7 @@ def work_in(
     if plan is not None:
         start, finish = load_times(plan, given, columns)
         for difference in differences(jobs, start, finish):
-            warn(f"{plan} {difference}; a plan does not store its limits, so give them again")
+            warn(f"{plan} {difference}; {_NOT_STORED}")
     is_dated = "release" in table and table["release"].count() and has_dates(table, "release")
     return Work(
         jobs,

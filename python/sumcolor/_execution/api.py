@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import inspect
 import os
 import signal
 from collections.abc import Callable, Hashable
@@ -86,7 +87,7 @@ def run(
         running job has a thread, up to 256.
     journal
         A file that records the run. A later call skips the jobs that it has as done, and repeats
-        those that were running.
+        those that were running, or whose resources have changed.
     retries
         How often a failed job is tried again, after a pause that doubles from 0.5 s up to a minute.
     halt_after
@@ -164,6 +165,8 @@ class _Progress(Observer):
 def _check_options(action: object, executor: object, journal: object, progress: object) -> None:
     if not callable(action):
         raise InputError(f"action is {action!r}; give a function that takes the id of a job")
+    if inspect.isgeneratorfunction(action) or inspect.isasyncgenfunction(action):
+        raise InputError("action has a yield, so a call would do nothing; give a plain function")
     if executor is not None and not isinstance(executor, Executor):
         raise InputError(
             f"executor is a {type(executor).__name__}; give a concurrent.futures.Executor, such as "

@@ -5,7 +5,7 @@ from __future__ import annotations
 import hashlib
 import re
 import zlib
-from collections.abc import Mapping, Sequence
+from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import replace
 from typing import TYPE_CHECKING
 
@@ -14,6 +14,7 @@ from numpy.typing import ArrayLike, NDArray
 
 from .._errors import InputError
 from .._problems.jobs import Jobs
+from .._problems.resources import Holdings
 from .._results import Schedule
 from .starts import starts_of
 from .work import Work
@@ -35,9 +36,25 @@ def work_of(jobs: Jobs, plan: Schedule | ArrayLike | None, is_journaled: bool) -
     if not is_journaled:
         return work
     ids = jobs.ids
-    if ids.dtype.kind == "i" and np.array_equal(ids, np.arange(len(ids))):
+    if not jobs._has_ids and ids.dtype.kind == "i" and np.array_equal(ids, np.arange(len(ids))):
         return replace(work, digest=_digest_of(jobs))
-    return replace(work, ids=_as_text(ids.tolist()))
+    work = replace(work, ids=_as_text(ids.tolist()))
+    if (holdings := jobs._holdings) is None:
+        return work
+    return replace(work, columns=["resources"], checksums=lambda _: _checksums_of(holdings))
+
+
+def _checksums_of(holdings: Holdings) -> NDArray[np.int64]:
+    """Of each job's resources. Their order counts only in a transfer, since a set has none."""
+    names = (b"" if _UNSTABLE.search(name) else name.encode() for name in _reprs(holdings))
+    held = np.fromiter(map(zlib.crc32, names), np.int64)[holdings.codes]
+    if holdings.offsets is None:
+        return held[::2] + 2 * held[1::2]
+    return np.diff(np.append(0, held.cumsum())[holdings.offsets])
+
+
+def _reprs(holdings: Holdings) -> Iterator[str]:
+    return map(repr, holdings.names.tolist())
 
 
 def _digest_of(jobs: Jobs) -> str:
@@ -45,7 +62,7 @@ def _digest_of(jobs: Jobs) -> str:
     digest = hashlib.sha256(jobs.length.astype("<f8").tobytes())
     if jobs._holdings is not None:
         digest.update(jobs._holdings.codes.astype("<u4").tobytes())
-        names = map(repr, jobs._holdings.names.tolist())
+        names = _reprs(jobs._holdings)
         digest.update("\n".join(name for name in names if not _UNSTABLE.search(name)).encode())
     return digest.hexdigest()
 

@@ -19,8 +19,9 @@ from .._solvers.schedule import schedule
 from .dispatcher import Dispatcher
 from .journal.history import History
 from .journal.writing import Journal
+from .resuming import resumed
 from .starts import Starts
-from .work import Work, resumed
+from .work import Work
 
 
 def rehearsal(work: Work, journal: Journal) -> list[int]:

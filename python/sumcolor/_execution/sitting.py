@@ -10,7 +10,8 @@ from .backends.interface import Backend, Ended, Outcome
 from .journal.history import History
 from .journal.writing import Journal, timestamp
 from .planning import Course
-from .work import Work, resumed
+from .resuming import resumed
+from .work import Work
 
 
 class Sitting:
@@ -46,9 +47,12 @@ class Sitting:
 
         work = self.work
         # Closed before the sitting opens, so that whatever stays open is under way in this one.
-        for id in sorted(history.under_way.keys() - set(map(work.id, self.adopted))):
-            if history.version != 1:
-                self.journal.note({"ended": id, "at": timestamp(), "outcome": Outcome.INTERRUPTED})
+        cut_short = sorted(history.under_way.keys() - set(map(work.id, self.adopted)))
+        # Once the changed job is done again, only this record shows that these are not.
+        outdated = map(work.id, self._resumption.outdated.tolist())
+        for id in [*(cut_short if history.version != 1 else []), *outdated]:
+            self.journal.note({"ended": id, "at": timestamp(), "outcome": Outcome.INTERRUPTED})
+        about = {"columns": work.columns, "after": work.after}
         self.journal.note(
             {
                 "sitting": timestamp(),
@@ -58,6 +62,7 @@ class Sitting:
                 "done": len(self.done_before),
                 "bytes": self.bytes_of(slice(None)),
                 "bytes_done": self.bytes_of(self.done_before),
+                **{name: value for name, value in about.items() if value is not None},
             }
         )
         for job in self.adopted:

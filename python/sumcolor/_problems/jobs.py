@@ -80,6 +80,7 @@ class Jobs:
     _network: Network | None = None
     _groups: Groups | None = None
     _dependencies: Dependencies | None = None
+    _has_ids = False
 
     def __init__(
         self,
@@ -107,6 +108,7 @@ class Jobs:
             overhead=overhead,
         )
         self._set_times(len(self._holdings), length, weight, release)
+        self._has_ids = ids is not None
         self._complete(checked_ids(ids, len(self)), group, after)
 
     @classmethod
@@ -146,6 +148,7 @@ class Jobs:
             overhead=overhead,
         )
         jobs._set_times(len(jobs._holdings), length, weight, release)
+        jobs._has_ids = ids is not None
         jobs._complete(checked_ids(ids, len(jobs)), group, after)
         return jobs
 

@@ -2,7 +2,7 @@
 
 use std::sync::Arc;
 
-use numpy::PyReadonlyArray1;
+use numpy::{PyArray1, PyReadonlyArray1};
 use pyo3::prelude::*;
 use sumcolor_core::error::Error;
 use sumcolor_core::lists::Lists;
@@ -63,6 +63,15 @@ impl Dependencies {
     #[getter]
     fn cycle(&self) -> Vec<u32> {
         self.0.as_ref().err().map_or_else(Vec::new, |cycle| cycle.0.clone())
+    }
+
+    /// Marks also every job that waits for a marked one. There must be no cycle.
+    fn with_descendants<'py>(
+        &self,
+        is_marked: PyReadonlyArray1<'py, bool>,
+    ) -> Bound<'py, PyArray1<bool>> {
+        let graph = self.0.as_ref().expect("a cycle was refused");
+        PyArray1::from_vec(is_marked.py(), graph.with_descendants(owned(&is_marked)))
     }
 }
 

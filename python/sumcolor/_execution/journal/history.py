@@ -24,7 +24,7 @@ class History:
     rows: int | None = None
     """The number of jobs, in version 1."""
     columns: list[str] | None = None
-    """The columns that go into the checksum of a row."""
+    """The columns that go into the checksum of a row, until a sitting names others."""
     ends: pl.DataFrame | None = None
     """The jobs whose last record is an end: its fields, with `id` and the number of its `line`."""
     under_way: dict[str, Attempt] = field(default_factory=dict)
@@ -34,6 +34,15 @@ class History:
     """Each one's opening record and its `line`, with its last `forecast` and its `closed`."""
     command: list[str] | None = None
     """The last command that finished a job."""
+
+    def columns_by_line(self) -> tuple[list[int], list[list[str] | None]]:
+        """The lines from which on checksums cover other columns, and those columns."""
+        lines, columns = [0], [self.columns]
+        for sitting in self.sittings:
+            if sitting.get("columns", columns[-1]) != columns[-1]:
+                lines.append(sitting["line"])
+                columns.append(sitting["columns"])
+        return lines, columns
 
 
 @dataclass(frozen=True)

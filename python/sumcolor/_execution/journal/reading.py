@@ -142,7 +142,7 @@ class _Reader:
                 "done": int(),
                 "bytes": float() | None,
                 "bytes_done": float() | None,
-            }:
+            } if _are_titles(record.get("columns")):
                 sittings.append(record | {"line": number})
                 self._commands[number] = record["command"] and list(map(str, record["command"]))
             case {"forecast": float()} | {"closed": float(), "ending": str()} if sittings:
@@ -170,8 +170,15 @@ class _Reader:
 
 
 def _is_header(record: dict[str, Any]) -> bool:
-    kinds: dict[str, Any] = {"sha256": str | None, "columns": list | None, "done": dict}
-    return all(isinstance(record[name], kinds[name]) for name in kinds.keys() & record.keys())
+    return (
+        isinstance(record.get("sha256"), str | None)
+        and isinstance(record.get("done", {}), dict)
+        and _are_titles(record.get("columns"))
+    )
+
+
+def _are_titles(columns: object) -> bool:
+    return columns is None or (isinstance(columns, list) and set(map(type, columns)) <= {str})
 
 
 def _damaged(path: Path, line: int) -> InputError:

@@ -100,6 +100,14 @@ impl Dependencies {
         tails
     }
 
+    /// Marks also every job that waits for a marked one, directly or through others.
+    pub fn with_descendants(&self, mut is_marked: Vec<bool>) -> Vec<bool> {
+        for job in self.topological_order.iter().map(|&job| job as usize) {
+            is_marked[job] |= self.predecessors[job].iter().any(|&it| is_marked[it as usize]);
+        }
+        is_marked
+    }
+
     /// Each job waits for those that were its successors.
     pub fn reversed(&self) -> Self {
         let Self { predecessors, successors, mut topological_order } = self.clone();
