@@ -72,8 +72,9 @@ def test_the_targets_keep_to_the_clusters_rules(opensearch):
         rule = {"index.routing.allocation.include._name": nodes}
         opensearch.call("PUT", f"/{index}/_settings", rule)
     text = output_of(f"opensearch {opensearch.url} --drain n4,n5 --execute", status=1)
-    assert "pinned/0/n5: no node can take it" in text
+    assert "pinned/0/n5: no node can take it; for n1 and 2 more: " in text
     assert "index.routing.allocation.include" in text
+    assert "; for n0: " in text
     holders = {index: opensearch.holders(index) for index in opensearch.documents}
     assert holders == {"zoned": ["n2", "n1"], "picky": ["n3"], "pinned": ["n5"]}
 

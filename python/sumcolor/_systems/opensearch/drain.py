@@ -18,6 +18,7 @@ from .shards import SHARD
 
 # A disk may get this much fuller than the average before load yields to it.
 _DISK_SLACK = 0.05
+_CAUSES_NAMED = 3
 _NO_NODE = "every other node has a copy of the shard, or no room"
 
 
@@ -138,11 +139,16 @@ class Drain:
         return np.column_stack([sent + received, room - received, fair_room, most])
 
     def _why_not(self, id: str, kind: str) -> str:
-        causes = self._refused.get(id, {}) | self._forbidden[kind]
-        for name, cause in causes.items():
+        """The rule that bars the most nodes comes first, since that is the one to look at."""
+        barred: defaultdict[str, list[str]] = defaultdict(list)
+        for name, cause in sorted((self._refused.get(id, {}) | self._forbidden[kind]).items()):
             if name in self._number and self._is_open[self._number[name]]:
-                return f"no node can take it; for {name}: {cause}"
-        return _NO_NODE
+                barred[cause].append(name)
+        reasons = [
+            f"for {first}{f' and {len(others)} more' if others else ''}: {cause}"
+            for cause, (first, *others) in sorted(barred.items(), key=lambda it: -len(it[1]))
+        ]
+        return "; ".join(["no node can take it", *reasons[:_CAUSES_NAMED]]) if barred else _NO_NODE
 
     def _numbers(self, names: pl.Series) -> NDArray[np.int64]:
         return names.cast(pl.Enum(self._names)).to_physical().to_numpy().astype(np.int64)
