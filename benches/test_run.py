@@ -1,6 +1,7 @@
 """The runner: its cost for each job, resuming, surviving kills, and its forecast."""
 
 import json
+import os
 import subprocess
 import sys
 import time
@@ -49,20 +50,25 @@ def test_resume(share_done, size, tmp_path, benchmark, figures):
     jobs.write_csv(tmp_path / "jobs.csv")
     done = int(share_done * count)
     write_journal(tmp_path, done)
+    journal, runs = tmp_path / "jobs.csv.journal", []
+    figures["journal_bytes"] = journal.stat().st_size
+
+    def undo_the_last_run():
+        while runs:
+            runs[-1].terminate()
+            runs.pop().communicate()
+        os.truncate(journal, figures["journal_bytes"])
 
     def until_the_first_start():
         command = [*RUN, "--json", "--max-parallel=1000", "--", "true"]
-        process = subprocess.Popen(command, cwd=tmp_path, stdout=subprocess.PIPE)
-        events = map(json.loads, process.stdout)
+        runs.append(subprocess.Popen(command, cwd=tmp_path, stdout=subprocess.PIPE))
+        events = map(json.loads, runs[-1].stdout)
         assert next(event for event in events if "done" in event)["done"] == done
         next(event for event in events if event["event"] == "started")
-        return process
 
-    with benchmark.pedantic(until_the_first_start) as process:
-        process.terminate()
-        process.communicate()
-    figures["seconds"] = benchmark.stats.stats.median
-    figures["journal_bytes"] = (tmp_path / "jobs.csv.journal").stat().st_size
+    benchmark.pedantic(until_the_first_start, setup=undo_the_last_run, rounds=size(5, 1))
+    undo_the_last_run()
+    figures.update(seconds=benchmark.stats.stats.median, slowest=benchmark.stats.stats.max)
 
 
 def write_journal(folder, done):
