@@ -21,6 +21,9 @@ mod timetable;
 
 use self::layout::{Change, Layout};
 
+/// The work of all passes, in pairs of a copy and a node. Many copies even the loads in few passes.
+const WORK: usize = 5_000_000;
+const FEWEST_PASSES: usize = 3;
 const MOST_PASSES: usize = 8;
 /// Each copy is tried against so many others in a pass, or more if there are few copies.
 const FEWEST_PARTNERS: usize = 4;
@@ -82,7 +85,8 @@ pub fn place(drain: &Drain) -> Vec<Option<Target>> {
     let mut largest_first: Vec<usize> = (0..drain.leaving.len()).collect();
     largest_first.sort_by(|&a, &b| drain.leaving[b].size.total_cmp(&drain.leaving[a].size));
     let mut random = fastrand::Rng::with_seed(0);
-    for _ in 0..MOST_PASSES {
+    let passes = WORK / (drain.leaving.len() * drain.nodes.len()).max(1);
+    for _ in 0..passes.clamp(FEWEST_PASSES, MOST_PASSES) {
         let mut has_changed = false;
         for &copy in &largest_first {
             has_changed |= move_to_best_target(&mut layout, copy);
