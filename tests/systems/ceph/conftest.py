@@ -1,12 +1,15 @@
 import csv
 import json
 import shlex
+import subprocess
 from pathlib import Path
 
 import pytest
 
 from sumcolor._cli.app import run_command
+from sumcolor._systems.ceph import forces
 from systems import ceph_dumps
+from systems.ceph_stand_in import StandIn
 
 
 @pytest.fixture(autouse=True)
@@ -14,6 +17,18 @@ def folder(tmp_path, monkeypatch):
     """No test here may find a real `ceph` program."""
     monkeypatch.chdir(tmp_path)
     monkeypatch.setenv("PATH", str(tmp_path))
+
+
+@pytest.fixture
+def ceph(monkeypatch, folder):
+    """Three PGs that share their OSDs."""
+    ceph = StandIn(
+        [ceph_dumps.pg(f"1.{n}", [0, 1, 5], [0, 1, 2], mib) for n, mib in enumerate([12, 8, 4])]
+    )
+    Path("ceph.conf").touch()
+    monkeypatch.setattr(subprocess, "run", ceph.run)
+    monkeypatch.setattr(forces, "LAG", 0.05)
+    return ceph
 
 
 @pytest.fixture
