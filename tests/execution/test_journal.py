@@ -4,6 +4,7 @@ import errno
 import fcntl
 import json
 import os
+import re
 
 import pytest
 
@@ -32,7 +33,7 @@ def ran(path, **options):
 def done_in(content):
     done = []
     for line in content.split(b"\n"):
-        if b'"outcome": "done"' in line and line.endswith(b"}"):
+        if re.search(rb'"outcome": "done", "row": \d+}$', line):
             done.append(json.loads(line)["ended"])
     return done
 
