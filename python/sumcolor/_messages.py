@@ -3,8 +3,10 @@
 from __future__ import annotations
 
 import warnings
+from collections.abc import Sequence
 
 _LONGEST_QUOTE = 60
+_MOST_NAMES = 12
 
 
 class FileWarning(UserWarning):
@@ -33,3 +35,8 @@ def first_line(error: BaseException) -> str:
 
 def counted(count: int, noun: str) -> str:
     return f"{count:,} {noun}{'' if count == 1 else 's'}"
+
+
+def abridged(names: Sequence[str]) -> str:
+    """The first few names, with dots if there are more."""
+    return ", ".join(names[:_MOST_NAMES]) + (", ..." if len(names) > _MOST_NAMES else "")

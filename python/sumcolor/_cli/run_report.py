@@ -25,7 +25,7 @@ SIGNALLED = 128
 def announce(sitting: Sitting, view: RunView) -> None:
     done, total = len(sitting.done_before), len(sitting.work.jobs)
     if done or sitting.cut_short:
-        again = f", {sitting.cut_short:,} cut short" if sitting.cut_short else ""
+        again = f", {len(sitting.cut_short):,} cut short" if sitting.cut_short else ""
         so_far = f"{done:,} of {counted(total, 'job')} done{again}"
         view.notice(f"Resuming from {sitting.journal.path}: {so_far}.")
     announce_adoption(sitting, view)

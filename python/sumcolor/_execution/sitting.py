@@ -26,7 +26,7 @@ class Sitting:
         self._resumption = resumed(work, journal)
         self.adopted = list(backend.recover(journal))
         self.done_before = np.setdiff1d(self._resumption.done, self.adopted, assume_unique=True)
-        self.cut_short = len(history.under_way.keys() - set(map(work.id, self.adopted)))
+        self.cut_short = sorted(history.under_way.keys() - set(map(work.id, self.adopted)))
         self.course = Course(work, history, self.done_before, self.adopted)
         self.dispatcher, self.release = self.course.dispatcher, self.course.release
         try:
@@ -47,10 +47,10 @@ class Sitting:
 
         work = self.work
         # Closed before the sitting opens, so that whatever stays open is under way in this one.
-        cut_short = sorted(history.under_way.keys() - set(map(work.id, self.adopted)))
+        cut_short = [] if history.version == 1 else self.cut_short
         # Once the changed job is done again, only this record shows that these are not.
         outdated = map(work.id, self._resumption.outdated.tolist())
-        for id in [*(cut_short if history.version != 1 else []), *outdated]:
+        for id in [*cut_short, *outdated]:
             self.journal.note({"ended": id, "at": timestamp(), "outcome": Outcome.INTERRUPTED})
         about = {"columns": work.columns, "after": work.after}
         self.journal.note(

@@ -10,7 +10,7 @@ from dataclasses import dataclass, field, replace
 from typing import Self
 
 from .._errors import InputError
-from .._messages import quoted, warn
+from .._messages import abridged, quoted, warn
 from .values.titles import plain, split_unit, unit_of
 from .values.units import is_size_unit
 
@@ -145,5 +145,4 @@ def columns_named(header: Sequence[str], name: str) -> list[int]:
 
 
 def listed(names: Iterable[str]) -> str:
-    shown = [quoted(name) for name in names]
-    return ", ".join(shown[:12]) + (", ..." if len(shown) > 12 else "")
+    return abridged([quoted(name) for name in names])

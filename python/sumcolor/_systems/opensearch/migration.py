@@ -9,7 +9,7 @@ from typing import Any
 
 from ..._errors import InputError
 from ..._execution.journal.writing import Journal
-from ..._messages import counted, quoted, warn
+from ..._messages import abridged, counted, quoted, warn
 from ..._problems.limits import ByResource
 from ..migration import Survey
 from .backend import OpenSearchBackend
@@ -22,7 +22,6 @@ from .ordering import Ordered, in_order
 from .rules import Rules
 from .settings import REBALANCE, Settings
 
-_NODES_NAMED = 12
 _LEFT_OFF = "Rebalancing is off, and stays so. If a killed run did that, use --restore --journal."
 _SECONDS_BETWEEN_HEALTH_CHECKS = 1.0
 
@@ -38,7 +37,7 @@ class Task:
         """Only at the start, since later a drained node may leave."""
         for name in self.drained:
             if cluster.node_named(name) is None:
-                known = _named(list(cluster.nodes))
+                known = abridged(list(cluster.nodes))
                 raise InputError(f"there is no node {quoted(name)} to drain; the nodes are {known}")
         self.drained = sorted({cluster.node_named(name) or name for name in self.drained})
         holders = {name for name, node in cluster.nodes.items() if node.holds_data}
@@ -130,10 +129,6 @@ class LiveMigration:
         return self._settings.restore(journal)
 
 
-def _named(nodes: list[str]) -> str:
-    return ", ".join(nodes[:_NODES_NAMED]) + (", ..." if len(nodes) > _NODES_NAMED else "")
-
-
 def _notes(cluster: Cluster, ordered: Ordered) -> list[str]:
     nodes = sum(node.holds_data for node in cluster.nodes.values())
     notes = [
@@ -147,7 +142,7 @@ def _notes(cluster: Cluster, ordered: Ordered) -> list[str]:
     if ordered.made:
         notes.append(f"Made already: {counted(len(ordered.made), 'move')}.")
     if unknown_origins := sorted({move.origin for move in ordered.made} - cluster.nodes.keys()):
-        names = _named(list(map(quoted, unknown_origins)))
+        names = abridged(list(map(quoted, unknown_origins)))
         notes.append(f"Of their from_node, these are misspelt, empty or gone: {names}.")
     if unknown := sum(step.size == 0 and not step.is_under_way for step in ordered.steps):
         notes.append(f"Of unknown size, as in a closed index: {counted(unknown, 'move')}.")

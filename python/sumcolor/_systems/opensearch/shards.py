@@ -31,7 +31,9 @@ def saved_shards(source: Source) -> tuple[pl.DataFrame, str]:
     rows = parsed_json(source, _HOW)
     copies = copies_in(rows, source.name)
     roles = {str(row.get("prirep")) for row in rows if row.get("state") in _INACTIVE}
-    return copies, "red" if any(map(_IS_PRIMARY.get, roles)) else "yellow" if roles else "green"
+    if not roles:
+        return copies, "green"
+    return copies, "red" if any(map(_IS_PRIMARY.get, roles)) else "yellow"
 
 
 def parsed_json(source: Source, remedy: str) -> Any:
