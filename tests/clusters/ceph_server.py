@@ -45,6 +45,8 @@ osd_max_pg_log_entries = 2
 osd_pg_log_trim_min = 1
 # With one object at a time, osd_recovery_sleep sets the speed.
 osd_recovery_max_active = 1
+# By default, an OSD takes minutes to delete the PGs that have left it.
+osd_delete_sleep = 0.001
 [mon]
 public_addr = v2:127.0.0.1:{port}
 [client]
@@ -171,11 +173,19 @@ class Server:
         return wait_until(clean, "clean PGs", seconds, pause)
 
     def refill(self):
-        """Brings every OSD back at full speed."""
+        """Brings every OSD back at full speed, and waits until the copies left behind are deleted.
+
+        A backfill skips the objects that its target still has, which would shorten the next drain.
+        """
         self.slow_down(0.001)
         self.start()
         self.ceph(f"osd in {' '.join(map(str, self.osds))}")
-        self.wait_until_clean()
+        copies = sum(len(pg["acting"]) for pg in self.wait_until_clean().values())
+        wait_until(
+            lambda: sum(osd["pgs"] for osd in self.ceph("osd df")["nodes"]) == copies,
+            "the deletion of stray PGs",
+            pause=1,
+        )
 
 
 @contextmanager

@@ -23,9 +23,8 @@ CRAWL, BRISK = 3, 0.02
 @pytest.fixture(scope="module")
 def cluster(scratch):
     with ceph_server.running(scratch / "ceph") as server:
-        # Ceph's usual pauses, after a lost reservation and between deletions, only cost time.
+        # Ceph's usual pause after a lost reservation only costs time.
         server.ceph("config set osd osd_backfill_retry_interval 2")
-        server.ceph("config set osd osd_delete_sleep 0.001")
         server.add_pool("small", 8, 30)
         server.add_pool("coded", 4, 60, erasure_coded=True)
         server.add_pool("large", 2, 120)
