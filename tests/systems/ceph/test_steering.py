@@ -153,6 +153,28 @@ def test_a_pg_that_waits_at_its_old_priority_asks_again(ceph, sumcolor):
     ceph.queued = ["1.1"]
     assert sumcolor(EXECUTE)[0] == 0
     assert ceph.named(REPEER) == ["1.1"]
+    forced = ceph.calls.index((FORCE, "1.1"))
+    assert [name for name, *_ in ceph.calls[forced : forced + 3]] == [FORCE, "tell", REPEER]
+
+
+def test_a_pg_is_repeered_once_however_often_its_force_is_lost(ceph, sumcolor):
+    def lose_the_force():
+        ceph.forced.clear()
+        ceph.queued = ["1.2"] if ceph.named(FORCE).count("1.2") < 4 else []
+        if not ceph.queued:
+            del ceph.before["tell"], ceph.before["osd dump"]
+
+    ceph.before["tell"] = ceph.before["osd dump"] = lose_the_force
+    assert sumcolor(EXECUTE)[0] == 0
+    assert ceph.named(FORCE).count("1.2") >= 4
+    assert ceph.named(REPEER) == ["1.2"]
+
+
+def test_a_target_that_does_not_answer_holds_nothing_up(ceph, sumcolor):
+    ceph.before["tell"] = lambda: (110, "timed out")
+    status, said = sumcolor(EXECUTE)
+    assert (status, ceph.named(FORCE)) == (0, SMALLEST_FIRST)
+    assert "Holding back" not in said
 
 
 @pytest.mark.parametrize("trouble", ["flag", "osd", "error", "degraded"])

@@ -79,6 +79,8 @@ class Forces:
         self._forced_at = dict.fromkeys(earlier, time.monotonic())
         self._unseen = set(earlier)
         """The forces that the statistics do not show yet."""
+        self.fresh = set(earlier)
+        """The PGs that may have asked their targets before their last force. Callers take them."""
 
     def __contains__(self, pgid: str) -> bool:
         return pgid in self._forced_at
@@ -120,6 +122,7 @@ class Forces:
         self._record([*self._forced_at, *new])
         self._forced_at |= dict.fromkeys(pgids, math.inf)
         self._unseen.update(pgids)
+        self.fresh.update(pgids)
         try:
             self._ceph.force(pgids, self._lock)
         except AccessDenied:
@@ -183,3 +186,4 @@ class Forces:
         for pgid in pgids:
             del self._forced_at[pgid]
             self._unseen.discard(pgid)
+            self.fresh.discard(pgid)

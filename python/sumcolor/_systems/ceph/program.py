@@ -15,7 +15,7 @@ from ..._messages import printable
 from .dumps import OsdMap, Pg, Placement, decoded, read_osd_map, read_pgs, read_placements
 
 _SECONDS_TO_CONNECT, _SECONDS_TO_ANSWER = 15, 60
-_CALLS_AT_ONCE = 8
+CALLS_AT_ONCE = 8
 _FORCED_PRIORITY = 254
 # Ceph fails a command with these if it came too late for every PG that it names.
 _TOO_LATE = ("already forced", "does not exist")
@@ -84,17 +84,25 @@ class Ceph:
         value = self._ask(int | str, "config", "show", f"osd.{osd}", "osd_max_backfills")
         return int(value) if str(value).isdecimal() else 0
 
-    def unforced_requests(self, osd: int) -> set[str]:
-        """The PGs that wait to send to an OSD, at less than the forced priority."""
-        found: _Reservations = self._ask(
-            _Reservations, "tell", f"osd.{osd}", "dump_recovery_reservations"
-        )
-        return {
-            request.item.partition("s")[0]  # A shard is named like 2.1fs0.
-            for queue in found.remote_reservations.queues
-            for request in queue.items
-            if request.prio < _FORCED_PRIORITY
-        }
+    def unforced_requests(self, osds: Collection[int]) -> set[str]:
+        """The PGs that wait to send to those OSDs that answer, at less than the forced priority."""
+        with ThreadPoolExecutor(CALLS_AT_ONCE) as pool:
+            return {
+                request.item.partition("s")[0]  # A shard is named like 2.1fs0.
+                for queues in pool.map(self._queues, osds)
+                for queue in queues
+                for request in queue.items
+                if request.prio < _FORCED_PRIORITY
+            }
+
+    def _queues(self, osd: int) -> list[_Queue]:
+        try:
+            found: _Reservations = self._ask(
+                _Reservations, "tell", f"osd.{osd}", "dump_recovery_reservations"
+            )
+        except CephError:
+            return []
+        return found.remote_reservations.queues
 
     def force(self, pgids: Collection[str], locks: Collection[int]) -> None:
         """The program inherits the `locks`. If it outlives us, --restore cannot overtake it."""
@@ -105,7 +113,7 @@ class Ceph:
 
     def repeer(self, pgids: Collection[str]) -> None:
         """Each PG gives up its reservations and asks for them anew. It keeps what it has copied."""
-        with ThreadPoolExecutor(_CALLS_AT_ONCE) as pool:
+        with ThreadPoolExecutor(CALLS_AT_ONCE) as pool:
             list(pool.map(lambda pgid: self._call("pg", "repeer", pgid, harmless=_TOO_LATE), pgids))
 
     def _ask(self, shape: Any, *words: str) -> Any:

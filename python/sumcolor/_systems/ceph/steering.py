@@ -16,7 +16,7 @@ from .backfills import NEEDS_RECOVERY, Backfill, targets_of
 from .dumps import Placement
 from .forces import Forces, is_forced
 from .health import trouble_in_pgs
-from .program import AccessDenied, Ceph, CephError
+from .program import CALLS_AT_ONCE, AccessDenied, Ceph, CephError
 from .watch import Watch
 
 _FINAL = (Outcome.GONE, Outcome.UNDONE)
@@ -60,7 +60,7 @@ class Steering:
         try:
             if self._has_submissions:
                 self._has_submissions = False
-                self._force_only(self._running)
+                self._force_the_running()
             elif self._watch.is_due_within(seconds):
                 self._watch.look()
                 self._hold = self._trouble()
@@ -91,8 +91,11 @@ class Steering:
             self._force_only(())
             self._make_way_for_recovery()
         elif self._hold is None:
-            self._force_only(self._running)
-            self._requeue_those_stuck()
+            self._force_the_running()
+
+    def _force_the_running(self) -> None:
+        self._force_only(self._running)
+        self._requeue_those_stuck()
 
     def _make_way_for_recovery(self) -> None:
         pgs = self._watch.pgs
@@ -106,15 +109,20 @@ class Steering:
         self._forces.requeue(pg for pg in lowered if needed.intersection(self._targets(pg)))
 
     def _requeue_those_stuck(self) -> None:
-        """A PG that had asked its target before it was forced waits there at the old priority."""
-        for pgid in sorted(self._running - self._requeued):
-            pg = self._watch.pgs.get(pgid)
-            if pg and pgid in self._forces and is_forced(pg) and pg.is_any("backfill_wait"):
-                # This only saves time, so an OSD that does not answer holds nothing up.
-                with suppress(CephError):
-                    if any(pgid in self._ceph.unforced_requests(to) for to in self._targets(pg)):
-                        self._requeued.add(pgid)
-                        self._ceph.repeer([pgid])
+        """A PG that had asked its target before it was forced waits there at the old priority.
+
+        Its slots are idle meanwhile, so the targets are asked at once: the statistics come too
+        late. Few PGs are taken at a time, so that a failure is not overlooked for long.
+        """
+        pgs, fresh = self._watch.pgs, self._forces.fresh
+        taken = sorted(fresh & (self._running - self._requeued) & pgs.keys())[:CALLS_AT_ONCE]
+        fresh.difference_update(taken)
+        targets = {osd for pgid in taken for osd in self._targets(pgs[pgid])}
+        stuck = self._ceph.unforced_requests(targets).intersection(taken)
+        # Re-peering pauses a PG's I/O, so it is done once at most. A failure only costs time.
+        self._requeued |= stuck
+        with suppress(CephError):
+            self._ceph.repeer(stuck)
 
     def _targets(self, pg: Placement) -> list[int]:
         pools = (pool for pool in self._watch.osd_map.pools if pool.pool == pg.pool)
