@@ -289,3 +289,27 @@ def test_a_mask_is_not_mistaken_for_the_ids_0_and_1(column):
     assert sumcolor.Dispatcher(jobs, completed=jobs.ids[mask]).ready(0) == [0, 1]
     named = sumcolor.Jobs([[], []], [1, 2], ids=[True, False])
     assert sumcolor.Dispatcher(named, completed=column([True])).ready(0) == [False]
+
+
+@pytest.mark.parametrize("releases", [[86_400], [1.7e9], [0, 10**7]], ids=str)
+def test_a_batch_that_is_released_late_keeps_the_gain_of_its_plan(releases):
+    def mean_flow_time(releases):
+        batch, count = transfers(0, 600, 20), len(releases)
+        length = [length / 7 for length in batch.length] * count
+        release = np.repeat(releases, 600).tolist()
+        case = Case(length, batch.weight * count, release, batch.resources * count)
+        real = np.tile(np.random.default_rng(0).lognormal(0, 0.02, 600), count) * length
+        plan = sumcolor.schedule(case.jobs())
+        spans = carry_out(case, sumcolor.Dispatcher(case.jobs(), plan=plan), real.item)
+        flow = [spans[job][1] - release[job] for job in range(len(release))]
+        return np.mean(flow[-600:]) / np.mean((plan.finish - release)[-600:])
+
+    assert mean_flow_time(releases) <= mean_flow_time([0]) + 0.02
+
+
+def test_the_rounding_of_unix_times_is_no_wrong_estimate():
+    release = [1.7e9 + delay for delay in (2, 1, 2, 3)]
+    case = Case([2.6, 1.8, 1.5, 0.6], [1] * 4, release, [[0]] * 4)
+    plan = [1.7e9 + start for start in (5.1, 1, 3.6, 3)]
+    spans = carry_out(case, sumcolor.Dispatcher(case.jobs(), plan=plan), case.length.__getitem__)
+    assert [spans[job][0] for job in range(4)] == pytest.approx(plan, rel=0, abs=1e-5)

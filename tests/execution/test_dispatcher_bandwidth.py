@@ -159,3 +159,19 @@ def test_keeps_limits_releases_and_dependencies_and_ends_whatever_happens():
             for job in lost:
                 state[job] = "lost"
         assert those("running") + those("waiting") == []
+
+
+@pytest.mark.parametrize("release", [3600, 1.7e9])
+def test_a_late_release_only_shifts_the_run(release):
+    def mean_and_end(release, seed):
+        links, size = drain(seed)
+        options = {"bandwidth": 1, "overhead": 0.3}
+        plan = sumcolor.schedule(sumcolor.Jobs(links, size, **options), finish_by="earliest")
+        jobs = sumcolor.Jobs(links, size, release=[release] * len(size), **options)
+        dispatcher = sumcolor.Dispatcher(jobs, plan=plan.start + release)
+        real = 1.4 * np.random.default_rng(seed).lognormal(0, 0.2, len(size)) * size
+        _, finish = carry_out(dispatcher, links, real, dict.fromkeys(range(6), 1), 0.3)
+        return finish.mean() - release, finish.max() - release
+
+    late, now = (np.mean([mean_and_end(at, seed) for seed in range(4)], 0) for at in (release, 0))
+    assert late == pytest.approx(now, rel=0.02)

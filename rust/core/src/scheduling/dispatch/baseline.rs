@@ -45,6 +45,31 @@ impl Baseline {
         self.release.iter().any(|&release| release > 0.0)
     }
 
+    /// When the first of the jobs that are left is released. The length of a run counts from there.
+    pub(super) fn beginning(&self) -> f64 {
+        self.jobs_left().map(|job| self.release[job]).reduce(f64::min).unwrap_or(0.0)
+    }
+
+    /// The releases later than `after` by which the plan has started every earlier job, rising.
+    pub(super) fn releases_without_backlog(&self, after: f64) -> Vec<f64> {
+        if !self.has_releases() {
+            return Vec::new();
+        }
+        let mut jobs: Vec<_> =
+            self.jobs_left().map(|job| (self.release[job], self.start[job])).collect();
+        jobs.par_sort_unstable_by(|one, other| one.0.total_cmp(&other.0));
+        let (mut releases, mut last_start) = (Vec::new(), after);
+        for (release, start) in jobs {
+            releases.extend((release > last_start).then_some(release));
+            last_start = last_start.max(release).max(start);
+        }
+        releases
+    }
+
+    fn jobs_left(&self) -> impl Iterator<Item = usize> {
+        (0..self.start.len()).filter(|&job| !self.completed[job])
+    }
+
     /// By rising `key`. Among equals, jobs of length 0 go first: the plan has them block nothing.
     pub(super) fn order_by(&self, key: impl Fn(usize) -> f64) -> Order {
         let keyed = |job| (key(job), self.length[job] > 0.0, job as u32);

@@ -85,7 +85,7 @@ impl Dispatcher {
         };
         self.pace.count(1);
         if self.roster.state(job) == State::Running {
-            self.pace.record(estimated, real);
+            self.pace.record(estimated, real, self.now);
             if !self.pace.is_exact() {
                 self.holds.leave_plan();
             }

@@ -8,6 +8,8 @@ use super::Baseline;
 const FULL_SCATTER: f64 = 0.1;
 /// Errors below this come from rounding.
 const NO_SCATTER: f64 = 1e-9;
+/// So do errors below this part of the clock's reading, which matters if that is a Unix time.
+const CLOCK_ROUNDING: f64 = 16.0 * f64::EPSILON;
 
 /// Times in the plan are called planned; all others are real.
 #[derive(Debug, Clone)]
@@ -17,6 +19,8 @@ pub struct Pace {
     finished: usize,
     /// The planned time at which this run took over.
     origin: f64,
+    /// The later releases at which the plan has no job waiting, rising. Waits count from these.
+    fresh_starts: Arc<[f64]>,
     /// The least part of its planned wait for which a job is held, if jobs are held at all.
     pub hold: Option<f64>,
     typical: f64,
@@ -38,6 +42,7 @@ impl Pace {
             planned_finishes: planned_finishes.into(),
             finished: plan.completed.iter().filter(|&&done| done).count(),
             origin: 0.0,
+            fresh_starts: Arc::default(),
             hold: None,
             typical,
             estimated: 0.0,
@@ -45,6 +50,7 @@ impl Pace {
             error: 0.0,
         };
         pace.origin = pace.progress();
+        pace.fresh_starts = plan.releases_without_backlog(pace.origin).into();
         pace
     }
 
@@ -68,7 +74,8 @@ impl Pace {
         self.finished += jobs;
     }
 
-    pub fn record(&mut self, estimated: f64, real: f64) {
+    pub fn record(&mut self, estimated: f64, real: f64, now: f64) {
+        let real = if (real - estimated).abs() <= CLOCK_ROUNDING * now { estimated } else { real };
         self.error += (real / self.slowdown() - estimated).abs();
         self.estimated += estimated;
         self.real += real;
@@ -100,7 +107,17 @@ impl Pace {
             let doubt = (self.scatter() / FULL_SCATTER).min(1.0);
             (1.0 - (1.0 - self.hold.unwrap_or(0.0)) * doubt, self.slowdown())
         };
-        let wait = part * (planned_start - self.origin);
-        if wait <= self.progress() - self.origin { 0.0 } else { wait * slowdown }
+        // A release comes at its time whatever the speed, so only the wait after it is scaled.
+        let passed = self.fresh_starts.partition_point(|&release| release <= planned_start);
+        let release = self.fresh_starts[..passed].last().copied();
+        let since = release.unwrap_or(self.origin);
+        let wait = part * (planned_start - since);
+        if wait <= self.progress() - since {
+            return 0.0;
+        }
+        match release {
+            Some(_) if self.is_exact() => planned_start,
+            _ => release.unwrap_or(0.0) + wait * slowdown,
+        }
     }
 }

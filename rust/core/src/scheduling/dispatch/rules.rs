@@ -85,7 +85,8 @@ fn with_fixed_lengths(plan: &Arc<Baseline>, limits: &Jobs, order: &Order) -> Vec
     }
     candidates.extend(holds.iter().map(|&hold| holding(hold, &planned)));
     if plan.keep == Keep::OrderAndEnd {
-        let latest = |job: usize| SAFE_END * end - LENGTH_WITH_ERROR * plan.length[job];
+        let safe_end = plan.beginning() + SAFE_END * (end - plan.beginning());
+        let latest = |job: usize| safe_end - LENGTH_WITH_ERROR * plan.length[job];
         let starts = plan.start.iter().enumerate().map(|(job, start)| start.min(latest(job)));
         let starts: Arc<[f64]> = starts.collect();
         // A job of length 0 must not end up behind one that the plan starts at the same time.
@@ -138,13 +139,14 @@ fn slowdowns(jobs: usize, median: f64, control: &Control) -> Vec<Vec<f64>> {
     (0..trials).map(|_| (0..jobs).map(&mut factor).collect()).collect()
 }
 
-/// The cost and the end, summed over the trials. Both are above 0.
+/// The cost and the length of the run, summed over the trials. Both are above 0.
 fn outcome(candidate: &Dispatcher, trials: &[Vec<f64>], control: &Control) -> Result<(f64, f64)> {
     let (mut cost, mut end) = (f64::MIN_POSITIVE, f64::MIN_POSITIVE);
+    let beginning = candidate.plan.beginning();
     for slowdown in trials {
         let finish = candidate.play_with(0.0, |job| slowdown[job as usize], control)?.finish;
         cost += candidate.plan.cost(&finish);
-        end += finish.into_iter().fold(0.0, f64::max);
+        end += finish.into_iter().fold(beginning, f64::max) - beginning;
     }
     Ok((cost, end))
 }

@@ -31,14 +31,16 @@ pub struct Links {
     is_in_outlook: Vec<bool>,
     /// For each link, the sizes of the jobs that have not started.
     unstarted: Vec<f64>,
-    /// An end that is soon enough, at the estimated speed.
-    allowed_end: f64,
+    beginning: f64,
+    /// A length of the run that is short enough, at the estimated speed.
+    allowed_length: f64,
     /// The end to aim for, as of the last survey.
     end: f64,
 }
 
 impl Links {
     pub fn new(network: &Arc<Network>, plan: &Baseline, pace: &Pace) -> Self {
+        let beginning = plan.beginning();
         let mut links = Self {
             network: Arc::clone(network),
             gauge: Gauge::new(network),
@@ -46,7 +48,8 @@ impl Links {
             outlook: FairShares::new(&network.bandwidth),
             is_in_outlook: Vec::new(),
             unstarted: vec![0.0; network.bandwidth.len()],
-            allowed_end: LEEWAY * pace.planned_end(),
+            beginning,
+            allowed_length: LEEWAY * (pace.planned_end() - beginning),
             end: 0.0,
         };
         let left = (0..plan.start.len()).filter(|&job| !plan.completed[job]);
@@ -121,7 +124,7 @@ impl Links {
     /// Aims for the allowed end, or for the earliest that the work on the links still permits.
     pub fn survey(&mut self, now: f64) {
         let longest = (0..self.count()).map(|link| self.time_needed(link, now)).fold(0.0, f64::max);
-        self.end = (now + longest).max(self.fit.slowdown * self.allowed_end);
+        self.end = (now + longest).max(self.beginning + self.fit.slowdown * self.allowed_length);
     }
 
     /// How long the link can idle before it is a bottleneck, or `None` if it is one.
