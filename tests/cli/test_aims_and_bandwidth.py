@@ -134,3 +134,12 @@ def test_the_summary_has_the_first_and_the_last_groups(sumcolor):
 def test_bad_options_are_named(sumcolor, options, message):
     status, _, err = sumcolor(f"schedule shared.csv {options}")
     assert (status, message in err) == (2, True)
+
+
+@pytest.mark.parametrize("release", [0, 86_400, 1_700_000_000.5])
+def test_the_summary_judges_the_end_from_the_first_release(sumcolor, release):
+    rows = "".join(f"{row},{release}\n" for row in ("c,d,8", "b,e,3", "b,c,6", "a,e,7", "a,d,3"))
+    Path("late.csv").write_text(f"source,target,length,release\n{rows}")
+    said = sumcolor("schedule late.csv").out
+    assert "This plan ends later than file order" in said
+    assert "end is within 21.43% of the earliest possible" in said

@@ -122,3 +122,17 @@ def test_a_refusal_shows_the_bound_without_rounding_noise():
     jobs = sumcolor.Jobs.from_transfers(["a", "a"], ["b", "c"], [4e9, 2e9], bandwidth=1.25e8)
     with pytest.raises(sumcolor.InputError, match=r"no plan can end before 48\.0;"):
         sumcolor.schedule(jobs, finish_by=10)
+
+
+@pytest.mark.parametrize("first", [0.0, 1.7e9])
+def test_a_missed_end_draws_a_warning_whenever_the_jobs_are_released(first):
+    release = [first + 1, first, first + 2]
+    jobs = sumcolor.Jobs.from_transfers(list("ada"), list("ccb"), [4.0, 4.0, 3.0], release=release)
+    with pytest.warns(UserWarning, match="no plan that ends by"):
+        assert sumcolor.schedule(jobs, finish_by=first + 8).makespan == first + 9
+
+
+def test_the_rounding_of_unix_times_is_no_missed_end():
+    jobs = sumcolor.Jobs([["disk"]] * 1000, [0.1] * 1000, release=[1.7e9] * 1000)
+    plan = sumcolor.schedule(jobs, finish_by=1.7e9 + 100)
+    assert plan.makespan == pytest.approx(1.7e9 + 100, abs=1e-3)

@@ -14,7 +14,7 @@ from .._problems.jobs import Jobs
 from .._problems.limits import NO_LIMIT
 from .._problems.loads import bottlenecks
 from .._results import Schedule
-from .._results.costs import ROUNDING, cost_of
+from .._results.costs import cost_of
 from .solving import Solved
 from .summary_tables import bottleneck_table, group_figures, group_table, mean_group_finish
 from .terminal import aligned, duration, number, percent_at_most, size
@@ -133,7 +133,8 @@ class Summary:
         return [f"File order runs {count} jobs at once {where} where no slots are given."]
 
     def _note_on_a_late_end(self) -> list[str]:
-        ours, theirs = self._plan.makespan, self._file_order.makespan
+        first = self._plan._beginning
+        ours, theirs = self._plan.makespan - first, self._file_order.makespan - first
         if self._plan._finish_by is not None or ours <= theirs * _LATE:
             return []
         return ["This plan ends later than file order; --finish-by earliest aims for an early end."]
@@ -162,16 +163,19 @@ class Summary:
         return [f"Counted from {since}, the gap is {percent_at_most(gap)}."]
 
     def _proof_of_the_end(self) -> str:
-        end, bound = self._plan.makespan, self._plan.makespan_bound
-        if end <= bound * (1 if isinstance(end, int) else 1 + ROUNDING):
+        plan, first = self._plan, self._plan._beginning
+        if not plan._ends_after(plan.makespan_bound):
             return "No plan ends sooner."
-        later = percent_at_most(end / bound - 1) if bound else "unknown"
-        return f"The end is within {later} of the earliest possible."
+        length, bound = plan.makespan - first, plan.makespan_bound - first
+        later = percent_at_most(length / bound - 1) if bound > 0 else "unknown"
+        end = "Counted from the first release, the end" if first else "The end"
+        return f"{end} is within {later} of the earliest possible."
 
     def _limits(self) -> list[str]:
         if not (busiest := self._bottlenecks):
             return []
-        lines = bottleneck_table(busiest, self._plan.makespan, self._in_seconds)
+        length = self._plan.makespan - self._plan._beginning
+        lines = bottleneck_table(busiest, length, self._in_seconds)
         cap = self._jobs._limits.max_parallel if self._jobs._limits else None
         if cap is not None:
             least = self._jobs._least_durations().sum(dtype=np.float64) / cap

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import math
 from collections.abc import Hashable
 from dataclasses import dataclass
 from functools import cached_property
@@ -72,11 +73,23 @@ class Schedule(Timetable):
         finish = groups.greatest(self.finish)[: len(groups.labels)]
         return dict(zip(groups.labels.tolist(), finish.tolist(), strict=True))
 
+    @property
+    def _beginning(self) -> float:
+        """The first release. A share of the plan's length counts from there."""
+        release = self._problem._release
+        return 0 if release is None or not len(release) else release.min().item()
+
+    def _ends_after(self, time: float) -> bool:
+        """Whether it does so by more than floats can explain."""
+        end = self.makespan
+        if isinstance(end, int):
+            return end > time
+        # Each job may be rounded to the grid, which is coarse where the releases are Unix times.
+        rounded = (end - self._beginning) * ROUNDING + 2 * (len(self.start) + 1) * math.ulp(end)
+        return end - min(rounded, end * ROUNDING) > time
+
     def _is_late(self) -> bool:
-        if self._finish_by is None or isinstance(self._finish_by, str):
-            return False
-        slack = 0 if isinstance(self.makespan, int) else self.makespan * ROUNDING
-        return self.makespan - slack > self._finish_by
+        return not isinstance(self._finish_by, str | None) and self._ends_after(self._finish_by)
 
     @property
     def mean_flow_time(self) -> float:
