@@ -5,6 +5,7 @@ from collections import defaultdict
 
 import networkx as nx
 import numpy as np
+import pandas as pd
 import polars as pl
 import pytest
 
@@ -141,3 +142,9 @@ def test_an_integer_finish_by_beyond_all_floats_of_whole_numbers_is_no_limit():
 def test_the_published_algorithms_refuse_a_feature_by_name(solver, name, value):
     with pytest.raises(InputError, match=f"{solver.__name__} cannot honour {name}"):
         solver(transfers(**{name: value}))
+
+
+@pytest.mark.parametrize("series", [pl.Series, lambda labels: pd.Series(labels, dtype="Int64")])
+def test_integer_groups_keep_their_digits_beside_an_empty_cell(series):
+    plan = sumcolor.schedule(transfers(group=series([2**60, 2**60 + 1, None])))
+    assert plan.group_finish == {2**60: 18, 2**60 + 1: 6}

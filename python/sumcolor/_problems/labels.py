@@ -31,8 +31,7 @@ def labels(name: str, values: Any, count: int | None = None) -> Column:
         if array.dtype.kind in "iu" and np.can_cast(array.dtype, np.int64):
             check_size(name, len(array), count)
             return array.astype(np.int64)
-        # As Python objects, times in nanoseconds would become plain integers.
-        values = array if array.dtype.kind in "mM" else array.tolist()
+        values = _as_objects(values, array)
     boxed = np.fromiter(values, dtype=object)
     check_size(name, len(boxed), count)
     if len(boxed) == 0 or (type(boxed[0]) is int and set(map(type, boxed)) == {int}):
@@ -41,6 +40,15 @@ def labels(name: str, values: Any, count: int | None = None) -> Column:
         except OverflowError:
             pass
     return boxed
+
+
+def _as_objects(series: Any, array: Column) -> Any:
+    # As Python objects, times in nanoseconds would become plain integers.
+    if array.dtype.kind in "mM":
+        return array
+    # In an array, integers beside an empty cell have become floats, and lost digits.
+    own_list = getattr(series, "to_list", None) or getattr(series, "to_pylist", None)
+    return own_list() if array.dtype.kind == "f" and own_list else array.tolist()
 
 
 def cells(name: str, values: Any, count: int | None = None, may_be_empty: bool = False) -> Column:
