@@ -126,3 +126,11 @@ def test_a_cell_that_a_saved_plan_has_changed_never_reaches_a_command(site, cell
     assert run_command(["schedule", jobs, "-o", plan]) == 0
     assert run_command(["run", plan, "--dry-run", "--", "echo", "x{name}"]) == 2
     assert "run the original list" in capsys.readouterr().err
+
+
+@pytest.mark.parametrize(("volume", "is_doubted"), [(2**53 + 1, True), (2**53 - 1, False)])
+def test_a_number_that_a_float_cannot_hold_draws_a_warning(site, volume, is_doubted):
+    row = '{{"source": "a", "target": "b", "length": 1, "volume": {}}}\n'
+    (site.folder / "jobs.jsonl").write_text(row.format(0.5) + row.format(volume))
+    result = site.run("--dry-run", "--", "echo", "{volume}", file="jobs.jsonl")
+    assert ("line 2: {volume} may have lost digits" in result.stderr) == is_doubted

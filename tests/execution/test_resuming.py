@@ -99,6 +99,19 @@ def test_with_ids_the_list_may_change_and_a_changed_row_is_named_and_run_again(s
     assert ("changed" in site.run(*RECORD).stderr, len(site.lines("ran"))) == (False, 5)
 
 
+@pytest.mark.parametrize("title", ["length", "Length"])
+def test_a_fraction_in_a_new_row_or_the_case_of_a_title_changes_no_finished_row(site, title):
+    def run(lengths, title):
+        rows = ({"id": id, "source": "a", "target": "b", title: lengths[id]} for id in lengths)
+        (site.folder / "jobs.jsonl").write_text("".join(f"{json.dumps(row)}\n" for row in rows))
+        assert site.run(*RECORD[:-1], "{id}", file="jobs.jsonl").returncode == 0
+        return site.lines("ran")
+
+    assert run({"x": 1, "y": 2}, "length") == ["x", "y"]
+    assert run({"x": 1, "y": 2, "z": 2.5}, title) == ["x", "y", "z"]
+    assert run({"x": 1.5, "y": 2, "z": 2.5}, title) == ["x", "y", "z", "x"]
+
+
 def test_a_list_with_ids_may_grow_once_its_journal_of_version_1_has_resumed(site):
     header, rows = ("id", "source", "target", "length", "name"), [("x", "a", "b", 1, "x")]
     site.write_jobs(rows, header)

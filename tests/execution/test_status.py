@@ -62,7 +62,12 @@ def test_status_reads_every_version(status, version):
 
 
 @pytest.mark.parametrize(
-    ("name", "message"), [("none", "no journal"), ("jobs.csv", "not a journal"), ("empty", "empty")]
+    ("name", "message"),
+    [
+        ("none", "no journal"),
+        ("jobs.csv", "not a journal of sumcolor; by default a run writes FILE.journal"),
+        ("empty", "empty"),
+    ],
 )
 def test_status_refuses_what_is_no_journal(site, capsys, name, message):
     shutil.copy(FIXTURES / "version-1" / "jobs.csv", site.folder)

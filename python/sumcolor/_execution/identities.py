@@ -91,13 +91,14 @@ def digest_of_file(content: bytes, columns: Mapping[str, str]) -> str:
 def row_checksums(table: Table, titles: Sequence[str]) -> NDArray[np.int64]:
     """The CRC-32 of each row's nodes, and of its cells under these titles.
 
-    The order of the columns does not matter, and neither do other columns.
+    The order of the columns does not matter, and neither do other columns, nor a title's case.
     """
     import polars as pl
 
     by_title = dict(zip(map(str.strip, table.header), table.columns, strict=True))
+    in_any_case = {title.casefold(): column for title, column in by_title.items()}
     nodes = [table[role] for role in ("source", "target") if role in table]
-    columns = [*nodes, *(by_title.get(title) for title in titles)]
+    columns = [*nodes, *(by_title.get(each, in_any_case.get(each.casefold())) for each in titles)]
     empty = pl.repeat("", len(table), eager=True)
     cells = [empty if column is None else _text(column).fill_null("") for column in columns]
     rows = pl.select(pl.concat_str(cells, separator="\0")).to_series().cast(pl.Binary)
@@ -111,4 +112,6 @@ def _text(column: pl.Series) -> pl.Series:
 
     if not is_textual(column):
         return pl.Series(list(map(repr, column.to_list())), dtype=pl.String)
-    return column.cast(pl.String)
+    text = column.cast(pl.String)
+    # One new row with a fraction turns the whole numbers of all other rows into floats.
+    return text.str.strip_suffix(".0") if column.dtype.is_float() else text

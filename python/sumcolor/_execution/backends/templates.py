@@ -15,6 +15,7 @@ from ..._files.table import Table, is_textual
 from ..._messages import quoted, warn
 
 _MARKS = re.compile(r"(\{\{|\}\}|\{[^{}]*\})")
+_EXACT_FLOATS = 2.0**53
 
 
 def encoded(word: str) -> bytes:
@@ -111,6 +112,9 @@ class Template:
         column = table.columns[at]
         if not is_textual(column):
             raise InputError(f"{{{name}}} in {table.name} is {column.dtype}; give text or numbers")
+        if column.dtype.is_float() and (rounded := column.abs() >= _EXACT_FLOATS).any():
+            remedy = "store it as text if it is a name"
+            warn(f"{self._where(rounded.arg_true()[0])}: {{{name}}} may have lost digits; {remedy}")
         return column.cast(pl.String)
 
     def _check_programs(self) -> None:

@@ -28,7 +28,7 @@ def explaining_errors(path: Path) -> Iterator[None]:
         raise InputError(f"{complaint}; mend that, or {ELSEWHERE}") from None
 
 
-def check_is_journal(path: Path) -> None:
+def check_is_journal(path: Path, remedy: str = ELSEWHERE) -> None:
     """Refuses a file that is no journal, nor the torn beginning of one."""
     with explaining_errors(path):
         if not path.exists():
@@ -37,7 +37,7 @@ def check_is_journal(path: Path) -> None:
             with path.open("rb") as file:
                 if _OPENING.startswith(file.read(len(_OPENING))):
                     return
-    raise InputError(f"{path} is not a journal of sumcolor; {ELSEWHERE}")
+    raise InputError(f"{path} is not a journal of sumcolor; {remedy}")
 
 
 def read_history(path: Path) -> History:

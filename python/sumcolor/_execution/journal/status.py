@@ -12,7 +12,7 @@ import polars as pl
 from ..._errors import InputError
 from ..processes import is_alive, pid_and_host
 from .history import History
-from .reading import read_history
+from .reading import check_is_journal, read_history
 
 
 @dataclass
@@ -38,8 +38,10 @@ class Status:
 
 def status_of(path: Path) -> Status:
     """Takes no lock, since even a brief one could turn away a run that is starting."""
+    remedy = "by default a run writes FILE.journal"
     if not path.exists():
-        raise InputError(f"there is no journal {path}; by default a run writes FILE.journal")
+        raise InputError(f"there is no journal {path}; {remedy}")
+    check_is_journal(path, remedy)
     history = read_history(path)
     if history.ends is None:
         raise InputError(f"{path} is empty; no run has begun")
