@@ -80,6 +80,7 @@ def kafka(
     from .._systems.kafka.topics import read_topics
     from .._systems.kafka.waves import Waves, assignments_of, plan_waves
     from .kafka_forecast import Forecast
+    from .plan_times import plan_times
     from .solving import Outputs, solve_in_view
 
     options.check_search("best", time_limit, seed, threads)
@@ -105,7 +106,7 @@ def kafka(
     plan = solved.result
     assert isinstance(plan, Waves)
     assignments = assignments_of(changes, plan)
-    outputs.write({"wave": plan.wave, "start": plan.start, "finish": plan.finish})
+    outputs.write({"wave": plan.wave, **plan_times(plan)})
     outputs.draw(lambda: schedule_figure(plan, plan.all_at_once, True))
     if folder is not None and assignments:
         folder.write(assignments, changes.rollback, rules.throttle)

@@ -114,6 +114,21 @@ def test_a_bare_reassignment_takes_the_current_replicas_from_the_log_dirs(sumcol
     assert "guessed order" not in sumcolor(command).out
 
 
+def test_a_reordering_of_an_unknown_order_is_said_to_have_no_rollback(sumcolor):
+    reordered = [Partition("u", 0, GB, [1, 2], [2, 1], 1)]
+    command = save(reordered, ".")
+    Path("plan.txt").write_text(outputs.assignment(reordered))
+    assert "cannot undo" in sumcolor(command[:-2]).out
+    assert "cannot undo" not in sumcolor(command, "--out-dir out").out
+    assert replicas_in("out/rollback.json") == {"u-0": [1, 2]}
+
+
+def test_the_table_has_no_noise_of_floats(sumcolor):
+    partitions = [Partition("u", at, 1_234_567 * (at + 1), [1], [2], 1) for at in range(20)]
+    sumcolor(save(partitions, "."), "--throttle 10MB/s -o moves.csv")
+    assert max(len(row["finish"].partition(".")[2]) for row in table()) <= 7
+
+
 def test_only_what_changes_is_in_a_wave(sumcolor):
     kept, reordered, shrunk = (
         Partition("u", at, GB, [1, 2], new, 1) for at, new in enumerate(([1, 2], [2, 1], [2]))

@@ -30,6 +30,10 @@ _ORDER_UNKNOWN = (
     "The current replicas are taken from --log-dirs, in a guessed order. So rollback.json may "
     "restore another preferred leader, and lacks any replica on a broker that did not answer"
 )
+_NO_WAY_BACK = (
+    "rollback.json cannot undo a mere reordering of replicas, since their current order is "
+    "unknown; give --topics"
+)
 _CONTRADICTED = "--topics has other current replicas than the reassignment file, and is believed"
 _NOT_AS_LOGGED = "--log-dirs shows other replicas than the current ones, so a file may be old"
 _TO_A_FOLDER = "A move between the folders of one broker is kept, but not forecast"
@@ -75,7 +79,8 @@ class _Cluster:
             replicas = listed.replicas if listed else self._guessed_replicas(name, wanted)
             state = State(replicas, replicas[0])
             if listed is None:
-                self.remarks[_ORDER_UNKNOWN].append(name)
+                is_reordered = replicas == wanted.replicas
+                self.remarks[_NO_WAY_BACK if is_reordered else _ORDER_UNKNOWN].append(name)
                 return state, False
         if logs and logs.keys() != self.log_dirs.brokers.intersection(state.replicas):
             self.remarks[_NOT_AS_LOGGED].append(name)
