@@ -1,14 +1,14 @@
-"""Two of six OSDs drained on a real cluster, steered and left to Ceph. A layout takes 15 minutes.
+"""Two of six OSDs drained on two like clusters at once, one steered. A layout takes 8 minutes.
 
-    make bench BENCH=benches/clusters/test_ceph_drain.py
-
-Both runs move the same PGs. Times count from `ceph osd out`, so they include our start-up, and
-come from Ceph's own records.
+Both move the same PGs, and mostly sleep, so neither slows the other. Times count from
+`ceph osd out`, so they include our start-up, and come from Ceph's own records.
 """
 
 import statistics
 import subprocess
 import sys
+from concurrent.futures import ThreadPoolExecutor
+from contextlib import contextmanager
 from datetime import datetime
 
 import pytest
@@ -20,20 +20,20 @@ from clusters.servers import scratch_folder
 SECONDS_PER_OBJECT = 0.5
 
 
-@pytest.fixture
-def server():
+@contextmanager
+def filled_cluster():
     with scratch_folder() as folder, ceph_server.running(folder) as server:
         server.add_pool("small", 16, 30)
         server.add_pool("coded", 8, 60, erasure_coded=True)
         server.add_pool("large", 4, 150)
+        server.refill()
+        server.slow_down(SECONDS_PER_OBJECT)
         yield server
 
 
 def drain(server, leaving, command=None):
     """When each PG that had to move was active in its new place."""
-    server.refill()
     before = server.pgs()
-    server.slow_down(SECONDS_PER_OBJECT)
     server.ceph(f"osd out {' '.join(map(str, leaving))}")
     if command:
         subprocess.run(command, check=True)
@@ -48,11 +48,15 @@ def drain(server, leaving, command=None):
 
 
 @pytest.mark.parametrize("leaving", [(0, 1), (2, 3), (4, 5)], ids=["osds01", "osds23", "osds45"])
-def test_ceph_drain(server, leaving, tmp_path, benchmark, figures):
-    command = [sys.executable, "-m", "sumcolor", "ceph", "--conf", server.conf, "--execute"]
-    command += ["--journal", tmp_path / "journal"]
-    steered = benchmark.pedantic(lambda: drain(server, leaving, command), rounds=1)
-    unsteered = drain(server, leaving)
+def test_ceph_drain(leaving, size, tmp_path, benchmark, figures):
+    if size(False, True):
+        pytest.skip("starts servers; make test-clusters runs a small drain")
+    with filled_cluster() as ours, filled_cluster() as twin, ThreadPoolExecutor(1) as pool:
+        command = [sys.executable, "-m", "sumcolor", "ceph", "--conf", ours.conf, "--execute"]
+        command += ["--journal", tmp_path / "journal"]
+        left_to_ceph = pool.submit(drain, twin, leaving)
+        steered = benchmark.pedantic(lambda: drain(ours, leaving, command), rounds=1)
+        unsteered = left_to_ceph.result()
     assert steered.keys() == unsteered.keys()
     figures["pgs"] = len(steered)
     for name, of in (("mean", statistics.mean), ("end", max)):
