@@ -26,17 +26,21 @@ def waits(jobs):
 
 def test_with_bandwidth_sizes_stay_bytes_and_speeds_have_units(file):
     bandwidth = defaultdict(lambda: "8Gbit/s", c="100MB/s")
-    jobs = read_jobs(file(SIZES), bandwidth=bandwidth, rate="500MB/s", overhead={"a": "1min"})
+    jobs = read_jobs(
+        file(SIZES), bandwidth=bandwidth, rate="500MB/s", overhead={"a": "1min"}, after="needs"
+    )
     assert jobs.length.tolist() == [1e9, 5e8, 0]
     assert jobs._least_durations().tolist() == [62, 65, 0]
 
 
 def test_without_bandwidth_the_overhead_is_added_to_each_length(file):
-    assert read_jobs(file(SIZES), rate="100MB/s", overhead="2s").length.tolist() == [12, 7, 2]
+    jobs = read_jobs(file(SIZES), rate="100MB/s", overhead="2s", after="needs")
+    assert jobs.length.tolist() == [12, 7, 2]
 
 
 def test_groups_and_waits_are_never_guessed_from_a_header(file):
-    jobs = read_jobs(file(SIZES.replace("topic,needs", "group,after")), rate=1)
+    with pytest.warns(UserWarning, match="give --after after"):
+        jobs = read_jobs(file(SIZES.replace("topic,needs", "group,after")), rate=1)
     assert (jobs._groups, jobs._dependencies) == (None, None)
 
 
@@ -49,7 +53,7 @@ def test_groups_and_waits_are_never_guessed_from_a_header(file):
     ],
 )
 def test_groups_come_from_a_header_or_a_role(file, column, labels, codes):
-    groups = read_jobs(file(SIZES), rate=1, group_by=column)._groups
+    groups = read_jobs(file(SIZES), rate=1, group_by=column, after="needs")._groups
     assert (groups.labels.tolist(), groups.codes.tolist()) == (labels, codes)
 
 
@@ -97,6 +101,7 @@ def test_a_column_in_which_no_job_waits_is_no_dependency(file):
         ("p edge 2 1\ne 1 2\n", {"group_by": "x"}, "DIMACS graph has no columns; drop group_by"),
     ],
 )
+@pytest.mark.filterwarnings("ignore:.*'needs' is not used")
 def test_bad_input_is_named(file, text, options, message):
     with pytest.raises(InputError, match=message):
         read_jobs(file(text), rate=1, **options)
@@ -127,3 +132,29 @@ def test_the_header_may_give_the_unit_of_bandwidth(file, header):
 def test_a_bad_row_of_the_table_of_nodes_is_named(file, rows, duplex, message):
     with pytest.raises(InputError, match=message):
         load_node_limits(file(f"node,slots,bandwidth,direction\n{rows}\n"), duplex)
+
+
+@pytest.mark.parametrize(
+    ("title", "flag"),
+    [("depends_on", "depends_on"), ("Blocked by", "'Blocked by'"), ("needs", "needs")],
+)
+def test_an_unused_column_of_waits_draws_a_warning(file, title, flag):
+    with pytest.warns(UserWarning, match=f"'{title}' is not used.* give --after {flag} "):
+        read_jobs(file(SIZES.replace("needs", title)), rate=1)
+
+
+@pytest.mark.parametrize(
+    "content",
+    [
+        "id,resources,length,after\nx,a,1,\ny,a,1, \nz,a,1,[]\n",
+        '{"id": "x", "resources": "a", "length": 1, "after": []}\n',
+        '{"id": "x", "resources": "a", "length": 1, "after": null}\n',
+    ],
+)
+def test_an_empty_column_of_waits_loses_nothing(saved, content):
+    assert read_jobs(saved(content))._dependencies is None
+
+
+def test_a_column_with_another_role_is_not_taken_for_waits(saved):
+    path = saved("resources,length,after\na,1,5\n")
+    assert read_jobs(path, columns={"release": "after"}).release.tolist() == [5]
