@@ -61,7 +61,7 @@ def test_an_archive_of_several_files_is_refused(saved, moves):
 
 
 DOCUMENTS = {
-    "deep": {"errors": [{"code": 1}], "result": {"count": 2, "items": RECORDS}},
+    "deep": {"links": [{"code": 1}], "result": {"count": 2, "items": RECORDS}},
     "lists of cells": [HEADER, *MOVES],
     "columns and data": {"columns": HEADER, "index": [0, 1], "data": MOVES},
     "a list for each column": {name: [row[name] for row in RECORDS] for name in HEADER},
@@ -96,7 +96,57 @@ def test_an_empty_file_is_refused_and_an_empty_list_is_not(saved, moves, name):
     assert moves(saved("[]", name)) == moves(saved('{"moves": []}', name)) == []
 
 
-def test_a_repeated_header_is_no_edge(saved):
+@pytest.mark.parametrize(
+    "document",
+    [
+        {"error": "access denied", "details": []},
+        {"errors": [], "moves": None},
+        {"errors": []},
+        {"errors": [{"code": 7}], "moves": []},
+        {"success": False, "data": []},
+        {"status": 503, "items": []},
+        {"status": "FAILED", "items": []},
+        {"message": "Forbidden", "items": []},
+        {"code": 7, "hints": []},
+        [["error", "access denied"]],
+    ],
+    ids=json.dumps,
+)
+@pytest.mark.parametrize("indent", [None, 2])
+def test_a_failed_export_is_not_a_table_of_no_jobs(saved, moves, document, indent):
+    with pytest.raises(InputError, match=r"has no rows|no column for"):
+        moves(saved(json.dumps(document, indent=indent), "moves.json"))
+
+
+@pytest.mark.parametrize(
+    "document",
+    [
+        {"errors": [], "moves": []},
+        {"error": None, "ok": True, "status": 200, "count": 0, "next": None, "items": []},
+        {"volumes": []},
+        [HEADER],
+    ],
+    ids=json.dumps,
+)
+def test_an_export_that_found_nothing_is_a_table_of_no_jobs(saved, moves, document):
+    assert moves(saved(json.dumps(document), "moves.json")) == []
+
+
+def test_rows_beside_an_error_draw_a_warning(saved, moves):
+    with pytest.warns(UserWarning, match="reports a failure.*timed out"):
+        assert moves(saved(json.dumps({"error": "timed out", "moves": RECORDS}))) == MOVES
+
+
+@pytest.mark.parametrize(
+    ("header", "repeat"),
+    [
+        ("source,target", "source,target"),
+        ("source,target", "Source,TARGET"),
+        ("source_node,target_node", "Source Node,TargetNode"),
+        ("from,to", "From,To"),
+    ],
+)
+def test_a_repeated_header_is_no_edge(saved, header, repeat):
     with pytest.warns(UserWarning, match="line 3 repeats the header"):
-        _, graph = load_colorable(saved("source,target\na,b\nsource,target\nb,c\n"), False, {})
+        _, graph = load_colorable(saved(f"{header}\na,b\n{repeat}\nb,c\n"), False, {})
     assert list(graph.edges) == [("a", "b"), ("b", "c")]

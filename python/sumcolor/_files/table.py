@@ -15,6 +15,7 @@ from .limits import MAX_LINE_BYTES
 
 # What polars raises for a file that it cannot read.
 LIBRARY_ERRORS = (pl.exceptions.PolarsError, pl.exceptions.PanicException, OSError)
+_LONGEST_LOOSE_TITLE = 100
 
 
 @dataclass(frozen=True, eq=False)
@@ -147,7 +148,7 @@ def _spare_rows(table: Table) -> pl.Series:
         cells = column if len(rows) == len(table) else column[rows]
         if cells.dtype == pl.String:
             cells = cells.str.strip_chars().fill_null("")
-            is_empty, is_header = is_empty & (cells == ""), is_header & (cells == title.strip())
+            is_empty, is_header = is_empty & (cells == ""), is_header & _repeats(cells, title)
         else:
             is_empty, is_header = is_empty & cells.is_null(), is_header & cells.is_null()
             is_header &= not title.strip()
@@ -156,10 +157,22 @@ def _spare_rows(table: Table) -> pl.Series:
         if len(rows) == 0:
             break
     # In a table of names alone, such a row could be meant.
-    if table.roles.keys() == {"source", "target"}:
+    if set(table.roles.values()) == {table.roles.get("source"), table.roles.get("target")}:
         for row in rows.filter(is_header).head(1):
             warn(f"{table.name}, {table.place(row)} repeats the header and was not read")
     return rows
+
+
+def _repeats(cells: pl.Series, title: str) -> pl.Series:
+    """As in a header, case, spaces and punctuation do not matter."""
+    letters, is_same = list(filter(str.isalnum, title)), cells == title.strip()
+    if not 0 < len(letters) <= _LONGEST_LOOSE_TITLE:
+        return is_same
+    # The first letter rules out most rows at a fraction of the pattern's cost.
+    lower, upper = letters[0].lower(), letters[0].upper()
+    rows = (cells.str.starts_with(lower) | cells.str.starts_with(upper)).arg_true()
+    pattern = "(?i)^" + "".join(f"{letter}[[:punct:][:space:]]*" for letter in letters) + "$"
+    return is_same.scatter(rows.filter(cells[rows].str.contains(pattern)), True)
 
 
 def is_textual(column: pl.Series) -> bool:

@@ -12,10 +12,11 @@ from typing import Any
 import polars as pl
 
 from ..._messages import first_line, quoted, warn
-from ..headers import Layout, NoHeader
+from ..headers import Layout, NoHeader, listed
 from ..limits import MAX_COLUMNS, check_filling, is_too_sparse
 from ..source import Source
 from ..table import LIBRARY_ERRORS, Table
+from .json_replies import failure_in, has_no_rows
 
 _MAX_NESTING = 64
 _MAX_WRAPPERS = 4
@@ -41,6 +42,10 @@ def read_json(source: Source, layout: Layout) -> Table:
         if records is None and first:
             return _read_lines(source, layout)
         return _table_of(source, documents if records is None else records, layout)
+    for each in documents:
+        if isinstance(each, list) and len(each) == 1 and _has_header(each):
+            # No record will carry these titles, and they may be the words of an error.
+            layout.roles(each[0], source.name)
     parts = (_records_in(each) if isinstance(each, list) else [each] for each in documents)
     return _table_of(source, [record for part in parts for record in part], layout)
 
@@ -130,11 +135,21 @@ def _unwrapped(source: Source, document: dict[str, Any], layout: Layout) -> list
     fitting = [(path, records) for path, records in tables if fit(records)[0]]
     for path, _ in fitting[1:2]:
         warn(f"{source.name}: only {quoted(fitting[0][0])} was read, not {quoted(path)}")
+    failure = failure_in(document)
     if fitting:
+        if failure is not None:
+            warn(f"{source.name} reports a failure, {failure}; check that no rows are missing")
         return fitting[0][1]
-    lists = [value for value in document.values() if isinstance(value, list)]
+    has_roles = layout.fit(list(document))[1] > 0
+    if failure is not None and not has_roles:
+        raise NoHeader(f"{source.name} has no rows and reports a failure, {failure}; export again")
+    if not has_roles and has_no_rows(document):
+        return []
     closest = max((records for _, records in tables if records), key=fit, default=None)
-    return [] if lists == [[]] and not layout.fit(list(document))[1] else closest
+    if closest is None and not has_roles and [] in document.values():
+        remedy = "export again, or write [] if there are none"
+        raise NoHeader(f"{source.name} has no rows under {listed(document)}; {remedy}")
+    return closest
 
 
 def _tables_in(value: Any, path: str, depth: int) -> Iterator[tuple[str, list[Any]]]:
@@ -159,11 +174,14 @@ def _tables_in(value: Any, path: str, depth: int) -> Iterator[tuple[str, list[An
         yield path, [{"id": key, **member} for key, member in value.items()]
 
 
+def _has_header(rows: list[Any]) -> bool:
+    header = rows[0] if rows else None
+    return isinstance(header, list) and all(isinstance(title, str) for title in header)
+
+
 def _records_in(rows: list[Any]) -> list[Any]:
     """Rows are objects, or lists of which the first is the header."""
-    header = rows[0] if rows else None
-    is_header = isinstance(header, list) and all(isinstance(title, str) for title in header)
-    if not is_header or len(set(rows[0])) < len(rows[0]):
+    if not _has_header(rows) or len(set(rows[0])) < len(rows[0]):
         return rows
     return [
         dict(zip(rows[0], row, strict=True))

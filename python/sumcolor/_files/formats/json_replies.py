@@ -1,0 +1,57 @@
+"""What the object around the rows of a JSON document says about the export that wrote it."""
+
+from __future__ import annotations
+
+import json
+import re
+from typing import Any
+
+from ..._messages import quoted
+from ..values.titles import plain
+
+_ERROR = re.compile(r"err(?:msg|no)?|(?:has|is)?(?:error|exception|failure|fault).*|failed")
+_SUCCESS = re.compile(r"ok|success(?:ful)?|succeeded")
+_STATUS = re.compile(r"(?:http)?(?:status|state|code|statuscode|result)")
+_BAD_STATUS = re.compile(
+    r"[45]\d\d\b|.*(?:error|fail|denied|forbidden|unauth|time.?out|not.?found)", re.I
+)
+_REMARK = re.compile(r"(?:message|msg|detail|reason|warning|cause|stack|trace|log)s?")
+_ROWS = re.compile(
+    r".*(?:move|job|transfer|task|row|record|item|result|value|file|interval|edge)s?"
+    r"|data|entries|list|plan"
+)
+
+
+def failure_in(document: dict[str, Any]) -> str | None:
+    """The member that reports a failure, in quotes."""
+    for key, value in document.items():
+        name = plain(key)
+        if (
+            (_ERROR.fullmatch(name) and value)
+            or (_SUCCESS.fullmatch(name) and value in (False, "false"))
+            or (_STATUS.fullmatch(name) and _is_bad_status(value))
+        ):
+            return quoted(json.dumps({key: value}, ensure_ascii=False)[1:-1])
+    return None
+
+
+def has_no_rows(document: dict[str, Any]) -> bool:
+    """Whether an empty list stands for the rows, and not for the details of something else."""
+    lists = {plain(key): value for key, value in document.items() if isinstance(value, list)}
+    if any(lists.values()):
+        return False
+    names = [name for name in lists if not _ERROR.fullmatch(name) and not _REMARK.fullmatch(name)]
+    if len(document) == 1:
+        return bool(names)
+    # With nothing to show that the export worked, a message may be the only sign that it did not.
+    others = {plain(key): value for key, value in document.items()}
+    is_doubtful = any(
+        (_REMARK.fullmatch(name) and value and str(value).lower() not in ("ok", "success"))
+        or (_ROWS.fullmatch(name) and value is None)
+        for name, value in others.items()
+    )
+    return any(map(_ROWS.fullmatch, names)) and not is_doubtful
+
+
+def _is_bad_status(value: object) -> bool:
+    return isinstance(value, str | int) and _BAD_STATUS.match(str(value)) is not None
