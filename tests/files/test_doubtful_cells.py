@@ -29,6 +29,69 @@ def test_an_unknown_unit_among_known_ones_is_refused(saved, moves):
         moves(saved("source,target,size,unit\na,b,5,GB\na,b,5,blocks\n"))
 
 
+@pytest.mark.parametrize(
+    ("title", "size"),
+    [
+        ("gb_used", 2e9),
+        ("size_gb_total", 2e9),
+        ("Size (GB) used", 2e9),
+        ("GB size", 2e9),
+        ("totalGiBUsed", 2**31),
+        ("1K-blocks", 2048),
+        ("512-blocks", 1024),
+        ("1MB-blocks", 2e6),
+        ("BytesToCopy", 2),
+        ("plan_b_size", 2),
+    ],
+)
+def test_a_unit_of_size_counts_anywhere_in_a_header(saved, moves, title, size):
+    path = saved(f"source,target,{title}\na,b,2\n")
+    assert moves(path, columns={"size": title}) == [("a", "b", size)]
+
+
+@pytest.mark.parametrize(
+    "title", ["Taille (Go)", "Gb used", "size (K) used", "gb or mb used", "sectors"]
+)
+def test_a_doubtful_unit_in_a_header_draws_a_warning(saved, moves, title):
+    path = saved(f"source,target,{title}\na,b,2\n")
+    with pytest.warns(UserWarning, match="was read as bytes; if .* is its unit"):
+        assert moves(path, columns={"size": title}) == [("a", "b", 2)]
+
+
+def test_a_unit_of_time_within_a_header_leaves_the_numbers_as_they_are(saved):
+    path = saved("resources,hours_needed,min_time\na,2,1\n")
+    with pytest.warns(UserWarning, match="if 'hours' is its unit"):
+        assert read_jobs(path, columns={"length": "hours_needed"}).length.tolist() == [2]
+    assert read_jobs(path, columns={"length": "min_time"}).length.tolist() == [1]
+
+
+@pytest.mark.parametrize("title", ["", "Unnamed: 3"])
+def test_units_without_a_title_apply_to_the_numbers_before_them(saved, moves, title):
+    assert moves(saved(f"source,target,size,{title}\na,b,10,GB\n")) == [("a", "b", 10**10)]
+
+
+@pytest.mark.parametrize(("title", "unit"), [("Einheit", "GB"), ("", "G"), ("unité", "Go")])
+def test_units_that_may_be_something_else_draw_a_warning(saved, moves, title, unit):
+    with pytest.warns(UserWarning, match=f"has '{unit}', .* name the column size_unit"):
+        assert moves(saved(f"source,target,size,{title}\na,b,10,{unit}\n")) == [("a", "b", 10)]
+
+
+def test_names_beside_the_numbers_are_not_taken_for_units(saved, moves):
+    assert moves(saved("source,target,class,size,note\na,b,M,10,x\n")) == [("a", "b", 10)]
+    assert read_jobs(saved("resources,length,region\na,10,us\n")).length.tolist() == [10]
+
+
+def test_a_time_of_day_as_a_length_draws_a_warning(saved):
+    with pytest.warns(UserWarning, match="is a time of day"):
+        read_jobs(saved("resources,length\na,1:30:00 PM\n"))
+
+
+@pytest.mark.parametrize("speed", [{"rate": 1}, {"bandwidth": 1}])
+def test_with_a_speed_the_advice_asks_for_sizes(saved, speed):
+    with pytest.raises(InputError, match=r"no column for size .* --column size=NAME"):
+        read_jobs(saved("source,target,volume,wait_ms\na,b,1,1\n"), **speed)
+
+
 def test_a_bare_number_among_sizes_with_units_draws_a_warning(saved, moves):
     with pytest.warns(UserWarning, match="line 4, column 'size' has no unit"):
         assert moves(saved("source,target,size\na,b,1 GB\na,b,0\na,b,20\n"))[2][2] == 20

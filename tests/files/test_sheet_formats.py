@@ -42,12 +42,38 @@ def test_a_unit_in_the_format_counts(as_saved, moves):
         ('#,##0.00" MiB";[Red]-0', 2**21),
         ('0.0,,," GB"', 2),
         ('[<1000]0" kB";0.0," MB"', 2),
-        ('0 "pieces"', 2),
+        ("0 [$GB]", 2e9),
+        ("[$kB-409] 0", 2000),
+        ("[$-409]0", 2),
     ],
 )
 def test_only_a_format_that_shows_the_stored_number_gives_a_unit(saved, moves, corner, code, size):
     content = sheet([["source", "target", "size"], ["a", "b", (2, code)]], corner)
     assert moves(saved(content)) == [("a", "b", size)]
+
+
+@pytest.mark.parametrize("code", ['0.0 "Go"', "0 [$Go]", '0 "GB used"', '0 "pieces"'])
+def test_an_unknown_unit_in_the_format_draws_a_warning(saved, moves, code):
+    content = sheet(
+        [["note", "source", "target", "size"], [(1, code), "a", "b", (2, code)]], (1, 1)
+    )
+    with pytest.warns(UserWarning, match="cell E3 shows '.*', which is no known unit"):
+        assert moves(saved(content)) == [("a", "b", 2)]
+
+
+@pytest.mark.parametrize(
+    ("code", "status", "message"),
+    [
+        ("h:mm AM/PM", 2, "is a time of day"),
+        ("h:mm", 0, "looks like a time of day"),
+        ("[h]:mm", 0, None),
+    ],
+)
+def test_a_run_tells_times_of_day_by_their_format(saved, capsys, code, status, message):
+    path = saved(sheet([["resources", "length", "release"], ["a", 1, (0.75, code)]]), "jobs.xlsx")
+    assert run_command(["run", str(path), "--dry-run", "--", "true"]) == status
+    said = capsys.readouterr().err
+    assert message in said if message else "time of day" not in said
 
 
 def test_meters_are_not_minutes(saved):

@@ -21,6 +21,7 @@ from .._files.schemas.jobs import JobsFile
 from .._files.schemas.plans import load_times
 from .._files.source import Source, expanded
 from .._files.table import Table
+from .._files.values.clocks import like_times_of_day, times_of_day
 from .._files.values.dates import dates, has_dates
 from .._files.values.quantities import sizes
 from .._messages import quoted, warn
@@ -45,6 +46,8 @@ def work_in(
         for difference in differences(jobs, start, finish):
             warn(f"{plan} {difference}; {_NOT_STORED}")
     is_dated = "release" in table and table["release"].count() and has_dates(table, "release")
+    if "release" in table and not is_dated:
+        _question_times_of_day(table)
     return Work(
         jobs,
         table.text("id") if given.ids is not None else None,
@@ -56,6 +59,17 @@ def work_in(
         columns=[title.strip() for title in table.header] if given.ids is not None else None,
         checksums=partial(row_checksums, table),
     )
+
+
+def _question_times_of_day(table: Table) -> None:
+    """A plan can count from midnight, but a run counts from its own start."""
+    remedy = "give a date with the time, as in 2025-03-14 23:00, or a duration, as in 1h30m"
+    for row in times_of_day(table, "release").arg_true().head(1):
+        found = f"{table.cell('release', row)} is a time of day, and a run cannot tell of which day"
+        raise InputError(f"{found}; {remedy}")
+    for row in like_times_of_day(table, "release").arg_true().head(1):
+        found = f"{table.cell('release', row)} looks like a time of day"
+        warn(f"{found}, and was read as a delay from the start of the run; {remedy}")
 
 
 def _release_dates(table: Table) -> NDArray[np.float64]:

@@ -11,7 +11,7 @@ from typing import Self
 
 from .._errors import InputError
 from .._messages import abridged, quoted, warn
-from .values.titles import plain, split_unit, unit_of
+from .values.titles import block_size, plain, split_unit, unit_of, units_within
 from .values.units import is_size_unit
 
 # The roles whose header may end in a unit, as in "size (GB)" or "duration_ms".
@@ -26,6 +26,7 @@ class Layout:
     `aliases` has every role, with its other usual names. A table needs all the roles of one of the
     `forms`. `chosen` has the headers that the user named, if there is an option that `takes_names`.
     If it `may_be_empty`, a JSON Lines file without a line is a table without a row.
+    Advice for a header that fits no form asks for the `advised` role, if there is one.
     """
 
     needs: str
@@ -34,6 +35,7 @@ class Layout:
     chosen: Mapping[str, str] = field(default_factory=dict)
     takes_names: bool = True
     may_be_empty: bool = False
+    advised: str | None = None
 
     def choosing(self, columns: Mapping[str, str] | None) -> Self:
         """This layout with the user's `columns`."""
@@ -96,8 +98,9 @@ class Layout:
         taken = {at for columns in found.values() for at in columns}
         free = [name.strip() for at, name in enumerate(header) if at not in taken]
         hints = {role: name for name in reversed(free) for role in self._hinted_roles(name)}
+        forms = [form for form in self.forms if self.advised in (None, *form)]
         # Of equally close forms the first wins, so that both ends of a transfer are asked for.
-        form = max(self.forms, key=lambda form: sum(2 * (r in found) or r in hints for r in form))
+        form = max(forms, key=lambda form: sum(2 * (r in found) or r in hints for r in form))
         lacking = [role for role in form if role not in found]
         present = listed(name for name in header if name.strip())
         advice = f"no column for {' or '.join(lacking)} among {present}; {self.needs}. Add a header"
@@ -115,6 +118,8 @@ class Layout:
         words = {word.lower() for word in re.findall(r"[A-Z]?[a-z]+|[A-Z]+", name)}
         if (unit := unit_of(name)) is not None:
             words.add("size" if is_size_unit(unit) else "length")
+        elif block_size(name) or units_within(name, is_size_unit):
+            words.add("size")
         return [role for role, others in self.aliases.items() if words & {role, *others.split()}]
 
     def _warn_of_typos(self, header: Sequence[str], roles: dict[str, int], where: str) -> None:

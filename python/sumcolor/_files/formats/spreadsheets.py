@@ -68,7 +68,14 @@ def _read_best_sheet(
     amounts = [roles[role] for role in (*MEASURED, "bandwidth") if role in roles]
     survey = surveys[book.sheet_names.index(sheet)]
     left = pl.col("column") - _first_column(survey.filled, sheets[sheet])
-    special = _by_column(survey.numbers.with_columns(left), text, at + 1, amounts)
+    is_label = pl.col("kind") == "label"
+    special = _by_column(survey.numbers.filter(~is_label).with_columns(left), text, at + 1, amounts)
+    labels = survey.numbers.filter(is_label, left.is_in(amounts), pl.col("row") > at)
+    if len(labels := labels.sort("row", "column")):
+        warn(
+            f"{name}, cell {place(labels, 0)} shows {quoted(labels['unit'][0])}, which is no known "
+            "unit, so only its number was read; give a unit such as GB or min in the header"
+        )
     if len(survey.errors):
         warn(f"{name}, cell {place(survey.errors, 0)} holds an error, which was read as empty")
     if len(text):

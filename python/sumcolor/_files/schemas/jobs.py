@@ -116,6 +116,8 @@ def jobs_file(
         table = graph.table()
         with table.locating_errors():
             return JobsFile(table, graph, amounts("length", table["length"].to_numpy()))
+    if speeds or speed is not None:
+        layout = replace(layout, advised="size")
     table = replace(read_table(source, layout), size_base=features.checked_size_base())
     if speeds and "size" not in table and len(table):
         remedy = f"drop the bandwidth, or name the sizes with {option('size')}"

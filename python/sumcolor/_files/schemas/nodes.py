@@ -14,7 +14,7 @@ from ..source import load
 from ..table import Table
 from ..values import cells
 from ..values.numbers import numbers, parse_numbers
-from ..values.unit_columns import units_beside
+from ..values.unit_columns import question_neighbors, units_beside
 from ..values.units import bytes_per_second, is_rate_unit
 from .layouts import SLOTS
 
@@ -70,6 +70,8 @@ def _bandwidths(table: Table) -> list[float | None]:
     table.reject("bandwidth", digits == "", "give a speed over 0, as in 100MB/s or 10Gbit/s")
     if (beside := units_beside(table, "bandwidth", is_rate_unit)) is not None:
         units = units.zip_with(units != "", beside)
+    elif not unit and (units == "").all():
+        question_neighbors(table, "bandwidth", is_rate_unit)
     speeds: list[float | None] = []
     for row, number in enumerate(parse_numbers(table, "bandwidth", digits)):
         try:

@@ -15,6 +15,33 @@ _PART = r"([0-9]+(?:\.[0-9]+)?)"
 _COMPOUND = rf"^(?:{_PART} ?d ?)?(?:{_PART} ?h ?)?(?:{_PART} ?m(?:in)? ?)?(?:{_PART} ?s)?$"
 _PART_SECONDS = (86400, 3600, 60, 1)
 TWO_PARTS = "that could be hours and minutes, or minutes and seconds, so write h:mm:ss"
+_HALF_OF_DAY = r"(?i)[ap]m\s*$"
+_HALF_IN_FORMAT = r"(?i)am/pm|a/p|上午/下午"
+_WITHIN_A_DAY = r"^\s*(?:0?[1-9]|1[0-9]|2[0-3]):[0-9]{2}(?::[0-9.,]+)?\s*$"
+_ELAPSED_IN_FORMAT = r"(?i)\[[hms]+\]"
+
+
+def times_of_day(table: Table, role: str) -> pl.Series:
+    """Which cells cannot be durations, by their AM or PM or by their type."""
+    column = table[role]
+    marked = column.is_not_null() & (column.dtype == pl.Time)
+    if column.dtype == pl.String:
+        marked = column.str.contains(_HALF_OF_DAY).fill_null(False)
+    if (cells := table.formatted.get(table.roles[role])) is not None:
+        marked |= cells["format"].str.contains(_HALF_IN_FORMAT).fill_null(False)
+    return marked
+
+
+def like_times_of_day(table: Table, role: str) -> pl.Series:
+    """Which cells, such as 23:00, are as likely a time of day as a duration."""
+    shown = table[role] if table[role].dtype == pl.String else None
+    if (cells := table.formatted.get(table.roles[role])) is not None:
+        is_elapsed = cells["format"].str.contains(_ELAPSED_IN_FORMAT).fill_null(False)
+        shown = cells["shown"] if shown is None else cells["shown"].fill_null(shown)
+        shown = shown.set(is_elapsed, None)
+    if shown is None:
+        return pl.repeat(False, len(table), eager=True)
+    return shown.str.contains(_WITHIN_A_DAY).fill_null(False)
 
 
 def clock_times(table: Table, role: str) -> pl.Series:
@@ -33,6 +60,9 @@ def clock_times(table: Table, role: str) -> pl.Series:
         if clock[3].count():
             table.reject(role, short, TWO_PARTS)
         warn(f"{table.cell(role, short.arg_true()[0])} was read as hours and minutes")
+    if role == "length" and half.count():
+        cell = table.cell(role, half.is_not_null().arg_true()[0])
+        warn(f"{cell} is a time of day, and was read as the time since midnight; give a duration")
     afternoon = (half.str.to_lowercase() == "pm").cast(pl.Float64)
     parts[1] = (parts[1] % 12 + 12 * afternoon).fill_null(parts[1])
     terms = (part * seconds for part, seconds in zip(parts, _PART_SECONDS, strict=True))

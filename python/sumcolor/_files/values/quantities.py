@@ -17,9 +17,16 @@ from ..._messages import quoted, warn
 from ..table import Table
 from .clocks import TWO_PARTS, clock_times
 from .numbers import numbers, parse_numbers, plain_numbers, whole_if_possible
-from .titles import plain, unit_of
-from .unit_columns import units_beside
-from .units import UnitError, bytes_in, is_size_unit, is_time_unit, seconds_in
+from .titles import block_size, plain, unit_of, units_within
+from .unit_columns import question_neighbors, units_beside
+from .units import (
+    UnitError,
+    bytes_in,
+    is_size_unit,
+    is_time_unit,
+    is_unread_size_unit,
+    seconds_in,
+)
 
 _UNIT_LETTERS = string.ascii_letters + "\N{MICRO SIGN}\N{GREEK SMALL LETTER MU}"
 _MILLION = 10**6
@@ -86,8 +93,11 @@ def _measured(
         if default is None and set(factors.values()) != {1}:
             _question_bare_numbers(table, role, (units == "") & (values != 0), is_time)
         used = set(factors.values())
-    elif default is None or default == 1:
-        return values, set() if default is None else {default}
+    elif default is None:
+        _question_unread_units(table, role, is_time)
+        return values, set()
+    elif default == 1:
+        return values, {default}
     else:
         units, factors, used = pl.repeat("", len(values), eager=True), {}, {default}
     factors = {"": default or Fraction(1), **factors}
@@ -105,6 +115,29 @@ def _question_bare_numbers(table: Table, role: str, bare: pl.Series, is_time: bo
         for row in bare.arg_true().head(1):
             found = f"{table.cell(role, row)} has no unit, unlike other rows, and was read as bytes"
             warn(f"{found}; if that is wrong, give its unit")
+
+
+def _question_unread_units(table: Table, role: str, is_time: bool) -> None:
+    """For a column of bare numbers, whose unit may stand where it is too doubtful to be read."""
+    if role not in ("length", "size", "release") or not table[role].count():
+        return
+
+    def matters(word: str) -> bool:
+        if is_time:
+            return is_time_unit(word) and seconds_in(word) != 1
+        is_byte = word.lower() in ("b", "byte", "bytes")
+        return (is_size_unit(word) and not is_byte) or is_unread_size_unit(word)
+
+    title = table.title(role)
+    for unit in units_within(title, matters)[:1]:
+        reading, example = (
+            ("was read without a unit", "(h)") if is_time else ("was read as bytes", "(GB)")
+        )
+        warn(
+            f"{table.name}, column {quoted(title)} {reading}; if {quoted(unit)} is its unit, end "
+            f"the header in a known one, as in '{role} {example}'"
+        )
+    question_neighbors(table, role, matters)
 
 
 def _with_all_digits(
@@ -128,10 +161,23 @@ def _header_unit(table: Table, role: str, factor_of: Callable[[str], Fraction]) 
     if role == "start" and "end" in table and plain(table.title("end")).endswith("max"):
         return None  # x_min beside x_max is not in minutes.
     unit = unit_of(table.title(role))
+    if unit is None:
+        # Bare times are right in any unit, so a word within their header changes nothing.
+        return None if factor_of is seconds_in else _size_within(table.title(role), factor_of)
     try:
-        return None if unit is None else factor_of(unit)
+        return factor_of(unit)
     except UnitError as error:
         raise InputError(f"{table.name}, column {quoted(table.title(role))}: {error}") from None
+
+
+def _size_within(title: str, factor_of: Callable[[str], Fraction]) -> Fraction | None:
+    """The unit of a header such as gb_used, unless it is ambiguous."""
+    if (block := block_size(title)) is not None:
+        return block
+    with suppress(UnitError):
+        if len(factors := set(map(factor_of, units_within(title, is_size_unit)))) == 1:
+            return factors.pop()
+    return None
 
 
 def _cell_units(

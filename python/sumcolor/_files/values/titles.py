@@ -3,13 +3,20 @@
 from __future__ import annotations
 
 import re
+from collections.abc import Callable
+from fractions import Fraction
 
-from .units import is_unit
+from .units import bytes_in, is_unit
 
 _LAST_WORD = re.compile(r"(.+?)(?:[\W_]+in)?[\W_]+([^\W_]+)[\W_]*")
 _LAST_HUMP = re.compile(r"(.*[a-z])(?<!In)(?:In)?([A-Z][A-Za-z]+)")
 _PUNCTUATION = re.compile(r"[\W_]+")
 _LONGEST_HEADER = 100
+_BETWEEN_WORDS = re.compile(r"[\W_]+|(?<=[a-z]{2})(?=[A-Z])|(?<=B)(?=[A-Z][a-z])")
+_IN_BRACKETS = re.compile(r"[(\[]\s*(?:in\s+)?(\w+)\s*[)\]]")
+_BLOCKS = re.compile(r"(?<![^\W_])([1-9][0-9]{0,5})([KMGT](?:i?B)?|B|)[\W_]*blocks", re.I)
+# Within a header these are more often plain words than units.
+_PLAIN_WORDS = ("min", "us", "second", "day", "week", "hour", "bit", "to", "pi", "mi", "ti", "ei")
 
 
 def plain(header: str) -> str:
@@ -31,3 +38,19 @@ def unit_of(header: str) -> str | None:
     """The unit that a header ends in, or consists of. A lone letter is more likely a variable."""
     word = header.strip("()[] ")
     return word if len(word) > 1 and is_unit(word) else split_unit(header)[1]
+
+
+def units_within(header: str, is_wanted: Callable[[str], bool]) -> list[str]:
+    """The units anywhere in a header, as in gb_used. One in brackets rules out the others."""
+    if len(header) > _LONGEST_HEADER:
+        return []
+    words = (w for w in _BETWEEN_WORDS.split(header) if len(w) > 1)
+    loose = (word for word in words if word.lower() not in _PLAIN_WORDS)
+    return list(filter(is_wanted, _IN_BRACKETS.findall(header))) or list(filter(is_wanted, loose))
+
+
+def block_size(header: str) -> Fraction | None:
+    """The bytes in a block of df's 1K-blocks or 512-blocks, where a bare K is 1024."""
+    if len(header) > _LONGEST_HEADER or (match := _BLOCKS.search(header)) is None:
+        return None
+    return int(match[1]) * bytes_in(match[2].lower() or "b", base=1024)

@@ -33,6 +33,10 @@ _SECONDS = {
     }.items()
     for name in names.split()
 }
+# French and Russian units, and those whose size depends on the system.
+_UNREAD_SIZE = re.compile(
+    r"[kKMGTP]i?o|(?i:[\u043a\u043c\u0433\u0442]\u0431|(?:giga|m[eé]ga)octets?|blocks|sectors|pages)"
+)
 _RATE = re.compile(r"(\d+\.?\d*(?:e[+-]?\d+)?|\.\d+)\s*(?:([a-z]+?)\s*(?:/\s*(\w+)|(ps)))?", re.I)
 _BARE_RATE = re.compile(r"([\d.]{1,20})\s*([kmgtpe])(i?)(?:\s*/\s*s|ps)?(?<!i/s)(?<!ips)", re.I)
 
@@ -48,6 +52,11 @@ def is_unit(word: str) -> bool:
 
 def is_size_unit(word: str) -> bool:
     return word.lower() in _BYTES or word in ("k", "K", "M", "G", "T", "P")
+
+
+def is_unread_size_unit(word: str) -> bool:
+    """Whether a word is a unit of size that is not converted, such as the French Go."""
+    return _UNREAD_SIZE.fullmatch(word) is not None
 
 
 def is_time_unit(word: str) -> bool:

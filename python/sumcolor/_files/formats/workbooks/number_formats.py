@@ -24,11 +24,16 @@ _BUILT_IN = {
     47: "mm:ss.0",
 }
 _LITERAL = re.compile(r'"([^"]*)"|\\(.)|[_*].')
+# A unit may also be set as a currency, as in [$GB] or [$GB-409].
+_LABEL = re.compile(rf"{_LITERAL.pattern}|\[\$([^\]-]*)[^\]]*\]")
 
 
 @dataclass(frozen=True)
 class NumberFormat:
-    """`kind` is "date", "clock" for a time of day or a span, or "unit" as in `0.0 "GB"`."""
+    """`kind` is "date", "clock" for a time of day or a span, or "unit" as in `0.0 "GB"`.
+
+    It is "label" if the words beside the number are no known unit. `unit` then has those words.
+    """
 
     code: str
     kind: str
@@ -47,8 +52,9 @@ def number_format(code: str) -> NumberFormat | None:
     if re.search("[ydhms]", letters) and not re.search("[#?]|(?<![.0])0", letters):
         is_clock = re.search(r"[hs]|\[m", letters) and not re.search("[yd]", letters)
         return NumberFormat(code, "clock" if is_clock else "date")
-    unit = "".join(a or b for a, b in _LITERAL.findall(code.partition(";")[0])).strip()
+    unit = "".join(map("".join, _LABEL.findall(code.partition(";")[0]))).strip()
     # Trailing commas show a number in thousands, and then the stored number is not in that unit.
     is_scaled = re.search(r",(?![0#?])|\[[<>=]|%", symbols)
-    is_measured = (is_unit(unit) or is_rate_unit(unit)) and not is_scaled
-    return NumberFormat(code, "unit", unit) if is_measured else None
+    if is_scaled or not any(map(str.isalpha, unit)):
+        return None
+    return NumberFormat(code, "unit" if is_unit(unit) or is_rate_unit(unit) else "label", unit)
