@@ -1,8 +1,10 @@
 """Tables as programs print them for people: padded with spaces, or drawn with rules."""
 
+import pandas as pd
 import pytest
 from hypothesis import given
 from hypothesis import strategies as st
+from rich.cells import cell_len
 
 from sumcolor import InputError, read_jobs
 from sumcolor._files.schemas.jobs import jobs_file
@@ -56,6 +58,11 @@ shape: (1, 3)
 │ a      ┆ b      ┆ 10 MB │
 └────────┴────────┴───────┘
 """,
+    "psql with timing": " source | target | size\n--------+--------+-------\n"
+    " a      | b      | 10 MB\n(1 row)\n\nTime: 0.4 ms\n",
+    "psql, unaligned": "source|target|size\na|b|10 MB\n(1 row)\n",
+    "psql, two results": "source|target|size\n(0 rows)\nTime: 0.4 ms\n"
+    "source|target|size\na|b|10 MB\n(1 row)\nTime: 1200.4 ms (00:01.200)\n",
     "sqlite": "source  target  size \n------  ------  -----\na       b       10 MB\n",
     "sqlcmd": "source,target,size\n------,------,----\na,b,10 MB\n\n(1 rows affected)\n",
     "reStructuredText": "====== ====== =====\nsource target size\n====== ====== =====\n"
@@ -129,3 +136,56 @@ def test_a_rule_within_quotes_is_text():
 def test_a_bad_cell_of_a_ruled_table_is_named_by_its_line(saved, moves):
     with pytest.raises(InputError, match="line 4, column 'size' is 'lots'"):
         moves(saved(PRINTED["mysql"].replace("10 MB", "lots")))
+
+
+@pytest.mark.parametrize("width", [cell_len, len, lambda cell: len(cell.encode())])
+@pytest.mark.parametrize("name", ["東京", "東京都の倉庫", "Zu\u0308rich", "Größe", "💾"])
+@pytest.mark.parametrize("docs", ["docs", "文書"])
+def test_wide_characters_may_be_padded_by_any_measure(width, name, docs):
+    rows = [
+        [name, "b", "10", "1000000", "1"],
+        [name, "c", "", "9000000", "2"],
+        ["a", "d", "", "5", "3"],
+    ]
+    lines = [["source", "target", docs, "size", "shard"], *rows]
+    widths = [max(map(width, column)) + 2 for column in zip(*lines, strict=True)]
+    padded = (zip(line, widths, strict=True) for line in lines)
+    text = "\n".join("".join(cell + " " * (w - width(cell)) for cell, w in line) for line in padded)
+    assert cells_of(text) == rows
+
+
+def test_a_row_that_lines_up_in_two_ways_draws_a_warning():
+    with pytest.warns(UserWarning, match="depend on how wide its characters are"):
+        cells_of("size  source  target    a   b\n1     x       東京東京      7\n")
+
+
+@pytest.mark.parametrize(
+    "index",
+    [
+        [0, 1],
+        [9, 1000],
+        pd.Index(["x", "yy"], name="id"),
+        pd.date_range("2025-03-14 09:00", periods=2),
+    ],
+)
+@pytest.mark.parametrize("title", ["size", "Size (MB)"])
+def test_pandas_prints_an_index_without_a_title(saved, moves, index, title):
+    sizes = ["10 MB", "2 MB"] if title == "size" else [10, 2]
+    frame = pd.DataFrame({"source": ["a", "rack two"], "target": "b", title: sizes}, index=index)
+    assert moves(saved(frame.to_string())) == [*ONE_MOVE, ("rack two", "b", 2 * 10**6)]
+
+
+def test_an_indented_header_is_not_taken_for_an_index(saved, moves):
+    assert moves(saved("    source target size\na  b  10 MB\n")) == ONE_MOVE
+
+
+@pytest.mark.parametrize("gap", ["", "\n"])
+def test_text_below_a_ruled_table_is_left_out_with_a_warning(saved, moves, gap):
+    text = PRINTED["Markdown, tight"] + gap + "Ask Ann, then start.\nThanks!\n"
+    with pytest.warns(UserWarning, match=f"line {4 + len(gap)}: 'Ask Ann, then start.' has no"):
+        assert moves(saved(text)) == ONE_MOVE
+
+
+def test_text_among_ruled_rows_is_named(saved, moves):
+    with pytest.raises(InputError, match="line 4: 'and then' has no bars"):
+        moves(saved(PRINTED["Markdown, tight"] + "and then\n|a|c|1 MB|\n"))

@@ -15,7 +15,7 @@ from ..source import Source
 from ..table import Table
 from .aligned import Titles, placed_rows, titles_above
 from .rows import columns_of, lenient_rows, longest_cell, split_quickly, with_line_ends_as_written
-from .ruled import has_rules, without_rules
+from .ruled import has_rules, without_footers, without_rules, without_strays
 
 HEADER_SEARCH_ROWS = 100
 _HEADER_SEARCH_BYTES = 200_000
@@ -30,11 +30,14 @@ _SEPARATORS = ",\t;| "
 
 def read_delimited(source: Source, layout: Layout) -> Table:
     source.check_line_lengths()
-    content = _as_plain_text(source.text)
+    content, strays = _as_plain_text(source.text), list[int]()
+    if has_rules(_top(content)):
+        content, strays = without_rules(content)
     top = _top(content)
     at, separator, header, titles = _find_header(source, top, layout)
     below = at + _row_at(top, at).count(b"\n")
     roles = layout.roles(header, f"{source.name}, line {at + 1}")
+    content = without_strays(source, content, [line for line in strays if line > below])
     for number, line in enumerate(top[:at], 1):
         cells = _cells(line, separator)
         is_prose = separator == " " and (len(cells) != len(header) or line.startswith((b"#", b"%")))
@@ -59,7 +62,7 @@ def read_delimited(source: Source, layout: Layout) -> Table:
 
 
 def _as_plain_text(text: bytes) -> bytes:
-    """The same lines, without what terminals, web pages and joining files add to a table."""
+    """The same lines, without what shells, web pages and joining files add to a table."""
     first_line = text[: text.index(b"\n")]
     if _COLOR_CODE.search(first_line):
         text = _COLOR_CODE.sub(b"", text)
@@ -67,7 +70,7 @@ def _as_plain_text(text: bytes) -> bytes:
         text = text.replace(_NO_BREAK_SPACE, b" ")
     if codecs.BOM_UTF8[:1] in text:
         text = text.replace(b"\n" + codecs.BOM_UTF8, b"\n")
-    return without_rules(text) if has_rules(_top(text)) else text
+    return without_footers(text)
 
 
 def _top(text: bytes) -> list[bytes]:

@@ -42,7 +42,10 @@ def columns_of(
     for line, row in rows:
         if len(row) > width and (extra := "".join(row[width:]).strip()):
             found = f"there are {len(row)} cells for {width} columns, ending in {quoted(extra)}"
-            raise source.error(f"{found}; put quotes around a cell with a {separator!r}", line)
+            remedy = f"put quotes around a cell with a {separator!r}"
+            if separator == " ":
+                remedy += ", give an index column a title, or delete a line that is no row"
+            raise source.error(f"{found}; {remedy}", line)
         lines.append(line)
         kept.append(row[:width])
     cells = zip_longest([None] * width, *kept)
