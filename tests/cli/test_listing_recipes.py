@@ -11,6 +11,8 @@ import pytest
 
 MANUAL = Path(__file__).parents[2] / "docs" / "migrating.md"
 FILES = {"old-1/my photos/a, b.jpg": 300_000, "old-1/mail/in": 50_000, "old-2/logs/é.log": 9000}
+ODD_NAMES = ['"quoted" name', '"draft"', "it's $HOME", "back\\slash", " padded ", "007"]
+FILES |= {f"old-2/{name}/file": 20_000 for name in ODD_NAMES}
 
 
 @pytest.fixture
@@ -49,4 +51,18 @@ def test_rclone_lists_a_move_for_each_file(planned):
 def test_du_lists_a_move_for_each_folder(planned):
     folders = {str(Path(name).parent): size for name, size in FILES.items()}
     # du counts whole blocks, and the folder's own.
-    assert sizes_in(planned("du", "awk")) == pytest.approx(folders, abs=16_384)
+    assert sizes_in(planned("du", "jq")) == pytest.approx(folders, abs=16_384)
+
+
+def test_du_keeps_tabs_and_line_breaks_in_a_name(planned):
+    Path("old-1/a\tb\nc").mkdir(parents=True)
+    assert "old-1/a\tb\nc" in sizes_in(planned("du", "jq"))
+
+
+@pytest.mark.parametrize("tools", [("rclone", "jq"), ("du", "jq", "rclone")], ids=["rclone", "du"])
+def test_the_manuals_run_copies_all_that_a_recipe_lists(planned, sumcolor, tools):
+    planned(*tools)
+    (line,) = re.findall(r"^sumcolor (run .*)", MANUAL.read_text(encoding="utf-8"), re.MULTILINE)
+    assert sumcolor(line).status == 0
+    for name in FILES:
+        assert Path(name.replace("old", "new", 1)).read_bytes() == Path(name).read_bytes()

@@ -90,3 +90,7 @@ def test_bed_fields_are_set_apart_by_any_run_of_tabs_and_spaces(saved, line):
 def test_the_fields_of_peaks_go_by_their_own_names(saved, name, field, weight):
     path = saved("chr1\t5\t9\t.\t0\t.\t7\t8\t-1\t2\n", name)
     assert read_intervals(path, columns={"weight": field}).weight.tolist() == [weight]
+
+
+def test_an_empty_bed_file_has_no_intervals(saved):
+    assert len(read_intervals(saved("", "no-match.bed"))) == 0
