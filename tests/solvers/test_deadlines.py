@@ -136,3 +136,17 @@ def test_the_rounding_of_unix_times_is_no_missed_end():
     jobs = sumcolor.Jobs([["disk"]] * 1000, [0.1] * 1000, release=[1.7e9] * 1000)
     plan = sumcolor.schedule(jobs, finish_by=1.7e9 + 100)
     assert plan.makespan == pytest.approx(1.7e9 + 100, abs=1e-3)
+
+
+@pytest.mark.parametrize(("nodes", "slots"), [(18, 3), (30, 5)])
+def test_an_early_end_is_cheap_where_all_nodes_are_equally_busy(nodes, slots):
+    """Plans that begin with the long jobs end as early, and cost 20 to 40% more."""
+    pairs = [[source, nodes + target] for source in range(nodes) for target in range(nodes)]
+    length = np.random.RandomState(0).randint(1, 100, len(pairs)).tolist()
+    limits = dict.fromkeys(range(2 * nodes), slots)
+    case = Case(length, [1] * len(pairs), [0] * len(pairs), pairs, limits)
+    jobs = case.jobs()
+    plan = sumcolor.schedule(jobs, finish_by="earliest")
+    assert_valid(case, plan)
+    assert plan.makespan <= 1.02 * plan.makespan_bound
+    assert plan.cost <= 1.1 * sumcolor.schedule(jobs).cost

@@ -6,6 +6,8 @@ use super::search::Search;
 use crate::control::Allowance;
 use crate::error::{Error, Result};
 use crate::scheduling::construct::{Reweighting, most_work_left_first, splice};
+use crate::scheduling::improve::Task;
+use crate::scheduling::improve::makespan::repair;
 use crate::scheduling::model::{Aim, Jobs, MAX_TIME, Moment, Objective, Schedule, Time};
 use crate::weights::power_of_two;
 
@@ -85,17 +87,28 @@ impl Search<'_> {
 
     /// If the cheapest schedule ends late, looks for one nearly as cheap that does not.
     pub fn meet_deadline(&self, allowance: Allowance) {
-        let Some(mut plan) =
-            self.best.cheapest_if_late().filter(|plan| self.is_worth_repairing(plan))
-        else {
-            return;
-        };
+        let Some(mut plan) = self.plan_to_repair() else { return };
         if let Objective::Jobs | Objective::Groups(_) = self.aim.objective {
             plan = self.reweight(&plan, allowance);
         }
         if plan.score.overrun > 0 {
             self.splice_in_time(&plan);
         }
+    }
+
+    /// The same by local search, which is too slow for large inputs and does best on small ones.
+    pub fn meet_deadline_by_search(&self, allowance: Allowance, stream: u64) {
+        let Some(plan) = self.plan_to_repair() else { return };
+        let report = &|found: &Schedule| {
+            self.best.offer(found.clone(), "a cheap plan, packed to end in time");
+            self.best.is_proved()
+        };
+        let task = Task { aim: self.aim, allowance, control: &self.control.stream(stream), report };
+        repair(task, &plan, &self.parameters.makespan);
+    }
+
+    fn plan_to_repair(&self) -> Option<Schedule> {
+        self.best.cheapest_if_late().filter(|plan| self.is_worth_repairing(plan))
     }
 
     fn is_worth_repairing(&self, late: &Schedule) -> bool {

@@ -45,6 +45,8 @@ pub struct Parameters {
     pub time_for_makespan: f64,
     /// The same where the makespan is the cost. The rest lets the single jobs finish sooner.
     pub time_for_makespan_alone: f64,
+    /// The share of the time left for repairing a late plan by local search. The rest lowers the cost.
+    pub time_for_repair: f64,
     /// Repairs of a late plan end once they could save only this part of its cost.
     pub least_saving: f64,
     /// The haste of each reweighting. A gentle one finds cheaper plans, and needs more passes.
@@ -86,6 +88,7 @@ impl Default for Parameters {
             leeway_of_earliest: 0.01,
             time_for_makespan: 0.3,
             time_for_makespan_alone: 0.9,
+            time_for_repair: 0.2,
             least_saving: 0.002,
             hastes: [1.0, 3.0],
             reweighting_steps: 40_000_000,

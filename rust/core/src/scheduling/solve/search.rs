@@ -99,11 +99,14 @@ impl<'a> Search<'a> {
         let to_construct = parameters.steps_to_construct(jobs, self.best.gap());
         let to_improve = parameters.steps_to_improve(self.aim);
         let to_reweight = parameters.steps_to_reweight(jobs);
+        let to_repair = parameters.makespan.first_steps(jobs);
         let rounds = self.control.budget().rounds(to_construct + to_improve);
         for (round, stream) in rounds.into_iter().zip(0..) {
             let share = parameters.time_for_constructions;
             self.construct(round.allowance(to_construct, share, &self.control));
             self.meet_deadline(round.allowance(to_reweight, share, &self.control));
+            let share = parameters.time_for_repair;
+            self.meet_deadline_by_search(round.allowance(to_repair, share, &self.control), stream);
             self.improve(round.allowance(to_improve, 1.0, &self.control), stream);
         }
     }

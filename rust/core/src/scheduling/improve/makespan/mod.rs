@@ -6,13 +6,17 @@
 //! packing would close, so small inputs also get a depth-first search.
 
 mod branching;
+mod rebuilding;
 mod recoloring;
+mod repair;
 mod timeline;
 mod walker;
 
 use rayon::prelude::*;
 
+use self::rebuilding::Rebuilder;
 use self::recoloring::drop_rounds;
+pub use self::repair::repair;
 use self::timeline::Timelines;
 use self::walker::Walker;
 use super::Task;
@@ -45,6 +49,11 @@ pub struct Parameters {
     pub reach: f64,
     /// The temperature, in mean lengths. It is divided by the root of the number of jobs.
     pub heat: f64,
+    /// The same in the repair of a late schedule, which should stay near where it began.
+    pub heat_of_repair: f64,
+    /// In a repair, a tick of the mean finish counts as so many ticks after the deadline. More finds
+    /// cheaper schedules, and fewer that are in time.
+    pub price_of_mean: f64,
     /// Up to this size, half of the work goes to depth-first search, whose nodes read all the input.
     pub most_size_to_branch: usize,
     /// The nodes of one such search. Fewer give more fresh starts, and must still reach the leaves.
@@ -66,6 +75,8 @@ impl Default for Parameters {
             further_swap: 0.7,
             reach: 3.0,
             heat: 1.2,
+            heat_of_repair: 0.4,
+            price_of_mean: 8.0,
             most_size_to_branch: 1000,
             nodes_per_search: 1000,
         }
@@ -86,8 +97,9 @@ pub fn shorten(task: Task<'_>, mut from: Schedule, parameters: &Parameters) {
     }
     let Task { aim, allowance, control, report } = task;
     let timelines = Timelines::new(aim.jobs);
-    let walker =
-        |stream| Walker::new(aim, &timelines, &from, parameters, control.rng(stream as u64));
+    let walker = |stream| {
+        Walker::new(aim, Rebuilder::new(&timelines, parameters, control.rng(stream as u64)), &from)
+    };
     let count = task.walkers(parameters.walkers, parameters.most_copied_jobs);
     let mut walkers: Vec<_> = (0..count).map(walker).collect();
     let (mut steps, mut stage) = (0, 0);
