@@ -35,6 +35,13 @@ def test_a_release_that_may_be_a_time_of_day_draws_a_warning(sumcolor, cell, war
     assert (outcome.status, "looks like a time of day" in outcome.err) == (0, warns)
 
 
+@pytest.mark.parametrize("option", ["--finish-by", "--timeout"])
+def test_a_time_of_day_is_no_duration_in_an_option(sumcolor, option):
+    with_release(0)
+    outcome = sumcolor(f"run jobs.csv {option} '6:00 AM' --dry-run -- true")
+    assert (outcome.status, "not a time of day" in outcome.err) == (2, True)
+
+
 def test_a_date_may_have_am_or_pm(sumcolor):
     Path("jobs.csv").write_text("resources,length,release\na,1,3/14/2025 11:00 PM\n")
     assert sumcolor("run jobs.csv -- true").status == 0

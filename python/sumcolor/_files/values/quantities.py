@@ -15,7 +15,7 @@ import polars as pl
 from ..._errors import InputError
 from ..._messages import quoted, warn
 from ..table import Table
-from .clocks import TWO_PARTS, clock_times
+from .clocks import TWO_PARTS, clock_times, times_of_day
 from .numbers import numbers, parse_numbers, plain_numbers, whole_if_possible
 from .titles import block_size, plain, unit_of, units_within
 from .unit_columns import question_neighbors, units_beside
@@ -47,12 +47,16 @@ def durations(table: Table, role: str) -> tuple[pl.Series, set[Fraction]]:
 
 def seconds(given: object, name: str) -> tuple[float, bool]:
     """Reads the option `name` like a cell of lengths. Also says whether it has a unit."""
+    wanted = "a time of 0 or more"
     with suppress(InputError):
         cell = pl.Series([str(given).encode(errors="replace").decode()])
-        (value,), units = durations(Table.of_nodes(name, id=cell), "id")
-        if value is not None and 0 <= value < math.inf:
+        table = Table.of_nodes(name, id=cell)
+        (value,), units = durations(table, "id")
+        if times_of_day(table, "id").any():
+            wanted = "a duration and not a time of day"
+        elif value is not None and 0 <= value < math.inf:
             return value, bool(units)
-    raise InputError(f"{name} is {quoted(given)}; give a time of 0 or more, as in 2s, 30min or 2h")
+    raise InputError(f"{name} is {quoted(given)}; give {wanted}, as in 2s, 30min or 2h")
 
 
 def seconds_of(spans: pl.Series) -> pl.Series:
