@@ -182,3 +182,39 @@ def test_no_move_starts_during_a_snapshot(opensearch):
         opensearch.call("DELETE", "/_snapshot/slow/nightly")
         command.ends_with(0)
     assert_drained(opensearch)
+
+
+def test_a_shard_that_sets_out_for_the_drained_node_at_the_end_is_not_overlooked(opensearch):
+    """The cluster sends it there as soon as our move of its other copy is done."""
+    opensearch.place("crowded", 2e6, "n1", "n2", "n5")
+    opensearch.set({EXCLUDE: "n0,n4"})
+    with slow_drain(opensearch) as command:
+        opensearch.set({EXCLUDE: "n0,n2,n4"})
+        command.wait_for("Planning again")
+        speed_up(opensearch)
+        assert "crowded/0/n5: no node can take it" in command.ends_with(1).text
+
+
+def test_an_exclusion_is_not_lifted_while_copies_are_unassigned(opensearch):
+    two_indices(opensearch)
+    opensearch.place("third", 7e6, "n5")
+    opensearch.set({THROTTLE: "200kb", EXCLUDE: "n5"})
+    opensearch.create("wide", 1e4, replicas=5)
+    with started(f"opensearch {opensearch.url} --drain n5 --execute") as command:
+        command.wait_for("Holding back new jobs: the cluster is yellow")
+        assert opensearch.settings()["persistent"][EXCLUDE] == "n5"
+        opensearch.delete("wide")
+        speed_up(opensearch)
+        command.ends_with(0)
+    assert_drained(opensearch)
+
+
+def test_a_block_is_not_blamed_on_the_credentials(opensearch):
+    two_indices(opensearch)
+    opensearch.set({"cluster.blocks.read_only": True})
+    try:
+        text = output_of(f"opensearch {opensearch.url} --drain n5 --execute", status=2)
+    finally:
+        opensearch.set({"cluster.blocks.read_only": None})
+    assert "cluster read-only" in text
+    assert "PASSWORD" not in text

@@ -5,6 +5,8 @@ import json
 from collections import Counter
 from pathlib import Path
 
+import pytest
+
 from clusters import opensearch_drains
 from clusters.commands import output_of, started
 from clusters.opensearch_admin import EXCLUDE, REBALANCE, THROTTLE
@@ -141,3 +143,26 @@ def test_a_drain_keeps_the_limits_on_recoveries(opensearch):
     for moment, _, _ in busy:
         at_once = Counter(node for start, stop, node in busy if start <= moment < stop)
         assert max(at_once.values()) <= 2
+
+
+@pytest.mark.parametrize("is_excluded", [False, True])
+def test_an_index_that_has_a_copy_on_every_node_shrinks(opensearch, is_excluded):
+    opensearch.create("everywhere", 1e5, shards=6, replicas=0, auto_expand_replicas="0-all")
+    opensearch.settle()
+    for number in range(4):
+        opensearch.place(f"logs-{number}", 1e6, "n5")
+    line = f"opensearch {opensearch.url} --drain n5"
+    assert "Left to auto_expand_replicas, which acts on the exclusion: 6 shards" in output_of(line)
+    opensearch.set({THROTTLE: "500kb", EXCLUDE: "n5" if is_excluded else None})
+    output_of(f"{line} --execute")
+    assert not opensearch.on("n5")
+    opensearch.assert_intact()
+    assert len(opensearch.layout()) == 6 * 5 + 4
+    assert "No setting would change" in output_of(line)
+
+
+def test_an_index_that_may_not_shrink_enough_is_reported(opensearch):
+    opensearch.create("everywhere", 1e4, replicas=5, auto_expand_replicas="5-all")
+    opensearch.settle()
+    text = output_of(f"opensearch {opensearch.url} --drain n5 --execute", status=1)
+    assert "everywhere/0/n5: every other node has a copy" in text

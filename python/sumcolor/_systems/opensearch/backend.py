@@ -83,7 +83,7 @@ class OpenSearchBackend:
         try:
             if self._is_green:
                 notices = self._emptying.exclude_empty_nodes()
-                self._replan = self._emptying.latecomers()
+                self._replan = self._emptying.unfinished()
             elif self._emptying.has_only_to_finish():
                 self._replan = "the drained nodes cannot be checked now"
         except Unavailable as error:

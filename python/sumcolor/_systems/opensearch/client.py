@@ -105,7 +105,7 @@ class Client:
         return Unavailable(f"cannot reach {self.url}: {reason}")
 
     def _refusal(self, request: str, status: int, body: object) -> InputError:
-        if status in (401, 403):
+        if status in (401, 403) and not _is_block(body):
             # The answer would name the user.
             reason = f"set {USERNAME} and {PASSWORD} to an account that may do this"
         else:
@@ -163,6 +163,14 @@ def _trusting(ca_file: str | None) -> ssl.SSLContext:
         raise InputError(f"{ca_file} has no certificate; give a PEM file") from None
     except OSError as error:
         raise InputError(f"cannot read {ca_file}: {error.strerror}") from None
+
+
+def _is_block(body: object) -> bool:
+    """Whether the cluster or an index refuses everybody, as when it is read-only."""
+    match body:
+        case {"error": {"type": "cluster_block_exception"}}:
+            return True
+    return False
 
 
 def _reason_in(body: object) -> str:

@@ -14,6 +14,7 @@ from ..._core.placement import Targets, place
 from .cluster import Cluster
 from .move_files import Move
 from .rules import Rules
+from .settings import excluded_in
 from .shards import SHARD
 
 # A disk may get this much fuller than the average before load yields to it.
@@ -52,7 +53,10 @@ class Drain:
         self._index_and_shard = numbers.to_numpy().astype(np.uint32).reshape(-1, 2)
         self._size = copies["size"].to_numpy()
         self._node = self._numbers(copies["home"])
-        is_leaving = copies["home"].is_in(list(drained)).to_numpy()
+        is_surplus = self._surplus(drained)
+        self.surplus = int(is_surplus.sum())
+        """How many copies need no move, since their indices shrink once the nodes are excluded."""
+        is_leaving = copies["home"].is_in(list(drained)).to_numpy() & ~is_surplus
         self._is_received = is_leaving | copies["moving_to"].is_not_null().to_numpy()
         self._sender = self._numbers(copies["sender"])
         self._is_primary = copies["primary"].to_numpy()
@@ -100,6 +104,19 @@ class Drain:
                 self._refused[move.id][move.target] = cause
         turn = np.where(self._goes_first, -1, self._is_primary).tolist()
         return sorted(accepted, key=lambda move: turn[accepted[move]]), obstacles
+
+    def _surplus(self, drained: Collection[str]) -> NDArray[np.bool_]:
+        """The copies of shards that every staying node has, and that may do with so few."""
+        staying = [name for name, at in self._number.items() if self._is_open[at]]
+        fewest = self._rules.fewest_copies()
+        shrinking = [index for index, count in fewest.items() if count <= len(staying)]
+        to_exclude = set(drained).difference(excluded_in(self._cluster.settings))
+        is_surplus = (
+            pl.col("index").is_in(shrinking)
+            & pl.col("home").is_in(list(to_exclude))
+            & (pl.col("home").is_in(staying).sum().over(SHARD) == len(staying))
+        )
+        return self._copies.select(is_surplus).to_series().to_numpy()
 
     def _place(self, rows: NDArray[np.intp], ids: list[str], kinds: list[str]) -> Targets:
         """A rule is a kind of copy, together with the nodes that have refused one such copy."""

@@ -30,11 +30,10 @@ class Emptying:
     ) -> None:
         self._client, self._settings, self._journal = client, settings, journal
         self._drained = list(drained)
-        there = cluster.copies.filter(pl.col("node").is_in(self._drained))
-        self._known = set(there.select(*SHARD, "node").rows())
+        self._known = self._on_drained_nodes(cluster.copies)
         self._left = Counter(move.origin for move in moves)
         self._due = [name for name in drained if not self._left[name]]
-        self._to_do, self._has_looked = len(moves), False
+        self._to_do, self._has_looked, self._has_excluded = len(moves), False, False
         self._leaving = {move[:3] for move in moves}
 
     def has_only_to_finish(self) -> bool:
@@ -54,13 +53,29 @@ class Emptying:
         if not due:
             return []
         self._settings.exclude(self._journal, due)
+        self._has_excluded = True
         return [f"Excluded {name}, which has no move left." for name in due]
 
-    def latecomers(self) -> str | None:
-        """After the last move, says if shards have come to the drained nodes since the survey."""
+    def unfinished(self) -> str | None:
+        """After the last move, says why the drained nodes need another plan, if they do."""
         if not self.has_only_to_finish():
             return None
         self._has_looked = True
-        there = live_copies(self._client).filter(pl.col("node").is_in(self._drained))
-        new = set(there.select(*SHARD, "node").rows()) - (self._known - self._leaving)
-        return f"{counted(len(new), 'new shard')} came to the drained nodes" if len(new) else None
+        there = self._on_drained_nodes(live_copies(self._client))
+        staying = self._known - self._leaving
+        if new := there - staying:
+            return f"{counted(len(new), 'new shard')} came to the drained nodes"
+        # An exclusion shrinks the indices that have auto_expand_replicas, which frees other nodes.
+        if staying and self._has_excluded:
+            return "the exclusion may have changed what can move"
+        return None
+
+    def _on_drained_nodes(self, copies: pl.DataFrame) -> set[tuple[str, int, str]]:
+        """The copies that are there, or on their way there."""
+        return {
+            copy
+            for place in ("node", "moving_to")
+            for copy in copies.filter(pl.col(place).is_in(self._drained))
+            .select(*SHARD, place)
+            .rows()
+        }

@@ -46,9 +46,11 @@ class Task:
 
     def ordered(self, cluster: Cluster, rules: Rules) -> Ordered:
         if self.drained:
-            moves, obstacles = Drain(cluster, self.drained, rules, self.refused).choose()
+            drain = Drain(cluster, self.drained, rules, self.refused)
+            moves, obstacles = drain.choose()
             ordered = in_order(cluster, moves, {})
             ordered.obstacles += obstacles
+            ordered.surplus = drain.surplus
             return ordered
         names = {node.id: name for name, node in cluster.nodes.items()}
         moves = [
@@ -89,7 +91,7 @@ class LiveMigration:
             notes.append(_LEFT_OFF)
         elif not self._task.drained:
             notes.append("Once rebalancing is on again, the cluster may undo these moves.")
-        changes = self._settings.changes(cluster.settings, kept, self._task.drained)
+        changes = self._settings.changes(cluster.settings, kept, self._task.drained, ordered)
         # If the throttle is lifted during a run, the last speed known must do.
         self._bandwidth = cluster.limits().bandwidth or self._bandwidth
         limits = replace(cluster.limits(), bandwidth=self._bandwidth)
@@ -118,9 +120,10 @@ class LiveMigration:
     def begin(self, journal: Journal) -> OpenSearchBackend:
         assert self._last is not None
         (cluster, ordered), drained = self._last, self._task.drained
-        waiting = {step.move.origin for step in ordered.steps if not step.is_under_way}
+        # Lifting an exclusion would attract unassigned copies. Recovery brings a new plan.
+        waiting = ordered.waiting_on(drained) if cluster.health == "green" else []
         if ordered.steps:
-            self._settings.take_over(journal, waiting.intersection(drained))
+            self._settings.take_over(journal, waiting)
         moves = [step.move for step in ordered.steps]
         emptying = Emptying(self._client, cluster, drained, moves, self._settings, journal)
         return OpenSearchBackend(self._client, cluster, ordered.steps, self._task.refused, emptying)
@@ -139,6 +142,9 @@ def _notes(cluster: Cluster, ordered: Ordered) -> list[str]:
         notes.append(f"The cluster is {cluster.health}, and no move starts until it is green.")
     if under_way := sum(step.is_under_way for step in ordered.steps):
         notes.append(f"Under way, and counted with what is left: {counted(under_way, 'move')}.")
+    if ordered.surplus:
+        surplus = counted(ordered.surplus, "shard")
+        notes.append(f"Left to auto_expand_replicas, which acts on the exclusion: {surplus}.")
     if ordered.made:
         notes.append(f"Made already: {counted(len(ordered.made), 'move')}.")
     if unknown_origins := sorted({move.origin for move in ordered.made} - cluster.nodes.keys()):

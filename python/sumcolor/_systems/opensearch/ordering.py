@@ -50,6 +50,13 @@ class Ordered:
     obstacles: list[str] = field(default_factory=list)
     made: list[Move] = field(default_factory=list)
     """The moves asked for that are made already."""
+    surplus: int = 0
+    """See `Drain.surplus`."""
+
+    def waiting_on(self, nodes: Iterable[str]) -> list[str]:
+        """Those of the nodes from which a move is yet to start."""
+        origins = {step.move.origin for step in self.steps if not step.is_under_way}
+        return [name for name in nodes if name in origins]
 
     def moves(self) -> Moves:
         rows = [

@@ -17,6 +17,7 @@ _MOVES_IN_A_TRIAL = 200
 _VERDICTS = "explanations.decisions"
 # `enable` does not bind a move that is asked for, and the others are about one shard alone.
 _NOT_SHARED = ("enable", "same_shard", "max_retry", "replica_after_primary_active")
+_AUTO_EXPAND = "index.auto_expand_replicas"
 _SHARDS_LIMITS = ("total_shards_per_node", "total_primary_shards_per_node")
 
 
@@ -102,6 +103,15 @@ class Rules:
         if attributes:
             parts.append(zone.sort().str.join().over(SHARD))
         return pl.concat_str(parts, separator="\0")
+
+    def fewest_copies(self) -> dict[str, int]:
+        """For each index with auto_expand_replicas, the fewest copies that it shrinks to."""
+        if self._client is None:
+            return {}
+        query = {"flat_settings": "true", "expand_wildcards": "all"}
+        listed = self._client.ask("GET", f"/_settings/{_AUTO_EXPAND}", **query)
+        ranges = {index: about["settings"].get(_AUTO_EXPAND, "") for index, about in listed.items()}
+        return {index: int(it.partition("-")[0]) + 1 for index, it in ranges.items() if "-" in it}
 
     def forbidden(self, index: str, shard: int, node: str, is_primary: bool) -> dict[str, str]:
         """The nodes that cannot take copies of this one's kind, and why."""

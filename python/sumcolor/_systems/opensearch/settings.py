@@ -17,6 +17,7 @@ from ..._execution.journal.writing import Journal
 from ..._messages import warn
 from .client import Client, Unavailable
 from .cluster import ALLOCATION
+from .ordering import Ordered
 
 REBALANCE = "cluster.routing.rebalance.enable"
 EXCLUDE = ALLOCATION + "exclude._name"
@@ -57,20 +58,23 @@ class Settings:
         raise InputError("the journal's record of settings is damaged; name another with --journal")
 
     def changes(
-        self, now: Mapping[str, Any], kept: Mapping[str, Any], drained: Collection[str]
+        self,
+        now: Mapping[str, Any],
+        kept: Mapping[str, Any],
+        drained: Collection[str],
+        ordered: Ordered,
     ) -> list[str]:
         """What a run will change, in words."""
         lines = []
         if "rebalance" in self.record_in(kept):
             lines.append(f"{REBALANCE}: none since an earlier run, and then as before that")
-        elif now[REBALANCE].lower() != "none":
+        elif ordered.steps and now[REBALANCE].lower() != "none":
             lines.append(f"{REBALANCE}: none while moving, and then {now[REBALANCE]} again")
-        if lifted := [name for name in drained if name in _names(now.get(EXCLUDE))]:
+        excluded = excluded_in(now)
+        if lifted := [name for name in ordered.waiting_on(drained) if name in excluded]:
             lines.append(f"{EXCLUDE}: without {', '.join(lifted)} while shards wait to leave")
-        if drained:
-            lines.append(
-                f"{EXCLUDE}: gains {', '.join(drained)}, each after its last move, for good"
-            )
+        if added := [name for name in drained if name in lifted or name not in excluded]:
+            lines.append(f"{EXCLUDE}: gains {', '.join(added)}, each after its last move, for good")
         return lines
 
     def take_over(self, journal: Journal, waiting: Collection[str]) -> None:
@@ -150,6 +154,10 @@ class Settings:
 
     def _put(self, layer: str, name: str, value: str | None) -> None:
         self._client.ask("PUT", "/_cluster/settings", {layer: {name: value}})
+
+
+def excluded_in(settings: Mapping[str, Any]) -> list[str]:
+    return _names(settings.get(EXCLUDE))
 
 
 def _is_valid(changed: Mapping[Any, Any]) -> bool:
