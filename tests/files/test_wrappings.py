@@ -124,6 +124,8 @@ def test_a_failed_export_is_not_a_table_of_no_jobs(saved, moves, document, inden
         {"errors": [], "moves": []},
         {"error": None, "ok": True, "status": 200, "count": 0, "next": None, "items": []},
         {"volumes": []},
+        {"count": 0, "shards": []},
+        {"error": "none", "status": "no errors", "moves": []},
         [HEADER],
     ],
     ids=json.dumps,

@@ -11,7 +11,7 @@ from typing import Self
 
 from .._errors import InputError
 from .._messages import abridged, quoted, warn
-from .values.titles import block_size, plain, split_unit, unit_of, units_within
+from .values.titles import plain, split_block_size, split_unit, unit_of, units_within
 from .values.units import is_size_unit
 
 # The roles whose header may end in a unit, as in "size (GB)" or "duration_ms".
@@ -118,7 +118,7 @@ class Layout:
         words = {word.lower() for word in re.findall(r"[A-Z]?[a-z]+|[A-Z]+", name)}
         if (unit := unit_of(name)) is not None:
             words.add("size" if is_size_unit(unit) else "length")
-        elif block_size(name) or units_within(name, is_size_unit):
+        elif split_block_size(name)[1] or units_within(name, is_size_unit):
             words.add("size")
         return [role for role, others in self.aliases.items() if words & {role, *others.split()}]
 

@@ -15,6 +15,8 @@ _STATUS = re.compile(r"(?:http)?(?:status|state|code|statuscode|result)")
 _BAD_STATUS = re.compile(
     r"[45]\d\d\b|.*(?:error|fail|denied|forbidden|unauth|time.?out|not.?found)", re.I
 )
+_ALL_IS_WELL = re.compile(r"ok|success|none|no ?errors?", re.I)
+_COUNT = re.compile(r"count|total|totalcount")
 _REMARK = re.compile(r"(?:message|msg|detail|reason|warning|cause|stack|trace|log)s?")
 _ROWS = re.compile(
     r".*(?:move|job|transfer|task|row|record|item|result|value|file|interval|edge)s?"
@@ -26,7 +28,7 @@ def failure_in(document: dict[str, Any]) -> str | None:
     """The member that reports a failure, in quotes."""
     for key, value in document.items():
         name = plain(key)
-        if (
+        if not _says_all_is_well(value) and (
             (_ERROR.fullmatch(name) and value)
             or (_SUCCESS.fullmatch(name) and value in (False, "false"))
             or (_STATUS.fullmatch(name) and _is_bad_status(value))
@@ -46,11 +48,16 @@ def has_no_rows(document: dict[str, Any]) -> bool:
     # With nothing to show that the export worked, a message may be the only sign that it did not.
     others = {plain(key): value for key, value in document.items()}
     is_doubtful = any(
-        (_REMARK.fullmatch(name) and value and str(value).lower() not in ("ok", "success"))
+        (_REMARK.fullmatch(name) and value and not _says_all_is_well(value))
         or (_ROWS.fullmatch(name) and value is None)
         for name, value in others.items()
     )
-    return any(map(_ROWS.fullmatch, names)) and not is_doubtful
+    counts_none = any(_COUNT.fullmatch(name) and value == 0 for name, value in others.items())
+    return any(counts_none or _ROWS.fullmatch(name) for name in names) and not is_doubtful
+
+
+def _says_all_is_well(value: object) -> bool:
+    return isinstance(value, str) and _ALL_IS_WELL.fullmatch(value) is not None
 
 
 def _is_bad_status(value: object) -> bool:

@@ -17,7 +17,7 @@ from ..._messages import quoted, warn
 from ..table import Table
 from .clocks import TWO_PARTS, clock_times, times_of_day
 from .numbers import numbers, parse_numbers, plain_numbers, whole_if_possible
-from .titles import block_size, plain, unit_of, units_within
+from .titles import plain, split_block_size, unit_of, units_within
 from .unit_columns import question_neighbors, units_beside
 from .units import (
     UnitError,
@@ -176,10 +176,11 @@ def _header_unit(table: Table, role: str, factor_of: Callable[[str], Fraction]) 
 
 def _size_within(title: str, factor_of: Callable[[str], Fraction]) -> Fraction | None:
     """The unit of a header such as gb_used, unless it is ambiguous."""
-    if (block := block_size(title)) is not None:
+    rest, block = split_block_size(title)
+    if not (units := units_within(rest, is_size_unit)):
         return block
     with suppress(UnitError):
-        if len(factors := set(map(factor_of, units_within(title, is_size_unit)))) == 1:
+        if len(factors := set(map(factor_of, units))) == 1:
             return factors.pop()
     return None
 

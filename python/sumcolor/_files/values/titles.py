@@ -49,8 +49,10 @@ def units_within(header: str, is_wanted: Callable[[str], bool]) -> list[str]:
     return list(filter(is_wanted, _IN_BRACKETS.findall(header))) or list(filter(is_wanted, loose))
 
 
-def block_size(header: str) -> Fraction | None:
-    """The bytes in a block of df's 1K-blocks or 512-blocks, where a bare K is 1024."""
+def split_block_size(header: str) -> tuple[str, Fraction | None]:
+    """A header without df's 1K-blocks or 512-blocks, and the bytes in a block. A bare K is 1024."""
     if len(header) > _LONGEST_HEADER or (match := _BLOCKS.search(header)) is None:
-        return None
-    return int(match[1]) * bytes_in(match[2].lower() or "b", base=1024)
+        return header, None
+    return header.replace(match[0], " "), int(match[1]) * bytes_in(
+        match[2].lower() or "b", base=1024
+    )
