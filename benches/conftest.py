@@ -69,7 +69,8 @@ def sort_seconds(seconds):
 @pytest.fixture
 def figures(request, benchmark):
     """A dict that is stored beside the time, and printed at the end of the run."""
-    request.config.stash.setdefault(FIGURES, {})[request.node.name] = benchmark.extra_info
+    name = f"{request.path.stem}::{request.node.name}"
+    request.config.stash.setdefault(FIGURES, {})[name] = benchmark.extra_info
     return benchmark.extra_info
 
 
