@@ -68,14 +68,9 @@ pub struct Waves {
 pub fn divide(jobs: &Jobs, bundle: &[u32], rules: Rules, control: &Control) -> Result<Waves> {
     let network = jobs.network().ok_or_else(|| Error::Input("waves need bandwidth".into()))?;
     let bundles = Bundles::new(network, bundle);
-    let arranged = Arranged::new(jobs);
-    let for_bound = control.share(TIME_FOR_BOUND).optional(0.0);
-    let bound = lower_bound(Aim::new(&arranged.jobs), &bound::Parameters::default(), &for_bound);
-    let bound = bound.map_or(0, |bound| bound.cost);
-
     let all: Vec<u32> = (0..bundles.len() as u32).collect();
-    let played = bundles.play(&all, control)?;
-    let mut best = Division::of_one_wave(&bundles, all, played, rules);
+    let (bound, played) = rayon::join(|| bound_of(jobs, control), || bundles.play(&all, control));
+    let mut best = Division::of_one_wave(&bundles, all, played?, rules);
     let finish_in_one_wave = best.timetable().finish;
     control.report(best.score().cost, jobs.approximate(bound));
     // The search fails only on Ctrl-C, after which the best division so far stands.
@@ -89,6 +84,12 @@ pub fn divide(jobs: &Jobs, bundle: &[u32], rules: Rules, control: &Control) -> R
         method: "waves".into(),
     };
     Ok(Waves { wave: waves.wave, solution, finish_in_one_wave })
+}
+
+fn bound_of(jobs: &Jobs, control: &Control) -> u128 {
+    let (arranged, control) = (Arranged::new(jobs), control.share(TIME_FOR_BOUND).optional(0.0));
+    let bound = lower_bound(Aim::new(&arranged.jobs), &bound::Parameters::default(), &control);
+    bound.map_or(0, |bound| bound.cost)
 }
 
 fn find_best<'a>(
