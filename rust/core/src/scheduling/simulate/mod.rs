@@ -8,7 +8,7 @@ mod sharing;
 mod timers;
 
 pub use fixed_lengths::FixedLengths;
-pub use sharing::{Calendar, FairShares, SharedBandwidth};
+pub use sharing::{Calendar, FairShares, Routes, SharedBandwidth};
 pub use timers::Timers;
 
 use crate::error::Result;

@@ -29,6 +29,8 @@ struct Link {
 struct Flow {
     speed: f64,
     top_speed: f64,
+    /// How many alike flows it stands for. The speeds are those of each.
+    copies: u32,
     /// Each link, and the flow's place in that link's list.
     links: SmallVec<[(u32, u32); 2]>,
     has_changed: bool,
@@ -42,8 +44,8 @@ pub struct FairShares {
     upset: VecDeque<u32>,
     changed: Vec<u32>,
     changed_links: Vec<u32>,
-    /// For each flow of the link being refilled, the speed that all else allows it.
-    limits: Vec<f64>,
+    /// For each flow of the link being refilled, the speed that all else allows it, and its copies.
+    limits: Vec<(f64, f64)>,
     tolerance: f64,
     visits: u64,
 }
@@ -92,13 +94,18 @@ impl FairShares {
         self.visits
     }
 
-    /// `links` are distinct, and `top_speed` is finite.
+    /// `links` are distinct. If there are any, `top_speed` is finite.
     pub fn add(&mut self, flow: u32, links: &[u32], top_speed: f64) {
+        self.add_copies(flow, 1, links, top_speed);
+    }
+
+    /// Adds one or more alike flows under one number.
+    pub fn add_copies(&mut self, flow: u32, copies: u32, links: &[u32], top_speed: f64) {
         if flow as usize >= self.flows.len() {
             self.flows.resize_with(flow as usize + 1, Flow::default);
         }
         let (new, mut speed) = (&mut self.flows[flow as usize], top_speed);
-        (new.speed, new.top_speed) = (0.0, top_speed);
+        (new.speed, new.top_speed, new.copies) = (0.0, top_speed, copies);
         for &number in links {
             let link = &mut self.links[number as usize];
             new.links.push((number, link.flows.len() as u32));
@@ -106,6 +113,16 @@ impl FairShares {
             speed = speed.min(link.level);
         }
         self.set_speed(flow, speed, None);
+    }
+
+    pub fn remove_copy(&mut self, number: u32) {
+        let flow = &mut self.flows[number as usize];
+        if flow.copies == 1 {
+            return self.remove(number);
+        }
+        flow.copies -= 1;
+        let change = -flow.speed;
+        self.change_loads(number, change, None);
     }
 
     pub fn remove(&mut self, flow: u32) {
@@ -152,7 +169,8 @@ impl FairShares {
         let limit = |&flow: &u32| {
             let flow = &self.flows[flow as usize];
             let others = flow.links.iter().filter(|entry| entry.0 != number);
-            others.map(|entry| self.links[entry.0 as usize].level).fold(flow.top_speed, f64::min)
+            let levels = others.map(|entry| self.links[entry.0 as usize].level);
+            (levels.fold(flow.top_speed, f64::min), f64::from(flow.copies))
         };
         self.limits.clear();
         self.limits.extend(link.flows.iter().map(limit));
@@ -160,13 +178,12 @@ impl FairShares {
         let (level, load) = water_level(link.bandwidth, &self.limits);
         for place in 0..self.limits.len() {
             let flow = self.links[number as usize].flows[place];
-            self.set_speed(flow, self.limits[place].min(level), Some(number));
+            self.set_speed(flow, self.limits[place].0.min(level), Some(number));
         }
         let link = &mut self.links[number as usize];
         (link.level, link.load) = (level, load);
     }
 
-    /// Updates the loads of the flow's links, but for the one being refilled.
     #[inline]
     fn set_speed(&mut self, number: u32, speed: f64, refilled: Option<u32>) {
         let flow = &mut self.flows[number as usize];
@@ -177,6 +194,14 @@ impl FairShares {
         if !std::mem::replace(&mut flow.has_changed, true) {
             self.changed.push(number);
         }
+        let change = change * f64::from(flow.copies);
+        self.change_loads(number, change, refilled);
+    }
+
+    /// Updates the loads of the flow's links, but for the one being refilled.
+    #[inline]
+    fn change_loads(&mut self, number: u32, change: f64, refilled: Option<u32>) {
+        let flow = &self.flows[number as usize];
         for &(other, _) in flow.links.iter().filter(|entry| Some(entry.0) != refilled) {
             let link = &mut self.links[other as usize];
             link.load += change;
@@ -199,19 +224,22 @@ impl Link {
     }
 }
 
-/// The level at which flows with these limits fill the bandwidth, and their load. The level is
-/// infinite if all fit at their limits.
-fn water_level(bandwidth: f64, limits: &[f64]) -> (f64, f64) {
-    let (mut level, mut held) = (bandwidth / limits.len() as f64, 0);
+/// The level at which flows with these limits and copies fill the bandwidth, and their load. The
+/// level is infinite if all fit at their limits.
+fn water_level(bandwidth: f64, limits: &[(f64, f64)]) -> (f64, f64) {
+    let all: f64 = limits.iter().map(|&(_, copies)| copies).sum();
+    let (mut level, mut held) = (bandwidth / all, 0.0);
     loop {
-        let below = limits.iter().filter(|&&limit| limit <= level);
-        let (count, load) = below.fold((0, 0.0), |(count, load), limit| (count + 1, load + limit));
-        if count == limits.len() {
+        let below = limits.iter().filter(|&&(limit, _)| limit <= level);
+        let (count, load) = below.fold((0.0, 0.0), |(count, load), (limit, copies)| {
+            (count + copies, load + limit * copies)
+        });
+        if count >= all {
             return (f64::INFINITY, load);
         }
-        if count == held {
+        if count <= held {
             return (level, bandwidth);
         }
-        (level, held) = (level.max((bandwidth - load) / (limits.len() - count) as f64), count);
+        (level, held) = (level.max((bandwidth - load) / (all - count)), count);
     }
 }

@@ -1,4 +1,4 @@
-use super::SharedBandwidth;
+use super::{Routes, SharedBandwidth};
 use crate::scheduling::model::Network;
 use crate::scheduling::simulate::Execution;
 use crate::testing::{Shape, replay};
@@ -35,6 +35,29 @@ fn finishes_are_those_of_progressive_filling_at_any_origin() {
             for (finish, expected) in played(network, &shifted).iter().zip(&expected) {
                 assert!((finish - origin - expected).abs() <= tolerance, "seed {seed}");
             }
+        }
+    }
+}
+
+#[test]
+fn a_burst_finishes_as_progressive_filling_does() {
+    for seed in 0..400 {
+        let jobs = Shape::random(60, seed).jobs_with_network(seed);
+        let mut network = jobs.network().unwrap().clone();
+        network.overhead.fill(0.0);
+        // The other jobs start too late to matter.
+        let is_in_burst = |&job: &u32| job % 4 != 0;
+        let all = 0..network.size.len() as u32;
+        let start: Vec<_> =
+            all.clone().map(|job| if is_in_burst(&job) { 0.0 } else { 1e6 }).collect();
+        let expected = replay(&network, &start);
+        let mut finishes: Vec<_> =
+            Routes::new(&network).burst(all.clone().filter(is_in_burst)).collect();
+        assert!(finishes.is_sorted_by_key(|finish| finish.1), "seed {seed}");
+        finishes.sort_by_key(|finish| finish.0);
+        assert!(finishes.iter().map(|finish| finish.0).eq(all.filter(is_in_burst)), "seed {seed}");
+        for (job, finish) in finishes {
+            assert!((finish - expected[job as usize]).abs() <= 1e-10, "seed {seed}");
         }
     }
 }

@@ -4,10 +4,10 @@ use crate::control::Control;
 use crate::error::Result;
 use crate::lists::Lists;
 use crate::scheduling::model::Network;
-use crate::scheduling::simulate::{Execution, SharedBandwidth};
+use crate::scheduling::simulate::Routes;
 
 /// A wave is simulated exactly for so many visits of the simulator. From then on a link's load may
-/// be off by `ERROR`, since thousands of jobs on one link would take quadratic time.
+/// be off by `ERROR`, since each finish would otherwise change the speeds on all routes.
 const EXACT_VISITS: u64 = 1_000_000;
 const ERROR: f64 = 0.01;
 /// What it takes to start and to finish a job, beside a visit.
@@ -33,6 +33,7 @@ pub struct Played {
 
 pub struct Bundles<'a> {
     network: &'a Network,
+    routes: Routes<'a>,
     jobs: Lists,
     demands: Lists<Demand>,
     by_size: Vec<u32>,
@@ -62,7 +63,7 @@ impl<'a> Bundles<'a> {
         }
         let mut by_size: Vec<u32> = (0..count as u32).collect();
         by_size.sort_by(|&a, &b| f64::total_cmp(&mean_size[a as usize], &mean_size[b as usize]));
-        Self { network, jobs, demands, by_size }
+        Self { network, routes: Routes::new(network), jobs, demands, by_size }
     }
 
     pub fn len(&self) -> usize {
@@ -107,30 +108,27 @@ impl<'a> Bundles<'a> {
 
     /// Starts these bundles at time 0.
     pub fn play(&self, bundles: &[u32], control: &Control) -> Result<Played> {
-        let mut execution = SharedBandwidth::new(self.network, 0.0);
-        let mut count = 0;
-        for &job in bundles.iter().flat_map(|&bundle| self.jobs(bundle)) {
-            // With the least of overheads, all begin to flow in one event, and not one by one.
-            let size = self.network.size[job as usize];
-            execution.start_with(job, size, if size > 0.0 { f64::MIN_POSITIVE } else { 0.0 }, 0.0);
-            count += 1;
-        }
-        let mut played = Played { finishes: Vec::with_capacity(count), ..Played::default() };
-        let least_length = self.least_length(bundles);
-        while let Some(now) = execution.next_finish() {
+        let jobs = bundles.iter().flat_map(|&bundle| self.jobs(bundle)).copied();
+        let (mut burst, mut finishes) = (self.routes.burst(jobs), Vec::new());
+        while let Some(finish) = burst.next() {
             control.checkpoint()?;
-            while let Some(job) = execution.pop_finished(now) {
-                let is_last = played.finishes.len() + 1 == count;
-                // The tolerated error must not make a wave shorter than it can be.
-                played.length = if is_last { now.max(least_length) } else { now };
-                played.sum_of_finishes += played.length;
-                played.finishes.push((job, played.length));
-            }
-            if execution.shares().visits() > EXACT_VISITS {
-                execution.tolerate(ERROR);
+            finishes.push(finish);
+            if burst.shares.visits() > EXACT_VISITS {
+                burst.shares.tolerate(ERROR);
             }
         }
-        let setting_up = self.link_count() as u64 + STEPS_PER_JOB * count as u64;
-        Ok(Played { steps: setting_up + execution.shares().visits(), ..played })
+        let mut length = 0.0;
+        if let Some((_, last)) = finishes.last_mut() {
+            // The tolerated error must not make a wave shorter than it can be.
+            length = last.max(self.least_length(bundles));
+            *last = length;
+        }
+        let setting_up = self.link_count() as u64 + STEPS_PER_JOB * finishes.len() as u64;
+        Ok(Played {
+            sum_of_finishes: finishes.iter().map(|&(_, finish)| finish).sum(),
+            steps: setting_up + burst.shares.visits(),
+            finishes,
+            length,
+        })
     }
 }
