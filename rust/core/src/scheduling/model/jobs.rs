@@ -7,7 +7,7 @@ use super::{Dependencies, Grid, Groups, Network, Resources, Time, Times};
 use crate::error::Result;
 use crate::graph::Conflicts;
 use crate::lists::in_order;
-use crate::weights::{Weights, power_of_two};
+use crate::weights::{Weights, is_whole, power_of_two};
 
 /// Why jobs cannot run at the same time.
 #[derive(Debug, Clone)]
@@ -22,6 +22,7 @@ pub enum Sharing {
 pub struct Jobs {
     grid: Grid,
     weights: Weights,
+    /// `None` if the units are the given weights, as they are for integers.
     given_weights: Option<Vec<f64>>,
     sharing: Sharing,
     groups: Option<Groups>,
@@ -34,10 +35,12 @@ impl Jobs {
     pub fn new(grid: Grid, weights: Option<Vec<f64>>, sharing: Sharing) -> Self {
         let count = grid.length().len();
         let units = weights.as_deref().map_or_else(|| Weights::unit(count), Weights::new);
+        let is_kept = |&weight: &f64| units.exponent() == 0 && is_whole(weight);
+        let given_weights = weights.filter(|weights| !weights.iter().all(is_kept));
         Self {
             grid,
             weights: units,
-            given_weights: weights,
+            given_weights,
             sharing,
             groups: None,
             dependencies: None,
@@ -139,7 +142,9 @@ impl Jobs {
 
     /// A weight exactly as the user gave it.
     pub fn given_weight(&self, job: usize) -> f64 {
-        self.given_weights.as_ref().map_or(1.0, |weights| weights[job])
+        self.given_weights
+            .as_ref()
+            .map_or_else(|| self.weight()[job] as f64, |weights| weights[job])
     }
 
     pub fn sharing(&self) -> &Sharing {
