@@ -5,8 +5,11 @@ import time
 from contextlib import contextmanager
 from pathlib import Path
 
+import pytest
+
 from clusters.commands import output_of, started
 from clusters.opensearch_admin import EXCLUDE, REBALANCE, THROTTLE
+from clusters.opensearch_proxy import proxy
 from clusters.servers import wait_until
 
 
@@ -218,3 +221,29 @@ def test_a_block_is_not_blamed_on_the_credentials(opensearch):
         opensearch.set({"cluster.blocks.read_only": None})
     assert "cluster read-only" in text
     assert "PASSWORD" not in text
+
+
+@pytest.mark.parametrize("options", ["--drain n5", "--moves moves.csv"])
+@pytest.mark.parametrize("has_arrived", [False, True])
+def test_a_shard_that_moves_while_it_is_planned_for_is_no_obstacle(
+    opensearch, options, has_arrived
+):
+    opensearch.place("logs", 1e6, "n5")
+    opensearch.set({THROTTLE: "500kb"})
+    Path("moves.csv").write_text("index,shard,from_node,to_node\nlogs,0,n5,n1\n")
+    trials = []
+
+    def answer(request):
+        if "dry_run=true" in request.path and not trials:
+            trials.append(request.path)
+            opensearch.move("logs", 0, "n5", "n1")
+            if has_arrived:
+                opensearch.settle()
+        return request.forward()
+
+    with proxy(opensearch.url, answer) as url:
+        text = output_of(f"opensearch {url} {options} --execute")
+    assert trials
+    assert "cannot be made" not in text
+    assert opensearch.holders("logs") == ["n1"]
+    opensearch.assert_intact()

@@ -8,7 +8,7 @@ from typing import Any
 import polars as pl
 
 from .client import Client, Rejected
-from .cluster import ALLOCATION, Cluster
+from .cluster import ALLOCATION, Cluster, live_copies
 from .move_files import Move
 from .shards import SHARD
 
@@ -64,6 +64,12 @@ def _refusals(decisions: Iterable[Mapping[str, Any]], ignored: Sequence[str] = (
     ]
 
 
+def _changed_shards(before: pl.DataFrame, after: pl.DataFrame) -> set[tuple[str, int]]:
+    """Those of which a copy has another place, role or state."""
+    both = pl.concat([before, after]).drop("size")
+    return set(both.filter(both.is_unique()).select(SHARD).rows())
+
+
 class Rules:
     """Without a client nothing is known, and all is allowed."""
 
@@ -71,14 +77,21 @@ class Rules:
         self._client, self._cluster = client, cluster
 
     def trial(self, moves: Sequence[Move]) -> dict[Move, str]:
-        """Each move counts for those after it, as under a limit on an index's shards per node."""
+        """Each move counts for those after it, as under a limit on an index's shards per node.
+
+        A refusal says nothing if the shard has changed since the cluster was listed. Such a move
+        passes, and a run that comes to it sees the change and plans again.
+        """
         refused: dict[Move, str] = {}
         if self._client is None:
             return refused
         for at in range(0, len(moves), _MOVES_IN_A_TRIAL):
             batch = moves[at : at + _MOVES_IN_A_TRIAL]
             refused |= reroute(self._client, self._cluster, batch, is_trial=True)
-        return refused
+        if not refused:
+            return refused
+        changed = _changed_shards(self._cluster.copies, live_copies(self._client))
+        return {move: cause for move, cause in refused.items() if move[:2] not in changed}
 
     def kinds(self) -> pl.Expr:
         """A text for each copy, which is the same for copies that the rules treat alike."""
