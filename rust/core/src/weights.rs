@@ -11,12 +11,13 @@ const TOTAL_BITS: i32 = 60;
 pub struct Weights {
     units: Vec<u64>,
     exponent: i32,
+    are_integers: bool,
 }
 
 impl Weights {
     /// Weight 1 for each of `count` items.
     pub fn unit(count: usize) -> Self {
-        Self { units: vec![1; count], exponent: 0 }
+        Self { units: vec![1; count], exponent: 0, are_integers: true }
     }
 
     /// Takes finite, non-negative values with a finite total.
@@ -26,7 +27,8 @@ impl Weights {
         let exponent =
             if exact { 0 } else { (total.log2().ceil() as i32 + 1 - TOTAL_BITS).max(-1000) };
         let scale = power_of_two(-exponent);
-        Self { units: values.iter().map(|value| (value * scale) as u64).collect(), exponent }
+        let units = values.iter().map(|value| (value * scale) as u64).collect();
+        Self { units, exponent, are_integers: exact }
     }
 
     pub fn renumbered(&self, order: &[u32]) -> Self {
@@ -39,6 +41,11 @@ impl Weights {
 
     pub fn exponent(&self) -> i32 {
         self.exponent
+    }
+
+    /// Whether the weights were integers, and the units are those very numbers.
+    pub fn are_integers(&self) -> bool {
+        self.are_integers
     }
 
     /// An amount counted in units, approximately, in the user's terms.

@@ -7,7 +7,7 @@ use super::{Dependencies, Grid, Groups, Network, Resources, Time, Times};
 use crate::error::Result;
 use crate::graph::Conflicts;
 use crate::lists::in_order;
-use crate::weights::{Weights, is_whole, power_of_two};
+use crate::weights::{Weights, power_of_two};
 
 /// Why jobs cannot run at the same time.
 #[derive(Debug, Clone)]
@@ -35,8 +35,7 @@ impl Jobs {
     pub fn new(grid: Grid, weights: Option<Vec<f64>>, sharing: Sharing) -> Self {
         let count = grid.length().len();
         let units = weights.as_deref().map_or_else(|| Weights::unit(count), Weights::new);
-        let is_kept = |&weight: &f64| units.exponent() == 0 && is_whole(weight);
-        let given_weights = weights.filter(|weights| !weights.iter().all(is_kept));
+        let given_weights = weights.filter(|_| !units.are_integers());
         Self {
             grid,
             weights: units,
