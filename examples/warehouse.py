@@ -9,8 +9,8 @@ import numpy as np
 import sumcolor
 
 rng = np.random.default_rng(0)
-arrives = np.datetime64("2025-03-01") + rng.integers(60, size=50)
-leaves = arrives + rng.integers(2, 21, size=50)
+arrives = np.datetime64("2025-03-01") + rng.integers(60, size=50).astype("timedelta64[D]")
+leaves = arrives + rng.integers(2, 21, size=50).astype("timedelta64[D]")
 trips = rng.integers(2, 10, size=50)
 locations = sumcolor.color(sumcolor.Intervals(arrives, leaves, weight=trips))
 

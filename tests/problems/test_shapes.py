@@ -101,7 +101,7 @@ def test_empty_intervals_get_the_first_color(solver):
 
 
 def days(*numbers):
-    return np.datetime64("2024-01-01") + np.array(numbers)
+    return np.datetime64("2024-01-01") + np.array(numbers, "timedelta64[D]")
 
 
 def hours(*numbers, zone=None):
