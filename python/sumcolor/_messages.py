@@ -13,8 +13,12 @@ class FileWarning(UserWarning):
     """A file was read or written under an assumption that its owner should know of."""
 
 
-def warn(message: str) -> None:
-    warnings.warn(message, FileWarning, stacklevel=2)
+class HazardWarning(FileWarning):
+    """What a run would refuse, said where jobs are only read or planned."""
+
+
+def warn(message: str, category: type[FileWarning] = FileWarning) -> None:
+    warnings.warn(message, category, stacklevel=2)
 
 
 def quoted(value: object) -> str:

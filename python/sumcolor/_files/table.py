@@ -10,7 +10,8 @@ from typing import Self
 import polars as pl
 
 from .._errors import InputError
-from .._messages import quoted, warn
+from .._hazards import Hazard, Kind
+from .._messages import HazardWarning, quoted, warn
 from .limits import MAX_LINE_BYTES
 
 # What polars raises for a file that it cannot read.
@@ -25,6 +26,7 @@ class Table:
     `lines` has the number of each row in the file, which counts in `line_word`s. `formatted` has,
     for a sheet's columns of times or units, each cell's `number`, its `format`, and the text that
     is `shown`. `size_base` is what the K of a size such as 4K stands for, if the user has said so.
+    `hazards` grows as the table is read, and is shared by its copies.
     """
 
     name: str
@@ -36,6 +38,7 @@ class Table:
     separator: str | None = None
     formatted: Mapping[int, pl.DataFrame] = field(default_factory=dict)
     size_base: int | None = None
+    hazards: list[Hazard] = field(default_factory=list)
 
     @classmethod
     def of_nodes(cls, name: str, **columns: pl.Series) -> Self:
@@ -84,6 +87,11 @@ class Table:
 
     def cell(self, role: str, row: int) -> str:
         return f"{self.name}, {self.place(row)}, column {quoted(self.title(role))}"
+
+    def note_hazard(self, kind: Kind, message: str) -> None:
+        """For a reading that will do for a plan, but that a run must refuse."""
+        self.hazards.append(Hazard(kind, message))
+        warn(message, HazardWarning)
 
     def reject(self, role: str, faulty: pl.Series, remedy: str) -> None:
         """Raises for the first cell that is `faulty`."""
