@@ -30,11 +30,11 @@ class Kind(StrEnum):
     SHELL_TEXT = "shell-text"
     SAME_COMMAND = "same-command"
     SAME_DESTINATION = "same-destination"
+    OVERWRITTEN_SOURCE = "overwritten-source"
     # In the journal
     NEW_COMMAND = "new-command"
     CHANGED_ROW = "changed-row"
     MAYBE_RUNNING = "maybe-running"
-    LOST_JOURNAL = "lost-journal"
 
 
 @dataclass(frozen=True)

@@ -10,6 +10,7 @@ import typer
 
 from .._core import __version__
 from .._errors import InputError
+from .._hazards import Refusal
 from .._messages import FileWarning
 from .._solvers.schedule import LateWarning
 from .ceph import ceph
@@ -66,6 +67,10 @@ def run_command(arguments: Sequence[str]) -> int:
             app(list(arguments), prog_name="sumcolor")
         except SystemExit as stop:
             return int(stop.code or 0)
+        except Refusal as refusal:
+            first, *others = refusal.lines(" ".join(f"--allow {kind}" for kind in refusal.kinds()))
+            say(f"error: {first}", *others, aside=True)
+            return BAD_INPUT
         except InputError as error:
             say(f"error: {error}", aside=True)
             return BAD_INPUT

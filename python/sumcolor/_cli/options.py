@@ -121,6 +121,12 @@ Threads = Annotated[
 Plot = Annotated[
     str | None, Option("--plot", metavar="IMAGE", help="Draw the answer as PNG, SVG or PDF.")
 ]
+Allow = Annotated[
+    list[str] | None,
+    Option(
+        "--allow", metavar="KIND", help="Go on despite a refusal of this kind. May be repeated."
+    ),
+]
 Json = Annotated[bool, Option("--json", help="Print the summary as one JSON object.")]
 
 
