@@ -20,7 +20,7 @@ def test_opensearch_drain(size, benchmark, figures, tmp_path):
         pytest.skip("starts servers; make test-clusters runs a small drain")
 
     def drain_all():
-        with scratch_folder() as folder, opensearch_server.running(folder) as server:
+        with scratch_folder() as folder, opensearch_server.Server(folder) as server:
             return [drain(Admin(server.url), seed) for seed in LAYOUTS]
 
     def drain(admin, seed):

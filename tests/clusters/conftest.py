@@ -23,7 +23,7 @@ def scratch():
 
 @pytest.fixture(scope="session")
 def opensearch_nodes(scratch):
-    with opensearch_server.running(scratch / "opensearch") as server:
+    with opensearch_server.Server(scratch / "opensearch") as server:
         yield server
 
 

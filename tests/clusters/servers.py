@@ -1,7 +1,9 @@
 """What the throwaway clusters share. They listen on loopback, and are stopped by process id."""
 
 import os
+import shutil
 import socket
+import subprocess
 import tempfile
 import time
 from contextlib import ExitStack, contextmanager
@@ -9,6 +11,19 @@ from pathlib import Path
 
 # Servers are installed here on first use. Git ignores the folder.
 INSTALLED = Path(os.environ.get("SUMCOLOR_SERVERS") or Path(__file__).parents[2] / ".servers")
+
+
+def from_conda_forge(name, *packages):
+    """The prefix of an environment that has the packages."""
+    prefix = INSTALLED / name
+    if not (prefix / "installed").exists():
+        conda = next(filter(shutil.which, ["micromamba", "mamba", "conda"]), None)
+        assert conda, f"installing {name} needs micromamba, mamba or conda"
+        shutil.rmtree(prefix, ignore_errors=True)
+        channel = ["--override-channels", "-c", "conda-forge"]
+        subprocess.run([conda, "create", "-qy", "-p", prefix, *channel, *packages], check=True)
+        (prefix / "installed").touch()
+    return prefix
 
 
 @contextmanager

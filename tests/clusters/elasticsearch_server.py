@@ -1,0 +1,75 @@
+"""A throwaway Elasticsearch cluster on loopback, from Elastic's own test distribution."""
+
+import os
+import shutil
+import subprocess
+import zipfile
+from pathlib import Path
+
+import trustme
+
+from clusters.opensearch_server import Server
+from clusters.servers import INSTALLED, from_conda_forge
+
+_VERSION = "8.17.4"
+_ARTIFACT = f"org.elasticsearch.distribution.integ-test-zip:elasticsearch:{_VERSION}:zip"
+_SYSTEM_AUTHORITIES = Path("/etc/ssl/certs/java/cacerts")
+
+
+def _java():
+    return from_conda_forge("java", "openjdk=21", "maven")
+
+
+def _distribution():
+    archive = INSTALLED / f"elasticsearch/elasticsearch-{_VERSION}.zip"
+    if not zipfile.is_zipfile(archive):
+        archive.parent.mkdir(parents=True, exist_ok=True)
+        maven = [_java() / "bin/mvn", "-q", "-B", "-U", "dependency:copy"]
+        maven += [f"-Dartifact={_ARTIFACT}", "-DoutputDirectory=."]
+        environment = os.environ | {"JAVA_HOME": str(_java() / "lib/jvm")}
+        if _SYSTEM_AUTHORITIES.exists():
+            # This Java brings its own list, which lacks those that the machine's owner has added.
+            environment["MAVEN_OPTS"] = f"-Djavax.net.ssl.trustStore={_SYSTEM_AUTHORITIES}"
+        subprocess.run(maven, cwd=archive.parent, env=environment, check=True)
+    return archive
+
+
+class ElasticsearchServer(Server):
+    """Four nodes in two zones, with security on.
+
+    At `url` a request without credentials may do anything. `secure_url` wants credentials, and a
+    client certificate from the `authority`.
+    """
+
+    program, manager = "elasticsearch", "master"
+
+    def __init__(self, folder):
+        self.authority = trustme.CA()
+        super().__init__(folder, nodes=4, more=self._security)
+        self.secure_url = f"https://127.0.0.1:{self.ports[1]}"
+
+    def _security(self, number):
+        if number != 1:
+            return {"xpack.security.authc.anonymous.roles": "superuser"}
+        tls = {
+            "enabled": True,
+            "key": "node.pem",
+            "certificate": "node.pem",
+            "certificate_authorities": ["ca.pem"],
+            "client_authentication": "required",
+        }
+        return {f"xpack.security.http.ssl.{name}": value for name, value in tls.items()}
+
+    def _copy_program(self, home):
+        with zipfile.ZipFile(_distribution()) as archive:
+            archive.extractall(self.folder)
+        (self.folder / f"elasticsearch-{_VERSION}").rename(home)
+        (home / "bin/elasticsearch").chmod(0o755)
+        shutil.copytree(_java() / "lib/jvm", home / "jvm", ignore_dangling_symlinks=True)
+        return home / "config"
+
+    def _configure(self, home, settings):
+        super()._configure(home, settings | {"xpack.security.enabled": True})
+        self.authority.cert_pem.write_to_path(home / "config/ca.pem")
+        certificate = self.authority.issue_cert("127.0.0.1")
+        certificate.private_key_and_cert_chain_pem.write_to_path(home / "config/node.pem")
