@@ -35,6 +35,11 @@ class Kind(StrEnum):
     NEW_COMMAND = "new-command"
     CHANGED_ROW = "changed-row"
     MAYBE_RUNNING = "maybe-running"
+    # In a cluster
+    DRIFT = "drift"
+    OTHER_RUN = "other-run"
+    ALLOCATION_OFF = "allocation-off"
+    CLEAR_PASSWORD = "clear-password"
 
 
 @dataclass(frozen=True)

@@ -53,7 +53,7 @@ class ElasticsearchServer(Server):
             return {"xpack.security.authc.anonymous.roles": "superuser"}
         tls = {
             "enabled": True,
-            "key": "node.pem",
+            "key": "node.key",
             "certificate": "node.pem",
             "certificate_authorities": ["ca.pem"],
             "client_authentication": "required",
@@ -72,4 +72,5 @@ class ElasticsearchServer(Server):
         super()._configure(home, settings | {"xpack.security.enabled": True})
         self.authority.cert_pem.write_to_path(home / "config/ca.pem")
         certificate = self.authority.issue_cert("127.0.0.1")
-        certificate.private_key_and_cert_chain_pem.write_to_path(home / "config/node.pem")
+        certificate.private_key_pem.write_to_path(home / "config/node.key")
+        certificate.cert_chain_pems[0].write_to_path(home / "config/node.pem")

@@ -21,7 +21,12 @@ Execute = Annotated[
     bool, Option("--execute", help="Carry the plan out. Without this, nothing is changed.")
 ]
 Restore = Annotated[
-    bool, Option("--restore", help="Only put back the settings that a killed run had changed.")
+    bool,
+    Option("--restore", help="Only put back the settings that an earlier run has left changed."),
+]
+PlanPath = Annotated[
+    str | None,
+    Option("--plan", metavar="FILE", help="Make exactly the moves that -o wrote to this table."),
 ]
 JournalPath = Annotated[
     str | None,

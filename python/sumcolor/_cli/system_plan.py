@@ -53,7 +53,8 @@ class Planner:
     def plan(self, survey: Survey, *, is_first: bool = True) -> Planned:
         """A later plan of one run ends as early as it can, since the time given may have passed."""
         given = self.planning
-        jobs = survey.moves.jobs(given.overriding(survey.limits), given.group_by)
+        limits = given.overriding(survey.limits).within(survey.ceiling)
+        jobs = survey.moves.jobs(limits, given.group_by)
 
         def solver(progress: ProgressCallback | None) -> Schedule:
             solve = partial(

@@ -16,9 +16,11 @@ from .._execution.runner import Ending, Patience, Runner
 from .._execution.sitting import Sitting
 from .._execution.stopping import StopRequests
 from .._execution.work import Work
-from .._messages import counted
-from .._systems.migration import Migration, Survey
-from .._systems.setbacks import Setbacks
+from .._hazards import Kind, refuse
+from .._messages import HazardWarning, counted, warn
+from .._systems.approval import Approval
+from .._systems.migration import KeepsProgress, Migration, Survey
+from .._systems.setbacks import Setbacks, failing_first
 from .check import FAILED
 from .run_failures import JobNames
 from .run_report import SIGNALLED, announce_adoption, conclude
@@ -28,7 +30,6 @@ from .system_plan import Planned, Planner, obstacles
 from .terminal import say, size
 
 _PATIENCE = Patience(retries=10)
-_FIRST_PAUSE, _LONGEST_PAUSE = 0.5, 30.0
 _Describe = Callable[[Planned], Sequence[str]]
 _Figures = Callable[[Planned], Mapping[str, object]]
 
@@ -40,6 +41,8 @@ def migrate(
     *,
     execute: bool,
     restore: bool,
+    plan: Approval | None = None,
+    allowed: frozenset[Kind] = frozenset(),
     describe: _Describe = lambda _: (),
     figures: _Figures = lambda _: {},
 ) -> None:
@@ -49,88 +52,127 @@ def migrate(
     if restore:
         _only_restore(migration, path)
     elif execute:
-        raise Exit(_execute(migration, planner, path, describe, figures))
+        raise Exit(_Run(migration, planner, plan).execute(path, allowed, describe, figures))
     else:
         planned = planner.plan(migration.survey(Journal(path).kept))
         hint = "Nothing was changed. Add --execute to carry the plan out."
         lines = [*describe(planned), *_changes(planned.survey, "would"), hint]
         planner.show(planned, lines, figures(planned))
-        planned.exit()
+        conclude_plan(planned, plan, allowed)
+
+
+def conclude_plan(planned: Planned, plan: Approval | None, allowed: frozenset[Kind]) -> None:
+    """Warns of what a run would refuse. The status is 1 if the cluster has drifted."""
+    drift = [] if plan is None else plan.drift(planned.survey)
+    for hazard in (*planned.survey.hazards, *drift):
+        if hazard.kind not in allowed:
+            warn(hazard.message, HazardWarning)
+    planned.exit()
+    if drift and Kind.DRIFT not in allowed:
+        raise Exit(FAILED)
 
 
 def _only_restore(migration: Migration, path: Path) -> None:
-    if not path.exists():
+    if not path.exists() and not isinstance(migration, KeepsProgress):
         raise InputError(f"there is no journal {path}; name that of the run with --journal")
-    with StopRequests(), Journal(path).claimed() as journal:
+    with StopRequests(), Journal(path if path.exists() else None).claimed() as journal:
         restored = migration.restore(journal)
     say(*restored or ["No setting was left changed."])
 
 
-def _execute(
-    migration: Migration, planner: Planner, path: Path, describe: _Describe, figures: _Figures
-) -> int:
-    """Returns the exit status."""
-    with StopRequests() as stop, Journal(path).claimed() as journal:
-        try:
-            with stop.interrupting():
-                planned = planner.plan(migration.survey(journal.kept))
+class _Run:
+    """Surveys, plans and sits, until all is done or the run must end."""
+
+    def __init__(self, migration: Migration, planner: Planner, plan: Approval | None) -> None:
+        self._migration, self._planner, self._approval = migration, planner, plan
+        self._stop, self._setbacks = StopRequests(), Setbacks()
+        self._began, self._is_done = time.monotonic(), False
+
+    def execute(
+        self, path: Path, allowed: frozenset[Kind], describe: _Describe, figures: _Figures
+    ) -> int:
+        """Returns the exit status."""
+        with self._stop as stop, Journal(path).claimed() as journal:
+            try:
+                with stop.interrupting():
+                    planned = self._first_plan(journal, allowed)
+                    intent = [*_first_moves(planned), *_changes(planned.survey, "will")]
+                    lines = [*describe(planned), *intent, f"The journal is {path}.", ""]
+                    self._planner.show(planned, lines, figures(planned))
+                if planned.solved.result._is_late():
+                    say("Nothing was started, since the plan ends after --finish-by.", aside=True)
+                    return FAILED
+                self._began = time.monotonic()
+                return self._sit_until_done(planned, journal)
+            except KeyboardInterrupt:
+                if not stop.signals:
+                    raise
+                return SIGNALLED + stop.signals[0]
+            except OSError as error:
+                raise InputError(journal.cannot_write(error)) from None
+            finally:
+                lines = list(self._leave(journal))
+                with suppress(OSError):
+                    say(*lines, aside=True)
+
+    def _first_plan(self, journal: Journal, allowed: frozenset[Kind]) -> Planned:
+        survey = self._migration.survey(journal.kept)
+        drift = [] if self._approval is None else self._approval.drift(survey)
+        refuse([*survey.hazards, *drift], allowed)
+        planned = self._planner.plan(survey)
+        planned.solved.exit()
+        return planned
+
+    def _leave(self, journal: Journal) -> Sequence[str]:
+        if not self._is_done and isinstance(self._migration, KeepsProgress):
+            return self._migration.stop(journal)
+        return self._migration.restore(journal)
+
+    def _sit_until_done(self, planned: Planned, journal: Journal) -> int:
+        made_before = 0
+        while True:
+            runner, view = self._sit(planned, journal)
+            if runner.ending is Ending.REPLAN:
+                self._setbacks.note(runner, planned.survey.moves)
+            if (dead_end := self._setbacks.dead_end()) or runner.ending is not Ending.REPLAN:
+                break
+            made_before += runner.tally.done
+            with self._stop.interrupting():
+                time.sleep(self._setbacks.pause)
+                planned = self._planner.plan(self._migration.survey(journal.kept), is_first=False)
                 planned.solved.exit()
-                intent = [*_first_moves(planned), *_changes(planned.survey, "will")]
-                lines = [*describe(planned), *intent, f"The journal is {path}.", ""]
-                planner.show(planned, lines, figures(planned))
-            if planned.solved.result._is_late():
-                say("Nothing was started, since the plan ends after --finish-by.", aside=True)
-                return FAILED
-            return _sit_until_done(migration, planner, planned, journal, stop)
-        except KeyboardInterrupt:
-            if not stop.signals:
-                raise
-            return SIGNALLED + stop.signals[0]
-        except OSError as error:
-            raise InputError(journal.cannot_write(error)) from None
-        finally:
-            restored = migration.restore(journal)
-            with suppress(OSError):
-                say(*restored, aside=True)
+            view.show(*obstacles(planned.survey))
+        if dead_end:
+            view.notice(f"Giving up, since {dead_end}.")
+        if made_before:
+            view.notice(f"Before the last plan, {counted(made_before, 'job')} had been done.")
+        status = conclude(runner, view)
+        self._is_done = runner.ending is Ending.FINISHED and runner.tally.done == runner.tally.total
+        view.show(*obstacles(planned.survey))
+        return status or (FAILED if planned.survey.obstacles or dead_end else 0)
 
-
-def _sit_until_done(
-    migration: Migration, planner: Planner, planned: Planned, journal: Journal, stop: StopRequests
-) -> int:
-    made_before, pause, setbacks = 0, 0.0, Setbacks()
-    while True:
-        rows = planned.survey.moves.rows
+    def _sit(self, planned: Planned, journal: Journal) -> tuple[Runner, RunView]:
+        survey, end = planned.survey, self._planner.planning.end()
+        gone_by = time.monotonic() - self._began
         work = Work(
             planned.jobs,
-            rows["id"],
+            survey.moves.rows["id"],
             planned.solved.result.start,
-            sizes=rows["size"].to_numpy(),
+            finish_by=None if isinstance(end, str | None) else max(end - gone_by, 0),
+            sizes=survey.moves.rows["size"].to_numpy(),
             is_all_pending=True,
         )
+        barred = self._setbacks.given_up(survey.moves)
+        barred += [] if self._approval is None else self._approval.unapproved(survey)
         # Beginning waits for a cluster that is out of reach.
-        with stop.interrupting():
-            backend = migration.begin(journal)
-        sitting = Sitting(work, setbacks.limiting(backend, planned.survey.moves), journal)
-        with RunView(work, JobNames(work.id), planner.planning.json) as view:
+        with self._stop.interrupting():
+            backend = self._migration.begin(journal)
+        sitting = Sitting(work, failing_first(backend, barred), journal)
+        with RunView(work, JobNames(work.id), self._planner.planning.json) as view:
             announce_adoption(sitting, view)
-            runner = Runner(sitting, view, stop, _PATIENCE)
+            runner = Runner(sitting, view, self._stop, _PATIENCE)
             runner.run()
-        if runner.ending is not Ending.REPLAN:
-            if made_before:
-                view.notice(f"Before the last plan, {counted(made_before, 'job')} had been done.")
-            status = conclude(runner, view)
-            view.show(*obstacles(planned.survey))
-            return status or (FAILED if planned.survey.obstacles else 0)
-        made_before += runner.tally.done
-        setbacks.note(runner.tally.failed, planned.survey.moves)
-        # A survey is work for the cluster, so a cause that lasts must not bring one after another.
-        is_fruitless = not runner.tally.done and runner.now() < _LONGEST_PAUSE
-        pause = min(max(2 * pause, _FIRST_PAUSE), _LONGEST_PAUSE) if is_fruitless else 0.0
-        with stop.interrupting():
-            time.sleep(pause)
-            planned = planner.plan(migration.survey(journal.kept), is_first=False)
-            planned.solved.exit()
-        view.show(*obstacles(planned.survey))
+        return runner, view
 
 
 def _first_moves(planned: Planned) -> list[str]:

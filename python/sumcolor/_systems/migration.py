@@ -2,12 +2,13 @@
 
 from __future__ import annotations
 
-from collections.abc import Mapping, Sequence
+from collections.abc import Callable, Collection, Mapping, Sequence
 from dataclasses import dataclass
-from typing import Any, Protocol
+from typing import Any, Protocol, runtime_checkable
 
 from .._execution.backends.interface import Backend
 from .._execution.journal.writing import Journal
+from .._hazards import Hazard
 from .moves import Limits, Moves
 
 
@@ -23,6 +24,14 @@ class Survey:
     """A line for each setting that carrying the moves out will change."""
     obstacles: Sequence[str] = ()
     """A line for each thing that was asked for and cannot be moved. They make the status 1."""
+    hazards: Sequence[Hazard] = ()
+    """What a run refuses to start with. A command that only plans warns of them."""
+    ceiling: Limits | None = None
+    """Counts that were lowered during the run, which not even the user's options override."""
+    under_way: Collection[int] = ()
+    """The positions of the moves that have begun, and so need no approval."""
+    is_made: Callable[[str, str], bool] = lambda _id, _target: True
+    """Whether a row of an approved plan, which `moves` lacks, has arrived at its target."""
 
 
 class Migration(Protocol):
@@ -35,4 +44,18 @@ class Migration(Protocol):
         """Changes the settings, each after `journal.keep`, for the moves of the last survey."""
 
     def restore(self, journal: Journal) -> Sequence[str]:
-        """Puts back what the journal says was changed, and says what it did. Runs on every exit."""
+        """Puts back what the journal says was changed, and says what it did.
+
+        It runs on every exit, unless the migration also has `stop`.
+        """
+
+
+@runtime_checkable
+class KeepsProgress(Protocol):
+    """A migration whose moves the cluster would undo, if its settings were put back too early.
+
+    The cluster holds a record of them, so `restore` also works without the journal.
+    """
+
+    def stop(self, journal: Journal) -> Sequence[str]:
+        """Runs in place of `restore` if moves are left. The last line says what is still set."""

@@ -2,13 +2,15 @@
 
 from __future__ import annotations
 
-from collections.abc import Hashable
-from dataclasses import dataclass
+from collections.abc import Hashable, Mapping
+from dataclasses import dataclass, replace
+from typing import Any
 
 import numpy as np
 import polars as pl
 
 from .._errors import InputError
+from .._files.schemas.features import with_default
 from .._files.table import Table
 from .._problems.jobs import Jobs
 from .._problems.limits import ByResource, Slots
@@ -26,6 +28,24 @@ class Limits:
     slots: Slots = None
     duplex: bool = False
     max_parallel: int | None = None
+
+    def within(self, ceiling: Limits | None) -> Limits:
+        """With no more `slots` or `max_parallel` than the ceiling, whose counts are numbers."""
+        if ceiling is None:
+            return self
+        slots = _at_most(self.slots, ceiling.slots)
+        most = _at_most(self.max_parallel, ceiling.max_parallel)
+        return replace(self, slots=slots, max_parallel=most)
+
+
+def _at_most(count: Any, most: Any) -> Any:
+    if count is None or most is None:
+        return most if count is None else count
+    if not isinstance(count, Mapping):
+        return min(count, most)
+    lowered = {key: _at_most(each, most) for key, each in count.items()}
+    default = getattr(count, "default_factory", None)
+    return with_default(lowered, default and _at_most(default(), most))
 
 
 @dataclass(frozen=True, eq=False)
