@@ -12,6 +12,7 @@ import generators
 import graphs
 import sumcolor
 from dispatching import finishes
+from regression.figures import in_waves
 
 ROUNDS = 5
 
@@ -47,6 +48,32 @@ def test_schedule(repeat, size, shape):
     repeat(lambda: sumcolor.schedule(jobs))
 
 
+NETWORK = {"bandwidth": 1000, "overhead": 0.2}
+# The keywords of the jobs, for a number of them, and `finish_by`.
+FEATURES = {
+    "earliest": lambda count: ({}, "earliest"),
+    "earliest-slots": lambda count: ({"slots": 5}, "earliest"),
+    "after": lambda count: ({"after": [[j - 1] if j % 3 else [] for j in range(count)]}, None),
+    "groups": lambda count: ({"group": np.arange(count) // 16}, None),
+    "one-group": lambda count: ({"group": np.zeros(count, np.int64)}, None),
+    "bandwidth": lambda count: (NETWORK, "earliest"),
+}
+
+
+@pytest.mark.parametrize("feature", FEATURES)
+def test_feature(repeat, size, feature):
+    count = size(50_000, 1000)
+    keywords, finish_by = FEATURES[feature](count)
+    jobs = weighted_transfers(count, 200, **keywords)
+    repeat(lambda: sumcolor.schedule(jobs, finish_by=finish_by))
+
+
+def test_waves(repeat, size):
+    columns = generators.transfers(size(20_000, 20), 30)
+    jobs = sumcolor.Jobs.from_transfers(**columns, bandwidth=1000, duplex=True)
+    repeat(lambda: in_waves(jobs))
+
+
 @pytest.mark.parametrize("shape", ["1000-nodes", "sparse"])
 def test_sg(repeat, size, shape):
     jobs = SHAPES[shape](size(200_000, 1000))
@@ -76,6 +103,12 @@ def test_dispatcher(repeat, size):
     plan = sumcolor.sg(jobs, beta=0)
     durations = (jobs.length * np.random.default_rng(2).lognormal(0, 0.3, len(jobs))).tolist()
     repeat(lambda: finishes(sumcolor.Dispatcher(jobs, plan=plan), durations))
+
+
+def test_dispatcher_with_bandwidth(repeat, size):
+    jobs = weighted_transfers(size(20_000, 1000), 100, **NETWORK)
+    plan = sumcolor.schedule(jobs)
+    repeat(lambda: sumcolor.Dispatcher(jobs, plan=plan)._core.play(0.1, 1.3))
 
 
 def test_read_csv(repeat, size, tmp_path):

@@ -10,7 +10,7 @@ def _lengths(rng, count, sigma=1.0):
     return np.ceil(1000 * rng.lognormal(0, sigma, count)).astype(np.int64)
 
 
-def _transfers(rng, count, nodes, *, skew=0.0, sigma=1.0, load=None, **options):
+def _columns(rng, count, nodes, *, skew=0.0, sigma=1.0, load=None, **options):
     """`skew` is the Zipf exponent of the senders. With `load`, releases keep nodes that busy."""
     share = 1 / np.arange(1, nodes + 1) ** skew
     source = rng.choice(nodes, count, p=share / share.sum())
@@ -18,12 +18,35 @@ def _transfers(rng, count, nodes, *, skew=0.0, sigma=1.0, load=None, **options):
     columns = {"length": _lengths(rng, count, sigma), "weight": rng.randint(1, 11, count)}
     if load is not None:
         columns["release"] = rng.randint(0, int(2 * columns["length"].sum() / nodes / load), count)
-    return sumcolor.Jobs.from_transfers(source, target, **columns | options)
+    return {"source": source, "target": target} | columns | options
+
+
+def _transfers(rng, count, nodes, **options):
+    return sumcolor.Jobs.from_transfers(**_columns(rng, count, nodes, **options))
 
 
 def _scale_out(rng, count):
     source, target = rng.randint(0, 24, count), rng.randint(24, 32, count)
     return sumcolor.Jobs.from_transfers(source, target, _lengths(rng, count, 1.5))
+
+
+def _in_threes(count):
+    return [[job - 1] if job % 3 else [] for job in range(count)]
+
+
+def _chains(rng, count, nodes, **options):
+    return _transfers(rng, count, nodes, after=_in_threes(count), **options)
+
+
+def _groups(rng, count, nodes, size, **options):
+    return _transfers(rng, count, nodes, group=rng.randint(0, count // size, count), **options)
+
+
+def _open_shop(rng, side):
+    """Every node is about as busy as any other, which makes an early end hard to find."""
+    source, target = np.indices((side, side)).reshape(2, -1)
+    length, group = rng.randint(1, 100, side**2), [0] * side**2
+    return sumcolor.Jobs.from_transfers(source, target, length, duplex=True, group=group)
 
 
 def _many_resources(rng, count, resources, each):
@@ -36,9 +59,10 @@ def _random_graph(rng, count, edges):
     return graph
 
 
-def _graph(rng, count, edges, *, equal=False):
+def _graph(rng, count, edges, *, equal=False, **options):
     graph = _random_graph(rng, count, edges)
-    return sumcolor.Jobs.from_conflicts(graph, length=None if equal else _lengths(rng, count))
+    length = None if equal else _lengths(rng, count)
+    return sumcolor.Jobs.from_conflicts(graph, length=length, **options)
 
 
 def _random_intervals(rng, count, depth, weight=None):
@@ -64,10 +88,53 @@ FEATURE_SHAPES = {
     "bandwidth-tiny": (8, lambda rng: _transfers(rng, 20, 6, slots=2, **_NETWORK)),
     "bandwidth": (2, lambda rng: _transfers(rng, 10_000, 50, **_NETWORK)),
     "groups": (2, lambda rng: _transfers(rng, 10_000, 50, group=rng.randint(0, 500, 10_000))),
+    "groups-small": (4, lambda rng: _groups(rng, 200, 12, 8)),
+    "groups-bandwidth": (2, lambda rng: _groups(rng, 2000, 20, 16, **_NETWORK)),
+    "after-small": (10, lambda rng: _chains(rng, 200, 20)),
+    "after": (2, lambda rng: _chains(rng, 10_000, 100)),
+    "after-bandwidth": (2, lambda rng: _chains(rng, 3000, 30, **_NETWORK)),
+    "one-group-tiny": (8, lambda rng: _open_shop(rng, 5)),
+    "one-group-small": (4, lambda rng: _open_shop(rng, 15)),
+    "one-group": (2, lambda rng: _groups(rng, 3000, 100, 3000)),
+    "one-group-after": (3, lambda rng: _chains(rng, 300, 20, group=[0] * 300)),
+    "one-group-graph": (3, lambda rng: _graph(rng, 200, 5000, equal=True, group=[0] * 200)),
+    "one-group-bandwidth": (2, lambda rng: _groups(rng, 500, 20, 500, slots=3, **_NETWORK)),
+}
+
+EARLIEST_SHAPES = {
+    "earliest-tiny": (8, lambda rng: _transfers(rng, 40, 7)),
+    "earliest-small": (4, lambda rng: _transfers(rng, 400, 20)),
+    "earliest": (1, lambda rng: _transfers(rng, 20_000, 100)),
+    "earliest-slots": (1, lambda rng: _transfers(rng, 10_000, 50, slots=5)),
+    "earliest-equal": (2, lambda rng: _transfers(rng, 3000, 40, sigma=0.0)),
+    "earliest-after": (2, lambda rng: _chains(rng, 2000, 40)),
+    "earliest-groups": (2, lambda rng: _groups(rng, 2000, 30, 16)),
+    "earliest-bandwidth-tiny": (6, lambda rng: _transfers(rng, 20, 6, **_NETWORK)),
+    "earliest-bandwidth": (2, lambda rng: _transfers(rng, 3000, 30, slots=4, **_NETWORK)),
+}
+
+DEADLINE_SHAPES = {
+    "deadline-small": (4, lambda rng: _transfers(rng, 300, 20)),
+    "deadline": (1, lambda rng: _transfers(rng, 10_000, 100)),
+    "deadline-bandwidth": (2, lambda rng: _transfers(rng, 1000, 20, **_NETWORK)),
+}
+
+_BROKERS = {"weight": None, "bandwidth": 1000, "duplex": True}
+WAVE_SHAPES = {
+    "waves-small": (2, lambda rng: _transfers(rng, 40, 6, **_BROKERS)),
+    "waves": (1, lambda rng: _transfers(rng, 3000, 12, sigma=1.5, **_BROKERS)),
+}
+
+# These are the keywords of `Jobs.from_transfers`.
+DISPATCH_SHAPES = {
+    "dispatch": (2, lambda rng: _columns(rng, 3000, 50)),
+    "dispatch-arrivals": (2, lambda rng: _columns(rng, 3000, 50, load=1.0)),
+    "dispatch-after": (2, lambda rng: _columns(rng, 3000, 50, slots=2, after=_in_threes(3000))),
+    "dispatch-bandwidth": (6, lambda rng: _columns(rng, 600, 12, **_NETWORK)),
 }
 
 # Each shape has a number of inputs. The cost of a small one is a matter of luck, so those get many.
-SHAPES = {
+PLAIN_SHAPES = {
     "tiny": (40, lambda rng: _transfers(rng, 30, 6)),
     "small": (20, lambda rng: _transfers(rng, 200, 20)),
     "thousand": (6, lambda rng: _transfers(rng, 1000, 50)),
@@ -91,7 +158,15 @@ SHAPES = {
     "graph": (10, lambda rng: _graph(rng, 300, 3000)),
     "equal-graph": (3, lambda rng: _graph(rng, 300, 3000, equal=True)),
     "intervals": (2, lambda rng: _intervals(rng, 10_000, 20)),
+}
+
+SHAPES = {
+    **PLAIN_SHAPES,
     **FEATURE_SHAPES,
+    **EARLIEST_SHAPES,
+    **DEADLINE_SHAPES,
+    **WAVE_SHAPES,
+    **DISPATCH_SHAPES,
     **COLORING_SHAPES,
 }
 

@@ -13,5 +13,9 @@ def test_no_answer_is_worse_than_the_baseline(shape):
     before, now = json.loads(BASELINE.read_text())[shape], figures(shape)
     assert now["published"] == before["published"]
     assert now["cost"] <= before["cost"] * (1 + TOLERANCE)
-    assert now["lower_bound"] >= before["lower_bound"] * (1 - TOLERANCE)
-    assert now["cost"] / now["lower_bound"] <= before["cost"] / before["lower_bound"] + TOLERANCE
+    if "end" in before:
+        assert now["end"] <= before["end"] * (1 + TOLERANCE)
+    if "lower_bound" in before:
+        assert now["lower_bound"] >= before["lower_bound"] * (1 - TOLERANCE)
+        ratio, ratio_before = (it["cost"] / it["lower_bound"] for it in (now, before))
+        assert ratio <= ratio_before + TOLERANCE
