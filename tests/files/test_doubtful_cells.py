@@ -4,7 +4,8 @@ import pytest
 
 from reference.contents import spans_of
 from sumcolor import InputError, read_intervals, read_jobs
-from sumcolor._files.schemas.nodes import load_node_limits
+from sumcolor._files.schemas.nodes import node_limits
+from sumcolor._files.source import load
 
 
 def test_a_column_of_units_applies_to_the_sizes(as_saved, saved, moves):
@@ -196,4 +197,4 @@ def test_an_id_to_wait_for_may_be_written_as_a_float(saved):
     ],
 )
 def test_a_bandwidth_is_spelled_like_any_other_amount(saved, content):
-    assert load_node_limits(saved(content), duplex=False) == ({}, {"a": 1_250_500_000})
+    assert node_limits(load(saved(content)), duplex=False) == ({}, {"a": 1_250_500_000})

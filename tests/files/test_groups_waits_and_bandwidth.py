@@ -6,7 +6,8 @@ import polars as pl
 import pytest
 
 from sumcolor import InputError, read_jobs
-from sumcolor._files.schemas.nodes import load_node_limits
+from sumcolor._files.schemas.nodes import node_limits
+from sumcolor._files.source import load
 
 SIZES = "id,src,dst,size,topic,needs\nx,a,b,1GB,logs,\ny,a,c,500MB,,x\nz,b,c,0,logs,y;x\n"
 
@@ -109,14 +110,14 @@ def test_bad_input_is_named(file, text, options, message):
 
 def test_the_table_of_nodes_has_slots_and_bandwidth_by_direction(file):
     path = file("node,slots,bandwidth,direction\na,2,,\na,,8Gbit/s,IN\na,,5,out\nb,3,1kB/s,both\n")
-    slots, bandwidth = load_node_limits(path, duplex=True)
+    slots, bandwidth = node_limits(load(path), duplex=True)
     assert (slots, bandwidth) == ({"a": 2, "b": 3}, {"a": {"in": 1e9, "out": 5}, "b": 1000})
 
 
 @pytest.mark.parametrize("header", ["Bandwidth (MB/s)", "bandwidth_in_MBps", "bandwidth_MB_s"])
 def test_the_header_may_give_the_unit_of_bandwidth(file, header):
     path = file(f"node,{header}\na,2\nb,1GB/s\n")
-    assert load_node_limits(path, duplex=False) == ({}, {"a": 2e6, "b": 1e9})
+    assert node_limits(load(path), duplex=False) == ({}, {"a": 2e6, "b": 1e9})
 
 
 @pytest.mark.parametrize(
@@ -131,7 +132,7 @@ def test_the_header_may_give_the_unit_of_bandwidth(file, header):
 )
 def test_a_bad_row_of_the_table_of_nodes_is_named(file, rows, duplex, message):
     with pytest.raises(InputError, match=message):
-        load_node_limits(file(f"node,slots,bandwidth,direction\n{rows}\n"), duplex)
+        node_limits(load(file(f"node,slots,bandwidth,direction\n{rows}\n")), duplex)
 
 
 @pytest.mark.parametrize(

@@ -61,7 +61,7 @@ def test_brackets_may_be_a_part_of_a_name(saved):
     ("row", "complaint"),
     [
         ("z,,b,1,1,0", "column 'source' is empty; give a name"),
-        ("z,a", "column 'target' is empty"),
+        ("z,a,,,,", "column 'target' is empty"),
         ("z,a,b,,1,0", "column 'length' is empty"),
         ("z,a,b,n/a,1,0", "column 'length' is 'n/a'"),
         ("z,a,b,-1,1,0", "column 'length' is '-1'; it must not be negative"),
@@ -101,7 +101,7 @@ def test_an_assumption_is_stated(saved, content, warning):
 
 
 def test_slots_for_a_node_that_is_not_there_are_pointed_out(saved):
-    with pytest.warns(UserWarning, match="uses 7, given slots; names from a file are text"):
+    with pytest.raises(InputError, match="uses 7, given slots, and '7' is not listed"):
         read_jobs(saved("source,target,length\n7,8,1\n"), slots={7: 2})
 
 

@@ -156,17 +156,20 @@ def chosen_model(
 ) -> tuple[tuple[Slots, bool, int | None], Features]:
     """Checks the limits and reads `--slots-file`. Returns what `limited` and `jobs_file` take."""
     from .._files.schemas.features import Features, with_default
-    from .._files.schemas.nodes import load_node_limits
+    from .._files.schemas.nodes import node_limits
+    from .._files.source import load
     from .._files.values.units import bytes_per_second
 
     for flag, count in (("--slots", slots), ("--max-parallel", max_parallel)):
         if count is not None and count < 1:
             raise InputError(f"{flag} is {count}; give a whole number of at least 1")
     speed = None if bandwidth is None else bytes_per_second(bandwidth, "--bandwidth")
-    counts, speeds = ({}, {}) if slots_file is None else load_node_limits(slots_file, duplex)
+    nodes = None if slots_file is None else load(slots_file)
+    counts, speeds = ({}, {}) if nodes is None else node_limits(nodes, duplex)
+    hazards = () if nodes is None else tuple(nodes.hazards)
     limits = with_default(counts, slots) if counts else slots, duplex, max_parallel
     shared = with_default(speeds, speed) if speeds else speed
-    return limits, Features(shared, overhead, group_by, after, size_base)
+    return limits, Features(shared, overhead, group_by, after, size_base, hazards)
 
 
 def chosen_end(finish_by: str | None, in_seconds: bool) -> FinishBy:

@@ -10,7 +10,9 @@ from dataclasses import dataclass, field, replace
 from typing import Self
 
 from .._errors import InputError
+from .._hazards import Kind
 from .._messages import abridged, quoted, warn
+from .table import Table
 from .values.titles import plain, split_block_size, split_unit, unit_of, units_within
 from .values.units import is_size_unit
 
@@ -89,9 +91,7 @@ class Layout:
                     f"{where}: the columns {rivals} could each be {role}; rename one, or choose "
                     f"with {option(role)}"
                 )
-        roles = {role: columns[0] for role, columns in found.items()}
-        self._warn_of_typos(header, roles, where)
-        return roles
+        return {role: columns[0] for role, columns in found.items()}
 
     def _lack(self, header: Sequence[str], found: Mapping[str, list[int]]) -> str:
         """What the header lacks of the form that it comes closest to, and how to supply that."""
@@ -122,17 +122,27 @@ class Layout:
             words.add("size")
         return [role for role, others in self.aliases.items() if words & {role, *others.split()}]
 
-    def _warn_of_typos(self, header: Sequence[str], roles: dict[str, int], where: str) -> None:
-        unused = {plain(name): name for at, name in enumerate(header) if at not in roles.values()}
+    def question_unused(self, table: Table) -> None:
+        """Looks for a column whose title just misses a role that the table does without."""
+        used = table.roles.values()
+        unused = {plain(name): name for at, name in enumerate(table.header) if at not in used}
         unused.pop("height", None)
-        # "priority" is no alias of weight, since its most urgent value is as often 1 as 10.
-        for role in ("weight", "release"):
-            if role in self.aliases and role not in roles:
-                typos = difflib.get_close_matches(role, unused, n=1, cutoff=0.8)
-                typos = typos or [name for name in unused if name.startswith(role)][:1]
-                for near in typos or ({"priority"} & unused.keys() if role == "weight" else ()):
-                    remedy = f"if it is the {role}, say so with {option(role)}"
-                    warn(f"{where}: the column {quoted(unused[near])} is not used; {remedy}")
+        for role in ("weight", "release", "slots", "bandwidth", "direction"):
+            if role not in self.aliases or role in table:
+                continue
+            typos = difflib.get_close_matches(role, unused, n=1, cutoff=0.8)
+            typos += [name for name in unused if name.startswith(role)]
+            typos += [name for name in unused if role in name and not self.takes_names]
+            # "priority" is no alias of weight, since its most urgent value is as often 1 as 10.
+            typos += {"priority"} & unused.keys() if role == "weight" else ()
+            for near in typos[:1]:
+                remedy = f"say so with {option(role)}" if self.takes_names else "name it so"
+                found = f"{table.name}: the column {quoted(unused[near])} is not used"
+                message = f"{found}; if it is the {role}, {remedy}"
+                if role == "weight":
+                    warn(message)
+                else:
+                    table.note_hazard(Kind.UNUSED_LIMIT, message)
 
 
 class NoHeader(InputError):

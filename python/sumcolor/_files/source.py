@@ -6,12 +6,13 @@ import codecs
 import os
 import re
 import sys
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from functools import cached_property
 from pathlib import Path
 
 from .._errors import InputError
-from .._messages import quoted, warn
+from .._hazards import Hazard, Kind
+from .._messages import HazardWarning, quoted, warn
 from .limits import MAX_LINE_BYTES, check_size
 from .packing import PACKED_SUFFIXES, read_all, unpacked
 
@@ -29,11 +30,15 @@ _NOT_TEXT = "it is damaged or not text; export it again, as UTF-8 text"
 
 @dataclass(frozen=True)
 class Source:
-    """A file's content. `suffix` is its extension in lower case, after any of compression."""
+    """A file's content. `suffix` is its extension in lower case, after any of compression.
+
+    `hazards` grows as the file is read, and is shared with its table.
+    """
 
     name: str
     suffix: str
     data: bytes
+    hazards: list[Hazard] = field(default_factory=list, compare=False)
 
     @cached_property
     def _decoded(self) -> bytes:
@@ -64,9 +69,17 @@ class Source:
     def has_carriage_returns(self) -> bool:
         return b"\r" in self._decoded
 
+    def ends_in_line_end(self) -> bool:
+        return self._decoded.endswith((b"\n", b"\r"))
+
     def line_ends(self) -> list[bytes]:
         """How each line of `text` ends in the file."""
         return re.findall(rb"\r\r\n|\r\n|\r|\n", self._decoded)
+
+    def note_hazard(self, kind: Kind, message: str) -> None:
+        """`Table.note_hazard`, for what is found before there is a table."""
+        self.hazards.append(Hazard(kind, message))
+        warn(message, HazardWarning)
 
     def error(self, complaint: str, line: int | None = None) -> InputError:
         return InputError(f"{self.name}{'' if line is None else f', line {line}'}: {complaint}")

@@ -167,7 +167,8 @@ def _spare_rows(table: Table) -> pl.Series:
     # In a table of names alone, such a row could be meant.
     if set(table.roles.values()) == {table.roles.get("source"), table.roles.get("target")}:
         for row in rows.filter(is_header).head(1):
-            warn(f"{table.name}, {table.place(row)} repeats the header and was not read")
+            found = f"{table.name}, {table.place(row)} repeats the header and was not read"
+            table.note_hazard(Kind.SKIPPED_ROWS, found)
     return rows
 
 

@@ -99,7 +99,7 @@ class Jobs:
         after: Iterable[Collection[Hashable] | None] | None = None,
     ) -> None:
         self._holdings = listed_holdings(resources)
-        self._limits, self._network = checked_limits(
+        self._limits, self._network, self._hazards = checked_limits(
             self._holdings,
             slots=slots,
             max_parallel=max_parallel,
@@ -138,7 +138,7 @@ class Jobs:
         """
         jobs = cls.__new__(cls)
         jobs._holdings = transfer_holdings(source, target)
-        jobs._limits, jobs._network = checked_limits(
+        jobs._limits, jobs._network, jobs._hazards = checked_limits(
             jobs._holdings,
             slots=slots,
             duplex=duplex,

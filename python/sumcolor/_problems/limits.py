@@ -6,6 +6,7 @@ The limits are kept by *link*. A link is a resource or, under duplex, one direct
 from __future__ import annotations
 
 import math
+import operator
 from collections import defaultdict
 from collections.abc import Callable, Mapping
 from dataclasses import dataclass
@@ -18,7 +19,10 @@ import numpy as np
 from numpy.typing import NDArray
 
 from .._errors import InputError
+from .._hazards import Hazard, Kind
+from .._messages import HazardWarning, warn
 from .columns import MAX_AMOUNT, MAX_ITEMS, MIN_AMOUNT, Column, frozen, reject, whole_number
+from .names import misspelt
 from .resources import DIRECTIONS, Holdings, Limits
 
 Slots: TypeAlias = "int | Mapping[Any, int | Mapping[str, int]] | None"
@@ -59,12 +63,13 @@ def checked_limits(
     bandwidth: object = None,
     rate: object = None,
     overhead: object = 0,
-) -> tuple[Limits, Network | None]:
+) -> tuple[Limits, Network | None, tuple[Hazard, ...]]:
     """Looks up the limits of each resource. The caller's mappings are left as they are."""
     if not isinstance(duplex, bool | np.bool_):
         raise InputError(f"duplex is {duplex!r}; give True or False")
     cap = None if max_parallel is None else _count("max_parallel", max_parallel)
-    by_link = partial(_by_link, holdings.names, bool(duplex))
+    hazards: list[Hazard] = []
+    by_link = partial(_by_link, holdings.names, bool(duplex), hazards)
     counts = by_link("slots", slots, _count, 1 if bandwidth is None else NO_LIMIT)
     limits = Limits(counts.astype(np.uint32), bool(duplex), cap)
     if bandwidth is None:
@@ -74,7 +79,7 @@ def checked_limits(
             overhead is not None and _overhead("overhead", overhead)
         ):
             raise InputError("overhead needs bandwidth; give that too, or add it to the lengths")
-        return limits, None
+        return limits, None, tuple(hazards)
 
     def by_job(
         option: str, given: object, check: _Check, extreme: np.ufunc, absent: float
@@ -85,16 +90,18 @@ def checked_limits(
         # One number also holds for a job that has no resource.
         return frozen(np.full(len(holdings), absent if given is None else check(option, given)))
 
-    return limits, Network(
+    network = Network(
         _complete(by_link("bandwidth", bandwidth, _speed, math.nan), holdings, limits.duplex),
         by_job("overhead", overhead, _overhead, np.maximum, 0.0),
         by_job("rate", rate, _speed, np.minimum, math.inf),
     )
+    return limits, network, tuple(hazards)
 
 
 def _by_link(
     names: Column,
     duplex: bool,
+    hazards: list[Hazard],
     option: str,
     given: object,
     check: _Check,
@@ -121,7 +128,32 @@ def _by_link(
     if isinstance(given, defaultdict) and given.default_factory is not None:
         default = of_node(f"the default of {option}", given.default_factory(), default)
     known = {name: of_node(f"{option}[{name!r}]", value, default) for name, value in given.items()}
+    hazards += _unused(option, known, default, names.tolist())
     return np.array([known.get(name, default) for name in names.tolist()], float).ravel()
+
+
+def _unused(
+    option: str, known: Mapping[Any, list[float]], default: list[float], names: list[Any]
+) -> list[Hazard]:
+    """A mapping may list idle nodes. One can be a misspelling only if a busy node is unlisted."""
+    used = set(names)
+    idle = [name for name in known if name not in used]
+    if not idle or not (unlisted := [name for name in names if name not in known]):
+        return []
+    if slip := misspelt(idle, unlisted):
+        wrong, right = slip
+        found = f"no job uses {wrong!r}, given {option}, and {right!r} is not listed"
+        raise InputError(f"{found}; spell them alike, or list both if they are two nodes")
+    is_tighter = [any(map(operator.lt, known[name], default)) for name in idle]
+    name = idle[is_tighter.index(True)] if any(is_tighter) else idle[0]
+    others = f" or {len(idle) - 1:,} more" if len(idle) > 1 else ""
+    remedy = f"if it stands for an unlisted node such as {unlisted[0]!r}, spell them alike"
+    message = f"no job uses {name!r}{others}, given {option}; {remedy}"
+    if not any(is_tighter):
+        warn(message)
+        return []
+    warn(message, HazardWarning)
+    return [Hazard(Kind.UNUSED_LIMIT, message)]
 
 
 def _by_job(

@@ -12,8 +12,10 @@ from dataclasses import dataclass, replace
 from itertools import pairwise
 from typing import Self
 
-from ..._messages import quoted, warn
+from ..._hazards import Kind
+from ..._messages import quoted
 from ..headers import MEASURED, Layout
+from ..source import Source
 from ..values.titles import plain
 from ..values.units import is_unit
 from .widths import RULERS, Ruler, stand_in, telling_lines
@@ -164,13 +166,13 @@ def _has_index(line: str, next_line: str) -> bool:
 
 
 def placed_rows(
-    name: str, rows: Iterable[tuple[int, list[str]]], lines: list[str], titles: Titles
+    source: Source, rows: Iterable[tuple[int, list[str]]], lines: list[str], titles: Titles
 ) -> Iterator[tuple[int, list[str]]]:
     """Turns the words of numbered rows into cells. `lines` are those of the whole file."""
     header, has_warned = titles, False
     header_words = titles.line.lower().removeprefix("# ").split()
     index_name = titles.names[:1] if titles.line.startswith(" ") else None
-    titles = _as_padded(name, header, lines)
+    titles = _as_padded(source, header, lines)
     for number, words in rows:
         line = lines[number - 1]
         if words == index_name:
@@ -182,14 +184,15 @@ def placed_rows(
             cells = titles.with_units(words)
             if len(cells) < len(titles.names) and _is_padded(line) and not has_warned:
                 has_warned = True
-                warn(
-                    f"{name}, line {number} has too few cells and does not line up with the header;"
-                    ' if the empty cells are not the last ones, write "" for each'
+                source.note_hazard(
+                    Kind.DOUBTFUL_CELL,
+                    f"{source.name}, line {number} has too few cells and does not line up with the "
+                    'header; if the empty cells are not the last ones, write "" for each',
                 )
         yield number, cells
 
 
-def _as_padded(name: str, titles: Titles, lines: list[str]) -> Titles:
+def _as_padded(source: Source, titles: Titles, lines: list[str]) -> Titles:
     """The titles with the ruler by which most words line up."""
     sample = telling_lines(lines)
     if not sample:
@@ -203,9 +206,10 @@ def _as_padded(name: str, titles: Titles, lines: list[str]) -> Titles:
     for line in sample:
         words = _WORD.findall(line.expandtabs())
         if any(other.cells(line, words) != best.cells(line, words) for other in tied):
-            warn(
-                f"{name}: the columns of {quoted(line)} depend on how wide its characters are; "
-                'write "" for each empty cell, or save the table as CSV'
+            source.note_hazard(
+                Kind.DOUBTFUL_CELL,
+                f"{source.name}: the columns of {quoted(line)} depend on how wide its characters "
+                'are; write "" for each empty cell, or save the table as CSV',
             )
             break
     return best

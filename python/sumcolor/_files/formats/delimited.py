@@ -8,12 +8,13 @@ import io
 import re
 from itertools import accumulate, islice
 
-from ..._messages import warn
+from ..._hazards import Kind
 from ..headers import Layout, NoHeader
 from ..limits import MAX_COLUMNS, check_filling
 from ..source import Source
 from ..table import Table
 from .aligned import Titles, placed_rows, titles_above
+from .cut_short import check_count_of_rows, check_last_row, check_printed
 from .rows import columns_of, lenient_rows, longest_cell, split_quickly, with_line_ends_as_written
 from .ruled import has_rules, without_footers, without_rules, without_strays
 
@@ -31,7 +32,7 @@ _SEPARATORS = ",\t;| "
 def read_delimited(source: Source, layout: Layout) -> Table:
     source.check_line_lengths()
     content, strays = _as_plain_text(source.text), list[int]()
-    if has_rules(_top(content)):
+    if is_ruled := has_rules(_top(content)):
         content, strays = without_rules(content)
     top = _top(content)
     at, separator, header, titles = _find_header(source, top, layout)
@@ -42,7 +43,8 @@ def read_delimited(source: Source, layout: Layout) -> Table:
         cells = _cells(line, separator)
         is_prose = separator == " " and (len(cells) != len(header) or line.startswith((b"#", b"%")))
         if not is_prose and looks_like_data(cells, roles, layout):
-            warn(f"{source.name}, line {number} is above the header and was not read")
+            found = f"{source.name}, line {number} is above the header and was not read"
+            source.note_hazard(Kind.SKIPPED_ROWS, found)
     # A header of our own fixes the width, and keeps polars from taking text for compression.
     own_header = separator.join(f"c{column}" for column in range(len(header))).encode() + b"\n"
     text = own_header + memoryview(content)[sum(map(len, top[:below])) :]
@@ -53,12 +55,30 @@ def read_delimited(source: Source, layout: Layout) -> Table:
     if split is None:
         rows = lenient_rows(source, text.partition(b"\n")[2], below + 1, separator)
         if titles is not None:
-            rows = placed_rows(source.name, rows, content.decode().split("\n"), titles)
+            rows = placed_rows(source, rows, content.decode().split("\n"), titles)
         split = columns_of(source, rows, separator, len(header))
     columns, lines = split
     if source.has_carriage_returns() and b'"' in text:
         columns = with_line_ends_as_written(source, columns, lines)
-    return Table(source.name, header, columns, roles, lines, separator=separator)
+    table = Table(
+        source.name, header, columns, roles, lines, separator=separator, hazards=source.hazards
+    )
+    if is_ruled or separator == " ":
+        check_printed(source, table)
+    check_count_of_rows(source, table)
+    if len(table):
+        check_last_row(source, table, _cells_of_last_row(text, separator))
+    return table
+
+
+def _cells_of_last_row(text: bytes, separator: str) -> int | None:
+    """`None` for a row of several lines, and in padded text, where empty cells leave no trace."""
+    line = text[-_HEADER_SEARCH_BYTES:].rstrip(b" \n").rpartition(b"\n")[2]
+    if line.count(b'"') % 2 or len(line) > _HEADER_SEARCH_BYTES // 2:
+        return None
+    cells = _cells(line, separator)
+    is_padded = separator == " " and (b"  " in line or b"\t" in line)
+    return len(cells) if any(map(str.strip, cells)) and not is_padded else None
 
 
 def _as_plain_text(text: bytes) -> bytes:

@@ -10,7 +10,8 @@ from typing import TYPE_CHECKING
 
 import polars as pl
 
-from ..._messages import quoted, warn
+from ..._hazards import Kind
+from ..._messages import quoted
 from ..source import Source
 from ..table import Table
 
@@ -88,7 +89,8 @@ def parse_dimacs(source: Source) -> Dimacs:
         raise source.error(f"it has no graph; {_expected(graph)}")
     # Some published files count each edge from both of its ends.
     if found < promised != 2 * found:
-        warn(f"{source.name} promises {promised:,} edges and has {found:,}; is it cut short?")
+        message = f"{source.name} promises {promised:,} edges and has {found:,}; is it cut short?"
+        source.note_hazard(Kind.FAILED_EXPORT, message)
     return graph
 
 

@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import json
 import re
+from collections.abc import Iterator
 from typing import Any
 
 from ..._messages import quoted
@@ -22,6 +23,40 @@ _ROWS = re.compile(
     r".*(?:move|job|transfer|task|row|record|item|result|value|file|interval|edge)s?"
     r"|data|entries|list|plan"
 )
+_MORE = re.compile(
+    r"(?:has|is)?(?:more|truncated|partial|incomplete|timedout)(?:results?|pages?|items|data)?"
+    r"|(?:odata|has)?next(?:page|continuation)?(?:token|cursor|marker|link|url|uri|offset)?"
+    r"|continuation(?:token)?|continue|lastevaluatedkey"
+)
+_ALL_ROWS = re.compile(r"(?:odata)?count|total(?:count|rows|items|results|records|elements)?")
+_PAGES = re.compile(r"(?:total|num)?pages|pagecount|lastpage")
+_WRAPPERS = 4
+
+
+def shortfall_in(document: dict[str, Any], rows: int, depth: int = _WRAPPERS) -> Iterator[str]:
+    """How a reply that has `rows` says that it failed, or that there are more."""
+    if (failure := failure_in(document)) is not None:
+        yield f"reports a failure, {failure}"
+    for key, value in document.items():
+        name, count = plain(key), value if type(value) is int else 0
+        if (
+            (_MORE.fullmatch(name) and value and value != "false")
+            or (_ALL_ROWS.fullmatch(name) and count > rows)
+            or (_PAGES.fullmatch(name) and count > 1)
+        ):
+            yield f"is only a page of the rows, by its {_member(key, value)}"
+        if isinstance(value, dict) and depth and not _holds_rows(document):
+            yield from shortfall_in(value, rows, depth - 1)
+
+
+def _holds_rows(document: dict[str, Any]) -> bool:
+    """Rows by their ids, and columns by their titles, are objects that all have the same keys."""
+    shapes = {tuple(each) if isinstance(each, dict) else None for each in document.values()}
+    return len(document) > 1 and len(shapes) == 1
+
+
+def _member(key: str, value: object) -> str:
+    return quoted(json.dumps({key: value}, ensure_ascii=False)[1:-1])
 
 
 def failure_in(document: dict[str, Any]) -> str | None:
@@ -33,7 +68,7 @@ def failure_in(document: dict[str, Any]) -> str | None:
             or (_SUCCESS.fullmatch(name) and value in (False, "false"))
             or (_STATUS.fullmatch(name) and _is_bad_status(value))
         ):
-            return quoted(json.dumps({key: value}, ensure_ascii=False)[1:-1])
+            return _member(key, value)
     return None
 
 

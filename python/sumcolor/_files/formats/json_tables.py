@@ -7,16 +7,18 @@ import re
 from collections.abc import Iterator
 from contextlib import contextmanager, suppress
 from dataclasses import replace
+from itertools import islice
 from typing import Any
 
 import polars as pl
 
-from ..._messages import first_line, quoted, warn
+from ..._hazards import Kind
+from ..._messages import first_line, quoted
 from ..headers import Layout, NoHeader, listed
 from ..limits import MAX_COLUMNS, check_filling, is_too_sparse
 from ..source import Source
 from ..table import LIBRARY_ERRORS, Table
-from .json_replies import failure_in, has_no_rows
+from .json_replies import failure_in, has_no_rows, shortfall_in
 
 _MAX_NESTING = 64
 _MAX_WRAPPERS = 4
@@ -25,6 +27,14 @@ _LINES_SAMPLED = 2000
 _MANY_KEYS = 1000
 _SPACE = re.compile(r"\s*")
 _OBJECT_ON_A_LINE = re.compile(rb"\s*\{.*\}[ \t]*\n")
+_NUMBER = r"-?[0-9][0-9.eE+-]*"
+
+
+class _Written(str):
+    """A number as the file spells it. As a float, the version 1.10 would become 1.1."""
+
+
+_DECODER = json.JSONDecoder(parse_float=_Written)
 
 
 def read_json(source: Source, layout: Layout) -> Table:
@@ -57,13 +67,15 @@ def _read_lines(source: Source, layout: Layout) -> Table:
     # Polars follows nested values without a limit, and would overflow its stack.
     deep = (lines.str.count_matches(r"[\[{]") > _MAX_NESTING).any()
     frame = None if deep or _has_scattered_keys(lines) else _quick_lines(source.text, len(filled))
-    if frame is not None and len(frame) == len(filled):
+    if frame is not None:
+        frame = _with_numbers_as_written(frame, lines[filled - 1])
+    if frame is not None:
         table = Table.of_frame(source.name, frame, layout.roles(frame.columns, source.name))
     else:
         records = []
         for number, line in zip(filled, lines[filled - 1], strict=True):
             with _locating_errors(source, number):
-                records.append(json.loads(line))
+                records.append(_DECODER.decode(line))
         table = _table_of(source, records, layout)
     return replace(table, lines=filled, line_word="line")
 
@@ -95,6 +107,22 @@ def _quick_lines(text: bytes, rows: int) -> pl.DataFrame | None:
     return None
 
 
+def _with_numbers_as_written(frame: pl.DataFrame, lines: pl.Series) -> pl.DataFrame | None:
+    """Takes from the `lines` what polars has read as floats. `None` if that cannot be done."""
+    if len(frame) != len(lines) or pl.List(pl.Float64) in frame.dtypes:
+        return None
+    for column in frame.select(pl.col(pl.Float64, pl.String)):
+        key = pl.escape_regex(json.dumps(column.name, ensure_ascii=False))
+        numbers = column.cast(pl.Float64, strict=False)
+        if not numbers.count():
+            continue
+        written = lines.str.extract(rf'{key}\s*:\s*"?({_NUMBER})').set(numbers.is_null(), None)
+        if not written.cast(pl.Float64, strict=False).equals(numbers):
+            return None
+        frame = frame.with_columns(written.fill_null(column.cast(pl.String)).alias(column.name))
+    return frame
+
+
 def _leaves(dtype: object) -> int:
     if isinstance(dtype, pl.Struct):
         return sum(_leaves(field.dtype) for field in dtype.fields)
@@ -103,10 +131,10 @@ def _leaves(dtype: object) -> int:
 
 def _documents(source: Source) -> Iterator[Any]:
     """One value, or several in a row as jq prints them."""
-    text, decoder, at = source.text.decode(), json.JSONDecoder(), 0
+    text, at = source.text.decode(), 0
     with _locating_errors(source, 1):
         while (space := _SPACE.match(text, at)) and space.end() < len(text):
-            document, at = decoder.raw_decode(text, space.end())
+            document, at = _DECODER.raw_decode(text, space.end())
             yield document
 
 
@@ -134,22 +162,29 @@ def _unwrapped(source: Source, document: dict[str, Any], layout: Layout) -> list
 
     fitting = [(path, records) for path, records in tables if fit(records)[0]]
     for path, _ in fitting[1:2]:
-        warn(f"{source.name}: only {quoted(fitting[0][0])} was read, not {quoted(path)}")
-    failure = failure_in(document)
+        found = f"{source.name}: only {quoted(fitting[0][0])} was read, not {quoted(path)}"
+        source.note_hazard(Kind.SKIPPED_ROWS, found)
     if fitting:
-        if failure is not None:
-            warn(f"{source.name} reports a failure, {failure}; check that no rows are missing")
+        _question_reply(source, document, len(fitting[0][1]))
         return fitting[0][1]
+    failure = failure_in(document)
     has_roles = layout.fit(list(document))[1] > 0
     if failure is not None and not has_roles:
         raise NoHeader(f"{source.name} has no rows and reports a failure, {failure}; export again")
     if not has_roles and has_no_rows(document):
+        _question_reply(source, document, 0)
         return []
     closest = max((records for _, records in tables if records), key=fit, default=None)
     if closest is None and not has_roles and [] in document.values():
         remedy = "export again, or write [] if there are none"
         raise NoHeader(f"{source.name} has no rows under {listed(document)}; {remedy}")
     return closest
+
+
+def _question_reply(source: Source, document: dict[str, Any], rows: int) -> None:
+    for found in islice(shortfall_in(document, rows), 1):
+        message = f"{source.name} {found}; check that no rows are missing"
+        source.note_hazard(Kind.FAILED_EXPORT, message)
 
 
 def _tables_in(value: Any, path: str, depth: int) -> Iterator[tuple[str, list[Any]]]:
@@ -206,14 +241,21 @@ def _table_of(source: Source, records: list[Any], layout: Layout) -> Table:
         raise source.error(f"it has {len(names):,} distinct keys; the limit is {MAX_COLUMNS:,}")
     try:
         frame = pl.DataFrame({name: _column([row.get(name) for row in records]) for name in names})
+    except RecursionError:
+        raise source.error("its values are nested too deeply; flatten them") from None
     except UnicodeError:
         raise source.error("it has an escape that is half a character; correct it") from None
     return Table.of_frame(source.name, frame, layout.roles(frame.columns, source.name))
 
 
 def _column(values: list[Any]) -> pl.Series:
-    cells = [
-        value if value is None or isinstance(value, str) else json.dumps(value, ensure_ascii=False)
-        for value in values
-    ]
+    cells = [value if value is None or isinstance(value, str) else _json(value) for value in values]
     return pl.Series(cells, dtype=pl.String)
+
+
+def _json(value: Any) -> str:
+    if isinstance(value, dict):
+        return "{" + ", ".join(f"{_json(key)}: {_json(each)}" for key, each in value.items()) + "}"
+    if isinstance(value, list):
+        return "[" + ", ".join(map(_json, value)) + "]"
+    return str(value) if type(value) in (int, _Written) else json.dumps(value, ensure_ascii=False)

@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import re
+from dataclasses import replace
 
 import polars as pl
 
@@ -30,7 +31,9 @@ def read_table(source: Source, layout: Layout) -> Table:
     else:
         table = read_delimited(source, layout)
     check_cell_lengths(table.name, table.columns)
-    return tidy_table(table)
+    table = tidy_table(replace(table, hazards=source.hazards))
+    layout.question_unused(table)
+    return table
 
 
 def is_text(source: Source) -> bool:

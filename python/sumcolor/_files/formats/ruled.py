@@ -6,7 +6,8 @@ import re
 
 import polars as pl
 
-from ..._messages import quoted, warn
+from ..._hazards import Kind
+from ..._messages import quoted
 from ..source import Source
 
 _BARS = "│┃║┆┊"
@@ -15,7 +16,9 @@ _RULE = rf"^[ \t|+:,;=~{_BOX}-]*(?:[=~{_BOX}-]{{2}}|\| ?:?-:? ?\|)[ \t|+:,;=~{_B
 _COUNT_OF_ROWS = r"^[ |]*\(?\d+ rows?(?: affected| selected| in set.*| +\d+ columns?)?\)?\.?[ |]*$"
 # What the shells of PostgreSQL, SQLite and Oracle print with timing on.
 _TIMING = r"(?:Time: [0-9.,]+ ms(?: \(.*\))?|Run Time: real .*|Elapsed: [0-9:.]+)"
-_FOOTER = re.compile(rf"\n(?:\([0-9]+ rows?\)|{_TIMING}) *(?=\n)".encode())
+_FOOTER = re.compile(
+    rf"\n(?:\([0-9]+ rows?\)|\[\d+ rows x \d+ columns\]|{_TIMING}) *(?=\n)".encode()
+)
 _LAST_FOOTER = re.compile(_FOOTER.pattern + rb"\s*\Z")
 _TAIL_BYTES = 200
 # DuckDB and polars print each column's type below its name.
@@ -76,7 +79,8 @@ def without_strays(source: Source, text: bytes, strays: list[int]) -> bytes:
     found = f"{quoted(written.strip())} has no bars"
     if sum(map(bool, lines[strays[0] - 1 :])) > len(strays):
         raise source.error(f"{found}, unlike the rows around it; delete it", strays[0])
-    warn(f"{source.name}, line {strays[0]}: {found}, so the table was read only up to there")
+    found = f"{source.name}, line {strays[0]}: {found}, so the table was read only up to there"
+    source.note_hazard(Kind.SKIPPED_ROWS, found)
     return b"\n".join([*lines[: strays[0] - 1], b""])
 
 

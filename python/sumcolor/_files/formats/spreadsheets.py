@@ -8,6 +8,7 @@ import logging
 import fastexcel
 import polars as pl
 
+from ..._hazards import Kind
 from ..._messages import quoted, warn
 from ..headers import MEASURED, Layout, NoHeader
 from ..source import Source
@@ -18,6 +19,8 @@ from .workbooks.survey import Survey, place, survey_sheets, unreadable
 # A time of day is stored as a moment of this day.
 _DAY_ZERO = datetime.datetime(1899, 12, 31)
 _DAY_MILLISECONDS = 86_400_000
+# Spreadsheets round what is typed to 15 digits.
+_ALL_DIGITS_KEPT = 1e15
 _SERIAL_OF_1970, _SERIAL_OF_MARCH_1900, _SERIAL_OF_10000 = 25_569, 61, 2_958_466
 
 # It would print a line for each empty column.
@@ -58,10 +61,12 @@ def _read_best_sheet(
     name = source.name if len(sheets) == 1 else f"{source.name}, sheet {quoted(sheet)}"
     roles = layout.roles(header, f"{name}, row {at + 1}")
     for other in dict.fromkeys(other for other, _, _ in fitting if other != sheet):
-        warn(f"{source.name}: only the sheet {quoted(sheet)} was read, not {quoted(other)}")
+        found = f"{source.name}: only the sheet {quoted(sheet)} was read, not {quoted(other)}"
+        source.note_hazard(Kind.SKIPPED_ROWS, found)
     for other, above, cells in rows:
         if other == sheet and above < at and looks_like_data(cells, roles, layout):
-            warn(f"{name}, row {above + 1} is above the header and was not read")
+            found = f"{name}, row {above + 1} is above the header and was not read"
+            source.note_hazard(Kind.SKIPPED_ROWS, found)
 
     text = sheets[sheet].slice(at + 1)
     columns = text.get_columns()
@@ -69,15 +74,24 @@ def _read_best_sheet(
     survey = surveys[book.sheet_names.index(sheet)]
     left = pl.col("column") - _first_column(survey.filled, sheets[sheet])
     is_label = pl.col("kind") == "label"
-    special = _by_column(survey.numbers.filter(~is_label).with_columns(left), text, at + 1, amounts)
+    is_padded = pl.col("kind") == "zeros"
+    special, padded = (
+        _by_column(survey.numbers.filter(which).with_columns(left), text, at + 1, amounts)
+        for which in (~is_label & ~is_padded, is_padded & ~left.is_in(list(roles.values())))
+    )
     labels = survey.numbers.filter(is_label, left.is_in(amounts), pl.col("row") > at)
-    if len(labels := labels.sort("row", "column")):
-        warn(
-            f"{name}, cell {place(labels, 0)} shows {quoted(labels['unit'][0])}, which is no known "
+    for (column,), own in labels.with_columns(at=left).sort("row").group_by("at"):
+        found = (
+            f"{name}, cell {place(own, 0)} shows {quoted(own['unit'][0])}, which is no known "
             "unit, so only its number was read; give a unit such as GB or min in the header"
         )
+        if column == roles.get("release"):
+            source.note_hazard(Kind.DOUBTFUL_CELL, found)
+        else:
+            warn(found)
     if len(survey.errors):
-        warn(f"{name}, cell {place(survey.errors, 0)} holds an error, which was read as empty")
+        found = f"{name}, cell {place(survey.errors, 0)} holds an error, which was read as empty"
+        source.note_hazard(Kind.DOUBTFUL_CELL, found)
     if len(text):
         # The library refuses a column that has both times of day and spans.
         dtypes: fastexcel.DTypeMap = {text.columns[column]: "string" for column in special}
@@ -93,6 +107,8 @@ def _read_best_sheet(
     shown = {}
     for column, own in special.items():
         columns[column], shown[column] = _as_formatted(columns[column], own)
+    for column in padded.keys() - special.keys():
+        columns[column] = _with_zeros(columns[column].cast(pl.String), padded[column]["format"])
     numbers = pl.int_range(at + 2, at + 2 + len(text), eager=True)
     return Table(name, header, columns, roles, numbers, "row", formatted=shown)
 
@@ -172,12 +188,26 @@ def _as_formatted(text: pl.Series, cells: pl.DataFrame) -> tuple[pl.Series, pl.D
     return next(typed, as_text), read.select("number", "format", "shown")
 
 
+def _with_zeros(text: pl.Series, formats: pl.Series) -> pl.Series:
+    """Shows 7 as 007 and 1.1 as 1.10, as their formats do, but never rounds."""
+    for code in formats.drop_nulls().unique():
+        before, _, after = map(len, code.partition("."))
+        parts = text.str.extract_groups(rf"^([0-9]+)(?:\.([0-9]{{0,{after}}}))?$").struct
+        shown = parts[0].str.zfill(before)
+        if after:
+            shown += "." + parts[1].fill_null("").str.pad_end(after, "0")
+        text = shown.zip_with((formats == code).fill_null(False) & shown.is_not_null(), text)
+    return text
+
+
 def _truest(typed: pl.Series, text: pl.Series) -> pl.Series:
     """As text, numbers lose digits; as numbers, words such as NA go missing."""
     if typed.null_count() != text.null_count():
         return text
     if typed.dtype == pl.Datetime and (typed.dt.date() == _DAY_ZERO.date()).all():
         return typed - _DAY_ZERO
-    if typed.dtype.is_float() and ((typed == typed.floor()) & (typed.abs() < 2**53)).all():
-        return typed.cast(pl.Int64)
+    if typed.dtype.is_float() and (typed.abs() < _ALL_DIGITS_KEPT).all():
+        # A sheet stores only floats, but shows 2 as 2.
+        is_whole = (typed == typed.floor()).all()
+        return typed.cast(pl.Int64) if is_whole else typed.cast(pl.String).str.strip_suffix(".0")
     return typed

@@ -10,6 +10,7 @@ from functools import partial
 from typing import Any
 
 from ..._errors import InputError
+from ..._hazards import Hazard
 from ..values.quantities import seconds
 from ..values.units import bytes_per_second
 
@@ -19,6 +20,7 @@ class Features:
     """`bandwidth` and `overhead` may have units, and be by node.
 
     `group_by` and `after` name columns. `size_base` is what the K of a size such as 4K stands for.
+    `hazards` are those of the table of nodes.
     """
 
     bandwidth: object = None
@@ -26,9 +28,10 @@ class Features:
     group_by: str | None = None
     after: str | None = None
     size_base: int | None = None
+    hazards: tuple[Hazard, ...] = ()
 
     def named(self) -> list[str]:
-        return [name for name, value in vars(self).items() if value is not None]
+        return [name for name, value in vars(self).items() if value not in (None, ())]
 
     def checked_size_base(self) -> int | None:
         if self.size_base not in (None, 1000, 1024):

@@ -112,7 +112,7 @@ def _end_to_end(table: Table, start: Column, end: Column) -> tuple[Column, Colum
             whole = pl.Series(column == np.floor(column) if column.dtype.kind == "f" else [False])
             faulty = ~whole if not whole.all() else pl.Series(np.abs(column) > 2**53)
             table.reject(role, faulty, "give a whole number for a place on a chromosome")
-    names, codes = cells.numbered(table.names("chrom"))
+    names, codes = cells.labels(table.names("chrom"))
     lowest, highest = np.zeros(len(names), np.int64), np.zeros(len(names), np.int64)
     np.minimum.at(lowest, codes, start)
     np.maximum.at(highest, codes, end)

@@ -9,11 +9,13 @@ from fractions import Fraction
 import polars as pl
 
 from ..._errors import InputError
+from ..._hazards import Hazard, Kind
 from ..._messages import quoted, warn
 from ..._problems.columns import Column, amounts
 from ..headers import option
 from ..table import Table
 from ..values import cells
+from ..values.clocks import like_times_of_day, times_of_day
 from ..values.dates import dates, has_dates
 from ..values.numbers import whole_if_possible
 from ..values.quantities import divided, durations, seconds_of, sizes
@@ -88,9 +90,23 @@ def _releases(
         remedy = "the lengths have a unit, so give this one too, here or in the header"
         table.reject("release", release != 0, remedy)
     if not units and release.count() and release.is_between(*_SERIAL_DATES).all():
-        warn(
+        table.note_hazard(
+            Kind.DOUBTFUL_CELL,
             f"{table.name}, column {quoted(table.title('release'))} looks like dates that a "
             "spreadsheet saved as numbers of days, and was read in the unit of the lengths; format "
-            "the cells as dates and save again, or give the column's unit in its header"
+            "the cells as dates and save again, or give the column's unit in its header",
         )
+    if units:
+        _note_times_of_day(table)
     return cells.optional(table, "release", release, 0), units
+
+
+def _note_times_of_day(table: Table) -> None:
+    """A plan can count from midnight, and so gets no warning. A run counts from its own start."""
+    remedy = "give a date with the time, as in 2025-03-14 23:00, or a duration, as in 1h30m"
+    for verb, rows in (("is", times_of_day), ("looks like", like_times_of_day)):
+        for row in rows(table, "release").arg_true().head(1):
+            found = f"{table.cell('release', row)} {verb} a time of day"
+            message = f"{found}, and a run would take it for a delay from its start; {remedy}"
+            table.hazards.append(Hazard(Kind.TIME_OF_DAY, message))
+            return

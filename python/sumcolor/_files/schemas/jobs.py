@@ -7,7 +7,8 @@ from concurrent.futures import ThreadPoolExecutor
 from dataclasses import dataclass, field, replace
 
 from ..._errors import InputError
-from ..._messages import quoted, warn
+from ..._hazards import Kind
+from ..._messages import quoted
 from ..._problems.columns import Column, amounts
 from ..._problems.columns import weights as checked_weights
 from ..._problems.dependencies import Dependencies
@@ -28,6 +29,7 @@ from .job_times import read_times, role_of_lengths
 from .layouts import JOBS
 from .lists import end_to_end, name_lists
 from .relations import read_dependencies, read_groups
+from .unused_order import note_unused_order
 
 _PLAIN = Features()
 
@@ -77,15 +79,10 @@ class JobsFile:
             return None, None
         if duplex and self.sharing.offsets is not None:
             raise InputError(f"{name} has resources; duplex needs the columns source and target")
-        for limit, given in {"slots": slots, **self.speeds}.items():
-            known = set(self.sharing.names.tolist()) if isinstance(given, Mapping) else set()
-            if isinstance(given, Mapping) and (strangers := [n for n in given if n not in known]):
-                others = f" or {len(strangers) - 1:,} more" if len(strangers) > 1 else ""
-                hint = "" if isinstance(strangers[0], str) else "; names from a file are text"
-                warn(f"no job in {name} uses {strangers[0]!r}{others}, given {limit}{hint}")
-        limits, network = checked_limits(
+        limits, network, hazards = checked_limits(
             self.sharing, slots=slots, duplex=duplex, max_parallel=max_parallel, **self.speeds
         )
+        self.table.hazards.extend(hazards)
         if network is not None:
             with self.table.locating_errors(length="size"):
                 network.check_sizes(self.sharing, duplex, self.length)
@@ -106,6 +103,7 @@ def jobs_file(
     source: Source, rate: object, columns: Mapping[str, str] | None, features: Features = _PLAIN
 ) -> JobsFile:
     layout = JOBS.choosing(columns)
+    source.hazards.extend(features.hazards)
     speeds, (overhead, is_timed) = features.speeds(rate), features.added_time()
     speed = None if rate is None or speeds else bytes_per_second(rate)
     if is_text(source) and is_dimacs(source):
@@ -113,7 +111,7 @@ def jobs_file(
             unwanted = " and ".join(features.named() or ["rate", "columns"])
             raise source.error(f"a DIMACS graph has no columns; drop {unwanted}")
         graph = parse_dimacs(source)
-        table = graph.table()
+        table = replace(graph.table(), hazards=source.hazards)
         with table.locating_errors():
             return JobsFile(table, graph, amounts("length", table["length"].to_numpy()))
     if speeds or speed is not None:
@@ -126,13 +124,15 @@ def jobs_file(
     jobs = _jobs_of(table, 1 if speeds else speed, layout.chosen)
     with table.locating_errors(length="length" if "length" in table else "size"):
         length = amounts("length", jobs.length + overhead) if overhead else jobs.length
+    groups, waits = read_groups(table, features.group_by), read_dependencies(table, features.after)
+    note_unused_order(table)
     return replace(
         jobs,
         length=length,
         in_seconds=jobs.in_seconds or is_timed,
         speeds=speeds,
-        groups=read_groups(table, features.group_by),
-        dependencies=read_dependencies(table, features.after),
+        groups=groups,
+        dependencies=waits,
     )
 
 
@@ -141,7 +141,8 @@ def _jobs_of(table: Table, speed: float | None, chosen: Mapping[str, str]) -> Jo
     transfers = "source" in table and "target" in table and "resources" not in chosen
     if transfers and "resources" in table:
         unused = f"the column {quoted(table.title('resources'))} is not used"
-        warn(f"{table.name}: {unused}; to use it for source and target, add {option('resources')}")
+        remedy = f"to use it for source and target, add {option('resources')}"
+        table.note_hazard(Kind.UNUSED_LIMIT, f"{table.name}: {unused}; {remedy}")
     for role in ("resources",) if transfers else ("source", "target"):
         table.roles.pop(role, None)
     role = role_of_lengths(table, speed)
@@ -169,9 +170,9 @@ def _jobs_of(table: Table, speed: float | None, chosen: Mapping[str, str]) -> Jo
 
 def _transfers(table: Table) -> Holdings:
     # Nodes are numbered as `Jobs.from_transfers` does it, so that both give the same plan.
-    return Holdings(*cells.nodes(table.names("source"), table.names("target")))
+    return Holdings(*cells.nodes(table, table.names("source"), table.names("target")))
 
 
 def _resources(table: Table) -> Holdings:
     offsets, names = end_to_end(name_lists(table, "resources"))
-    return Holdings(*cells.nodes(names), offsets)
+    return Holdings(*cells.nodes(table, names), offsets)

@@ -4,16 +4,17 @@ from __future__ import annotations
 
 import re
 from collections.abc import Sequence
-from os import PathLike
 from typing import Any
 
 from ..._errors import InputError
+from ..._messages import quoted
 from ..._problems.resources import DIRECTIONS
 from ..formats.reading import read_table
-from ..source import load
+from ..source import Source
 from ..table import Table
 from ..values import cells
 from ..values.numbers import numbers, parse_numbers
+from ..values.titles import plain
 from ..values.unit_columns import question_neighbors, units_beside
 from ..values.units import bytes_per_second, is_rate_unit
 from .layouts import SLOTS
@@ -22,11 +23,14 @@ _UNIT_IN_HEADER = re.compile(r"bandwidth[\W_]*(?:in[\W_]+)?(.*?)[\W_]*", re.I)
 _UNIT_IN_CELL = r"(\p{L}[\p{L}/\s]*)$"
 
 
-def load_node_limits(
-    path: str | PathLike[str], duplex: bool
-) -> tuple[dict[str, Any], dict[str, Any]]:
+def node_limits(source: Source, duplex: bool) -> tuple[dict[str, Any], dict[str, Any]]:
     """The slots and the bandwidth of the nodes that the table gives them for."""
-    table = read_table(load(path), SLOTS)
+    table = read_table(source, SLOTS)
+    if "slots" in table and plain(table.title("slots")) == "capacity":
+        raise source.error(
+            f"the column {quoted(table.title('slots'))} could be disk space or a number of jobs; "
+            "name it slots if it is how many jobs a node serves at once, and delete it if not"
+        )
     cells.refuse_total(table, "slots")
     ways = _directions(table, duplex)
     slots, bandwidth = _slots(table), _bandwidths(table)

@@ -71,6 +71,7 @@ def load_plan(
     if "group" in jobs.table:
         for column in columns_named(table.header, jobs.table.title("group"))[:1]:
             table.roles["group"] = column
+    jobs.table.hazards.extend(table.hazards)
     with warnings.catch_warnings(action="ignore"):
         return PlanFile(table, start, finish, _matching_rows(jobs.table, table, lengths))
 

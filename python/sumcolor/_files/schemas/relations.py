@@ -2,26 +2,17 @@
 
 from __future__ import annotations
 
-import re
-import shlex
-
 import polars as pl
 
 from ..._errors import InputError
-from ..._messages import quoted, warn
+from ..._messages import quoted
 from ..._problems.dependencies import Dependencies, dependencies_of
 from ..._problems.groups import Groups, groups_of
 from ..._problems.labels import row_of
 from ..headers import columns_named, listed, option
 from ..table import Table
 from ..values import cells
-from ..values.titles import plain
 from .lists import end_to_end, name_lists
-
-_WAITS = re.compile(
-    r"(?:(?:run|start)s?)?after|depends(?:on)?|deps|dependenc(?:y|ies)|predecessors?"
-    r"|prereq(?:uisite)?s?|requires|needs|waits?(?:for|on)|blockedby"
-)
 
 
 def read_groups(table: Table, name: str | None) -> Groups | None:
@@ -29,14 +20,12 @@ def read_groups(table: Table, name: str | None) -> Groups | None:
     if name is None or len(table) == 0:
         return None
     _give_role(table, "group", name)
-    labels, codes = cells.numbered(table.text("group").fill_null(""))
+    labels, codes = cells.labels(table.text("group").fill_null(""))
     return groups_of(codes, labels, labels == "")
 
 
 def read_dependencies(table: Table, name: str | None) -> Dependencies | None:
     """The table's ids must be known to be distinct."""
-    if name is None:
-        _warn_of_unused_waits(table)
     if name is None or len(table) == 0:
         return None
     _give_role(table, "after", name)
@@ -61,26 +50,6 @@ def read_dependencies(table: Table, name: str | None) -> Dependencies | None:
         with table.locating_errors():
             dependencies.acyclic(lambda job: f"{quoted(ids[job])} ({table.place(job)})")
     return dependencies
-
-
-def _warn_of_unused_waits(table: Table) -> None:
-    for at, title in enumerate(map(str.strip, table.header)):
-        is_unused = _WAITS.fullmatch(plain(title)) and at not in table.roles.values()
-        if is_unused and _has_entries(table.columns[at]):
-            flag = f"--after {shlex.quote(title) if title.isprintable() else 'NAME'}"
-            warn(
-                f"{table.name}: the column {quoted(title)} is not used, so no job waits for "
-                f"another; if it has the ids to wait for, give {flag} (in Python, after=)"
-            )
-            return
-
-
-def _has_entries(column: pl.Series) -> bool:
-    if column.dtype == pl.List:
-        return (column.list.len() > 0).any()
-    if column.dtype == pl.String:
-        return column.str.contains(r"[^\s\[\](){}]").any()
-    return column.count() > 0
 
 
 def _rows_of(wanted: pl.Series, ids: pl.Series) -> pl.Series:

@@ -10,14 +10,14 @@ import polars as pl
 
 from ..._core.columns import number_integers
 from ..._errors import InputError
-from ..._messages import quoted, warn
+from ..._hazards import Kind
+from ..._messages import warn
 from ..._problems.columns import Column, frozen
+from ..._problems.names import alike_nodes, lookalikes
 from ..table import Table
 from .numbers import numbers
 
 _TOTAL = re.compile(r"(grand total|totals?|sum):?", re.I)
-# The host of host:/path, remote:bucket/path or scheme://host/path.
-_HOST_OF_PATH = r"^(\w+://[^/]+|[^/:\s]+:)(?:[^/\\]*[/\\]|$)"
 
 
 def refuse_total(table: Table, *amounts: str) -> None:
@@ -28,7 +28,7 @@ def refuse_total(table: Table, *amounts: str) -> None:
     found = f"{table.name}, {table.place(len(table) - 1)} looks like a total"
     if any(role in table and _adds_up(table, role) for role in amounts):
         raise InputError(f"{found} of those above it; delete it, or move it up if it is no total")
-    warn(f"{found}, and was read like any other row")
+    table.note_hazard(Kind.DOUBTFUL_CELL, f"{found}, and was read like any other row")
 
 
 def _adds_up(table: Table, role: str) -> bool:
@@ -79,38 +79,20 @@ def numbered(*columns: pl.Series) -> tuple[Column, Column]:
     distinct = pl.concat([names.unique().alias("") for names in columns]).unique()
     unordered = [names.cast(pl.Enum(distinct)).to_physical().to_numpy() for names in columns]
     codes, order = number_integers(np.stack(unordered, axis=1, dtype=np.int64).ravel())
-    names = distinct[order]
-    _warn_of_lookalikes(names)
-    return names.to_numpy(), codes
+    return distinct[order].to_numpy(), codes
 
 
-def nodes(*columns: pl.Series) -> tuple[Column, Column]:
-    """`numbered`, for the names that limits apply to."""
-    names, codes = numbered(*columns)
-    distinct = pl.Series(names, dtype=pl.String)
-    for one, other in _namesakes(distinct, distinct.str.extract(_HOST_OF_PATH)):
-        remedy = "for one limit on the host, put the path into a column of its own"
-        warn(f"{one} and {other} are on one host, and count as two with a limit each; {remedy}")
+def labels(column: pl.Series) -> tuple[Column, Column]:
+    """`numbered`, for groups and chromosomes, which two spellings of a name would split."""
+    names, codes = numbered(column)
+    for message in lookalikes(names.tolist()):
+        warn(message)
     return names, codes
 
 
-def _namesakes(names: pl.Series, keys: pl.Series) -> list[tuple[str, str]]:
-    """The first two names that have the same key, in quotes, if there are any."""
-    shared = keys.filter(keys.is_duplicated()).drop_nulls().head(1)
-    alike = (names.filter(keys == key) for key in shared)
-    return [(quoted(each[0]), quoted(each[1])) for each in alike]
-
-
-def _warn_of_lookalikes(distinct: pl.Series) -> None:
-    """Two spellings of one name would split its limit, or its group."""
-    remedy = "if they are one, spell them alike"
-    # macOS writes an accent apart from its letter, and other systems write both as one.
-    if distinct.str.contains(r"[^\x00-\x7f]").any():
-        composed = distinct.str.normalize("NFKC")
-        for name in composed.filter(composed.is_duplicated()).head(1):
-            warn(f"two names look like {quoted(name)} but differ in Unicode form; {remedy}")
-    for one, other in _namesakes(distinct, distinct.str.to_lowercase()):
-        warn(f"{one} and {other} differ only in case, and count as two; {remedy}")
-    if distinct.str.contains(r"[./]$").any():
-        for one, other in _namesakes(distinct, distinct.str.strip_chars_end("./")):
-            warn(f"{one} and {other} differ only in their last mark, and count as two; {remedy}")
+def nodes(table: Table, *columns: pl.Series) -> tuple[Column, Column]:
+    """`numbered`, for the names that limits apply to."""
+    names, codes = numbered(*columns)
+    for hazard in alike_nodes(names):
+        table.note_hazard(hazard.kind, hazard.message)
+    return names, codes

@@ -17,7 +17,8 @@ _PART_SECONDS = (86400, 3600, 60, 1)
 TWO_PARTS = "that could be hours and minutes, or minutes and seconds, so write h:mm:ss"
 _HALF_OF_DAY = r"(?i)[ap]m\s*$"
 _HALF_IN_FORMAT = r"(?i)am/pm|a/p|上午/下午"
-_WITHIN_A_DAY = r"^\s*(?:0?[1-9]|1[0-9]|2[0-3]):[0-9]{2}(?::[0-9.,]+)?\s*$"
+# Python prints a duration under an hour as 0:00:05, and clocks have 00 there.
+_WITHIN_A_DAY = r"^\s*(?:(?:[1-9]|[01][0-9]|2[0-3]):[0-9]{2}(?::[0-9.,]+)?|0:[0-9]{2}|24:00)\s*$"
 _ELAPSED_IN_FORMAT = r"(?i)\[[hms]+\]"
 
 

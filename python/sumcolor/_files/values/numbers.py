@@ -103,7 +103,8 @@ def _decimal_mark(table: Table, role: str, text: pl.Series) -> str:
     doubtful = text.str.contains("[.,]")
     if not doubtful.any():
         return "."
-    marks = _marks_shown(table)
+    # The numbers of JSON and of workbooks have points, whatever the language of their text.
+    marks = _marks_shown(table) - ({"."} if table.separator is None else set())
     if marks != {","} and table.separator != ";" and not text.str.contains(",").any():
         return "."
     if len(marks) != 1:

@@ -18,7 +18,7 @@ from ..table import Table
 from .clocks import TWO_PARTS, clock_times, times_of_day
 from .numbers import numbers, parse_numbers, plain_numbers, whole_if_possible
 from .titles import plain, split_block_size, unit_of, units_within
-from .unit_columns import question_neighbors, units_beside
+from .unit_columns import question_neighbors, question_unit, units_beside
 from .units import (
     UnitError,
     bytes_in,
@@ -137,9 +137,11 @@ def _question_unread_units(table: Table, role: str, is_time: bool) -> None:
         reading, example = (
             ("was read without a unit", "(h)") if is_time else ("was read as bytes", "(GB)")
         )
-        warn(
+        question_unit(
+            table,
+            role,
             f"{table.name}, column {quoted(title)} {reading}; if {quoted(unit)} is its unit, end "
-            f"the header in a known one, as in '{role} {example}'"
+            f"the header in a known one, as in '{role} {example}'",
         )
     question_neighbors(table, role, matters)
 

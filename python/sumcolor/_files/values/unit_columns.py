@@ -7,6 +7,7 @@ from collections.abc import Callable
 
 import polars as pl
 
+from ..._hazards import Kind
 from ..._messages import quoted, warn
 from ..table import Table
 from .titles import plain
@@ -56,11 +57,21 @@ def question_neighbors(table: Table, role: str, is_unit: Callable[[str], bool]) 
         ):
             title = table.header[at].strip()
             column = f"the column {quoted(title)}" if title else "the column without a title"
-            warn(
+            question_unit(
+                table,
+                role,
                 f"{table.name}: {column} has {quoted(units[0])}, which was not read as the unit "
-                f"of {quoted(table.title(role))}; if it is that, name the column {role}_unit"
+                f"of {quoted(table.title(role))}; if it is that, name the column {role}_unit",
             )
             return
+
+
+def question_unit(table: Table, role: str, message: str) -> None:
+    """A wrong unit spoils only an estimate, unless it lets a job start too early."""
+    if role == "release":
+        table.note_hazard(Kind.DOUBTFUL_CELL, message)
+    else:
+        warn(message)
 
 
 def _is_untitled(table: Table, at: int) -> bool:

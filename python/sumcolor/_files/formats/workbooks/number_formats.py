@@ -8,8 +8,9 @@ from dataclasses import dataclass
 
 from ...values.units import is_rate_unit, is_unit
 
-# The formats of dates and times that a workbook refers to by number alone (ECMA-376, 18.8.30).
+# The formats that a workbook refers to by number alone (ECMA-376, 18.8.30).
 _BUILT_IN = {
+    2: "0.00",
     14: "mm-dd-yy",
     15: "d-mmm-yy",
     16: "d-mmm",
@@ -33,6 +34,7 @@ class NumberFormat:
     """`kind` is "date", "clock" for a time of day or a span, or "unit" as in `0.0 "GB"`.
 
     It is "label" if the words beside the number are no known unit. `unit` then has those words.
+    It is "zeros" if the format pads the number, as `000` and `0.00` do.
     """
 
     code: str
@@ -47,6 +49,8 @@ def formats_of_styles(ids: Iterable[int], own: Mapping[int, str]) -> list[Number
 
 def number_format(code: str) -> NumberFormat | None:
     """`None` if the format does not change what a number means."""
+    if re.fullmatch(r"00+|0+\.0+", code):
+        return NumberFormat(code, "zeros")
     symbols = _LITERAL.sub("", code).partition(";")[0].lower()
     letters = re.sub(r"\[(?![hms]+\])[^\]]*\]|general|[ap]m/[ap]m", "", symbols)
     if re.search("[ydhms]", letters) and not re.search("[#?]|(?<![.0])0", letters):
