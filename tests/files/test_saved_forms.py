@@ -113,10 +113,22 @@ def test_standard_input_is_a_file_like_any_other(saved, monkeypatch, form):
     ("name", "encoding"),
     [("Zürich", "cp1252"), ("Москва и Новосибирск", "cp1251"), ("東京のサーバー", "cp932")],
 )
-def test_a_code_page_is_read_with_a_warning(saved, name, encoding):
+def test_a_code_page_is_read_only_if_it_is_named(saved, name, encoding):
     path = saved(f"source,target,length\n{name},b,1\n".encode(encoding))
-    with pytest.warns(UserWarning, match=f"read as {encoding}, which makes line 2"):
-        assert resources_of(read_jobs(path)) == [[name, "b"]]
+    with pytest.raises(InputError, match=r"line 2: it is not UTF-8 text; .* --encoding"):
+        read_jobs(path)
+    assert resources_of(read_jobs(path, encoding=encoding)) == [[name, "b"]]
+
+
+def test_a_byte_order_mark_outweighs_a_code_page(saved):
+    for form in ("byte-order mark", "UTF-16"):
+        assert rows_of(read_jobs(saved(FORMS[form]), encoding="cp1250")) == ROWS
+
+
+@pytest.mark.parametrize("encoding", ["ansi?", "hex", "", 1252])
+def test_an_unknown_encoding_is_refused(saved, encoding):
+    with pytest.raises(InputError, match="is unknown; give a code page"):
+        read_jobs(saved(CLEAN), encoding=encoding)
 
 
 def test_other_headers_are_named_with_columns(saved):
@@ -183,7 +195,7 @@ def test_a_row_above_the_header_is_not_passed_over_in_silence(saved, content):
         (CLEAN + "d,x,y,1,1,1,surplus\n", "line 5: there are 7 cells for 6 columns"),
         (CLEAN + 'd,"x,y,1,1,1\ne,x,y,1,1,1\n', "line 5: a quote is out of place"),
         (CLEAN + "Total,,,1232.75,6,\n", "line 5 looks like a total"),
-        (CLEAN.encode() + "d,Zürich,y,1,1,1\n".encode("cp1252"), "line 5: .* is not UTF-8"),
+        (CLEAN.encode() + "d,Zürich,y,1,1,1\n".encode("cp1252"), "line 5: it is not UTF-8"),
         (CLEAN.replace("NA", "N\0A"), "line 3: there is a zero byte"),
         ('[{"source": "a\0"}]', "damaged or not text; export it again, as UTF-8 text"),
         (FORMS["gzip"][:-9], "damaged or cut short"),

@@ -1,11 +1,13 @@
 """Two spellings of one node, and limits that were given for a name that no job uses."""
 
 from collections import defaultdict
+from functools import partial
 from pathlib import Path
 
+import networkx as nx
 import pytest
 
-from sumcolor import InputError, Jobs
+from sumcolor import InputError, Jobs, color
 from sumcolor._problems.names import alike_nodes
 
 
@@ -70,3 +72,25 @@ def test_an_idle_node_beside_an_unlisted_one_is_a_hazard_if_its_limit_is_tighter
     with pytest.warns(UserWarning, match=f"no job uses {idle!r}, given slots"):
         jobs = Jobs([[busy]], [1], slots=defaultdict(lambda: default, {idle: 2}))
     assert [hazard.kind for hazard in jobs._hazards] == kinds
+
+
+@pytest.mark.parametrize(
+    ("role", "name"),
+    [("length", "size"), ("length", "Duration"), ("length", "lenght"), ("release", "not_before")],
+)
+def test_a_likely_attribute_is_not_passed_over_for_a_default(role, name):
+    graph = nx.Graph([("a", "b", {name: 5})])
+    nx.set_node_attributes(graph, 5, name)
+    for build in (partial(Jobs.from_edges, bandwidth=1), Jobs.from_conflicts):
+        with pytest.raises(InputError, match=f"give {role}='{name}' if that is meant"):
+            build(graph)
+        assert set(getattr(build(graph, **{role: name}), role)) == {5}
+        assert 5 not in getattr(build(graph, **{role: None}), role)
+        assert set(build(graph, weight=name).weight) == {5}
+
+
+def test_weights_under_another_spelling_are_not_passed_over():
+    graph = nx.path_graph(2)
+    nx.set_node_attributes(graph, 5, "Weight")
+    with pytest.raises(InputError, match="give weight='Weight'"):
+        color(graph)

@@ -31,6 +31,7 @@ def color(
     output: options.Output = None,
     closed: Annotated[bool, Option("--closed", help="Touching intervals conflict.")] = False,
     column: options.Columns = None,
+    encoding: options.Encoding = None,
     method: Annotated[
         Method, Option(help="The best coloring that can be found, or a published algorithm.")
     ] = Method.BEST,
@@ -52,7 +53,7 @@ def color(
 
     options.check_search(method, time_limit, seed, threads)
     outputs = Outputs(output, plot, file)
-    rows, graph = load_colorable(file, closed, options.chosen_columns(column))
+    rows, graph = load_colorable(file, closed, options.chosen_columns(column), encoding)
     if isinstance(graph, Intervals):
         what = counted(len(graph), "interval")
     elif closed:

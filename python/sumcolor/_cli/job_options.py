@@ -29,6 +29,7 @@ class JobOptions:
     after: options.After = None
     column: options.Columns = None
     size_base: options.SizeBase = None
+    encoding: options.Encoding = None
 
     def columns(self) -> dict[str, str]:
         return options.chosen_columns(self.column)
@@ -50,7 +51,8 @@ class JobOptions:
             group_by=self.group_by,
             after=self.after,
             size_base=self.size_base,
+            encoding=self.encoding,
         )
         columns = {role: name for role, name in self.columns().items() if role not in other_roles}
-        source = load(file)
+        source = load(file, self.encoding)
         return source, jobs_file(source, self.rate, columns, features), limits

@@ -55,6 +55,7 @@ def kafka(
         Option("--wait", "--overhead", metavar="DURATION", help="The time lost between two waves."),
     ] = "15s",
     finish_by: options.End = "earliest",
+    encoding: options.Encoding = None,
     output: options.Output = None,
     time_limit: options.TimeLimit = None,
     seed: options.Seed = None,
@@ -89,9 +90,9 @@ def kafka(
     outputs = Outputs(output, plot, reassignment, log_dirs, topics)
     folder = None if out_dir is None else Folder(out_dir, [output])
     changes = changes_of(
-        read_reassignment(load(reassignment)),
-        read_log_dirs(load(log_dirs)),
-        None if topics is None else read_topics(load(topics)),
+        read_reassignment(load(reassignment, encoding)),
+        read_log_dirs(load(log_dirs, encoding)),
+        None if topics is None else read_topics(load(topics, encoding)),
     )
     outputs.prepare(changes.moves.table(), ["wave", "start", "finish"])
     solved = solve_in_view(

@@ -102,7 +102,15 @@ Output = Annotated[
 ]
 SizeBase = Annotated[
     int | None,
-    Option("--size-base", metavar="1024|1000", help="The base of sizes like 1.2G; 1024 for du -h."),
+    Option(
+        "--size-base",
+        metavar="1024|1000",
+        help="The base of sizes like 1.2G and 1.2gb; 1024 for du -h.",
+    ),
+]
+Encoding = Annotated[
+    str | None,
+    Option("--encoding", metavar="NAME", help="The code page of text that is not Unicode: cp1252."),
 ]
 TimeLimit = Annotated[
     float | None,
@@ -153,6 +161,7 @@ def chosen_model(
     group_by: str | None,
     after: str | None,
     size_base: int | None = None,
+    encoding: str | None = None,
 ) -> tuple[tuple[Slots, bool, int | None], Features]:
     """Checks the limits and reads `--slots-file`. Returns what `limited` and `jobs_file` take."""
     from .._files.schemas.features import Features, with_default
@@ -164,7 +173,7 @@ def chosen_model(
         if count is not None and count < 1:
             raise InputError(f"{flag} is {count}; give a whole number of at least 1")
     speed = None if bandwidth is None else bytes_per_second(bandwidth, "--bandwidth")
-    nodes = None if slots_file is None else load(slots_file)
+    nodes = None if slots_file is None else load(slots_file, encoding)
     counts, speeds = ({}, {}) if nodes is None else node_limits(nodes, duplex)
     hazards = () if nodes is None else tuple(nodes.hazards)
     limits = with_default(counts, slots) if counts else slots, duplex, max_parallel

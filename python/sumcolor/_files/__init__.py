@@ -32,6 +32,7 @@ def read_jobs(
     group_by: str | None = None,
     after: str | None = None,
     size_base: int | None = None,
+    encoding: str | None = None,
 ) -> Jobs:
     """Reads jobs from a table, or from a DIMACS graph whose vertices have lengths.
 
@@ -60,7 +61,9 @@ def read_jobs(
     after
         The column of the ids that each job waits for, written like `resources`.
     size_base
-        1024 or 1000: the base of sizes that have only a prefix, such as the `1.2G` of `du -h`.
+        1024 or 1000: the base of sizes such as the `1.2G` of `du -h`, or OpenSearch's `1.2gb`.
+    encoding
+        The code page of a text file that is not Unicode, such as `"cp1252"`.
 
     Raises
     ------
@@ -77,11 +80,16 @@ def read_jobs(
 
     features = Features(portable(bandwidth), portable(overhead), group_by, after, size_base)
     limits = portable(slots), duplex, max_parallel
-    return with_live_threads(jobs_in, load(path), portable(rate), columns, features, limits)
+    source = load(path, encoding)
+    return with_live_threads(jobs_in, source, portable(rate), columns, features, limits)
 
 
 def read_intervals(
-    path: str | PathLike[str], *, closed: bool = False, columns: Mapping[str, str] | None = None
+    path: str | PathLike[str],
+    *,
+    closed: bool = False,
+    columns: Mapping[str, str] | None = None,
+    encoding: str | None = None,
 ) -> Intervals:
     """Reads intervals from a table with `start` and `end`, or from a BED file.
 
@@ -90,7 +98,7 @@ def read_intervals(
 
     Parameters
     ----------
-    path, columns
+    path, columns, encoding
         As for `read_jobs`.
     closed
         Whether touching ends conflict.
@@ -98,16 +106,16 @@ def read_intervals(
     from .schemas.intervals import intervals_in
     from .source import load
 
-    return with_live_threads(intervals_in, load(path), columns, closed)
+    return with_live_threads(intervals_in, load(path, encoding), columns, closed)
 
 
-def read_dimacs(path: str | PathLike[str]) -> nx.Graph[int]:
+def read_dimacs(path: str | PathLike[str], *, encoding: str | None = None) -> nx.Graph[int]:
     """Reads a graph in the DIMACS coloring format, plain or compressed.
 
     The nodes are 1 to n. A line `n v x` gives node `v` the attribute `length`. Loops, repeated
-    edges and numbers after an edge's ends are left out.
+    edges and numbers after an edge's ends are left out. `encoding` is as for `read_jobs`.
     """
     from .formats.dimacs import parse_dimacs
     from .source import load
 
-    return parse_dimacs(load(path)).graph()
+    return parse_dimacs(load(path, encoding)).graph()

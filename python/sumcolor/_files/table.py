@@ -16,6 +16,10 @@ from .limits import MAX_LINE_BYTES
 
 # What polars raises for a file that it cannot read.
 LIBRARY_ERRORS = (pl.exceptions.PolarsError, pl.exceptions.PanicException, OSError)
+# How MySQL and PostgreSQL print an empty cell. R prints NA, which can also be a name.
+SQL_NULL = ("NULL", r"\N")
+_NO_AMOUNT = (*SQL_NULL, "null", "NA", "")
+_OPTIONAL_AMOUNTS = ("weight", "release", "slots", "bandwidth")
 _LONGEST_LOOSE_TITLE = 100
 
 
@@ -73,7 +77,7 @@ class Table:
         if column.dtype.is_float():
             column = column.fill_nan(None).cast(pl.String).str.strip_suffix(".0")
         text = column.cast(pl.String).str.strip_chars()
-        empty = text == ""
+        empty = text.is_in(_NO_AMOUNT) if role in _OPTIONAL_AMOUNTS else text == ""
         return text.set(empty.fill_null(False), None) if empty.any() else text
 
     def names(self, role: str) -> pl.Series:

@@ -8,6 +8,7 @@ from typing import Any, TypeVar
 
 from .._errors import InputError
 from .graphs import is_networkx
+from .names import refuse_likely_attribute
 
 _Checked = TypeVar("_Checked")
 
@@ -15,7 +16,9 @@ _Checked = TypeVar("_Checked")
 class Edges:
     """A graph's edges in its own order, with ids `(u, v)`, or `(u, v, key)` in a multigraph."""
 
-    def __init__(self, graph: Any) -> None:
+    def __init__(self, graph: Any, *roles: object) -> None:
+        """`roles` are the arguments that may name attributes."""
+        self._named = {role for role in roles if isinstance(role, str)}
         if not is_networkx(graph):
             raise InputError(f"G is a {type(graph).__name__}; give a networkx graph")
         options = {"keys": True} if graph.is_multigraph() else {}
@@ -35,7 +38,10 @@ class Edges:
         values = given
         if isinstance(given, str):
             if given not in self.attributes:
-                if (given == role and default is not None) or not self.ids:
+                if given == role and default is not None:
+                    refuse_likely_attribute(role, self.attributes - self._named, "edge")
+                    return None
+                if not self.ids:
                     return None
                 found = f"{role} is {given!r}, but no edge has that attribute"
                 raise InputError(f"{found}; check its spelling")

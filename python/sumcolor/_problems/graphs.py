@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 import sys
-from collections.abc import Callable, Hashable
+from collections.abc import Callable, Collection, Hashable
 from dataclasses import dataclass
 from typing import TYPE_CHECKING, Any, TypeAlias, TypeVar
 
@@ -14,6 +14,7 @@ from .._errors import InputError
 from .columns import Column, frozen, weights
 from .intervals import Intervals
 from .labels import labels
+from .names import refuse_likely_attribute
 from .orders import Permutation, Trapezoids
 from .shapes import Shapes
 
@@ -63,19 +64,29 @@ def conflict_graph(graph: Any, weight: Any = "weight") -> ConflictGraph:
 
 
 def node_column(
-    graph: Any, role: str, given: Any, default: int | None, check: Callable[[Any, int], _Checked]
+    graph: Any,
+    role: str,
+    given: Any,
+    default: int | None,
+    check: Callable[[Any, int], _Checked],
+    named: Collection[str] = (),
 ) -> _Checked | None:
     """Reads the argument `role`, which is `given` as an attribute's name, a column or `None`.
 
     Returns `check(values, count)`, or `None` if every node has the `default`. An error about one
-    cell names the node. A role without a default must be found if it is named.
+    cell names the node. A role without a default must be found if it is named. The attributes
+    that are `named` for other roles cannot be meant for this one.
     """
     if given is None:
         return None
     if isinstance(given, str):
         values = None if isinstance(graph, Shapes) else _attribute(graph, given, default)
         if values is None:
-            if (given == role and default is not None) or len(graph) == 0:
+            is_default = given == role and default is not None
+            if is_default and not isinstance(graph, Shapes):
+                present = set().union(*(record for _, record in graph.nodes(data=True) if record))
+                refuse_likely_attribute(role, present.difference(named), "node")
+            if is_default or len(graph) == 0:
                 return None
             remedy = "give a column" if isinstance(graph, Shapes) else "check its spelling"
             raise InputError(f"{role} is {given!r}, but no node has that attribute; {remedy}")
@@ -91,9 +102,9 @@ def node_column(
             raise
         _, row, complaint = error._cell
         name = given if isinstance(given, str) else role
-        named = InputError(f"{name} of node {list(graph)[row]!r} {complaint}")
-        named._cell = error._cell
-        raise named from None
+        located = InputError(f"{name} of node {list(graph)[row]!r} {complaint}")
+        located._cell = error._cell
+        raise located from None
 
 
 def _attribute(graph: nx.Graph[Hashable], name: str, default: int | None) -> list[Any] | None:

@@ -175,7 +175,9 @@ class Jobs:
         `G.edges`. Where they are missing they are 1, 1 and 0. `group` and `after` are given in
         the same way. `duplex` needs a directed graph.
         """
-        edges = Edges(G)
+        edges = Edges(G, length, weight, release, group, after)
+        if duplex and not G.is_directed():
+            raise InputError("duplex is True, but the edges have no direction; give a DiGraph")
         by_default = _is_named(length, "length") and _is_named(weight, "weight")
         if by_default and "weight" in edges.attributes and "length" not in edges.attributes:
             raise InputError(
@@ -183,7 +185,7 @@ class Jobs:
                 'length="weight", weight=None; for priorities of equal jobs give length=None'
             )
         lengths = edges.column("length", length, 1, partial(amounts, "length"))
-        jobs = cls.from_transfers(
+        return cls.from_transfers(
             edges.source,
             edges.target,
             np.ones(len(edges.ids), np.int64) if lengths is None else lengths,
@@ -199,9 +201,6 @@ class Jobs:
             group=edges.column("group", group, None, _unchanged),
             after=edges.column("after", after, None, _unchanged),
         )
-        if duplex and not G.is_directed():
-            raise InputError("duplex is True, but the edges have no direction; give a DiGraph")
-        return jobs
 
     @classmethod
     def from_conflicts(
@@ -221,10 +220,11 @@ class Jobs:
         same way. `Intervals`, `Permutation` and `Trapezoids` take columns, and bring their own
         weights.
         """
+        named = [each for each in (length, weight, release, group, after) if isinstance(each, str)]
         graph = conflict_graph(G, weight)
         count = len(graph.ids)
-        lengths = node_column(G, "length", length, 1, partial(amounts, "length"))
-        releases = node_column(G, "release", release, 0, partial(amounts, "release"))
+        lengths = node_column(G, "length", length, 1, partial(amounts, "length"), named)
+        releases = node_column(G, "release", release, 0, partial(amounts, "release"), named)
         jobs = cls.__new__(cls)
         jobs._conflicts = graph.core
         lengths = np.ones(count, np.int64) if lengths is None else lengths

@@ -1,4 +1,4 @@
-"""Names that were probably meant to be the same: of two nodes, or of a node and its limit."""
+"""Names that were probably meant to be the same: of two nodes, in a limit, or of an attribute."""
 
 from __future__ import annotations
 
@@ -9,6 +9,7 @@ import unicodedata
 from collections.abc import Callable, Collection, Hashable, Iterator
 from functools import partial
 
+from .._errors import InputError
 from .._hazards import Hazard, Kind
 from .._messages import quoted
 from .columns import Column
@@ -18,6 +19,11 @@ _HOST_OF_PATH = re.compile(r"(\w+://[^/]+).*|(?:[^/:@\s]+@)?([^/:\s]+):(?:[^/]*/
 # pandas writes the 7 of a column that has empty cells as 7.0.
 _WHOLE_FLOAT = re.compile(r"\A(\d+)\.0\Z")
 _SPELL_ALIKE = "if they are one, spell them alike"
+_LIKE_ROLES = {
+    "length": "size bytes sizebytes filesize duration runtime processingtime seconds minutes hours",
+    "release": "releasetime releasedate releaseat arrival arrivaltime notbefore",
+    "weight": "",
+}
 
 
 def alike_nodes(names: Column) -> list[Hazard]:
@@ -129,3 +135,13 @@ def _slips(text: str) -> Iterator[str]:
             yield core[:at] + core[at + 1 :]
             if core[at + 1 : at + 2].isalpha():
                 yield core[:at] + core[at + 1] + letter + core[at + 2 :]
+
+
+def refuse_likely_attribute(role: str, attributes: Collection[Hashable], holder: str) -> None:
+    """For a `role` that no `holder` has as an attribute, and that would get its default."""
+    for name in sorted(each for each in attributes if isinstance(each, str)):
+        if _core(name) in _LIKE_ROLES[role].split() or misspelt([name], [role]):
+            raise InputError(
+                f"no {holder} has the attribute {role!r}, but some have {name!r}; give "
+                f"{role}={name!r} if that is meant, or {role}=None if not"
+            )

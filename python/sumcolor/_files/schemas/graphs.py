@@ -40,11 +40,11 @@ _EITHER = Layout(
 
 
 def load_colorable(
-    path: str | PathLike[str], closed: bool, columns: Mapping[str, str]
+    path: str | PathLike[str], closed: bool, columns: Mapping[str, str], encoding: str | None = None
 ) -> tuple[Table, Intervals | nx.Graph[Any]]:
     """The items as rows, and their conflicts."""
     layout = _EITHER.choosing(columns)
-    source = load(path)
+    source = load(path, encoding)
     if columns and (_is_graphml(source) or (is_text(source) and is_dimacs(source))):
         raise source.error("it is a graph, which has no columns; drop --column")
     if _is_graphml(source):

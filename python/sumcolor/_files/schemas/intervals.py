@@ -19,6 +19,7 @@ from ..table import Table
 from ..values import cells
 from ..values.dates import dates, has_dates
 from ..values.quantities import durations
+from ..values.totals import refuse_total
 from .layouts import INTERVALS
 
 _BED6 = "chrom start end name score strand"
@@ -64,7 +65,7 @@ def intervals_in(source: Source, columns: Mapping[str, str] | None, closed: bool
 
 
 def intervals_of(table: Table, closed: bool) -> Intervals:
-    cells.refuse_total(table, "end", "weight")
+    refuse_total(table, "end", "weight")
     start, end = _ends(table)
     if not closed:
         _warn_of_same_days(table, start, end)

@@ -22,6 +22,8 @@ from ..values.quantities import divided, durations, seconds_of, sizes
 
 # The numbers that a spreadsheet stores for the years 2010 to 2049.
 _SERIAL_DATES = (40_179, 54_789)
+# The seconds from 1970 to the years 2001 to 2065.
+_EPOCH = (10**9, 3 * 10**9)
 
 
 @dataclass(frozen=True, eq=False)
@@ -96,9 +98,26 @@ def _releases(
             "spreadsheet saved as numbers of days, and was read in the unit of the lengths; format "
             "the cells as dates and save again, or give the column's unit in its header",
         )
+    _question_epoch(table, release, has_units=bool(units))
     if units:
         _note_times_of_day(table)
     return cells.optional(table, "release", release, 0), units
+
+
+def _question_epoch(table: Table, release: pl.Series, has_units: bool) -> None:
+    """pandas saves dates in JSON as milliseconds since 1970, and other tools as seconds."""
+    times = release.filter(release > 0)
+    if not len(times) or times[0] < _EPOCH[0]:
+        return
+    remedy = "write dates like 2025-03-14 09:30:00 (in pandas, date_format='iso')"
+    for power, unit in enumerate(() if has_units else ("ms", "us", "ns"), 1):
+        if (times / 1000**power).is_between(*_EPOCH).all():
+            found = f"that looks like a date in {unit} since 1970, so {remedy}"
+            table.reject("release", release > 0, f"{found}, or count from the first release")
+    if times.is_between(*_EPOCH).all():
+        found = f"{table.name}, column {quoted(table.title('release'))} counts from 1970"
+        message = f"{found}, and a run would take it for a delay of decades; {remedy}"
+        table.hazards.append(Hazard(Kind.DOUBTFUL_CELL, message))
 
 
 def _note_times_of_day(table: Table) -> None:

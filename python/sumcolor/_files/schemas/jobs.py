@@ -23,6 +23,7 @@ from ..headers import option
 from ..source import Source
 from ..table import Table
 from ..values import cells
+from ..values.totals import refuse_total
 from ..values.units import bytes_per_second
 from .features import Features
 from .job_times import read_times, role_of_lengths
@@ -53,6 +54,7 @@ class JobsFile:
     groups: Groups | None = None
     dependencies: Dependencies | None = None
     total_bytes: float | None = None
+    encoding: str | None = None
 
     def limited(self, slots: Slots, duplex: bool, max_parallel: int | None) -> Jobs:
         """The problem for a solver."""
@@ -113,7 +115,8 @@ def jobs_file(
         graph = parse_dimacs(source)
         table = replace(graph.table(), hazards=source.hazards)
         with table.locating_errors():
-            return JobsFile(table, graph, amounts("length", table["length"].to_numpy()))
+            length = amounts("length", table["length"].to_numpy())
+        return JobsFile(table, graph, length, encoding=source.encoding)
     if speeds or speed is not None:
         layout = replace(layout, advised="size")
     table = replace(read_table(source, layout), size_base=features.checked_size_base())
@@ -131,13 +134,14 @@ def jobs_file(
         length=length,
         in_seconds=jobs.in_seconds or is_timed,
         speeds=speeds,
+        encoding=source.encoding,
         groups=groups,
         dependencies=waits,
     )
 
 
 def _jobs_of(table: Table, speed: float | None, chosen: Mapping[str, str]) -> JobsFile:
-    cells.refuse_total(table, "length", "size")
+    refuse_total(table, "length", "size")
     transfers = "source" in table and "target" in table and "resources" not in chosen
     if transfers and "resources" in table:
         unused = f"the column {quoted(table.title('resources'))} is not used"

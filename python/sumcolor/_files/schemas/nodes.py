@@ -12,9 +12,9 @@ from ..._problems.resources import DIRECTIONS
 from ..formats.reading import read_table
 from ..source import Source
 from ..table import Table
-from ..values import cells
 from ..values.numbers import numbers, parse_numbers
 from ..values.titles import plain
+from ..values.totals import refuse_total
 from ..values.unit_columns import question_neighbors, units_beside
 from ..values.units import bytes_per_second, is_rate_unit
 from .layouts import SLOTS
@@ -31,7 +31,7 @@ def node_limits(source: Source, duplex: bool) -> tuple[dict[str, Any], dict[str,
             f"the column {quoted(table.title('slots'))} could be disk space or a number of jobs; "
             "name it slots if it is how many jobs a node serves at once, and delete it if not"
         )
-    cells.refuse_total(table, "slots")
+    refuse_total(table, "slots")
     ways = _directions(table, duplex)
     slots, bandwidth = _slots(table), _bandwidths(table)
     for row, limits in enumerate(zip(slots, bandwidth, strict=True)):

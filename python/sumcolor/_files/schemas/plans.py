@@ -54,6 +54,11 @@ def load_plan(
 ) -> PlanFile:
     """Reads a plan whose rows are in any order. `columns` are those that `jobs` was read with."""
     source = load(path)
+    try:
+        # The plans that we write are UTF-8, whatever the code page of their jobs.
+        source.data.decode()
+    except UnicodeError:
+        source = replace(source, encoding=jobs.encoding)
     chosen = {
         role: name
         for role, name in (columns or {}).items()

@@ -10,7 +10,7 @@ from ..._problems.dependencies import Dependencies, dependencies_of
 from ..._problems.groups import Groups, groups_of
 from ..._problems.labels import row_of
 from ..headers import columns_named, listed, option
-from ..table import Table
+from ..table import SQL_NULL, Table
 from ..values import cells
 from .lists import end_to_end, name_lists
 
@@ -33,7 +33,10 @@ def read_dependencies(table: Table, name: str | None) -> Dependencies | None:
         remedy = f"add a column id, or name one with {option('id')}"
         raise InputError(f"{table.name} has no ids for {quoted(name)} to refer to; {remedy}")
     ids = table.names("id")
-    offsets, wanted = end_to_end(name_lists(table, "after", ids))
+    lists = name_lists(table, "after", ids)
+    if nulls := [word for word in SQL_NULL if word not in ids]:
+        lists = lists.list.eval(pl.element().filter(~pl.element().is_in(nulls)))
+    offsets, wanted = end_to_end(lists)
     earlier = _rows_of(wanted, ids)
     if earlier.has_nulls():
         # pandas writes the 7 of a column that has empty cells as 7.0.

@@ -2,41 +2,16 @@
 
 from __future__ import annotations
 
-import math
-import re
-
 import numpy as np
 import polars as pl
 
 from ..._core.columns import number_integers
-from ..._errors import InputError
 from ..._hazards import Kind
-from ..._messages import warn
+from ..._messages import quoted, warn
 from ..._problems.columns import Column, frozen
 from ..._problems.names import alike_nodes, lookalikes
-from ..table import Table
+from ..table import SQL_NULL, Table
 from .numbers import numbers
-
-_TOTAL = re.compile(r"(grand total|totals?|sum):?", re.I)
-
-
-def refuse_total(table: Table, *amounts: str) -> None:
-    """A last row that adds up the `amounts` above it would pass for one more item."""
-    last = (column[-1] for column in table.columns if len(table) > 2 and column.dtype == pl.String)
-    if not _TOTAL.fullmatch(next(filter(None, last), "").strip()):
-        return
-    found = f"{table.name}, {table.place(len(table) - 1)} looks like a total"
-    if any(role in table and _adds_up(table, role) for role in amounts):
-        raise InputError(f"{found} of those above it; delete it, or move it up if it is no total")
-    table.note_hazard(Kind.DOUBTFUL_CELL, f"{found}, and was read like any other row")
-
-
-def _adds_up(table: Table, role: str) -> bool:
-    try:
-        values = numbers(table, role).cast(pl.Float64).fill_null(0).to_numpy()
-    except InputError:
-        return False
-    return math.isclose(values[-1], values[:-1].sum(), rel_tol=1e-3)
 
 
 def required(table: Table, role: str, values: pl.Series) -> Column:
@@ -95,4 +70,7 @@ def nodes(table: Table, *columns: pl.Series) -> tuple[Column, Column]:
     names, codes = numbered(*columns)
     for hazard in alike_nodes(names):
         table.note_hazard(hazard.kind, hazard.message)
+    for name in filter(names.__contains__, SQL_NULL):
+        found = f"{table.name} has a node {quoted(name)}, which is a database's empty cell"
+        table.note_hazard(Kind.DOUBTFUL_CELL, f"{found}; give its name")
     return names, codes

@@ -13,6 +13,9 @@ _CLOCK = (
 )
 _PART = r"([0-9]+(?:\.[0-9]+)?)"
 _COMPOUND = rf"^(?:{_PART} ?d ?)?(?:{_PART} ?h ?)?(?:{_PART} ?m(?:in)? ?)?(?:{_PART} ?s)?$"
+_SLURM_DAYS = r"^([0-9]+)-([0-9]{2}:[0-9]{2})"
+# Before the T, an M is a month, which has no one length.
+_ISO = r"^P(?:[0-9.,]+D)?(?:T[0-9.,HMS]+)?$"
 _PART_SECONDS = (86400, 3600, 60, 1)
 TWO_PARTS = "that could be hours and minutes, or minutes and seconds, so write h:mm:ss"
 _HALF_OF_DAY = r"(?i)[ap]m\s*$"
@@ -46,8 +49,14 @@ def like_times_of_day(table: Table, role: str) -> pl.Series:
 
 
 def clock_times(table: Table, role: str) -> pl.Series:
-    """Reads 1:30, 1:30:00, 1:30 PM, 2 days 1:30:00 and 1h30m. Two parts are hours and minutes."""
-    text = table.text(role).replace("0", "0s")
+    """Reads 1:30, 1:30:00, 1:30 PM, 2 days 1:30:00, 2-01:30:00, 1h30m and PT1H30M.
+
+    Two parts are hours and minutes.
+    """
+    text = table.text(role).replace("0", "0s").str.replace(_SLURM_DAYS, "${1} days ${2}")
+    if (is_iso := text.str.contains(_ISO).fill_null(False)).any():
+        parts_only = text.str.replace_all("[PT]", "").str.replace(",", ".").str.to_lowercase()
+        text = parts_only.zip_with(is_iso, text)
     *clock, half = text.str.extract_groups(_CLOCK).struct.unnest().get_columns()
     compound = text.str.extract_groups(_COMPOUND).struct.unnest().get_columns()
     parts = [

@@ -32,6 +32,7 @@ _ANY_DAY = rf"^\s*(?:{'|'.join(_DAYS)})(?:\s*$|[T ,])"
 _TIMES = ("%H:%M:%S%.f", "%H:%M", "%I:%M:%S %p", "%I:%M %p")
 _ZONE = "%#z"
 _EITHER_ORDER = r"^(\d\d?)[/-](\d\d?)[/-]"
+_SHORT_YEAR = r"^(\d\d)([./])(?:0?[1-9]|1[0-2])[./](\d\d)(?:$|[T ,])"
 _ROWS_SAMPLED = 100
 _ISO = "write dates like 2025-03-14 or 2025-03-14 09:30:00"
 
@@ -41,6 +42,8 @@ def has_dates(table: Table, role: str) -> bool:
     if column.dtype != pl.String:
         return column.dtype in (pl.Date, pl.Datetime)
     sample = column.drop_nulls().head(_ROWS_SAMPLED)
+    if sample.str.contains(r"^\D*$").any():
+        sample = table.text(role).drop_nulls().head(_ROWS_SAMPLED)
     return 2 * sample.str.contains(_ANY_DAY).sum() >= max(len(sample), 1)
 
 
@@ -53,6 +56,7 @@ def dates(table: Table, *roles: str) -> list[pl.Series]:
     if len(plain) == len(roles):
         return plain
     texts = {role: table.text(role) for role in roles if table[role].dtype == pl.String}
+    _refuse_short_years(table, texts)
     order = _day_and_month(table, texts)
     columns = []
     first_zoned: bool | None = None
@@ -94,6 +98,20 @@ def _typed(table: Table, role: str) -> tuple[pl.Series, pl.Series]:
 
 def _in_utc(column: pl.Series) -> pl.Series:
     return column.dt.convert_time_zone("UTC").dt.replace_time_zone(None)
+
+
+def _refuse_short_years(table: Table, texts: dict[str, pl.Series]) -> None:
+    """25/03/14 may begin with its year. Of the two ends, the year is the one that changes less."""
+    if not texts or not all(text.str.contains(_SHORT_YEAR).all() for text in texts.values()):
+        return
+    parts = pl.concat(texts.values()).drop_nulls().str.extract_groups(_SHORT_YEAR)
+    first, mark, last = parts.struct.unnest().get_columns()
+    if not last.cast(pl.Int64, strict=False).is_between(1, 31).all():
+        return
+    # With dots the day usually comes first, so only the rows can speak against that.
+    if first.n_unique() < last.n_unique() + (mark == "/").any():
+        for role, text in texts.items():
+            table.reject(role, text.is_not_null(), f"its year could be first or last, so {_ISO}")
 
 
 def _day_and_month(table: Table, texts: dict[str, pl.Series]) -> tuple[str, str]:

@@ -105,7 +105,11 @@ def _decimal_mark(table: Table, role: str, text: pl.Series) -> str:
         return "."
     # The numbers of JSON and of workbooks have points, whatever the language of their text.
     marks = _marks_shown(table) - ({"."} if table.separator is None else set())
-    if marks != {","} and table.separator != ";" and not text.str.contains(",").any():
+    # 12.000 beside 300 is how thousands are set off. Beside 3000, or only 1.500, it is not.
+    wholes = text.filter(~doubtful)
+    is_mixed = table.separator is not None and wholes.len() > 0
+    may_be_thousands = table.separator == ";" or (is_mixed and (wholes.str.len_chars() < 4).all())
+    if marks != {","} and not may_be_thousands and not text.str.contains(",").any():
         return "."
     if len(marks) != 1:
         remedy = "that mark could set off decimals or thousands, so drop it or add a fourth decimal"

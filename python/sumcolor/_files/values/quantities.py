@@ -82,7 +82,7 @@ def _measured(
     units = units_beside(table, role, is_time_unit if is_time else is_size_unit)
     if (values := plain_numbers(table, role)) is None and table[role].dtype == pl.String:
         text = table.text(role)
-        if is_time and text.str.contains(r":|[dhmn] ?[0-9]").any():
+        if is_time and text.str.contains(r":|[dhmn] ?[0-9]|^PT?[0-9]").any():
             if default is not None and default < 3600:
                 table.reject(role, text.str.contains(r"^[0-9]+:[0-9]+$"), TWO_PARTS)
             return clock_times(table, role), {Fraction(1)}
@@ -164,6 +164,9 @@ def _with_all_digits(
 
 
 def _header_unit(table: Table, role: str, factor_of: Callable[[str], Fraction]) -> Fraction | None:
+    if factor_of is not seconds_in and table.size_base is None:
+        # Titles are often all in lower case, so there gb does not point to another base.
+        factor_of = partial(bytes_in, lower_case_base=1000)
     if role == "start" and "end" in table and plain(table.title("end")).endswith("max"):
         return None  # x_min beside x_max is not in minutes.
     unit = unit_of(table.title(role))

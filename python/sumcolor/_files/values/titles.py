@@ -53,6 +53,5 @@ def split_block_size(header: str) -> tuple[str, Fraction | None]:
     """A header without df's 1K-blocks or 512-blocks, and the bytes in a block. A bare K is 1024."""
     if len(header) > _LONGEST_HEADER or (match := _BLOCKS.search(header)) is None:
         return header, None
-    return header.replace(match[0], " "), int(match[1]) * bytes_in(
-        match[2].lower() or "b", base=1024
-    )
+    block = int(match[1]) * bytes_in(match[2].upper() or "B", base=1024)
+    return header.replace(match[0], " "), block

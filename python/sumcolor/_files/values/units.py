@@ -68,15 +68,17 @@ def is_rate_unit(word: str) -> bool:
     return amount is not None and is_size_unit(amount[1])
 
 
-def bytes_in(unit: str, base: int | None = None) -> Fraction:
-    """`base` is what a bare K stands for."""
+def bytes_in(unit: str, base: int | None = None, lower_case_base: int | None = None) -> Fraction:
+    """`base` is what a bare K stands for, and also kb unless that has a `lower_case_base`."""
     letter = unit[0].upper()
-    if unit.lower() in _PREFIXES:
-        if base is not None:
-            return Fraction(base) ** (list(_PREFIXES).index(unit.lower()) + 1)
+    is_lower_case = re.fullmatch("[kmgtpe]b", unit) is not None
+    if unit.lower() in _PREFIXES or is_lower_case:
+        if base := (is_lower_case and lower_case_base) or base:
+            return Fraction(base) ** (list(_PREFIXES).index(letter.lower()) + 1)
         raise UnitError(
             f"write {letter}B for powers of 1000, or {letter}iB for powers of 1024, or set the "
-            "base with --size-base (in Python, size_base=), which is 1024 for du -h"
+            "base with --size-base (in Python, size_base=), which is 1024 for du -h and for "
+            "OpenSearch"
         )
     if re.fullmatch(r"[KMGTPE]i?b", unit):
         raise UnitError(f"write {unit[:-1]}B for bytes, or {unit[:-1]}bit for bits")
