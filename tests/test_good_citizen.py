@@ -157,7 +157,7 @@ def test_an_error_in_the_progress_callback_ends_the_search(solver, problem):
         {"time_limit": -1},
         {"time_limit": 10**400},
         {"time_limit": float("nan")},
-        {"time_limit": "1"},
+        {"time_limit": "soon"},
         {"threads": 0},
         {"seed": -1},
         {"seed": 0.5},

@@ -11,6 +11,7 @@ from dataclasses import dataclass
 from enum import StrEnum
 
 from ._errors import InputError
+from ._messages import option
 
 
 class Kind(StrEnum):
@@ -69,13 +70,13 @@ class Refusal(InputError):
     def kinds(self) -> list[str]:
         return list(dict.fromkeys(hazard.kind.value for hazard in self.hazards))
 
-    def lines(self, permission: str) -> list[str]:
-        """`permission` is how the caller would allow these kinds."""
+    def lines(self) -> list[str]:
+        permission = option("allow", self.kinds())
         found = (f"  {hazard.kind}: {hazard.message}" for hazard in self.hazards)
         return ["refused, and nothing was started:", *found, f"If you mean it, add {permission}."]
 
     def __str__(self) -> str:
-        return "\n".join(self.lines(f"allow={self.kinds()}"))
+        return "\n".join(self.lines())
 
 
 def refuse(hazards: Iterable[Hazard], allowed: frozenset[Kind]) -> None:

@@ -3,7 +3,8 @@
 from __future__ import annotations
 
 import warnings
-from collections.abc import Sequence
+from collections.abc import Callable, Iterator, Sequence
+from contextlib import contextmanager
 
 _LONGEST_QUOTE = 60
 _MOST_NAMES = 12
@@ -19,6 +20,32 @@ class HazardWarning(FileWarning):
 
 def warn(message: str, category: type[FileWarning] = FileWarning) -> None:
     warnings.warn(message, category, stacklevel=2)
+
+
+def _keyword(name: str, value: object) -> str:
+    return name if value is None else f"{name}={value!r}"
+
+
+_spell: Callable[[str, object], str] = _keyword
+
+
+def option(name: str, value: object = None) -> str:
+    """An option as the caller would write it: `size_base=1024`, or `--size-base 1024`.
+
+    `name` and `value` are Python's. Call it where the message is made, and never on import.
+    """
+    return _spell(name, value)
+
+
+@contextmanager
+def spelling_options(spell: Callable[[str, object], str]) -> Iterator[None]:
+    """For the command line. It holds on all threads, since messages are made on several."""
+    global _spell
+    before, _spell = _spell, spell
+    try:
+        yield
+    finally:
+        _spell = before
 
 
 def quoted(value: object) -> str:

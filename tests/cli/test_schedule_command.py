@@ -139,7 +139,7 @@ def test_names_cannot_steer_the_terminal(sumcolor):
         ("moves.csv --max-parallel -1", "--max-parallel is -1"),
         ("moves.csv --slots-file slots.csv", "slots.csv, line 2, column 'slots' is '0'"),
         ("moves.csv --rate 5furlongs/s", "the unit 'furlongs' is unknown"),
-        ("moves.csv --time-limit nan", "--time-limit is nan"),
+        ("moves.csv --time-limit nan", "--time-limit is 'nan'"),
         ("moves.csv --time-limit 1 --method sg", "drop --time-limit"),
         ("moves.csv --column source", "give ROLE=NAME"),
         ("moves.csv --plot plan.doc", "end its name in .png"),

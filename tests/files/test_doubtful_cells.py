@@ -93,7 +93,7 @@ def test_a_time_of_day_as_a_length_draws_a_warning(saved):
 
 @pytest.mark.parametrize("speed", [{"rate": 1}, {"bandwidth": 1}])
 def test_with_a_speed_the_advice_asks_for_sizes(saved, speed):
-    with pytest.raises(InputError, match=r"no column for size .* --column size=NAME"):
+    with pytest.raises(InputError, match=r"no column for size .* columns={'size': 'NAME'}"):
         read_jobs(saved("source,target,volume,wait_ms\na,b,1,1\n"), **speed)
 
 
@@ -104,7 +104,7 @@ def test_a_bare_number_among_sizes_with_units_draws_a_warning(saved, moves):
 
 def test_a_bare_prefix_needs_a_base(as_saved, moves):
     path = as_saved / "bare-prefix.csv"
-    with pytest.raises(InputError, match="--size-base"):
+    with pytest.raises(InputError, match="size_base=1024"):
         moves(path)
     assert moves(path, size_base=1000) == [("a", "b", 1_200_000_000)]
     assert moves(path, size_base=1024) == [("a", "b", 1_288_490_188.8)]
@@ -132,17 +132,17 @@ def test_folders_ports_and_buckets_are_nodes_of_their_own(saved, moves, names):
 
 
 def test_the_advice_for_unknown_headers_keeps_both_ends(as_saved, saved, moves):
-    advice = "--column source=from_disk --column target=to_disk --column size=used_gb"
+    advice = "{'source': 'from_disk', 'target': 'to_disk', 'size': 'used_gb'}"
     with pytest.raises(InputError, match=advice):
         moves(as_saved / "own-headers.csv")
     columns = {"source": "from_disk", "target": "to_disk", "size": "used_gb"}
     assert moves(as_saved / "own-headers.csv", columns=columns) == [("a", "b", 10**10)]
-    with pytest.raises(InputError, match="--column source=NAME --column target=NAME"):
+    with pytest.raises(InputError, match=r"{'source': 'NAME', 'target': 'NAME'"):
         moves(saved("old,new,size\na,b,1\n"))
 
 
 def test_a_span_of_one_day_draws_a_warning_unless_it_is_closed(as_saved):
-    with pytest.warns(UserWarning, match=r"line 2 ends on the day that it starts.* --closed"):
+    with pytest.warns(UserWarning, match=r"line 2 ends on the day that it starts.* closed=True"):
         read_intervals(as_saved / "same-day.csv")
     assert len(read_intervals(as_saved / "same-day.csv", closed=True)) == 3
 

@@ -10,7 +10,7 @@ from sumcolor._cli.job_options import JobOptions
 @pytest.mark.parametrize(
     ("name", "complaint"),
     [
-        ("excel-pl-cp1250.csv", "line 2: it is not UTF-8 text; .* --encoding"),
+        ("excel-pl-cp1250.csv", "line 2: it is not UTF-8 text; .* encoding="),
         ("excel-de-unicode-text.txt", "'1.500'; that mark could set off decimals or thousands"),
         ("excel-de-summe.csv", "line 4 looks like a total"),
         ("pandas-epoch.json", "looks like a date in ms since 1970"),
@@ -34,7 +34,7 @@ def test_every_reader_takes_a_code_page(as_saved, saved):
 
 def test_sizes_in_lower_case_need_a_base(as_saved, saved, moves):
     path, columns = as_saved / "cat-gb.txt", {"size": "store"}
-    with pytest.raises(InputError, match=r"'1\.5gb'; .* --size-base"):
+    with pytest.raises(InputError, match=r"'1\.5gb'; .* size_base="):
         moves(path, columns=columns)
     for base in (1000, 1024):
         sizes = [size for *_, size in moves(path, columns=columns, size_base=base)]

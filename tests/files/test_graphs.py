@@ -132,7 +132,7 @@ def test_nodes_of_graphml_that_are_not_read_are_pointed_out(saved):
 
 @pytest.mark.parametrize("content", [GRAPHML.format("utf-8"), "p edge 2 1\ne 1 2\n"])
 def test_a_column_that_a_graph_cannot_have_is_not_ignored(saved, content):
-    with pytest.raises(InputError, match="has no columns; drop --column"):
+    with pytest.raises(InputError, match="has no columns; drop columns"):
         graph_in(saved(content), weight="cost")
 
 

@@ -40,7 +40,7 @@ def test_without_bandwidth_the_overhead_is_added_to_each_length(file):
 
 
 def test_groups_and_waits_are_never_guessed_from_a_header(file):
-    with pytest.warns(UserWarning, match="give --after after"):
+    with pytest.warns(UserWarning, match="give after='after'"):
         jobs = read_jobs(file(SIZES.replace("topic,needs", "group,after")), rate=1)
     assert (jobs._groups, jobs._dependencies) == (None, None)
 
@@ -123,7 +123,7 @@ def test_the_header_may_give_the_unit_of_bandwidth(file, header):
 @pytest.mark.parametrize(
     ("rows", "duplex", "message"),
     [
-        ("a,1,,in", False, "a direction needs --duplex"),
+        ("a,1,,in", False, "a direction needs duplex=True"),
         ("a,1,,up", True, "write in, out or both"),
         ("a,1,,in\na,2,,", True, "line 3.*duplicate of line 2"),
         ("a,,0,", False, "line 2, column 'bandwidth' is '0'; give a speed over 0"),
@@ -135,12 +135,9 @@ def test_a_bad_row_of_the_table_of_nodes_is_named(file, rows, duplex, message):
         node_limits(load(file(f"node,slots,bandwidth,direction\n{rows}\n")), duplex)
 
 
-@pytest.mark.parametrize(
-    ("title", "flag"),
-    [("depends_on", "depends_on"), ("Blocked by", "'Blocked by'"), ("needs", "needs")],
-)
-def test_an_unused_column_of_waits_draws_a_warning(file, title, flag):
-    with pytest.warns(UserWarning, match=f"'{title}' is not used.* give --after {flag} "):
+@pytest.mark.parametrize("title", ["depends_on", "Blocked by", "needs"])
+def test_an_unused_column_of_waits_draws_a_warning(file, title):
+    with pytest.warns(UserWarning, match=f"'{title}' is not used.* give after='{title}'"):
         read_jobs(file(SIZES.replace("needs", title)), rate=1)
 
 

@@ -102,7 +102,7 @@ def test_a_rate_chooses_sizes_over_lengths(saved):
 @pytest.mark.parametrize(
     ("header", "cells", "rate", "complaint"),
     [
-        ("size", ["1 GB"], None, "has sizes and no lengths; .* --rate 100MB/s"),
+        ("size", ["1 GB"], None, "has sizes and no lengths; .* rate='100MB/s'"),
         ("size", ["1 GB", "2 XB"], 1, "line 3, column 'size' is '2 XB'; the unit 'XB' is unknown"),
         ("size", ["5G"], 1, "write GB for powers of 1000, or GiB for powers of 1024"),
         ("size (G)", ["5"], 1, "write GB for powers of 1000, or GiB for powers of 1024"),
@@ -115,7 +115,7 @@ def test_a_rate_chooses_sizes_over_lengths(saved):
         ("size", ["1 TB"], "1e-320", "column 'size' is '1 TB'; give a finite number"),
         ("size", ["1"], "0MB/s", "give a speed over 0"),
         ("size", ["1"], "1MB/fortnight", "the unit 'fortnight' is unknown"),
-        ("length", ["5 GB"], None, "that is a size, so read it with --column size=NAME"),
+        ("length", ["5 GB"], None, "that is a size, so read it with columns={'size': 'NAME'}"),
         ("length", ["5 min", "3"], None, "line 3, .* give a unit, as other rows do"),
         ("length", ["1:02:03", "4:05"], None, "line 3, .* or minutes and seconds"),
         ("length", ["1.234", "5"], None, "line 2, .* decimals or thousands"),

@@ -115,7 +115,7 @@ def test_standard_input_is_a_file_like_any_other(saved, monkeypatch, form):
 )
 def test_a_code_page_is_read_only_if_it_is_named(saved, name, encoding):
     path = saved(f"source,target,length\n{name},b,1\n".encode(encoding))
-    with pytest.raises(InputError, match=r"line 2: it is not UTF-8 text; .* --encoding"):
+    with pytest.raises(InputError, match=r"line 2: it is not UTF-8 text; .* encoding="):
         read_jobs(path)
     assert resources_of(read_jobs(path, encoding=encoding)) == [[name, "b"]]
 
@@ -189,7 +189,7 @@ def test_a_row_above_the_header_is_not_passed_over_in_silence(saved, content):
     ("content", "complaint"),
     [
         (b"", "is empty; jobs need source and target"),
-        ("a,b,3\n", "no column for .* Add a header, or name a column with --column"),
+        ("a,b,3\n", "no column for .* Add a header, or name a column with columns="),
         ("source (old),new,time (s)\n", "among 'source .old.', 'new', 'time .s.'"),
         ("src,from,to,length\n", "'src', 'from' could each be source"),
         (CLEAN + "d,x,y,1,1,1,surplus\n", "line 5: there are 7 cells for 6 columns"),

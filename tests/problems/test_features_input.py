@@ -91,7 +91,7 @@ def test_a_pickle_keeps_every_feature():
     [
         *[
             ({"bandwidth": bad}, "give a speed over 0")
-            for bad in (0, -1, np.inf, np.nan, True, "1")
+            for bad in (0, -1, np.inf, np.nan, True, "fast")
         ],
         ({"bandwidth": {"a": 1, "b": 0}}, r"bandwidth\['b'\] is 0"),
         ({"bandwidth": {"a": 1, "b": 1}}, "bandwidth has no value for 'c'"),
@@ -127,7 +127,7 @@ def test_a_long_cycle_is_cut_short():
 
 @pytest.mark.parametrize("finish_by", ["soon", -1, np.nan, True, [1]])
 def test_finish_by_is_a_time_or_earliest(finish_by):
-    with pytest.raises(InputError, match="give a time of 0 or more, or 'earliest'"):
+    with pytest.raises(InputError, match=r"give a time of 0 or more, .* or the word earliest"):
         sumcolor.schedule(transfers(), finish_by=finish_by)
 
 

@@ -11,13 +11,14 @@ import typer
 from .._core import __version__
 from .._errors import InputError
 from .._hazards import Refusal
-from .._messages import FileWarning
+from .._messages import FileWarning, spelling_options
 from .._solvers.schedule import LateWarning
 from .ceph import ceph
 from .check import check
 from .color import color
 from .kafka import kafka
 from .opensearch import opensearch
+from .options import flag
 from .run import run
 from .schedule import schedule
 from .status import status
@@ -60,7 +61,7 @@ def _options(
 
 def run_command(arguments: Sequence[str]) -> int:
     """Returns the exit status."""
-    with warnings.catch_warnings(action="default", category=FileWarning):
+    with spelling_options(flag), warnings.catch_warnings(action="default", category=FileWarning):
         warnings.simplefilter("default", LateWarning)
         warnings.showwarning = lambda message, *_, **__: say(f"warning: {message}", aside=True)
         try:
@@ -68,7 +69,7 @@ def run_command(arguments: Sequence[str]) -> int:
         except SystemExit as stop:
             return int(stop.code or 0)
         except Refusal as refusal:
-            first, *others = refusal.lines(" ".join(f"--allow {kind}" for kind in refusal.kinds()))
+            first, *others = refusal.lines()
             say(f"error: {first}", *others, aside=True)
             return BAD_INPUT
         except InputError as error:

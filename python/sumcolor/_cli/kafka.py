@@ -6,7 +6,9 @@ from typing import TYPE_CHECKING, Annotated
 
 from typer import Argument, Exit, Option
 
+from .._durations import seconds
 from .._errors import InputError
+from .._units import bytes_per_second
 from . import options
 from .check import FAILED
 from .terminal import say, say_json
@@ -128,14 +130,12 @@ def kafka(
 
 
 def _rules(throttle: str, wait: str, waves: int | None, finish_by: str | None) -> Rules:
-    from .._files.values.quantities import seconds
-    from .._files.values.units import bytes_per_second
     from .._systems.kafka.waves import MAX_WAVES, Rules
 
     if waves is not None and not 1 <= waves <= MAX_WAVES:
         raise InputError(f"--waves is {waves}; give a whole number from 1 to {MAX_WAVES}")
-    if not 1 <= (speed := bytes_per_second(throttle, "--throttle")) < _KAFKA_LONG:
+    if not 1 <= (speed := bytes_per_second(throttle, "throttle")) < _KAFKA_LONG:
         raise InputError(f"--throttle is {throttle!r}; Kafka takes from 1 B/s to 2^63 B/s")
-    if (pause := seconds(wait, "--wait")[0]) >= _KAFKA_LONG:
+    if (pause := seconds(wait, "wait")) >= _KAFKA_LONG:
         raise InputError(f"--wait is {wait!r}; give a shorter time, such as 15s")
     return Rules(round(speed), float(pause), waves, options.chosen_end(finish_by, in_seconds=True))

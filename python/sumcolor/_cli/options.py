@@ -2,15 +2,17 @@
 
 from __future__ import annotations
 
-import math
-from contextlib import suppress
+import shlex
 from typing import TYPE_CHECKING, Annotated
 
 from typer import Argument, BadParameter, Option
 
+from .._durations import has_unit, seconds
 from .._errors import InputError
 from .._messages import warn
 from .._solvers.running import MAX_SEED, MAX_THREADS
+from .._solvers.schedule import checked_end
+from .._units import bytes_per_second
 
 if TYPE_CHECKING:
     from .._files.schemas.features import Features
@@ -18,13 +20,20 @@ if TYPE_CHECKING:
     from .._results.schedules import FinishBy
 
 
-def _seconds(text: str) -> float:
-    from .._files.values.quantities import seconds
+def flag(name: str, value: object) -> str:
+    """How a message from the library names an option here. A list repeats its flag."""
+    spelled = "--column" if name == "columns" else f"--{name.replace('_', '-')}"
+    if value is None or value is True:
+        return spelled
+    if isinstance(value, dict):
+        value = [f"{key}={each}" for key, each in value.items()]
+    values = value if isinstance(value, list) else [value]
+    return " ".join(f"{spelled} {shlex.quote(str(each))}" for each in values)
 
-    with suppress(ValueError):
-        return float(text)
+
+def _seconds(text: str) -> float:
     try:
-        return float(seconds(text, "it")[0])
+        return float(seconds(text, "time_limit"))
     except InputError as error:
         raise BadParameter(str(error)) from None
 
@@ -167,12 +176,11 @@ def chosen_model(
     from .._files.schemas.features import Features, with_default
     from .._files.schemas.nodes import node_limits
     from .._files.source import load
-    from .._files.values.units import bytes_per_second
 
     for flag, count in (("--slots", slots), ("--max-parallel", max_parallel)):
         if count is not None and count < 1:
             raise InputError(f"{flag} is {count}; give a whole number of at least 1")
-    speed = None if bandwidth is None else bytes_per_second(bandwidth, "--bandwidth")
+    speed = None if bandwidth is None else bytes_per_second(bandwidth, "bandwidth")
     nodes = None if slots_file is None else load(slots_file, encoding)
     counts, speeds = ({}, {}) if nodes is None else node_limits(nodes, duplex)
     hazards = () if nodes is None else tuple(nodes.hazards)
@@ -183,28 +191,17 @@ def chosen_model(
 
 def chosen_end(finish_by: str | None, in_seconds: bool) -> FinishBy:
     """Reads `--finish-by`. `in_seconds` is false if the lengths have no unit."""
-    from .._files.values.quantities import seconds
-
-    if finish_by is None:
-        return None
-    if finish_by.strip().lower() == "earliest":
-        return "earliest"
-    try:
-        time, has_unit = seconds(finish_by, "--finish-by")
-    except InputError as error:
-        raise InputError(f"{error}, or the word earliest") from None
-    if has_unit and not in_seconds:
+    end = checked_end(finish_by)
+    if end != "earliest" and has_unit(finish_by) and not in_seconds:
         remedy = "if they are not, give their unit in the header"
         warn(f"--finish-by has a unit, and the lengths count as seconds; {remedy}")
-    return time
+    return end
 
 
 def check_search(
     method: str, time_limit: float | None, seed: int | None, threads: int | None
 ) -> None:
     """Checks the options of the search, and that `method` can honour them."""
-    if time_limit is not None and not 0 <= time_limit < math.inf:
-        raise InputError(f"--time-limit is {time_limit}; give seconds, 0 or more")
     if seed is not None and not 0 <= seed <= MAX_SEED:
         raise InputError(f"--seed is {seed}; give a whole number from 0 to {MAX_SEED}")
     if threads is not None and not 1 <= threads <= MAX_THREADS:

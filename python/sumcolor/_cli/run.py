@@ -90,8 +90,8 @@ def run(
 
 
 def _timeout(text: str) -> float:
-    from .._files.values.quantities import seconds
+    from .._durations import seconds
 
-    if (time := seconds(text, "--timeout")[0]) <= 0:
+    if (time := seconds(text, "timeout")) <= 0:
         raise InputError(f"--timeout is {text!r}; give a time above 0, such as 90s or 2h")
     return float(time)

@@ -10,7 +10,9 @@ from typing import TYPE_CHECKING, Annotated, Any
 
 from typer import Option
 
+from .._durations import seconds
 from .._errors import InputError
+from .._units import bytes_per_second
 from . import options
 
 if TYPE_CHECKING:
@@ -73,8 +75,6 @@ class Planning:
 
     def overriding(self, limits: Limits) -> Limits:
         from .._files.schemas.features import with_default
-        from .._files.values.quantities import seconds
-        from .._files.values.units import bytes_per_second
 
         def over(given: Any, own: Any) -> Any:
             """A node that `--slots-file` leaves out keeps the system's own limit."""
@@ -96,8 +96,8 @@ class Planning:
             group_by=None,
             after=None,
         )
-        overhead = None if self.overhead is None else seconds(self.overhead, "--overhead")[0]
-        rate = None if self.rate is None else bytes_per_second(self.rate, "--rate")
+        overhead = None if self.overhead is None else seconds(self.overhead, "overhead")
+        rate = None if self.rate is None else bytes_per_second(self.rate, "rate")
         return replace(
             limits,
             bandwidth=over(features.bandwidth, limits.bandwidth),

@@ -4,6 +4,7 @@ from __future__ import annotations
 
 from collections import defaultdict
 from collections.abc import Mapping
+from datetime import timedelta
 from os import PathLike
 from typing import TYPE_CHECKING, Any
 
@@ -28,7 +29,7 @@ def read_jobs(
     max_parallel: int | None = None,
     columns: Mapping[str, str] | None = None,
     bandwidth: str | float | Mapping[str, Any] | None = None,
-    overhead: str | float | Mapping[str, Any] | None = None,
+    overhead: str | float | timedelta | Mapping[str, Any] | None = None,
     group_by: str | None = None,
     after: str | None = None,
     size_base: int | None = None,

@@ -4,17 +4,16 @@ from __future__ import annotations
 
 import difflib
 import re
-import shlex
 from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import dataclass, field, replace
 from typing import Self
 
 from .._errors import InputError
 from .._hazards import Kind
-from .._messages import abridged, quoted, warn
+from .._messages import abridged, option, quoted, warn
+from .._units import is_size_unit
 from .table import Table
 from .values.titles import plain, split_block_size, split_unit, unit_of, units_within
-from .values.units import is_size_unit
 
 # The roles whose header may end in a unit, as in "size (GB)" or "duration_ms".
 MEASURED = ("length", "size", "release")
@@ -89,7 +88,7 @@ class Layout:
                 rivals = listed(header[column] for column in columns)
                 raise InputError(
                     f"{where}: the columns {rivals} could each be {role}; rename one, or choose "
-                    f"with {option(role)}"
+                    f"with {column_option(role)}"
                 )
         return {role: columns[0] for role, columns in found.items()}
 
@@ -106,10 +105,9 @@ class Layout:
         advice = f"no column for {' or '.join(lacking)} among {present}; {self.needs}. Add a header"
         if not self.takes_names:
             return advice
-        pairs = (shlex.quote(f"{role}={hints.get(role, 'NAME')}") for role in lacking)
+        names = {role: hints.get(role, "NAME") for role in lacking}
         which = "the columns" if len(hints.keys() & lacking) > 1 else "a column"
-        flags = " ".join(f"--column {pair}" for pair in pairs)
-        return f"{advice}, or name {which} with {flags} (in Python, columns=)"
+        return f"{advice}, or name {which} with {option('columns', names)}"
 
     def _hinted_roles(self, name: str) -> list[str]:
         """The roles that a word of a header points to, as in from_disk or used_gb."""
@@ -136,7 +134,7 @@ class Layout:
             # "priority" is no alias of weight, since its most urgent value is as often 1 as 10.
             typos += {"priority"} & unused.keys() if role == "weight" else ()
             for near in typos[:1]:
-                remedy = f"say so with {option(role)}" if self.takes_names else "name it so"
+                remedy = f"say so with {column_option(role)}" if self.takes_names else "name it so"
                 found = f"{table.name}: the column {quoted(unused[near])} is not used"
                 message = f"{found}; if it is the {role}, {remedy}"
                 if role == "weight":
@@ -149,8 +147,8 @@ class NoHeader(InputError):
     """The file is not a table of the kind that was asked for."""
 
 
-def option(role: str) -> str:
-    return f"--column {role}=NAME (in Python, columns=)"
+def column_option(role: str, name: str = "NAME") -> str:
+    return option("columns", {role: name})
 
 
 def columns_named(header: Sequence[str], name: str) -> list[int]:

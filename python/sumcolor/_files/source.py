@@ -13,15 +13,11 @@ from pathlib import Path
 
 from .._errors import InputError
 from .._hazards import Hazard, Kind
-from .._messages import HazardWarning, quoted, warn
+from .._messages import HazardWarning, option, quoted, warn
 from .limits import MAX_LINE_BYTES, check_size
 from .packing import PACKED_SUFFIXES, read_all, unpacked
 
 _NOT_TEXT = "it is damaged or not text; export it again, as UTF-8 text"
-_NAME_IT = (
-    "save the whole file as UTF-8, or name its code page with --encoding (in Python, encoding=), "
-    "such as cp1252 for Excel in Western Europe and America"
-)
 
 
 @dataclass(frozen=True)
@@ -47,7 +43,11 @@ class Source:
             text = self.data.decode(encoding).encode()
         except UnicodeError as error:
             line = self.data.count(b"\n", 0, getattr(error, "start", 0)) + 1
-            raise self.error(f"it is not {encoding.upper()} text; {_NAME_IT}", line) from None
+            complaint = (
+                f"it is not {encoding.upper()} text; save the whole file as UTF-8, or name its "
+                f"code page, as in {option('encoding', 'cp1252')} for Excel in Western Europe"
+            )
+            raise self.error(complaint, line) from None
         text = text.removeprefix(codecs.BOM_UTF8).rstrip(b"\x1a\x00")
         if (zero := text.find(b"\0")) >= 0:
             line = text.count(b"\n", 0, zero) + 1

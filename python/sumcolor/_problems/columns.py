@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+from datetime import timedelta
 from decimal import Decimal
 from numbers import Integral, Real
 from typing import Any, TypeAlias, TypeVar
@@ -122,6 +123,17 @@ def amounts(name: str, values: object, count: int | None = None) -> Column:
         tiny = (array > 0) & (array < MIN_AMOUNT)
         reject(name, array, tiny, "products would underflow, so use 0 or a finer unit")
     return array
+
+
+def times(name: str, values: object, count: int | None = None) -> Column:
+    """`amounts`, which may also be `timedelta`s. Those become seconds."""
+    array = as_array(name, values, count)
+    if len(array) and array.dtype == object and all(isinstance(cell, timedelta) for cell in array):
+        array = array.astype("m8[us]")
+    if array.dtype.kind == "m" and np.datetime_data(array.dtype)[0] not in ("generic", "Y", "M"):
+        array = array / np.timedelta64(1, "s")
+        array = array.astype(np.int64) if (array == np.floor(array)).all() else array
+    return amounts(name, array, count)
 
 
 def weights(values: object, count: int) -> Column | None:

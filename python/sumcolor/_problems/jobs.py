@@ -13,7 +13,7 @@ from numpy.typing import ArrayLike
 from .._core import scheduling
 from .._core.graph import Conflicts
 from .._errors import InputError
-from .columns import Column, amounts, as_floats, frozen, reject, weights
+from .columns import Column, amounts, as_floats, frozen, reject, times, weights
 from .dependencies import Dependencies, checked_dependencies
 from .edges import Edges
 from .graphs import Attribute, GraphLike, conflict_graph, is_networkx, node_column
@@ -35,7 +35,8 @@ class Jobs:
         One collection of hashable names for each job, which holds them all for its whole length.
     length
         How long each job runs. Integers give exact integer results; floats give floats. With
-        `bandwidth` it is a size, and all times are floats.
+        `bandwidth` it is a size, and all times are floats. Here and in `release`, `timedelta`s
+        become seconds.
     weight
         What each unit of time until a job finishes costs. By default 1.
     release
@@ -49,13 +50,15 @@ class Jobs:
         Distinct hashable names. By default 0, 1, 2...
     bandwidth
         What a resource moves per unit of time, in all: one number, or a mapping that names every
-        resource, or a `defaultdict`. The running jobs share it max-min fairly.
+        resource, or a `defaultdict`. The running jobs share it max-min fairly. With a text such as
+        `"1Gbit/s"`, here or as `rate`, sizes are bytes and times are seconds.
     rate
         With `bandwidth`, the top speed of one job: one number, or a mapping by name, of which a job
         gets the least among its resources.
     overhead
         With `bandwidth`, how long a job holds its slots before its data flows: one number, or a
-        mapping by name, of which a job gets the greatest among its resources.
+        mapping by name, of which a job gets the greatest among its resources. A text such as
+        `"2s"`, or a `timedelta`, becomes seconds.
     group
         A label for each job. The cost is then the weighted sum of the groups' last finishes, and a
         group weighs as much as its heaviest job. A job whose label is `None` is a group alone.
@@ -184,13 +187,14 @@ class Jobs:
                 "the edges have 'weight' and no 'length': which is meant? For sizes give "
                 'length="weight", weight=None; for priorities of equal jobs give length=None'
             )
-        lengths = edges.column("length", length, 1, partial(amounts, "length"))
+        checked = times if bandwidth is None else amounts
+        lengths = edges.column("length", length, 1, partial(checked, "length"))
         return cls.from_transfers(
             edges.source,
             edges.target,
             np.ones(len(edges.ids), np.int64) if lengths is None else lengths,
             weight=edges.column("weight", weight, 1, weights),
-            release=edges.column("release", release, 0, partial(amounts, "release")),
+            release=edges.column("release", release, 0, partial(times, "release")),
             slots=slots,
             duplex=duplex,
             max_parallel=max_parallel,
@@ -223,8 +227,8 @@ class Jobs:
         named = [each for each in (length, weight, release, group, after) if isinstance(each, str)]
         graph = conflict_graph(G, weight)
         count = len(graph.ids)
-        lengths = node_column(G, "length", length, 1, partial(amounts, "length"), named)
-        releases = node_column(G, "release", release, 0, partial(amounts, "release"), named)
+        lengths = node_column(G, "length", length, 1, partial(times, "length"), named)
+        releases = node_column(G, "release", release, 0, partial(times, "release"), named)
         jobs = cls.__new__(cls)
         jobs._conflicts = graph.core
         lengths = np.ones(count, np.int64) if lengths is None else lengths
@@ -237,8 +241,8 @@ class Jobs:
         return jobs
 
     def _set_times(self, count: int, length: object, weight: object, release: object) -> None:
-        self._length = amounts("length", length, count)
-        self._release = None if release is None else amounts("release", release, count)
+        self._length = (times if self._network is None else amounts)("length", length, count)
+        self._release = None if release is None else times("release", release, count)
         if self._network is not None:
             assert self._holdings is not None
             assert self._limits is not None
@@ -256,19 +260,19 @@ class Jobs:
         self._core = self._build_core()
 
     def _build_core(self) -> scheduling.Jobs:
-        times, weight = (self._length, self.release), as_floats(self._weight)
+        columns, weight = (self._length, self.release), as_floats(self._weight)
         groups, waits = self._groups, self._dependencies
         relations = (
             None if groups is None else groups.codes,
             None if waits is None else waits.acyclic(lambda job: repr(self._ids.item(job))),
         )
         if self._conflicts is not None:
-            return scheduling.Jobs.from_conflicts(times, weight, self._conflicts, relations)
+            return scheduling.Jobs.from_conflicts(columns, weight, self._conflicts, relations)
         holdings, limits, network = self._holdings, self._limits, self._network
         assert holdings is not None
         assert limits is not None
         return scheduling.Jobs.from_resources(
-            times,
+            columns,
             weight,
             holdings.offsets,
             holdings.links(limits.duplex),

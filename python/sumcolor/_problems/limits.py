@@ -10,6 +10,7 @@ import operator
 from collections import defaultdict
 from collections.abc import Callable, Mapping
 from dataclasses import dataclass
+from datetime import timedelta
 from decimal import Decimal
 from functools import partial
 from numbers import Real
@@ -18,15 +19,18 @@ from typing import Any, TypeAlias
 import numpy as np
 from numpy.typing import NDArray
 
+from .._durations import seconds
 from .._errors import InputError
 from .._hazards import Hazard, Kind
 from .._messages import HazardWarning, warn
+from .._units import bytes_per_second
 from .columns import MAX_AMOUNT, MAX_ITEMS, MIN_AMOUNT, Column, frozen, reject, whole_number
 from .names import misspelt
 from .resources import DIRECTIONS, Holdings, Limits
 
 Slots: TypeAlias = "int | Mapping[Any, int | Mapping[str, int]] | None"
-ByResource: TypeAlias = "float | Mapping[Any, float | Mapping[str, float]]"
+_Amount: TypeAlias = float | str | timedelta
+ByResource: TypeAlias = "_Amount | Mapping[Any, _Amount | Mapping[str, _Amount]]"
 _Check: TypeAlias = Callable[[str, object], float]
 
 NO_LIMIT = MAX_ITEMS
@@ -185,11 +189,13 @@ def _count(name: str, value: object) -> int:
 
 
 def _speed(name: str, value: object) -> float:
-    return _amount(name, value, "a speed over 0")
+    speed = bytes_per_second(value, name) if isinstance(value, str) else value
+    return _amount(name, speed, "a speed over 0")
 
 
 def _overhead(name: str, value: object) -> float:
-    return 0.0 if _is_number(value) and value == 0 else _amount(name, value, "0, or a time")
+    time = seconds(value, name)
+    return _amount(name, time, "0, or a time") if time else 0.0
 
 
 def _amount(name: str, value: Any, wanted: str) -> float:

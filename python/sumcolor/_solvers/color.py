@@ -4,6 +4,7 @@ from __future__ import annotations
 
 from .._core import search
 from .._core.run import Run
+from .._durations import Duration
 from .._problems.columns import as_floats
 from .._problems.graphs import Attribute, GraphLike, conflict_graph
 from .._results import Coloring
@@ -17,7 +18,7 @@ def color(
     graph: GraphLike,
     *,
     weight: Attribute = "weight",
-    time_limit: float | None = None,
+    time_limit: Duration | None = None,
     seed: int = 0,
     threads: int | None = None,
     progress: ProgressCallback | None = None,

@@ -2,12 +2,11 @@
 
 from __future__ import annotations
 
-import math
 from collections.abc import Callable
-from numbers import Real
 from typing import TypeAlias, TypeVar
 
 from .._core.run import Run
+from .._durations import Duration, seconds
 from .._errors import InputError, Interrupted
 from .._problems.columns import whole_number
 
@@ -21,18 +20,16 @@ MAX_THREADS = 1024
 def solve(
     work: Callable[[Run], _Answer],
     *,
-    time_limit: float | None = None,
+    time_limit: Duration | None = None,
     seed: int = 0,
     threads: int | None = None,
     progress: ProgressCallback | None = None,
 ) -> _Answer:
     """Checks the options, starts the clock and calls `work`, which should convert the input too."""
-    if time_limit is not None and not is_duration(time_limit):
-        raise InputError(f"time_limit is {time_limit!r}; give seconds, 0 or more, or None")
     if progress is not None and not callable(progress):
         raise InputError(f"progress is {progress!r}; give a function(seconds, cost, lower_bound)")
     run = Run(
-        None if time_limit is None else float(time_limit),
+        None if time_limit is None else float(seconds(time_limit, "time_limit")),
         whole_number("seed", seed, 0, MAX_SEED),
         None if threads is None else whole_number("threads", threads, 1, MAX_THREADS),
         progress,
@@ -46,12 +43,3 @@ def solve(
     if run.interrupted:
         raise Interrupted(answer)
     return answer
-
-
-def is_duration(value: object) -> bool:
-    if not isinstance(value, Real) or isinstance(value, bool):
-        return False
-    try:
-        return 0 <= float(value) < math.inf
-    except OverflowError:
-        return False

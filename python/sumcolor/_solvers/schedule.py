@@ -3,19 +3,18 @@
 from __future__ import annotations
 
 import warnings
-from numbers import Integral
 from typing import TYPE_CHECKING, Any
 
 from .._core.run import Run
 from .._core.scheduling import best_schedule, unplanned
-from .._errors import InputError
+from .._durations import Duration, seconds
 from .._problems.jobs import Jobs, as_jobs
 from .._problems.loads import with_usual_slots
 from .._results import Schedule
 from .._results.schedules import FinishBy
 from .._results.wrapping import schedule_of
 from .rounding import with_true_guarantee
-from .running import ProgressCallback, is_duration, solve
+from .running import ProgressCallback, solve
 
 if TYPE_CHECKING:
     import networkx as nx
@@ -30,8 +29,8 @@ class LateWarning(UserWarning):
 def schedule(
     jobs: Jobs | nx.Graph[Any],
     *,
-    finish_by: FinishBy = None,
-    time_limit: float | None = None,
+    finish_by: Duration | None = None,
+    time_limit: Duration | None = None,
     seed: int = 0,
     threads: int | None = None,
     progress: ProgressCallback | None = None,
@@ -45,10 +44,10 @@ def schedule(
     finish_by
         A time by which all jobs must be done, or `"earliest"` for within 1% of the earliest end
         that can be found. If no plan in time is found, the one that ends first comes with a
-        warning.
+        warning. A text such as `"8h"`, or a `timedelta`, becomes seconds.
     time_limit
-        Seconds for which to go on improving. Without it the amount of work is fixed, and the same
-        input and seed give the same schedule at any thread count.
+        How long to go on improving: seconds, `"5min"` or a `timedelta`. Without it the amount of
+        work is fixed, and the same input and seed give the same schedule at any thread count.
     seed
         Seeds the search.
     threads
@@ -77,7 +76,7 @@ def schedule(
     >>> plan.to_dict(), plan.cost
     ({0: (1, 5), 1: (0, 1), 2: (1, 3)}, 9)
     """
-    end = _checked_end(finish_by)
+    end = checked_end(finish_by)
 
     def work(run: Run) -> Schedule:
         problem = as_jobs(jobs)
@@ -91,14 +90,12 @@ def schedule(
     return plan
 
 
-def _checked_end(finish_by: Any) -> FinishBy:
+def checked_end(finish_by: object) -> FinishBy:
     if finish_by is None:
         return None
-    if isinstance(finish_by, str) and finish_by == "earliest":
+    if isinstance(finish_by, str) and finish_by.strip().lower() == "earliest":
         return "earliest"
-    if not is_duration(finish_by):
-        raise InputError(f"finish_by is {finish_by!r}; give a time of 0 or more, or 'earliest'")
-    return int(finish_by) if isinstance(finish_by, Integral) else float(finish_by) + 0.0
+    return seconds(finish_by, "finish_by", ", or the word earliest")
 
 
 def in_file_order(jobs: Jobs, threads: int | None = None) -> Schedule:

@@ -14,10 +14,10 @@ from typing import Self
 
 from ..._hazards import Kind
 from ..._messages import quoted
+from ..._units import is_unit
 from ..headers import MEASURED, Layout
 from ..source import Source
 from ..values.titles import plain
-from ..values.units import is_unit
 from .widths import RULERS, Ruler, stand_in, telling_lines
 
 _WORD = re.compile(r'"(?:[^"]|"")*+"[^ ]*|[^ ]+')

@@ -3,16 +3,16 @@
 from __future__ import annotations
 
 from collections import defaultdict
-from collections.abc import Callable, Mapping
+from collections.abc import Mapping
 from copy import copy
 from dataclasses import dataclass
 from functools import partial
 from typing import Any
 
+from ..._durations import has_unit, seconds
 from ..._errors import InputError
 from ..._hazards import Hazard
-from ..values.quantities import seconds
-from ..values.units import bytes_per_second
+from ..._messages import option
 
 
 @dataclass(frozen=True)
@@ -31,22 +31,18 @@ class Features:
     hazards: tuple[Hazard, ...] = ()
 
     def named(self) -> list[str]:
-        return [name for name, value in vars(self).items() if value not in (None, ())]
+        return [option(name) for name, value in vars(self).items() if value not in (None, ())]
 
     def checked_size_base(self) -> int | None:
         if self.size_base not in (None, 1000, 1024):
-            raise InputError(f"the size base is {self.size_base!r}; give 1000 or 1024")
+            raise InputError(f"{option('size_base')} is {self.size_base!r}; give 1000 or 1024")
         return None if self.size_base is None else int(self.size_base)
 
     def speeds(self, rate: object) -> dict[str, object]:
-        """The keywords of `Jobs` for shared bandwidth, in bytes and seconds."""
+        """The keywords of `Jobs` for shared bandwidth."""
         if self.bandwidth is None:
             return {}
-        return {
-            "bandwidth": _each("bandwidth", self.bandwidth, bytes_per_second),
-            "rate": _each("rate", rate, bytes_per_second),
-            "overhead": _each("overhead", self.overhead, lambda text, name: seconds(text, name)[0]),
-        }
+        return {"bandwidth": self.bandwidth, "rate": rate, "overhead": self.overhead}
 
     def added_time(self) -> tuple[float, bool]:
         """Without bandwidth, the overhead is a part of each length. Also whether it has a unit."""
@@ -54,17 +50,9 @@ class Features:
             return 0, False
         if isinstance(self.overhead, Mapping):
             raise InputError("an overhead by node needs bandwidth; give that too, or one overhead")
-        return seconds(self.overhead, "overhead")
+        return seconds(self.overhead, "overhead"), has_unit(self.overhead)
 
 
 def with_default(by_node: Mapping[Any, Any], default: object) -> Mapping[Any, Any]:
     """Unlike a `defaultdict` of a lambda, this can be sent to another process."""
     return by_node if default is None else defaultdict(partial(copy, default), by_node)
-
-
-def _each(name: str, given: object, read: Callable[[object, str], float]) -> object:
-    if not isinstance(given, Mapping):
-        return None if given is None else read(given, name)
-    values = {key: _each(f"{name}[{key!r}]", value, read) for key, value in given.items()}
-    factory = given.default_factory if isinstance(given, defaultdict) else None
-    return with_default(values, factory and _each(f"the default of {name}", factory(), read))

@@ -12,12 +12,12 @@ from typing import TYPE_CHECKING, Any
 import polars as pl
 
 from ..._errors import InputError
-from ..._messages import first_line, warn
+from ..._messages import first_line, option, warn
 from ..._problems.intervals import Intervals
 from ..formats.dimacs import is_dimacs, parse_dimacs
 from ..formats.reading import is_text, read_table
 from ..formats.words import split_words
-from ..headers import Layout, NoHeader
+from ..headers import Layout, NoHeader, column_option
 from ..source import Source, load
 from ..table import Table
 from ..values.dates import has_dates
@@ -46,7 +46,7 @@ def load_colorable(
     layout = _EITHER.choosing(columns)
     source = load(path, encoding)
     if columns and (_is_graphml(source) or (is_text(source) and is_dimacs(source))):
-        raise source.error("it is a graph, which has no columns; drop --column")
+        raise source.error(f"it is a graph, which has no columns; drop {option('columns')}")
     if _is_graphml(source):
         return _with_rows(source, _read_graphml(source))
     if is_bed(source):
@@ -81,8 +81,9 @@ def _has_intervals(table: Table, chosen: Mapping[str, str]) -> bool:
         return True
     if all(table.text(role).str.contains(_NUMBER).all() for role in ("start", "end")):
         raise InputError(
-            f"{table.name}: from and to could be intervals or edges; add --column start=from for "
-            "intervals, or --column source=from for edges"
+            f"{table.name}: from and to could be intervals or edges; add "
+            f"{column_option('start', 'from')} for intervals, or "
+            f"{column_option('source', 'from')} for edges"
         )
     return False
 

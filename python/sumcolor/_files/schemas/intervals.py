@@ -9,7 +9,7 @@ import numpy as np
 import polars as pl
 
 from ..._errors import InputError
-from ..._messages import warn
+from ..._messages import option, warn
 from ..._problems.columns import Column
 from ..._problems.intervals import Intervals
 from ..formats.reading import is_text, read_table
@@ -102,7 +102,7 @@ def _warn_of_same_days(table: Table, start: Column, end: Column) -> None:
     if all((moments == moments.astype("M8[D]")).all() for moments in (start, end)):
         warn(
             f"{table.name}, {table.place(int(same.argmax()))} ends on the day that it starts, so "
-            "it is empty; if the last day counts, give --closed (in Python, closed=True)"
+            f"it is empty; if the last day counts, give {option('closed', True)}"
         )
 
 

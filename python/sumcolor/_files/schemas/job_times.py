@@ -10,9 +10,9 @@ import polars as pl
 
 from ..._errors import InputError
 from ..._hazards import Hazard, Kind
-from ..._messages import quoted, warn
+from ..._messages import option, quoted, warn
 from ..._problems.columns import Column, amounts
-from ..headers import option
+from ..headers import column_option
 from ..table import Table
 from ..values import cells
 from ..values.clocks import like_times_of_day, times_of_day
@@ -59,11 +59,11 @@ def read_times(table: Table, role: str, speed: float | None, threads: Executor) 
 def role_of_lengths(table: Table, speed: float | None) -> str:
     """With a rate, lengths come from `size`, and a column `length` plays no role."""
     if speed is None and "length" not in table:
-        remedy = "give the speed of one transfer, as in --rate 100MB/s (in Python, rate=)"
-        remedy += ", or of a node, as in --bandwidth 1Gbit/s"
+        remedy = f"give the speed of one transfer, as in {option('rate', '100MB/s')}"
+        remedy += f", or of a node, as in {option('bandwidth', '1Gbit/s')}"
         raise InputError(f"{table.name} has sizes and no lengths; {remedy}")
     if speed is not None and "size" not in table and len(table):
-        remedy = f"drop the rate, or name the sizes with {option('size')}"
+        remedy = f"drop the rate, or name the sizes with {column_option('size')}"
         raise InputError(f"{table.name} has no sizes for the rate to apply to; {remedy}")
     if speed is None or "size" not in table:
         return "length"

@@ -8,7 +8,7 @@ from dataclasses import dataclass, field, replace
 
 from ..._errors import InputError
 from ..._hazards import Kind
-from ..._messages import quoted
+from ..._messages import option, quoted
 from ..._problems.columns import Column, amounts
 from ..._problems.columns import weights as checked_weights
 from ..._problems.dependencies import Dependencies
@@ -17,14 +17,14 @@ from ..._problems.jobs import Jobs
 from ..._problems.labels import checked_ids
 from ..._problems.limits import Network, Slots, checked_limits
 from ..._problems.resources import Holdings, Limits
+from ..._units import bytes_per_second
 from ..formats.dimacs import Dimacs, is_dimacs, parse_dimacs
 from ..formats.reading import is_text, read_table
-from ..headers import option
+from ..headers import column_option
 from ..source import Source
 from ..table import Table
 from ..values import cells
 from ..values.totals import refuse_total
-from ..values.units import bytes_per_second
 from .features import Features
 from .job_times import read_times, role_of_lengths
 from .layouts import JOBS
@@ -77,7 +77,8 @@ class JobsFile:
         name = self.table.name
         if isinstance(self.sharing, Dimacs):
             if slots not in (None, 1) or duplex or max_parallel is not None:
-                raise InputError(f"{name} is a conflict graph; drop slots, duplex and max-parallel")
+                unwanted = f"{option('slots')}, {option('duplex')} and {option('max_parallel')}"
+                raise InputError(f"{name} is a conflict graph; drop {unwanted}")
             return None, None
         if duplex and self.sharing.offsets is not None:
             raise InputError(f"{name} has resources; duplex needs the columns source and target")
@@ -110,7 +111,7 @@ def jobs_file(
     speed = None if rate is None or speeds else bytes_per_second(rate)
     if is_text(source) and is_dimacs(source):
         if speed is not None or columns or features.named():
-            unwanted = " and ".join(features.named() or ["rate", "columns"])
+            unwanted = " and ".join(features.named() or map(option, ("rate", "columns")))
             raise source.error(f"a DIMACS graph has no columns; drop {unwanted}")
         graph = parse_dimacs(source)
         table = replace(graph.table(), hazards=source.hazards)
@@ -121,7 +122,7 @@ def jobs_file(
         layout = replace(layout, advised="size")
     table = replace(read_table(source, layout), size_base=features.checked_size_base())
     if speeds and "size" not in table and len(table):
-        remedy = f"drop the bandwidth, or name the sizes with {option('size')}"
+        remedy = f"drop the bandwidth, or name the sizes with {column_option('size')}"
         raise InputError(f"{table.name} has no sizes for the bandwidth to apply to; {remedy}")
     # At a speed of 1, the lengths are the sizes.
     jobs = _jobs_of(table, 1 if speeds else speed, layout.chosen)
@@ -145,7 +146,7 @@ def _jobs_of(table: Table, speed: float | None, chosen: Mapping[str, str]) -> Jo
     transfers = "source" in table and "target" in table and "resources" not in chosen
     if transfers and "resources" in table:
         unused = f"the column {quoted(table.title('resources'))} is not used"
-        remedy = f"to use it for source and target, add {option('resources')}"
+        remedy = f"to use it for source and target, add {column_option('resources')}"
         table.note_hazard(Kind.UNUSED_LIMIT, f"{table.name}: {unused}; {remedy}")
     for role in ("resources",) if transfers else ("source", "target"):
         table.roles.pop(role, None)

@@ -7,8 +7,9 @@ from collections.abc import Sequence
 from typing import Any
 
 from ..._errors import InputError
-from ..._messages import quoted
+from ..._messages import option, quoted
 from ..._problems.resources import DIRECTIONS
+from ..._units import bytes_per_second, is_rate_unit
 from ..formats.reading import read_table
 from ..source import Source
 from ..table import Table
@@ -16,7 +17,6 @@ from ..values.numbers import numbers, parse_numbers
 from ..values.titles import plain
 from ..values.totals import refuse_total
 from ..values.unit_columns import question_neighbors, units_beside
-from ..values.units import bytes_per_second, is_rate_unit
 from .layouts import SLOTS
 
 _UNIT_IN_HEADER = re.compile(r"bandwidth[\W_]*(?:in[\W_]+)?(.*?)[\W_]*", re.I)
@@ -51,7 +51,7 @@ def _directions(table: Table, duplex: bool) -> list[str | None]:
     ways = table.text("direction").str.to_lowercase().replace("both", None)
     table.reject("direction", ~ways.is_in(DIRECTIONS), "write in, out or both")
     if not duplex:
-        table.reject("direction", ways.is_not_null(), "a direction needs --duplex")
+        table.reject("direction", ways.is_not_null(), f"a direction needs {option('duplex', True)}")
     return ways.to_list()
 
 

@@ -9,7 +9,7 @@ from ..._messages import quoted
 from ..._problems.dependencies import Dependencies, dependencies_of
 from ..._problems.groups import Groups, groups_of
 from ..._problems.labels import row_of
-from ..headers import columns_named, listed, option
+from ..headers import column_option, columns_named, listed
 from ..table import SQL_NULL, Table
 from ..values import cells
 from .lists import end_to_end, name_lists
@@ -30,7 +30,7 @@ def read_dependencies(table: Table, name: str | None) -> Dependencies | None:
         return None
     _give_role(table, "after", name)
     if "id" not in table:
-        remedy = f"add a column id, or name one with {option('id')}"
+        remedy = f"add a column id, or name one with {column_option('id')}"
         raise InputError(f"{table.name} has no ids for {quoted(name)} to refer to; {remedy}")
     ids = table.names("id")
     lists = name_lists(table, "after", ids)

@@ -3,7 +3,6 @@
 from __future__ import annotations
 
 import re
-import shlex
 from itertools import islice
 
 import numpy as np
@@ -11,7 +10,7 @@ import polars as pl
 
 from ..._core import scheduling
 from ..._hazards import Kind
-from ..._messages import quoted
+from ..._messages import option, quoted
 from ..._problems.dependencies import dependencies_of
 from ..table import Table, is_textual
 from ..values.titles import plain
@@ -42,8 +41,8 @@ def note_unused_order(table: Table) -> None:
         if not (is_telling or others) or not len(sample := _sample(table.columns[at])):
             continue
         if is_telling or any(_is_order(table, at, sample, key, ids[key]) for key in others):
-            flag = f"--after {shlex.quote(title) if title.isprintable() else 'NAME'}"
-            remedy = f"if it has the ids to wait for, give {flag} (in Python, after=)"
+            after = option("after", title if title.isprintable() else "NAME")
+            remedy = f"if it has the ids to wait for, give {after}"
             if "after" in table:
                 remedy = f"if it has ids to wait for, add them to {quoted(table.title('after'))}"
             found = f"the column {quoted(title)} is not used, so no job waits for those in it"

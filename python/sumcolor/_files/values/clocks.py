@@ -4,19 +4,11 @@ from __future__ import annotations
 
 import polars as pl
 
+from ..._durations import CLOCK, COMPOUND, ISO, PART_SECONDS
 from ..._messages import warn
 from ..table import Table
 from .numbers import whole_if_possible
 
-_CLOCK = (
-    r"(?i)^(?:([0-9]+) days?,? )?([0-9]+):([0-5][0-9])(?::([0-5][0-9](?:[.,][0-9]+)?))?\s*([ap]m)?$"
-)
-_PART = r"([0-9]+(?:\.[0-9]+)?)"
-_COMPOUND = rf"^(?:{_PART} ?d ?)?(?:{_PART} ?h ?)?(?:{_PART} ?m(?:in)? ?)?(?:{_PART} ?s)?$"
-_SLURM_DAYS = r"^([0-9]+)-([0-9]{2}:[0-9]{2})"
-# Before the T, an M is a month, which has no one length.
-_ISO = r"^P(?:[0-9.,]+D)?(?:T[0-9.,HMS]+)?$"
-_PART_SECONDS = (86400, 3600, 60, 1)
 TWO_PARTS = "that could be hours and minutes, or minutes and seconds, so write h:mm:ss"
 _HALF_OF_DAY = r"(?i)[ap]m\s*$"
 _HALF_IN_FORMAT = r"(?i)am/pm|a/p|上午/下午"
@@ -49,19 +41,14 @@ def like_times_of_day(table: Table, role: str) -> pl.Series:
 
 
 def clock_times(table: Table, role: str) -> pl.Series:
-    """Reads 1:30, 1:30:00, 1:30 PM, 2 days 1:30:00, 2-01:30:00, 1h30m and PT1H30M.
-
-    Two parts are hours and minutes.
-    """
-    text = table.text(role).replace("0", "0s").str.replace(_SLURM_DAYS, "${1} days ${2}")
-    if (is_iso := text.str.contains(_ISO).fill_null(False)).any():
-        parts_only = text.str.replace_all("[PT]", "").str.replace(",", ".").str.to_lowercase()
-        text = parts_only.zip_with(is_iso, text)
-    *clock, half = text.str.extract_groups(_CLOCK).struct.unnest().get_columns()
-    compound = text.str.extract_groups(_COMPOUND).struct.unnest().get_columns()
+    """In seconds."""
+    text = table.text(role).replace("0", "0s")
+    *clock, half = _groups(text, CLOCK)
     parts = [
-        first.str.replace(",", ".").fill_null(second).cast(pl.Float64)
-        for first, second in zip(clock, compound, strict=True)
+        first.fill_null(second).fill_null(third).str.replace(",", ".").cast(pl.Float64)
+        for first, second, third in zip(
+            clock, _groups(text, COMPOUND), _groups(text, ISO), strict=True
+        )
     ]
     unread = pl.select(pl.all_horizontal(part.is_null() for part in parts)).to_series()
     faulty = (unread & text.is_not_null()) | (half.is_not_null() & (parts[1] > 12))
@@ -75,5 +62,9 @@ def clock_times(table: Table, role: str) -> pl.Series:
         warn(f"{cell} is a time of day, and was read as the time since midnight; give a duration")
     afternoon = (half.str.to_lowercase() == "pm").cast(pl.Float64)
     parts[1] = (parts[1] % 12 + 12 * afternoon).fill_null(parts[1])
-    terms = (part * seconds for part, seconds in zip(parts, _PART_SECONDS, strict=True))
+    terms = (part * seconds for part, seconds in zip(parts, PART_SECONDS, strict=True))
     return whole_if_possible(pl.select(pl.sum_horizontal(terms)).to_series().set(unread, None))
+
+
+def _groups(text: pl.Series, pattern: str) -> list[pl.Series]:
+    return text.str.extract_groups(pattern).struct.unnest().get_columns()

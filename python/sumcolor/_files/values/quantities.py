@@ -2,7 +2,6 @@
 
 from __future__ import annotations
 
-import math
 import string
 from collections.abc import Callable
 from contextlib import suppress
@@ -14,12 +13,7 @@ import polars as pl
 
 from ..._errors import InputError
 from ..._messages import quoted, warn
-from ..table import Table
-from .clocks import TWO_PARTS, clock_times, times_of_day
-from .numbers import numbers, parse_numbers, plain_numbers, whole_if_possible
-from .titles import plain, split_block_size, unit_of, units_within
-from .unit_columns import question_neighbors, question_unit, units_beside
-from .units import (
+from ..._units import (
     UnitError,
     bytes_in,
     is_size_unit,
@@ -27,6 +21,11 @@ from .units import (
     is_unread_size_unit,
     seconds_in,
 )
+from ..table import Table
+from .clocks import TWO_PARTS, clock_times
+from .numbers import numbers, parse_numbers, plain_numbers, whole_if_possible
+from .titles import plain, split_block_size, unit_of, units_within
+from .unit_columns import question_neighbors, question_unit, units_beside
 
 _UNIT_LETTERS = string.ascii_letters + "\N{MICRO SIGN}\N{GREEK SMALL LETTER MU}"
 _MILLION = 10**6
@@ -43,20 +42,6 @@ def durations(table: Table, role: str) -> tuple[pl.Series, set[Fraction]]:
     if column.dtype in (pl.Duration, pl.Time):
         return seconds_of(column), {Fraction(1)}
     return _measured(table, role, seconds_in)
-
-
-def seconds(given: object, name: str) -> tuple[float, bool]:
-    """Reads the option `name` like a cell of lengths. Also says whether it has a unit."""
-    wanted = "a time of 0 or more"
-    with suppress(InputError):
-        cell = pl.Series([str(given).encode(errors="replace").decode()])
-        table = Table.of_nodes(name, id=cell)
-        (value,), units = durations(table, "id")
-        if times_of_day(table, "id").any():
-            wanted = "a duration and not a time of day"
-        elif value is not None and 0 <= value < math.inf:
-            return value, bool(units)
-    raise InputError(f"{name} is {quoted(given)}; give {wanted}, as in 2s, 30min or 2h")
 
 
 def seconds_of(spans: pl.Series) -> pl.Series:

@@ -6,7 +6,7 @@ import re
 from collections.abc import Callable
 from fractions import Fraction
 
-from .units import bytes_in, is_unit
+from ..._units import bytes_in, is_unit
 
 _LAST_WORD = re.compile(r"(.+?)(?:[\W_]+in)?[\W_]+([^\W_]+)[\W_]*")
 _LAST_HUMP = re.compile(r"(.*[a-z])(?<!In)(?:In)?([A-Z][A-Za-z]+)")

@@ -6,7 +6,7 @@ import re
 from collections.abc import Iterable, Mapping
 from dataclasses import dataclass
 
-from ...values.units import is_rate_unit, is_unit
+from ...._units import is_rate_unit, is_unit
 
 # The formats that a workbook refers to by number alone (ECMA-376, 18.8.30).
 _BUILT_IN = {

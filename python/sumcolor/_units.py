@@ -7,8 +7,8 @@ import re
 from fractions import Fraction
 from numbers import Real
 
-from ..._errors import InputError
-from ..._messages import quoted
+from ._errors import InputError
+from ._messages import option, quoted
 
 _PREFIXES = {"k": "kilo", "m": "mega", "g": "giga", "t": "tera", "p": "peta", "e": "exa"}
 _BYTES = dict.fromkeys(["b", "byte", "bytes"], Fraction(1))
@@ -77,8 +77,7 @@ def bytes_in(unit: str, base: int | None = None, lower_case_base: int | None = N
             return Fraction(base) ** (list(_PREFIXES).index(letter.lower()) + 1)
         raise UnitError(
             f"write {letter}B for powers of 1000, or {letter}iB for powers of 1024, or set the "
-            "base with --size-base (in Python, size_base=), which is 1024 for du -h and for "
-            "OpenSearch"
+            f"base, as in {option('size_base', 1024)} for du -h and for OpenSearch"
         )
     if re.fullmatch(r"[KMGTPE]i?b", unit):
         raise UnitError(f"write {unit[:-1]}B for bytes, or {unit[:-1]}bit for bits")
@@ -91,24 +90,25 @@ def seconds_in(unit: str) -> Fraction:
     if is_time_unit(unit):
         return _SECONDS[unit.lower()]
     if unit.lower() in _BYTES or unit.lower() in _PREFIXES:
-        raise UnitError("that is a size, so read it with --column size=NAME and --rate")
+        as_size = f"{option('columns', {'size': 'NAME'})} and {option('rate')}"
+        raise UnitError(f"that is a size, so read it with {as_size}")
     raise UnitError(f"the unit {quoted(unit)} is unknown, so use ms, s, min, h or d")
 
 
 def bytes_per_second(rate: object, name: str = "rate") -> float:
-    """Reads a rate such as "100MB/s", "10 Gbit/s" or "10Gbps", or a number of bytes a second."""
+    """Reads the option `name`: "100MB/s", "10 Gbit/s", "10Gbps" or a number of bytes a second."""
     try:
         if isinstance(rate, str):
             value = _parsed_rate(rate.strip())
         else:
             value = float(rate) if isinstance(rate, Real) and not isinstance(rate, bool) else 0
     except UnitError as error:
-        raise InputError(f"{name} is {quoted(rate)}; {error}") from None
+        raise InputError(f"{option(name)} is {quoted(rate)}; {error}") from None
     except OverflowError:
         value = math.inf
     if not 0 < value < math.inf:
         remedy = "give a speed over 0, as in 100MB/s or 10Gbit/s"
-        raise InputError(f"{name} is {quoted(rate)}; {remedy}")
+        raise InputError(f"{option(name)} is {quoted(rate)}; {remedy}")
     return value
 
 
