@@ -73,16 +73,19 @@ def test_resume(share_done, size, tmp_path, benchmark, figures):
 
 def write_journal(folder, done):
     """As a run would leave it after the first so many rows."""
+    from sumcolor._execution.actions import Action
     from sumcolor._execution.identities import row_checksums
     from sumcolor._execution.processes import identity_of_this_process
     from sumcolor._files.schemas.jobs import jobs_file
     from sumcolor._files.source import load
 
     table, at = jobs_file(load(folder / "jobs.csv"), None, None).table, round(time.time(), 3)
-    rows = pl.DataFrame({"id": table["id"], "row": row_checksums(table, table.header)}).head(done)
-    handle = identity_of_this_process()
+    rows = pl.DataFrame({"id": table["id"], "row": next(row_checksums(table, []))}).head(done)
+    handle, action = identity_of_this_process(), Action.of_command("true", ["true"]).digest()
+    terms = {"action": action, "workers": "commands", "columns": []}
     with (folder / "jobs.csv.journal").open("w") as file:
-        print(json.dumps({"sumcolor_journal": 2, "began": at, "columns": table.header}), file=file)
+        print(json.dumps({"sumcolor_journal": 3, "began": at}), file=file)
+        print(json.dumps({"terms": terms}), file=file)
         file.writelines(
             f'{{"started": "{id}", "at": {at}}}\n'
             f'{{"submitted": "{id}", "at": {at}, "handle": "{handle}"}}\n'

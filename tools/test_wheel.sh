@@ -14,7 +14,7 @@ trap 'rm -rf "$work"' EXIT
 cd "$work"
 
 # The package's source is left out, so that only the wheel can be imported.
-cp -r "$checkout"/{tests,benches,tools,docs,examples,rust,README.md,LICENSE,pyproject.toml} .
+cp -r "$checkout"/{tests,benches,tools,docs,examples,rust,README.md,CHANGELOG.md,LICENSE,pyproject.toml} .
 case $versions in
     lowest) python=python=3.11; python3 tools/lowest_versions.py pyproject.toml >constraints.txt ;;
     newest) python=python; : >constraints.txt ;;

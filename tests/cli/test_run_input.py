@@ -16,23 +16,22 @@ def test_a_time_of_day_is_no_release_for_a_run(sumcolor, cell):
     with_release(cell)
     outcome = sumcolor("run jobs.csv --dry-run -- true")
     assert outcome.status == 2
-    assert "line 3, column 'release' is a time of day" in outcome.err
+    assert "time-of-day: jobs.csv, line 3, column 'release'" in outcome.err
     assert sumcolor("schedule jobs.csv").status == 0
 
 
 def test_a_column_of_the_type_time_holds_times_of_day(sumcolor):
     jobs = pl.DataFrame({"resources": ["a"], "length": [1], "release": [datetime.time(23)]})
     jobs.write_parquet("jobs.parquet")
-    assert "is a time of day" in sumcolor("run jobs.parquet --dry-run -- true").err
+    assert "time-of-day" in sumcolor("run jobs.parquet --dry-run -- true").err
 
 
 @pytest.mark.parametrize(
-    ("cell", "warns"), [("23:00", True), ("36:00:00", False), ("0:00:05", False), ("1h30m", False)]
+    ("cell", "status"), [("23:00", 2), ("00:00", 2), ("36:00:00", 0), ("1h", 0)]
 )
-def test_a_release_that_may_be_a_time_of_day_draws_a_warning(sumcolor, cell, warns):
+def test_a_release_that_may_be_a_time_of_day_is_refused(sumcolor, cell, status):
     with_release(cell)
-    outcome = sumcolor("run jobs.csv --dry-run -- true")
-    assert (outcome.status, "looks like a time of day" in outcome.err) == (0, warns)
+    assert sumcolor("run jobs.csv --dry-run -- true").status == status
 
 
 @pytest.mark.parametrize("option", ["--finish-by", "--timeout"])

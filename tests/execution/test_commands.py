@@ -1,11 +1,13 @@
 import os
 import shlex
+import sys
 
+import polars as pl
 import pytest
 
 from sumcolor import InputError
 from sumcolor._cli.app import run_command
-from sumcolor._execution.backends.templates import Template
+from sumcolor._execution.templates.template import Template
 from sumcolor._files.schemas.jobs import jobs_file
 from sumcolor._files.source import load
 
@@ -55,16 +57,11 @@ def test_a_column_goes_by_its_header_or_its_role(site):
     assert commands(site, ["echo", "{source}{dst}{file name}"], header=header).of(0)[1] == "abfirst"
 
 
-def test_an_empty_cell_is_an_empty_argument_with_a_warning(site):
-    with pytest.warns(UserWarning, match=r"line 3: \{name\} is empty"):
-        assert commands(site, ["echo", "{name}"], "").of(1) == ["echo", ""]
-
-
-def test_a_space_after_every_separator_is_kept_with_a_warning(site):
+def test_a_space_after_every_separator_is_a_hazard(site):
     (site.folder / "jobs.csv").write_text("source, target, length, name\na, b, 1, x\n")
     table = jobs_file(load(site.folder / "jobs.csv"), None, None).table
-    with pytest.warns(UserWarning, match=r"every \{name\} begins with a space"):
-        assert Template(["echo", "{target}/{name}"], table).of(0) == ["echo", "b/ x"]
+    (hazard,) = Template(["echo", "{target}/{name}"], table).hazards(False)
+    assert (hazard.kind, "begins with a space" in hazard.message) == ("doubtful-cell", True)
 
 
 @pytest.mark.parametrize(
@@ -128,9 +125,31 @@ def test_a_cell_that_a_saved_plan_has_changed_never_reaches_a_command(site, cell
     assert "run the original list" in capsys.readouterr().err
 
 
-@pytest.mark.parametrize(("volume", "is_doubted"), [(2**53 + 1, True), (2**53 - 1, False)])
-def test_a_number_that_a_float_cannot_hold_draws_a_warning(site, volume, is_doubted):
-    row = '{{"source": "a", "target": "b", "length": 1, "volume": {}}}\n'
-    (site.folder / "jobs.jsonl").write_text(row.format(0.5) + row.format(volume))
-    result = site.run("--dry-run", "--", "echo", "{volume}", file="jobs.jsonl")
-    assert ("line 2: {volume} may have lost digits" in result.stderr) == is_doubted
+@pytest.mark.parametrize(("volume", "status"), [(2.0**53, 2), (2.0, 2), (2.5, 0)])
+def test_a_float_whose_spelling_is_in_doubt_is_refused(site, volume, status):
+    row = {"source": "a", "target": "b", "length": 1, "volume": volume}
+    pl.DataFrame([row]).write_parquet(site.folder / "jobs.parquet")
+    result = site.run("--dry-run", "--", "echo", "{volume}", file="jobs.parquet")
+    assert (result.returncode, "doubtful-cell" in result.stderr) == (status, status == 2)
+
+
+def test_commands_inherit_the_descriptors_that_the_run_was_given(site):
+    site.write_jobs([("a", "b", 1, "x")])
+    with (site.folder / "results").open("w") as file:
+        code = f"import os; os.write({file.fileno()}, b'written')"
+        site.run("--", sys.executable, "-Sc", code, pass_fds=[file.fileno()])
+    assert site.lines("results") == ["written"]
+
+
+def test_logs_go_by_rows_even_if_the_jobs_have_ids(site):
+    site.write_jobs([(2, "a", "b", 1), ("x", "a", "b", 2)], ("id", "source", "target", "length"))
+    site.run("--", "echo", "{id}")
+    assert [site.lines(f"jobs.csv.journal.logs/{row}.log") for row in (1, 2)] == [["2"], ["x"]]
+
+
+def test_the_log_says_why_a_command_could_not_start(site):
+    site.write_jobs([("a", "b", 1, "x")])
+    (site.folder / "tool").write_bytes(b"\0not a program")
+    (site.folder / "tool").chmod(0o755)
+    site.run("--", "./tool")
+    assert site.lines("jobs.csv.journal.logs/1.log")[0].startswith("cannot start ./tool")

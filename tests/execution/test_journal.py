@@ -81,7 +81,7 @@ def test_a_kept_record_is_synced_and_outlives_the_run(path, monkeypatch):
     assert read_history(path).kept == {"rebalance": "restored"}
 
 
-@pytest.mark.parametrize("room", range(0, 800, 37))
+@pytest.mark.parametrize("room", range(0, 1200, 53))
 def test_a_full_disk_stops_the_run_before_an_unrecorded_start_and_it_resumes(
     path, monkeypatch, room
 ):
@@ -99,7 +99,7 @@ def test_a_full_disk_stops_the_run_before_an_unrecorded_start_and_it_resumes(
             complaint = None
         except (InputError, OSError) as error:
             complaint = str(error)
-    content = path.read_bytes()
+    content = path.read_bytes() if room else b""
     assert "No space left" in complaint if complaint else b'"closed"' in content
     assert len(calls) <= content.count(b'{"started"')
     assert done_in(content) == calls[: len(done_in(content))]
@@ -109,11 +109,12 @@ def test_a_full_disk_stops_the_run_before_an_unrecorded_start_and_it_resumes(
 @pytest.mark.parametrize(
     ("change", "message"),
     [
-        (lambda text: text.replace('"columns"', '"sha256": "0", "_"'), "a different input"),
-        (lambda text: text.replace('journal": 2', 'journal": 3'), "format version 3"),
+        (lambda text: text.replace('"sha256": null', '"sha256": "0"'), "a different input"),
+        (lambda text: text.replace('journal": 3', 'journal": 4'), "format version 4"),
         (lambda text: text.replace("began", "b"), "line 1 is damaged"),
-        (lambda text: text.replace('"jobs": 3', '"jobs": "3"'), "line 2 is damaged"),
-        (lambda text: text.replace('"outcome"', '"row": [], "outcome"', 1), "line 5 is damaged"),
+        (lambda text: text.replace('"jobs": 3', '"jobs": "3"'), "line 3 is damaged"),
+        (lambda text: text.replace('"slots": 0', '"slots": []'), "line 2 is damaged"),
+        (lambda text: text.replace('"outcome"', '"row": [], "outcome"', 1), "line 6 is damaged"),
         (lambda text: text.replace('"outcome"', '"_"', 1), r"line \d is damaged"),
         (lambda text: text + '{"ended": 4, "status": 0}\n', r"line \d+ is damaged"),
         (lambda text: "somebody's notes", "not a journal"),
@@ -170,7 +171,7 @@ def test_what_is_to_be_restored_is_known_after_the_file_has_gone(tmp_path):
         assert journal.kept == {"earlier": "all", "forced": ["1.a"]}
 
 
-def test_version_1_tells_done_failed_and_open_jobs_apart_and_the_command_that_did_one(tmp_path):
+def test_version_1_tells_done_failed_and_open_jobs_apart_and_the_last_command(tmp_path):
     records = [
         {"sumcolor_journal": 1, "sha256": "", "jobs": 20, "began": 1.0},
         {"command": ["first"]},
@@ -184,5 +185,5 @@ def test_version_1_tells_done_failed_and_open_jobs_apart_and_the_command_that_di
     path = tmp_path / "journal"
     path.write_text("".join(f"{json.dumps(record)}\n" for record in records) + '{"ended": 10, "s')
     history = read_history(path)
-    assert sorted(history.ends["id"]) == ["1", "20"]
-    assert (list(history.under_way), history.command) == (["10"], ["second"])
+    assert sorted(history.ends.filter(outcome="done")["id"]) == ["1", "20"]
+    assert (list(history.under_way), history.terms.name) == (["10"], "third")

@@ -87,12 +87,21 @@ def test_a_process_is_not_mistaken_for_an_earlier_one_with_its_id():
             pid, since_boot, boot, host = identity.split()
             assert processes.survivors([identity]) == [child.pid]
             assert processes.survivors([f"{pid} {float(since_boot) - 9} {boot} {host}"]) == []
-            assert processes.survivors([f"{pid} {since_boot} {int(boot) - 999} {host}"]) == []
+            assert processes.survivors([f"{pid} {since_boot} another-boot {host}"]) == []
+            # Version 2 has the time of the boot, which a step of the clock moves.
+            assert processes.survivors([f"{pid} {since_boot} 999 {host}"]) == [child.pid]
         finally:
             os.kill(child.pid, signal.SIGKILL)
         os.waitid(os.P_PID, child.pid, os.WEXITED | os.WNOWAIT)
         assert psutil.pid_exists(child.pid)
         assert processes.survivors([identity]) == []
+
+
+def test_a_step_of_the_clock_changes_no_identity(monkeypatch):
+    identity, booted = processes.identity_of_this_process(), psutil.boot_time()
+    for module in (psutil, psutil._psplatform):
+        monkeypatch.setattr(module, "boot_time", lambda: booted + 120)
+    assert (processes.identity_of_this_process(), processes.is_alive(identity)) == (identity, True)
 
 
 def test_runs_on_a_python_whose_posix_spawn_cannot_start_a_session(site):
@@ -105,3 +114,19 @@ def test_runs_on_a_python_whose_posix_spawn_cannot_start_a_session(site):
     site.write_jobs([("a", "b", 1, "x")])
     result = site.run("--", "touch", "{name}", env=os.environ | {"PYTHONPATH": str(site.folder)})
     assert (result.returncode, (site.folder / "x").exists()) == (0, True)
+
+
+def test_the_log_of_a_killed_run_is_found_after_its_row_has_moved(site):
+    header = ("id", "source", "target", "length")
+    site.write_jobs([("x", "a", "b", 1)], header)
+    code = "import os, time\nos.closerange(3, 99)\nopen('waiting', 'w')\n"
+    code += "while not os.path.exists('go'): time.sleep(0.01)"
+    first = site.start("--", "env", "-i", sys.executable, "-Sc", code)
+    site.wait_until((site.folder / "waiting").exists)
+    first.kill()
+    site.finish(first)
+    unrecorded = (line for line in site.lines("jobs.csv.journal") if "handle" not in line)
+    (site.folder / "jobs.csv.journal").write_text("\n".join(unrecorded))
+    site.write_jobs([("new", "a", "b", 1), ("x", "a", "b", 1)], header)
+    result = site.run("--allow", "new-command", "--", "true")
+    assert (result.returncode, "in use" in result.stderr) == (2, True)

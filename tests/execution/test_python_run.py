@@ -73,7 +73,7 @@ def test_jobs_after_one_that_failed_are_skipped_and_run_once_it_succeeds(tmp_pat
     jobs, calls = Jobs([[]] * 4, [1] * 4, ids=ids, after=after), []
     run = sumcolor.run(jobs, {"free": 0}.__getitem__, journal=tmp_path / "journal")
     assert (run.done, list(run.failed), run.skipped) == (["free"], ["first"], ids[1:3])
-    sumcolor.run(jobs, calls.append, journal=tmp_path / "journal")
+    sumcolor.run(jobs, calls.append, journal=tmp_path / "journal", allow=["new-command"])
     assert calls == ids[:3]
 
 
@@ -150,7 +150,7 @@ def test_given_ids_may_grow_though_they_look_like_positions(tmp_path):
 )
 def test_a_finished_job_runs_again_on_other_resources_but_not_for_its_length(tmp_path, jobs_on):
     calls, journal = [], tmp_path / "journal"
-    sumcolor.run(jobs_on([("a", "b"), ("c", "d")], [1, 1]), str, journal=journal)
+    sumcolor.run(jobs_on([("a", "b"), ("c", "d")], [1, 1]), [].append, journal=journal)
     with pytest.warns(UserWarning, match="will run again: 'x'$"):
         sumcolor.run(jobs_on([("c", "z"), ("c", "d")], [1, 9]), calls.append, journal=journal)
     assert calls == ["x"]
@@ -181,7 +181,7 @@ def test_ctrl_c_waits_for_the_running_jobs_and_records_them(tmp_path):
     assert (stop.value.result.done, stop.value.result.skipped) == (["x"], ["y"])
     assert signal.getsignal(signal.SIGINT) is signal.default_int_handler
     calls = []
-    sumcolor.run(queue("x", "y"), calls.append, journal=tmp_path / "journal")
+    sumcolor.run(queue("x", "y"), calls.append, journal=tmp_path / "journal", allow=["new-command"])
     assert calls == ["y"]
 
 
@@ -271,7 +271,7 @@ def test_a_plans_end_is_kept_as_a_dispatcher_keeps_it(monkeypatch, finish_by):
 
 def test_a_resume_does_the_rest_shortest_first(tmp_path):
     journal, order = tmp_path / "journal", []
-    sumcolor.run(queue("b", "d"), str, journal=journal)
+    sumcolor.run(queue("b", "d"), [].append, journal=journal)
     jobs = Jobs([["disk"]] * 5, np.array([5, 4, 1, 2, 3]) / 1000, ids=list("abcde"))
     run = sumcolor.run(jobs, order.append, journal=journal)
     assert (order, run.done) == (["c", "e", "a"], list("abcde"))

@@ -3,21 +3,26 @@ import json
 import resource
 import shutil
 import sys
+import zlib
 from pathlib import Path
 
 import pytest
 
 VERSION_1 = Path(__file__).parents[1] / "runner" / "version-1"
 RECORD = ["--", "sh", "-c", 'echo "$0" >> ran', "{name}"]
+# Version 3 knows that the jobs were running on another host.
+ELSEWHERE = {"version-1": [], "version-2": [], "version-3": ["--allow", "maybe-running"]}
 WAIT = "open('waiting', 'w')\nwhile not os.path.exists('go'): time.sleep(0.01)"
 
 
-@pytest.mark.parametrize("fixture", [VERSION_1, VERSION_1.with_name("version-2")])
+@pytest.mark.parametrize("fixture", sorted(VERSION_1.parent.glob("version-*")))
 def test_a_journal_of_every_version_resumes(site, fixture):
     shutil.copytree(fixture, site.folder, dirs_exist_ok=True)
     left = ["failed", "in flight", "torn", "untouched"]
-    assert len(site.run("--dry-run", *RECORD).stdout.splitlines()) == len(left)
-    result = site.run(*RECORD)
+    assert len(site.run(*ELSEWHERE[fixture.name], "--dry-run", *RECORD).stdout.splitlines()) == len(
+        left
+    )
+    result = site.run(*ELSEWHERE[fixture.name], *RECORD)
     assert (result.returncode, sorted(site.lines("ran"))) == (0, left)
     assert "2 of 6 jobs done, 2 cut short" in result.stderr
     before, after = (folder / "jobs.csv.journal" for folder in (fixture, site.folder))
@@ -43,12 +48,35 @@ def test_other_columns_for_the_nodes_are_another_input(site):
     assert (result.returncode, "different input" in result.stderr) == (2, True)
 
 
-def test_another_command_resumes_with_a_warning_but_never_passes_for_done(site):
-    shutil.copytree(VERSION_1, site.folder, dirs_exist_ok=True)
+@pytest.mark.parametrize("version", ["version-1", "version-2"])
+def test_an_older_journal_belongs_to_its_command_too_and_becomes_private(site, version):
+    shutil.copytree(VERSION_1.with_name(version), site.folder, dirs_exist_ok=True)
     result = site.run("--", "true")
-    assert (result.returncode, "2 jobs done by sh -c" in result.stderr) == (0, True)
-    result = site.run(*RECORD)
-    assert (result.returncode, "none is left" in result.stderr) == (2, True)
+    assert (result.returncode, "another command (sh)" in result.stderr) == (2, True)
+    assert (site.folder / "jobs.csv.journal").stat().st_mode & 0o777 == 0o600
+
+
+def test_version_2_cannot_tell_an_estimate_from_a_path_until_it_has_resumed(site):
+    shutil.copytree(VERSION_1.with_name("version-2"), site.folder, dirs_exist_ok=True)
+    jobs = site.folder / "jobs.csv"
+    original, corrected = jobs.read_text(), jobs.read_text().replace("1 MB", "9 MB")
+    for text, status in [(corrected, 2), (original, 0), (corrected, 0)]:
+        jobs.write_text(text)
+        result = site.run(*RECORD)
+        assert (result.returncode, "changed-row" in result.stderr) == (status, status == 2)
+    assert "done" not in site.lines("ran")
+
+
+def test_version_2_has_the_numbers_of_json_by_value(site):
+    row = '{"id": 7.0, "source": "a", "target": "b", "length": 1.10, "name": "x"}\n'
+    (site.folder / "jobs.jsonl").write_text(row)
+    records = [
+        {"sumcolor_journal": 2, "began": 1.0, "columns": ["id", "length"]},
+        {"ended": "7", "at": 2.0, "outcome": "done", "row": zlib.crc32(b"a\0b\x007\x001.1")},
+    ]
+    (site.folder / "jobs.jsonl.journal").write_text("".join(f"{json.dumps(r)}\n" for r in records))
+    for _ in range(2):
+        assert (site.run(*RECORD, file="jobs.jsonl").returncode, site.lines("ran")) == (0, [])
 
 
 def test_a_second_run_is_refused(site):
@@ -104,12 +132,12 @@ def test_a_fraction_in_a_new_row_or_the_case_of_a_title_changes_no_finished_row(
     def run(lengths, title):
         rows = ({"id": id, "source": "a", "target": "b", title: lengths[id]} for id in lengths)
         (site.folder / "jobs.jsonl").write_text("".join(f"{json.dumps(row)}\n" for row in rows))
-        assert site.run(*RECORD[:-1], "{id}", file="jobs.jsonl").returncode == 0
+        assert site.run(*RECORD[:-1], "{id}{length}", file="jobs.jsonl").returncode == 0
         return site.lines("ran")
 
-    assert run({"x": 1, "y": 2}, "length") == ["x", "y"]
-    assert run({"x": 1, "y": 2, "z": 2.5}, title) == ["x", "y", "z"]
-    assert run({"x": 1.5, "y": 2, "z": 2.5}, title) == ["x", "y", "z", "x"]
+    assert run({"x": 1, "y": 2}, "length") == ["x1", "y2"]
+    assert run({"x": 1, "y": 2, "z": 2.5}, title) == ["x1", "y2", "z2.5"]
+    assert run({"x": 1.5, "y": 2, "z": 2.5}, title) == ["x1", "y2", "z2.5", "x1.5"]
 
 
 def test_a_list_with_ids_may_grow_once_its_journal_of_version_1_has_resumed(site):
@@ -193,7 +221,7 @@ def test_a_column_that_was_added_counts_for_the_jobs_that_ran_with_it(site):
     site.write_jobs([("old", "a", "b", 1)], header[:-1])
     assert site.run("--", "true").returncode == 0
     for name in ("first", "first", "second"):
-        site.write_jobs([("old", "a", "b", 1, name), ("new", "a", "b", 1, name)], header)
-        result = site.run(*RECORD)
+        site.write_jobs([("old", "a", "b", 1, f"{name}?"), ("new", "a", "b", 1, name)], header)
+        result = site.run("--allow", "new-command", *RECORD)
     assert "changed for 1 finished job, which will run again: 'new'" in result.stderr
     assert site.lines("ran") == ["first", "second"]

@@ -112,7 +112,7 @@ def test_a_second_ctrl_c_ends_the_jobs_and_what_they_started(site, signals, trap
 
 
 def test_a_terminal_shows_progress_and_a_finish_time_from_the_speed_so_far(site):
-    site.write_jobs([("a", "b", 3600, "x")] * 41)
+    site.write_jobs([("a", "b", 3600, at) for at in range(41)])
     ours, theirs = pty.openpty()
     script = f'echo >> count; [ "$(wc -l < count)" -lt 41 ] || ({WAIT})'
     environment = os.environ | {"TERM": "xterm", "COLUMNS": "120"}
@@ -201,7 +201,7 @@ def test_an_end_out_of_reach_is_refused_at_first_but_not_on_resuming(site):
     site.write_jobs([("a", "b", 100, "x"), ("a", "b", 200, "y")])
     assert site.run("--finish-by=299s", "--", "true").returncode == 2
     assert site.run("--finish-by=300s", "--", "false").returncode == 1
-    result = site.run("--finish-by=300s", "--", "true")
+    result = site.run("--finish-by=300s", "--allow=new-command", "--", "true")
     assert (result.returncode, "can no longer be met" in result.stderr) == (0, True)
 
 

@@ -130,10 +130,26 @@ def test_alike_failures_print_once_and_do_not_hide_another(site):
 
 
 def test_the_summary_sets_planned_beside_real_times_and_names_the_slow_node(site):
-    rows = [("fast", "x", 30, 0), ("slow", "y", 0.1, 0.7), ("slow", "z", 0.1, 0.7)]
+    rows = [("fast", "x", 30, 0), ("slow", "y", 0.1, 0.7), ("slow", "z", 0.1, "0.70")]
     site.write_jobs(rows)
     out = site.run("--", "sleep", "{name}").stderr
     assert re.search(r"planned +real\nmean completion time +10.1 s +.*\nall done after +30 s", out)
     slow_nodes = out.partition("slower than estimated")[2]
     assert re.search(r"\nslow +2 +0.2 s", slow_nodes)
     assert "fast" not in slow_nodes
+
+
+def test_standard_output_of_a_success_is_one_line(site):
+    site.write_jobs([("a", "b", "2K")], ("source", "target", "size"))
+    result = site.run("--rate", "1MB/s", "--size-base", "1000", "--", "true")
+    assert re.fullmatch(r"Done: 1 of 1 job, in [\d.]+ s\.\n", result.stdout)
+    assert "Moved 2 kB of 2 kB" in result.stderr
+
+
+def test_the_last_lines_name_every_failed_job(site):
+    site.write_jobs([("a", "b", 1, "x")] * 12)
+    assert site.run("--", "false").stdout.splitlines()[1:] == [
+        "The same command runs the other 12.",
+        "12 jobs failed:",
+        *(f"  line {line} ('a' to 'b'): exit status 1" for line in range(2, 14)),
+    ]

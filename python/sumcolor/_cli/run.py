@@ -3,12 +3,15 @@
 from __future__ import annotations
 
 import os
+import warnings
 from dataclasses import replace
 from typing import Annotated
 
 from typer import Argument, Exit, Option
 
 from .._errors import InputError
+from .._hazards import allowed_kinds
+from .._messages import HazardWarning
 from .._problems.columns import whole_number
 from . import options
 from .job_options import JobOptions
@@ -51,6 +54,7 @@ def run(
     *,
     model: JobOptions,
     finish_by: options.End = None,
+    allow: options.Allow = None,
 ) -> None:
     """Run a command for each job, within the limits.
 
@@ -58,15 +62,16 @@ def run(
     repeats the jobs that were running. One Ctrl-C waits for the running jobs; a second ends them.
 
     \b
-    sumcolor run moves.csv --rate 100MB/s -- rclone copyto {source}:{path} {target}:{path}
+    sumcolor run moves.csv --rate 100MB/s -- \\
+        sh -c 'rsync -aHAXRS --fsync "$1" "$2" && sync -f "$2"' sh {source}/./{path} {target}/
     """
     if os.name != "posix":
         raise InputError("sumcolor run needs Linux or macOS; on Windows, use it under WSL")
-    from .._execution.backends.templates import Template
+    from .._execution.listed import journal_path, work_in
     from .._execution.runner import Patience
+    from .._execution.templates.template import Template
     from .._files.schemas.plans import PLAN_ROLES
     from .run_commands import print_commands, run_commands
-    from .run_work import journal_path, work_in
 
     patience = Patience(
         whole_number("--retries", retries, 0),
@@ -76,12 +81,13 @@ def run(
     options.check_one_pipe(file, plan, model.slots_file)
     if plan is not None and finish_by is not None:
         raise InputError("--plan is followed as it is; give --finish-by to sumcolor schedule")
-    source, given, limits = model.read(file, PLAN_ROLES)
-    template = Template(command, given.table)
-    work = work_in(source, given, given.limited(*limits), plan, model.columns(), template.words)
-    work = replace(
-        work, finish_by=options.chosen_end(finish_by, in_seconds=True), after=model.after
-    )
+    allowed, end = allowed_kinds(allow or []), options.chosen_end(finish_by, in_seconds=True)
+    # A hazard is either refused or meant.
+    with warnings.catch_warnings(action="ignore", category=HazardWarning):
+        source, given, limits = model.read(file, PLAN_ROLES)
+        template = Template(command, given.table)
+        work = work_in(source, given, given.limited(*limits), plan, model.columns(), template)
+    work = replace(work, finish_by=end, after=model.after, allowed=allowed)
     path = journal_path(file, journal)
     if dry_run:
         print_commands(work, template, path, json)

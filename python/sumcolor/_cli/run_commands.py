@@ -3,23 +3,24 @@
 from __future__ import annotations
 
 import shlex
+from dataclasses import replace
 from functools import partial
 from pathlib import Path
 
 from .._execution.backends.commands import CommandBackend
 from .._execution.backends.logs import Logs
-from .._execution.backends.templates import Template
 from .._execution.journal.writing import Journal
+from .._execution.listed import name_of
 from .._execution.planning import rehearsal
 from .._execution.runner import Patience, Runner
 from .._execution.sitting import Sitting
 from .._execution.stopping import StopRequests
+from .._execution.templates.template import Template
 from .._execution.work import Work
 from .._files.table import Table
 from .run_failures import JobNames
 from .run_report import announce, conclude
 from .run_view import RunView
-from .run_work import name_of
 from .terminal import say, say_json
 
 
@@ -41,11 +42,10 @@ def run_commands(
     def log_of(job: int) -> str | None:
         return str(log) if (log := logs.path(job)).exists() else None
 
-    names = JobNames(
-        partial(name_of, table), lambda job: shlex.join(template.of(job)), log_of, template.cells_of
-    )
+    names = JobNames(partial(name_of, table), template.shown, log_of, template.cells_of)
     backend = CommandBackend(template, work.id, logs)
     with Journal(path).claimed() as journal:
+        work = replace(work, hazards=[*work.hazards, *backend.strays(journal)])
         sitting = Sitting(work, backend, journal)
         with StopRequests() as stop, backend, RunView(work, names, json) as view:
             announce(sitting, view)

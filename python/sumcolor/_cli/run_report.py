@@ -29,6 +29,8 @@ def announce(sitting: Sitting, view: RunView) -> None:
         so_far = f"{done:,} of {counted(total, 'job')} done{again}"
         view.notice(f"Resuming from {sitting.journal.path}: {so_far}.")
     announce_adoption(sitting, view)
+    for notice in sitting.capped.notices:
+        view.notice(notice)
     release = np.delete(sitting.release, sitting.done_before)
     if len(later := release[release > 0]):
         first, last = from_now(later.min()), from_now(later.max())
@@ -74,6 +76,8 @@ def _figures(runner: Runner, times: Review | None) -> list[str]:
     tally, lines = runner.tally, []
     if tally.bytes_total:
         lines.append(f"Moved {moved(tally.bytes_done, tally.bytes_total, speed(runner))}.")
+    if (due := runner.sitting.course.due) is not None and runner.now() > due:
+        lines.append(f"Ended {seconds(runner.now() - due)} after --finish-by.")
     if times:
         lines += _comparison(times)
     return [*lines, ""] if lines and tally.done < tally.total else lines

@@ -91,6 +91,9 @@ class RunView(Observer):
         self.event("notice", text=text)
         self.show(text)
 
+    def late(self, by: float) -> None:
+        self.notice(f"Running late: expected to end {seconds(by)} after --finish-by.")
+
     def event(self, name: str, **fields: object) -> None:
         if self.json:
             with suppress(InputError):

@@ -5,10 +5,11 @@ from __future__ import annotations
 import inspect
 import os
 import signal
-from collections.abc import Callable, Hashable
+import warnings
+from collections.abc import Callable, Hashable, Iterable
 from concurrent.futures import Executor, ThreadPoolExecutor
 from contextlib import ExitStack
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
@@ -16,20 +17,29 @@ import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
 from .._errors import InputError, Interrupted
+from .._hazards import Hazard, Kind, allowed_kinds
 from .._problems.columns import frozen, whole_number
 from .._problems.jobs import Jobs, as_jobs
 from .._results import Schedule
-from .backends.executors import ExecutorBackend
-from .identities import work_of
+from .._solvers.schedule import LateWarning
+from .actions import Action
+from .backends.executors import ExecutorBackend, is_local
+from .caps import DEFAULT_MAX_PARALLEL
+from .identities import identified
+from .job_hazards import hazards_of
+from .journal.history import Workers
 from .journal.writing import Journal
+from .leftovers import marking_children
+from .peaks import peaks_of
 from .runner import Observer, Patience, Runner
 from .sitting import Sitting
+from .starts import starts_of
 from .stopping import StopRequests
+from .stragglers import leave, still_running
+from .work import Work
 
 if TYPE_CHECKING:
     import networkx as nx
-
-_MOST_THREADS = 256
 
 
 @dataclass(frozen=True, eq=False, repr=False)
@@ -71,6 +81,7 @@ def run(
     retries: int = 0,
     halt_after: int | None = None,
     progress: Callable[[int, int, float], object] | None = None,
+    allow: Iterable[str] = (),
 ) -> Run:
     """Calls `action(id)` for each job, within the limits, and returns when none is running.
 
@@ -84,10 +95,10 @@ def run(
         As for `Dispatcher`. By default the jobs that are left are planned first.
     executor
         Any `concurrent.futures.Executor`, such as Dask's. It is not shut down. By default each
-        running job has a thread, up to 256.
+        running job has a thread, and at most 256 run at once unless `max_parallel` is given.
     journal
-        A file that records the run. A later call skips the jobs that it has as done, and repeats
-        those that were running, or whose resources have changed.
+        A file that records the run. A later call with the same action skips the jobs that it has
+        as done, and repeats those that were running, or whose resources have changed.
     retries
         How often a failed job is tried again, after a pause that doubles from 0.5 s up to a minute.
     halt_after
@@ -95,14 +106,19 @@ def run(
     progress
         `progress(done, total, seconds_left)` is called several times a second and at the end, on
         the calling thread. If it raises, the running jobs finish first.
+    allow
+        The kinds of hazard to go on despite, such as `["new-command"]`.
 
     Raises
     ------
+    InputError
+        Before anything starts, for bad input, or for a hazard that could lose data or break a
+        limit. The message names its kind.
     Interrupted
         On Ctrl-C, once the running jobs have finished, or at once on a second one. Its `result` is
         the `Run` so far.
     OSError
-        If the journal can no longer be written, once the running jobs have finished.
+        If the journal cannot be written or was deleted, once the running jobs have finished.
 
     Examples
     --------
@@ -119,23 +135,29 @@ def run(
         retries=whole_number("retries", retries, 0),
         halt_after=None if halt_after is None else whole_number("halt_after", halt_after, 1),
     )
-    work = work_of(problem, plan, is_journaled=journal is not None)
+    work = _work_of(problem, action, plan, executor, allowed_kinds(allow))
+    work = work if journal is None else identified(work)
     ids: list[Hashable] = problem.ids.tolist()
-    with ExitStack() as stack:
-        record = stack.enter_context(Journal(_path(journal)).claimed())
+    work = replace(work, hazards=[*work.hazards, *still_running(work, ids)])
+    with ExitStack() as claims:
+        record = claims.enter_context(Journal(_path(journal)).claimed())
         if executor is None:
-            executor = ThreadPoolExecutor(_MOST_THREADS, "sumcolor")
-            stack.callback(executor.shutdown, wait=False, cancel_futures=True)
-        backend = ExecutorBackend(executor, action, ids)
+            # It makes a thread only when none is idle, so the limits alone say how many.
+            executor = ThreadPoolExecutor(_most_threads(problem), "sumcolor")
+            claims.callback(executor.shutdown, wait=False, cancel_futures=True)
+        backend, history = ExecutorBackend(executor, action, ids), record.history
         sitting = Sitting(work, backend, record)
+        if record.is_recording:
+            claims.enter_context(marking_children(history))
         # A program's own handler of Ctrl-C is left in place.
         is_default = signal.getsignal(signal.SIGINT) is signal.default_int_handler
-        stop = stack.enter_context(StopRequests(["SIGINT"] if is_default else []))
         observer = _Progress(progress)
-        runner = Runner(sitting, observer, stop, patience)
-        runner.run()
-        for job in runner.tally.running:
-            backend.cancel(job)
+        with StopRequests(["SIGINT"] if is_default else []) as stop:
+            runner = Runner(sitting, observer, stop, patience)
+            try:
+                runner.run()
+            finally:
+                leave(sitting, backend, ids, claims)
     observer.tick(runner)
     if error := observer.error or runner.error:
         raise error
@@ -144,10 +166,51 @@ def run(
     return _result(runner, ids)
 
 
+def _work_of(
+    jobs: Jobs,
+    action: object,
+    plan: Schedule | ArrayLike | None,
+    executor: Executor | None,
+    allowed: frozenset[Kind],
+) -> Work:
+    work = Work(
+        jobs,
+        action=Action.of_function(action),
+        workers=Workers.THREADS if is_local(executor) else Workers.EXECUTOR,
+        hazards=hazards_of(jobs),
+        allowed=allowed,
+        after=None if jobs._dependencies is None else "",
+    )
+    if plan is None:
+        return work
+    starts = starts_of(jobs, plan)
+    peaks = peaks_of(jobs, starts.times, starts.finish, may_raise=False)
+    work = replace(work, plan=starts.times, keeps_end=starts.keeps_end, peaks=peaks)
+    if not isinstance(plan, Schedule):
+        return work
+    if plan._problem._dependencies is not None and jobs._dependencies is None:
+        hazard = Hazard(Kind.NO_AFTER, "the plan is for jobs with after=; give these jobs that too")
+        work = replace(work, hazards=[*work.hazards, hazard])
+    return replace(work, finish_by=plan._finish_by)
+
+
+def _most_threads(jobs: Jobs) -> int:
+    """A conflict graph has no limit in all, so there the threads are it."""
+    return DEFAULT_MAX_PARALLEL if jobs._limits is None else max(len(jobs), 1)
+
+
 class _Progress(Observer):
     def __init__(self, callback: Callable[[int, int, float], object] | None) -> None:
         self._callback = callback
         self.error: BaseException | None = None
+
+    def late(self, by: float) -> None:
+        try:
+            found = f"the run is expected to end {by:.3g} s after the plan's finish_by"
+            warnings.warn(found, LateWarning, stacklevel=2)
+        except LateWarning as error:
+            # Where warnings are errors, the run still goes on to its end.
+            self.error = self.error or error
 
     def tick(self, runner: Runner) -> None:
         if self._callback is None or self.error is not None:

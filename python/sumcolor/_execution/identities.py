@@ -10,13 +10,11 @@ from dataclasses import replace
 from typing import TYPE_CHECKING
 
 import numpy as np
-from numpy.typing import ArrayLike, NDArray
+from numpy.typing import NDArray
 
 from .._errors import InputError
 from .._problems.jobs import Jobs
 from .._problems.resources import Holdings
-from .._results import Schedule
-from .starts import starts_of
 from .work import Work
 
 if TYPE_CHECKING:
@@ -28,20 +26,15 @@ if TYPE_CHECKING:
 _UNSTABLE = re.compile(r" at 0x[0-9a-fA-F]+>|\bfrozenset\(")
 
 
-def work_of(jobs: Jobs, plan: Schedule | ArrayLike | None, is_journaled: bool) -> Work:
-    work = Work(jobs)
-    if plan is not None:
-        starts = starts_of(jobs, plan)
-        work = Work(jobs, plan=starts.times, keeps_end=starts.keeps_end)
-    if not is_journaled:
-        return work
-    ids = jobs.ids
+def identified(work: Work) -> Work:
+    """With the names and checksums by which a journal knows the jobs of a `Jobs`."""
+    jobs, ids = work.jobs, work.jobs.ids
     if not jobs._has_ids and ids.dtype.kind == "i" and np.array_equal(ids, np.arange(len(ids))):
-        return replace(work, digest=_digest_of(jobs))
+        return replace(work, digest=lambda _: _digest_of(jobs))
     work = replace(work, ids=_as_text(ids.tolist()))
     if (holdings := jobs._holdings) is None:
         return work
-    return replace(work, columns=["resources"], checksums=lambda _: _checksums_of(holdings))
+    return replace(work, columns=["resources"], checksums=lambda _: iter([_checksums_of(holdings)]))
 
 
 def _checksums_of(holdings: Holdings) -> NDArray[np.int64]:
@@ -58,7 +51,7 @@ def _reprs(holdings: Holdings) -> Iterator[str]:
 
 
 def _digest_of(jobs: Jobs) -> str:
-    """Default ids are positions, which mean the same only for the same jobs."""
+    """Default ids are positions. Often only the lengths show that they now mean other jobs."""
     digest = hashlib.sha256(jobs.length.astype("<f8").tobytes())
     if jobs._holdings is not None:
         digest.update(jobs._holdings.codes.astype("<u4").tobytes())
@@ -79,19 +72,24 @@ def _as_text(ids: list[object]) -> list[str]:
     return texts
 
 
-def digest_of_file(content: bytes, columns: Mapping[str, str]) -> str:
-    """Other columns for its nodes make the same file another list of jobs."""
+def digest_of_table(
+    table: Table, content: bytes, chosen: Mapping[str, str], titles: Sequence[str] | None
+) -> str:
+    """Of the nodes and the cells under `titles`. Without any, it is of the whole file."""
+    if titles is not None:
+        return hashlib.sha256(next(row_checksums(table, titles)).astype("<u4").data).hexdigest()
     digest = hashlib.sha256(content)
     for role in ("source", "target", "resources"):
-        if role in columns:
-            digest.update(f"\0{role}={columns[role]}".encode(errors="surrogateescape"))
+        if role in chosen:
+            digest.update(f"\0{role}={chosen[role]}".encode(errors="surrogateescape"))
     return digest.hexdigest()
 
 
-def row_checksums(table: Table, titles: Sequence[str]) -> NDArray[np.int64]:
+def row_checksums(table: Table, titles: Sequence[str]) -> Iterator[NDArray[np.int64]]:
     """The CRC-32 of each row's nodes, and of its cells under these titles.
 
     The order of the columns does not matter, and neither do other columns, nor a title's case.
+    Journals of version 2 have JSON's numbers by value, so a second checksum has those so.
     """
     import polars as pl
 
@@ -100,9 +98,10 @@ def row_checksums(table: Table, titles: Sequence[str]) -> NDArray[np.int64]:
     nodes = [table[role] for role in ("source", "target") if role in table]
     columns = [*nodes, *(by_title.get(each, in_any_case.get(each.casefold())) for each in titles)]
     empty = pl.repeat("", len(table), eager=True)
-    cells = [empty if column is None else _text(column).fill_null("") for column in columns]
-    rows = pl.select(pl.concat_str(cells, separator="\0")).to_series().cast(pl.Binary)
-    return np.fromiter(map(zlib.crc32, rows.to_list()), np.int64, len(table))
+    for spelled in (_text, by_value):
+        cells = [empty if column is None else spelled(column).fill_null("") for column in columns]
+        rows = pl.select(pl.concat_str(cells or [empty], separator="\0")).to_series()
+        yield np.fromiter(map(zlib.crc32, rows.cast(pl.Binary).to_list()), np.int64, len(table))
 
 
 def _text(column: pl.Series) -> pl.Series:
@@ -115,3 +114,9 @@ def _text(column: pl.Series) -> pl.Series:
     text = column.cast(pl.String)
     # One new row with a fraction turns the whole numbers of all other rows into floats.
     return text.str.strip_suffix(".0") if column.dtype.is_float() else text
+
+
+def by_value(column: pl.Series) -> pl.Series:
+    numbers = (text := _text(column)).cast(float, strict=False)
+    is_of_floats = numbers.count() == text.count() and text.str.contains("[.eE]").any()
+    return _text(numbers) if is_of_floats else text

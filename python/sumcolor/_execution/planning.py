@@ -4,18 +4,20 @@ from __future__ import annotations
 
 import time
 from collections.abc import Collection
+from dataclasses import replace
 from typing import Any
 
 import numpy as np
 from numpy.typing import NDArray
 
 from .._errors import InputError
-from .._messages import warn
+from .._messages import option, warn
 from .._problems.columns import Column
 from .._problems.jobs import Jobs, altered
 from .._problems.remaining import remaining
 from .._results.schedules import FinishBy
 from .._solvers.schedule import schedule
+from .caps import capped
 from .dispatcher import Dispatcher
 from .journal.history import History
 from .journal.writing import Journal
@@ -26,7 +28,8 @@ from .work import Work
 
 def rehearsal(work: Work, journal: Journal) -> list[int]:
     """The jobs that are left, in the order in which they start if the estimates come true."""
-    return Course(work, journal.history, resumed(work, journal).done, []).order()
+    done, history = resumed(work, journal).done, journal.history
+    return Course(replace(work, jobs=capped(work, history.terms).jobs), history, done, []).order()
 
 
 class Course:
@@ -39,7 +42,9 @@ class Course:
         self, work: Work, history: History, done: NDArray[np.intp], running: Collection[int]
     ) -> None:
         now = time.time()
-        elapsed = max(now - history.began, 0) if history.sittings or history.version == 1 else 0
+        elapsed = max(now - history.began, 0) if history.terms and not work.is_all_pending else 0
+        self.due = None if isinstance(work.finish_by, str | None) else work.finish_by - elapsed
+        """In how many seconds all is to be done."""
         self.release, starts = _from_now(work, now, elapsed)
         length = work.jobs.length.astype(np.float64)
         is_done = np.zeros(len(length), bool)
@@ -93,5 +98,7 @@ def _plan_that_ends(jobs: Jobs, finish_by: FinishBy, elapsed: float) -> Column:
     try:
         return schedule(jobs, finish_by=max(finish_by - elapsed, 0)).start
     except InputError:
-        warn("--finish-by can no longer be met, so the rest is planned to end as early as it can")
+        warn(
+            f"{option('finish_by')} can no longer be met, so the rest is to end as early as it can"
+        )
         return schedule(jobs, finish_by="earliest").start

@@ -6,19 +6,32 @@ import os
 import socket
 from collections.abc import Collection, Mapping
 from contextlib import suppress
+from functools import cache
+from pathlib import Path
 
 import psutil
 
-# The system tells when a process began only to about a second.
+# An identity has a process's beginning only to a hundredth, and older ones to about a second.
 _SAME_MOMENT = 2.0
-# It tells when it booted by the clock, which may have been set since.
-_SAME_BOOT = 60.0
 
 
 def identity_of(pid: int) -> str:
-    """The process's id, how long after the boot it began, the time of that boot, and the host."""
-    boot = psutil.boot_time()
-    return f"{pid} {psutil.Process(pid).create_time() - boot:.2f} {boot:.0f} {socket.gethostname()}"
+    """The process's id, when it began, the boot, and the host. A step of the clock changes none."""
+    return f"{pid} {_beginning(pid):.2f} {_boot()} {socket.gethostname()}"
+
+
+@cache
+def _boot() -> str:
+    return Path("/proc/sys/kernel/random/boot_id").read_text().strip() if psutil.LINUX else "-"
+
+
+def _beginning(pid: int) -> float:
+    """Linux counts from the boot. psutil would add the time of that, which moves with the clock."""
+    if not psutil.LINUX:
+        return psutil.Process(pid).create_time()
+    # The 22nd field, as in proc(5). The second is the name, which may hold anything.
+    fields = Path(f"/proc/{pid}/stat").read_bytes().rpartition(b")")[2].split()
+    return int(fields[19]) / os.sysconf("SC_CLK_TCK")
 
 
 def identity_of_this_process() -> str:
@@ -71,15 +84,28 @@ def marked(variable: str, values: Collection[str]) -> list[int]:
     return found
 
 
+def orphans_of(identity: str, group: int) -> list[int]:
+    """The processes in a dead process's group that began after it, and have lost their parent."""
+    _, began, boot, _ = identity.split(" ", 3)
+    found = []
+    for pid in psutil.pids() if boot == _boot() else ():
+        with suppress(psutil.Error, OSError):
+            is_later = os.getpgid(pid) == group != pid and _beginning(pid) > float(began)
+            if is_later and os.getpgid(psutil.Process(pid).ppid()) != group and _works(pid):
+                found.append(pid)
+    return found
+
+
 def _unless_reused(identity: str) -> int | None:
     """The process's id, if no other process has it now."""
     try:
-        pid, since_boot, booted = map(float, identity.split(" ")[:3])
-        boot = psutil.boot_time()
-        if abs(boot - booted) > _SAME_BOOT:
+        pid, began, boot = identity.split(" ")[:3]
+        # Journals of version 2 have the time of the boot, which proves nothing.
+        if boot != _boot() and not boot.isdecimal():
             return None
-        with suppress(psutil.Error):
-            if abs(psutil.Process(int(pid)).create_time() - boot - since_boot) > _SAME_MOMENT:
+        with suppress(psutil.Error, OSError):
+            since = float(began) + (float(boot) if boot.isdecimal() and not psutil.LINUX else 0)
+            if abs(_beginning(int(pid)) - since) > _SAME_MOMENT:
                 return None
         return int(pid)
     except (ValueError, OverflowError):

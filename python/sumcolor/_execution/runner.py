@@ -56,6 +56,9 @@ class Observer:
 
     def notice(self, text: str) -> None: ...
 
+    def late(self, by: float) -> None:
+        """The run is now expected to end so many seconds after its `finish_by`."""
+
 
 class Runner:
     """Before a job is submitted, the intent is on the disk, and so are all earlier ends."""
@@ -76,6 +79,7 @@ class Runner:
         self._observer, self._patience = observer, patience or Patience()
         self._attempts = Attempts(sitting, self.tally, observer, self._patience)
         self._next_tick = self._next_recorded_forecast = 0.0
+        self._lateness_told = 0.0
         self._began = time.monotonic()
 
     def now(self) -> float:
@@ -191,7 +195,17 @@ class Runner:
             self._next_recorded_forecast = now + max(_SECONDS_BETWEEN_RECORDED_FORECASTS, now / 100)
             end = timestamp() + self.tally.seconds_left(now)
             self.sitting.journal.note({"forecast": round(end, 3)})
+        self._watch_the_end(now)
         self._observer.tick(self)
+
+    def _watch_the_end(self, now: float) -> None:
+        """Lateness is told at once, and again whenever it has doubled."""
+        if (due := self.sitting.course.due) is None or self.ending is not None:
+            return
+        late = now + self.tally.seconds_left(now) - due
+        if late > 2 * self._lateness_told and self.tally.done < self.tally.total:
+            self._lateness_told = max(late, abs(due) / 10, 1.0)
+            self._observer.late(late)
 
     def _sync(self) -> None:
         try:

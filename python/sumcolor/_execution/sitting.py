@@ -2,12 +2,16 @@
 
 from __future__ import annotations
 
+import os
+from dataclasses import replace
+
 import numpy as np
 from numpy.typing import NDArray
 
 from .._errors import InputError
 from .backends.interface import Backend, Ended, Outcome
-from .journal.history import History
+from .caps import capped
+from .journal.history import History, Terms, Workers
 from .journal.writing import Journal, timestamp
 from .planning import Course
 from .resuming import resumed
@@ -21,16 +25,18 @@ class Sitting:
     """
 
     def __init__(self, work: Work, backend: Backend, journal: Journal) -> None:
-        self.work, self.backend, self.journal = work, backend, journal
         history = journal.history
         self._resumption = resumed(work, journal)
+        self.capped = capped(work, history.terms)
+        self.work = work = replace(work, jobs=self.capped.jobs)
+        self.backend, self.journal = backend, journal
         self.adopted = list(backend.recover(journal))
         self.done_before = np.setdiff1d(self._resumption.done, self.adopted, assume_unique=True)
         self.cut_short = sorted(history.under_way.keys() - set(map(work.id, self.adopted)))
         self.course = Course(work, history, self.done_before, self.adopted)
         self.dispatcher, self.release = self.course.dispatcher, self.course.release
         try:
-            journal.begin(**self._resumption.header)
+            journal.begin()
             self._note_beginning(history)
             journal.sync()
         except OSError as error:
@@ -47,27 +53,50 @@ class Sitting:
 
         work = self.work
         # Closed before the sitting opens, so that whatever stays open is under way in this one.
-        cut_short = [] if history.version == 1 else self.cut_short
+        cut_short = self.cut_short if history.sittings else []
         # Once the changed job is done again, only this record shows that these are not.
         outdated = map(work.id, self._resumption.outdated.tolist())
         for id in [*cut_short, *outdated]:
             self.journal.note({"ended": id, "at": timestamp(), "outcome": Outcome.INTERRUPTED})
-        about = {"columns": work.columns, "after": work.after}
+        self._note_terms(history)
         self.journal.note(
             {
                 "sitting": timestamp(),
                 "process": identity_of_this_process(),
-                "command": None if work.command is None else list(work.command),
+                "group": os.getpgrp(),
                 "jobs": len(work.jobs),
                 "done": len(self.done_before),
                 "bytes": self.bytes_of(slice(None)),
                 "bytes_done": self.bytes_of(self.done_before),
-                **{name: value for name, value in about.items() if value is not None},
             }
         )
         for job in self.adopted:
             if work.id(job) not in history.under_way:
                 self.note_start(job)
+
+    def _note_terms(self, history: History) -> None:
+        import msgspec
+
+        work, former, checksums = self.work, history.terms, self._resumption.checksums
+        terms = Terms(
+            self._resumption.action,
+            None if work.action is None else work.action.name,
+            work.workers,
+            work.digest(work.columns) if work.digest and work.ids is None else None,
+            work.columns,
+            work.after,
+            self.capped.limits,
+            self.capped.peaks,
+        )
+        if terms == former:
+            return
+        record: dict[str, object] = {"terms": msgspec.to_builtins(terms)}
+        if former is not None and former.workers is None and work.workers is not None:
+            # An older journal's checksums cover whole rows. On one line, a crash cannot part these.
+            done = self._resumption.done
+            rows = [None] * len(done) if checksums is None else checksums[done].tolist()
+            record["done"] = dict(zip(work.id_column[done].to_list(), rows, strict=True))
+        self.journal.note(record)
 
     def note_start(self, job: int) -> None:
         if self.journal.is_recording:
@@ -77,7 +106,8 @@ class Sitting:
         self._note_attempt("submitted", job, handle=handle)
 
     def _note_attempt(self, kind: str, job: int, **more: object) -> None:
-        log = {} if self.work.command is None else {"log": job + 1}
+        has_log = self.work.workers in (Workers.COMMANDS, Workers.REMOTE_COMMANDS)
+        log = {"log": job + 1} if has_log else {}
         self.journal.note({kind: self.work.id(job), "at": timestamp(), **log, **more})
 
     def note_end(self, ended: Ended, *, will_retry: bool = False) -> None:

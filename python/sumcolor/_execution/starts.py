@@ -18,6 +18,7 @@ class Starts:
 
     times: Column
     keeps_end: bool
+    finish: Column | None = None
 
 
 def starts_of(jobs: Jobs, plan: object) -> Starts:
@@ -26,12 +27,13 @@ def starts_of(jobs: Jobs, plan: object) -> Starts:
         return plan
     if not isinstance(plan, Schedule):
         return Starts(numbers("plan", plan, len(jobs)), keeps_end=True)
-    times = numbers("plan", plan.start, len(jobs))
+    times, finish = numbers("plan", plan.start, len(jobs)), plan.finish
     if (planned := plan.ids.tolist()) != (ids := jobs.ids.tolist()):
         number = dict(zip(ids, range(len(ids)), strict=True))
         try:
-            times = times[np.argsort(list(map(number.__getitem__, planned)))]
+            order = np.argsort(list(map(number.__getitem__, planned)))
         except KeyError as error:
             found = f"an id in plan is {error}, which no job has"
             raise InputError(f"{found}; plan these jobs") from None
-    return Starts(times, keeps_end=plan._finish_by is not None)
+        times, finish = times[order], finish[order]
+    return Starts(times, plan._finish_by is not None, finish)

@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Callable, Sequence
+from collections.abc import Callable, Iterator, Sequence
 from dataclasses import dataclass
 from functools import cached_property
 from typing import TYPE_CHECKING
@@ -10,9 +10,12 @@ from typing import TYPE_CHECKING
 import numpy as np
 from numpy.typing import NDArray
 
+from .._hazards import Hazard, Kind
 from .._problems.columns import Column
 from .._problems.jobs import Jobs
 from .._results.schedules import FinishBy
+from .actions import Action
+from .journal.history import Caps, Workers
 
 if TYPE_CHECKING:
     import polars as pl
@@ -29,19 +32,26 @@ class Work:
     keeps_end: bool = True
     """Whether the end of the `plan` matters, or only its order."""
     finish_by: FinishBy = None
-    """For a run that has no `plan`. A time counts from the first sitting."""
+    """A time counts from the first sitting, or with `is_all_pending` from this one."""
     sizes: Column | None = None
     """In bytes."""
     dates: NDArray[np.float64] | None = None
     """The releases in seconds since 1970, or NaN. Otherwise they count from the first run."""
-    command: Sequence[str] | None = None
+    action: Action | None = None
+    workers: Workers | None = None
+    """If it is set, the journal's limits and the defaults apply where `jobs` states none."""
+    peaks: Caps | None = None
+    """Of the `plan`, if they are to be limits."""
+    hazards: Sequence[Hazard] = ()
+    allowed: frozenset[Kind] = frozenset()
     after: str | None = None
     """The column that says which jobs wait for which."""
-    digest: str | None = None
-    """Of the whole input."""
-    columns: Sequence[str] | None = None
-    checksums: Callable[[Sequence[str]], NDArray[np.int64]] | None = None
-    """Gives a checksum of some `columns` for each job. If it changes, the job is done again."""
+    digest: Callable[[Sequence[str] | None], str] | None = None
+    """Gives one for some `columns` of all jobs, or for the whole input."""
+    columns: list[str] | None = None
+    checksums: Callable[[Sequence[str]], Iterator[NDArray[np.int64]]] | None = None
+    """Gives a checksum of some `columns` for each job, and then any that an older release may have
+    recorded. If it changes, the job is done again."""
     is_all_pending: bool = False
     """Whether every job is to be done, whatever the journal says, as when a cluster lists them."""
 

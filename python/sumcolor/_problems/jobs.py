@@ -13,6 +13,7 @@ from numpy.typing import ArrayLike
 from .._core import scheduling
 from .._core.graph import Conflicts
 from .._errors import InputError
+from .._hazards import Hazard
 from .columns import Column, amounts, as_floats, frozen, reject, times, weights
 from .dependencies import Dependencies, checked_dependencies
 from .edges import Edges
@@ -84,6 +85,7 @@ class Jobs:
     _groups: Groups | None = None
     _dependencies: Dependencies | None = None
     _has_ids = False
+    _hazards: tuple[Hazard, ...] = ()
 
     def __init__(
         self,

@@ -74,8 +74,9 @@ def checked_limits(
     cap = None if max_parallel is None else _count("max_parallel", max_parallel)
     hazards: list[Hazard] = []
     by_link = partial(_by_link, holdings.names, bool(duplex), hazards)
-    counts = by_link("slots", slots, _count, 1 if bandwidth is None else NO_LIMIT)
-    limits = Limits(counts.astype(np.uint32), bool(duplex), cap)
+    stated = by_link("slots", slots, _count, 0).astype(np.uint32)
+    counts = np.where(stated > 0, stated, np.uint32(1 if bandwidth is None else NO_LIMIT))
+    limits = Limits(counts, bool(duplex), cap, stated, _usual_slots(slots))
     if bandwidth is None:
         if rate is not None:
             raise InputError("rate needs bandwidth; give that too, or divide the lengths by rate")
@@ -100,6 +101,15 @@ def checked_limits(
         by_job("rate", rate, _speed, np.minimum, math.inf),
     )
     return limits, network, tuple(hazards)
+
+
+def _usual_slots(slots: object) -> int:
+    """What checked slots state for a node that they do not name, or 0."""
+    if isinstance(slots, Mapping):
+        slots = (getattr(slots, "default_factory", None) or int)()
+    if isinstance(slots, Mapping):
+        slots = min(slots.get(way, 0) for way in DIRECTIONS)
+    return _count("slots", slots) if slots else 0
 
 
 def _by_link(

@@ -41,11 +41,17 @@ class Holdings:
 
 @dataclass(frozen=True, eq=False)
 class Limits:
-    """Checked limits. `slots` has one count for each link of the `Holdings`."""
+    """Checked limits. `slots` has one count for each link of the `Holdings`.
+
+    A run tells what the user stated from what is only a default. `stated_slots` has 0 for a link
+    that got the default, and `usual_slots` is what was stated for all others, or 0.
+    """
 
     slots: NDArray[np.uint32]
     duplex: bool
     max_parallel: int | None
+    stated_slots: NDArray[np.uint32] | None = None
+    usual_slots: int = 0
 
 
 def transfer_holdings(source: object, target: object) -> Holdings:

@@ -4,27 +4,36 @@ from __future__ import annotations
 
 import hashlib
 import os
+import re
 import signal
 import time
-from collections.abc import Callable, Collection
+from collections.abc import Callable, Collection, Iterator
 from contextlib import suppress
 from typing import Self
 
 import psutil
 
 from ..._errors import InputError
+from ..._hazards import Hazard, Kind
 from ..journal.reading import explaining_errors
 from ..journal.writing import Journal
 from ..processes import identity_of, marked, survivors
+from ..secrets import masked
+from ..templates.template import Template, encoded
 from .children import Child, Children
 from .interface import Ended, Outcome, Report
 from .logs import Logs
-from .templates import Template, encoded
 
 # In each command's environment, so that it is found even if we die before we record its process.
 _MARK = "SUMCOLOR_JOB"
 _SECONDS_BEFORE_NOTICE = 10.0
 _PIDS_NAMED = 5
+# ssh exits with this for any trouble of its own. With these words, it never began the command.
+_SSH_FAILED = 255
+_NOT_CONNECTED = re.compile(
+    r"ssh: (?:connect to host|Could not resolve)|kex_exchange_identification|banner exchange"
+    r"|Connection (?:closed|reset) by \S+ port|Permission denied \(|Host key verification failed"
+)
 
 
 class CommandBackend:
@@ -48,6 +57,13 @@ class CommandBackend:
         with suppress(OSError):
             self._logs.folder.rmdir()  # Only if no job printed anything.
 
+    def strays(self, journal: Journal) -> Iterator[Hazard]:
+        """Without their journal, only the logs show that commands of an earlier run still work."""
+        with explaining_errors(self._logs.folder):
+            if journal.history.version is None and self._logs.any_in_use():
+                found = f"{journal.path} is gone, but its commands still write to their logs"
+                yield Hazard(Kind.MAYBE_RUNNING, f"{found}; wait until they end, or end them")
+
     def recover(self, journal: Journal) -> Collection[int]:
         """Adopts nothing, since only a parent learns an exit status. Refuses while any works on."""
         history = journal.history
@@ -66,7 +82,7 @@ class CommandBackend:
                     f"working{named}; wait until they end, or end them"
                 )
         try:
-            self._logs.folder.mkdir(exist_ok=True)
+            self._logs.prepare()
         except OSError as error:
             raise InputError(journal.cannot_write(error)) from None
         return ()
@@ -87,7 +103,7 @@ class CommandBackend:
                 return None
         try:
             return identity_of(pid)
-        except psutil.Error:
+        except (psutil.Error, OSError):
             return None  # The system hides it, as it may a program that runs as another user.
 
     def poll(self, seconds: float) -> Report:
@@ -104,12 +120,17 @@ class CommandBackend:
     def _ended(self, child: Child) -> Ended:
         job, status = child.job, child.process.returncode
         # A command that is cut short may well exit with 0.
-        if child.is_cancelled:
-            ended = Ended(job, Outcome.INTERRUPTED, "cut short", self._logs.tail(job))
-        elif status == 0:
+        if status == 0 and not child.is_cancelled:
             ended = Ended(job, Outcome.DONE)
         else:
-            ended = Ended(job, Outcome.FAILED, _cause(status), self._logs.tail(job))
+            tail = list(map(masked, self._logs.tail(job)))
+            if child.is_cancelled:
+                ended = Ended(job, Outcome.INTERRUPTED, "cut short", tail)
+            else:
+                ended = Ended(job, Outcome.FAILED, _cause(status), tail)
+            if self._template.is_remote and _leaves_remote_work(child, tail):
+                cause = f"{ended.cause}, and may still be running on the other machine"
+                ended = Ended(job, Outcome.LOST, cause, tail)
         self._logs.close(job)
         self._lingering.discard(job)
         return ended
@@ -125,6 +146,13 @@ class CommandBackend:
                     f"for what it left running in session {pid}. Start a daemon with setsid."
                 )
         return notices
+
+
+def _leaves_remote_work(child: Child, output: list[str]) -> bool:
+    """Without a terminal, sshd does not end a command when its client is gone."""
+    status = child.process.returncode
+    is_cut_off = child.is_cancelled or status < 0 or status == _SSH_FAILED
+    return is_cut_off and not any(map(_NOT_CONNECTED.search, output))
 
 
 def _cause(status: int) -> str:

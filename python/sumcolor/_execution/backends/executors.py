@@ -3,18 +3,21 @@
 from __future__ import annotations
 
 from collections.abc import Callable, Collection, Sequence
-from concurrent.futures import CancelledError, Executor, Future
+from concurrent.futures import CancelledError, Executor, Future, ThreadPoolExecutor
 from contextlib import suppress
 from queue import Empty, SimpleQueue
-from types import CoroutineType
+from subprocess import CalledProcessError, CompletedProcess
+from types import CoroutineType, GeneratorType
 from typing import Any
 
 from ..._errors import InputError
 from ..._messages import first_line
 from ..journal.writing import Journal
+from ..secrets import masked
 from .interface import Ended, Outcome, Report
 
 _NOT_AWAITED = "action returned a coroutine, which nothing ran; wrap the call in asyncio.run"
+_NOT_ITERATED = "action returned a generator, which nothing ran; give a plain function"
 
 
 class ExecutorBackend:
@@ -24,8 +27,9 @@ class ExecutorBackend:
     def __init__(
         self, executor: Executor, action: Callable[[Any], object], ids: Sequence[Any]
     ) -> None:
-        self._executor, self._action, self._ids = executor, action, ids
-        self._futures: dict[int, Future[object]] = {}
+        self.executor, self._action, self._ids = executor, action, ids
+        self.futures: dict[int, Future[object]] = {}
+        """Of the jobs whose ends have not been reported."""
         self._ended: SimpleQueue[int] = SimpleQueue()
 
     def recover(self, journal: Journal) -> Collection[int]:
@@ -33,12 +37,12 @@ class ExecutorBackend:
 
     def submit(self, job: int) -> None:
         try:
-            future = self._executor.submit(self._action, self._ids[job])
+            future = self.executor.submit(self._action, self._ids[job])
         except Exception as error:
             # The executor is broken or shut down, or cannot send the call.
             future = Future()
             future.set_exception(error)
-        self._futures[job] = future
+        self.futures[job] = future
         future.add_done_callback(lambda _: self._ended.put(job))
 
     def poll(self, seconds: float) -> Report:
@@ -50,16 +54,29 @@ class ExecutorBackend:
         return Report([self._end_of(job) for job in jobs])
 
     def cancel(self, job: int) -> None:
-        self._futures[job].cancel()
+        self.futures[job].cancel()
 
     def _end_of(self, job: int) -> Ended:
-        future = self._futures.pop(job)
+        future = self.futures.pop(job)
         error = CancelledError() if future.cancelled() else future.exception()
-        if error is None and isinstance(result := future.result(), CoroutineType):
-            result.close()
-            error = InputError(_NOT_AWAITED)
-        if error is None:
+        if (error := error or _failure_in(future.result())) is None:
             return Ended(job, Outcome.DONE)
-        return Ended(
-            job, Outcome.FAILED, f"{type(error).__name__}: {first_line(error)}", error=error
-        )
+        # Dask cancels the future of a call that goes on, as when its scheduler is out of reach.
+        is_lost = isinstance(error, CancelledError) and not is_local(self.executor)
+        cause = masked(f"{type(error).__name__}: {first_line(error)}")
+        return Ended(job, Outcome.LOST if is_lost else Outcome.FAILED, cause, error=error)
+
+
+def is_local(executor: Executor | None) -> bool:
+    """Whether calls end with this process, and a future tells the truth about its call."""
+    return executor is None or isinstance(executor, ThreadPoolExecutor)
+
+
+def _failure_in(result: object) -> Exception | None:
+    """An action that returns one of these has not done its job."""
+    if isinstance(result, CoroutineType | GeneratorType):
+        result.close()
+        return InputError(_NOT_AWAITED if isinstance(result, CoroutineType) else _NOT_ITERATED)
+    if isinstance(result, CompletedProcess) and result.returncode:
+        return CalledProcessError(result.returncode, result.args, result.stdout, result.stderr)
+    return None

@@ -15,7 +15,9 @@ class Outcome(StrEnum):
 
     DONE = "done"
     FAILED = "failed"
-    """Worth another try, if retries are left. The next three never are."""
+    """Worth another try, if retries are left. The next four never are."""
+    LOST = "lost"
+    """Out of sight, so that it may still be running."""
     REFUSED = "refused"
     UNDONE = "undone"
     GONE = "gone"

@@ -7,7 +7,7 @@ from contextlib import suppress
 from io import FileIO
 from pathlib import Path
 
-from ..journal.locks import lock
+from ..journal.locks import lock, private
 
 _TAIL_BYTES = 4096
 _TAIL_LINES = 10
@@ -23,12 +23,17 @@ class Logs:
     def path(self, job: int) -> Path:
         return self.folder / f"{job + 1}.log"
 
+    def prepare(self) -> None:
+        self.folder.mkdir(0o700, exist_ok=True)
+        with suppress(OSError):
+            self.folder.chmod(0o700)
+
     def open(self, job: int) -> FileIO:
         """The output for a child, locked for as long as the child has it.
 
         Programs such as ssh and sudo close the journal's lock, but they keep their output.
         """
-        file = FileIO(self.path(job), "a+")
+        file = FileIO(self.path(job), "a+", opener=private)
         lock(file, shared=True)
         self._attempt_begins[job] = file.tell()
         return file
@@ -39,6 +44,10 @@ class Logs:
                 return not lock(file)
         except FileNotFoundError:
             return False
+
+    def any_in_use(self) -> bool:
+        rows = (int(path.stem) for path in self.folder.glob("*.log") if path.stem.isdecimal())
+        return any(self.is_in_use(row - 1) for row in rows)
 
     def tail(self, job: int) -> list[str]:
         """The last lines of the last attempt."""

@@ -4,7 +4,7 @@ from __future__ import annotations
 
 import json
 from contextlib import suppress
-from typing import IO, Any
+from typing import Any
 
 import polars as pl
 
@@ -32,11 +32,11 @@ def parsed(line: str) -> object:
         return None
 
 
-def numbered_lines(file: IO[bytes]) -> pl.DataFrame:
+def numbered_lines(content: bytes) -> pl.DataFrame:
     """The columns `line` and `text`."""
     # JSON escapes control characters, so this separator splits no line.
     lines = pl.read_csv(
-        file,
+        content,
         has_header=False,
         separator="\x01",
         quote_char=None,

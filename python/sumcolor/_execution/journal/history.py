@@ -4,27 +4,26 @@ from __future__ import annotations
 
 import time
 from dataclasses import dataclass, field
+from enum import StrEnum
 from typing import TYPE_CHECKING, Any
 
 if TYPE_CHECKING:
     import polars as pl
 
-VERSION = 2
+VERSION = 3
 
 
 @dataclass
 class History:
-    """Jobs go by their ids, as text. In version 1 the ids are the rows, counted from 1."""
+    """Jobs go by their ids, as text. If they have none, they go by their rows from 1."""
 
     version: int | None = None
-    """`None` if there is no journal yet."""
+    """Of the last lines. `None` if there is no journal yet."""
     began: float = field(default_factory=time.time)
-    digest: str | None = None
-    """Of the input. It is set if jobs have no ids of their own, and then the input is fixed."""
     rows: int | None = None
-    """The number of jobs, in version 1."""
-    columns: list[str] | None = None
-    """The columns that go into the checksum of a row, until a sitting names others."""
+    """The number of jobs, if the header has it."""
+    terms_by_line: dict[int, Terms] = field(default_factory=dict)
+    """Each holds from its line on."""
     ends: pl.DataFrame | None = None
     """The jobs whose last record is an end: its fields, with `id` and the number of its `line`."""
     under_way: dict[str, Attempt] = field(default_factory=dict)
@@ -32,17 +31,48 @@ class History:
     """The back end's own records."""
     sittings: list[dict[str, Any]] = field(default_factory=list)
     """Each one's opening record and its `line`, with its last `forecast` and its `closed`."""
-    command: list[str] | None = None
-    """The last command that finished a job."""
 
-    def columns_by_line(self) -> tuple[list[int], list[list[str] | None]]:
-        """The lines from which on checksums cover other columns, and those columns."""
-        lines, columns = [0], [self.columns]
-        for sitting in self.sittings:
-            if sitting.get("columns", columns[-1]) != columns[-1]:
-                lines.append(sitting["line"])
-                columns.append(sitting["columns"])
-        return lines, columns
+    @property
+    def terms(self) -> Terms | None:
+        """Those of the last sitting."""
+        return next(reversed(self.terms_by_line.values()), None)
+
+
+class Workers(StrEnum):
+    """Where jobs are done, which says whether they can be found after their run has died."""
+
+    COMMANDS = "commands"
+    REMOTE_COMMANDS = "remote commands"
+    THREADS = "threads"
+    EXECUTOR = "executor"
+
+
+@dataclass(frozen=True)
+class Caps:
+    """The most jobs at once. 0 stands for a limit that nobody has stated."""
+
+    max_parallel: int = 0
+    slots: int = 0
+    by_node: dict[str, list[int]] = field(default_factory=dict)
+    """One count for a node, or one for each direction and perhaps a third for both together."""
+
+
+@dataclass(frozen=True)
+class Terms:
+    """What a sitting does with which jobs, and within which limits. Later ones are held to them."""
+
+    action: str | None = None
+    """The digest of the command or the function."""
+    name: str | None = None
+    workers: Workers | None = None
+    sha256: str | None = None
+    """Of the input. It is set if jobs have no ids of their own, and then the input is fixed."""
+    columns: list[str] | None = None
+    """Those that go into the checksum of a row, or into `sha256`."""
+    after: str | None = None
+    limits: Caps = field(default_factory=Caps)
+    peaks: Caps = field(default_factory=Caps)
+    """Of the last plan that was given."""
 
 
 @dataclass(frozen=True)

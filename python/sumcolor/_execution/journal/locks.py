@@ -1,9 +1,15 @@
-"""File locks, which last for as long as any process has the file's descriptor."""
+"""Keeping others off a file. A lock lasts for as long as any process has the descriptor."""
 
 from __future__ import annotations
 
 import fcntl
+import os
 from io import FileIO
+
+
+def private(path: str, flags: int) -> int:
+    """An opener for files that only their owner may read, since names and output can be secret."""
+    return os.open(path, flags, 0o600)
 
 
 def lock(file: FileIO, *, shared: bool = False) -> bool:

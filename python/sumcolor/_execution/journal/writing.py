@@ -2,17 +2,22 @@
 
 from __future__ import annotations
 
+import errno
 import json
 import os
 import time
 from collections.abc import Iterator, Mapping
-from contextlib import ExitStack, contextmanager
+from contextlib import ExitStack, contextmanager, suppress
 from io import FileIO
 from pathlib import Path
 from typing import Any, Self
 
 from ..._errors import InputError
 from .history import VERSION, History
+
+
+class JournalLost(OSError):
+    """Somebody else has deleted or changed a claimed journal."""
 
 
 class Journal:
@@ -26,6 +31,9 @@ class Journal:
         self.path = path
         self._history: History | None = None
         self._file: FileIO | None = None
+        self._written: list[bytes] = []
+        """All of a claimed file, which can thus be put back whatever is done to it."""
+        self._size = 0
         self._unwritten = bytearray()
         self._is_synced = True
         self._version: int | None = None
@@ -37,9 +45,12 @@ class Journal:
         if self.path is None:
             return History()
         if self._history is None:
-            from .reading import read_history
+            from .reading import history_in, read_history
 
-            self._history = read_history(self.path)
+            content = None if self._file is None else b"".join(self._written)
+            self._history = (
+                read_history(self.path) if content is None else history_in(content, self.path)
+            )
         return self._history
 
     @property
@@ -57,34 +68,56 @@ class Journal:
             return
         if os.name != "posix":
             raise InputError("a journal needs Linux or macOS; on Windows, use WSL")
-        from .locks import lock, unlock
         from .reading import check_is_journal, explaining_errors
 
         check_is_journal(self.path)
-        with ExitStack() as stack:
+        with ExitStack() as self._cleanup, ExitStack() as first:
             with explaining_errors(self.path):
-                file = stack.enter_context(FileIO(self.path, "a+"))
-                # The lock has a descriptor of its own, so that a child cannot move our position.
-                self._lock = stack.enter_context(FileIO(self.path, "a+"))
-                if not lock(self._lock):
-                    raise InputError(
-                        f"{self.path} is in use: another run has it, or commands of a run that was "
-                        "killed are still working; wait until they end"
-                    )
-                # A daemon that a child left behind must not keep the lock.
-                stack.callback(unlock, self._lock)
-                self._file, self._history = file, None
-                stack.callback(setattr, self, "_file", None)
-                self._mend_end(file)
-                self._kept = dict(self.history.kept)
+                # The program may change its folder meanwhile.
+                self._place = self.path.resolve()
+                self._open(self._place)
+                first.callback(self._release)
+                self._load()
             yield self
 
-    def _mend_end(self, file: FileIO) -> None:
-        self._version = self.history.version
+    def _open(self, path: Path) -> None:
+        from .locks import lock, private, unlock
+
+        # The lock has a descriptor of its own, so that a child cannot move our position.
+        file, held = (
+            self._cleanup.enter_context(FileIO(path, "a+", opener=private)) for _ in range(2)
+        )
+        if not lock(held):
+            raise InputError(
+                f"{self.path} is in use: another run has it, or jobs of a run that was "
+                "stopped or killed are still working; wait until they end"
+            )
+        # A daemon that a child left behind must not keep the lock.
+        self._cleanup.callback(unlock, held)
+        self._file, self._lock = file, held
+
+    def _load(self) -> None:
+        assert self._file is not None
+        self._file.seek(0)
+        self._written, self._history = [content := self._file.readall()], None
+        self._size = len(content)
+        self._version, self._kept = self.history.version, dict(self.history.kept)
         if self._version is None:
-            file.truncate(0)
-        elif os.pread(file.fileno(), 1, file.seek(0, os.SEEK_END) - 1) != b"\n":
+            self._file.truncate(0)
+            self._written, self._size = [], 0
+        elif not content.endswith(b"\n"):
             self._unwritten += b"\n"
+        if self._version != VERSION:
+            # Older versions have the command in the clear. Only the owner may change a mode.
+            with suppress(OSError):
+                os.fchmod(self._file.fileno(), 0o600)
+
+    def _release(self) -> None:
+        """A run that was refused leaves no file behind."""
+        if self._is_in_place() and not self._size:
+            with suppress(OSError):
+                self._place.unlink()
+        self._file = None
 
     @property
     def is_recording(self) -> bool:
@@ -94,13 +127,13 @@ class Journal:
         """A child that inherits this keeps other runs off the journal, even if we are killed."""
         return self._lock.fileno()
 
-    def begin(self, **about: object) -> None:
+    def begin(self) -> None:
         """Heads a new journal, or goes on in this version below the lines of an older one."""
         if self.path is not None and self._version != VERSION:
-            self.note({"sumcolor_journal": VERSION, "began": self.history.began, **about})
+            self.note({"sumcolor_journal": VERSION, "began": self.history.began})
             self._version = VERSION
             self.sync()
-            _sync_folder(self.path.parent)
+            _sync_folder(self._place.parent)
 
     def keep(self, name: str, value: Any) -> None:
         """Stores a back end's own record, of any JSON value, and returns when it is on the disk."""
@@ -119,16 +152,48 @@ class Journal:
         """After this, the records outlive the process, but not a power cut."""
         while self._unwritten and self._file is not None:
             self._is_synced, self._history = False, None
-            del self._unwritten[: self._file.write(bytes(self._unwritten))]
+            count = self._file.write(content := bytes(self._unwritten))
+            self._written.append(content[:count])
+            self._size += count
+            del self._unwritten[:count]
 
     def sync(self) -> None:
+        """Raises `JournalLost` if the file is not as we left it, after putting it back."""
+        if self._file is not None and not self._is_in_place():
+            self._put_back()
         self.write()
         if not self._is_synced and self._file is not None:
             os.fsync(self._file.fileno())
             self._is_synced = True
 
+    def _is_in_place(self) -> bool:
+        assert self._file is not None
+        try:
+            found = self._place.stat()
+        except FileNotFoundError:
+            return False
+        return os.path.samestat(found, os.fstat(self._file.fileno())) and (
+            found.st_size == self._size
+        )
+
+    def _put_back(self) -> None:
+        """What took the journal's place is kept beside it, since that may be wanted too."""
+        what = "deleted, and has been written again"
+        if self._place.exists():
+            aside = f"{self._place}.replaced-{time.time_ns()}"
+            self._place.rename(aside)
+            what = f"replaced, and has been written again; the other file is now {aside}"
+        self._open(self._place)
+        self._unwritten[:0] = b"".join(self._written)
+        self._written, self._size = [], 0
+        self.sync()
+        _sync_folder(self._place.parent)
+        raise JournalLost(errno.ENOENT, f"during the run it was {what}", str(self.path))
+
     def cannot_write(self, error: OSError) -> str:
         where = error.filename or self.path
+        if isinstance(error, JournalLost):
+            return f"{where}: {error.strerror}; the same command resumes"
         return f"cannot write {where}: {error.strerror}; mend that, and run the same command again"
 
 

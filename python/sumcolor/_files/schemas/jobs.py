@@ -67,7 +67,7 @@ class JobsFile:
             jobs._set_times(len(self.table), self.length, self.weight, self.release)
             jobs._ids = checked_ids(None, len(jobs)) if self.ids is None else self.ids
             jobs._groups, jobs._dependencies = self.groups, self.dependencies
-            jobs._core = jobs._build_core()
+            jobs._core, jobs._hazards = jobs._build_core(), tuple(self.table.hazards)
         return jobs
 
     def limits(

@@ -1,12 +1,13 @@
-"""What `sumcolor run` makes of a file of jobs."""
+"""The work of a command on a file of jobs."""
 
 from __future__ import annotations
 
 import re
 import time
-from collections.abc import Mapping, Sequence
+from collections.abc import Mapping
 from contextlib import suppress
 from functools import partial
+from itertools import chain
 from pathlib import Path
 
 import numpy as np
@@ -14,21 +15,23 @@ import polars as pl
 from numpy.typing import NDArray
 
 from .._errors import InputError
-from .._execution.identities import digest_of_file, row_checksums
-from .._execution.plan_limits import differences
-from .._execution.work import Work
 from .._files.schemas.jobs import JobsFile
 from .._files.schemas.plans import load_times
 from .._files.source import Source, expanded
 from .._files.table import Table
-from .._files.values.clocks import like_times_of_day, times_of_day
 from .._files.values.dates import dates, has_dates
 from .._files.values.quantities import sizes
-from .._messages import quoted, warn
+from .._messages import option, quoted
 from .._problems.columns import Column
 from .._problems.jobs import Jobs
+from .actions import Action
+from .identities import digest_of_table, row_checksums
+from .job_hazards import hazards_of
+from .journal.history import Workers
+from .peaks import peaks_of
+from .templates.template import Template
+from .work import Work
 
-_NOT_STORED = "a plan does not store its limits or --after, so give them again"
 _ENDS_IN_ZONE = re.compile(r":\d\d.*(?:Z|UTC|GMT|[+-]\d\d(?::?\d\d)?)$", re.I)
 
 
@@ -38,38 +41,33 @@ def work_in(
     jobs: Jobs,
     plan: str | None,
     columns: Mapping[str, str],
-    command: Sequence[str],
+    template: Template,
 ) -> Work:
-    table, start = given.table, None
+    """A job is its nodes or resources, and the cells that its command uses."""
+    table, start, peaks = given.table, None, None
     if plan is not None:
         start, finish = load_times(plan, given, columns)
-        for difference in differences(jobs, start, finish):
-            warn(f"{plan} {difference}; {_NOT_STORED}")
+        # Starts alone may be no more than an order, which says nothing about what may overlap.
+        peaks = peaks_of(jobs, start, finish, may_raise=finish is not None)
     is_dated = "release" in table and table["release"].count() and has_dates(table, "release")
-    if "release" in table and not is_dated:
-        _question_times_of_day(table)
+    has_ids = given.ids is not None
     return Work(
         jobs,
-        table.text("id") if given.ids is not None else None,
+        table.text("id") if has_ids else None,
         start,
         sizes=_sizes(table),
         dates=_release_dates(table) if is_dated else None,
-        command=command,
-        digest=digest_of_file(source.data, columns),
-        columns=[title.strip() for title in table.header] if given.ids is not None else None,
-        checksums=partial(row_checksums, table),
+        action=Action.of_command(template.program, template.arguments),
+        workers=Workers.REMOTE_COMMANDS if template.is_remote else Workers.COMMANDS,
+        peaks=peaks,
+        hazards=[*table.hazards, *hazards_of(jobs), *template.hazards("after" in table)],
+        digest=partial(digest_of_table, table, source.data, columns),
+        columns=[
+            *template.columns(),
+            *([table.title("resources")] if "resources" in table else []),
+        ],
+        checksums=partial(row_checksums, table) if has_ids else None,
     )
-
-
-def _question_times_of_day(table: Table) -> None:
-    """A plan can count from midnight, but a run counts from its own start."""
-    remedy = "give a date with the time, as in 2025-03-14 23:00, or a duration, as in 1h30m"
-    for row in times_of_day(table, "release").arg_true().head(1):
-        found = f"{table.cell('release', row)} is a time of day, and a run cannot tell of which day"
-        raise InputError(f"{found}; {remedy}")
-    for row in like_times_of_day(table, "release").arg_true().head(1):
-        found = f"{table.cell('release', row)} looks like a time of day"
-        warn(f"{found}, and was read as a delay from the start of the run; {remedy}")
 
 
 def _release_dates(table: Table) -> NDArray[np.float64]:
@@ -118,5 +116,17 @@ def journal_path(file: str, journal: str | None) -> Path:
     if journal is not None:
         return expanded(journal)
     if file == "-" or file.startswith("/dev/") or not expanded(file).is_file():
-        raise InputError("the jobs come from a pipe, so name the journal with --journal PATH")
-    return expanded(file + ".journal")
+        raise InputError(f"the jobs come from a pipe, so name the journal with {option('journal')}")
+    return _journal_beside(expanded(file))
+
+
+def _journal_beside(file: Path) -> Path:
+    """A list has one journal under all its names, or a link to it would start a second run."""
+    real = file.resolve() if file.is_symlink() else file
+    own = [Path(f"{name}.journal") for name in (file, real)]
+    others = (path for folder in (file.parent, real.parent) for path in folder.glob("*.journal"))
+    for journal in chain(own, others):
+        with suppress(OSError, ValueError):
+            if journal.exists() and journal.with_suffix("").samefile(file):
+                return journal
+    return own[1]

@@ -1,0 +1,96 @@
+"""A command line for each job, from a template with `{column}` in its arguments."""
+
+from __future__ import annotations
+
+import os
+import shlex
+import shutil
+from collections.abc import Sequence
+
+import polars as pl
+
+from ..._errors import InputError
+from ..._files.table import Table
+from ..._hazards import Hazard
+from ..._messages import quoted
+from ..secrets import masked
+from .cells import Cells
+from .destinations import overwrites, repeated_commands
+from .shells import is_remote, shell_hazards
+from .words import Word, parsed, program_in
+
+
+def encoded(word: str) -> bytes:
+    """In the locale's encoding, or in UTF-8 where that lacks a letter, as ASCII often does."""
+    try:
+        return os.fsencode(word)
+    except UnicodeError:
+        return word.encode()
+
+
+def _decoded(argument: str) -> str:
+    """Bytes of the command line that the locale does not explain are taken for UTF-8."""
+    try:
+        return argument.encode(errors="surrogateescape").decode()
+    except UnicodeError:
+        found = f"{quoted(masked(argument))} in the command is not UTF-8"
+        raise InputError(f"{found}; retype it") from None
+
+
+class Template:
+    """Checks the command of every job, so that a fault stops the run before it begins."""
+
+    def __init__(self, arguments: Sequence[str], table: Table) -> None:
+        self.arguments = list(map(_decoded, arguments))
+        self._cells = Cells(table)
+        self._words = [parsed(argument, self._cells.titles) for argument in self.arguments]
+        self._filled = list(map(self._checked, self.arguments, self._words))
+        self._check_programs()
+        self.program = program_in(self._words[0]).replace("\0", "...")
+        self.is_remote = is_remote(self._words)
+
+    def of(self, job: int) -> list[str]:
+        return [argument[job] for argument in self._filled]
+
+    def shown(self, job: int) -> str:
+        return masked(shlex.join(self.of(job)))
+
+    def cells_of(self, job: int) -> list[str]:
+        return [cells[job] for cells in self._cells.used.values()]
+
+    def columns(self) -> list[str]:
+        """The titles of the columns that the command uses, other than ids and nodes."""
+        cells = self._cells
+        used = (name for name in cells.used if not cells.has_role(name, "id", "source", "target"))
+        return sorted({cells.titles[cells.position(name)] for name in used})
+
+    def hazards(self, is_ordered: bool) -> list[Hazard]:
+        """`is_ordered` says that the list tells which jobs wait for which."""
+        cells = self._cells
+        if not cells.used:
+            return []
+        return [
+            *cells.hazards(self._words),
+            *shell_hazards(self._words, cells),
+            *repeated_commands(self._filled, cells),
+            *overwrites(self._words, cells, is_ordered),
+        ]
+
+    def _checked(self, argument: str, word: Word) -> pl.Series:
+        filled = self._cells.filled(word)
+        if not argument.startswith("-"):
+            for row in self._cells.filled(word, quoting=False).str.starts_with("-").arg_true():
+                raise InputError(
+                    f"{self._cells.where(row)}: {quoted(masked(argument))} would become "
+                    f"{quoted(masked(filled[row]))}, which looks like an option; begin a path "
+                    "with ./, and join a value to its option with ="
+                )
+        return filled
+
+    def _check_programs(self) -> None:
+        for program in self._filled[0].unique(maintain_order=True):
+            if shutil.which(encoded(program)) is None:
+                raise InputError(
+                    f"there is no program {quoted(masked(program))} to run; check its name and "
+                    "that it is executable, and give each argument as a word of its own"
+                )
