@@ -4,17 +4,19 @@ from __future__ import annotations
 
 import json
 import math
+import re
 import sys
 from collections.abc import Iterator, Mapping, Sequence
 from contextlib import contextmanager
 from decimal import ROUND_FLOOR, Context
 
+import humanize
+
 from .._errors import InputError
 from .._messages import printable
 from .._solvers.running import ProgressCallback
 
-_TIME_UNITS = (("d", 86400), ("h", 3600), ("min", 60), ("s", 1))
-_PREFIXES = ("", "k", "M", "G", "T", "P")
+_UNIT_IN_FULL = re.compile(r"\b(d|h|min|s)[a-z]+(?: and)?")
 
 
 def say(*lines: str, aside: bool = False) -> None:
@@ -53,20 +55,18 @@ def number_at_least(value: float) -> str:
 
 def duration(value: float, in_seconds: bool) -> str:
     """A time in its two largest units, or as a bare number if its unit is unknown."""
-    if not in_seconds or value >= 1e12:
+    if not in_seconds or value >= 1e10:
         return number(value)
     if value < 59.95:
         return f"{value:.3g} s"
-    at = next(at for at, (_, size) in enumerate(_TIME_UNITS) if round(value) >= size)
-    (large, large_size), (small, small_size) = _TIME_UNITS[at : at + 2]
-    whole, rest = divmod(round(value / small_size), large_size // small_size)
-    return f"{whole:,} {large} {rest} {small}" if rest else f"{whole:,} {large}"
+    smallest = "seconds" if value < 3600 else "minutes" if value < 86400 else "hours"
+    words = humanize.precisedelta(round(value), smallest, ("months", "years"), format="%.0f")
+    return _UNIT_IN_FULL.sub(r"\1", words)
 
 
 def size(count: float) -> str:
     """A number of bytes, in powers of 1000."""
-    power = min(int((math.log10(max(count, 1)) + math.log10(1.0005)) // 3), len(_PREFIXES) - 1)
-    return f"{count / 1000**power:.3g} {_PREFIXES[power]}B"
+    return humanize.naturalsize(count, format="%.3g")
 
 
 def speed(bytes_per_second: float) -> str:
