@@ -3,7 +3,6 @@
 from __future__ import annotations
 
 from collections.abc import Collection, Hashable, Iterable
-from dataclasses import replace
 from functools import partial
 from typing import TYPE_CHECKING, Any, Self
 
@@ -80,7 +79,6 @@ class Jobs:
     _limits: Limits | None = None
     _conflicts: Conflicts | None = None
 
-    # A pickle from before these were added lacks them.
     _network: Network | None = None
     _groups: Groups | None = None
     _dependencies: Dependencies | None = None
@@ -325,10 +323,6 @@ class Jobs:
     def __setstate__(self, state: dict[str, Any]) -> None:
         for name, value in state.items():
             vars(self)[name] = frozen(value) if isinstance(value, np.ndarray) else value
-        if (holdings := self._holdings) and (limits := self._limits) and limits.duplex:
-            # The first release stored one count for both directions of a node.
-            ways = 2 * len(holdings.names) // len(limits.slots)
-            self._limits = replace(limits, slots=limits.slots.repeat(ways))
         self._core = self._build_core()
 
 

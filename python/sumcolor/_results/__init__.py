@@ -1,4 +1,4 @@
-"""What the solvers return. Stored pickles look for these classes here, so the names must stay."""
+"""What the solvers return."""
 
 from .colorings import Coloring
 from .schedules import PreemptiveSchedule, Schedule
