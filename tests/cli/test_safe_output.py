@@ -7,9 +7,9 @@ import shutil
 import zipfile
 from pathlib import Path
 
-import fastexcel
 import polars as pl
 import pytest
+from python_calamine import load_workbook
 
 SAVED_PLANS = Path(__file__).parent / "saved_plans"
 FORMATS = ["csv", "tsv", "csv.gz", "parquet", "jsonl", "json", "xlsx"]
@@ -23,6 +23,12 @@ def write_odd_names():
         csv.writer(file).writerows([["id", "source", "target", "length", "=note"], *rows])
 
 
+def first_sheet(path):
+    rows = load_workbook(path).get_sheet_by_name("Sheet1", load_merged_cells=False)
+    header, *body = rows.to_python(empty_as_none=True)
+    return pl.DataFrame(body, header, orient="row")
+
+
 @pytest.mark.parametrize(
     ("suffix", "read"),
     [
@@ -31,7 +37,7 @@ def write_odd_names():
         ("parquet", pl.read_parquet),
         ("jsonl", pl.read_ndjson),
         ("json", pl.read_json),
-        ("xlsx", lambda path: pl.DataFrame(fastexcel.read_excel(path).load_sheet(0))),
+        ("xlsx", first_sheet),
     ],
 )
 def test_the_extension_chooses_the_format(sumcolor, suffix, read):

@@ -11,7 +11,7 @@ ROW = {"source": "a", "target": "b", "length": 1}
 
 
 def test_a_stray_cell_in_a_sheets_far_corner_is_named(as_saved):
-    with pytest.raises(InputError, match=r"10,000,000 cells, so clear stray cells like XFD1048576"):
+    with pytest.raises(InputError, match=r"10,000,000 cells, so clear stray cells .* XFD1048576"):
         read_jobs(as_saved / "stray-corner-cell.xlsx", rate=1)
 
 

@@ -1,15 +1,14 @@
-"""xls, ods and xlsb are read as xlsx is. LibreOffice saved the first two."""
+"""xls, ods and xlsb hide their number formats. LibreOffice saved the first two."""
 
-import io
 import random
-import re
-import zipfile
 
 import pytest
 
+from reference.xlsb_books import xlsb
 from sumcolor import InputError, read_jobs
 from sumcolor._cli.app import run_command
-from xlsb_books import xlsb
+from sumcolor._files.schemas.nodes import node_limits
+from sumcolor._files.source import load
 
 GB, DAY = '0.0 "GB"', "d mmm yyyy"
 # The rows of formats.xls and formats.ods. They begin at B3, and their dates count from 1904.
@@ -23,6 +22,7 @@ ROWS = [
     ["b", "c", (3, GB), (0.375, "h:mm"), (44268, DAY), "y"],
     *[["b", "c", (0.123, GB), (0.375, "h:mm"), (44268, DAY), "y"]] * 2,
 ]
+TWO = (2, "General")
 
 
 def placed(rows, top=0, left=0):
@@ -41,51 +41,65 @@ def book(kind, as_saved, saved):
     return as_saved / f"formats.{kind}"
 
 
-def test_units_times_dates_and_errors_mean_what_the_sheet_shows(book, capsys):
-    assert run_command(["schedule", str(book), "--rate", "1MB/s", "-o", "-"]) == 0
-    out, err = capsys.readouterr()
-    assert [line.rsplit(",", 2)[0] for line in out.splitlines()[1:]] == [
-        "a,b,1.5 GB,9:00,2025-03-14,x",
-        "a,c,200 MiB,36:00:00,2025-03-15 09:30:00,",
-        "b,c,3 GB,9:00,2025-03-14,y",
-        *["b,c,0.123 GB,9:00,2025-03-14,y"] * 2,
-    ]
-    assert "cell G5 holds an error" in err
-    assert "Total size: 4.96 GB" in err
+def test_times_dates_and_errors_mean_what_the_sheet_shows(book, tmp_path):
+    with pytest.warns(UserWarning, match="cell G5 holds an error"):
+        jobs = read_jobs(book)
+    assert run_command(["schedule", str(book), "-o", str(tmp_path / "plan.xlsx")]) == 0
+    for read in (jobs, read_jobs(tmp_path / "plan.xlsx")):
+        assert read.length.tolist() == [32400, 129600, 32400, 32400, 32400]
+        assert read.release.tolist() == [0, 120600, 0, 0, 0]
 
 
 @pytest.mark.filterwarnings("ignore:.*holds an error")
-def test_the_formats_come_back_in_xlsx(book, tmp_path, moves):
-    plan = tmp_path / "plan.xlsx"
-    assert run_command(["schedule", str(book), "-o", str(plan)]) == 0
-    assert [size for *_, size in moves(plan)] == [15e8, 200 * 2**20, 3e9, 123e6, 123e6]
-    assert read_jobs(plan).release.tolist() == [0, 120600, 0, 0, 0]
+def test_a_size_whose_unit_is_in_its_format_is_not_read_as_bytes(book):
+    with pytest.raises(InputError, match=r"row 4, column 'size' is '1.5'; .* as in 'size \(GB\)'"):
+        read_jobs(book, rate=1)
 
 
-def test_a_stray_cell_is_named(kind, as_saved, saved):
-    path = as_saved / f"stray-corner-cell.{kind}"
-    if kind == "xlsb":
-        path = saved(xlsb(placed(ROWS[:2]) | {(65535, 255): "x"}))
-    with pytest.raises(InputError, match="10,000,000 cells, so clear stray cells like IV65536"):
-        read_jobs(path, rate=1)
+@pytest.mark.parametrize(
+    "rows",
+    [
+        [["resources", "length"], ["a", TWO]],
+        [["resources", "length (s)", "release"], ["a", TWO, TWO]],
+        [["resources", "size"], ["a", "1 GB"], ["a", TWO]],
+    ],
+)
+def test_every_bare_amount_is_refused(saved, rows):
+    with pytest.raises(InputError, match="is '2'; in xls, xlsb and ods a unit"):
+        read_jobs(saved(xlsb(placed(rows))), rate=1 if "size" in rows[0] else None)
 
 
-def test_a_filled_row_that_repeats_without_end_is_refused(as_saved, saved):
-    content = io.BytesIO()
-    with zipfile.ZipFile(as_saved / "formats.ods") as old, zipfile.ZipFile(content, "w") as new:
-        for name in old.namelist():
-            repeated = b'<table:table-row table:number-rows-repeated="999999999"'
-            new.writestr(name, re.sub(b"<table:table-row", repeated, old.read(name), count=1))
-    with pytest.raises(InputError, match="repeats more cells than the limit of 10,000,000"):
-        read_jobs(saved(content.getvalue()))
+@pytest.mark.parametrize("rows", [[["size (kB)"], [TWO]], [["size", "unit"], [TWO, "kB"]]])
+def test_a_unit_in_the_header_or_beside_the_number_will_do(saved, moves, rows):
+    rows = [["source", "target", *rows[0]], ["a", "b", *rows[1]]]
+    assert moves(saved(xlsb(placed(rows)))) == [("a", "b", 2000)]
 
 
-def test_an_xls_with_a_cell_beyond_its_last_column_is_refused(as_saved, saved):
-    content = bytearray((as_saved / "formats.xls").read_bytes())
-    text_cell = content.rindex(b"\xfd\x00\x0a\x00")
-    content[text_cell + 7] = 255
-    with pytest.raises(InputError, match="more cells than xls can hold"):
-        read_jobs(saved(bytes(content)))
+def test_a_bandwidth_needs_its_unit_and_slots_need_none(saved):
+    def limits(title):
+        rows = [["node", "slots", title], ["a", TWO, TWO]]
+        return node_limits(load(saved(xlsb(placed(rows)))), duplex=False)
+
+    assert limits("bandwidth (kB/s)") == ({"a": 2}, {"a": 2000})
+    with pytest.raises(InputError, match=r"as in 'bandwidth \(MB/s\)'"):
+        limits("bandwidth")
+
+
+@pytest.mark.parametrize(("cell", "kinds"), [((7, "000"), ["doubtful-cell"]), ("x7", [])])
+def test_a_number_that_may_be_shown_with_zeros_is_noted(saved, cell, kinds):
+    jobs = read_jobs(saved(xlsb(placed([["resources", "seconds", "folder"], ["a", TWO, cell]]))))
+    assert [hazard.kind for hazard in jobs._hazards] == kinds
+
+
+@pytest.mark.parametrize("kind", ["xls", "ods"])
+def test_a_stray_cell_is_named(kind, as_saved):
+    with pytest.raises(InputError, match=r"10,000,000 cells, so clear stray cells .* IV65536"):
+        read_jobs(as_saved / f"stray-corner-cell.{kind}", rate=1)
+
+
+def test_a_sheet_that_is_too_large_to_load_is_refused(saved):
+    with pytest.raises(InputError, match=r"limit.* stray cells"):
+        read_jobs(saved(xlsb(placed(ROWS[:2]) | {(2**20 - 1, 2**14 - 1): "x"})))
 
 
 @pytest.mark.filterwarnings("ignore")

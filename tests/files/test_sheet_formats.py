@@ -57,7 +57,7 @@ def test_an_unknown_unit_in_the_format_draws_a_warning(saved, moves, code):
     content = sheet(
         [["note", "source", "target", "size"], [(1, code), "a", "b", (2, code)]], (1, 1)
     )
-    with pytest.warns(UserWarning, match="cell E3 shows '.*', which is no known unit"):
+    with pytest.warns(UserWarning, match="row 3, column 'size' shows '.*', which is no known unit"):
         assert moves(saved(content)) == [("a", "b", 2)]
 
 
@@ -65,7 +65,7 @@ def test_an_unknown_unit_in_the_format_draws_a_warning(saved, moves, code):
     ("code", "status", "message"),
     [
         ("h:mm AM/PM", 2, "is a time of day"),
-        ("h:mm", 0, "looks like a time of day"),
+        ("h:mm", 2, "looks like a time of day"),
         ("[h]:mm", 0, None),
     ],
 )
@@ -135,3 +135,33 @@ def test_an_error_in_a_cell_is_not_passed_over_in_silence(saved):
         page.write_formula(1, 3, "=NA()", None, "#N/A")
     with pytest.warns(UserWarning, match="cell D2 holds an error"):
         read_jobs(saved(content.getvalue()), after="needs")
+
+
+def edited(content, old, new):
+    changed = io.BytesIO()
+    with zipfile.ZipFile(io.BytesIO(content)) as before, zipfile.ZipFile(changed, "w") as after:
+        for name in before.namelist():
+            after.writestr(name, before.read(name).replace(old, new))
+    return changed.getvalue()
+
+
+@pytest.mark.parametrize("value", [b"<v></v>", b"<v/>", b"<v />", b""])
+def test_a_formula_that_was_never_worked_out_is_noted(saved, value):
+    content = sheet([["resources", "length", "release"], ["a", 1, "=B2*60"], ["a", 1, 5]])
+    assert read_jobs(saved(content))._hazards == ()
+    with pytest.warns(UserWarning, match=r"C2 has a formula without its value|is empty"):
+        jobs = read_jobs(saved(edited(content, b"</f><v>0</v>", b"</f>" + value)))
+    assert [hazard.kind for hazard in jobs._hazards] == ["doubtful-cell"]
+
+
+def test_rows_that_a_filter_hides_are_noted(saved):
+    content = sheet([["resources", "length"], ["keep", 1], ["delete", 1]])
+    with pytest.warns(UserWarning, match="has hidden or filtered rows"):
+        jobs = read_jobs(saved(edited(content, b'<row r="2"', b'<row r="2" hidden="1"')))
+    assert (len(jobs), [hazard.kind for hazard in jobs._hazards]) == (2, ["doubtful-cell"])
+
+
+@pytest.mark.parametrize("date_1904", [False, True])
+def test_a_span_keeps_the_days_that_its_format_hides(saved, date_1904):
+    content = sheet([["resources", "length"], ["a", (1.5, "h:mm")]], date_1904=date_1904)
+    assert read_jobs(saved(content)).length.tolist() == [129600]

@@ -41,6 +41,7 @@ def test_saved_wrappings(as_saved, moves, name):
 def test_zstandard(as_saved, saved, moves):
     packed = (as_saved / "moves.csv.zst").read_bytes()
     assert moves(as_saved / "moves.csv.zst") == MOVES
+    assert moves(saved(b"\x50\x2a\x4d\x18\x04\0\0\0size" + packed)) == MOVES
     assert moves(saved(packed + packed)) == MOVES + MOVES
     with pytest.raises(InputError, match="damaged or cut short"):
         moves(saved(packed[:-9]))

@@ -16,12 +16,13 @@ if TYPE_CHECKING:
     from .._problems.intervals import Intervals
     from .._problems.jobs import Jobs
     from .._problems.limits import Slots
+    from .source import Loadable
 
 __all__ = ["read_dimacs", "read_intervals", "read_jobs"]
 
 
 def read_jobs(
-    path: str | PathLike[str],
+    path: Loadable,
     *,
     rate: str | float | Mapping[str, Any] | None = None,
     slots: Slots = None,
@@ -44,6 +45,7 @@ def read_jobs(
     ----------
     path
         CSV, TSV, Parquet, JSON Lines, xlsx or DIMACS, plain or compressed; `"-"` is standard input.
+        It may also be a `DataFrame` of pandas or polars, or a dict of columns.
     rate
         The speed of one transfer, such as `"100MB/s"`, or bytes a second. With it, `size` is read
         in place of `length`. With `bandwidth` it is the top speed, and may be a mapping by node.
@@ -86,7 +88,7 @@ def read_jobs(
 
 
 def read_intervals(
-    path: str | PathLike[str],
+    path: Loadable,
     *,
     closed: bool = False,
     columns: Mapping[str, str] | None = None,

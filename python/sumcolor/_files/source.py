@@ -10,6 +10,7 @@ import sys
 from dataclasses import dataclass, field
 from functools import cached_property
 from pathlib import Path
+from typing import Any, Protocol, TypeAlias
 
 from .._errors import InputError
 from .._hazards import Hazard, Kind
@@ -20,12 +21,22 @@ from .packing import PACKED_SUFFIXES, read_all, unpacked
 _NOT_TEXT = "it is damaged or not text; export it again, as UTF-8 text"
 
 
+class Frame(Protocol):
+    """A `DataFrame` of pandas or polars."""
+
+    @property
+    def columns(self) -> Any: ...
+
+
+Loadable: TypeAlias = str | os.PathLike[str] | Frame | dict[str, Any]
+
+
 @dataclass(frozen=True)
 class Source:
     """A file's content. `suffix` is its extension in lower case, after any of compression.
 
     `encoding` is the code page that the user has named. `hazards` grows as the file is read, and
-    is shared with its table.
+    is shared with its table. A data `frame`, or a dict of columns, takes the place of `data`.
     """
 
     name: str
@@ -33,6 +44,7 @@ class Source:
     data: bytes
     encoding: str | None = None
     hazards: list[Hazard] = field(default_factory=list, compare=False)
+    frame: Any = field(default=None, compare=False)
 
     @cached_property
     def _decoded(self) -> bytes:
@@ -105,10 +117,13 @@ def suffix_of(path: Path) -> str:
     return Path(path.stem).suffix.lower() if suffix in PACKED_SUFFIXES else suffix
 
 
-def load(path: str | os.PathLike[str], encoding: str | None = None) -> Source:
-    """Reads a whole file, or standard input for "-", and unpacks it."""
+def load(path: Loadable, encoding: str | None = None) -> Source:
+    """Reads a whole file, or standard input for "-", and unpacks it. A frame stays as it is."""
+    libraries = (sys.modules.get(name) for name in ("pandas", "polars"))
+    if isinstance(path, (dict, *(library.DataFrame for library in libraries if library))):
+        return Source("the data frame", "", b"", frame=path)
     if not isinstance(path, str | os.PathLike):
-        raise InputError(f"path is a {type(path).__name__}; give the name of a file")
+        raise InputError(f"path is a {type(path).__name__}; give a file's name or a DataFrame")
     try:
         "".encode("utf-8" if encoding is None else encoding)
     except (LookupError, TypeError, ValueError):

@@ -20,7 +20,7 @@ from ..table import Table
 from ..values.quantities import seconds_of
 from ..values.titles import plain
 from .formulas import guarded
-from .sheet_writing import write_sheet
+from .workbooks.writing import write_sheet
 
 _SEPARATORS = {"": ",", ".csv": ",", ".txt": ",", ".tsv": "\t", ".tab": "\t"}
 _TYPED = (".parquet", ".jsonl", ".ndjson", ".json", ".xlsx")

@@ -4,6 +4,7 @@ from __future__ import annotations
 
 from concurrent.futures import Executor
 from dataclasses import dataclass
+from datetime import UTC, datetime, timedelta
 from fractions import Fraction
 
 import polars as pl
@@ -77,6 +78,17 @@ def _dated_releases(table: Table) -> pl.Series | None:
         return None
     (moments,) = dates(table, "release")
     return seconds_of(moments - moments.bottom_k(1))
+
+
+def note_coming_dates(table: Table) -> None:
+    """`Jobs` count from their earliest date, so a run in Python would not wait for that."""
+    if "release" in table and has_dates(table, "release"):
+        # A date without a zone may be up to 12 hours behind UTC.
+        now = datetime.now(UTC).replace(tzinfo=None) - timedelta(hours=12)
+        if (moments := dates(table, "release")[0]).count() and (moments > now).all():
+            found = f"{table.name}: the releases are dates, and a run would start the earliest now"
+            message = f"{found}; give delays such as 2 h, or run the file from the command line"
+            table.hazards.append(Hazard(Kind.TIME_OF_DAY, message))
 
 
 def _releases(

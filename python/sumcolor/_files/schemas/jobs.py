@@ -26,7 +26,7 @@ from ..table import Table
 from ..values import cells
 from ..values.totals import refuse_total
 from .features import Features
-from .job_times import read_times, role_of_lengths
+from .job_times import note_coming_dates, read_times, role_of_lengths
 from .layouts import JOBS
 from .lists import end_to_end, name_lists
 from .relations import read_dependencies, read_groups
@@ -99,7 +99,9 @@ def jobs_in(
     features: Features,
     limits: tuple[Slots, bool, int | None],
 ) -> Jobs:
-    return jobs_file(source, rate, columns, features).limited(*limits)
+    given = jobs_file(source, rate, columns, features)
+    note_coming_dates(given.table)
+    return given.limited(*limits)
 
 
 def jobs_file(
@@ -130,6 +132,7 @@ def jobs_file(
         length = amounts("length", jobs.length + overhead) if overhead else jobs.length
     groups, waits = read_groups(table, features.group_by), read_dependencies(table, features.after)
     note_unused_order(table)
+    cells.note_hidden_zeros(table)
     return replace(
         jobs,
         length=length,

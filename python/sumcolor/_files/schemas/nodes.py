@@ -16,7 +16,7 @@ from ..table import Table
 from ..values.numbers import numbers, parse_numbers
 from ..values.titles import plain
 from ..values.totals import refuse_total
-from ..values.unit_columns import question_neighbors, units_beside
+from ..values.unit_columns import question_neighbors, refuse_hidden_unit, units_beside
 from .layouts import SLOTS
 
 _UNIT_IN_HEADER = re.compile(r"bandwidth[\W_]*(?:in[\W_]+)?(.*?)[\W_]*", re.I)
@@ -76,6 +76,7 @@ def _bandwidths(table: Table) -> list[float | None]:
         units = units.zip_with(units != "", beside)
     elif not unit and (units == "").all():
         question_neighbors(table, "bandwidth", is_rate_unit)
+    refuse_hidden_unit(table, "bandwidth", (units == "") & (digits.is_not_null() & (not unit)))
     speeds: list[float | None] = []
     for row, number in enumerate(parse_numbers(table, "bandwidth", digits)):
         try:

@@ -6,7 +6,6 @@ import warnings
 from collections.abc import Mapping
 from contextlib import suppress
 from dataclasses import dataclass, replace
-from os import PathLike
 
 import numpy as np
 import polars as pl
@@ -17,7 +16,7 @@ from ..._problems.columns import Column
 from ..formats.formulas import GUARD, unguarded
 from ..formats.reading import read_table
 from ..headers import NoHeader, columns_named
-from ..source import load
+from ..source import Loadable, load
 from ..table import Table
 from ..values import cells
 from ..values.dates import dates, has_dates
@@ -49,9 +48,7 @@ class PlanFile:
         return np.flatnonzero(~used)
 
 
-def load_plan(
-    path: str | PathLike[str], jobs: JobsFile, columns: Mapping[str, str] | None = None
-) -> PlanFile:
+def load_plan(path: Loadable, jobs: JobsFile, columns: Mapping[str, str] | None = None) -> PlanFile:
     """Reads a plan whose rows are in any order. `columns` are those that `jobs` was read with."""
     source = load(path)
     try:
@@ -82,7 +79,7 @@ def load_plan(
 
 
 def load_times(
-    path: str | PathLike[str], jobs: JobsFile, columns: Mapping[str, str] | None = None
+    path: Loadable, jobs: JobsFile, columns: Mapping[str, str] | None = None
 ) -> tuple[Column, Column | None]:
     """Each job's start, and its finish if there is one, from a plan that has just these jobs."""
     plan = load_plan(path, jobs, columns)

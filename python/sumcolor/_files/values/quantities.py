@@ -25,7 +25,7 @@ from ..table import Table
 from .clocks import TWO_PARTS, clock_times
 from .numbers import numbers, parse_numbers, plain_numbers, whole_if_possible
 from .titles import plain, split_block_size, unit_of, units_within
-from .unit_columns import question_neighbors, question_unit, units_beside
+from .unit_columns import question_neighbors, question_unit, refuse_hidden_unit, units_beside
 
 _UNIT_LETTERS = string.ascii_letters + "\N{MICRO SIGN}\N{GREEK SMALL LETTER MU}"
 _MILLION = 10**6
@@ -77,6 +77,8 @@ def _measured(
         values = parse_numbers(table, role, digits.str.strip_chars_end())
         units = own if units is None else own.zip_with(own != "", units)
     values = numbers(table, role) if values is None else values
+    if default is None:
+        refuse_hidden_unit(table, role, (values != 0) & (units is None or units == ""))
     if units is not None and (units != "").any():
         factors = _cell_units(table, role, units, factor_of)
         if default is None and set(factors.values()) != {1}:

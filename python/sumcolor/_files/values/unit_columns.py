@@ -66,6 +66,15 @@ def question_neighbors(table: Table, role: str, is_unit: Callable[[str], bool]) 
             return
 
 
+def refuse_hidden_unit(table: Table, role: str, is_bare: pl.Series) -> None:
+    """For numbers without a unit, which a sheet may be showing as 1.5 GB."""
+    if table.hides_formats and role in _ANY_AMOUNT:
+        unit = {"size": "GB", "bandwidth": "MB/s"}.get(role, "s")
+        found = "in xls, xlsb and ods a unit in the number format cannot be seen"
+        remedy = f"end the header in the unit, as in '{role} ({unit})', or save the sheet as xlsx"
+        table.reject(role, is_bare, f"{found}, so {remedy}")
+
+
 def question_unit(table: Table, role: str, message: str) -> None:
     """A wrong unit spoils only an estimate, unless it lets a job start too early."""
     if role == "release":

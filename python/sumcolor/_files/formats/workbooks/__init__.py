@@ -1,4 +1,1 @@
-"""What fastexcel does not tell of a sheet: how far it reaches, its errors and its number formats.
-
-Each kind of workbook has a scanner that lists its cells, and `survey` draws the conclusions.
-"""
+"""Workbooks. calamine reads the cells of every kind; only xlsx also shows its number formats."""

@@ -3,26 +3,20 @@
 from __future__ import annotations
 
 import re
-from collections.abc import Iterable, Mapping
+from collections.abc import Mapping
 from dataclasses import dataclass
 
 from ...._units import is_rate_unit, is_unit
 
-# The formats that a workbook refers to by number alone (ECMA-376, 18.8.30).
+# The formats that a workbook refers to by number alone (ECMA-376, 18.8.30). A date needs none.
 _BUILT_IN = {
-    2: "0.00",
-    14: "mm-dd-yy",
-    15: "d-mmm-yy",
-    16: "d-mmm",
-    17: "mmm-yy",
-    22: "m/d/yy h:mm",
-    18: "h:mm AM/PM",
-    19: "h:mm:ss AM/PM",
-    20: "h:mm",
-    21: "h:mm:ss",
-    45: "mm:ss",
-    46: "[h]:mm:ss",
-    47: "mm:ss.0",
+    "2": "0.00",
+    "18": "h:mm AM/PM",
+    "19": "h:mm:ss AM/PM",
+    "20": "h:mm",
+    "21": "h:mm:ss",
+    "45": "mm:ss",
+    "47": "mm:ss.0",
 }
 _LITERAL = re.compile(r'"([^"]*)"|\\(.)|[_*].')
 # A unit may also be set as a currency, as in [$GB] or [$GB-409].
@@ -42,9 +36,9 @@ class NumberFormat:
     unit: str = ""
 
 
-def formats_of_styles(ids: Iterable[int], own: Mapping[int, str]) -> list[NumberFormat | None]:
-    """In Excel's workbooks, a style has the id of a format that is built in or the book's own."""
-    return [number_format(own.get(id) or _BUILT_IN.get(id, "")) for id in ids]
+def format_of_style(id: str, own: Mapping[str, str]) -> NumberFormat | None:
+    """A style has the id of a format that is built in, or one of the book's `own`."""
+    return number_format(own.get(id) or _BUILT_IN.get(id, ""))
 
 
 def number_format(code: str) -> NumberFormat | None:

@@ -1,69 +1,84 @@
-"""Scanning an xlsx workbook. Its cells may be millions, so polars finds them in the XML."""
+"""What calamine does not tell of an xlsx sheet. Its cells may be millions, so polars finds them."""
 
 from __future__ import annotations
 
+import re
 import zipfile
+from dataclasses import dataclass
 from xml.etree import ElementTree
 
 import polars as pl
 
-from .number_formats import NumberFormat, formats_of_styles
-from .scans import Parts, Scan
+from .number_formats import NumberFormat, format_of_style
 
 # The start of a cell that is not empty, up to its value. A tag may have a namespace's prefix.
-_CELL = (
-    r"<(?:\w+:)?c\s[^>]*[^/>]>\s*(?:<(?:\w+:)?f\b(?:[^>]*/>|[^<]*<[^>]*>)\s*)?"
-    r"<(?:\w+:)?(?:is>|v(?:\s[^>/]*)?>[^<]*)"
-)
+_CELL = r"<(?:\w+:)?c\s[^>]*[^/>]>\s*(?:<(?:\w+:)?f\b(?:[^>]*/>|[^<]*<[^>]*>)\s*)?(?:<[^>]*>[^<]?)?"
+# A formula's text may be empty. Any other empty value was never worked out.
+_NO_VALUE = r"(?s)<(?:\w+:)?f\b.*(?:[:<]v\s*/?>|[:/]c>\s?)$"
+_HIDDEN_ROW = re.compile(r"""<(?:\w+:)?row\s[^>]*\bhidden=["'](?:1|true)""")
 
 
-def scan_xlsx(book: zipfile.ZipFile) -> Scan:
-    parts = Parts(book, "workbook.xml")
-    root = ElementTree.fromstring(parts.read("workbook.xml"))
-    formats = _formats(parts.read("styles.xml")) if "styles.xml" in parts else []
-    sheets = []
-    for sheet in root.iterfind("{*}sheets/{*}sheet"):
+@dataclass(frozen=True, eq=False)
+class Scan:
+    """`cells` has each filled cell's `row` and `column`, from 0, and its `style` in `formats`.
+
+    It also says whether the cell `is_unsaved`: a formula whose value is not in the file.
+    """
+
+    cells: pl.DataFrame
+    formats: list[NumberFormat | None]
+    has_hidden_rows: bool
+
+    def formats_by_column(self) -> dict[int, dict[int, NumberFormat | None]]:
+        """The formats that change what a number means, by column and then by row."""
+        styles = [style for style, found in enumerate(self.formats) if found]
+        cells = self.cells.filter(pl.col("style").is_in(styles))
+        return {
+            column: dict(zip(rows, map(self.formats.__getitem__, styles), strict=True))
+            for column, rows, styles in cells.group_by("column").agg("row", "style").iter_rows()
+        }
+
+
+def scan_xlsx(book: zipfile.ZipFile) -> dict[str, Scan]:
+    """Each sheet by its name. There are none in a workbook of another kind."""
+    parts = {name.lower().removeprefix("xl/"): name for name in book.namelist()}
+    if "workbook.xml" not in parts:
+        return {}
+
+    def root(part: str) -> ElementTree.Element:
+        return ElementTree.fromstring(book.read(parts[part]))
+
+    targets = {link.get("Id"): link.get("Target", "") for link in root("_rels/workbook.xml.rels")}
+    formats = _formats(root("styles.xml")) if "styles.xml" in parts else []
+    scans = {}
+    for sheet in root("workbook.xml").iterfind("{*}sheets/{*}sheet"):
         link = next((value for key, value in sheet.items() if key.endswith("}id")), None)
-        xml = parts.linked(link).decode(errors="replace")
-        sheets.append((sheet.get("name", ""), _cells(xml, with_numbers=any(formats))))
-    is_1904 = any(e.get("date1904") in ("1", "true") for e in root.iterfind("{*}workbookPr"))
-    return Scan(sheets, formats, is_1904)
+        part = parts[targets[link].lower().lstrip("/").removeprefix("xl/")]
+        xml = book.read(part).decode(errors="replace")
+        has_hidden_rows = "hidden=" in xml and _HIDDEN_ROW.search(xml) is not None
+        scans[sheet.get("name", "")] = Scan(_cells(xml), formats, has_hidden_rows)
+    return scans
 
 
-def _formats(xml: bytes) -> list[NumberFormat | None]:
-    root = ElementTree.fromstring(xml)
-    own = {_format_id(e): e.get("formatCode", "") for e in root.iterfind("{*}numFmts/*")}
-    return formats_of_styles(map(_format_id, root.iterfind("{*}cellXfs/*")), own)
+def _formats(styles: ElementTree.Element) -> list[NumberFormat | None]:
+    own = {e.get("numFmtId", ""): e.get("formatCode", "") for e in styles.iterfind("{*}numFmts/*")}
+    return [format_of_style(e.get("numFmtId", ""), own) for e in styles.iterfind("{*}cellXfs/*")]
 
 
-def _format_id(element: ElementTree.Element) -> int:
-    digits = element.get("numFmtId", "")
-    return int(digits) if digits.isdecimal() else 0
-
-
-def _cells(xml: str, with_numbers: bool) -> pl.DataFrame:
+def _cells(xml: str) -> pl.DataFrame:
     cell = pl.col("cell").str
     cells = (
         pl.DataFrame({"cell": pl.Series([xml]).str.extract_all(_CELL)[0]})
-        # A formula that was never worked out has an empty value, and counts as an empty cell.
-        .filter(~cell.ends_with("v>") | cell.contains(r"""\st=["']str"""))
         .with_columns(place=cell.extract(r"""\sr=["']([A-Z]{1,3}[0-9]{1,9})["']"""))
         .drop_nulls()
     )
     letters = cells["place"].str.strip_chars_end("0123456789")
-    distinct = letters.unique()
-    indices = pl.Series(list(map(_column_index, distinct)), dtype=pl.Int64)
-    row = cells["place"].str.strip_prefix(letters).cast(pl.Int64) - 1
-    style = number = pl.lit(None, pl.String)
-    if with_numbers:
-        style = cell.extract(r"""^[^>]*\ss=["']([0-9]+)""").fill_null("0")
-        number = pl.when(~cell.contains(r"""^[^>]*\st=["'][^n]""")).then(cell.extract("([^>]*)$"))
+    columns = {each: _column_index(each) for each in letters.unique()}
     return cells.with_columns(
-        row=row,
-        column=indices[letters.cast(pl.Enum(distinct)).to_physical()] if len(cells) else row,
-        style=style.cast(pl.Int64, strict=False),
-        number=number.cast(pl.Float64, strict=False),
-        is_error=cell.contains(r"""^[^>]*\st=["']e["']"""),
+        row=cells["place"].str.strip_prefix(letters).cast(pl.Int64) - 1,
+        column=letters.replace_strict(columns, return_dtype=pl.Int64),
+        style=cell.extract(r"""^[^>]*\ss=["']([0-9]{1,9})""").fill_null("0").cast(pl.Int64),
+        is_unsaved=cell.contains(_NO_VALUE) & ~cell.contains(r"""^[^>]*\st=["']str"""),
     ).drop("cell", "place")
 
 
