@@ -2,12 +2,16 @@
 
 import json
 import statistics
+import time
+from collections import Counter
+from contextlib import contextmanager
 
 import numpy as np
 import pytest
 
 from clusters import opensearch_drains, opensearch_server
 from clusters.opensearch_admin import Admin
+from clusters.opensearch_traffic import traffic
 from clusters.servers import scratch_folder
 from sumcolor._cli.app import run_command
 
@@ -15,17 +19,51 @@ LAYOUTS = (1, 2, 3)
 
 
 def test_opensearch_drain(size, benchmark, figures, tmp_path):
-    """Two of six nodes. The targets: mean <= 0.7, end <= 1.03, and forecasts within 0.1."""
+    """Two of six idle nodes. The targets: mean <= 0.7, end <= 1.03, and forecasts within 0.1."""
+
+    def drain(admin, seed):
+        opensearch_drains.fill(admin, seed, indices=24, mean_bytes=6e6)
+        return opensearch_drains.compare(admin, "2mb", tmp_path / f"{seed}.journal")
+
+    _compare_layouts(drain, "ab", size, benchmark, figures)
+
+
+def test_opensearch_drain_in_use(size, benchmark, figures, tmp_path):
+    """Two of six nodes in three zones, with a closed index, 100 writes and 4 searches a second.
+
+    The targets: mean <= 0.7, end <= 0.95, no failed request, and forecasts within 0.15. The
+    built-in drain goes first, so ours also has to move what was written meanwhile.
+    """
+    requests = Counter(requests=0, failed=0)
+
+    def drain(admin, seed):
+        opensearch_drains.fill(admin, seed, indices=20, mean_bytes=6e6, awareness="zone")
+        leaving = {copy.index for copy in admin.on(*opensearch_drains.DRAINED)}
+        admin.close(max(sorted(leaving), key=admin.documents.get))
+
+        @contextmanager
+        def clients():
+            with traffic(admin, list(admin.documents), 100) as counts:
+                time.sleep(10)
+                yield
+            requests.update(counts)
+
+        return opensearch_drains.compare(admin, "2mb", tmp_path / f"{seed}.journal", clients)
+
+    _compare_layouts(drain, "abc", size, benchmark, figures)
+    figures.update(requests)
+    assert not requests["failed"]
+
+
+def _compare_layouts(drain, zones, size, benchmark, figures):
     if size(False, True):
         pytest.skip("starts servers; make test-clusters runs a small drain")
 
     def drain_all():
-        with scratch_folder() as folder, opensearch_server.Server(folder) as server:
-            return [drain(Admin(server.url), seed) for seed in LAYOUTS]
+        with scratch_folder() as folder, opensearch_server.Server(folder, zones=zones) as server:
+            return [ratios(seed, *drain(Admin(server.url), seed)) for seed in LAYOUTS]
 
-    def drain(admin, seed):
-        opensearch_drains.fill(admin, seed, indices=24, mean_bytes=6e6)
-        theirs, ours, plan = opensearch_drains.compare(admin, "2mb", tmp_path / f"{seed}.journal")
+    def ratios(seed, theirs, ours, plan):
         figures[f"layout_{seed}"] = (
             f"{theirs.mean:.1f}/{theirs.end:.1f}s->{ours.mean:.1f}/{ours.end:.1f}s"
             f",forecast:{plan['mean_flow_time']:.1f}/{plan['makespan']:.1f}s"

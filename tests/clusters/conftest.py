@@ -3,7 +3,7 @@
 import pytest
 
 from clusters import opensearch_server
-from clusters.opensearch_admin import THROTTLE, Admin
+from clusters.opensearch_admin import Admin
 from clusters.servers import scratch_folder
 
 
@@ -29,9 +29,8 @@ def opensearch_nodes(scratch):
 
 @pytest.fixture
 def opensearch(opensearch_nodes):
-    """Six empty nodes. The balancer is on, but content with any layout."""
+    """Six empty nodes."""
     opensearch_nodes.start(*opensearch_nodes.nodes)
     admin = Admin(opensearch_nodes.url)
-    admin.clear()
-    admin.set({THROTTLE: "20mb", "cluster.routing.allocation.balance.threshold": 1000})
+    admin.reset()
     return admin

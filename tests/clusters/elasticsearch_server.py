@@ -34,6 +34,19 @@ def _distribution():
     return archive
 
 
+def _add_stand_ins(home):
+    plugin, classes = home / "plugins/stand-ins", home / "classes"
+    javac = [home / "jvm/bin/javac", "-proc:none"]
+    plugin.mkdir(parents=True)
+    source = Path(__file__).with_name("StandIns.java")
+    subprocess.run([*javac, "-cp", home / "lib/*", "-d", classes, source], check=True)
+    shutil.move(shutil.make_archive(classes, "zip", classes), plugin / "stand-ins.jar")
+    (plugin / "plugin-descriptor.properties").write_text(
+        "name=stand-ins\ndescription=none\nversion=1\nclassname=StandIns\n"
+        f"java.version=21\nelasticsearch.version={_VERSION}\n"
+    )
+
+
 class ElasticsearchServer(Server):
     """Four nodes in two zones, with security on.
 
@@ -66,6 +79,7 @@ class ElasticsearchServer(Server):
         (self.folder / f"elasticsearch-{_VERSION}").rename(home)
         (home / "bin/elasticsearch").chmod(0o755)
         shutil.copytree(_java() / "lib/jvm", home / "jvm", ignore_dangling_symlinks=True)
+        _add_stand_ins(home)
         return home / "config"
 
     def _configure(self, home, settings):

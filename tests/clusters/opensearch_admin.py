@@ -9,6 +9,9 @@ from clusters.servers import wait_until
 
 REBALANCE = "cluster.routing.rebalance.enable"
 EXCLUDE = "cluster.routing.allocation.exclude._name"
+ALLOCATION = "cluster.routing.allocation."
+AWARENESS = ALLOCATION + "awareness.attributes"
+THRESHOLD = ALLOCATION + "balance.threshold"
 THROTTLE = "indices.recovery.max_bytes_per_sec"
 _DOCUMENT_BYTES, _DOCUMENTS_IN_A_REQUEST = 50_000, 100
 
@@ -35,8 +38,17 @@ class Admin:
     def settings(self):
         return self.call("GET", "/_cluster/settings?flat_settings=true")
 
+    def claims(self):
+        return [name for name in self.settings()["persistent"] if "sumcolor" in name]
+
+    def reset(self):
+        """Leaves it empty. The balancer is on, but content with any layout."""
+        self.clear()
+        self.set({THROTTLE: "20mb", THRESHOLD: 1000})
+
     def clear(self):
-        self.call("DELETE", "/*")
+        for index in self.call("GET", "/_alias?expand_wildcards=open,closed"):
+            self.call("DELETE", f"/{index}")
         self.documents = {}
         self.call(
             "PUT", "/_cluster/settings", {"persistent": {"*": None}, "transient": {"*": None}}
@@ -65,6 +77,12 @@ class Admin:
             self.call("PUT", f"/{index}/_settings", change)
         self.settle()
         self.call("PUT", f"/{index}/_settings", {allowed: None})
+
+    def close(self, index):
+        """Its documents can then no longer be counted."""
+        self.call("POST", f"/{index}/_close")
+        del self.documents[index]
+        self.settle()
 
     def delete(self, index):
         self.call("DELETE", f"/{index}")
@@ -132,7 +150,11 @@ class Admin:
         """The cluster is green, and every copy has all its documents."""
         self.settle()
         rows = self.call("GET", "/_cat/shards?format=json&h=index,shard,docs")
-        counts = {(row["index"], row["shard"], int(row["docs"])) for row in rows}
+        counts = {
+            (row["index"], row["shard"], int(row["docs"]))
+            for row in rows
+            if row["index"] in self.documents
+        }
         found = dict.fromkeys(self.documents, 0)
         for index, _, count in counts:
             found[index] += count

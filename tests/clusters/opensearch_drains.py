@@ -6,9 +6,10 @@ import statistics
 import subprocess
 import sys
 import time
+from contextlib import nullcontext
 from typing import NamedTuple
 
-from clusters.opensearch_admin import EXCLUDE, REBALANCE, THROTTLE
+from clusters.opensearch_admin import AWARENESS, EXCLUDE, REBALANCE, THROTTLE
 from clusters.servers import wait_until
 
 DRAINED = ("n4", "n5")
@@ -26,20 +27,23 @@ class Timing(NamedTuple):
     moves: list[dict]
 
 
-def fill(admin, seed, indices, mean_bytes):
+def fill(admin, seed, indices, mean_bytes, awareness=None):
     """Indices of random names, one replica and one to three shards, whose sizes are log-normal."""
     chance = random.Random(seed)
     sizes = [chance.lognormvariate(0, 1) for _ in range(indices)]
     admin.clear()
-    admin.set({THROTTLE: "0"})
+    admin.set({THROTTLE: "0", AWARENESS: awareness})
     for size in sizes:
         shard_bytes = mean_bytes * size / statistics.mean(sizes)
         admin.create(chance.randbytes(4).hex(), shard_bytes, shards=chance.randint(1, 3))
     admin.settle()
 
 
-def compare(admin, throttle, journal):
-    """Returns the timings of the built-in drain and of ours, and the forecast of ours."""
+def compare(admin, throttle, journal, clients=nullcontext):
+    """Returns the timings of the built-in drain and of ours, and the forecast of ours.
+
+    Each drain has its own `clients()`, and begins from the same layout.
+    """
     admin.set({REBALANCE: "none"})
     layout = admin.layout()
 
@@ -56,15 +60,20 @@ def compare(admin, throttle, journal):
         assert ran.returncode == 0, ran.stderr
         events.extend(map(json.loads, ran.stdout.splitlines()))
 
-    theirs = _timed(admin, throttle, built_in)
+    theirs = _timed(admin, throttle, built_in, clients)
+    # On the way back, two copies of a shard may have to share a zone.
+    awareness = admin.settings()["persistent"].get(AWARENESS)
+    admin.set({AWARENESS: None})
     admin.arrange(layout)
-    return theirs, _timed(admin, throttle, ours), events[0]
+    admin.set({AWARENESS: awareness})
+    return theirs, _timed(admin, throttle, ours, clients), events[0]
 
 
-def _timed(admin, throttle, drain):
+def _timed(admin, throttle, drain, clients):
     admin.set({THROTTLE: throttle})
-    count, began = len(admin.on(*DRAINED)), time.time()
-    drain()
+    with clients():
+        count, began = len(admin.on(*DRAINED)), time.time()
+        drain()
     admin.assert_intact()
     assert not admin.on(*DRAINED)
     moves = [it for it in admin.recoveries() if it["start_time_in_millis"] >= 1000 * began]

@@ -1,5 +1,6 @@
 """A proxy on loopback, for TLS, passwords and the faults that a real server will not show."""
 
+import json
 import ssl
 import threading
 from contextlib import closing, contextmanager, suppress
@@ -37,9 +38,9 @@ class _Handler(BaseHTTPRequestHandler):
 
 
 @contextmanager
-def proxy(url, answer, authority=None):
+def proxy(url, answer, authority=None, host="127.0.0.1"):
     """Yields its URL. `answer(request)` gives a status and a body, or `None` to hang up."""
-    with ThreadingHTTPServer(("127.0.0.1", 0), _Handler) as server:
+    with ThreadingHTTPServer((host, 0), _Handler) as server:
         server.upstream, server.answer = url.removeprefix("http://"), answer
         if authority is not None:
             context = ssl.SSLContext(ssl.PROTOCOL_TLS_SERVER)
@@ -47,6 +48,23 @@ def proxy(url, answer, authority=None):
             server.socket = context.wrap_socket(server.socket, server_side=True)
         threading.Thread(target=server.serve_forever, args=(0.05,)).start()
         try:
-            yield f"http{'s' if authority else ''}://127.0.0.1:{server.server_port}"
+            yield f"http{'s' if authority else ''}://{host}:{server.server_port}"
         finally:
             server.shutdown()
+
+
+def with_disks(total, **free):
+    """An `answer` by which the nodes have disks of that size, with a watermark and so much free."""
+
+    def answer(request):
+        status, body = request.forward()
+        said = json.loads(body)
+        if request.path.startswith("/_nodes/stats/fs"):
+            for node in said["nodes"].values():
+                left = int(free.get(node["name"], 0))
+                node["fs"]["total"] = {"total_in_bytes": int(total), "available_in_bytes": left}
+        elif "include_defaults" in request.path:
+            said["defaults"]["cluster.routing.allocation.disk.threshold_enabled"] = "true"
+        return status, json.dumps(said).encode()
+
+    return answer

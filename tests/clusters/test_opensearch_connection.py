@@ -10,7 +10,7 @@ import pytest
 import trustme
 
 from clusters.commands import output_of, started
-from clusters.opensearch_admin import REBALANCE
+from clusters.opensearch_admin import EXCLUDE, REBALANCE
 from clusters.opensearch_proxy import proxy
 from clusters.servers import wait_until
 from sumcolor._cli.app import run_command
@@ -47,7 +47,7 @@ def test_tls_and_a_password_that_reaches_no_output(opensearch, logs, monkeypatch
         assert "is not trusted" in output_of(line, status=2)
         assert "is not trusted" in output_of(f"{line} --ca-file other.pem", status=2)
         refusal = output_of(f"{line} --ca-file ca.pem", status=2)
-        assert "401: set OPENSEARCH_USERNAME and OPENSEARCH_PASSWORD" in refusal
+        assert "status 401: who is Basic ***?" in refusal
         monkeypatch.setenv("OPENSEARCH_PASSWORD", PASSWORD)
         text = output_of(f"{line} --ca-file ca.pem") + Path("opensearch.journal").read_text()
     assert "no luck with ***" in text
@@ -150,8 +150,9 @@ def test_a_setting_is_in_the_journal_before_it_changes_and_is_restored_after_an_
     before = opensearch.settings()
     with proxy(opensearch.url, answer) as url:
         assert run_command(["opensearch", url, "--drain", "n5", "--execute"]) == 2
-    change, journal = journal_at_each_change[0]
-    assert json.loads(change) == {"transient": {REBALANCE: "none"}}
+    (claim, journal_at_claim), (change, journal) = journal_at_each_change[:2]
+    assert next(iter(json.loads(claim)["persistent"])) in journal_at_claim
+    assert json.loads(change)["transient"] == {REBALANCE: "none"}
     assert '"rebalance": null' in journal
     assert "status 403" in capsys.readouterr().err
     assert opensearch.settings() == before
@@ -165,3 +166,48 @@ def test_the_journal_of_another_cluster_is_refused(opensearch):
     for options in ("--restore", "--drain n5 --execute"):
         assert "another cluster" in output_of(f"opensearch {opensearch.url} {options}", status=2)
     assert opensearch.settings()["transient"] == {}
+
+
+def test_the_journal_of_a_released_version_is_restored(opensearch):
+    id = opensearch.call("GET", "/")["cluster_uuid"]
+    record = {"keep": "opensearch", "value": {"cluster": id, "rebalance": None, "lifted": ["n5"]}}
+    Path("opensearch.journal").write_text(
+        f'{{"sumcolor_journal": 2, "began": 1.0}}\n{json.dumps(record)}\n'
+    )
+    opensearch.set({REBALANCE: "none"}, "transient")
+    assert run_command(["opensearch", opensearch.url, "--restore"]) == 0
+    settings = opensearch.settings()
+    assert (settings["transient"], settings["persistent"][EXCLUDE]) == ({}, "n5")
+
+
+def test_a_password_is_not_sent_in_the_clear(opensearch, logs, monkeypatch, capsys):
+    """The proxy is on loopback too, but not under a name that is known for it."""
+    seen = []
+
+    def answer(request):
+        seen.append(request.headers["Authorization"])
+        return request.forward()
+
+    monkeypatch.setenv("OPENSEARCH_USERNAME", "operator")
+    monkeypatch.setenv("OPENSEARCH_PASSWORD", PASSWORD)
+    with proxy(opensearch.url, answer, host="127.0.0.2") as url:
+        line = [url, "--drain", "n5"]
+        assert (run_command(["opensearch", *line]), seen) == (2, [])
+        assert "--allow clear-password" in capsys.readouterr().err
+        assert (run_command(["elasticsearch", *line]), set(seen)) == (0, {None})
+        assert run_command(["opensearch", *line, "--allow", "clear-password"]) == 0
+    assert seen[-1] == f"Basic {TOKEN}"
+
+
+@pytest.mark.parametrize(
+    ("status", "body", "said"),
+    [
+        (401, b"Unauthorized", "401: Unauthorized; set OPENSEARCH_USERNAME"),
+        (401, b'{"Message": "Your request is not allowed."}', "401: Your request is not allowed."),
+        (403, b'{"error": {"reason": "no permissions"}}', "403: no permissions\n"),
+    ],
+)
+def test_a_refusal_has_the_servers_own_reason(opensearch, capsys, status, body, said):
+    with proxy(opensearch.url, lambda _: (status, body)) as url:
+        assert run_command(["opensearch", url, "--drain", "n5"]) == 2
+    assert said in capsys.readouterr().err

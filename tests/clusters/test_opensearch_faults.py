@@ -1,8 +1,6 @@
 """Crashes of ours, and of the cluster."""
 
-import signal
 import time
-from contextlib import contextmanager
 from pathlib import Path
 
 import pytest
@@ -10,33 +8,8 @@ import pytest
 from clusters.commands import output_of, started
 from clusters.opensearch_admin import EXCLUDE, REBALANCE, THROTTLE
 from clusters.opensearch_proxy import proxy
+from clusters.opensearch_runs import assert_drained, slow_drain, speed_up, two_indices
 from clusters.servers import wait_until
-
-
-@contextmanager
-def slow_drain(opensearch, options="--drain n5"):
-    """Yields once the first move runs, which lasts until `speed_up`."""
-    opensearch.set({THROTTLE: "200kb"})
-    with started(f"opensearch {opensearch.url} {options} --slots 1 --execute") as command:
-        wait_until(lambda: opensearch.moving() or command.process.poll() is not None, "a move")
-        yield command
-
-
-def speed_up(opensearch):
-    opensearch.set({THROTTLE: "20mb"})
-
-
-def two_indices(opensearch, *replicas):
-    """The one that is to move first is the smaller."""
-    opensearch.place("first", 5e6, "n5", *replicas)
-    opensearch.place("second", 6e6, "n5", *replicas)
-
-
-def assert_drained(opensearch):
-    opensearch.assert_intact()
-    assert not opensearch.on("n5")
-    settings = opensearch.settings()
-    assert (settings["transient"], settings["persistent"][EXCLUDE]) == ({}, "n5")
 
 
 def test_after_kill_9_the_next_run_adopts_the_moves_finishes_and_restores(opensearch):
@@ -65,17 +38,6 @@ def test_after_kill_9_restore_only_restores(opensearch):
     opensearch.assert_intact()
     assert opensearch.settings()["transient"] == {REBALANCE: "primaries"}
     assert opensearch.holders("second") == ["n5"]
-
-
-def test_a_signal_restores_the_settings_and_leaves_the_move_running(opensearch):
-    two_indices(opensearch)
-    with slow_drain(opensearch) as command:
-        command.process.terminate()
-        command.ends_with(128 + signal.SIGTERM)
-    settings = opensearch.settings()
-    assert settings["transient"] == {}
-    assert EXCLUDE not in settings["persistent"]
-    assert [copy["index"] for copy in opensearch.moving()] == ["first"]
 
 
 def test_a_stopped_node_holds_the_drain_until_the_cluster_recovers(opensearch, opensearch_nodes):

@@ -1,22 +1,20 @@
 """Drains and lists of moves on a real cluster, when nothing goes wrong."""
 
-import csv
 import json
 from collections import Counter
+from contextlib import closing
+from http.client import HTTPConnection
 from pathlib import Path
 
 import pytest
 
 from clusters import opensearch_drains
 from clusters.commands import output_of, started
-from clusters.opensearch_admin import EXCLUDE, REBALANCE, THROTTLE
+from clusters.opensearch_admin import ALLOCATION, AWARENESS, EXCLUDE, REBALANCE, THROTTLE
+from clusters.opensearch_proxy import proxy, with_disks
+from clusters.opensearch_runs import rows_of
+from clusters.opensearch_traffic import traffic
 from clusters.servers import wait_until
-
-ALLOCATION = "cluster.routing.allocation."
-
-
-def rows_of(name):
-    return list(csv.DictReader(Path(name).read_text().splitlines()))
 
 
 def test_a_plan_changes_nothing(opensearch):
@@ -69,7 +67,7 @@ def test_the_targets_keep_to_the_clusters_rules(opensearch):
     opensearch.place("zoned", 1e4, "n4", "n1")
     opensearch.place("picky", 1e4, "n5")
     opensearch.place("pinned", 1e4, "n5")
-    opensearch.set({ALLOCATION + "awareness.attributes": "zone", EXCLUDE: "n0"})
+    opensearch.set({AWARENESS: "zone", EXCLUDE: "n0"})
     for index, nodes in (("picky", "n5,n3"), ("pinned", "n5")):
         rule = {"index.routing.allocation.include._name": nodes}
         opensearch.call("PUT", f"/{index}/_settings", rule)
@@ -77,6 +75,8 @@ def test_the_targets_keep_to_the_clusters_rules(opensearch):
     assert "pinned/0/n5: no node can take it; for n1 and 2 more: " in text
     assert "index.routing.allocation.include" in text
     assert "; for n0: " in text
+    assert "never: 1 shard stays" in text
+    assert "Excluded n5, which is NOT empty: 1 shard cannot leave it." in text
     holders = {index: opensearch.holders(index) for index in opensearch.documents}
     assert holders == {"zoned": ["n2", "n1"], "picky": ["n3"], "pinned": ["n5"]}
 
@@ -147,17 +147,18 @@ def test_a_drain_keeps_the_limits_on_recoveries(opensearch):
 
 @pytest.mark.parametrize("is_excluded", [False, True])
 def test_an_index_that_has_a_copy_on_every_node_shrinks(opensearch, is_excluded):
+    opensearch.set({EXCLUDE: "n0"})
     opensearch.create("everywhere", 1e5, shards=6, replicas=0, auto_expand_replicas="0-all")
     opensearch.settle()
     for number in range(4):
         opensearch.place(f"logs-{number}", 1e6, "n5")
     line = f"opensearch {opensearch.url} --drain n5"
     assert "Left to auto_expand_replicas, which acts on the exclusion: 6 shards" in output_of(line)
-    opensearch.set({THROTTLE: "500kb", EXCLUDE: "n5" if is_excluded else None})
+    opensearch.set({THROTTLE: "500kb", EXCLUDE: "n0,n5" if is_excluded else "n0"})
     output_of(f"{line} --execute")
     assert not opensearch.on("n5")
     opensearch.assert_intact()
-    assert len(opensearch.layout()) == 6 * 5 + 4
+    assert len(opensearch.layout()) == 6 * 4 + 4
     assert "No setting would change" in output_of(line)
 
 
@@ -166,3 +167,47 @@ def test_an_index_that_may_not_shrink_enough_is_reported(opensearch):
     opensearch.settle()
     text = output_of(f"opensearch {opensearch.url} --drain n5 --execute", status=1)
     assert "everywhere/0/n5: every other node has a copy" in text
+
+
+def test_a_closed_index_has_its_real_size_and_goes_where_it_has_room(opensearch):
+    opensearch.place("closed", 2e6, "n5")
+    opensearch.close("closed")
+    marks = {"low": "100g", "high": "2k", "flood_stage": "1k"}
+    opensearch.set({f"{ALLOCATION}disk.watermark.{name}": mark for name, mark in marks.items()})
+    free = dict.fromkeys(["n0", "n1", "n2", "n4"], 100 * 2**30 + 1e6)
+    with proxy(opensearch.url, with_disks(1e12, **free)) as url:
+        assert "or no room" in output_of(f"opensearch {url} --drain n5", status=1)
+    with proxy(opensearch.url, with_disks(1e12, **free, n3=100 * 2**30 + 3e6)) as url:
+        output_of(f"opensearch {url} --drain n5 --execute -o plan.csv")
+    (row,), (real,) = rows_of("plan.csv"), opensearch.recoveries()
+    assert abs(int(row["size"]) - real["index"]["size"]["total_in_bytes"]) < 10_000
+    assert opensearch.holders("closed") == ["n3"]
+
+
+def test_writes_are_forecast_and_none_is_lost_or_fails(opensearch):
+    opensearch.place("written", 1e6, "n5", "n0")
+    opensearch.place("idle", 1e6, "n4")
+    opensearch.set({THROTTLE: "1mb"})
+    line = f"opensearch {opensearch.url} --drain n4,n5 --json"
+    idle = json.loads(output_of(line).splitlines()[-1])
+    with traffic(opensearch, ["written"], 200) as counts:
+        wait_until(lambda: opensearch.documents["written"] > 500, "some writes")
+        text = output_of(f"{line} --execute")
+    plan = json.loads(next(line for line in text.splitlines() if line.startswith("{")))
+    assert "Replaying recent writes adds" in text
+    assert plan["makespan"] > idle["makespan"]
+    assert counts["failed"] == 0
+    assert not opensearch.on("n4", "n5")
+    opensearch.assert_intact()
+
+
+def test_the_text_of_cat_shards_is_read_as_the_server_prints_it(opensearch):
+    opensearch.place("logs", 1e6, "n1", "n5")
+    opensearch.place("closed", 1e4, "n0")
+    opensearch.close("closed")
+    with closing(HTTPConnection(opensearch.url.removeprefix("http://"))) as connection:
+        connection.request("GET", "/_cat/shards?v")
+        Path("shards.txt").write_bytes(connection.getresponse().read())
+    output_of("opensearch shards.txt --drain n5 -o plan.csv")
+    (row,) = rows_of("plan.csv")
+    assert (row["source"], row["target"], round(int(row["size"]), -5)) == ("n1", "n0", 1e6)

@@ -14,6 +14,7 @@ from sumcolor._cli.system_run import migrate
 from sumcolor._execution.backends.interface import Ended, Outcome, Report
 from sumcolor._files.source import load
 from sumcolor._hazards import Kind, Refusal
+from sumcolor._messages import HazardWarning
 from sumcolor._systems import setbacks
 from sumcolor._systems.approval import Approval
 from sumcolor._systems.migration import Survey
@@ -66,9 +67,9 @@ def folder(tmp_path, monkeypatch):
     monkeypatch.setattr(setbacks, "_FIRST_PAUSE", 0.0)
 
 
-def status_of(system, plan=None, **options):
+def status_of(system, plan=None, slots_file=None, **options):
     plan = plan and Approval(load(plan))
-    planner = Planner(Planning())
+    planner = Planner(Planning(slots_file=slots_file))
     with pytest.raises(Exit) as ended:
         migrate(system, planner, Path("j"), execute=True, restore=False, plan=plan, **options)
     return ended.value.exit_code
@@ -102,6 +103,20 @@ def test_a_cluster_that_has_drifted_is_refused(approved, pending, complaint):
     approved.pending = pending
     with pytest.raises(Refusal, match=f"in 1 move .{complaint}"):
         status_of(approved, "plan.csv")
+    assert approved.made == []
+
+
+@pytest.mark.parametrize(
+    ("option", "text"),
+    [
+        ("plan", "id,target,size,start,finish\na,x,1000,0,1\nb,y,2000,1"),
+        ("slots_file", "node,slots,bandwidth\nx,1,1GB/s\ny,1"),
+    ],
+)
+def test_a_file_that_looks_cut_short_is_refused(approved, option, text):
+    Path("cut.csv").write_text(text)
+    with pytest.warns(HazardWarning), pytest.raises(Refusal, match="failed-export: cut"):
+        status_of(approved, **{option: "cut.csv"})
     assert approved.made == []
 
 

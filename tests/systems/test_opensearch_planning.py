@@ -12,6 +12,7 @@ import pytest
 from sumcolor._cli.app import run_command
 
 MB = 2**20
+SAVED = Path(__file__).with_name("opensearch_saved")
 
 
 @pytest.fixture
@@ -148,6 +149,89 @@ def test_a_copy_that_no_node_can_take_is_reported(sumcolor):
     assert list(plan()) == ["logs/0/a"]
 
 
+def test_a_node_that_cannot_be_emptied_is_never_gone(sumcolor):
+    line = f"opensearch {SAVED}/never-empty.json --drain n1,n2"
+    rows = [" ".join(row.split()) for row in sumcolor(line, status=1).splitlines()]
+    assert rows[-2:] == ["n1 1 1.07 GB never: 1 shard stays", "n2 0 0 B never: 1 shard stays"]
+    figures = json.loads(sumcolor(f"{line} --json", status=1).splitlines()[0])
+    assert [(it["finish"], it["staying"]) for it in figures["drained"]] == [(None, 1), (None, 1)]
+
+
+def test_a_search_node_gets_no_other_copy(sumcolor):
+    sumcolor(f"opensearch {SAVED}/search-replica.json --drain data-1 -o plan.csv")
+    targets = {id: row["target"] for id, row in plan().items()}
+    assert targets == {"goods/0/data-1": "data-3", "logs/0/data-1": "data-2"}
+
+
+def test_a_search_replica_goes_only_to_a_search_node_which_fetches_it(sumcolor):
+    rows = json.loads((SAVED / "search-replica.json").read_text())
+    text = sumcolor(f"opensearch {SAVED}/search-replica.json --drain search-1", status=1)
+    assert "search replicas go to search nodes" in text
+    rows.append(rows[3] | {"prirep": "s", "node": "search-2"})
+    Path("shards.json").write_text(json.dumps(rows))
+    sumcolor("opensearch shards.json --drain search-1 -o plan.csv")
+    assert [(row["source"], row["target"]) for row in plan().values()] == [("search-2",) * 2]
+
+
+def test_the_text_of_cat_shards_is_planned_as_its_json_is(sumcolor):
+    save(goods=("1gb", "data-1", "data-2"), logs=("1gb", "data-3", "data-1"))
+    sumcolor("opensearch shards.json --drain data-1 -o plan.csv")
+    sumcolor(f"elasticsearch {SAVED}/text.txt --drain data-1 -o text.csv")
+    assert len(plan()) == 2
+    assert Path("text.csv").read_text() == Path("plan.csv").read_text()
+
+
+def test_every_file_is_read_in_the_code_page_that_is_named(sumcolor):
+    files = {
+        "shards.txt": "index shard prirep state store node\n"
+        "logs 0 p STARTED 1gb köln\nother 0 p STARTED 1gb zürich\n",
+        "moves.csv": "index,shard,from_node,to_node\nlogs,0,köln,zürich\n",
+        "approved.csv": "id,target,size,start\nlogs/0/köln,zürich,1e9,0\n",
+        "nodes.csv": "node,bandwidth\nzürich,1MiB/s\n",
+    }
+    for name, text in files.items():
+        Path(name).write_text(text, "cp1252")
+    line = "opensearch shards.txt --moves moves.csv --plan approved.csv --slots-file nodes.csv"
+    assert "--encoding" in sumcolor(line, status=2)
+    sumcolor(f"{line} --encoding cp1252 -o plan.csv")
+    assert float(plan()["logs/0/köln"]["finish"]) == pytest.approx(1024, abs=1)
+
+
+def test_a_size_that_saved_output_lacks_is_not_taken_for_nothing(sumcolor):
+    save(closed=(None, "a"), small=(MB, "b"), large=(3 * MB, "b"))
+    assert "Of unknown size" in sumcolor("opensearch shards.json --drain a -o plan.csv")
+    assert int(plan()["closed/0/a"]["size"]) == 2 * MB
+
+
+def test_an_approved_plan_keeps_its_targets_and_its_order_when_sizes_change(sumcolor):
+    indices = {f"i{at}": ((10 + at) * MB, "a", "b") for at in range(8)}
+    others = {f"on-{node}": (1, node) for node in "cdef"}
+    save(**indices, **others)
+    line = "opensearch shards.json --drain a,b -o plan.csv"
+
+    def moves():
+        return {(id, row["source"], row["target"]) for id, row in plan().items()}
+
+    sumcolor(line)
+    approved = moves()
+    Path("plan.csv").rename("approved.csv")
+    save(**{f"i{at}": ((18 - at) * MB, "a", "b") for at in range(8)}, **others)
+    sumcolor(line)
+    assert moves() != approved
+    sumcolor(f"{line} --plan approved.csv")
+    assert moves() == approved
+
+
+@pytest.mark.parametrize(
+    ("holders", "status"), [(["b", "c"], 0), (["a", "c"], 0), (["d", "c"], 1), (["a", "b"], 1)]
+)
+def test_an_approved_move_must_be_made_or_still_possible(sumcolor, holders, status):
+    Path("approved.csv").write_text("id,target,size,start\nlogs/0/a,b,1,0\nown/0/a,b,1,0\n")
+    save(logs=(1, *holders), own=(1, "a"), others=(1, "b", "c", "d"))
+    text = sumcolor("opensearch shards.json --drain a --plan approved.csv", status)
+    assert ("logs/0/a can no longer go to b" in text) == bool(status)
+
+
 def test_a_move_waits_for_its_target_to_be_free_and_a_swap_is_reported(sumcolor):
     save(chain=(MB, "a", "b"), swap=(MB, "a", "b"), made=(MB, "c"))
     moves = [("chain", "b", "a"), ("chain", "a", "c"), ("swap", "a", "b"), ("swap", "b", "a")]
@@ -195,9 +279,13 @@ def test_an_empty_list_of_moves_is_no_error(sumcolor):
         ("shards.json --moves f", "index,shard,from,to\nl,x,a,b\n", "number of a shard"),
         ("shards.json --moves f", "index,shard,from,to\nl,0,a,b\nl,0,a,c\n", "2 times"),
         ("shards.json --moves f", "index,shard,to\nl,0,a\n", "moves need"),
-        ("f --drain a", "logs 0 p STARTED", "not JSON"),
+        ("f --drain a", "logs 0 p STARTED", "save it from _cat/shards?v"),
+        ("f --drain a", '[{"index": ', "not JSON"),
         ("f --drain a", '{"error": 1}', "not a list of shards"),
         ("f --drain a", '[{"index": "l"}]', "no column shard"),
+        ("shards.json --plan f", "", "as when the plan was written"),
+        ("shards.json --drain a --plan f -o f", "id,target,size,start\n", "also an input"),
+        ("https://127.0.0.1:1 --drain a --key-file f", "", "needs its client certificate"),
         ("missing --drain a", "", "missing is no file"),
         ("http://127.0.0.1:port --drain a", "", "not valid"),
         ("http://127.0.0.1:1 --drain a --ca-file f", "", "https://"),

@@ -39,6 +39,7 @@ app.command()(check)
 app.command()(run)
 app.command()(status)
 app.command()(opensearch)
+app.command("elasticsearch")(opensearch)
 app.command()(ceph)
 app.command()(kafka)
 

@@ -16,6 +16,9 @@ from .._units import bytes_per_second
 from . import options
 
 if TYPE_CHECKING:
+    from .._files.schemas.features import Features
+    from .._hazards import Hazard
+    from .._problems.limits import Slots
     from .._results.schedules import FinishBy
     from .._systems.moves import Limits
 
@@ -52,6 +55,7 @@ class Planning:
     max_parallel: options.MaxParallel = None
     group_by: options.GroupBy = None
     finish_by: options.End = None
+    encoding: options.Encoding = None
     time_limit: options.TimeLimit = None
     seed: options.Seed = None
     threads: options.Threads = None
@@ -73,6 +77,23 @@ class Planning:
             "earliest" if self.finish_by is None else self.finish_by, in_seconds=True
         )
 
+    def hazards(self, limits: Limits) -> tuple[Hazard, ...]:
+        """Those of `--slots-file`."""
+        return self._model(limits)[1].hazards
+
+    def _model(self, limits: Limits) -> tuple[tuple[Slots, bool, int | None], Features]:
+        return options.chosen_model(
+            slots=self.slots,
+            slots_file=self.slots_file,
+            duplex=self.duplex or limits.duplex,
+            max_parallel=self.max_parallel,
+            bandwidth=self.bandwidth,
+            overhead=None,
+            group_by=None,
+            after=None,
+            encoding=self.encoding,
+        )
+
     def overriding(self, limits: Limits) -> Limits:
         from .._files.schemas.features import with_default
 
@@ -86,16 +107,7 @@ class Planning:
             merged.update(given)
             return merged
 
-        (slots, duplex, max_parallel), features = options.chosen_model(
-            slots=self.slots,
-            slots_file=self.slots_file,
-            duplex=self.duplex or limits.duplex,
-            max_parallel=self.max_parallel,
-            bandwidth=self.bandwidth,
-            overhead=None,
-            group_by=None,
-            after=None,
-        )
+        (slots, duplex, max_parallel), features = self._model(limits)
         overhead = None if self.overhead is None else seconds(self.overhead, "overhead")
         rate = None if self.rate is None else bytes_per_second(self.rate, "rate")
         return replace(

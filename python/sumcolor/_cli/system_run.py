@@ -16,7 +16,7 @@ from .._execution.runner import Ending, Patience, Runner
 from .._execution.sitting import Sitting
 from .._execution.stopping import StopRequests
 from .._execution.work import Work
-from .._hazards import Kind, refuse
+from .._hazards import Hazard, Kind, refuse
 from .._messages import HazardWarning, counted, warn
 from .._systems.approval import Approval
 from .._systems.migration import KeepsProgress, Migration, Survey
@@ -42,17 +42,22 @@ def migrate(
     execute: bool,
     restore: bool,
     plan: Approval | None = None,
+    hazards: Sequence[Hazard] = (),
     allowed: frozenset[Kind] = frozenset(),
     describe: _Describe = lambda _: (),
     figures: _Figures = lambda _: {},
 ) -> None:
-    """Does what the flags ask for. `describe` and `figures` add to the summary of a plan."""
+    """Does what the flags ask for. `describe` and `figures` add to the summary of a plan.
+
+    `hazards` are those of the system's own files, whose readers have warned of them.
+    """
     if execute and restore:
         raise InputError("--restore only puts settings back; drop it, or --execute")
     if restore:
         _only_restore(migration, path)
     elif execute:
-        raise Exit(_Run(migration, planner, plan).execute(path, allowed, describe, figures))
+        run = _Run(migration, planner, plan, hazards)
+        raise Exit(run.execute(path, allowed, describe, figures))
     else:
         planned = planner.plan(migration.survey(Journal(path).kept))
         hint = "Nothing was changed. Add --execute to carry the plan out."
@@ -83,8 +88,15 @@ def _only_restore(migration: Migration, path: Path) -> None:
 class _Run:
     """Surveys, plans and sits, until all is done or the run must end."""
 
-    def __init__(self, migration: Migration, planner: Planner, plan: Approval | None) -> None:
+    def __init__(
+        self,
+        migration: Migration,
+        planner: Planner,
+        plan: Approval | None,
+        hazards: Sequence[Hazard],
+    ) -> None:
         self._migration, self._planner, self._approval = migration, planner, plan
+        self._hazards = [*hazards, *(() if plan is None else plan.hazards)]
         self._stop, self._setbacks = StopRequests(), Setbacks()
         self._began, self._is_done = time.monotonic(), False
 
@@ -118,7 +130,8 @@ class _Run:
     def _first_plan(self, journal: Journal, allowed: frozenset[Kind]) -> Planned:
         survey = self._migration.survey(journal.kept)
         drift = [] if self._approval is None else self._approval.drift(survey)
-        refuse([*survey.hazards, *drift], allowed)
+        of_files = [*self._hazards, *self._planner.planning.hazards(survey.limits)]
+        refuse([*of_files, *survey.hazards, *drift], allowed)
         planned = self._planner.plan(survey)
         planned.solved.exit()
         return planned

@@ -41,7 +41,7 @@ class Approval:
         table.reject("id", ~ids.is_first_distinct(), "an earlier row has it too; keep one of them")
         rows = pl.DataFrame({"id": ids, "target": table.names("target"), **numbers})
         rows = rows.sort("start", maintain_order=True)
-        self.name = source.name
+        self.name, self.hazards = source.name, source.hazards
         self.targets: dict[str, str] = dict(rows.select("id", "target").iter_rows())
         """By a row's id, in the order of the starts."""
         self._sizes: dict[str, float] = dict(rows.select("id", "size").iter_rows())

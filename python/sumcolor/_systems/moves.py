@@ -2,8 +2,8 @@
 
 from __future__ import annotations
 
-from collections.abc import Hashable, Mapping
-from dataclasses import dataclass, replace
+from collections.abc import Hashable, Mapping, Sequence
+from dataclasses import dataclass, field, replace
 from typing import Any
 
 import numpy as np
@@ -12,6 +12,7 @@ import polars as pl
 from .._errors import InputError
 from .._files.schemas.features import with_default
 from .._files.table import Table
+from .._messages import option
 from .._problems.jobs import Jobs
 from .._problems.limits import ByResource, Slots
 
@@ -57,6 +58,8 @@ class Moves:
     """
 
     rows: pl.DataFrame
+    throttled: Sequence[int] | None = field(default=None, kw_only=True)
+    """The bytes of each move that take bandwidth, if they are not all of its size."""
 
     def __len__(self) -> int:
         return len(self.rows)
@@ -69,23 +72,23 @@ class Moves:
         return Table("the moves", header, self.rows.get_columns(), roles, numbers, "move")
 
     def groups(self, column: str | None) -> list[Hashable] | None:
-        """The labels that --group-by asks for."""
+        """The labels to group by."""
         if column is not None and column not in (names := self.rows.columns):
-            raise InputError(f"--group-by is {column!r}; give one of {', '.join(names)}")
+            raise InputError(f"{option('group_by')} is {column!r}; give one of {', '.join(names)}")
         return None if column is None else self.rows[column].to_list()
 
     def jobs(self, limits: Limits, group_by: str | None = None) -> Jobs:
         """Without a bandwidth, each move takes its overhead and its size over the rate."""
         rows = self.rows
-        length, rate, overhead = rows["size"].to_numpy().astype(np.float64), None, 0.0
+        length = np.array(rows["size"] if self.throttled is None else self.throttled, np.float64)
+        rate, overhead = None, 0.0
         if limits.bandwidth is not None:
             rate, overhead = limits.rate, limits.overhead
         elif limits.rate is not None:
             length = limits.overhead + length / limits.rate
         elif len(self):
-            raise InputError(
-                "the speed of the nodes is unknown; give it, as in --bandwidth 100MB/s"
-            )
+            example = option("bandwidth", "100MB/s")
+            raise InputError(f"the speed of the nodes is unknown; give it, as in {example}")
         earlier = rows["after"].to_list() if "after" in rows.columns else None
         return Jobs.from_transfers(
             rows["source"].to_list(),

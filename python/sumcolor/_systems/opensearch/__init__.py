@@ -1,1 +1,1 @@
-"""OpenSearch: draining nodes, or making a list of moves."""
+"""OpenSearch and Elasticsearch: draining nodes, or making a list of moves."""

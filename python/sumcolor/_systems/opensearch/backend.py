@@ -18,6 +18,7 @@ from .move_files import Move
 from .ordering import Step
 from .routing import Routing, routing_of
 from .rules import reroute
+from .settings import Settings
 
 _SHORTEST_PAUSE, _IDLE_PAUSE, _LONGEST_PAUSE = 0.05, 0.5, 2.0
 # The end of a move is seen at most this share of its time late.
@@ -36,10 +37,13 @@ class OpenSearchBackend:
         steps: Sequence[Step],
         refused: dict[Move, str],
         emptying: Emptying,
+        settings: Settings,
+        brake: str | None,
     ) -> None:
-        """Adds to `refused` the moves that must not be tried again."""
+        """Adds to `refused` the moves that must not be tried again. A `brake` holds all moves."""
         self._client, self._cluster, self._steps = client, cluster, steps
         self._refused, self._emptying = refused, emptying
+        self._settings, self._brake = settings, brake
         self._asked: list[int] = []
         """Submitted, and not yet sent."""
         self._moving: dict[int, float] = {}
@@ -92,17 +96,20 @@ class OpenSearchBackend:
 
     def _look_and_send(self) -> None:
         indices = {self._steps[job].move.index_name for job in (*self._moving, *self._asked)}
-        began = time.monotonic()
+        began, moving = time.monotonic(), len(self._moving)
         try:
             routing = routing_of(self._client, indices)
+            if (change := self._settings.surprise(self._cluster.layers)) is not None:
+                self._plan_again(change)
         except Unavailable as error:
             routing, self._hold = None, str(error)
         rest = _REST * (time.monotonic() - began)
         self._is_green = routing is not None and routing.is_green
         if routing is not None:
-            self._hold = routing.trouble
+            self._hold = routing.trouble or self._brake
             self._compare(routing)
-            if self._hold is None and self._replan is None:
+            # A move of ours that has just ended may hide, in the count, one that somebody began.
+            if self._hold is None and self._replan is None and len(self._moving) == moving:
                 self._send(routing)
         if self._hold is not None:
             self._drop_asked(Outcome.FAILED, f"no start, since {self._hold}")
@@ -151,7 +158,8 @@ class OpenSearchBackend:
             refusals = reroute(self._client, self._cluster, list(due), is_trial=False)
         except Unavailable as error:
             self._unanswered |= dict.fromkeys(due.values(), f"no start, since {error}")
-            return
+            refusals = {}
+        self._settings.has_moved |= len(refusals) < len(due)
         for move, cause in refusals.items():
             self._refused[move] = cause
             del self._moving[due[move]]

@@ -2,22 +2,25 @@
 
 from __future__ import annotations
 
-import base64
-import os
 import ssl
 import time
 import warnings
-from collections.abc import Mapping
+from collections.abc import Iterable, Iterator
 from contextlib import suppress
+from functools import cached_property
 from importlib.util import find_spec
 from typing import Any
-from urllib.parse import urlsplit
+from urllib.parse import quote, urlsplit
 
 from ..._errors import InputError
-from ..._files.source import expanded
-from ..._messages import first_line, warn
+from ..._hazards import Hazard, Kind, refuse
+from ..._messages import first_line, option, printable
+from .access import Access
 
-USERNAME, PASSWORD = "OPENSEARCH_USERNAME", "OPENSEARCH_PASSWORD"
+_THIS_MACHINE = ("localhost", "127.0.0.1", "::1")
+_LONGEST_REASON = 1000
+# The server takes 4,096 bytes in the first line of a request.
+_LONGEST_LIST = 3000
 _TIMEOUT = 60.0
 _PAUSES = (0.25, 0.5, 1.0, 2.0, 4.0, 8.0, 15.0)
 _WORTH_RETRYING = (408, 429, 500, 502, 503, 504)
@@ -37,25 +40,38 @@ class Rejected(InputError):
 
 
 class Client:
-    def __init__(self, url: str, ca_file: str | None = None) -> None:
+    def __init__(self, url: str, access: Access, allowed: frozenset[Kind]) -> None:
         if find_spec("opensearchpy") is None:
             raise InputError(_NO_CLIENT)
         from opensearchpy import OpenSearch
 
+        check_has_no_credentials(url, access)
         host = _host(url)
-        if ca_file is not None and not host["use_ssl"]:
-            raise InputError("--ca-file is for TLS; begin the URL with https://")
-        token = _token()
-        if token and not host["use_ssl"] and host["host"] not in ("localhost", "127.0.0.1", "::1"):
-            warn("the password is sent in the clear; begin the URL with https://")
-        self.url, self._has_answered = url, False
-        self._secrets = [token, os.environ[PASSWORD]] if token else []
+        if access.has_files() and not host["use_ssl"]:
+            raise InputError("certificates are for TLS; begin the URL with https://")
+        authorization, self._secrets = access.authorization()
+        if authorization and not host["use_ssl"] and host["host"] not in _THIS_MACHINE:
+            danger = f"the credentials would cross the network to {host['host']} in the clear"
+            refuse([Hazard(Kind.CLEAR_PASSWORD, f"{danger}; begin the URL with https://")], allowed)
+        self.url, self._access, self._has_answered = url, access, False
         self._transport = OpenSearch(
             [host],
-            ssl_context=_trusting(ca_file) if host["use_ssl"] else None,
-            headers={"authorization": f"Basic {token}"} if token else {},
+            ssl_context=access.tls() if host["use_ssl"] else None,
+            headers={"authorization": authorization} if authorization else {},
             max_retries=0,
         ).transport
+
+    @cached_property
+    def is_opensearch(self) -> bool:
+        """Whether it says so. Some builds of Elasticsearch do not answer the question at all."""
+        try:
+            about = self.ask("GET", "/")
+        except Rejected:
+            return False
+        match about:
+            case {"version": {"distribution": "opensearch"}}:
+                return True
+        return False
 
     def close(self) -> None:
         self._transport.close()
@@ -83,12 +99,13 @@ class Client:
             raise self._unreachable(error.info) from None
         except exceptions.TransportError as error:
             self._has_answered = True
-            raise self._refusal(f"{method} {path}", int(error.status_code), error.info) from None
+            body = error.info or error.error
+            raise self._refusal(f"{method} {path}", int(error.status_code), body) from None
         except exceptions.SerializationError:
             answer = None
         if not isinstance(answer, dict | list):
             fault = Unavailable if self._has_answered else InputError
-            raise fault(f"{self.url} does not answer as OpenSearch does; check the URL")
+            raise fault(f"{self.url} does not answer as a cluster does; check the URL")
         self._has_answered = True
         if isinstance(answer, dict) and answer.get("acknowledged") is False:
             raise Unavailable(f"{self.url} did not acknowledge {method} {path} in time")
@@ -99,17 +116,22 @@ class Client:
         while isinstance(inner := cause.__cause__ or next(iter(cause.args[-1:]), None), Exception):
             cause = inner
         if isinstance(cause, ssl.SSLCertVerificationError):
-            remedy = "check the host's name, and give its authority's certificate with --ca-file"
+            remedy = f"check the host's name, and give its authority with {option('ca_file')}"
             return InputError(f"{self.url} is not trusted: {cause.verify_message}; {remedy}")
         reason = self._scrubbed(getattr(cause, "strerror", None) or first_line(cause))
+        if (
+            self.url.lower().startswith("https")
+            and not self._has_answered
+            and _is_turned_away(cause)
+        ):
+            given = "accept this" if self._access.cert_file else "do without a"
+            reason += f"; it may not {given} client certificate"
         return Unavailable(f"cannot reach {self.url}: {reason}")
 
     def _refusal(self, request: str, status: int, body: object) -> InputError:
-        if status in (401, 403) and not _is_block(body):
-            # The answer would name the user.
-            reason = f"set {USERNAME} and {PASSWORD} to an account that may do this"
-        else:
-            reason = self._scrubbed(_reason_in(body))
+        reason = printable(self._scrubbed(_reason_in(body)).strip()[:_LONGEST_REASON])
+        if status == 401 and not self._secrets and not self._access.cert_file:
+            reason += f"; set {self._access.variables()}"
         message = f"{self.url} answered {request} with status {status}: {reason}"
         if status in _WORTH_RETRYING:
             return Unavailable(message)
@@ -121,17 +143,28 @@ class Client:
         return text
 
 
+def in_paths(indices: Iterable[str]) -> Iterator[str]:
+    """Lists of the names, each short enough for one request."""
+    listed = ""
+    for name in (quote(index, safe="") for index in indices):
+        if listed and len(listed) + len(name) > _LONGEST_LIST:
+            yield listed
+            listed = ""
+        listed += f",{name}" if listed else name
+    if listed:
+        yield listed
+
+
 def is_url(text: str) -> bool:
     return text.lower().startswith(("http://", "https://"))
 
 
-def check_has_no_credentials(url: str) -> None:
+def check_has_no_credentials(url: str, access: Access) -> None:
     if "@" in url:
-        raise InputError(f"the URL holds credentials; give them as {USERNAME} and {PASSWORD}")
+        raise InputError(f"the URL holds credentials; give them as {access.variables()}")
 
 
 def _host(url: str) -> dict[str, Any]:
-    check_has_no_credentials(url)
     with suppress(ValueError):
         parts = urlsplit(url)
         if parts.hostname and not parts.query and not parts.fragment:
@@ -147,33 +180,17 @@ def _host(url: str) -> dict[str, Any]:
     raise InputError("the URL is not valid; give one such as https://localhost:9200")
 
 
-def _token() -> str | None:
-    username, password = os.environ.get(USERNAME), os.environ.get(PASSWORD)
-    if not username and not password:
-        return None
-    if not username or not password:
-        raise InputError(f"only one of {USERNAME} and {PASSWORD} is set; set both")
-    return base64.b64encode(os.fsencode(f"{username}:{password}")).decode()
-
-
-def _trusting(ca_file: str | None) -> ssl.SSLContext:
-    try:
-        return ssl.create_default_context(cafile=None if ca_file is None else expanded(ca_file))
-    except ssl.SSLError:
-        raise InputError(f"{ca_file} has no certificate; give a PEM file") from None
-    except OSError as error:
-        raise InputError(f"cannot read {ca_file}: {error.strerror}") from None
-
-
-def _is_block(body: object) -> bool:
-    """Whether the cluster or an index refuses everybody, as when it is read-only."""
-    match body:
-        case {"error": {"type": "cluster_block_exception"}}:
-            return True
-    return False
+def _is_turned_away(cause: BaseException) -> bool:
+    """A server that wants another certificate sends an alert, or just hangs up."""
+    is_alert = isinstance(cause, ssl.SSLError) and "ALERT" in str(cause.reason)
+    return is_alert or isinstance(cause, ConnectionResetError | BrokenPipeError | ssl.SSLEOFError)
 
 
 def _reason_in(body: object) -> str:
-    error = body.get("error") if isinstance(body, Mapping) else None
-    reason = error.get("reason") if isinstance(error, Mapping) else error
-    return str(reason or "no reason was given")
+    """Amazon's service has a `Message`, and OpenSearch's security plugin may send bare text."""
+    match body:
+        case {"error": {"reason": str(text)}} | {"error": str(text)} | str(text) if text:
+            return text
+        case {"Message": str(text)} | {"message": str(text)}:
+            return text
+    return "no reason was given"

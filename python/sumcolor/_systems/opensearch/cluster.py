@@ -6,7 +6,7 @@ import math
 import re
 from collections import Counter
 from collections.abc import Mapping
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from typing import Any
 
 import polars as pl
@@ -15,15 +15,16 @@ from ..._errors import InputError
 from ..._files.source import Source
 from ..moves import Limits
 from .client import Client
-from .shards import COLUMNS, copies_in, saved_shards
+from .layers import ALLOCATION, THROTTLE, Layers, names_in
+from .shards import COLUMNS, SHARD, copies_in, saved_shards
 
-ALLOCATION = "cluster.routing.allocation."
-THROTTLE = "indices.recovery.max_bytes_per_sec"
+ENABLE = ALLOCATION + "enable"
 _DEFAULTS = {THROTTLE: "40mb"}
 _DEFAULT_RECOVERIES = 2
 # Measured: what a move takes beyond its data, from the request until it is seen to be done.
 _OVERHEAD = 0.4
 _BYTES = re.compile(r"([0-9.]+)\s*([kmgtp]?)b?")
+_WATERMARK = ALLOCATION + "disk.watermark.low"
 
 
 @dataclass(frozen=True)
@@ -33,6 +34,7 @@ class Node:
     attributes: Mapping[str, str] = field(default_factory=dict)
     disk: float = math.inf
     free: float = math.inf
+    host: str | None = None
 
 
 @dataclass(frozen=True, eq=False)
@@ -40,12 +42,17 @@ class Cluster:
     nodes: Mapping[str, Node]
     """By name."""
     copies: pl.DataFrame
-    """See `copies_in`."""
-    settings: Mapping[str, Any]
-    """The values in force."""
+    """See `copies_in`. `is_guessed` marks a size that is not known, and `replay` is the part of
+    a size that is not copied as files.
+    """
+    layers: Layers
     copied: Mapping[tuple[str, int, str], int] = field(default_factory=dict)
     """The bytes that a move under way has behind it, by index, shard and target."""
     health: str = "green"
+
+    @property
+    def settings(self) -> Mapping[str, Any]:
+        return self.layers.in_force
 
     def node_named(self, name: str) -> str | None:
         """Looks a node up by its name or id."""
@@ -58,39 +65,54 @@ class Cluster:
         count = int(self.settings.get(ALLOCATION + setting, default))
         return None if count < 0 else count
 
-    def limits(self) -> Limits:
-        """A node has one throttle for in and out together, so its slots are counted together too.
+    def _recoveries(self) -> tuple[int, int | None]:
+        """How many moves a node may take part in, and how many the cluster may have.
 
-        The cluster starts any move that it is asked for, whatever its limits on recoveries.
+        A node has one throttle for in and out together, so its slots are counted together too.
         """
-        slots = min(
-            self.limit(f"node_concurrent_{way}_recoveries", _DEFAULT_RECOVERIES) or 1
-            for way in ("incoming", "outgoing")
-        )
-        return Limits(
-            bandwidth=_bytes_in(self.settings[THROTTLE]) or None,
-            overhead=_OVERHEAD,
-            slots=slots,
-            max_parallel=self.limit("cluster_concurrent_recoveries") or None,
-        )
+        ways = (f"node_concurrent_{way}_recoveries" for way in ("incoming", "outgoing"))
+        slots = min(self.limit(way, _DEFAULT_RECOVERIES) or 0 for way in ways)
+        return slots, self.limit("cluster_concurrent_recoveries")
+
+    def limits(self) -> Limits:
+        """The cluster starts any move that it is asked for, whatever its limits on recoveries."""
+        slots, most = self._recoveries()
+        bandwidth = _bytes_in(self.settings[THROTTLE]) or None
+        return Limits(bandwidth, _OVERHEAD, slots=slots or 1, max_parallel=most or None)
+
+    def brake(self, tolerated: str) -> str | None:
+        """Why the cluster would start no move of its own. `tolerated` is a value of `ENABLE`."""
+        if 0 in self._recoveries():
+            return "the cluster's limit on recoveries is 0"
+        return None if self.enabled() in ("all", tolerated) else f"{ENABLE} is {self.enabled()}"
+
+    def enabled(self) -> str:
+        return str(self.settings.get(ENABLE, "all")).lower()
+
+    def awareness(self) -> list[str]:
+        """The attributes, such as a zone, over whose values the copies of a shard are spread."""
+        return names_in(self.settings.get(ALLOCATION + "awareness.attributes"))
 
     def room(self, name: str) -> float:
         """The bytes that a node can take before it reaches the low watermark."""
         node = self.nodes[name]
         if node.disk == math.inf or self.settings[ALLOCATION + "disk.threshold_enabled"] != "true":
             return node.free
-        mark = str(self.settings[ALLOCATION + "disk.watermark.low"]).strip()
-        if mark.lower().endswith("b"):
+        mark = str(self.settings[_WATERMARK]).strip()
+        if mark[-1].isalpha():
             return node.free - _bytes_in(mark)
         share = float(mark.removesuffix("%")) / (100 if mark.endswith("%") else 1)
-        return node.free - (1 - share) * node.disk
+        # Elasticsearch asks no more than this of a large disk.
+        headroom = _bytes_in(str(self.settings.get(f"{_WATERMARK}.max_headroom", -1)), math.inf)
+        return node.free - min((1 - share) * node.disk, headroom)
 
 
 def saved_cluster(source: Source) -> Cluster:
     """Only the nodes that hold shards are known, and the settings are the defaults."""
     copies, health = saved_shards(source)
     names = pl.concat([copies["node"], copies["moving_to"]]).drop_nulls().unique().sort()
-    return Cluster({name: Node(name) for name in names}, copies, _DEFAULTS, health=health)
+    nodes = {name: Node(name) for name in names}
+    return Cluster(nodes, _with_guessed_sizes(copies), Layers(_DEFAULTS), health=health)
 
 
 def health_of(client: Client) -> str:
@@ -113,14 +135,39 @@ def live_cluster(client: Client) -> Cluster:
         (row["index"], int(row["shard"]), row["target_node"]): int(row["bytes_recovered"])
         for row in recoveries
     }
-    layers = client.ask("GET", "/_cluster/settings", include_defaults="true", flat_settings="true")
-    settings = _DEFAULTS | layers["defaults"] | layers["persistent"] | layers["transient"]
-    return Cluster(_nodes(client), copies, settings, copied, health)
+    if copies["size"].has_nulls():
+        copies = _with_closed_sizes(client, copies)
+    layers = Layers.of(client)
+    layers = replace(layers, defaults={**_DEFAULTS, **layers.defaults})
+    return Cluster(_nodes(client), _with_guessed_sizes(copies), layers, copied, health)
+
+
+def _with_closed_sizes(client: Client, copies: pl.DataFrame) -> pl.DataFrame:
+    query = {
+        "level": "shards",
+        "expand_wildcards": "closed,hidden",
+        "forbid_closed_indices": "false",
+    }
+    wanted = "indices.*.shards.*.store.size_in_bytes"
+    listed = client.ask("GET", "/_stats/store", filter_path=wanted, **query).get("indices", {})
+    sizes = {
+        f"{index}/{shard}": max(copy["store"]["size_in_bytes"] for copy in stats)
+        for index, about in listed.items()
+        for shard, stats in about["shards"].items()
+    }
+    closed = pl.format("{}/{}", *SHARD).replace_strict(sizes, default=None, return_dtype=pl.Int64)
+    return copies.with_columns(pl.col("size").fill_null(closed))
+
+
+def _with_guessed_sizes(copies: pl.DataFrame) -> pl.DataFrame:
+    size = pl.col("size")
+    guess = size.mean().fill_null(0).cast(pl.Int64)
+    return copies.with_columns(size.fill_null(guess), is_guessed=size.is_null(), replay=0)
 
 
 def _nodes(client: Client) -> dict[str, Node]:
     """A node that does not answer is left out, and so it is given no shard."""
-    wanted = "nodes.*.name,nodes.*.roles,nodes.*.attributes,nodes.*.fs.total"
+    wanted = "nodes.*.name,nodes.*.roles,nodes.*.attributes,nodes.*.host,nodes.*.fs.total"
     listed = client.ask("GET", "/_nodes/stats/fs", filter_path=wanted).get("nodes", {})
     for name, count in Counter(node["name"] for node in listed.values()).most_common(1):
         if count > 1:
@@ -132,12 +179,13 @@ def _nodes(client: Client) -> dict[str, Node]:
             node.get("attributes", {}),
             node.get("fs", {}).get("total", {}).get("total_in_bytes") or math.inf,
             node.get("fs", {}).get("total", {}).get("available_in_bytes", math.inf),
+            node.get("host"),
         )
         for id, node in sorted(listed.items(), key=lambda item: item[1]["name"])
     }
 
 
-def _bytes_in(value: str) -> float:
-    """OpenSearch's units are powers of 1024. It has -1 for no limit, which gives 0."""
+def _bytes_in(value: str, unlimited: float = 0.0) -> float:
+    """The units are powers of 1024, and -1 is no limit."""
     match = _BYTES.fullmatch(value.strip().lower())
-    return float(match[1]) * 1024.0 ** " kmgtp".index(match[2] or " ") if match else 0.0
+    return float(match[1]) * 1024.0 ** " kmgtp".index(match[2] or " ") if match else unlimited

@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 import math
-from collections import defaultdict
+from collections import Counter, defaultdict
 from collections.abc import Collection, Mapping
 
 import numpy as np
@@ -14,7 +14,6 @@ from ..._core.placement import Targets, place
 from .cluster import Cluster
 from .move_files import Move
 from .rules import Rules
-from .settings import excluded_in
 from .shards import SHARD
 
 # A disk may get this much fuller than the average before load yields to it.
@@ -30,9 +29,17 @@ class Drain:
     """
 
     def __init__(
-        self, cluster: Cluster, drained: Collection[str], rules: Rules, refused: Mapping[Move, str]
+        self,
+        cluster: Cluster,
+        drained: Collection[str],
+        rules: Rules,
+        refused: Mapping[Move, str],
+        approved: Mapping[str, str],
     ) -> None:
-        self._cluster, self._rules = cluster, rules
+        """A move whose id is in `approved` gets that target or none, and keeps that order."""
+        self._cluster, self._rules, self._approved = cluster, rules, approved
+        self.staying: Counter[str] = Counter()
+        """How many copies no node can take, by the node that they are on."""
         holders = pl.concat([cluster.copies["node"], cluster.copies["moving_to"]]).drop_nulls()
         self._names = sorted({*cluster.nodes, *holders.unique()})
         self._number = {name: at for at, name in enumerate(self._names)}
@@ -43,16 +50,18 @@ class Drain:
             ],
             bool,
         )
+        primary = pl.when("primary").then("node").max().over(SHARD)
         self._copies = copies = cluster.copies.with_columns(
-            pl.col("size").fill_null(0).cast(pl.Float64),
-            kind=rules.kinds(),
+            pl.col("size").cast(pl.Float64),
+            kind=rules.kinds,
             home=pl.coalesce("moving_to", "node"),
-            sender=pl.when("primary").then("node").max().over(SHARD).fill_null(pl.col("node")),
+            sender=pl.coalesce(pl.when(~pl.col("search")).then(primary), "node"),
         )
         numbers = copies.select(pl.col("index").rle_id(), pl.struct(SHARD).rle_id().alias("shard"))
         self._index_and_shard = numbers.to_numpy().astype(np.uint32).reshape(-1, 2)
         self._size = copies["size"].to_numpy()
         self._node = self._numbers(copies["home"])
+        rules.ask_about(copies.filter(pl.col("home").is_in(list(drained))))
         is_surplus = self._surplus(drained)
         self.surplus = int(is_surplus.sum())
         """How many copies need no move, since their indices shrink once the nodes are excluded."""
@@ -67,11 +76,6 @@ class Drain:
         """By a move's id and target."""
         for move, cause in refused.items():
             self._refused[move.id][move.target] = cause
-        samples = copies[self._leaving].sort("size").unique("kind", keep="first")
-        self._forbidden = {
-            kind: rules.forbidden(*copy)
-            for kind, *copy in samples.select("kind", *SHARD, "node", "primary").iter_rows()
-        }
 
     def choose(self) -> tuple[list[Move], list[str]]:
         """Returns the moves in order, and a line for each copy that no node can take."""
@@ -87,6 +91,7 @@ class Drain:
             for row, id, copy, target in zip(rows.tolist(), ids, copies, targets, strict=True):
                 if target < 0:
                     obstacles.append(f"{id}: {self._why_not(id, copy[3])}")
+                    self.staying[copy[2]] += 1
                 else:
                     chosen[Move(copy[0], copy[1], copy[2], self._names[target])] = row
                     self._node[row] = target
@@ -103,31 +108,36 @@ class Drain:
             for move, cause in refused.items():
                 self._refused[move.id][move.target] = cause
         turn = np.where(self._goes_first, -1, self._is_primary).tolist()
-        return sorted(accepted, key=lambda move: turn[accepted[move]]), obstacles
+        turn_of = {id: at for at, id in enumerate(self._approved)}
+        moves = sorted(accepted, key=lambda it: (turn_of.get(it.id, math.inf), turn[accepted[it]]))
+        return moves, obstacles
 
     def _surplus(self, drained: Collection[str]) -> NDArray[np.bool_]:
-        """The copies of shards that every staying node has, and that may do with so few."""
-        staying = [name for name, at in self._number.items() if self._is_open[at]]
+        """The copies of shards that every eligible node has, and that may do with so few."""
+        staying = {name for name, at in self._number.items() if self._is_open[at]}
         fewest = self._rules.fewest_copies()
-        shrinking = [index for index, count in fewest.items() if count <= len(staying)]
-        to_exclude = set(drained).difference(excluded_in(self._cluster.settings))
-        is_surplus = (
-            pl.col("index").is_in(shrinking)
-            & pl.col("home").is_in(list(to_exclude))
-            & (pl.col("home").is_in(staying).sum().over(SHARD) == len(staying))
-        )
-        return self._copies.select(is_surplus).to_series().to_numpy()
+        to_exclude = list(set(drained).difference(self._cluster.layers.excluded()))
+        copies = self._copies.with_row_index("row").filter(pl.col("index").is_in(list(fewest)))
+        shards = copies.group_by(SHARD).agg(homes="home")
+        leaving = copies.filter(pl.col("home").is_in(to_exclude)).join(shards, on=SHARD)
+        is_surplus = np.zeros(len(self._copies), bool)
+        for row, index, kind, homes in leaving.select("row", "index", "kind", "homes").iter_rows():
+            eligible = staying - self._rules.filtered_out(kind)
+            is_surplus[row] = fewest[index] <= len(eligible) and eligible <= set(homes)
+        return is_surplus
 
     def _place(self, rows: NDArray[np.intp], ids: list[str], kinds: list[str]) -> Targets:
-        """A rule is a kind of copy, together with the nodes that have refused one such copy."""
+        """A rule is a kind of copy, its approved target, and the nodes that have refused it."""
         rules: dict[tuple[str, ...], int] = {}
-        rule = [
-            rules.setdefault((kind, *self._refused.get(id, ())), len(rules))
+        keys = (
+            (kind, self._approved.get(id, ""), *self._refused.get(id, ()))
             for id, kind in zip(ids, kinds, strict=True)
-        ]
+        )
+        rule = [rules.setdefault(key, len(rules)) for key in keys]
         allowed = np.tile(self._is_open, (len(rules), 1))
-        for (kind, *refusing), at in rules.items():
-            closed = self._number.keys() & {*self._forbidden[kind], *refusing}
+        for (kind, approved, *refusing), at in rules.items():
+            closed = self._number.keys() & {*self._rules.forbidden(kind), *refusing}
+            closed |= self._number.keys() - {approved} if approved else set()
             allowed[at, [self._number[name] for name in closed]] = False
         staying = np.column_stack([self._index_and_shard, self._node])[self._node >= 0]
         sent_as = self._sender[rows], self._is_primary[rows]
@@ -152,19 +162,25 @@ class Drain:
             level = (used.sum() + self._size[self._leaving].sum()) / disk[known].sum()
             fair_room[known] = np.maximum((level + _DISK_SLACK) * disk[known] - used, 0)
         most = np.full(len(self._names), cluster.limit("total_shards_per_node") or math.inf)
-        fair_room = np.maximum(fair_room - received, 0)
-        return np.column_stack([sent + received, room - received, fair_room, most])
+        room, fair_room = np.maximum(np.stack([room, fair_room]) - received, 0)
+        return np.column_stack([sent + received, room, fair_room, most])
 
     def _why_not(self, id: str, kind: str) -> str:
         """The rule that bars the most nodes comes first, since that is the one to look at."""
         barred: defaultdict[str, list[str]] = defaultdict(list)
-        for name, cause in sorted((self._refused.get(id, {}) | self._forbidden[kind]).items()):
-            if name in self._number and self._is_open[self._number[name]]:
+        for name, cause in sorted(
+            (self._refused.get(id, {}) | self._rules.forbidden(kind)).items()
+        ):
+            is_open = name in self._number and self._is_open[self._number[name]]
+            if is_open and self._approved.get(id, name) == name:
                 barred[cause].append(name)
         reasons = [
             f"for {first}{f' and {len(others)} more' if others else ''}: {cause}"
             for cause, (first, *others) in sorted(barred.items(), key=lambda it: -len(it[1]))
         ]
+        if id in self._approved:
+            why = "; ".join(barred) or "it has left, or has a copy of the shard, or no room"
+            return f"its approved target {self._approved[id]} cannot take it: {why}"
         return "; ".join(["no node can take it", *reasons[:_CAUSES_NAMED]]) if barred else _NO_NODE
 
     def _numbers(self, names: pl.Series) -> NDArray[np.int64]:

@@ -3,7 +3,6 @@
 from __future__ import annotations
 
 from collections import Counter
-from collections.abc import Collection, Sequence
 
 import polars as pl
 
@@ -12,8 +11,10 @@ from ..._messages import counted
 from .client import Client
 from .cluster import Cluster, live_copies
 from .move_files import Move
+from .ordering import Ordered
 from .settings import Settings
 from .shards import SHARD
+from .task import Task
 
 
 class Emptying:
@@ -23,16 +24,17 @@ class Emptying:
         self,
         client: Client,
         cluster: Cluster,
-        drained: Collection[str],
-        moves: Sequence[Move],
+        task: Task,
+        ordered: Ordered,
         settings: Settings,
         journal: Journal,
     ) -> None:
         self._client, self._settings, self._journal = client, settings, journal
-        self._drained = list(drained)
-        self._known = self._on_drained_nodes(cluster.copies)
+        self._drained, self._is_exact = task.drained, task.approved is not None
+        self._known, self._stuck = self._on_drained_nodes(cluster.copies), ordered.staying
+        moves = [step.move for step in ordered.steps]
         self._left = Counter(move.origin for move in moves)
-        self._due = [name for name in drained if not self._left[name]]
+        self._due = [name for name in task.drained if not self._left[name]]
         self._to_do, self._has_looked, self._has_excluded = len(moves), False, False
         self._leaving = {move[:3] for move in moves}
 
@@ -50,25 +52,38 @@ class Emptying:
         """Those with no move left, that is. Returns what to tell the user."""
         due = [name for name in self._due if name not in self._settings.excluded]
         self._due = []
+        if due and self._is_exact:
+            # The cluster would move what is left, to nodes that nobody has approved.
+            new = {node for *_, node in self._there_now() - self._known}
+            due = [name for name in due if name not in new and not self._stuck[name]]
         if not due:
             return []
         self._settings.exclude(self._journal, due)
         self._has_excluded = True
-        return [f"Excluded {name}, which has no move left." for name in due]
+        return list(map(self._news, due))
+
+    def _news(self, name: str) -> str:
+        if stuck := self._stuck[name]:
+            return (
+                f"Excluded {name}, which is NOT empty: {counted(stuck, 'shard')} cannot leave it."
+            )
+        return f"Excluded {name}, which has no move left."
 
     def unfinished(self) -> str | None:
         """After the last move, says why the drained nodes need another plan, if they do."""
         if not self.has_only_to_finish():
             return None
         self._has_looked = True
-        there = self._on_drained_nodes(live_copies(self._client))
         staying = self._known - self._leaving
-        if new := there - staying:
+        if new := self._there_now() - staying:
             return f"{counted(len(new), 'new shard')} came to the drained nodes"
         # An exclusion shrinks the indices that have auto_expand_replicas, which frees other nodes.
         if staying and self._has_excluded:
             return "the exclusion may have changed what can move"
         return None
+
+    def _there_now(self) -> set[tuple[str, int, str]]:
+        return self._on_drained_nodes(live_copies(self._client))
 
     def _on_drained_nodes(self, copies: pl.DataFrame) -> set[tuple[str, int, str]]:
         """The copies that are there, or on their way there."""

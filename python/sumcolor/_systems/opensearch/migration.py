@@ -5,99 +5,78 @@ from __future__ import annotations
 import time
 from collections.abc import Mapping, Sequence
 from dataclasses import replace
+from functools import cache
 from typing import Any
 
-from ..._errors import InputError
+import polars as pl
+
 from ..._execution.journal.writing import Journal
+from ..._hazards import Hazard, Kind
 from ..._messages import abridged, counted, quoted, warn
-from ..._problems.limits import ByResource
 from ..migration import Survey
+from ..moves import Limits
 from .backend import OpenSearchBackend
+from .claims import Claims, claims_in, is_recorded
 from .client import Client, Unavailable
-from .cluster import THROTTLE, Cluster, health_of, live_cluster
-from .drain import Drain
+from .cluster import ENABLE, Cluster, health_of, live_cluster
 from .emptying import Emptying
-from .move_files import Move
-from .ordering import Ordered, in_order
+from .layers import EXCLUDE, THROTTLE
+from .ordering import Ordered
 from .rules import Rules
-from .settings import REBALANCE, Settings
+from .settings import Settings
+from .shards import SHARD
+from .task import Task
+from .writes import Writes
 
-_LEFT_OFF = "Rebalancing is off, and stays so. If a killed run did that, use --restore --journal."
+_LEFT_OFF = "Rebalancing is off, and stays so."
 _SECONDS_BETWEEN_HEALTH_CHECKS = 1.0
-
-
-class Task:
-    """The nodes to drain or the moves to make, and the moves that must not be tried again."""
-
-    def __init__(self, nodes: Sequence[str], moves: Sequence[Move]) -> None:
-        self.drained, self._moves = list(nodes), moves
-        self.refused: dict[Move, str] = {}
-
-    def check(self, cluster: Cluster) -> None:
-        """Only at the start, since later a drained node may leave."""
-        for name in self.drained:
-            if cluster.node_named(name) is None:
-                known = abridged(list(cluster.nodes))
-                raise InputError(f"there is no node {quoted(name)} to drain; the nodes are {known}")
-        self.drained = sorted({cluster.node_named(name) or name for name in self.drained})
-        holders = {name for name, node in cluster.nodes.items() if node.holds_data}
-        if self.drained and holders <= set(self.drained):
-            raise InputError("--drain names every node that holds data; leave some to take it")
-
-    def ordered(self, cluster: Cluster, rules: Rules) -> Ordered:
-        if self.drained:
-            drain = Drain(cluster, self.drained, rules, self.refused)
-            moves, obstacles = drain.choose()
-            ordered = in_order(cluster, moves, {})
-            ordered.obstacles += obstacles
-            ordered.surplus = drain.surplus
-            return ordered
-        names = {node.id: name for name, node in cluster.nodes.items()}
-        moves = [
-            Move(index, shard, names.get(origin, origin), names.get(target, target))
-            for index, shard, origin, target in self._moves
-        ]
-        ordered = in_order(cluster, moves, self.refused)
-        # A move that waits for another may be illegal until then, so it is judged when it is due.
-        first = (step.move for step in ordered.steps if not step.is_under_way and not step.after)
-        refused = rules.trial(list(first))
-        return in_order(cluster, moves, {**self.refused, **refused}) if refused else ordered
 
 
 def saved_survey(cluster: Cluster, task: Task) -> Survey:
     task.check(cluster)
-    ordered = task.ordered(cluster, Rules(None, cluster))
+    survey = _survey(cluster, task.ordered(cluster, Rules(None, cluster)))
     assumed = "Saved output has no allocation rules, disks or settings; the defaults are assumed."
-    notes = [*_notes(cluster, ordered), assumed]
-    return Survey(ordered.moves(), cluster.limits(), notes, (), ordered.obstacles)
+    return replace(survey, notes=[*survey.notes, assumed])
 
 
 class LiveMigration:
-    def __init__(self, client: Client, task: Task) -> None:
-        self._client, self._task, self._settings = client, task, Settings(client)
+    def __init__(self, client: Client, task: Task, allowed: frozenset[Kind]) -> None:
+        self._client, self._task, self._claims = client, task, Claims(client, allowed)
+        self._settings, self._writes = Settings(client, self._claims), Writes(client)
         self._last: tuple[Cluster, Ordered] | None = None
-        self._bandwidth: ByResource | None = None
+        self._limits: list[Limits] = []
+        """The cluster's own, at each survey."""
+        self._enabled = "all"
+        """The value of `ENABLE` that the run began under."""
 
     def survey(self, kept: Mapping[str, Any]) -> Survey:
-        is_left_changed = "rebalance" in self._settings.record_in(kept)
+        self._claims.check_journal(kept)
         if self._last is None:
             self._task.check(cluster := live_cluster(self._client))
+            self._claims.nodes, self._enabled = self._task.drained, cluster.enabled()
+            self._settings.has_moved = self._has_forerunner(cluster, kept)
             self._last = self._with_moves(cluster)
         else:
             self._last = self._once_recovered()
         cluster, ordered = self._last
-        notes = _notes(cluster, ordered)
-        if cluster.settings[REBALANCE].lower() == "none" and not is_left_changed:
-            notes.append(_LEFT_OFF)
-        elif not self._task.drained:
-            notes.append("Once rebalancing is on again, the cluster may undo these moves.")
-        changes = self._settings.changes(cluster.settings, kept, self._task.drained, ordered)
+        survey = _survey(cluster, ordered)
+        self._limits.append(survey.limits)
         # If the throttle is lifted during a run, the last speed known must do.
-        self._bandwidth = cluster.limits().bandwidth or self._bandwidth
-        limits = replace(cluster.limits(), bandwidth=self._bandwidth)
-        return Survey(ordered.moves(), limits, notes, changes, ordered.obstacles)
+        speed = next((it.bandwidth for it in reversed(self._limits) if it.bandwidth), None)
+        replay = self._writes.seconds_of_replay(cluster, ordered.steps, speed)
+        return replace(
+            survey,
+            limits=replace(
+                survey.limits, bandwidth=speed, overhead=survey.limits.overhead + replay
+            ),
+            ceiling=_lowered(self._limits),
+            notes=[*survey.notes, *self._notes(cluster, kept, replay)],
+            changes=self._changes(cluster, ordered, kept),
+            hazards=self._hazards(cluster, kept),
+        )
 
     def _with_moves(self, cluster: Cluster) -> tuple[Cluster, Ordered]:
+        cluster = self._writes.sized(cluster)
         return cluster, self._task.ordered(cluster, Rules(self._client, cluster))
 
     def _once_recovered(self) -> tuple[Cluster, Ordered]:
@@ -117,22 +96,96 @@ class LiveMigration:
             told = trouble
             time.sleep(_SECONDS_BETWEEN_HEALTH_CHECKS)
 
+    def _has_forerunner(self, cluster: Cluster, kept: Mapping[str, Any]) -> bool:
+        return is_recorded(kept) or bool(claims_in(cluster.layers))
+
+    def _notes(self, cluster: Cluster, kept: Mapping[str, Any], replay: float) -> list[str]:
+        notes = []
+        if replay:
+            notes.append(f"Replaying recent writes adds about {replay:.2f} s to the average move.")
+        if brake := cluster.brake(self._enabled):
+            notes.append(f"No move starts while {brake}.")
+        is_ours = "rebalance" in self._claims.changed(cluster.layers, kept)
+        if not cluster.layers.is_rebalancing() and not is_ours:
+            notes.append(_LEFT_OFF)
+        elif not self._task.drained:
+            notes.append("Once rebalancing is on again, the cluster may undo these moves.")
+        return notes
+
+    def _changes(self, cluster: Cluster, ordered: Ordered, kept: Mapping[str, Any]) -> list[str]:
+        layers, drained, lines = cluster.layers, self._task.drained, []
+        waiting = ordered.waiting_on(drained)
+        if ordered.steps or self._has_forerunner(cluster, kept):
+            lines = self._settings.changes(layers, kept, waiting)
+        if added := [name for name in drained if name in waiting or name not in layers.excluded()]:
+            lines.append(f"{EXCLUDE}: gains {', '.join(added)}, each after its last move, for good")
+        return lines
+
+    def _hazards(self, cluster: Cluster, kept: Mapping[str, Any]) -> list[Hazard]:
+        hazards = self._claims.hazards(cluster.layers, kept)
+        if self._enabled != "all":
+            danger = (
+                f"{ENABLE} is {self._enabled}, as during a restart, but moves would ignore that"
+            )
+            hazards.append(Hazard(Kind.ALLOCATION_OFF, f"{danger}; wait until it is all again"))
+        return hazards
+
     def begin(self, journal: Journal) -> OpenSearchBackend:
         assert self._last is not None
-        (cluster, ordered), drained = self._last, self._task.drained
+        (cluster, ordered), task, settings = self._last, self._task, self._settings
         # Lifting an exclusion would attract unassigned copies. Recovery brings a new plan.
-        waiting = ordered.waiting_on(drained) if cluster.health == "green" else []
-        if ordered.steps:
-            self._settings.take_over(journal, waiting)
-        moves = [step.move for step in ordered.steps]
-        emptying = Emptying(self._client, cluster, drained, moves, self._settings, journal)
-        return OpenSearchBackend(self._client, cluster, ordered.steps, self._task.refused, emptying)
+        waiting = ordered.waiting_on(task.drained) if cluster.health == "green" else []
+        if ordered.steps or self._has_forerunner(cluster, journal.kept):
+            settings.take_over(journal, waiting)
+        emptying = Emptying(self._client, cluster, task, ordered, settings, journal)
+        brake = cluster.brake(self._enabled)
+        return OpenSearchBackend(
+            self._client, cluster, ordered.steps, task.refused, emptying, settings, brake
+        )
+
+    def stop(self, journal: Journal) -> Sequence[str]:
+        return self._settings.leave(journal, has_moves_left=True)
 
     def restore(self, journal: Journal) -> Sequence[str]:
-        return self._settings.restore(journal)
+        if self._last is None:
+            return self._settings.restore(journal)
+        return self._settings.leave(journal, has_moves_left=False)
 
 
-def _notes(cluster: Cluster, ordered: Ordered) -> list[str]:
+def _lowered(limits: Sequence[Limits]) -> Limits:
+    """Those of the last counts that an earlier one was above."""
+
+    def lowered(counts: list[Any]) -> int | None:
+        last: int | None = counts[-1]
+        return last if last and any(count is None or count > last for count in counts) else None
+
+    slots, most = lowered([it.slots for it in limits]), lowered([it.max_parallel for it in limits])
+    return Limits(slots=slots, max_parallel=most)
+
+
+def _survey(cluster: Cluster, ordered: Ordered) -> Survey:
+    @cache
+    def homes() -> set[str]:
+        ids = pl.format("{}/{}/{}", *SHARD, pl.coalesce("moving_to", "node"))
+        return set(cluster.copies.select(ids).to_series())
+
+    made = {(move.id, move.target) for move in ordered.made}
+
+    def is_made(id: str, target: str) -> bool:
+        there = "/".join([*id.split("/")[:2], target])
+        return (id, target) in made or (there in homes() and id not in homes())
+
+    return Survey(
+        ordered.moves(),
+        cluster.limits(),
+        _findings(cluster, ordered),
+        obstacles=ordered.obstacles,
+        under_way=[job for job, step in enumerate(ordered.steps) if step.is_under_way],
+        is_made=is_made,
+    )
+
+
+def _findings(cluster: Cluster, ordered: Ordered) -> list[str]:
     nodes = sum(node.holds_data for node in cluster.nodes.values())
     notes = [
         f"{counted(len(cluster.copies), 'shard')} on {counted(nodes, 'node')}, "
@@ -150,6 +203,7 @@ def _notes(cluster: Cluster, ordered: Ordered) -> list[str]:
     if unknown_origins := sorted({move.origin for move in ordered.made} - cluster.nodes.keys()):
         names = abridged(list(map(quoted, unknown_origins)))
         notes.append(f"Of their from_node, these are misspelt, empty or gone: {names}.")
-    if unknown := sum(step.size == 0 and not step.is_under_way for step in ordered.steps):
-        notes.append(f"Of unknown size, as in a closed index: {counted(unknown, 'move')}.")
+    guessed = set(cluster.copies.filter("is_guessed").select(SHARD).iter_rows())
+    if unknown := sum(step.move[:2] in guessed for step in ordered.steps):
+        notes.append(f"Of unknown size, and taken to be average: {counted(unknown, 'move')}.")
     return notes

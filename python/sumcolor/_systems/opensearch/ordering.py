@@ -2,12 +2,13 @@
 
 A copy is always made from the primary, and starts again if the primary arrives elsewhere meanwhile.
 So the copies of a shard move one at a time, in the order in which they are asked for. Those that
-follow the primary are sent by its new node.
+follow the primary are sent by its new node. A search replica has no sender but its target, which
+fetches it from the remote store.
 """
 
 from __future__ import annotations
 
-from collections import defaultdict
+from collections import Counter, defaultdict
 from collections.abc import Iterable, Mapping
 from dataclasses import dataclass, field
 from typing import NamedTuple
@@ -33,15 +34,19 @@ class Step(NamedTuple):
     move: Move
     sender: str
     size: int
+    files: int
+    """The part of the size that is copied under the throttle."""
     after: str | None
     is_under_way: bool
 
 
 class _Copy(NamedTuple):
     is_primary: bool
+    is_search: bool
     state: str
     moving_to: str | None
-    size: int | None
+    size: int
+    replay: int
 
 
 @dataclass
@@ -52,6 +57,8 @@ class Ordered:
     """The moves asked for that are made already."""
     surplus: int = 0
     """See `Drain.surplus`."""
+    staying: Counter[str] = field(default_factory=Counter)
+    """How many copies cannot leave each drained node."""
 
     def waiting_on(self, nodes: Iterable[str]) -> list[str]:
         """Those of the nodes from which a move is yet to start."""
@@ -64,9 +71,10 @@ class Ordered:
                 *(move.id, sender, move.target, size, move.index_name, move.shard),
                 *(sender == move.origin, move.origin, after),
             )
-            for move, sender, size, after, _ in self.steps
+            for move, sender, size, _, after, _ in self.steps
         ]
-        return Moves(pl.DataFrame(rows, _SCHEMA, orient="row"))
+        files = [step.files for step in self.steps]
+        return Moves(pl.DataFrame(rows, _SCHEMA, orient="row"), throttled=files)
 
 
 def in_order(cluster: Cluster, wanted: Iterable[Move], refused: Mapping[Move, str]) -> Ordered:
@@ -76,8 +84,10 @@ def in_order(cluster: Cluster, wanted: Iterable[Move], refused: Mapping[Move, st
         asked[move.index_name, move.shard].append(move)
     shards: dict[tuple[str, int], dict[str, _Copy]] = {shard: {} for shard in asked}
     is_moving = pl.col("moving_to").is_not_null().any().over(SHARD)
-    columns = (*SHARD, "node", "primary", "state", "moving_to", "size", is_moving.alias("moves"))
-    for index, number, node, *copy, moves in cluster.copies.select(columns).iter_rows():
+    columns = (*SHARD, "node", "primary", "search", "state", "moving_to", "size", "replay")
+    for index, number, node, *copy, moves in cluster.copies.select(
+        *columns, moves=is_moving
+    ).iter_rows():
         if moves or (index, number) in shards:
             shards.setdefault((index, number), {})[node] = _Copy(*copy)
     ordered = Ordered()
@@ -116,12 +126,14 @@ class _Shard:
             else:
                 cause = self._obstacle(move, refused)
                 self._ordered.obstacles.append(f"{move.id} to {move.target}: {cause}")
+                self._ordered.staying[move.origin] += 1
 
     def _moves_primary(self, move: Move) -> bool:
         return move.origin == self._primary
 
     def _obstacle(self, move: Move, refused: Mapping[Move, str]) -> str | None:
-        if self._primary is None:
+        is_search = move.origin in self._copies and self._copies[move.origin].is_search
+        if self._primary is None and not is_search:
             return "the shard has gone, or has no primary"
         if move.target not in self._cluster.nodes:
             return f"the cluster has no node {move.target}"
@@ -141,11 +153,12 @@ class _Shard:
 
     def _make(self, move: Move, *, is_under_way: bool) -> None:
         copy = self._copies[move.target] = self._copies.pop(move.origin)
-        size = copy.size or 0
+        size = copy.size
         if is_under_way:
             size = max(size - self._cluster.copied.get((*self._shard, move.target), 0), 0)
         after = None if is_under_way else self._last
-        step = Step(move, self._primary or move.origin, size, after, is_under_way)
+        sender = move.target if copy.is_search else self._primary or move.origin
+        step = Step(move, sender, size, max(size - copy.replay, 0), after, is_under_way)
         self._ordered.steps.append(step)
         self._last = move.id
         if self._moves_primary(move):

@@ -2,18 +2,15 @@
 
 from __future__ import annotations
 
-from collections.abc import Collection, Iterator
+from collections.abc import Collection
 from dataclasses import dataclass
 from typing import Any, NamedTuple
-from urllib.parse import quote
 
 from ..._execution.backends.interface import Outcome
-from .client import Client
+from .client import Client, in_paths
 from .move_files import Move
 from .ordering import Step
 
-# The server takes 4,096 bytes in the first line of a request.
-_LONGEST_LIST = 3000
 _WANTED = "nodes.*.name,snapshots.snapshots.state,routing_table"
 _UNFINISHED = ("INIT", "STARTED")
 
@@ -55,7 +52,7 @@ class Routing:
         if move.origin not in copies or copies[move.origin].moving_to or move.target in copies:
             return f"a copy of {move.index_name}/{move.shard} has moved"
         primary = (copy.moving_to or node for node, copy in copies.items() if copy.is_primary)
-        if step.sender not in primary:
+        if step.sender != move.target and step.sender not in primary:
             return f"{move.index_name}/{move.shard} has another primary"
         return None
 
@@ -86,7 +83,8 @@ def routing_of(client: Client, indices: Collection[str]) -> Routing:
     """Does not retry."""
     health = client.ask_once("GET", "/_cluster/health")
     tables: dict[str, Any] = {}
-    for path in _paths(indices):
+    for part in [f",routing_table/{listed}" for listed in in_paths(indices)] or [""]:
+        path = f"/_cluster/state/nodes,customs{part}"
         state = client.ask_once("GET", path, ignore_unavailable="true", filter_path=_WANTED)
         tables |= state.get("routing_table", {}).get("indices", {})
     snapshots = state.get("snapshots", {}).get("snapshots", ())
@@ -98,13 +96,3 @@ def routing_of(client: Client, indices: Collection[str]) -> Routing:
         trouble = "a snapshot is being taken"
     names = {id: node["name"] for id, node in state["nodes"].items()}
     return Routing(trouble, health["status"] == "green", health["relocating_shards"], names, tables)
-
-
-def _paths(indices: Collection[str]) -> Iterator[str]:
-    listed = ""
-    for name in (quote(index, safe="") for index in indices):
-        if listed and len(listed) + len(name) > _LONGEST_LIST:
-            yield f"/_cluster/state/nodes,customs,routing_table/{listed}"
-            listed = ""
-        listed += f",{name}" if listed else name
-    yield "/_cluster/state/nodes,customs" + (f",routing_table/{listed}" if listed else "")

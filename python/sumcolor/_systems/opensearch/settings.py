@@ -14,67 +14,40 @@ from typing import Any
 
 from ..._errors import InputError
 from ..._execution.journal.writing import Journal
-from ..._messages import warn
+from ..._messages import option, warn
+from .claims import CLAIMS, Claims, claims_in, is_recorded
 from .client import Client, Unavailable
-from .cluster import ALLOCATION
-from .ordering import Ordered
+from .layers import EXCLUDE, REBALANCE, Layers, names_in, put
 
-REBALANCE = "cluster.routing.rebalance.enable"
-EXCLUDE = ALLOCATION + "exclude._name"
-_RECORD = "opensearch"
 _SECONDS_BETWEEN_TRIES = 1.0
+_Changes = dict[str, dict[str, str | None]]
 
 
 class Settings:
-    """The journal's record has the `cluster`'s id, and what is still to be put back.
+    """What is to be put back is in the journal before it changes, and in the run's claim.
 
-    `rebalance` is the transient value from before, which may be null. `lifted` has the nodes
+    There, `rebalance` is the transient value from before, which may be null. `lifted` has the nodes
     whose exclusion was taken away.
     """
 
-    def __init__(self, client: Client) -> None:
-        self._client = client
-        self._id: str | None = None
+    def __init__(self, client: Client, claims: Claims) -> None:
+        self._client, self._claims = client, claims
         self.excluded: set[str] = set()
         """The nodes that this run has excluded."""
+        self.has_moved = False
+        """Whether this run has started a move, or goes on from one that may have."""
 
-    def record_in(self, kept: Mapping[str, Any]) -> dict[str, Any]:
-        """Refuses a journal that has settings of another cluster to put back."""
-        if self._id is None:
-            about = self._client.ask("GET", "/")
-            if not isinstance(about, dict) or "cluster_uuid" not in about:
-                raise InputError(f"{self._client.url} is not an OpenSearch cluster; check the URL")
-            self._id = about["cluster_uuid"]
-        match kept.get(_RECORD):
-            case None:
-                return {"cluster": self._id}
-            case {"cluster": str(id), **changed} if _is_valid(changed):
-                if changed and id != self._id:
-                    raise InputError(
-                        f"the journal has settings to restore on another cluster, of id {id}; "
-                        "use --restore with that one's URL, or name another with --journal"
-                    )
-                return {**kept[_RECORD], "cluster": self._id}
-        raise InputError("the journal's record of settings is damaged; name another with --journal")
-
-    def changes(
-        self,
-        now: Mapping[str, Any],
-        kept: Mapping[str, Any],
-        drained: Collection[str],
-        ordered: Ordered,
-    ) -> list[str]:
-        """What a run will change, in words."""
-        lines = []
-        if "rebalance" in self.record_in(kept):
+    def changes(self, now: Layers, kept: Mapping[str, Any], waiting: Collection[str]) -> list[str]:
+        """What `take_over` will change, in words."""
+        lines = [f"{CLAIMS}*: a record of the run, which keeps other runs away until the end"]
+        if "rebalance" in self._claims.changed(now, kept):
             lines.append(f"{REBALANCE}: none since an earlier run, and then as before that")
-        elif ordered.steps and now[REBALANCE].lower() != "none":
-            lines.append(f"{REBALANCE}: none while moving, and then {now[REBALANCE]} again")
-        excluded = excluded_in(now)
-        if lifted := [name for name in ordered.waiting_on(drained) if name in excluded]:
+        elif now.is_rebalancing():
+            lines.append(
+                f"{REBALANCE}: none while moving, and then {now.in_force[REBALANCE]} again"
+            )
+        if lifted := [name for name in waiting if name in now.excluded()]:
             lines.append(f"{EXCLUDE}: without {', '.join(lifted)} while shards wait to leave")
-        if added := [name for name in drained if name in lifted or name not in excluded]:
-            lines.append(f"{EXCLUDE}: gains {', '.join(added)}, each after its last move, for good")
         return lines
 
     def take_over(self, journal: Journal, waiting: Collection[str]) -> None:
@@ -93,84 +66,101 @@ class Settings:
                 time.sleep(_SECONDS_BETWEEN_TRIES)
 
     def _try_to_take_over(self, journal: Journal, waiting: Collection[str]) -> None:
-        record, layers = self.record_in(journal.kept), self._layers()
-        if _in_force(layers, REBALANCE).lower() != "none":
-            record["rebalance"] = layers["transient"].get(REBALANCE)
-            journal.keep(_RECORD, record)
-            self._put("transient", REBALANCE, "none")
-        names = _names(_in_force(layers, EXCLUDE))
-        if lifted := (set(waiting) - self.excluded).intersection(names):
-            record["lifted"] = sorted(lifted.union(record.get("lifted", ())))
-            journal.keep(_RECORD, record)
-            self._put_exclusion(layers, [name for name in names if name not in lifted])
+        layers = self._claims.acquire(journal)
+        changed = self._claims.changed(layers, journal.kept)
+        changes: _Changes = {"persistent": {}, "transient": {}}
+        if layers.is_rebalancing():
+            changed["rebalance"] = layers.transient.get(REBALANCE)
+            changes["transient"][REBALANCE] = "none"
+        if lifted := (set(waiting) - self.excluded).intersection(layers.excluded()):
+            changed["lifted"] = sorted(lifted.union(changed.get("lifted", ())))
+            layer = "transient" if EXCLUDE in layers.transient else "persistent"
+            changes[layer][EXCLUDE] = ",".join(it for it in layers.excluded() if it not in lifted)
+        if any(changes.values()):
+            self._claims.note(journal, changed)
+            changes["persistent"] |= self._claims.entry(changed)
+            put(self._client, **changes)
+
+    def surprise(self, planned_for: Layers) -> str | None:
+        """How the settings differ from those of the plan. Raises if the run has been displaced."""
+        now = Layers.at_a_glance(self._client)
+        self._claims.check(now)
+        if dropped := self.excluded.difference(now.excluded()):
+            # There is one list, and whoever excludes another node may overwrite it.
+            self.excluded -= dropped
+            return f"{', '.join(sorted(dropped))} was taken off {EXCLUDE}"
+        return now.change_since(planned_for)
 
     def exclude(self, journal: Journal, nodes: Collection[str]) -> None:
-        layers = self._layers()
-        journal.keep(f"{EXCLUDE} before {','.join(nodes)}", _in_force(layers, EXCLUDE))
-        self._add_exclusions(layers, nodes)
+        layers = Layers.of(self._client)
+        journal.keep(f"{EXCLUDE} before {','.join(nodes)}", layers.in_force.get(EXCLUDE, ""))
+        put(self._client, **_excluding(layers, nodes))
         self.excluded.update(nodes)
 
     def restore(self, journal: Journal) -> list[str]:
-        """A value that somebody has changed meanwhile is theirs, and stays."""
-        kept = journal.kept
-        if kept.get(_RECORD) is None:
-            return []
+        """Puts back what an earlier run has left changed."""
+        layers = Layers.of(self._client)
+        self._claims.refuse_others(layers, journal.kept)
+        return self._put_back(journal, layers, keeps_progress=False)
+
+    def leave(self, journal: Journal, *, has_moves_left: bool) -> list[str]:
+        """Ends this run. The balancer stays off if it would undo the moves of unfinished work."""
+        claims = self._claims
+        if not claims.has_claimed:
+            return [_still_set("what the last run left", journal)] * is_recorded(journal.kept)
         try:
-            record = self.record_in(kept)
-            lines = self._put_back(record) if len(record) > 1 else []
+            layers = Layers.of(self._client)
+            if not claims.is_held(layers) and claims_in(layers):
+                return ["The settings are left to the run that is recorded in the cluster."]
+            closed = [*layers.excluded(), *claims.changed(layers, journal.kept).get("lifted", ())]
+            is_open = not set(claims.nodes) <= set(closed) if claims.nodes else has_moves_left
+            keeps_progress = is_open and self.has_moved and claims.is_held(layers)
+            return self._put_back(journal, layers, keeps_progress=keeps_progress)
         except InputError as error:
-            remedy = "to put the settings back, run again with --restore and the same --journal"
-            raise InputError(f"{error}; {remedy}") from None
+            raise InputError(
+                f"{error}. {_still_set('all that the run changed', journal)}"
+            ) from None
+
+    def _put_back(self, journal: Journal, layers: Layers, *, keeps_progress: bool) -> list[str]:
+        """A value that looks right is put too, since a change that timed out may be queued.
+
+        One that somebody has changed meanwhile is theirs, and stays.
+        """
+        changed = self._claims.changed(layers, journal.kept)
+        again = sorted(set(changed.pop("lifted", ())) - self.excluded)
+        changes = _excluding(layers, again)
+        lines = [f"Excluded {', '.join(again)} again."] if again else []
+        now = layers.transient.get(REBALANCE)
+        if keeps_progress:
+            changes["persistent"] |= self._claims.entry(changed, is_stopped=True)
+            off = f"{REBALANCE} at none, lest the moves be undone, and " * ("rebalance" in changed)
+            lines.append(_still_set(f"{off}the record of this run", journal))
+        else:
+            changes["persistent"] |= self._claims.removal(layers)
+            if "rebalance" in changed and now in ("none", changed["rebalance"]):
+                changes["transient"][REBALANCE] = changed["rebalance"]
+                lines.append(f"Restored {REBALANCE}.")
+            elif claims_in(layers) and not self._claims.has_claimed:
+                lines.append("Removed the record of the run.")
+        put(self._client, **changes)
         try:
-            journal.keep(_RECORD, None)
+            self._claims.note(journal, changed if keeps_progress else None)
         except OSError as error:
-            lines.append(f"The journal could not be told of it: {error.strerror}.")
+            lines.insert(0, f"The journal could not be written: {error.strerror}.")
         return lines
 
-    def _put_back(self, record: Mapping[str, Any]) -> list[str]:
-        """A value that looks right is put too, since a change that timed out may be queued."""
-        lines, layers = [], self._layers()
-        if again := sorted(set(record.get("lifted", ())) - self.excluded):
-            self._add_exclusions(layers, again)
-            lines.append(f"Excluded {', '.join(again)} again.")
-        now = layers["transient"].get(REBALANCE)
-        if "rebalance" in record and now in ("none", record["rebalance"]):
-            self._put("transient", REBALANCE, record["rebalance"])
-            lines.append(f"Restored {REBALANCE}.")
-        return lines
 
-    def _add_exclusions(self, layers: Mapping[str, Any], nodes: Collection[str]) -> None:
-        names = _names(_in_force(layers, EXCLUDE))
-        self._put_exclusion(layers, names + [node for node in nodes if node not in names])
-
-    def _put_exclusion(self, layers: Mapping[str, Any], names: list[str]) -> None:
-        """A transient value hides the persistent one."""
-        layer = "transient" if EXCLUDE in layers["transient"] else "persistent"
-        self._put(layer, EXCLUDE, ",".join(names))
-
-    def _layers(self) -> Any:
-        query = {"flat_settings": "true", "include_defaults": "true"}
-        return self._client.ask("GET", "/_cluster/settings", **query)
-
-    def _put(self, layer: str, name: str, value: str | None) -> None:
-        self._client.ask("PUT", "/_cluster/settings", {layer: {name: value}})
+def _still_set(what: str, journal: Journal) -> str:
+    lift = f"{option('restore', True)} {option('journal', str(journal.path))}"
+    return f"Still set: {what}. The same command goes on; to lift it, give the URL with {lift}"
 
 
-def excluded_in(settings: Mapping[str, Any]) -> list[str]:
-    return _names(settings.get(EXCLUDE))
-
-
-def _is_valid(changed: Mapping[Any, Any]) -> bool:
-    lifted = changed.get("lifted", [])
-    are_names = isinstance(lifted, list) and all(isinstance(name, str) for name in lifted)
-    return are_names and isinstance(changed.get("rebalance"), str | None)
-
-
-def _in_force(layers: Mapping[str, Any], name: str) -> Any:
-    """The defaults include the node's own configuration file."""
-    return (layers["defaults"] | layers["persistent"] | layers["transient"]).get(name, "")
-
-
-def _names(value: str | list[str] | None) -> list[str]:
-    names = value.split(",") if isinstance(value, str) else value or []
-    return [name.strip() for name in names if name.strip()]
+def _excluding(layers: Layers, nodes: Collection[str]) -> _Changes:
+    """A transient list hides the persistent one, but a restart loses it, so both get the names."""
+    changes: _Changes = {"persistent": {}, "transient": {}}
+    lists = {"persistent": {**layers.defaults, **layers.persistent}.get(EXCLUDE)}
+    if EXCLUDE in layers.transient:
+        lists["transient"] = layers.transient[EXCLUDE]
+    for layer, names in lists.items() if nodes else ():
+        changes[layer][EXCLUDE] = ",".join(dict.fromkeys([*names_in(names), *nodes]))
+    return changes

@@ -8,19 +8,27 @@ from typing import Any
 import polars as pl
 
 from ..._errors import InputError
+from ..._files.formats.reading import is_text, read_table
+from ..._files.headers import Layout
 from ..._files.source import Source
 from ..._files.table import LIBRARY_ERRORS
 from ..._messages import first_line, quoted
 
 COLUMNS = ("index", "shard", "prirep", "state", "store", "node")
 SHARD = ("index", "shard")
-_HOW = "save it from _cat/shards?format=json&bytes=b"
+_HOW = "save it from _cat/shards?v&bytes=b, as text or JSON"
+_LAYOUT = Layout(
+    f"shards need {', '.join(COLUMNS)}; {_HOW}",
+    dict.fromkeys(COLUMNS, ""),
+    [COLUMNS],
+    takes_names=False,
+)
 # A copy that is moving has "SOURCE -> IP ID TARGET" for its node. Copying it from a web page may
 # give other kinds of space.
 _NODES = r"^(?<node>.*?)(?:\s+->\s+\S+\s+\S+\s+(?<moving_to>.*))?$"
 _STATES = ["STARTED", "RELOCATING", "INITIALIZING"]
 _INACTIVE = ("UNASSIGNED", "INITIALIZING")
-_IS_PRIMARY = {"p": True, "primary": True, "r": False, "replica": False}
+_IS_PRIMARY = {"p": True, "primary": True, "r": False, "replica": False, "s": False}
 _STORE = r"^(?<number>[0-9]{1,18}(?:\.[0-9]+)?)(?<unit>[kmgtp]?)b?$"
 _UNITS = {unit: 1024.0**power for power, unit in enumerate(["", *"kmgtp"])}
 _LARGEST = 2.0**62
@@ -28,7 +36,11 @@ _LARGEST = 2.0**62
 
 def saved_shards(source: Source) -> tuple[pl.DataFrame, str]:
     """The copies, and the health that they show."""
-    rows = parsed_json(source, _HOW)
+    if is_text(source) and source.text.lstrip().startswith((b"[", b"{")):
+        rows = parsed_json(source, _HOW)
+    else:
+        table = read_table(source, _LAYOUT)
+        rows = pl.DataFrame({column: table.text(column) for column in COLUMNS}).to_dicts()
     copies = copies_in(rows, source.name)
     roles = {str(row.get("prirep")) for row in rows if row.get("state") in _INACTIVE}
     if not roles:
@@ -47,8 +59,9 @@ def parsed_json(source: Source, remedy: str) -> Any:
 def copies_in(rows: Any, name: str) -> pl.DataFrame:
     """A row for each copy that is on a node, by index and shard.
 
-    The columns are `index`, `shard`, `primary`, `state`, `node`, `moving_to` and `size`. The size
-    is the primary's, since that is what a move copies. It is null for a closed index.
+    The columns are `index`, `shard`, `primary`, `search`, `state`, `node`, `moving_to` and `size`.
+    A `search` replica only serves searches, and is filled from a remote store. The size is the
+    primary's, since that is what a move copies. It is null for a closed index.
     """
     text = _text_columns(rows, name).with_row_index("row", offset=1)
     text = text.filter(pl.col("state").ne_missing("UNASSIGNED"))
@@ -58,6 +71,7 @@ def copies_in(rows: Any, name: str) -> pl.DataFrame:
         "index",
         pl.col("shard").cast(pl.UInt32, strict=False),
         pl.col("prirep").replace_strict(_IS_PRIMARY, default=None).alias("primary"),
+        pl.col("prirep").eq("s").alias("search"),
         "state",
         pl.col("node").str.extract_groups(_NODES).struct.unnest(),
         size=store["number"].cast(pl.Float64) * unit,
