@@ -39,6 +39,7 @@ class Kind(StrEnum):
     # In a cluster
     DRIFT = "drift"
     OTHER_RUN = "other-run"
+    NO_ROOM = "no-room"
     ALLOCATION_OFF = "allocation-off"
     CLEAR_PASSWORD = "clear-password"
 

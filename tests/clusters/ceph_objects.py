@@ -1,12 +1,14 @@
-"""Writes a test pool's objects, or checks that each is there and unchanged.
+"""Writes a test pool's objects, keeps rewriting them, or checks that each is there and unchanged.
 
-    /usr/bin/python3 ceph_objects.py write|check CONF POOL=OBJECTS...
+    /usr/bin/python3 ceph_objects.py write|rewrite|check CONF POOL=OBJECTS...
 
 It runs under Debian's Python, which has Ceph's `rados` module.
 """
 
 import random
 import sys
+import time
+from itertools import cycle
 
 import rados
 
@@ -25,6 +27,12 @@ def write(pool, names):
             assert done.get_return_value() == 0
 
 
+def rewrite(pool, names):
+    for name in cycle(names):
+        pool.write_full(name, content(name))
+        time.sleep(0.05)
+
+
 def check(pool, names):
     assert sorted(found.key for found in pool.list_objects()) == sorted(names)
     for name in names:
@@ -37,4 +45,4 @@ if __name__ == "__main__":
         for pool_name, count in (pool.split("=") for pool in pools):
             with cluster.open_ioctx(pool_name) as pool:
                 names = [f"{pool_name}-{number}" for number in range(int(count))]
-                {"write": write, "check": check}[action](pool, names)
+                {"write": write, "rewrite": rewrite, "check": check}[action](pool, names)

@@ -2,15 +2,20 @@
 
 import json
 import os
+import re
 import shutil
 import subprocess
+import sys
 import uuid
+from concurrent.futures import ThreadPoolExecutor
 from contextlib import contextmanager
 from pathlib import Path
 
 from clusters.servers import free_ports, wait_until
 
 _PACKAGES = ["ceph-base", "ceph-common", "ceph-mgr", "ceph-mon", "ceph-osd"]
+# The priorities of PGs that lack a copy. A backfill has less, and a forced one has more.
+RECOVERY = range(140, 254)
 _CONF = """\
 [global]
 fsid = {fsid}
@@ -28,11 +33,11 @@ mon_cluster_log_file = {folder}/cluster.log
 mon_data = {folder}/$name
 mgr_data = {folder}/$name
 osd_data = {folder}/$name
-mon_allow_pool_delete = true
 mon_data_avail_warn = 1
 mon_data_avail_crit = 0
 mon_warn_on_insecure_global_id_reclaim_allowed = false
 mon_warn_on_msgr2_not_enabled = false
+mon_osd_initial_require_min_compat_client = luminous
 mgr_initial_modules = iostat
 mgr_disabled_modules = telemetry
 osd_crush_chooseleaf_type = 0
@@ -47,6 +52,8 @@ osd_pg_log_trim_min = 1
 osd_recovery_max_active = 1
 # By default, an OSD takes minutes to delete the PGs that have left it.
 osd_delete_sleep = 0.001
+# Every OSD has this CRUSH weight. Those of such small disks would be near the least there is.
+osd_crush_initial_weight = 1
 [mon]
 public_addr = v2:127.0.0.1:{port}
 [client]
@@ -54,7 +61,7 @@ log_file =
 """
 
 
-def _install():
+def install():
     if all(map(shutil.which, ["ceph", "ceph-mgr", "ceph-mon", "ceph-osd", "monmaptool"])):
         return
     assert os.geteuid() == 0, f"first run: apt-get install {' '.join(_PACKAGES)}"
@@ -82,12 +89,13 @@ class Server:
         self.ceph("config set mgr mgr/balancer/active false --force")
         self.ceph("config set mgr mgr/devicehealth/enable_monitoring false --force")
         self._launch("mgr", "x")
-        for osd in self.osds:
-            id = str(uuid.uuid4())
+        ids = {osd: uuid.uuid4() for osd in self.osds}
+        self.each(*(f"osd new {id} {osd}" for osd, id in ids.items()))
+        for osd in ids:
             (self._folder / f"osd.{osd}").mkdir()
-            self.ceph(f"osd new {id} {osd}")
-            self._run("ceph-osd", "-i", str(osd), "--mkfs", "--osd-uuid", id)
-            self._launch("osd", osd)
+        with ThreadPoolExecutor() as pool:
+            words = (("-i", str(osd), "--mkfs", "--osd-uuid", str(id)) for osd, id in ids.items())
+            list(pool.map(lambda words: self._run("ceph-osd", *words), words))
         self.start()
         wait_until(lambda: self.ceph("mgr stat")["available"], "the manager", pause=1)
         # A module that is always on, and disabled, counts as an error.
@@ -111,6 +119,11 @@ class Server:
         said = self._run("ceph", "--connect-timeout", "120", "--format", "json", *line.split())
         return json.loads(said) if said.strip() else None
 
+    def each(self, *lines):
+        """Side by side, since each change waits a second for the monitor."""
+        with ThreadPoolExecutor(8) as pool:
+            return list(pool.map(self.ceph, lines))
+
     def start(self):
         """Starts the OSDs that are not running, and waits until all are up."""
         for osd in self.osds:
@@ -133,19 +146,25 @@ class Server:
         self.ceph(f"osd pool create {name} {pgs} {pgs}" + " erasure k2m1" * erasure_coded)
         self.ceph(f"osd pool application enable {name} rados")
         self.objects[name] = pgs * objects_per_pg
-        self._objects("write", [name])
-
-    def delete_pool(self, name):
-        self.ceph(f"osd pool rm {name} {name} --yes-i-really-really-mean-it")
-        del self.objects[name]
+        subprocess.run(self._on_objects("write", [name]), check=True)
 
     def check_objects(self):
-        self._objects("check", self.objects)
+        subprocess.run(self._on_objects("check", self.objects), check=True)
 
-    def _objects(self, action, pools):
+    @contextmanager
+    def under_writes(self, pool):
+        """No write may fail meanwhile."""
+        with subprocess.Popen(self._on_objects("rewrite", [pool])) as writer:
+            try:
+                yield
+                assert writer.poll() is None
+            finally:
+                writer.kill()
+
+    def _on_objects(self, action, pools):
         script = Path(__file__).with_name("ceph_objects.py")
         counts = [f"{pool}={self.objects[pool]}" for pool in pools]
-        subprocess.run(["/usr/bin/python3", script, action, self.conf, *counts], check=True)
+        return ["/usr/bin/python3", script, action, self.conf, *counts]
 
     def slow_down(self, seconds_per_object):
         """The time must be above 0, where an OSD falls back on the one for its kind of disk."""
@@ -153,6 +172,45 @@ class Server:
 
     def pgs(self):
         return {pg["pgid"]: pg for pg in self.ceph("pg dump pgs")["pg_stats"]}
+
+    def upmaps(self):
+        osd_map = self.ceph("osd dump")
+        wholes = {entry["pgid"]: entry["osds"] for entry in osd_map["pg_upmap"]}
+        return wholes | {
+            entry["pgid"]: [(pair["from"], pair["to"]) for pair in entry["mappings"]]
+            for entry in osd_map["pg_upmap_items"]
+        }
+
+    def crush_weights(self):
+        osds = (node for node in self.ceph("osd tree")["nodes"] if node["type"] == "osd")
+        return [osd["crush_weight"] for osd in sorted(osds, key=lambda osd: osd["id"])]
+
+    def acting_at(self, epoch, which="acting"):
+        """Each PG's OSDs by the map of that epoch."""
+        path = self._folder / f"osdmap.{epoch}"
+        self.ceph(f"osd getmap {epoch} -o {path}")
+        listed = self._run("osdmaptool", path, "--test-map-pgs-dump-all").decode()
+        found = re.findall(rf"^(\S+) raw.* {which} \((\[.*?\])", listed, re.MULTILINE)
+        return {pgid: tuple(json.loads(osds)) for pgid, osds in found}
+
+    def command(self, *words):
+        return [sys.executable, "-m", "sumcolor", "ceph", "--conf", self.conf, *words]
+
+    def reservers(self, osds):
+        """Each OSD's own record of the backfills that it sends, and of those that it receives."""
+        answers = self.each(*(f"tell osd.{osd} dump_recovery_reservations" for osd in osds))
+        return [reserver for answer in answers for reserver in answer.values()]
+
+    def recovery_requests(self, osds):
+        """How many requests of recovery there are, and how many wait for a mere backfill."""
+        every = blocked = 0
+        for reserver in self.reservers(osds):
+            running = [each["prio"] in RECOVERY for each in reserver["in_progress"]]
+            queued = (each for queue in reserver["queues"] for each in queue["items"])
+            waiting = sum(each["prio"] in RECOVERY for each in queued)
+            every += sum(running) + waiting
+            blocked += 0 if all(running) else waiting
+        return every, blocked
 
     def wait_until_clean(self, out=(), seconds=300, pause=1):
         """Waits until each PG is clean, and exactly the OSDs that are `out` have no PG."""
@@ -179,7 +237,11 @@ class Server:
         """
         self.slow_down(0.001)
         self.start()
-        self.ceph(f"osd in {' '.join(map(str, self.osds))}")
+        self.each(
+            *(f"osd reweight {osd} 1" for osd in self.osds),
+            *(f"osd crush reweight osd.{osd} 1" for osd in self.osds),
+            *(f"osd rm-pg-upmap-items {pgid}" for pgid in self.upmaps()),
+        )
         copies = sum(len(pg["acting"]) for pg in self.wait_until_clean().values())
         wait_until(
             lambda: sum(osd["pgs"] for osd in self.ceph("osd df")["nodes"]) == copies,
@@ -190,7 +252,7 @@ class Server:
 
 @contextmanager
 def running(folder, osds=6):
-    _install()
+    install()
     server = Server(folder, osds)
     try:
         server.create()

@@ -1,7 +1,8 @@
-"""`sumcolor ceph` against a real cluster, from which two of six OSDs are drained."""
+"""`sumcolor ceph` against a real cluster of six OSDs."""
 
 import csv
 import json
+import shlex
 import signal
 import subprocess
 import sys
@@ -13,21 +14,26 @@ import pytest
 
 from clusters import ceph_server
 from clusters.servers import wait_until
+from sumcolor._execution.journal.status import status_of
 
 LEAVING = (4, 5)
-FORCED = 254
+DRAIN = ("--drain", "4,5")
 # Seconds for each object: so slow that nothing ends while a test looks, and then quick.
-CRAWL, BRISK = 3, 0.02
+CRAWL, BRISK = 5, 0.005
 
 
 @pytest.fixture(scope="module")
 def cluster(scratch):
     with ceph_server.running(scratch / "ceph") as server:
-        # Ceph's usual pause after a lost reservation only costs time.
-        server.ceph("config set osd osd_backfill_retry_interval 2")
-        server.add_pool("small", 8, 30)
+        # Ceph's usual pauses only cost time.
+        server.each(
+            "config set osd osd_backfill_retry_interval 2",
+            "config set mon paxos_propose_interval 0.2",
+            "config set mgr mgr_stats_period 1",
+            "config set mgr mgr_tick_period 1",
+        )
+        server.add_pool("copies", 8, 40)
         server.add_pool("coded", 4, 60, erasure_coded=True)
-        server.add_pool("large", 2, 120)
         yield server
 
 
@@ -37,28 +43,25 @@ def ceph(cluster):
     cluster.refill()
     cluster.slow_down(CRAWL)
     yield cluster
+    output(cluster.command("--restore"))
     cluster.check_objects()
 
 
-def drain(ceph):
-    ceph.ceph(f"osd out {' '.join(map(str, LEAVING))}")
-
-
-def command(ceph, *words):
-    return [sys.executable, "-m", "sumcolor", "ceph", "--conf", ceph.conf, *words]
-
-
-def output(words):
+def output(words, status=0):
     done = subprocess.run(words, capture_output=True, text=True, timeout=300)
-    assert done.returncode == 0, done.stdout + done.stderr
-    return done.stdout
+    assert done.returncode == status, done.stdout + done.stderr
+    return done.stdout + done.stderr
+
+
+def sumcolor(*words):
+    return output([sys.executable, "-m", "sumcolor", *words])
 
 
 @contextmanager
 def executing(ceph, *words):
     """Both of its streams go to the file `said`."""
     with Path("said").open("w") as out:
-        process = subprocess.Popen(command(ceph, "--execute", *words), stdout=out, stderr=out)
+        process = subprocess.Popen(ceph.command("--execute", *words), stdout=out, stderr=out)
     try:
         yield process
     finally:
@@ -75,166 +78,153 @@ def said():
     return Path("said").read_text()
 
 
-def having(ceph, *states):
-    return {id for id, pg in ceph.pgs().items() if set(states) <= set(pg["state"].split("+"))}
-
-
-def reservers(ceph, osds):
-    """Each OSD's own record of the backfills that it sends, and of those that it receives."""
-    return [
-        reserver
-        for osd in osds
-        for reserver in ceph.ceph(f"tell osd.{osd} dump_recovery_reservations").values()
-    ]
-
-
-def waiting(reserver):
-    return [request for queue in reserver["queues"] for request in queue["items"]]
-
-
-def outranking(ceph):
-    return [
-        request["item"]
-        for reserver in reservers(ceph, ceph.osds)
-        for request in (*reserver["in_progress"], *waiting(reserver))
-        if request["prio"] == FORCED
-    ]
-
-
-def wait_for_steering(ceph):
-    """Returns the forced PGs, once all that the run has started are forced and backfilling."""
+def wait_for_steering(ceph, run):
+    """Returns the PGs that move, once these are just those that the run has started."""
 
     def steered():
-        lines = Path("ceph.journal").read_text().splitlines() if said() else []
-        started = {json.loads(line).get("started") for line in lines} - {None}
-        return started == having(ceph, "forced_backfill", "backfilling") and started
+        assert run.poll() is None
+        status = Path("ceph.journal").exists() and "will be made" in said() and journal()
+        if not status or status["pid"] != run.pid:
+            return None
+        osd_map = ceph.ceph("osd dump")
+        moving = {entry["pgid"] for entry in osd_map["pg_temp"]}
+        started = {job["id"] for job in status["running"]}
+        return osd_map["pg_upmap_items"] and started == moving and moving
 
-    return wait_until(steered, "forced backfills", pause=1)
-
-
-def assert_drained_and_healthy(ceph):
-    assert having(ceph, "active", "clean") == ceph.pgs().keys()
-    ceph.wait_until_clean(LEAVING, seconds=30)
-    wait_until(lambda: ceph.ceph("health")["status"] == "HEALTH_OK", "health", 60, pause=1)
-    osd_map = ceph.ceph("osd dump")
-    assert osd_map["pg_upmap_items"] == osd_map["pg_upmap"] == []
+    return wait_until(steered, "a steered backfill", 180, pause=1)
 
 
-def test_a_plan_lists_what_will_move_and_changes_nothing(ceph):
-    before, settings = ceph.pgs(), ceph.ceph("config dump")
-    assert "No PG is waiting" in output(command(ceph))
-    drain(ceph)
-    live = json.loads(output(command(ceph, "-o", "live.csv", "--json")))
-    assert list(live["empty_after"]) == ["osd.4", "osd.5"]
-    assert max(live["empty_after"].values()) == live["makespan"]
-    assert outranking(ceph) == []
-    assert ceph.ceph("config dump") == settings
-    assert not Path("ceph.journal").exists()
+def journal():
+    path = Path("ceph.journal")
+    return path.stat().st_size and vars(status_of(path))
 
-    Path("pgs.json").write_text(json.dumps(ceph.ceph("pg dump")))
-    Path("osds.json").write_text(json.dumps(ceph.ceph("osd dump")))
-    saved = ["--pgs", "pgs.json", "--osds", "osds.json", "-o", "saved.csv"]
-    output([sys.executable, "-m", "sumcolor", "ceph", *saved])
+
+def settings(ceph):
+    osd_map, balancer, store = ceph.each("osd dump", "balancer status", "config-key dump sumcolor/")
+    return ceph.upmaps(), osd_map["flags"], balancer["active"], store
+
+
+def moves(ceph, first_epoch):
+    """For each PG, the sets of OSDs that have served it since then, from the maps themselves."""
+    places = {}
+    for epoch in range(first_epoch, ceph.ceph("osd stat")["epoch"] + 1):
+        for pgid, osds in ceph.acting_at(epoch).items():
+            places.setdefault(pgid, set()).add(osds if pgid[0] == "2" else tuple(sorted(osds)))
+    return places
+
+
+def test_a_drain_follows_its_plan_keeps_the_operator_s_settings_and_leaves_nothing_to_a_purge(ceph):
     ceph.slow_down(BRISK)
-    after = ceph.wait_until_clean(LEAVING)
-    for name in ("live.csv", "saved.csv"):
-        rows = list(csv.DictReader(Path(name).read_text().splitlines()))
-        moved = {id for id, pg in after.items() if pg["acting"] != before[id]["acting"]}
-        assert {row["pg"] for row in rows} == moved
-        for row in rows:
-            old, new = before[row["pg"]]["acting"], after[row["pg"]]["acting"]
-            gained = {at for at, was in zip(new, old, strict=True) if at != was}
-            gained -= set() if row["pool"] == "coded" else set(old)
-            targets = {copy["target"] for copy in rows if copy["pg"] == row["pg"]}
-            assert targets == {f"osd.{osd}" for osd in gained}
+    # The operator has upmaps of their own, one of them onto a leaving OSD.
+    pgs = ceph.pgs()
+    kept, onto = [id for id, pg in sorted(pgs.items()) if max(pg["up"]) < min(LEAVING)][:2]
+    own = pgs[kept]["up"][2], min({0, 1, 2, 3} - set(pgs[kept]["up"]))
+    ceph.each(
+        f"osd pg-upmap-items {kept} {own[0]} {own[1]}",
+        f"osd pg-upmap-items {onto} {pgs[onto]['up'][1]} 5",
+        "osd set noscrub",
+        # The balancer is on, but content with any layout.
+        "config set mgr mgr/balancer/upmap_max_deviation 1000",
+    )
+    ceph.ceph("balancer on")
+    wait_until(lambda: 5 in ceph.wait_until_clean()[onto]["acting"], "the operator's move")
+    before, found, epoch = ceph.pgs(), settings(ceph), ceph.ceph("osd stat")["epoch"]
+
+    assert "too few places" in output(ceph.command("--drain", "2,3,4,5", "--execute"), 2)
+    output(ceph.command(*DRAIN, "-o", "plan.csv"))
+    assert (settings(ceph), set(ceph.crush_weights())) == (found, {1})
+
+    wrapper = shlex.join(["env", "LC_ALL=C", "ceph"])
+    with ceph.under_writes("copies"), ceph.under_writes("coded"):
+        said = output(ceph.command(*DRAIN, "--execute", "--plan", "plan.csv", "--program", wrapper))
+    print(said)
+    assert "Planning again" not in said
+    assert "Empty, out and safe to destroy: osd.4, osd.5." in said
+    assert settings(ceph) == ({kept: [own]}, *found[1:])
+    assert ceph.crush_weights() == [1, 1, 1, 1, 0, 0]
+    assert ceph.ceph("osd safe-to-destroy 4 5")["safe_to_destroy"] == [4, 5]
+    ceph.ceph("balancer off")
+    after = ceph.wait_until_clean(LEAVING, seconds=0)
+
+    # Removing an OSD from the CRUSH map is the part of a purge that can move data.
+    ceph.each("osd crush rm osd.4", "osd crush rm osd.5", "osd unset noscrub")
+    try:
+        assert ceph.acting_at(ceph.ceph("osd stat")["epoch"], "up") == {
+            pgid: tuple(pg["acting"]) for pgid, pg in after.items()
+        }
+    finally:
+        host = next(n["name"] for n in ceph.ceph("osd tree")["nodes"] if n["type"] == "host")
+        for osd in LEAVING:
+            ceph.ceph(f"osd crush add osd.{osd} 0 host={host}")
+    assert max(map(len, moves(ceph, epoch).values())) == 2
+    rows = list(csv.DictReader(Path("plan.csv").read_text().splitlines()))
+    for pgid, pg in after.items():
+        old, new = before[pgid]["acting"], pg["acting"]
+        gained = {at for at, was in zip(new, old, strict=True) if at != was}
+        gained -= set() if pgid[0] == "2" else set(old)
+        assert {row["target"] for row in rows if row["pg"] == pgid} == {f"osd.{n}" for n in gained}
 
 
-def test_each_way_out_leaves_nothing_forced_and_a_killed_run_resumes(ceph):
-    drain(ceph)
+def test_each_way_out_leaves_the_moves_to_ceph_and_the_same_command_goes_on(ceph):
+    """The OSDs are out here, so the pins hold only by a weight of ours."""
+    ceph.ceph("osd out 4 5")
+    found = settings(ceph)
+
+    def is_as_found():
+        weights = [osd["weight"] for osd in ceph.ceph("osd dump")["osds"]]
+        return (settings(ceph), weights) == (found, [1, 1, 1, 1, 0, 0])
+
     with executing(ceph) as run:
-        wait_for_steering(ceph)
-        assert outranking(ceph)
-        run.terminate()
-        assert run.wait(120) == 128 + signal.SIGTERM
-    assert having(ceph, "forced_backfill") == set()
-    wait_until(lambda: not outranking(ceph), "the usual priorities", 20, pause=1)
-
-    Path("ceph.journal").unlink()
-    with executing(ceph):
-        forced = wait_for_steering(ceph)
-    assert having(ceph, "forced_backfill") == forced
-    restored = output(command(ceph, "--restore"))
-    assert all(pgid in restored for pgid in forced)
-    wait_until(lambda: not outranking(ceph), "the usual priorities", 20, pause=1)
-
-    Path("ceph.journal").unlink()
-    with executing(ceph):
-        forced = wait_for_steering(ceph)
-    with executing(ceph) as run:
-        wait_until(lambda: f"Adopted {len(forced)} job" in said(), "the adoption")
-        ceph.slow_down(BRISK)
-        assert run.wait(300) == 0
-    assert_drained_and_healthy(ceph)
-
-
-def test_after_kill_9_the_guard_lowers_the_forces_and_the_next_run_finishes(ceph):
-    drain(ceph)
-    with executing(ceph) as run:
-        wait_for_steering(ceph)
-        assert outranking(ceph)
+        wait_for_steering(ceph, run)
+        assert "another run is steering" in output(ceph.command("--execute", "--journal", "2"), 2)
         run.kill()
         run.wait()
-    wait_until(lambda: not having(ceph, "forced_backfill"), "no force", 60, pause=1)
-    wait_until(lambda: not outranking(ceph), "the usual priorities", 30, pause=1)
-    assert having(ceph, "backfilling") | having(ceph, "backfill_wait")
+    wait_until(is_as_found, "the guard", pause=1)
+
     with executing(ceph) as run:
-        wait_until(lambda: "will be made" in said(), "a plan")
-        ceph.slow_down(BRISK)
-        assert run.wait(300) == 0
-    assert_drained_and_healthy(ceph)
+        wait_for_steering(ceph, run)
+    left = sumcolor("status", "ceph.journal").splitlines()
+    assert {line.split()[1] for line in left if "is pinned" in line} == ceph.upmaps().keys()
+    Path("pgs.json").write_text(json.dumps(ceph.ceph("pg dump")))
+    Path("osds.json").write_text(json.dumps(ceph.ceph("osd dump")))
+    assert "to backfill" in sumcolor("ceph", "--pgs", "pgs.json", "--osds", "osds.json")
+
+    with executing(ceph) as run:
+        wait_for_steering(ceph, run)
+        run.terminate()
+        assert run.wait(120) == 128 + signal.SIGTERM
+    assert "An earlier run has left" in said()
+    assert is_as_found()
+
+    with executing(ceph) as run:
+        wait_for_steering(ceph, run)
+    # The machine is lost, and the journal with it.
+    Path("ceph.journal").unlink()
+    assert "Removed" in output(ceph.command("--restore"))
+    assert is_as_found()
+    ceph.ceph("osd in 4 5")
+    assert {osd["weight"] for osd in ceph.ceph("osd dump")["osds"]} == {1}
 
 
-def test_recovery_goes_first_when_an_osd_stops(ceph):
-    drain(ceph)
-    with executing(ceph, "--json") as run:
-        wait_for_steering(ceph)
-        # This OSD's PGs become degraded. It is out, so their backfills to the others are recovery.
+def test_recovery_goes_first_when_an_osd_dies_and_a_split_does_not_stop_the_drain(ceph):
+    with executing(ceph, *DRAIN) as run:
+        wait_for_steering(ceph, run)
+        assert "Holding" not in said()
         ceph.kill("osd", 5)
-        wait_until(lambda: "Holding back" in said() and having(ceph, "degraded"), "a hold", pause=1)
-        starts = said().count('"started"')
+        wait_until(lambda: "so no PG is pinned" in said(), "the failure to show")
+        assert ceph.upmaps() == {}
 
         def recovery_is_first():
-            degraded = having(ceph, "degraded")
-
-            def is_recovery(request):
-                return request["item"].partition("s")[0] in degraded
-
-            return not having(ceph, "forced_backfill") and not any(
-                any(map(is_recovery, waiting(reserver)))
-                and not all(map(is_recovery, reserver["in_progress"]))
-                for reserver in reservers(ceph, range(5))
-            )
+            requests, blocked = ceph.recovery_requests(range(5))
+            return requests and not blocked
 
         wait_until(recovery_is_first, "recovery to have every slot that it wants", pause=1)
-        assert said().count('"started"') == starts
         ceph.start()
-        wait_until(lambda: having(ceph, "forced_backfill"), "the run to go on", pause=1)
+        wait_until(ceph.upmaps, "the pins to return", 180, pause=1)
+        ceph.ceph("osd pool set copies pg_num 10")
+        wait_until(lambda: not any(id[0] == "1" for id in ceph.upmaps()), "the pool's pins to go")
         ceph.slow_down(BRISK)
         assert run.wait(300) == 0
-    assert_drained_and_healthy(ceph)
-
-
-def test_a_deleted_pool_and_a_changed_drain_are_reported_and_the_rest_goes_on(ceph):
-    ceph.add_pool("doomed", 8, 30)
-    ceph.wait_until_clean()
-    drain(ceph)
-    with executing(ceph) as run:
-        wait_for_steering(ceph)
-        ceph.delete_pool("doomed")
-        ceph.ceph("osd in 4")
-        wait_until(lambda: "Planning again" in said(), "a new plan")
-        ceph.slow_down(BRISK)
-        assert run.wait(300) == 1
-    assert "is gone: its pool was deleted" in said()
-    assert "Done: " in said()
-    ceph.wait_until_clean([5], seconds=0)
+    assert "Empty, out and safe to destroy" in said()
+    assert ceph.upmaps() == {}
+    ceph.wait_until_clean(LEAVING)

@@ -1,22 +1,35 @@
-"""What the tests of steering and of its guard share."""
+"""What the tests of steering, of drains and of the guard share."""
 
-from pathlib import Path
-
-from sumcolor._execution.journal.writing import Journal
-from systems.ceph_dumps import FSID
+import signal
 
 EXECUTE = "ceph --conf ceph.conf --execute"
+DRAIN = f"{EXECUTE} --drain 5"
 RESTORE = "ceph --conf ceph.conf --restore"
-FORCE, CANCEL, REPEER = "pg force-backfill", "pg cancel-force-backfill", "pg repeer"
 SMALLEST_FIRST = ["1.2", "1.1", "1.0"]
 
 
-def in_turn(*steps):
-    """Does one of the steps at each call, and then nothing."""
+class Crash(BaseException):
+    pass
+
+
+def crash():
+    raise Crash
+
+
+def terminate():
+    signal.raise_signal(signal.SIGTERM)
+
+
+def at_looks(ceph, *steps):
+    """Each step is a condition and an action, done at the first look at the map that meets it."""
     left = list(steps)
-    return lambda: left.pop(0)() if left else None
+
+    def look():
+        return left.pop(0)[1]() if left and left[0][0]() else None
+
+    ceph.before["osd dump"] = look
 
 
-def keep(*pgids, fsid=FSID):
-    with Journal(Path("ceph.journal")).claimed() as journal:
-        journal.keep("ceph", {"fsid": fsid, "forced": pgids})
+def is_steered(ceph):
+    """Whether a first PG has been released, and others still wait."""
+    return lambda: bool(ceph.upmaps() and ceph.copied.total() and "norebalance" not in ceph.flags)

@@ -10,7 +10,7 @@ from typer import Option
 from .._errors import InputError
 from . import options
 from .option_sets import with_option_sets
-from .system_options import Execute, JournalPath, Planning, Restore
+from .system_options import Execute, JournalPath, Planning, PlanPath, Restore
 
 if TYPE_CHECKING:
     from .._systems.ceph.survey import Snapshot
@@ -22,6 +22,14 @@ _LEAVING_SHOWN = 20
 @with_option_sets
 def ceph(
     planning: Planning,
+    drain: Annotated[
+        list[str] | None,
+        Option("--drain", metavar="ID,...", help="Empty these OSDs, so that they can be purged."),
+    ] = None,
+    program: Annotated[
+        str | None,
+        Option("--program", metavar="WORDS", help="How to call ceph: 'cephadm shell -- ceph'."),
+    ] = None,
     conf: Annotated[
         str | None,
         Option("--conf", metavar="FILE", help="The ceph.conf; by default the one that ceph finds."),
@@ -37,49 +45,63 @@ def ceph(
     execute: Execute = False,
     restore: Restore = False,
     journal: JournalPath = None,
+    plan: PlanPath = None,
+    allow: options.Allow = None,
 ) -> None:
-    """Order the backfills of a Ceph cluster.
+    """Drain OSDs of a Ceph cluster, or order its pending backfills.
 
-    Forecasts when they end and when each leaving OSD is empty. With --execute, it steers Ceph to
-    that order. Recovery of degraded data goes first.
+    Forecasts when they end and when each leaving OSD is empty. With --execute, it pins each PG to
+    where it is, and releases it in its turn. On degraded data, all pins go at once.
 
     \b
-    ceph osd out 4 5
-    sumcolor ceph --execute
+    sumcolor ceph --drain 4,5
+    sumcolor ceph --drain 4,5 --execute
     """
     from .._files.source import expanded, load
+    from .._hazards import allowed_kinds
+    from .._systems.approval import Approval
     from .._systems.ceph.dumps import read_osd_map, read_pgs
+    from .._systems.ceph.guard import wait_for_guard
     from .._systems.ceph.migration import CephMigration
     from .._systems.ceph.program import Ceph
     from .._systems.ceph.survey import Snapshot, surveyed
     from .._systems.moves import Limits
     from .ceph_plan import CephPlanner
-    from .system_run import migrate
+    from .system_run import conclude_plan, migrate
 
-    given = planning.overriding(Limits(duplex=True))
+    given, allowed = planning.overriding(Limits(duplex=True)), allowed_kinds(allow or [])
+    options.check_one_pipe(pgs, osds, plan, planning.slots_file)
+    approval = None if plan is None else Approval(load(plan, planning.encoding))
     if pgs is None and osds is None:
-        migration = CephMigration(Ceph(conf), given)
+        cluster = Ceph(conf, "ceph" if program is None else program)
+        migration = CephMigration(cluster, given, drain or (), allowed)
+        planner = CephPlanner(planning, conf, plan)
+        path = expanded(journal) if journal else Path("ceph.journal")
+        if execute or restore:
+            wait_for_guard(path)
         migrate(
             migration,
-            CephPlanner(planning, conf),
-            expanded(journal) if journal else Path("ceph.journal"),
+            planner,
+            path,
             execute=execute,
             restore=restore,
+            plan=approval,
+            allowed=allowed,
             describe=lambda planned: _lines(migration.snapshot, planned),
             figures=lambda planned: _figures(migration.snapshot, planned),
         )
         return
     if pgs is None or osds is None:
         raise InputError("--pgs and --osds go together; give both")
-    if conf or execute or restore or journal:
-        live = "--conf, --execute, --restore and --journal are for a live cluster"
-        raise InputError(f"{live}; drop them, or --pgs and --osds")
-    options.check_one_pipe(pgs, osds, planning.slots_file)
-    planner = CephPlanner(planning, pgs, osds)
-    snapshot = Snapshot(read_pgs(load(pgs)), read_osd_map(load(osds)))
+    if drain or program or conf or execute or restore or journal:
+        live = "--drain, --program, --conf, --execute, --restore and --journal"
+        raise InputError(f"{live} are for a live cluster; drop them, or --pgs and --osds")
+    planner = CephPlanner(planning, pgs, osds, plan)
+    listed, osd_map = (load(path, planning.encoding) for path in (pgs, osds))
+    snapshot = Snapshot(read_pgs(listed), read_osd_map(osd_map))
     planned = planner.plan(surveyed(snapshot, given))
     planner.show(planned, _lines(snapshot, planned), _figures(snapshot, planned))
-    planned.exit()
+    conclude_plan(planned, approval, allowed)
 
 
 def _emptying(snapshot: Snapshot, planned: Planned) -> list[tuple[str, int, float]]:

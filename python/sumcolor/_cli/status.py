@@ -41,7 +41,7 @@ def status(
     if json:
         say_json(vars(found))
     else:
-        say(_state(found), _progress(found), *_jobs(found))
+        say(_state(found), _progress(found), *_jobs(found), *_changes(found))
 
 
 def _state(found: Status) -> str:
@@ -84,3 +84,12 @@ def _jobs(found: Status) -> list[str]:
         if jobs:
             lines += [f"{counted(len(jobs), 'job')} {title}:", *listed(shown, len(jobs))]
     return lines
+
+
+def _changes(found: Status) -> list[str]:
+    """What a run has left behind is listed in full, since somebody may have to undo it by hand."""
+    if not (lines := found.changed):
+        return []
+    if found.state == "running":
+        return [f"{counted(len(lines), 'change')} in force:", *listed(lines, len(lines))]
+    return [f"{counted(len(lines), 'change')} still in force:", *(f"  {line}" for line in lines)]

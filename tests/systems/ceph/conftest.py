@@ -7,8 +7,10 @@ from pathlib import Path
 import pytest
 
 from sumcolor._cli.app import run_command
-from sumcolor._systems.ceph import forces
+from sumcolor._systems.ceph import program
+from sumcolor._systems.ceph.migration import CephMigration
 from systems import ceph_dumps
+from systems.ceph_runs import Crash, at_looks, crash, is_steered
 from systems.ceph_stand_in import StandIn
 
 
@@ -21,14 +23,28 @@ def folder(tmp_path, monkeypatch):
 
 @pytest.fixture
 def ceph(monkeypatch, folder):
-    """Three PGs that share their OSDs."""
-    ceph = StandIn(
-        [ceph_dumps.pg(f"1.{n}", [0, 1, 5], [0, 1, 2], mib) for n, mib in enumerate([12, 8, 4])]
-    )
+    """Three PGs on osd.5, which would all go to osd.2 without it."""
+    mib = {"1.0": 12, "1.1": 8, "1.2": 4}
+    ceph = StandIn({pgid: [0, 1, 5, 2, 3] for pgid in mib}, mib)
     Path("ceph.conf").touch()
     monkeypatch.setattr(subprocess, "run", ceph.run)
-    monkeypatch.setattr(forces, "LAG", 0.05)
+    monkeypatch.setattr(program, "LAG", 0.05)
     return ceph
+
+
+@pytest.fixture
+def kill(ceph, sumcolor, monkeypatch):
+    """Ends a run in the middle as a power cut would, with no clean-up and no guard."""
+
+    def killed(line):
+        with monkeypatch.context() as patch:
+            patch.setattr(CephMigration, "stop", lambda self, _: self._guard.dismiss() or [])
+            at_looks(ceph, (is_steered(ceph), crash))
+            with pytest.raises(Crash):
+                sumcolor(line)
+        sumcolor("--version")
+
+    return killed
 
 
 @pytest.fixture

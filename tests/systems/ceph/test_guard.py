@@ -1,46 +1,82 @@
-"""The guard process, which cancels the forces of a run that could not."""
+"""What a killed run leaves behind, and who takes it back: the guard, --restore, or the next run."""
 
+import json
 import os
 import signal
-import subprocess
-from contextlib import ExitStack
+import threading
 from pathlib import Path
 
 import psutil
 import pytest
 
 from sumcolor._execution.journal.writing import Journal
-from sumcolor._systems.ceph import forces, guard
-from sumcolor._systems.ceph.program import Ceph
-from systems.ceph_dumps import FSID
-from systems.ceph_runs import CANCEL, EXECUTE, FORCE, REPEER, RESTORE, SMALLEST_FIRST, in_turn, keep
+from sumcolor._execution.processes import identity_of, identity_of_this_process
+from sumcolor._systems.ceph import guard
+from systems.ceph_runs import DRAIN, RESTORE, SMALLEST_FIRST, at_looks, crash, is_steered, terminate
+
+AS_BEFORE = {"1.0": [(1, 4)]}, set(), True, {}
 
 
-def test_the_guard_lowers_what_the_journal_has_and_nothing_else(ceph):
-    keep("1.2")
-    ceph.forced.update({"1.2": 0, "1.1": 0})
-    ceph.looks_to_end = 10**6
-    ceph.before["osd dump"] = in_turn(lambda: (110, "timed out"))
-    guard.clean_up("ceph.journal", "ceph.conf")
-    assert (list(ceph.forced), ceph.named(REPEER)) == (["1.1"], ["1.2"])
+@pytest.fixture
+def ceph(ceph):
+    ceph.balancer, ceph.pairs["1.0"] = True, [(1, 4)]
+    ceph.settle()
+    return ceph
 
 
-@pytest.mark.parametrize("is_first", [False, True])
-def test_the_guard_yields_to_a_new_run(ceph, monkeypatch, is_first):
-    monkeypatch.setattr(guard, "_TRIES", 3)
-    keep("1.2")
-    ceph.forced["1.2"], ceph.looks_to_end = 0, 10**6
-    with ExitStack() as run:
+def clean_up():
+    guard.clean_up("ceph.journal", identity_of_this_process(), "ceph", "ceph.conf")
 
-        def begin():
-            run.enter_context(Journal(Path("ceph.journal")).claimed())
 
-        if is_first:
-            begin()
-        else:
-            ceph.before["pg dump"] = in_turn(begin)
-        guard.clean_up("ceph.journal", "ceph.conf")
-    assert list(ceph.forced) == ["1.2"]
+def owned_by(ceph, process):
+    for key, text in ceph.store.items():
+        ceph.store[key] = json.dumps(json.loads(text) | {"process": process})
+
+
+def test_status_names_the_pins_that_are_left_and_its_commands_remove_them(ceph, sumcolor, kill):
+    kill(DRAIN)
+    said = sumcolor("status ceph.journal")[1]
+    pins = [line for line in said.splitlines() if "is pinned" in line]
+    assert [line.split()[1] for line in pins] == ["1.0", "1.1"]
+    assert "the balancer is off: ceph balancer on" in said
+    ceph.run(["--conf", ""], "\n".join(line.partition(": ceph ")[2] for line in pins).encode())
+    assert ceph.upmaps() == AS_BEFORE[0]
+
+
+def test_status_names_a_pin_whose_turn_had_just_come(ceph, sumcolor, kill):
+    ceph.before["osd rm-pg-upmap-items"] = crash
+    kill(DRAIN)
+    assert sumcolor("status ceph.journal")[1].count("is pinned") == len(ceph.upmaps()) == 3
+
+
+@pytest.mark.parametrize("has_journal", [True, False])
+def test_the_guard_takes_all_back_however_often_it_must_try(ceph, sumcolor, kill, has_journal):
+    kill(DRAIN)
+    if not has_journal:
+        Path("ceph.journal").unlink()
+    complaints = ["ETIMEDOUT"] * 5
+    ceph.before["osd rm-pg-upmap-items"] = lambda: complaints.pop() if complaints else None
+    clean_up()
+    assert (ceph.settings(), complaints) == (AS_BEFORE, [])
+    assert "pinned" not in sumcolor("status ceph.journal")[1]
+
+
+def test_the_guard_leaves_the_pins_of_a_later_run_alone(ceph, kill):
+    kill(DRAIN)
+    owned_by(ceph, "1 1 1 elsewhere")
+    before = ceph.settings()
+    clean_up()
+    assert ceph.settings() == before
+
+
+def test_a_new_run_waits_for_the_guard_and_is_not_turned_away(ceph, sumcolor, kill):
+    kill(DRAIN)
+    claim = Journal(Path("ceph.journal")).claimed()
+    journal = claim.__enter__()
+    dead = identity_of_this_process().replace(" ", " 9", 1)
+    journal.keep("ceph_changes", journal.kept["ceph_changes"] | {"process": dead})
+    threading.Timer(0.2, claim.__exit__, [None] * 3).start()
+    assert sumcolor(DRAIN)[0] == 0
 
 
 def test_the_guard_lives_as_long_as_the_run(ceph, sumcolor):
@@ -48,121 +84,77 @@ def test_the_guard_lives_as_long_as_the_run(ceph, sumcolor):
         return set(psutil.Process().children())
 
     before, meanwhile = children(), []
-    ceph.before[FORCE] = lambda: meanwhile.append(len(children() - before))
-    assert sumcolor(EXECUTE)[0] == 0
-    assert (meanwhile, children() - before) == ([1, 1, 1], set())
+    at_looks(ceph, (is_steered(ceph), lambda: meanwhile.append(len(children() - before))))
+    assert sumcolor(DRAIN)[0] == 0
+    assert (meanwhile, children() - before) == ([1], set())
 
 
-def test_a_run_that_cannot_restore_leaves_the_guard_to_try(ceph, sumcolor, monkeypatch):
+def test_a_run_that_cannot_restore_leaves_the_guard_to_try(ceph, sumcolor):
     def go_down():
-        ceph.before["pg dump"] = lambda: (110, "timed out")
-        signal.raise_signal(signal.SIGTERM)
+        ceph.before["osd rm-pg-upmap-items"] = lambda: "ETIMEDOUT"
+        terminate()
 
-    # The real guard waits at a gate until the run is over, and then finds a `ceph` that fails.
-    os.mkfifo("gate")
-    hurried = "from sumcolor._systems.ceph import forces; forces.LAG = 0; open('gate').read()\n"
-    monkeypatch.setattr(guard, "_PROGRAM", hurried + guard._PROGRAM)
-    Path("ceph").write_text("#!/bin/sh\necho >> tries\nexit 1\n")
-    Path("ceph").chmod(0o700)
-    ceph.looks_to_end, ceph.before[FORCE] = 10**6, go_down
+    at_looks(ceph, (is_steered(ceph), go_down))
     before = set(psutil.Process().children())
-    status, said = sumcolor(EXECUTE)
+    status, said = sumcolor(DRAIN)
     (left,) = set(psutil.Process().children()) - before
-    streams = [Path(f"/proc/{left.pid}/fd/{n}").resolve() for n in (1, 2)]
-    Path("gate").write_text("")
-    left.wait(300)
-    assert status == 2
-    assert "a guard process keeps trying" in said
-    assert not psutil.LINUX or streams == [Path(os.devnull)] * 2
-    assert Path("tries").read_text() == "\n" * guard._TRIES
+    left.send_signal(signal.SIGKILL)
+    assert (status, "A guard process keeps trying" in said) == (2, True)
+    assert "PG 1.1 is pinned" in sumcolor("status ceph.journal")[1]
 
 
-@pytest.fixture
-def killed(ceph):
-    """A run was killed while it had forced a PG."""
-    keep("1.2")
-    ceph.forced["1.2"], ceph.looks_to_end = 0, 10**6
-    return ceph
+def test_the_same_command_goes_on_with_the_pins_as_they_are(ceph, sumcolor, kill):
+    kill(DRAIN)
+    status, said = sumcolor(DRAIN)
+    assert (status, ceph.arrivals, ceph.settings()) == (0, SMALLEST_FIRST, AS_BEFORE), said
+    assert sum(line.startswith("osd pg-upmap-items 1.1") for line in ceph.calls) == 1
 
 
-def clean_up():
-    guard.clean_up("ceph.journal", "ceph.conf")
+@pytest.mark.parametrize("line", [DRAIN, RESTORE])
+def test_another_journal_takes_over_only_if_that_is_allowed(ceph, sumcolor, kill, line):
+    kill(DRAIN)
+    owned_by(ceph, "7 1 1 elsewhere")
+    before = ceph.settings()
+    status, said = sumcolor(f"{line} --journal other")
+    assert (status, ceph.settings(), "process 7 on elsewhere" in said) == (2, before, True)
+    assert sumcolor(f"{line} --journal other --allow other-run")[0] == 0
+    assert ceph.settings() == AS_BEFORE
 
 
-def still_recorded():
-    return forces.forced_earlier(Journal(Path("ceph.journal")).kept, FSID)
+@pytest.mark.parametrize("allow", ["", "--allow other-run"])
+@pytest.mark.parametrize("line", [DRAIN, RESTORE])
+def test_a_living_run_cannot_be_taken_over(ceph, sumcolor, kill, line, allow):
+    kill(DRAIN)
+    owned_by(ceph, identity_of(os.getppid()))
+    before = ceph.settings()
+    status, said = sumcolor(f"{line} --journal other {allow}")
+    assert (status, ceph.settings(), "another run is steering" in said) == (2, before, True)
+    assert "--allow" not in said
 
 
-def garble_once(ceph, monkeypatch):
-    def garbled(words, **_):
-        monkeypatch.setattr(subprocess, "run", ceph.run)
-        return subprocess.CompletedProcess(words, 0, b"", b"")
-
-    monkeypatch.setattr(subprocess, "run", garbled)
-
-
-def test_the_guard_outlasts_a_garbled_answer(killed, monkeypatch):
-    garble_once(killed, monkeypatch)
-    clean_up()
-    assert not killed.forced
+def test_of_two_runs_that_start_at_once_the_one_that_sees_the_other_changes_nothing(ceph, sumcolor):
+    other = {"sumcolor/other/0": json.dumps({"fsid": "", "id": "other", "entries": 1})}
+    ceph.before["config-key set"] = lambda: ceph.store.update(other)
+    assert sumcolor(DRAIN)[0] == 2
+    assert (ceph.store, [line for line in ceph.changes() if "config-key" not in line]) == (
+        other,
+        [],
+    )
 
 
-def test_restoring_names_the_remedy_after_a_garbled_answer(killed, sumcolor, monkeypatch):
-    garble_once(killed, monkeypatch)
-    status, said = sumcolor(RESTORE)
-    assert status == 2
-    assert "PGs may still be forced" in said
+def test_a_journal_with_pins_is_refused_on_another_cluster(ceph, sumcolor, kill):
+    kill(DRAIN)
+    ceph.about["map"] = {"fsid": "other"}
+    for line in (DRAIN, RESTORE):
+        status, said = sumcolor(line)
+        assert (status, "and this is other" in said) == (2, True)
 
 
-@pytest.mark.parametrize("torn", ["", '{"keep": "ce'])
-@pytest.mark.parametrize("operators", [[], ["1.2"]])
-def test_what_the_guard_lowered_is_not_restored_again(killed, sumcolor, operators, torn):
-    with Path("ceph.journal").open("a") as file:
-        file.write(torn)
-    clean_up()
-    killed.forced.update(operators)
-    assert sumcolor(RESTORE) == (0, "No setting was left changed.\n")
-    assert (list(killed.forced), killed.named(REPEER)) == (operators, ["1.2"])
-
-
-def test_the_guard_records_a_partial_success(killed, monkeypatch):
-    monkeypatch.setattr(guard, "_TRIES", 2)
-    keep("1.1", "1.2")
-    killed.pgs["1.1"]["state"] += "+forced_backfill"
-    clean_up()
-    assert (still_recorded(), killed.named(REPEER)) == ({"1.1"}, ["1.2"])
-
-
-def test_a_run_that_resumes_as_the_guard_writes_keeps_its_forces(killed, monkeypatch):
-    def force_in(journal):
-        ceph = Ceph("ceph.conf")
-        ours = forces.Forces(ceph, journal, FSID)
-        ours.save()
-        ceph.force(["1.2"], [])
-
-    def append_late(*arguments):
-        with Journal(Path("ceph.journal")).claimed() as journal:
-            force_in(journal)
-            append(*arguments)
-
-    with Journal(Path("ceph.journal")).claimed() as journal:
-        force_in(journal)
-    append = guard._append
-    monkeypatch.setattr(guard, "_append", append_late)
-    clean_up()
-    assert forces.AMENDMENT in Journal(Path("ceph.journal")).kept
-    assert (still_recorded(), list(killed.forced)) == ({"1.2"}, ["1.2"])
-
-
-def test_the_guard_yields_to_a_run_that_came_and_went(killed):
-    """That run put everything back, so the force that shows now is the operator's."""
-    killed.before["pg dump"] = in_turn(keep)
-    clean_up()
-    assert killed.named(CANCEL) == []
-
-
-def test_a_run_finishes_after_the_guard(killed, sumcolor):
-    clean_up()
-    killed.looks_to_end = 2
-    assert sumcolor(EXECUTE)[0] == 0
-    assert (killed.named(FORCE), still_recorded()) == (SMALLEST_FIRST, set())
+def test_many_pins_fit_the_cluster_s_copy(ceph, sumcolor, kill):
+    ceph.choices = {f"1.{n:x}": [0, 1, 5, 2] for n in range(900)}
+    ceph.mib = dict.fromkeys(ceph.choices, 4)
+    ceph.settle()
+    kill(f"{DRAIN} --time-limit 0.1s")
+    Path("ceph.journal").unlink()
+    assert sumcolor(f"{RESTORE} --allow other-run")[0] == 0
+    assert ceph.settings() == AS_BEFORE

@@ -120,6 +120,12 @@ def test_degraded_data_goes_first_however_large(save, plan):
     assert "Degraded, and so planned first: 1 PG" in said
 
 
+def test_a_full_osd_is_relieved_before_it_gets_more(save, plan):
+    waiting = [pg(f"1.{n}", [0, 1, 3], [0, 1, 2], 4, "active+backfill_toofull") for n in range(2)]
+    save([*waiting, pg("1.2", [0, 1, 2], [0, 1, 4], 40)])
+    assert sorted((row["start"], id) for id, row in plan()[0].items())[0] == (0, "1.2")
+
+
 def test_an_osd_is_empty_when_its_last_pg_has_gone(save, plan):
     pgs = [pg("1.0", [0, 1, 5], [0, 1, 2], 8), pg("1.1", [0, 3, 4], [0, 1, 2], 80)]
     save(pgs, out=[4, 5])

@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import time
+from collections.abc import Collection, Mapping, Sequence
 from dataclasses import dataclass, field
 from pathlib import Path
 from typing import Any
@@ -10,9 +11,13 @@ from typing import Any
 import polars as pl
 
 from ..._errors import InputError
+from ..._messages import printable
 from ..processes import is_alive, pid_and_host
 from .history import History
 from .reading import check_is_journal, read_history
+from .writing import Journal, timestamp
+
+_CHANGES, _LIFTED = "changes", "lifted"
 
 
 @dataclass
@@ -34,6 +39,36 @@ class Status:
     running: list[dict[str, Any]] = field(default_factory=list)
     failed: list[dict[str, Any]] = field(default_factory=list)
     skipped: list[dict[str, Any]] = field(default_factory=list)
+    changed: list[str] = field(default_factory=list)
+    """A line for each thing that a back end has changed, and not yet put back."""
+
+
+def keep_changes(journal: Journal, lines: Sequence[str], by_job: Mapping[str, str]) -> None:
+    """Records all that is changed now. A line of `by_job` holds until it is lifted."""
+    keep_lifted(journal, ())
+    journal.keep(_CHANGES, {"at": timestamp(), "lines": list(lines), "by_job": dict(by_job)})
+
+
+def keep_lifted(journal: Journal, ids: Collection[str]) -> None:
+    """Records the jobs whose lines no longer hold. Those that are done need not be named."""
+    if sorted(ids) != journal.kept.get(_LIFTED, []):
+        journal.keep(_LIFTED, sorted(ids))
+
+
+def done_since_changes(history: History) -> set[str]:
+    match history.kept.get(_CHANGES), history.ends:
+        case {"at": float(at)}, pl.DataFrame() as ends:
+            return set(ends.filter(pl.col("outcome") == "done", pl.col("at") >= at)["id"])
+    return set()
+
+
+def _changed(history: History) -> list[str]:
+    match history.kept.get(_CHANGES), history.kept.get(_LIFTED, []):
+        case {"lines": list(lines), "by_job": dict(by_job)}, list(lifted):
+            gone = done_since_changes(history).union(map(str, lifted))
+            held = (line for id, line in by_job.items() if id not in gone)
+            return [printable(str(line)) for line in (*lines, *held)]
+    return []
 
 
 def status_of(path: Path) -> Status:
@@ -47,6 +82,7 @@ def status_of(path: Path) -> Status:
         raise InputError(f"{path} is empty; no run has begun")
     running = [{"id": id, "since": attempt.began} for id, attempt in history.under_way.items()]
     status = Status("unknown", history.began, history.rows, running=running)
+    status.changed = _changed(history)
     if history.sittings:
         _add_last_sitting(status, history, history.ends)
     else:

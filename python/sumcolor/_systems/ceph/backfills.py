@@ -34,6 +34,8 @@ class Backfill:
     whole_size: int
     """Of one copy or shard, in bytes."""
     share_left: float
+    lacks_room: bool
+    """Whether a target is too full for now."""
 
     @property
     def size(self) -> int:
@@ -71,6 +73,7 @@ def targets_of(pg: Placement, pool: Pool) -> list[int]:
 
 def backfills_in(pgs: Iterable[Pg], osd_map: OsdMap) -> list[Backfill]:
     pools = {pool.pool: pool for pool in osd_map.pools}
+    full = {osd.osd for osd in osd_map.osds if {"backfillfull", "full"}.intersection(osd.state)}
     backfills = []
     for pg in pgs:
         if pg.up == pg.acting:
@@ -83,7 +86,9 @@ def backfills_in(pgs: Iterable[Pg], osd_map: OsdMap) -> list[Backfill]:
         if targets := targets_of(pg, pool):
             totals = pg.stat_sum
             size = max(totals.num_bytes + totals.num_omap_bytes, 0) // _data_shards(pool, osd_map)
-            backfills.append(Backfill(pg, pool, targets, size, _share_left(pg, len(targets))))
+            left = _share_left(pg, len(targets))
+            lacks_room = pg.is_any("backfill_toofull") or not full.isdisjoint(targets)
+            backfills.append(Backfill(pg, pool, targets, size, left, lacks_room))
     return backfills
 
 
@@ -157,22 +162,30 @@ class BackfillMoves(Moves):
             rate=limits.rate if is_shared else None,
             overhead=limits.overhead if is_shared else 0,
             group=self.groups(group_by),
-            after=self._recovery_first(held),
+            after=self._waits(held),
         )
 
-    def _recovery_first(self, held: list[list[str]]) -> list[set[str]] | None:
-        """A PG that is only misplaced follows each degraded PG that needs one of its slots."""
-        degraded = defaultdict(list)
+    def _waits(self, held: list[list[str]]) -> list[set[str]] | None:
+        """A PG that is only misplaced follows each degraded PG that needs one of its slots.
+
+        If its target is too full, it also follows the PGs that can leave that target.
+        """
+        degraded, making_room = defaultdict(list), defaultdict(list)
         for each, links in zip(self.backfills, held, strict=True):
-            if each.is_degraded:
-                for link in links:
-                    degraded[link].append(each.pg.pgid)
-        if not degraded:
+            for link in links if each.is_degraded else ():
+                degraded[link].append(each.pg.pgid)
+            for osd in () if each.lacks_room else each.leaves:
+                making_room[osd].append(each.pg.pgid)
+
+        def earlier(each: Backfill, links: list[str]) -> set[str]:
+            room = (making_room[osd] for osd in each.targets if each.lacks_room)
+            return (
+                set() if each.is_degraded else set().union(*room, *(degraded[to] for to in links))
+            )
+
+        if not degraded and not any(each.lacks_room for each in self.backfills):
             return None
-        return [
-            set() if each.is_degraded else {pgid for link in links for pgid in degraded[link]}
-            for each, links in zip(self.backfills, held, strict=True)
-        ]
+        return list(map(earlier, self.backfills, held))
 
 
 def _by_link(limit: Any, links: Iterable[str]) -> Any:

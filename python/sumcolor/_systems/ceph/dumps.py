@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import re
 from typing import Annotated, Any
+from zlib import crc32
 
 import msgspec
 from msgspec import Meta, Struct, field
@@ -18,6 +19,10 @@ _Count = Annotated[int, Meta(ge=-(2**62), le=2**62)]
 _RECEIPT = re.compile(rb"dumped \w+")
 # Ceph writes these floats as C does, which is not JSON.
 _NOT_A_NUMBER = re.compile(rb'(":\s*)-?(?:inf|nan)\b')
+
+
+def pool_of(pgid: str) -> int:
+    return int(pgid.partition(".")[0])
 
 
 class Totals(Struct, gc=False):
@@ -39,7 +44,7 @@ class Placement(Struct, gc=False):
 
     @property
     def pool(self) -> int:
-        return int(self.pgid.partition(".")[0])
+        return pool_of(self.pgid)
 
     def is_any(self, *states: str) -> bool:
         return any(state in states for state in self.state.split("+"))
@@ -58,6 +63,8 @@ class Pool(Struct):
     pg_num: int
     size: int = 0
     pg_placement_num: int = 0
+    pg_num_target: int = 0
+    pg_placement_num_target: int = 0
     crush_rule: int = 0
     erasure_code_profile: str = ""
 
@@ -65,17 +72,34 @@ class Pool(Struct):
     def is_erasure_coded(self) -> bool:
         return self.type == _ERASURE_CODED
 
+    @property
+    def is_resizing(self) -> bool:
+        """Whether the manager is splitting or merging its PGs, which it does step by step."""
+        now = self.pg_num, self.pg_placement_num
+        return (self.pg_num_target or now[0], self.pg_placement_num_target or now[1]) != now
+
 
 class Osd(Struct):
     osd: int
     up: int
     is_in: int = field(name="in")
     weight: float = 1.0
-    primary_affinity: float = 1.0
+    state: list[str] = []
 
 
-class _PgTemp(Struct):
+class _Entry(Struct):
     pgid: str
+    osds: tuple[int, ...] = ()
+
+
+class _Pair(Struct):
+    old: int = field(name="from")
+    to: int
+
+
+class _Pairs(Struct):
+    pgid: str
+    mappings: list[_Pair]
 
 
 class OsdMap(Struct):
@@ -86,9 +110,14 @@ class OsdMap(Struct):
     flags: str = ""
     crush_version: int = 0
     erasure_code_profiles: dict[str, dict[str, Any]] = {}
-    pg_temp: list[_PgTemp] = []
-    pg_upmap: list[Any] = []
-    pg_upmap_items: list[Any] = []
+    backfillfull_ratio: float = 0.9
+    require_min_compat_client: str = "luminous"
+    pg_temp: list[_Entry] = []
+    pg_upmap: list[_Entry] = []
+    pg_upmap_items: list[_Pairs] = []
+
+    def has_flag(self, flag: str) -> bool:
+        return flag in self.flags.split(",")
 
     def remapped(self) -> set[str]:
         """The PGs that are not yet where they belong. The map knows it before the statistics do."""
@@ -98,9 +127,12 @@ class OsdMap(Struct):
         pool, _, number = pgid.partition(".")
         return any(str(each.pool) == pool and int(number, 16) < each.pg_num for each in self.pools)
 
-    def layout(self) -> object:
-        """All that decides where the PGs belong."""
-        return self.crush_version, self.pools, self.osds, self.pg_upmap, self.pg_upmap_items
+    def layouts(self) -> dict[int, str]:
+        """For each pool, a checksum of all that decides where CRUSH puts its PGs."""
+        weights = [(osd.osd, osd.weight) for osd in self.osds if osd.is_in]
+        shared = crc32(msgspec.json.encode([self.crush_version, weights]))
+        shapes = {p.pool: [p.size, p.crush_rule, p.pg_num, p.pg_placement_num] for p in self.pools}
+        return {id: f"{crc32(msgspec.json.encode(of), shared):x}" for id, of in shapes.items()}
 
 
 class _Listing(Struct):

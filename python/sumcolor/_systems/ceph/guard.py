@@ -1,13 +1,12 @@
-"""A second process, which cancels our forces if this one is killed, or fails to cancel them.
+"""A second process, which takes our changes back if this one is killed, or fails to do so.
 
-A force never expires, and outranks all recovery. The guard sleeps on a pipe, which the system
-closes when this process dies. It never claims the journal, so a new run can take over at any time.
+A pin never expires, and Ceph's health says nothing of it. The guard sleeps on a pipe, which the
+system closes when this process dies.
 """
 
 from __future__ import annotations
 
-import json
-import os
+import signal
 import subprocess
 import sys
 import time
@@ -18,36 +17,39 @@ from threading import Thread
 
 from ..._errors import InputError
 from ..._execution.journal.writing import Journal
-from . import forces
-from .forces import AMENDMENT, Forces, current_record, has_forces
+from ..._execution.processes import identity_of_this_process, is_alive
+from . import program
+from .changes import Changes
 from .program import Ceph
+from .record import record_in, records_in_cluster
 
-# It imports nothing until it is needed, and so costs next to no memory.
+# It imports nothing until it is needed, and so costs next to no memory. A service manager sends
+# SIGTERM to every process of a service, so that is ignored until the guard has had one try.
 _PROGRAM = f"""\
-import sys
+import signal, sys
+signal.signal(signal.SIGTERM, signal.SIG_IGN)
 sys.stdin.read()
 from {__name__} import clean_up
 clean_up(*sys.argv[1:])
 """
-# These are a lag of the statistics apart.
-_TRIES = 60
-KEEPS_TRYING = "Meanwhile a guard process keeps trying, and gives up after 10 minutes or more"
+# These are in lags of the statistics.
+_GRACE, _BETWEEN_TRIES, _TO_WAIT_FOR = 0.3, 1, 30
 
 
 class Guard:
-    def __init__(self, journal: Journal, conf: str | None) -> None:
-        words = [sys.executable, "-P", "-c", _PROGRAM, str(journal.path), *filter(None, [conf])]
+    def __init__(self, journal: Journal, ceph: Ceph) -> None:
+        about = [str(journal.path), identity_of_this_process(), ceph.program, ceph.conf]
         try:
             # In a session of its own, it outlives a signal to our whole group.
             self._process = subprocess.Popen(
-                words,
+                [sys.executable, "-P", "-c", _PROGRAM, *filter(None, about)],
                 stdin=subprocess.PIPE,
                 stdout=subprocess.DEVNULL,
                 stderr=subprocess.DEVNULL,
                 start_new_session=True,
             )
         except OSError as error:
-            what = "the process that cancels the forces after a crash"
+            what = "the process that removes the pins after a crash"
             raise InputError(f"cannot start {what}: {error.strerror}") from None
 
     def dismiss(self) -> None:
@@ -59,59 +61,43 @@ class Guard:
         Thread(target=self._process.communicate, daemon=True).start()
 
 
-def clean_up(journal_name: str, conf: str | None = None) -> None:
-    """Does what --restore does, but only while nobody has the journal.
-
-    A `ceph` call of the killed run has it for a moment. A new run has it for good, and has a guard
-    of its own.
-    """
-    for _ in range(_TRIES):
-        # A run that is started again at once can adopt the forces as they are.
-        time.sleep(forces.LAG)
+def clean_up(journal: str, process: str, words: str, conf: str | None = None) -> None:
+    """Does what --restore does, until that has worked, or a later run has taken over."""
+    # A run that is started again at once can keep the pins as they are.
+    time.sleep(_GRACE * program.LAG)
+    while True:
+        ceph = Ceph(conf, words)
         # Nobody would hear of an error, and nobody else is left to try again.
         with suppress(Exception):
-            if _lower_forces(Path(journal_name), conf):
-                return
+            _restore(ceph, Path(journal), process)
+            return
+        signal.signal(signal.SIGTERM, signal.SIG_DFL)
+        time.sleep(_BETWEEN_TRIES * program.LAG)
 
 
-def _lower_forces(path: Path, conf: str | None) -> bool:
-    """Returns whether none is left."""
-    journal = Journal(path)
-    if not has_forces(journal.kept):
-        return True
-    record = current_record(journal.kept)
-
-    def is_called_off() -> bool:
-        # A run may also have come and gone between two looks.
-        return _is_in_use(path) or current_record(Journal(path).kept) != record
-
-    if is_called_off():
-        return False
-    ceph = Ceph(conf)
-    ours = Forces(ceph, journal, ceph.osd_map().fsid)
-    before = ours.amendment()
-    try:
-        ours.restore(is_called_off)
-    finally:
-        # A full disk is no reason to re-peer the PGs once more.
-        with suppress(OSError):
-            if ours.amendment() != before and not is_called_off():
-                _append(path, {"keep": AMENDMENT, "value": ours.amendment()})
-    return ours.are_all_lowered
+def _restore(ceph: Ceph, path: Path, process: str) -> None:
+    """The cluster's copy says whose the changes are, and serves if the journal is gone."""
+    for copy in records_in_cluster(ceph).values():
+        if copy.process == process:
+            with Journal(path if path.exists() else None).claimed() as journal:
+                record = record_in(journal.kept)
+                is_same = record is not None and record.id == copy.id
+                Changes(ceph, journal, record if record and is_same else copy).restore()
 
 
-def _append(path: Path, record: object) -> None:
-    """Takes no lock, which would turn a new run away. One appending write needs none."""
-    with FileIO(os.open(path, os.O_RDWR | os.O_APPEND), "r+") as file:
-        # The kill may have torn the last line.
-        file.seek(-1, os.SEEK_END)
-        start = "" if file.read(1) == b"\n" else "\n"
-        file.write(f"{start}{json.dumps(record)}\n".encode())
-        os.fsync(file.fileno())
+def wait_for_guard(path: Path) -> None:
+    """The guard of a killed run has the journal for a moment. It must not turn a new run away."""
+    deadline = time.monotonic() + _TO_WAIT_FOR * program.LAG
+    while path.is_file() and time.monotonic() < deadline:
+        record = record_in(Journal(path).kept)
+        if record is None or is_alive(record.process) is not False or not _is_in_use(path):
+            return
+        time.sleep(program.LAG / 10)
 
 
 def _is_in_use(path: Path) -> bool:
     from ..._execution.journal.locks import lock
 
-    with FileIO(path, "r+") as file:
+    with suppress(OSError), FileIO(path, "r+") as file:
         return not lock(file, shared=True)
+    return False

@@ -1,162 +1,208 @@
-"""A live cluster, as the command line sees it."""
+"""A live cluster: what it has to move, and pinning those moves so that a plan can release them."""
 
 from __future__ import annotations
 
 import time
-from collections.abc import Mapping, Sequence
-from contextlib import suppress
-from dataclasses import replace
-from datetime import UTC, datetime
+from collections.abc import Callable, Iterable, Mapping, Sequence
 from statistics import median
-from typing import Any
+from typing import Any, TypeVar
 
 from ..._errors import InputError
 from ..._execution.journal.writing import Journal
-from ..._messages import counted
+from ..._hazards import Kind
+from ..._messages import option, warn
 from ..migration import Survey
 from ..moves import Limits
-from . import forces
-from .forces import REMEDY, Forces, forced_earlier, has_forces
-from .guard import KEEPS_TRYING, Guard
-from .program import Ceph, CephError
-from .speeds import measured_speeds
+from . import program
+from .backfills import Backfill
+from .changes import Changes
+from .drain import Drain, named, osd_ids
+from .guard import Guard
+from .old_forces import cancel_old_forces
+from .program import Ceph, CephError, LastingError
+from .scope import can_pin
 from .steering import Steering
-from .survey import Snapshot, surveyed
+from .survey import Snapshot
+from .surveyor import Surveyor
+from .upmaps import NO_UPMAP, Pin, upmaps_in
 from .watch import Watch
 
-_LAGS_TO_ANSWER = 60
-_LOOKS_TO_MEASURE = 3
-_CHANGES = (
-    "each PG is forced when its turn comes (ceph pg force-backfill), and no longer after it",
-    "a PG that waits on its target at a former priority is re-peered (ceph pg repeer)",
-)
+_T = TypeVar("_T")
+# These are in lags of the statistics.
+_TO_ANSWER, _TO_RESTORE, _TO_SHOW = 60, 1, 0.5
 
 
 class CephMigration:
-    """`given` has the limits that the user set."""
+    """`given` has the limits that the user set. Call `wait_for_guard` before claiming a journal."""
 
-    snapshot: Snapshot
-    """Of the last survey."""
-
-    def __init__(self, ceph: Ceph, given: Limits) -> None:
-        self._ceph, self._given = ceph, given
-        self._forces: Forces | None = None
-        self._steering: Steering | None = None
-        self._lost: dict[str, str] = {}
+    def __init__(
+        self,
+        ceph: Ceph,
+        given: Limits,
+        drain: Iterable[str | int] = (),
+        allowed: frozenset[Kind] = frozenset(),
+    ) -> None:
+        self._ceph, self._allowed = ceph, allowed
+        self._drain = Drain(ceph, osd_ids(drain))
+        self._surveyor = Surveyor(ceph, given, self._drain)
+        self._changes: Changes | None = None
         self._guard: Guard | None = None
-        self._speeds: Sequence[float] = ()
-        self._rate = 1.0
+        self._steering: Steering | None = None
+        self._is_ending = False
+        """Whether the weights have had their last change, so that none may be raised again."""
+
+    @property
+    def snapshot(self) -> Snapshot:
+        """Of the last survey."""
+        return self._surveyor.snapshot
 
     def survey(self, kept: Mapping[str, Any]) -> Survey:
-        self.snapshot = self._patient_snapshot()
-        if self._given.rate is None and self._forces is None:
-            self._measure_speeds()
-        survey = surveyed(self.snapshot, self._given, self._max_backfills(), self._speeds)
-        self._rate = self._given.rate or survey.limits.rate or self._rate
-        if earlier := forced_earlier(kept, self.snapshot.osd_map.fsid):
-            note = f"The journal has {counted(len(earlier), 'PG')} as forced by an earlier run."
-            survey = replace(survey, notes=[*survey.notes, note])
-        changes = _CHANGES if self.snapshot.backfills else ()
-        return replace(survey, changes=changes, obstacles=[*survey.obstacles, *self._lost_moves()])
+        if (changes := self._changes) is None:
+            return self._surveyor.first(kept)
+        unfinished = self._steering.unfinished() if self._steering else []
+        return _patiently(lambda: self._surveyor.again(changes, unfinished), _TO_ANSWER)
 
     def begin(self, journal: Journal) -> Steering:
-        backfills, osd_map = self.snapshot.backfills, self.snapshot.osd_map
-        self._forces = self._forces or Forces(self._ceph, journal, osd_map.fsid)
-        if backfills and self._guard is None:
-            self._guard = Guard(journal, self._ceph.conf)
-        usual = median([each.whole_effort for each in backfills] or [0]) / self._rate
-        watch = Watch(self._ceph, osd_map, usual)
-        self._steering = Steering(self._ceph, backfills, watch, self._forces)
-        return self._steering
+        if self._changes is None:
+            self._surveyor.check_can_begin()
+            for line in cancel_old_forces(self._ceph, journal):
+                warn(line)
+            self._guard = Guard(journal, self._ceph)
+            self._changes = Changes(self._ceph, journal, self._surveyor.record)
+            self._changes.take_over(self._surveyor.other_runs)
+        changes = self._changes
+        self._steering = steering = _patiently(lambda: self._steer(changes), _TO_ANSWER)
+        # A sitting without jobs ends at once, so the last steps of a drain are waited for here.
+        said: set[str] = set()
+        while self._drain.osds and not self.snapshot.backfills and not steering.is_over:
+            report = steering.poll(program.LAG)
+            if report.replan:
+                break
+            for line in {*report.notices, *filter(None, [report.hold])} - said:
+                said.add(line)
+                warn(line)
+        return steering
+
+    def stop(self, journal: Journal) -> Sequence[str]:
+        """Pins that nobody releases would stall the moves, so a stop takes all back too."""
+        if self._changes is None:
+            return []
+        return self._take_back(self._changes)
 
     def restore(self, journal: Journal) -> Sequence[str]:
+        if self._changes is not None:
+            return self._take_back(self._changes)
+        said = cancel_old_forces(self._ceph, journal)
+        changes = Changes.left_behind(self._ceph, journal, self._allowed)
+        return [*said, *self._take_back(changes)]
+
+    def _take_back(self, changes: Changes) -> list[str]:
+        said = changes.summary()
         try:
-            said = self._lower_forces(journal)
+            _patiently(changes.restore, _TO_RESTORE)
         except BaseException as error:
             if self._guard is not None:
                 self._guard.hand_over()
-                if isinstance(error, InputError):
-                    raise CephError(f"{error}. {KEEPS_TRYING}") from None
-            raise
+            if not isinstance(error, InputError):
+                raise
+            then = (
+                "A guard process keeps trying" if self._guard else f"Run {option('restore')} again"
+            )
+            left = "`sumcolor status` lists what is still changed"
+            raise CephError(f"{error}. {then}, and {left}") from None
         if self._guard is not None:
             self._guard.dismiss()
+        if self._drain.is_over:
+            return [*said, f"Empty, out and safe to destroy: {named(self._drain.osds)}."]
+        if weights := changes.record.settings():
+            then = "Run the same drain again to finish it, or call it off with the commands above."
+            return [*said, *weights, then]
         return said
 
-    def _lost_moves(self) -> list[str]:
-        """Those of earlier plans, unless the PG has a new move."""
-        lost = self._lost | (self._steering.lost if self._steering else {})
-        pending = {each.pg.pgid for each in self.snapshot.pending} if lost else set()
-        self._lost = {pgid: cause for pgid, cause in lost.items() if pgid not in pending}
-        return [f"{pgid}: {cause}" for pgid, cause in self._lost.items()]
+    def _steer(self, changes: Changes) -> Steering:
+        surveyor, planned = self._surveyor, self.snapshot
+        has_work = self._drain.osds or (planned.backfills and not surveyor.failure)
+        if has_work or changes.record.entries:
+            changes.claim()
+        found = planned if surveyor.failure else self._pin(changes)
+        usual = median([each.whole_effort for each in planned.backfills] or [0]) / surveyor.rate
+        is_as_planned = _targets(found.backfills) == _targets(planned.backfills)
 
-    def _lower_forces(self, journal: Journal) -> Sequence[str]:
-        if self._forces is None and not has_forces(journal.kept):
-            return []
-        ours = self._forces or Forces(self._ceph, journal, self._fsid())
-        try:
-            restored = ours.restore()
-        finally:
-            # On a full disk the record stays, and the next run finds nothing left to lower.
-            with suppress(OSError):
-                ours.save()
-        if not restored:
-            return []
-        return [f"No longer forced: {' '.join(restored)}. Ceph goes on in its own order."]
+        def objection() -> str | None:
+            if not is_as_planned:
+                return "Ceph's moves are not quite those that were planned"
+            return surveyor.new_limit()
 
-    def _fsid(self) -> str:
-        try:
-            return self._ceph.osd_map().fsid
-        except InputError as error:
-            raise CephError(f"{error}; PGs may still be forced, so {REMEDY}") from None
+        watch = Watch(self._ceph, surveyor.inactivity, usual)
+        steering = Steering(
+            planned.backfills,
+            watch,
+            changes,
+            surveyor.scope,
+            self._conclude,
+            objection,
+            looks_ahead=surveyor.has_only_cephs_limit,
+        )
+        if surveyor.failure:
+            steering.hand_over()
+        return steering
 
-    def _measure_speeds(self) -> None:
-        """Waits for the next report of the running backfills, and keeps the newer snapshot."""
-        for _ in range(_LOOKS_TO_MEASURE):
-            earlier = self.snapshot.backfills
-            if self._speeds or not any(each.pg.is_any("backfilling") for each in earlier):
-                return
-            time.sleep(forces.LAG / 2)
-            self.snapshot = self._settled_snapshot()
-            self._speeds = measured_speeds(earlier, self.snapshot.backfills)
-
-    def _patient_snapshot(self) -> Snapshot:
-        """A run plans again just when the cluster is shaky, so a later survey outlasts failures."""
-        patience = 0 if self._forces is None else _LAGS_TO_ANSWER * forces.LAG
-        deadline = time.monotonic() + patience
-        while time.monotonic() < deadline:
-            with suppress(InputError):
-                return self._settled_snapshot()
-            time.sleep(forces.LAG / 2)
-        return self._settled_snapshot()
-
-    def _settled_snapshot(self) -> Snapshot:
-        """Waits a little if the statistics have yet to catch up with a change of the map."""
-        deadline = time.monotonic() + 2 * forces.LAG
-        while True:
-            pgs, osd_map = self._ceph.pgs(), self._ceph.osd_map()
-            # A PG that the map no longer has as remapped has finished, or its pool is gone.
-            remapped = osd_map.remapped()
-            for pg in pgs:
-                if pg.pgid not in remapped:
-                    pg.acting = pg.up
-            snapshot = Snapshot(pgs, osd_map)
-            is_peering = any(
-                pg.is_any("peering", "activating") for pg in pgs if pg.pgid in remapped
+    def _pin(self, changes: Changes) -> Snapshot:
+        """Returns what is to move, which is known for sure only once the weights are changed."""
+        surveyor, drain, record = self._surveyor, self._drain, changes.record
+        is_owing = record.pins or record.set_norebalance
+        if not (drain.heavy or is_owing or self._unpinned(changes, self.snapshot)):
+            drain.begin(changes)
+            return self.snapshot
+        with changes.standing_still():
+            osd_map = self._ceph.osd_map()
+            changes.unpin(list(record.pins) if drain.heavy else changes.outdated(osd_map), osd_map)
+            # Whoever takes a pin away during the run wants that PG to move.
+            (changes.release if self._steering else changes.unpin)(changes.broken(osd_map), osd_map)
+            drain.begin(changes)
+            found = surveyor.look(changes)
+            if not self._is_ending:
+                holders = {osd for each in self._unpinned(changes, found) for osd in each.pg.acting}
+                if changes.raise_weights(holders, found.osd_map):
+                    # Every pin names the layout that it was made for.
+                    changes.unpin(list(record.pins), self._ceph.osd_map())
+                    found = surveyor.look(changes)
+            upmaps, layouts = upmaps_in(found.osd_map), found.osd_map.layouts()
+            changes.pin(
+                {
+                    each.pg.pgid: Pin.of(
+                        each, upmaps.get(each.pg.pgid, NO_UPMAP), drain.osds, layouts[each.pg.pool]
+                    )
+                    for each in self._unpinned(changes, found)
+                }
             )
-            is_early = not remapped and 0 <= _age(osd_map.modified) < forces.LAG / 2
-            if not (snapshot.unlisted or is_peering or is_early) or time.monotonic() > deadline:
-                return snapshot
-            time.sleep(forces.LAG / 10)
+        return found
 
-    def _max_backfills(self) -> int | None:
-        if self.snapshot.backfills and not isinstance(self._given.slots, int):
-            with suppress(CephError):
-                return self._ceph.max_backfills(self.snapshot.backfills[0].pg.acting_primary)
-        return None
+    def _unpinned(self, changes: Changes, snapshot: Snapshot) -> list[Backfill]:
+        pinnable = (each for each in snapshot.backfills if can_pin(each, changes.loose))
+        return [each for each in pinnable if each.pg.pgid not in changes.record.pins]
+
+    def _conclude(self) -> str | None:
+        """Takes the weights to 0, and looks once more, since that can move a last PG."""
+        assert self._changes is not None
+        self._is_ending |= self._changes.lower_weights()
+        self._is_ending |= self._drain.take_out()
+        if self._is_ending and time.monotonic() < self._ceph.changed_at + _TO_SHOW * program.LAG:
+            return "the weights of 0 to take effect"
+        return self._drain.confirm(self._changes)
 
 
-def _age(moment: str) -> float:
-    try:
-        return (datetime.now(UTC) - datetime.fromisoformat(moment)).total_seconds()
-    except (ValueError, TypeError):
-        return float("inf")
+def _targets(backfills: Iterable[Backfill]) -> dict[str, Sequence[int]]:
+    return {each.pg.pgid: each.targets for each in backfills}
+
+
+def _patiently(step: Callable[[], _T], lags: float) -> _T:
+    """A run plans again just when the cluster is shaky, so its steps outlast failures."""
+    deadline = time.monotonic() + lags * program.LAG
+    while True:
+        try:
+            return step()
+        except InputError as error:
+            if isinstance(error, LastingError) or time.monotonic() > deadline:
+                raise
+        time.sleep(program.LAG / 2)

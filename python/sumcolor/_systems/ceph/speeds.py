@@ -13,13 +13,16 @@ _LEAST_SECONDS_TO_MEASURE = 3
 
 def measured_speeds(earlier: Iterable[Backfill], later: Iterable[Backfill]) -> list[float]:
     """From two reports of each backfill, if it ran all the time between them."""
-    before = {each.pg.pgid: each for each in earlier if _has_copied(each)}
+    before = {each.pg.pgid: each for each in earlier}
     speeds = []
-    for now in filter(_has_copied, later):
-        then = before.get(now.pg.pgid)
-        if then and then.pg.last_change == now.pg.last_change:
+    for now in later:
+        if (then := before.get(now.pg.pgid)) and is_one_stretch(then, now):
             speeds += _speed(now, then.share_left, then.pg.last_fresh)
     return speeds
+
+
+def is_one_stretch(then: Backfill, now: Backfill) -> bool:
+    return _has_copied(then) and _has_copied(now) and then.pg.last_change == now.pg.last_change
 
 
 def guessed_speeds(backfills: Iterable[Backfill]) -> list[float]:
@@ -27,7 +30,7 @@ def guessed_speeds(backfills: Iterable[Backfill]) -> list[float]:
 
     That is too low for a backfill that has just begun, and too high for one that has resumed.
     """
-    # Forcing changes the state, long after the copying may have begun.
+    # An operator's force changes the state, long after the copying may have begun.
     unforced = (each for each in backfills if not each.pg.is_any("forced_backfill"))
     running = filter(_has_copied, unforced)
     return [speed for each in running for speed in _speed(each, 1, each.pg.last_change)]

@@ -1,178 +1,210 @@
-"""The back end that has Ceph backfill in a plan's order.
-
-Ceph makes every backfill whether or not we run. Submitting a job forces it ahead of the others,
-which go on filling the slots that the plan leaves free. So a job may end without having started.
-"""
+"""The back end that has Ceph backfill in a plan's order. Submitting a job removes its PG's pin."""
 
 from __future__ import annotations
 
-from collections.abc import Collection, Sequence
+import time
+from collections.abc import Callable, Collection, Sequence
 from contextlib import suppress
 
 from ..._errors import InputError
 from ..._execution.backends.interface import Ended, Outcome, Report
 from ..._execution.journal.writing import Journal
-from .backfills import NEEDS_RECOVERY, Backfill, targets_of
+from . import program
+from .backfills import Backfill, targets_of
+from .changes import Changes
 from .dumps import Placement
-from .forces import Forces, is_forced
-from .health import trouble_in_pgs
-from .program import CALLS_AT_ONCE, AccessDenied, Ceph, CephError
+from .health import failure, stopping_flag
+from .program import LastingError
+from .scope import Scope
+from .upmaps import NO_UPMAP, upmaps_in
 from .watch import Watch
 
-_FINAL = (Outcome.GONE, Outcome.UNDONE)
+# These are in lags of the statistics.
+_TO_TAKE_HOLD, _TO_STAY_WELL = 3, 1
+_MOVING = ("backfill_wait", "backfilling", "backfill_toofull")
 
 
 class Steering:
+    """`conclude` takes the steps that follow the last move, and returns what it waits for.
+
+    `objection` says why the plan is out of date for a reason that the PGs do not show.
+    `looks_ahead` frees a job's slots just before its end, so that the next PG has peered by then.
+    That is right only if they are Ceph's own, which it keeps.
+    """
+
     leaves_jobs_running = True
 
     def __init__(
-        self, ceph: Ceph, backfills: Sequence[Backfill], watch: Watch, forces: Forces
+        self,
+        backfills: Sequence[Backfill],
+        watch: Watch,
+        changes: Changes,
+        scope: Scope,
+        conclude: Callable[[], str | None],
+        objection: Callable[[], str | None],
+        *,
+        looks_ahead: bool,
     ) -> None:
-        self._ceph, self._backfills, self._watch, self._forces = ceph, backfills, watch, forces
+        self._backfills, self._watch, self._changes, self._scope = backfills, watch, changes, scope
+        self._conclude, self._objection, self._looks_ahead = conclude, objection, looks_ahead
         self._planned = {each.pg.pgid: each for each in backfills}
         self._pending = {each.pg.pgid: job for job, each in enumerate(backfills)}
-        # Recovery is left to Ceph, and what remains after it is planned anew.
-        self._awaits_recovery = any(each.is_degraded for each in backfills)
+        self._layouts, self._upmaps = watch.osd_map.layouts(), upmaps_in(watch.osd_map)
+        self._were_pinned = set(changes.record.pins)
         self._running: set[str] = set()
-        self._done: set[str] = set()
-        self._requeued: set[str] = set()
-        self._has_submissions = False
-        self._hold: str | None = None
-        self.lost: dict[str, str] = {}
-        """Why each PG's move will never be made. Ceph itself no longer lists such a move."""
+        self._due: set[str] = set()
+        self._seen_moving: set[str] = set()
+        self._arrived: set[str] = set()
+        self._began = time.monotonic()
+        self._failed_at: float | None = None
+        self._awaited: str | None = None
+        self._report = Report()
+        self.is_over = False
+
+    def hand_over(self) -> None:
+        """Leaves the moves to Ceph until it is well again. What is left then is planned anew."""
+        had_pins, self._failed_at = bool(self._changes.record.pins), time.monotonic()
+        self._due.clear()
+        self._scope.holders.clear()
+        self._changes.hand_over()
+        if had_pins:
+            with suppress(OSError):
+                self._changes.save()
+
+    def unfinished(self) -> list[Backfill]:
+        return [self._planned[pgid] for pgid in self._pending if pgid not in self._arrived]
 
     def recover(self, journal: Journal) -> Collection[int]:
-        """Adopts what is forced, by an earlier run or by the operator."""
-        self._running = {each.pg.pgid for each in self._backfills if is_forced(each.pg)}
+        """A PG that has no pin moves whenever Ceph lets it, so it counts as under way."""
+        if self._failed_at is None:
+            self._running = self._pending.keys() - self._changes.record.pins.keys()
+            self._seen_moving = set(self._running)
         return sorted(self._pending[pgid] for pgid in self._running)
 
     def submit(self, job: int) -> None:
-        """The next `poll` forces all that was submitted, in one call."""
-        self._running.add(self._backfills[job].pg.pgid)
-        self._has_submissions = True
+        """The next `poll` releases all that was submitted, side by side."""
+        self._running.add(pgid := self._backfills[job].pg.pgid)
+        self._due.add(pgid)
 
     def cancel(self, job: int) -> None:
-        """A backfill cannot be cancelled."""
+        """A backfill is left to finish."""
 
     def poll(self, seconds: float) -> Report:
-        ended: list[Ended] = []
-        replan = None
         try:
-            if self._has_submissions:
-                self._has_submissions = False
-                self._force_the_running()
-            elif self._watch.is_due_within(seconds):
-                self._watch.look()
-                self._hold = self._trouble()
-                if self._watch.has_new_statistics or self._hold:
-                    self._steer()
-                if self._watch.is_settled:
-                    replan = self._surprise()
-                    ended = [] if self._awaits_recovery else self._ends()
-        except AccessDenied as error:
-            raise InputError(f"{error}; use a key with the capabilities of client.admin") from None
+            if self._due and self._report.hold is None:
+                self._release()
+            if not self._watch.is_due_within(seconds):
+                return self._report
+            report = self._look()
+        except LastingError:
+            raise
         except InputError as error:
-            self._hold = str(error)
-            # The calls that did work may have shown a failure.
-            if self._watch.trouble() or trouble_in_pgs(self._watch.pgs.values()):
-                with suppress(InputError):
-                    self._force_only(())
-        return Report(ended, self._hold, replan)
+            report = Report(hold=str(error))
+        self._report = Report(hold=report.hold, replan=report.replan)
+        return report
 
-    def _trouble(self) -> str | None:
+    def _look(self) -> Report:
         watch = self._watch
-        return watch.trouble() or (None if watch.is_settled else "the OSD map has changed")
+        try:
+            watch.look()
+        finally:
+            # The calls that did work may have shown a failure.
+            if trouble := self._failure():
+                self.hand_over()
+        if self._failed_at is not None:
+            return self._while_handed_over(trouble, self._failed_at)
+        if replan := self._surprise():
+            return Report(self._ends(trusts_map=False), replan=replan)
+        hold = stopping_flag(watch.osd_map)
+        awaited, ended = self._awaited, self._ends(trusts_map=True)
+        # A new plan pins such a PG again, until others have made room for it.
+        refused = (each.job for each in ended if each.outcome is Outcome.REFUSED)
+        is_refused = any(self._backfills[job].pg.pgid in self._were_pinned for job in refused)
+        notices = [f"Waiting for {self._awaited}."] * (self._awaited not in (None, awaited))
+        return Report(ended, hold, "a target is too full" if is_refused else None, notices)
 
-    def _force_only(self, wanted: Collection[str]) -> None:
-        self._forces.follow(wanted, self._watch.pgs, self._watch.osd_map, self._watch.asked)
+    def _failure(self) -> str | None:
+        watch, holders = self._watch, self._scope.holders
+        stuck = watch.inactivity.stuck
+        return failure(watch.osd_map, watch.pgs.values(), watch.checks, holders, stuck)
 
-    def _steer(self) -> None:
-        if self._watch.trouble():
-            self._force_only(())
-            self._make_way_for_recovery()
-        elif self._hold is None:
-            self._force_the_running()
+    def _while_handed_over(self, trouble: str | None, failed_at: float) -> Report:
+        hold = f"{trouble or 'Ceph has just recovered'}, so no PG is pinned"
+        replan = None
+        if not trouble and self._watch.asked > failed_at + _TO_STAY_WELL * program.LAG:
+            replan = "Ceph has recovered"
+        elif self._pending and all(self._has_arrived(pgid) for pgid in self._pending):
+            replan = "Ceph has made the moves by itself"
+        return Report(self._ends(trusts_map=False), hold, replan)
 
-    def _force_the_running(self) -> None:
-        self._force_only(self._running)
-        self._requeue_those_stuck()
+    def _release(self) -> None:
+        pins = self._changes.record.pins
+        released = {pgid: pins[pgid].released for pgid in self._due if pgid in pins}
+        self._changes.release(self._due, self._watch.osd_map)
+        self._upmaps |= released
+        self._due.clear()
 
-    def _make_way_for_recovery(self) -> None:
-        pgs = self._watch.pgs
-        needed = {
-            osd
-            for pg in pgs.values()
-            if pg.is_any(*NEEDS_RECOVERY) and pg.is_any("recovery_wait", "backfill_wait")
-            for osd in (*pg.up, *pg.acting)
-        }
-        lowered = self._forces.lowered(pgs)
-        self._forces.requeue(pg for pg in lowered if needed.intersection(self._targets(pg)))
-
-    def _requeue_those_stuck(self) -> None:
-        """A PG that had asked its target before it was forced waits there at the old priority.
-
-        Its slots are idle meanwhile, so the targets are asked at once: the statistics come too
-        late. Few PGs are taken at a time, so that a failure is not overlooked for long.
-        """
-        pgs, fresh = self._watch.pgs, self._forces.fresh
-        taken = sorted(fresh & (self._running - self._requeued) & pgs.keys())[:CALLS_AT_ONCE]
-        fresh.difference_update(taken)
-        targets = {osd for pgid in taken for osd in self._targets(pgs[pgid])}
-        stuck = self._ceph.unforced_requests(targets).intersection(taken)
-        # Re-peering pauses a PG's I/O, so it is done once at most. A failure only costs time.
-        self._requeued |= stuck
-        with suppress(CephError):
-            self._ceph.repeer(stuck)
+    def _surprise(self) -> str | None:
+        """Why the plan no longer fits the cluster, if it does not."""
+        osd_map, pins = self._watch.osd_map, self._changes.record.pins
+        layouts, upmaps = osd_map.layouts(), upmaps_in(osd_map)
+        pools = {each.pool.pool for each in self.unfinished()}
+        if any(layouts.get(pool) != self._layouts.get(pool) for pool in pools):
+            return "the OSDs or the pools have changed"
+        if pools & self._scope.resized(osd_map):
+            return "a pool is being resized"
+        for pgid in self._pending.keys() - self._due - self._arrived:
+            if upmaps.get(pgid, NO_UPMAP) != self._upmaps.get(pgid, NO_UPMAP):
+                return f"the upmap of PG {pgid} has changed"
+        listed = (self._watch.pgs.get(pgid) for pgid in sorted(osd_map.remapped()))
+        moving = [pg for pg in listed if pg and pg.is_any(*_MOVING)]
+        others = self._scope.others(moving, osd_map, pins)
+        for pg in (pg for pg in moving if pg.pgid not in others and self._targets(pg)):
+            if pg.pgid not in self._planned:
+                return f"PG {pg.pgid} has to move too"
+            if pg.pgid not in pins and self._targets(pg) != self._planned[pg.pgid].targets:
+                return f"PG {pg.pgid} now moves between other OSDs"
+            if pg.pgid in self._arrived and pg.is_any("backfill_toofull"):
+                return "a target is too full"
+            is_late = self._watch.asked > self._began + _TO_TAKE_HOLD * program.LAG
+            if is_late and pg.pgid in pins and pg.pgid not in self._due:
+                self._changes.release([pg.pgid], osd_map)
+                return f"the pin of PG {pg.pgid} does not hold"
+        return self._objection()
 
     def _targets(self, pg: Placement) -> list[int]:
         pools = (pool for pool in self._watch.osd_map.pools if pool.pool == pg.pool)
         return [] if (pool := next(pools, None)) is None else targets_of(pg, pool)
 
-    def _surprise(self) -> str | None:
-        """Why the plan no longer fits the cluster, if it does not."""
-        if self._hold is not None:
-            return None
-        if self._awaits_recovery:
-            return "the degraded data has been recovered"
-        for pgid in sorted(self._watch.osd_map.remapped() & self._watch.pgs.keys()):
-            pg, planned = self._watch.pgs[pgid], self._planned.get(pgid)
-            if not pg.is_any("backfill_wait", "backfilling") or not (targets := self._targets(pg)):
-                continue
-            if planned is None:
-                return f"PG {pgid} has to move too"
-            if (pg.acting_primary, targets) != (planned.pg.acting_primary, planned.targets):
-                return f"PG {pgid} now moves between other OSDs"
-        return None
+    def _has_arrived(self, pgid: str) -> bool:
+        pg = self._watch.pgs.get(pgid)
+        is_there = pg and self._planned[pgid].is_wanted_by(pg.up) and not self._targets(pg)
+        return bool(pg and is_there and pg.is_any("clean"))
 
-    def _ends(self) -> list[Ended]:
-        remapped = self._watch.osd_map.remapped()
-        verdicts = {pgid: self._verdict(pgid, pgid in remapped) for pgid in self._pending}
-        ends = {pgid: verdict for pgid, verdict in verdicts.items() if verdict is not None}
-        done = [pgid for pgid, (outcome, _) in ends.items() if outcome is Outcome.DONE]
-        self._done.update(done)
-        self.lost |= {pgid: cause for pgid, (outcome, cause) in ends.items() if outcome in _FINAL}
-        # The map frees a slot seconds early, but the run must not end on its word alone.
-        if done and len(ends) == len(self._pending) and not self._is_confirmed():
-            del ends[done[-1]]
+    def _ends(self, *, trusts_map: bool) -> list[Ended]:
+        """The map frees a slot seconds early, but the run must not end on its word alone."""
+        released, remapped = self._running - self._due, self._watch.osd_map.remapped()
+        self._seen_moving |= released & remapped
+        foreseen = filter(self._watch.is_nearly_done, released if self._looks_ahead else ())
+        ending = {*foreseen, *(self._seen_moving - remapped)} if trusts_map else set()
+        arrived = (pgid for pgid in released - remapped if self._has_arrived(pgid))
+        ends = dict.fromkeys(sorted({*arrived, *(ending & released)}), (Outcome.DONE, ""))
+        self._arrived.update(ends)
+        if len(ends) == len(self._pending):
+            self.is_over = trusts_map and self._is_concluded()
+            if ends and not self.is_over:
+                ends.popitem()
+        for pgid in released & remapped if trusts_map else ():
+            if (pg := self._watch.pgs.get(pgid)) and pg.is_any("backfill_toofull"):
+                ends[pgid] = Outcome.REFUSED, "its target is too full"
         self._running.difference_update(ends)
+        self._changes.loose.difference_update(ends)
         return [Ended(self._pending.pop(pgid), *verdict) for pgid, verdict in ends.items()]
 
-    def _verdict(self, pgid: str, is_remapped: bool) -> tuple[Outcome, str] | None:
-        pg, planned = self._watch.pgs.get(pgid), self._planned[pgid]
-        if not self._watch.osd_map.has(pgid):
-            return Outcome.GONE, "its pool was deleted, or it was merged into another PG"
-        if pg is None:
-            return None
-        if not planned.is_wanted_by(pg.up):
-            # While an OSD is down its PGs belong elsewhere, but they may well come back.
-            is_undone = self._hold is None and not is_remapped and pg.is_any("clean")
-            return (Outcome.UNDONE, "it no longer belongs on its target") if is_undone else None
-        if not is_remapped or (pg.is_any("clean") and not self._targets(pg)):
-            return Outcome.DONE, ""
-        if pgid in self._running and pg.is_any("backfill_toofull"):
-            return Outcome.REFUSED, "its target is too full; Ceph goes on trying"
-        return None
-
-    def _is_confirmed(self) -> bool:
-        pgs = map(self._watch.pgs.get, filter(self._watch.osd_map.has, self._done))
-        return all(pg and pg.is_any("clean") and not self._targets(pg) for pg in pgs)
+    def _is_concluded(self) -> bool:
+        pgs = self._watch.pgs
+        moved = (pgs.get(pgid) for pgid in self._arrived if self._watch.osd_map.has(pgid))
+        if not all(pg and pg.is_any("clean") and not self._targets(pg) for pg in moved):
+            return False
+        self._awaited = self._conclude()
+        return self._awaited is None

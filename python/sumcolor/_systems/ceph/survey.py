@@ -7,27 +7,30 @@ from dataclasses import dataclass
 from functools import cached_property
 from statistics import median
 
-from ..._messages import counted, printable
+from ..._messages import counted, option, printable
 from ..migration import Survey
 from ..moves import Limits
 from .backfills import Backfill, BackfillMoves, backfills_in
 from .dumps import NO_OSD, OsdMap, Pg
-from .health import UNAVAILABLE, trouble_in_map
+from .health import UNAVAILABLE, down_osds, stopping_flag
 from .speeds import guessed_speeds
 
 _USUAL_RATE = 25e6
+# Early releases of Ceph 17 set osd_max_backfills to this, and leave the pace to their scheduler.
+_NO_LIMIT = 1000
 
 
 @dataclass(frozen=True, eq=False)
 class Snapshot:
-    """`pgs` may be only some of the cluster's PGs."""
+    """`pgs` may be only some of the cluster's PGs. The moves of `others` are left to Ceph."""
 
     pgs: Sequence[Pg]
     osd_map: OsdMap
+    others: frozenset[str] = frozenset()
 
     @cached_property
     def pending(self) -> list[Backfill]:
-        return backfills_in(self.pgs, self.osd_map)
+        return backfills_in((pg for pg in self.pgs if pg.pgid not in self.others), self.osd_map)
 
     @cached_property
     def backfills(self) -> list[Backfill]:
@@ -38,6 +41,14 @@ class Snapshot:
     def unlisted(self) -> set[str]:
         """The PGs that the map has as remapped, and the list does not."""
         return self.osd_map.remapped() - {pg.pgid for pg in self.pgs if pg.up != pg.acting}
+
+    @cached_property
+    def _holders(self) -> dict[str, Sequence[int]]:
+        return {pg.pgid: pg.acting for pg in self.pgs}
+
+    def is_made(self, row: str, target: str) -> bool:
+        """Whether a row of the table of copies has arrived."""
+        return target in (f"osd.{osd}" for osd in self._holders.get(row.partition(":")[0], ()))
 
     def leaving(self) -> dict[int, list[int]]:
         """For each OSD that is sure to end up empty, the positions of its backfills."""
@@ -60,9 +71,9 @@ class Snapshot:
 
 
 def surveyed(
-    snapshot: Snapshot, given: Limits, slots: int | None = None, measured: Sequence[float] = ()
+    snapshot: Snapshot, given: Limits, limit: int | None = None, measured: Sequence[float] = ()
 ) -> Survey:
-    """`given` has the user's options. A live cluster has osd_max_backfills for `slots`, and may
+    """`given` has the user's options. A live cluster has osd_max_backfills for `limit`, and may
     have `measured` speeds.
     """
     backfills = snapshot.backfills
@@ -72,33 +83,47 @@ def surveyed(
     if backfills and given.rate is None:
         notes.append(_about_speed(rate, len(speeds), is_measured=bool(measured)))
     if backfills and not given.overhead:
-        notes.append("The times leave out the pause before each backfill; see --overhead.")
-    if backfills and given.slots is None:
         notes.append(
-            f"osd_max_backfills is {slots}."
-            if slots
-            else "osd_max_backfills is taken to be 1; see --slots."
+            f"The times leave out the pause before each backfill; see {option('overhead')}."
         )
+    is_limit = is_a_limit(limit)
+    if backfills and given.slots is None:
+        found = "unknown" if limit is None else f"{limit:,}"
+        instead = "" if is_limit else f", so each OSD gets 1 slot; see {option('slots')}"
+        notes.append(f"osd_max_backfills is {found}{instead}.")
     obstacles = [
         f"{each.pg.pgid} is {printable(each.pg.state)}"
         for each in snapshot.pending
         if _is_blocked(each)
     ]
-    limits = Limits(rate=rate, slots=slots or 1, duplex=True)
-    return Survey(BackfillMoves.of(backfills), limits, notes, obstacles=obstacles)
+    limits = Limits(rate=rate, slots=limit if is_limit else 1, duplex=True)
+    return Survey(
+        BackfillMoves.of(backfills),
+        limits,
+        notes,
+        obstacles=obstacles,
+        under_way=[job for job, each in enumerate(backfills) if each.is_degraded],
+        is_made=snapshot.is_made,
+    )
+
+
+def is_a_limit(max_backfills: int | None) -> bool:
+    return max_backfills is not None and 0 < max_backfills < _NO_LIMIT
 
 
 def _about_speed(rate: float, count: int, *, is_measured: bool) -> str:
     speed = f"{float(f'{rate / 1e6:.3g}'):g} MB/s"
     if not count:
-        return f"No backfill shows its speed yet, so the times assume {speed}; see --rate."
-    doubt = "" if is_measured else " That is a rough guess from one look; see --rate."
+        return (
+            f"No backfill shows its speed yet, so the times assume {speed}; see {option('rate')}."
+        )
+    doubt = "" if is_measured else f" That is a rough guess from one look; see {option('rate')}."
     return f"A backfill runs at {speed}, judging by {count:,} under way.{doubt}"
 
 
 def _is_blocked(backfill: Backfill) -> bool:
     pg = backfill.pg
-    return pg.acting_primary not in _real(pg.acting) or pg.is_any(*UNAVAILABLE)
+    return pg.acting_primary not in _real(pg.acting) or pg.is_any("unknown", *UNAVAILABLE)
 
 
 def _real(osds: Iterable[int]) -> list[int]:
@@ -116,10 +141,13 @@ def _warnings(snapshot: Snapshot) -> Iterable[str]:
     backfills = snapshot.backfills
     if degraded := sum(each.is_degraded for each in backfills):
         yield f"Degraded, and so planned first: {counted(degraded, 'PG')}."
-    if full := sum(each.pg.is_any("backfill_toofull") for each in backfills):
-        yield f"A target is too full for {counted(full, 'PG')}; the times assume that it has room."
+    if full := sum(each.lacks_room for each in backfills):
+        yield f"A target is too full for {counted(full, 'PG')}; the PGs that leave it go first."
+    if snapshot.others:
+        others = counted(len(snapshot.others), "PG")
+        yield f"Left to Ceph: {others} that the balancer moves, or whose pool is being resized."
     if snapshot.unlisted:
         more = counted(len(snapshot.unlisted), "more remapped PG")
         yield f"The OSD map has {more} than the list of PGs; the plan leaves them out."
-    if backfills and (trouble := trouble_in_map(snapshot.osd_map)):
+    if backfills and (trouble := down_osds(snapshot.osd_map) or stopping_flag(snapshot.osd_map)):
         yield f"The plan cannot start while {trouble}."
