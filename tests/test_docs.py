@@ -15,7 +15,7 @@ import pytest
 import sumcolor
 
 ROOT = Path(__file__).parent.parent
-PAGES = [ROOT / "README.md", *sorted((ROOT / "docs").glob("*.md"))]
+PAGES = [ROOT / "README.md", *sorted((ROOT / "docs").glob("*/*.md"))]
 BLOCK = re.compile(r"^```(pycon|console)\n(.*?)^```", re.MULTILINE | re.DOTALL)
 # A command goes on after a backslash, and through a here-document.
 COMMAND = re.compile(r"^\$ ((?:.*\\\n)*(?:.*<<'?(\w+)'?.*\n(?:.*\n)*?\2$|.*))", re.MULTILINE)
@@ -83,6 +83,6 @@ def test_the_examples_of_a_docstring_run(name):
 
 
 def test_the_reference_names_all_that_is_public():
-    reference = (ROOT / "docs" / "api.md").read_text(encoding="utf-8")
+    reference = (ROOT / "docs/reference/api.md").read_text(encoding="utf-8")
     assert [name for name in EXPORTED if not re.search(rf"\b{name}\b", reference)] == []
     assert {name for name in vars(sumcolor) if not name.startswith("_")} == set(EXPORTED)

@@ -15,7 +15,7 @@ from ._messages import option
 
 
 class Kind(StrEnum):
-    """The values are what users give to `allow`. docs/safety.md has a row for each."""
+    """The values are what users give to `allow`. docs/reference/safety.md has a row for each."""
 
     # In the list of jobs
     NO_AFTER = "no-after"

@@ -14,7 +14,7 @@ import pytest
 from sumcolor._cli.run import run
 
 ROOT = Path(__file__).parents[2]
-MANUAL = (ROOT / "docs" / "migrating.md").read_text(encoding="utf-8")
+MANUAL = (ROOT / "docs/guides/migrating.md").read_text(encoding="utf-8")
 LOCAL, REMOTE = re.findall(r"^\| .*? \| `((?:rsync|sh) .*\{path\}.*?)` \|", MANUAL, re.M)
 (BUCKETS,) = re.findall(r"^`(rclone copyto .*)`", MANUAL, re.M)
 ENTRIES, FILES, OBJECTS = re.findall(r"```sh\n(.*?)```", MANUAL, re.S)

@@ -60,7 +60,7 @@ def test_an_unknown_kind_is_an_error(site):
 
 
 def test_the_manual_explains_every_kind():
-    manual = (Path(__file__).parents[2] / "docs" / "safety.md").read_text(encoding="utf-8")
+    manual = (Path(__file__).parents[2] / "docs/reference/safety.md").read_text(encoding="utf-8")
     assert set(re.findall(r"^\| `([a-z][a-z-]+)` \|", manual, re.M)) == set(Kind)
 
 
