@@ -79,7 +79,7 @@ def write_journal(folder, done):
     from sumcolor._files.schemas.jobs import jobs_file
     from sumcolor._files.source import load
 
-    table, at = jobs_file(load(folder / "jobs.csv"), None, None).table, round(time.time(), 3)
+    table, at = jobs_file(load(folder / "jobs.csv")).table, round(time.time(), 3)
     rows = pl.DataFrame({"id": table["id"], "row": next(row_checksums(table, []))}).head(done)
     handle, action = identity_of_this_process(), Action.of_command("true", ["true"]).digest()
     terms = {"action": action, "workers": "commands", "columns": []}

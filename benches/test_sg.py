@@ -6,7 +6,7 @@ import pytest
 import generators
 import sumcolor
 from memory import peak_bytes
-from sumcolor._solvers.schedule import in_file_order
+from sumcolor._results.schedules import in_file_order
 
 NETWORKS = {
     "1000-nodes": {"nodes": 1000},

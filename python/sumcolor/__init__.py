@@ -1,5 +1,7 @@
 """Order conflicting jobs so that, on average, they finish as early as possible."""
 
+from ._check.api import check
+from ._check.verdict import Verdict
 from ._core import __version__
 from ._errors import InputError, Interrupted
 from ._execution.api import Run, run
@@ -8,7 +10,9 @@ from ._files import read_dimacs, read_intervals, read_jobs
 from ._problems.intervals import Intervals
 from ._problems.jobs import Jobs
 from ._problems.orders import Permutation, Trapezoids
-from ._results import Coloring, PreemptiveSchedule, Schedule
+from ._report.summary import Summary
+from ._results.colorings import Coloring
+from ._results.schedules import PreemptiveSchedule, Schedule
 from ._solvers.color import color
 from ._solvers.online import OnlineSG
 from ._solvers.preemptive import schedule_preemptive
@@ -28,9 +32,12 @@ __all__ = [
     "PreemptiveSchedule",
     "Run",
     "Schedule",
+    "Summary",
     "Trapezoids",
+    "Verdict",
     "__version__",
     "acs",
+    "check",
     "color",
     "max_is",
     "max_k_colorable",

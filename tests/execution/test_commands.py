@@ -28,7 +28,7 @@ CELLS = [
 
 def commands(site, template, cell="x", header=("source", "target", "length", "name")):
     site.write_jobs([("a", "b", 1, "first"), (" c ", "d", 1, cell)], header)
-    return Template(template, jobs_file(load(site.folder / "jobs.csv"), None, None).table)
+    return Template(template, jobs_file(load(site.folder / "jobs.csv")).table)
 
 
 def test_a_cell_stays_one_argument_whatever_it_holds(site):
@@ -59,7 +59,7 @@ def test_a_column_goes_by_its_header_or_its_role(site):
 
 def test_a_space_after_every_separator_is_a_hazard(site):
     (site.folder / "jobs.csv").write_text("source, target, length, name\na, b, 1, x\n")
-    table = jobs_file(load(site.folder / "jobs.csv"), None, None).table
+    table = jobs_file(load(site.folder / "jobs.csv")).table
     (hazard,) = Template(["echo", "{target}/{name}"], table).hazards(False)
     assert (hazard.kind, "begins with a space" in hazard.message) == ("doubtful-cell", True)
 
@@ -102,7 +102,7 @@ def test_the_mark_that_a_saved_plan_adds_to_a_cell_never_reaches_a_command(site)
     site.write_jobs([("a", "b", 1, "@eaDir")])
     assert run_command(["schedule", f"{site.folder}/jobs.csv", "-o", f"{site.folder}/p.csv"]) == 0
     result = site.run("--dry-run", "--", "echo", "{name}", file="p.csv")
-    assert (result.returncode, "give this file as --plan" in result.stderr) == (2, True)
+    assert (result.returncode, "with this as --plan" in result.stderr) == (2, True)
     assert (
         site.run("--dry-run", "--plan", "p.csv", "--", "echo", "{name}").stdout == "echo @eaDir\n"
     )

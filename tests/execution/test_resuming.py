@@ -8,7 +8,7 @@ from pathlib import Path
 
 import pytest
 
-VERSION_1 = Path(__file__).parents[1] / "runner" / "version-1"
+VERSION_1 = Path(__file__).parent / "journals" / "version-1"
 RECORD = ["--", "sh", "-c", 'echo "$0" >> ran', "{name}"]
 # Version 3 knows that the jobs were running on another host.
 ELSEWHERE = {"version-1": [], "version-2": [], "version-3": ["--allow", "maybe-running"]}

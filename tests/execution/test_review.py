@@ -5,7 +5,7 @@ from types import SimpleNamespace
 import numpy as np
 
 from sumcolor import Jobs
-from sumcolor._execution.review import review
+from sumcolor._execution.report.review import review
 
 JOBS = Jobs([["a"], ["a"], ["b"]], [10, 10, 30], slots=2)
 

@@ -12,7 +12,7 @@ import pytest
 
 from sumcolor._cli.app import run_command
 
-FIXTURES = Path(__file__).parents[1] / "runner"
+FIXTURES = Path(__file__).parent / "journals"
 HEADER = ("id", "source", "target", "size")
 ROWS = [("bad", "a", "b", "1 MB"), ("good", "a", "b", "2 MB"), ("slow", "a", "b", "5 MB")]
 SCRIPT = "case $0 in bad) exit 3;; slow) touch began; until [ -e go ]; do sleep 0.01; done;; esac"

@@ -11,7 +11,7 @@ CELLS = st.text(' \t\r\n",;|aé', min_size=1, max_size=6)
 
 
 def cells_of(text):
-    table = jobs_file(Source("jobs.csv", ".csv", text.encode()), None, None).table
+    table = jobs_file(Source("jobs.csv", ".csv", text.encode())).table
     return [list(pair) for pair in zip(*table.columns[3:], strict=True)]
 
 

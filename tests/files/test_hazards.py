@@ -21,8 +21,8 @@ ROW = {"source": "a", "target": "b", "length": 1}
 def read(saved):
     def jobs_file(content, **options):
         with warnings.catch_warnings(action="ignore"):
-            _, given, limits = JobOptions(**options).read(str(saved(content)))
-            given.limited(*limits)
+            _, given = JobOptions(**options).read(str(saved(content)))
+            given.jobs()
         return given
 
     return jobs_file

@@ -9,12 +9,13 @@ from rich.cells import cell_len
 from sumcolor import InputError, read_jobs
 from sumcolor._files.schemas.jobs import jobs_file
 from sumcolor._files.source import Source
+from sumcolor._problems.stated_limits import Limits
 
 ONE_MOVE = [("a", "b", 10**7)]
 
 
 def cells_of(text):
-    table = jobs_file(Source("jobs.txt", ".txt", text.encode()), 1, None).table
+    table = jobs_file(Source("jobs.txt", ".txt", text.encode()), Limits(rate=1)).table
     return [[cell or "" for cell in row] for row in zip(*table.columns, strict=True)]
 
 

@@ -11,7 +11,7 @@ import dispatching
 import sumcolor
 from regression import shapes
 from sumcolor._core.waves import divide
-from sumcolor._results.wrapping import schedule_of
+from sumcolor._results.schedules import schedule_of
 from sumcolor._solvers.running import solve
 
 BASELINE = Path(__file__).with_name("baseline.json")

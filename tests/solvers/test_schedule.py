@@ -8,7 +8,7 @@ import pytest
 
 import sumcolor
 from reference.schedules import Case, assert_valid, optimum, random_case
-from sumcolor._solvers.schedule import in_file_order
+from sumcolor._results.schedules import in_file_order
 
 KINDS = [
     pytest.param(

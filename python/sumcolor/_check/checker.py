@@ -1,37 +1,26 @@
-"""Verifies a plan from the columns of two files. It uses nothing of the solvers or of `Jobs`."""
+"""Verifies a plan from plain columns. It uses nothing of the solvers."""
 
 from __future__ import annotations
 
 from collections.abc import Iterator
-from dataclasses import dataclass
 
 import numpy as np
 
 from .._errors import InputError
 from .._problems.dependencies import Dependencies
 from .._problems.limits import Network
-from .._problems.resources import Holdings, Limits
+from .._problems.resources import Holdings, LinkSlots
 from .crowding import crowded_resources, crowded_total, overlapping_neighbors
 from .deliveries import wrong_finishes
 from .inputs import GivenJobs, GivenPlan
 from .timetable import ROUNDING, Faults, Timetable, shown
+from .verdict import Verdict
 
 FAULTS_SHOWN = 10
 
 
-@dataclass(frozen=True)
-class Verdict:
-    """The figures leave out jobs that the plan lacks. `faults` has only the first few."""
-
-    cost: int | float
-    makespan: int | float
-    mean_flow_time: float
-    fault_count: int
-    faults: list[str]
-
-
 def verify(
-    jobs: GivenJobs, plan: GivenPlan, limits: Limits | None, network: Network | None
+    jobs: GivenJobs, plan: GivenPlan, limits: LinkSlots | None, network: Network | None
 ) -> Verdict:
     """A conflict graph has no `limits`. With a `network`, the lengths are sizes."""
     times = Timetable(jobs, plan, limits is not None and limits.duplex, network)

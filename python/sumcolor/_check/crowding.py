@@ -9,7 +9,7 @@ import polars as pl
 
 from .._messages import quoted
 from .._problems.columns import Column
-from .._problems.resources import Holdings, Limits
+from .._problems.resources import Holdings, LinkSlots
 from .inputs import Neighbors
 from .timetable import Faults, Timetable, shown
 
@@ -27,7 +27,7 @@ def overlapping_neighbors(times: Timetable, graph: Neighbors) -> Faults:
     )
 
 
-def crowded_resources(times: Timetable, holdings: Holdings, limits: Limits) -> Faults:
+def crowded_resources(times: Timetable, holdings: Holdings, limits: LinkSlots) -> Faults:
     counts = 2 if holdings.offsets is None else np.diff(holdings.offsets)
     job, link = times.running.repeat(counts), holdings.links(limits.duplex).astype(np.int64)
     verbs = ("sends", "receives") if limits.duplex else ("serves",)

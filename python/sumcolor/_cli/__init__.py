@@ -5,7 +5,8 @@ from __future__ import annotations
 import os
 import sys
 
-INTERRUPTED = 130
+# As in a shell, the exit status after a signal is `SIGNALLED` plus its number.
+FAILED, BAD_INPUT, SIGNALLED, INTERRUPTED = 1, 2, 128, 130
 
 
 def main() -> int:

@@ -13,6 +13,7 @@ from .._errors import InputError
 from .._hazards import Refusal
 from .._messages import FileWarning, spelling_options
 from .._solvers.schedule import LateWarning
+from . import BAD_INPUT
 from .ceph import ceph
 from .check import check
 from .color import color
@@ -23,8 +24,6 @@ from .run import run
 from .schedule import schedule
 from .status import status
 from .terminal import say
-
-BAD_INPUT = 2
 
 app = typer.Typer(
     add_completion=False,

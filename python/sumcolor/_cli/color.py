@@ -8,13 +8,11 @@ from typing import Annotated
 from typer import Argument, Option
 
 from .._errors import InputError
-from .._messages import counted
 from .._problems.intervals import Intervals
-from .._results import Coloring
+from .._results.colorings import Coloring
 from .._solvers.running import ProgressCallback
 from . import options
-from .solving import Outputs, solve_in_view
-from .terminal import number, say, say_json
+from .solving import Outputs, exit_if_interrupted, solve_in_view
 
 
 class Method(StrEnum):
@@ -47,19 +45,15 @@ def color(
     DIMACS, GraphML or a list of edges. The output has a row for each interval or node, with color.
     """
     from .._files.schemas.graphs import load_colorable
-    from .._plots import coloring_figure
+    from .._report.pictures import coloring_figure
     from .._solvers.color import color as best
     from .._solvers.published import acs, max_is, nicoloso
 
     options.check_search(method, time_limit, seed, threads)
     outputs = Outputs(output, plot, file)
     rows, graph = load_colorable(file, closed, options.chosen_columns(column), encoding)
-    if isinstance(graph, Intervals):
-        what = counted(len(graph), "interval")
-    elif closed:
+    if closed and not isinstance(graph, Intervals):
         raise InputError(f"{rows.name} is a graph, and --closed is for intervals; drop it")
-    else:
-        what = f"{counted(len(graph), 'node')} with {counted(graph.number_of_edges(), 'edge')}"
     outputs.prepare(rows, ["color"])
 
     def solver(progress: ProgressCallback | None) -> Coloring:
@@ -75,20 +69,8 @@ def color(
             case Method.NICOLOSO:
                 return nicoloso(graph)
 
-    solved = solve_in_view(solver)
-    coloring = solved.result
+    coloring = solve_in_view(solver)
     outputs.write({"color": coloring.colors})
     outputs.draw(lambda: coloring_figure(coloring))
-    if json:
-        figures = {"items": len(rows), **solved.figures(), "num_colors": coloring.num_colors}
-        say_json(figures, aside=outputs.takes_stdout)
-    else:
-        say(
-            f"Colored {what} in {solved.seconds:.2f} s. Method: {coloring.method}.",
-            f"The sum of colors is {number(coloring.cost)}, "
-            f"with {counted(coloring.num_colors, 'color')}.",
-            solved.proof(),
-            *outputs.receipt(),
-            aside=outputs.takes_stdout,
-        )
-    solved.exit()
+    outputs.show(coloring.summary(), json, outputs.receipt())
+    exit_if_interrupted(coloring)

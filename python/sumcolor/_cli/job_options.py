@@ -6,12 +6,12 @@ from collections.abc import Collection
 from dataclasses import dataclass
 from typing import TYPE_CHECKING
 
+from .._problems.stated_limits import Limits
 from . import options
 
 if TYPE_CHECKING:
     from .._files.schemas.jobs import JobsFile
     from .._files.source import Source
-    from .._problems.limits import Slots
 
 
 @dataclass(frozen=True)
@@ -34,25 +34,16 @@ class JobOptions:
     def columns(self) -> dict[str, str]:
         return options.chosen_columns(self.column)
 
-    def read(
-        self, file: str, other_roles: Collection[str] = ()
-    ) -> tuple[Source, JobsFile, tuple[Slots, bool, int | None]]:
-        """The file, its jobs and their limits. `--column` may name `other_roles` for a plan."""
-        from .._files.schemas.jobs import jobs_file
+    def read(self, file: str, other_roles: Collection[str] = ()) -> tuple[Source, JobsFile]:
+        """The file and its jobs. `--column` may name `other_roles` for a plan."""
+        from .._files.schemas.jobs import Reading, jobs_file
+        from .._files.schemas.nodes import with_node_table
         from .._files.source import load
 
-        limits, features = options.chosen_model(
-            slots=self.slots,
-            slots_file=self.slots_file,
-            duplex=self.duplex,
-            max_parallel=self.max_parallel,
-            bandwidth=self.bandwidth,
-            overhead=self.overhead,
-            group_by=self.group_by,
-            after=self.after,
-            size_base=self.size_base,
-            encoding=self.encoding,
-        )
+        stated = ("slots", "duplex", "max_parallel", "bandwidth", "rate", "overhead")
+        limits = Limits(**{name: getattr(self, name) for name in stated})
+        limits = with_node_table(limits, self.slots_file, self.encoding)
         columns = {role: name for role, name in self.columns().items() if role not in other_roles}
         source = load(file, self.encoding)
-        return source, jobs_file(source, self.rate, columns, features), limits
+        reading = Reading(columns, self.group_by, self.after, self.size_base)
+        return source, jobs_file(source, limits, reading)

@@ -2,22 +2,14 @@
 
 from __future__ import annotations
 
-from typing import TYPE_CHECKING, Annotated
+from typing import Annotated
 
 from typer import Argument, Exit, Option
 
-from .._durations import seconds
-from .._errors import InputError
-from .._units import bytes_per_second
-from . import options
-from .check import FAILED
-from .terminal import say, say_json
-
-if TYPE_CHECKING:
-    from .._systems.kafka.waves import Rules
+from .._report.summary import Summary
+from . import FAILED, options
 
 _USUAL_THROTTLE = "50MB/s"
-_KAFKA_LONG = 2**63
 
 
 def kafka(
@@ -74,21 +66,21 @@ def kafka(
     sumcolor kafka plan.txt --log-dirs log-dirs.txt --topics topics.txt --out-dir waves
     """
     from .._files.source import load
-    from .._plots import schedule_figure
+    from .._report.pictures import schedule_figure
+    from .._report.plan_times import plan_times
     from .._solvers.running import solve
     from .._systems.kafka.assignments import read_reassignment
     from .._systems.kafka.changes import changes_of
     from .._systems.kafka.folder import Folder
+    from .._systems.kafka.forecast import Forecast
     from .._systems.kafka.log_dirs import read_log_dirs
     from .._systems.kafka.topics import read_topics
-    from .._systems.kafka.waves import Waves, assignments_of, plan_waves
-    from .kafka_forecast import Forecast
-    from .plan_times import plan_times
-    from .solving import Outputs, solve_in_view
+    from .._systems.kafka.waves import assignments_of, checked_rules, plan_waves
+    from .solving import Outputs, exit_if_interrupted, solve_in_view
 
     options.check_search("best", time_limit, seed, threads)
     options.check_one_pipe(reassignment, log_dirs, topics)
-    rules = _rules(_USUAL_THROTTLE if throttle is None else throttle, wait, waves, finish_by)
+    rules = checked_rules(_USUAL_THROTTLE if throttle is None else throttle, wait, waves, finish_by)
     outputs = Outputs(output, plot, reassignment, log_dirs, topics)
     folder = None if out_dir is None else Folder(out_dir, [output])
     changes = changes_of(
@@ -97,7 +89,7 @@ def kafka(
         None if topics is None else read_topics(load(topics, encoding)),
     )
     outputs.prepare(changes.moves.table(), ["wave", "start", "finish"])
-    solved = solve_in_view(
+    plan = solve_in_view(
         lambda progress: solve(
             lambda run: plan_waves(changes, rules, run),
             time_limit=time_limit,
@@ -106,36 +98,16 @@ def kafka(
             progress=progress,
         )
     )
-    plan = solved.result
-    assert isinstance(plan, Waves)
     assignments = assignments_of(changes, plan)
     outputs.write({"wave": plan.wave, **plan_times(plan)})
-    outputs.draw(lambda: schedule_figure(plan, plan.all_at_once, True))
+    outputs.draw(lambda: schedule_figure(plan, plan.all_at_once))
     if folder is not None and assignments:
         folder.write(assignments, changes.rollback, rules.throttle)
 
-    forecast = Forecast(changes, rules, solved, plan, assignments)
+    forecast = Forecast(changes, rules, plan, assignments)
     assumed = [f"Without --throttle, {_USUAL_THROTTLE} is assumed."] if throttle is None else []
-    notes = [*assumed, *forecast.notes()]
-    if json:
-        say(*notes, aside=True)
-        say_json(forecast.figures(), aside=outputs.takes_stdout)
-    else:
-        receipt = [line for line in outputs.receipt() if line.startswith("Wrote")]
-        text = [*notes, *([""] if notes else []), *forecast.lines(), "", *receipt]
-        say(*text, *forecast.next_steps(out_dir), aside=outputs.takes_stdout)
-    solved.exit()
+    summary = Summary(forecast.lines(), forecast.figures(), [*assumed, *forecast.notes()])
+    outputs.show(summary, json, [*outputs.written(), *forecast.next_steps(out_dir)])
+    exit_if_interrupted(plan)
     if changes.obstacles or plan._is_late():
         raise Exit(FAILED)
-
-
-def _rules(throttle: str, wait: str, waves: int | None, finish_by: str | None) -> Rules:
-    from .._systems.kafka.waves import MAX_WAVES, Rules
-
-    if waves is not None and not 1 <= waves <= MAX_WAVES:
-        raise InputError(f"--waves is {waves}; give a whole number from 1 to {MAX_WAVES}")
-    if not 1 <= (speed := bytes_per_second(throttle, "throttle")) < _KAFKA_LONG:
-        raise InputError(f"--throttle is {throttle!r}; Kafka takes from 1 B/s to 2^63 B/s")
-    if (pause := seconds(wait, "wait")) >= _KAFKA_LONG:
-        raise InputError(f"--wait is {wait!r}; give a shorter time, such as 15s")
-    return Rules(round(speed), float(pause), waves, options.chosen_end(finish_by, in_seconds=True))

@@ -10,13 +10,10 @@ from typer import Argument, BadParameter, Option
 from .._durations import has_unit, seconds
 from .._errors import InputError
 from .._messages import warn
-from .._solvers.running import MAX_SEED, MAX_THREADS
+from .._solvers.running import checked_seed, checked_threads
 from .._solvers.schedule import checked_end
-from .._units import bytes_per_second
 
 if TYPE_CHECKING:
-    from .._files.schemas.features import Features
-    from .._problems.limits import Slots
     from .._results.schedules import FinishBy
 
 
@@ -159,36 +156,6 @@ def chosen_columns(pairs: list[str] | None) -> dict[str, str]:
     return chosen
 
 
-def chosen_model(
-    *,
-    slots: int | None,
-    slots_file: str | None,
-    duplex: bool,
-    max_parallel: int | None,
-    bandwidth: str | None,
-    overhead: str | None,
-    group_by: str | None,
-    after: str | None,
-    size_base: int | None = None,
-    encoding: str | None = None,
-) -> tuple[tuple[Slots, bool, int | None], Features]:
-    """Checks the limits and reads `--slots-file`. Returns what `limited` and `jobs_file` take."""
-    from .._files.schemas.features import Features, with_default
-    from .._files.schemas.nodes import node_limits
-    from .._files.source import load
-
-    for flag, count in (("--slots", slots), ("--max-parallel", max_parallel)):
-        if count is not None and count < 1:
-            raise InputError(f"{flag} is {count}; give a whole number of at least 1")
-    speed = None if bandwidth is None else bytes_per_second(bandwidth, "bandwidth")
-    nodes = None if slots_file is None else load(slots_file, encoding)
-    counts, speeds = ({}, {}) if nodes is None else node_limits(nodes, duplex)
-    hazards = () if nodes is None else tuple(nodes.hazards)
-    limits = with_default(counts, slots) if counts else slots, duplex, max_parallel
-    shared = with_default(speeds, speed) if speeds else speed
-    return limits, Features(shared, overhead, group_by, after, size_base, hazards)
-
-
 def chosen_end(finish_by: str | None, in_seconds: bool) -> FinishBy:
     """Reads `--finish-by`. `in_seconds` is false if the lengths have no unit."""
     end = checked_end(finish_by)
@@ -201,11 +168,9 @@ def chosen_end(finish_by: str | None, in_seconds: bool) -> FinishBy:
 def check_search(
     method: str, time_limit: float | None, seed: int | None, threads: int | None
 ) -> None:
-    """Checks the options of the search, and that `method` can honour them."""
-    if seed is not None and not 0 <= seed <= MAX_SEED:
-        raise InputError(f"--seed is {seed}; give a whole number from 0 to {MAX_SEED}")
-    if threads is not None and not 1 <= threads <= MAX_THREADS:
-        raise InputError(f"--threads is {threads}; give a whole number from 1 to {MAX_THREADS}")
+    """Checks the options of the search before a file is read, and that `method` honours them."""
+    checked_seed(seed or 0)
+    checked_threads(threads)
     if time_limit is not None and method != "best":
         raise InputError(f"--method {method} does a fixed amount of work; drop --time-limit")
     if seed is not None and method != "best":

@@ -84,9 +84,9 @@ def run(
     allowed, end = allowed_kinds(allow or []), options.chosen_end(finish_by, in_seconds=True)
     # A hazard is either refused or meant.
     with warnings.catch_warnings(action="ignore", category=HazardWarning):
-        source, given, limits = model.read(file, PLAN_ROLES)
+        source, given = model.read(file, PLAN_ROLES)
         template = Template(command, given.table)
-        work = work_in(source, given, given.limited(*limits), plan, model.columns(), template)
+        work = work_in(source, given, given.jobs(), plan, model.columns(), template)
     work = replace(work, finish_by=end, after=model.after, allowed=allowed)
     path = journal_path(file, journal)
     if dry_run:

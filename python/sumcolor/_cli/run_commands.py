@@ -12,14 +12,14 @@ from .._execution.backends.logs import Logs
 from .._execution.journal.writing import Journal
 from .._execution.listed import name_of
 from .._execution.planning import rehearsal
+from .._execution.report.failures import JobNames
+from .._execution.report.sittings import opening
 from .._execution.runner import Patience, Runner
 from .._execution.sitting import Sitting
 from .._execution.stopping import StopRequests
 from .._execution.templates.template import Template
 from .._execution.work import Work
 from .._files.table import Table
-from .run_failures import JobNames
-from .run_report import announce, conclude
 from .run_view import RunView
 from .terminal import say, say_json
 
@@ -48,7 +48,8 @@ def run_commands(
         work = replace(work, hazards=[*work.hazards, *backend.strays(journal)])
         sitting = Sitting(work, backend, journal)
         with StopRequests() as stop, backend, RunView(work, names, json) as view:
-            announce(sitting, view)
+            for line in opening(sitting):
+                view.notice(line)
             runner = Runner(sitting, view, stop, patience)
             runner.run()
-    return conclude(runner, view)
+    return view.conclude(runner)

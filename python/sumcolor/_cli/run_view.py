@@ -15,11 +15,20 @@ from rich.text import Text
 from .._errors import InputError
 from .._execution.backends.interface import Ended, Outcome
 from .._execution.journal.writing import timestamp
+from .._execution.report.failures import Failures, JobNames
+from .._execution.report.sittings import (
+    closing_figures,
+    counts,
+    figure_lines,
+    headline,
+    progress,
+    rest,
+)
 from .._execution.runner import Observer, Runner
 from .._execution.work import Work
 from .._messages import counted, printable
-from .run_failures import Failures, JobNames
-from .run_words import from_now, moved, seconds
+from .._report.words import seconds
+from . import FAILED, SIGNALLED
 from .terminal import say, say_json
 
 _SECONDS_BETWEEN_FRAMES = 0.2
@@ -70,7 +79,7 @@ class RunView(Observer):
         elif self._live is None and now >= self._next_line:
             self._next_line = _next(now, *_SECONDS_BETWEEN_LINES)
             longest = "".join(f"; longest: {line}" for line in self._running(runner, 1))
-            self.show(f"{seconds(round(now))}: {_progress(runner)}{longest}")
+            self.show(f"{seconds(round(now))}: {progress(runner)}{longest}")
 
     def started(self, job: int) -> None:
         if self.json:
@@ -106,13 +115,33 @@ class RunView(Observer):
             elif lines:
                 self._live.console.print("\n".join(map(printable, lines)), soft_wrap=True)
 
+    def conclude(self, runner: Runner) -> int:
+        """Prints the summary, and returns the exit status.
+
+        Scripts read standard output, so the figures go with the progress.
+        """
+        if runner.error is not None:
+            say(f"error: {runner.sitting.journal.cannot_write(runner.error)}", aside=True)
+        if self.json:
+            self.event("summary", **closing_figures(runner))
+        else:
+            is_watched = sys.stdout is not None and sys.stdout.isatty()
+            with suppress(InputError):
+                say(headline(runner))
+            say(*figure_lines(runner), aside=True)
+            with suppress(InputError):
+                say(*rest(runner, self.names, self.failures, is_brief=is_watched))
+        if runner.stop.signals:
+            return SIGNALLED + runner.stop.signals[0]
+        return FAILED if runner.tally.done < runner.tally.total or runner.error else 0
+
     def _frame(self, runner: Runner) -> Group:
         tally = runner.tally
         done, total = (tally.bytes_done, tally.bytes_total) if tally.bytes_total else (0, 0)
         bar = ProgressBar(total or tally.total or 1, done if total else tally.done, width=40)
         jobs = (f"  {line}" for line in self._running(runner, _JOBS_SHOWN))
         cut = (Text(printable(line), no_wrap=True, overflow="ellipsis") for line in jobs)
-        return Group(Text(printable(_progress(runner))), *cut, bar)
+        return Group(Text(printable(progress(runner))), *cut, bar)
 
     def _running(self, runner: Runner, most: int) -> list[str]:
         """The jobs that have run longest."""
@@ -121,40 +150,5 @@ class RunView(Observer):
         return [f"{self.names.name(job)} for {seconds(round(now - at))}" for job, at in first]
 
 
-def counts(runner: Runner) -> dict[str, object]:
-    tally, has_sizes = runner.tally, runner.tally.bytes_total is not None
-    return {
-        "jobs": tally.total,
-        "done": tally.done,
-        "failed": len(tally.failed),
-        "skipped": len(tally.skipped),
-        "bytes": tally.bytes_total,
-        "bytes_done": tally.bytes_done if has_sizes else None,
-        "bytes_per_second": speed(runner) if has_sizes else None,
-        "seconds": round(runner.now(), 3),
-    }
-
-
-def speed(runner: Runner) -> float:
-    return (runner.tally.bytes_done - runner.tally.bytes_before) / max(runner.now(), 1e-9)
-
-
 def _next(now: float, shortest: float, longest: float) -> float:
     return now + min(max(now / 10, shortest), longest)
-
-
-def _progress(runner: Runner) -> str:
-    tally = runner.tally
-    parts = [
-        f"{tally.done:,}/{tally.total:,} done, {len(tally.running):,} running, "
-        f"{len(tally.failed):,} failed"
-    ]
-    if tally.bytes_total:
-        parts.insert(0, moved(tally.bytes_done, tally.bytes_total, speed(runner)))
-    if runner.ending is not None:
-        parts.append("stopping")
-    elif runner.hold is not None:
-        parts.append(f"held back: {runner.hold}")
-    else:
-        parts.append(f"ends {from_now(tally.seconds_left(runner.now()))}")
-    return "; ".join(parts)

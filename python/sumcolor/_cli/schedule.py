@@ -2,24 +2,19 @@
 
 from __future__ import annotations
 
-import time
 from enum import StrEnum
 from typing import Annotated
 
 from typer import Exit, Option
 
 from .._errors import InputError
-from .._results import Schedule
+from .._report.plan_times import plan_times
+from .._results.schedules import Schedule
 from .._solvers.running import ProgressCallback
-from . import options
+from . import FAILED, options
 from .job_options import JobOptions
 from .option_sets import with_option_sets
-from .plan_times import plan_times
-from .solving import Outputs, solve_in_view
-from .summary import Summary
-from .terminal import say, say_json
-
-LATE = 1
+from .solving import Outputs, exit_if_interrupted, solve_in_view
 
 
 class Method(StrEnum):
@@ -49,8 +44,7 @@ def schedule(
     --bandwidth), and optionally id, weight and release. The plan has the same rows, with start and
     finish. The exit status is 1 if it ends after --finish-by.
     """
-    from .._plots import schedule_figure
-    from .._solvers.schedule import in_file_order
+    from .._report.pictures import schedule_figure
     from .._solvers.schedule import schedule as best
     from .._solvers.sg import sg
 
@@ -59,9 +53,9 @@ def schedule(
         raise InputError("--method sg cannot honour --finish-by; drop one of the two")
     options.check_one_pipe(file, model.slots_file)
     outputs = Outputs(output, plot, file, model.slots_file)
-    given, limits = model.read(file)[1:]
+    given = model.read(file)[1]
     end = options.chosen_end(finish_by, given.in_seconds)
-    jobs = given.limited(*limits)
+    jobs = given.jobs()
     outputs.prepare(given.table, ["start", "finish"])
 
     def solver(progress: ProgressCallback | None) -> Schedule:
@@ -76,18 +70,10 @@ def schedule(
             progress=progress,
         )
 
-    solved = solve_in_view(solver)
-    plan = solved.result
+    plan = solve_in_view(solver)
     outputs.write(plan_times(plan))
-    began = time.perf_counter()
-    file_order = in_file_order(jobs, threads)
-    passes = None if time_limit is None else time_limit / max(time.perf_counter() - began, 1e-9)
-    outputs.draw(lambda: schedule_figure(plan, file_order, given.in_seconds))
-    summary = Summary(jobs, solved, file_order, given.in_seconds, given.total_bytes, passes)
-    if json:
-        say_json(summary.figures(), aside=outputs.takes_stdout)
-    else:
-        say(*summary.lines(), *outputs.receipt(), aside=outputs.takes_stdout)
-    solved.exit()
+    outputs.draw(lambda: schedule_figure(plan, plan._unplanned))
+    outputs.show(plan.summary(), json, outputs.receipt())
+    exit_if_interrupted(plan)
     if plan._is_late():
-        raise Exit(LATE)
+        raise Exit(FAILED)

@@ -3,20 +3,14 @@
 from __future__ import annotations
 
 import json
-import math
-import re
 import sys
-from collections.abc import Iterator, Mapping, Sequence
+from collections.abc import Iterator, Mapping
 from contextlib import contextmanager
-from decimal import ROUND_FLOOR, Context
-
-import humanize
 
 from .._errors import InputError
 from .._messages import printable
+from .._report.words import number, percent_at_most
 from .._solvers.running import ProgressCallback
-
-_UNIT_IN_FULL = re.compile(r"\b(d|h|min|s)[a-z]+(?: and)?")
 
 
 def say(*lines: str, aside: bool = False) -> None:
@@ -35,60 +29,7 @@ def say(*lines: str, aside: bool = False) -> None:
 
 
 def say_json(figures: Mapping[str, object], aside: bool = False) -> None:
-    """JSON has no infinity, which is the gap over a bound of 0."""
-    finite = {name: None if value == math.inf else value for name, value in figures.items()}
-    say(json.dumps(finite), aside=aside)
-
-
-def number(value: float) -> str:
-    if isinstance(value, int) or 1000 <= abs(value) < 1e18:
-        return f"{round(value):,}"
-    return f"{value:.4g}"
-
-
-def number_at_least(value: float) -> str:
-    """Rounds down, so that a proved bound stays true."""
-    if isinstance(value, int) or 1000 <= value < 1e18:
-        return number(math.floor(value))
-    return number(float(Context(4, ROUND_FLOOR).create_decimal(str(value))))
-
-
-def duration(value: float, in_seconds: bool) -> str:
-    """A time in its two largest units, or as a bare number if its unit is unknown."""
-    if not in_seconds or value >= 1e10:
-        return number(value)
-    if value < 59.95:
-        return f"{value:.3g} s"
-    smallest = "seconds" if value < 3600 else "minutes" if value < 86400 else "hours"
-    words = humanize.precisedelta(round(value), smallest, ("months", "years"), format="%.0f")
-    return _UNIT_IN_FULL.sub(r"\1", words)
-
-
-def size(count: float) -> str:
-    """A number of bytes, in powers of 1000."""
-    return humanize.naturalsize(count, format="%.3g")
-
-
-def speed(bytes_per_second: float) -> str:
-    return f"{size(bytes_per_second)}/s"
-
-
-def percent_at_most(share: float) -> str:
-    """Rounds up, so that a proved limit stays true."""
-    return f"{math.ceil(round(share * 1e4, 6)) / 100:,.2f}%" if share < 1e9 else "unknown"
-
-
-def aligned(rows: Sequence[Sequence[str]]) -> list[str]:
-    """A table whose first column is flush left, and the others flush right."""
-    from rich.cells import cell_len
-
-    cells = [[printable(cell) for cell in row] for row in rows]
-    widths = [max(map(cell_len, column)) for column in zip(*cells, strict=True)]
-    lines = []
-    for first, *others in cells:
-        padded = (cell.rjust(width) for cell, width in zip(others, widths[1:], strict=True))
-        lines.append("   ".join([first + " " * (widths[0] - cell_len(first)), *padded]).rstrip())
-    return lines
+    say(json.dumps(figures), aside=aside)
 
 
 @contextmanager

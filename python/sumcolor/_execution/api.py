@@ -4,8 +4,6 @@ from __future__ import annotations
 
 import inspect
 import os
-import signal
-import warnings
 from collections.abc import Callable, Hashable, Iterable
 from concurrent.futures import Executor, ThreadPoolExecutor
 from contextlib import ExitStack
@@ -20,8 +18,7 @@ from .._errors import InputError, Interrupted
 from .._hazards import Hazard, Kind, allowed_kinds
 from .._problems.columns import frozen, whole_number
 from .._problems.jobs import Jobs, as_jobs
-from .._results import Schedule
-from .._solvers.schedule import LateWarning
+from .._results.schedules import Schedule
 from .actions import Action
 from .backends.executors import ExecutorBackend, is_local
 from .caps import DEFAULT_MAX_PARALLEL
@@ -31,10 +28,11 @@ from .journal.history import Workers
 from .journal.writing import Journal
 from .leftovers import marking_children
 from .peaks import peaks_of
-from .runner import Observer, Patience, Runner
+from .progress import Progress, RunProgress, check_progress
+from .runner import Patience, Runner
 from .sitting import Sitting
 from .starts import starts_of
-from .stopping import StopRequests
+from .stopping import ctrl_c_requests
 from .stragglers import leave, still_running
 from .work import Work
 
@@ -44,7 +42,9 @@ if TYPE_CHECKING:
 
 @dataclass(frozen=True, eq=False, repr=False)
 class Run:
-    """What came of `run`. Each job is in one of `done`, `failed` and `skipped`.
+    """What came of `run`, or of a migration's `execute`.
+
+    Each job is in one of `done`, `failed` and `skipped`.
 
     Attributes
     ----------
@@ -80,7 +80,7 @@ def run(
     journal: str | os.PathLike[str] | None = None,
     retries: int = 0,
     halt_after: int | None = None,
-    progress: Callable[[int, int, float], object] | None = None,
+    progress: RunProgress | None = None,
     allow: Iterable[str] = (),
 ) -> Run:
     """Calls `action(id)` for each job, within the limits, and returns when none is running.
@@ -149,10 +149,8 @@ def run(
         sitting = Sitting(work, backend, record)
         if record.is_recording:
             claims.enter_context(marking_children(history))
-        # A program's own handler of Ctrl-C is left in place.
-        is_default = signal.getsignal(signal.SIGINT) is signal.default_int_handler
-        observer = _Progress(progress)
-        with StopRequests(["SIGINT"] if is_default else []) as stop:
+        observer = Progress(progress)
+        with ctrl_c_requests() as stop:
             runner = Runner(sitting, observer, stop, patience)
             try:
                 runner.run()
@@ -199,32 +197,6 @@ def _most_threads(jobs: Jobs) -> int:
     return DEFAULT_MAX_PARALLEL if jobs._limits is None else max(len(jobs), 1)
 
 
-class _Progress(Observer):
-    def __init__(self, callback: Callable[[int, int, float], object] | None) -> None:
-        self._callback = callback
-        self.error: BaseException | None = None
-
-    def late(self, by: float) -> None:
-        try:
-            found = f"the run is expected to end {by:.3g} s after the plan's finish_by"
-            warnings.warn(found, LateWarning, stacklevel=2)
-        except LateWarning as error:
-            # Where warnings are errors, the run still goes on to its end.
-            self.error = self.error or error
-
-    def tick(self, runner: Runner) -> None:
-        if self._callback is None or self.error is not None:
-            return
-        tally = runner.tally
-        is_over = runner.ending is not None and not tally.running
-        seconds_left = 0.0 if is_over else tally.seconds_left(runner.now())
-        try:
-            self._callback(tally.done, tally.total, seconds_left)
-        except BaseException as error:
-            self.error = error
-            runner.stop.signals.append(signal.SIGINT)
-
-
 def _check_options(action: object, executor: object, journal: object, progress: object) -> None:
     if not callable(action):
         raise InputError(f"action is {action!r}; give a function that takes the id of a job")
@@ -237,8 +209,7 @@ def _check_options(action: object, executor: object, journal: object, progress: 
         )
     if journal is not None and not isinstance(journal, str | os.PathLike):
         raise InputError(f"journal is {journal!r}; give the name of a file")
-    if progress is not None and not callable(progress):
-        raise InputError(f"progress is {progress!r}; give a function(done, total, seconds_left)")
+    check_progress(progress)
 
 
 def _path(journal: str | os.PathLike[str] | None) -> Path | None:

@@ -10,7 +10,7 @@ from numpy.typing import NDArray
 from .._messages import counted
 from .._problems.jobs import Jobs, altered
 from .._problems.limits import NO_LIMIT
-from .._problems.resources import DIRECTIONS, Holdings, Limits
+from .._problems.resources import DIRECTIONS, Holdings, LinkSlots
 from .journal.history import Caps, Terms, Workers
 from .work import Work
 
@@ -65,7 +65,7 @@ def capped(work: Work, former: Terms | None) -> Capped:
     return Capped(_with_directions(jobs, names, peaks), stated, peaks, tuple(notices))
 
 
-def _stated(limits: Limits, names: list[str]) -> Caps:
+def _stated(limits: LinkSlots, names: list[str]) -> Caps:
     by_node = {}
     if limits.stated_slots is not None and names:
         counts = limits.stated_slots.reshape(len(names), -1)
@@ -86,7 +86,7 @@ def _least(one: _Counts, other: _Counts) -> _Counts:
     return np.where((one > 0) & (other > 0), np.minimum(one, other), one + other)
 
 
-def _what_is_kept(limits: Limits, slots: _Counts, cap: int, peaks: Caps) -> list[str]:
+def _what_is_kept(limits: LinkSlots, slots: _Counts, cap: int, peaks: Caps) -> list[str]:
     notices = []
     if cap and limits.max_parallel is None:
         whose = "the plan" if cap == peaks.max_parallel else "the last run"
@@ -139,4 +139,4 @@ def _with_directions(jobs: Jobs, names: list[str], peaks: Caps) -> Jobs:
         np.array(names + directions, object), codes[is_held], np.append(0, is_held.sum(1).cumsum())
     )
     slots = np.append(limits.slots, np.maximum(ways, 1)).astype(np.uint32)
-    return altered(jobs, holdings=holdings, limits=Limits(slots, False, limits.max_parallel))
+    return altered(jobs, holdings=holdings, limits=LinkSlots(slots, False, limits.max_parallel))

@@ -15,7 +15,7 @@ from .._errors import InputError, Interrupted
 from .._problems.columns import Column
 from .._problems.jobs import Jobs, altered, as_jobs
 from .._problems.remaining import remaining
-from .._results import Schedule
+from .._results.schedules import Schedule
 from .._solvers.running import solve
 from .._solvers.schedule import schedule
 from .starts import starts_of

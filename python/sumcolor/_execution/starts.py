@@ -9,7 +9,7 @@ import numpy as np
 from .._errors import InputError
 from .._problems.columns import Column, numbers
 from .._problems.jobs import Jobs
-from .._results import Schedule
+from .._results.schedules import Schedule
 
 
 @dataclass(frozen=True, eq=False)

@@ -54,3 +54,9 @@ class StopRequests:
     def is_urgent(self) -> bool:
         """A single Ctrl-C lets the running jobs finish. Anything more does not."""
         return bool(self.signals) and self.signals != [signal.SIGINT]
+
+
+def ctrl_c_requests() -> StopRequests:
+    """For a call from a program, whose own handlers are left in place."""
+    is_default = signal.getsignal(signal.SIGINT) is signal.default_int_handler
+    return StopRequests(["SIGINT"] if is_default else [])

@@ -2,12 +2,12 @@
 
 from __future__ import annotations
 
-from collections import defaultdict
 from collections.abc import Mapping
 from datetime import timedelta
 from os import PathLike
 from typing import TYPE_CHECKING, Any
 
+from .._problems.stated_limits import Limits
 from .forking import with_live_threads
 
 if TYPE_CHECKING:
@@ -73,18 +73,19 @@ def read_jobs(
     InputError
         If the file cannot be read. For a bad cell, it names the line, the column and the value.
     """
-    from .schemas.features import Features, with_default
-    from .schemas.jobs import jobs_in
+    from .schemas.jobs import Reading, jobs_in
     from .source import load
 
-    def portable(given: Any) -> Any:
-        factory = given.default_factory if isinstance(given, defaultdict) else None
-        return given if factory is None else with_default(dict(given), factory())
-
-    features = Features(portable(bandwidth), portable(overhead), group_by, after, size_base)
-    limits = portable(slots), duplex, max_parallel
-    source = load(path, encoding)
-    return with_live_threads(jobs_in, source, portable(rate), columns, features, limits)
+    limits = Limits(
+        slots=slots,
+        duplex=duplex,
+        max_parallel=max_parallel,
+        bandwidth=bandwidth,
+        rate=rate,
+        overhead=overhead,
+    )
+    reading = Reading(columns, group_by, after, size_base)
+    return with_live_threads(jobs_in, load(path, encoding), limits.portable(), reading)
 
 
 def read_intervals(

@@ -20,7 +20,8 @@ from .graphs import Attribute, GraphLike, conflict_graph, is_networkx, node_colu
 from .groups import Groups, checked_groups
 from .labels import checked_ids
 from .limits import ByResource, Network, Slots, checked_limits
-from .resources import Holdings, Limits, listed_holdings, transfer_holdings
+from .resources import Holdings, LinkSlots, listed_holdings, transfer_holdings
+from .stated_limits import Limits
 
 if TYPE_CHECKING:
     import networkx as nx
@@ -76,7 +77,7 @@ class Jobs:
 
     # Either both of these are set, or the conflicts are.
     _holdings: Holdings | None = None
-    _limits: Limits | None = None
+    _limits: LinkSlots | None = None
     _conflicts: Conflicts | None = None
 
     _network: Network | None = None
@@ -84,6 +85,9 @@ class Jobs:
     _dependencies: Dependencies | None = None
     _has_ids = False
     _hazards: tuple[Hazard, ...] = ()
+    # Whether the times are known to be seconds, and the sum of the sizes behind the lengths.
+    _in_seconds = False
+    _total_bytes: float | None = None
 
     def __init__(
         self,
@@ -102,14 +106,14 @@ class Jobs:
         after: Iterable[Collection[Hashable] | None] | None = None,
     ) -> None:
         self._holdings = listed_holdings(resources)
-        self._limits, self._network, self._hazards = checked_limits(
-            self._holdings,
+        limits = Limits(
             slots=slots,
             max_parallel=max_parallel,
             bandwidth=bandwidth,
             rate=rate,
             overhead=overhead,
         )
+        self._limits, self._network, self._hazards = checked_limits(self._holdings, limits)
         self._set_times(len(self._holdings), length, weight, release)
         self._has_ids = ids is not None
         self._complete(checked_ids(ids, len(self)), group, after)
@@ -141,8 +145,7 @@ class Jobs:
         """
         jobs = cls.__new__(cls)
         jobs._holdings = transfer_holdings(source, target)
-        jobs._limits, jobs._network, jobs._hazards = checked_limits(
-            jobs._holdings,
+        limits = Limits(
             slots=slots,
             duplex=duplex,
             max_parallel=max_parallel,
@@ -150,6 +153,7 @@ class Jobs:
             rate=rate,
             overhead=overhead,
         )
+        jobs._limits, jobs._network, jobs._hazards = checked_limits(jobs._holdings, limits)
         jobs._set_times(len(jobs._holdings), length, weight, release)
         jobs._has_ids = ids is not None
         jobs._complete(checked_ids(ids, len(jobs)), group, after)
@@ -289,6 +293,10 @@ class Jobs:
         assert self._holdings is not None
         assert self._limits is not None
         return self._network.least_durations(self._holdings, self._limits.duplex, self._length)
+
+    @property
+    def _are_transfers(self) -> bool:
+        return self._holdings is not None and self._holdings.offsets is None
 
     @property
     def ids(self) -> Column:

@@ -26,7 +26,8 @@ from .._messages import HazardWarning, warn
 from .._units import bytes_per_second
 from .columns import MAX_AMOUNT, MAX_ITEMS, MIN_AMOUNT, Column, frozen, reject, whole_number
 from .names import misspelt
-from .resources import DIRECTIONS, Holdings, Limits
+from .resources import DIRECTIONS, Holdings, LinkSlots
+from .stated_limits import Limits
 
 Slots: TypeAlias = "int | Mapping[Any, int | Mapping[str, int]] | None"
 _Amount: TypeAlias = float | str | timedelta
@@ -59,16 +60,11 @@ class Network:
 
 
 def checked_limits(
-    holdings: Holdings,
-    *,
-    slots: object = None,
-    duplex: object = False,
-    max_parallel: object = None,
-    bandwidth: object = None,
-    rate: object = None,
-    overhead: object = 0,
-) -> tuple[Limits, Network | None, tuple[Hazard, ...]]:
+    holdings: Holdings, given: Limits
+) -> tuple[LinkSlots, Network | None, tuple[Hazard, ...]]:
     """Looks up the limits of each resource. The caller's mappings are left as they are."""
+    slots, duplex, max_parallel = given.slots, given.duplex, given.max_parallel
+    bandwidth, rate, overhead = given.bandwidth, given.rate, given.overhead
     if not isinstance(duplex, bool | np.bool_):
         raise InputError(f"duplex is {duplex!r}; give True or False")
     cap = None if max_parallel is None else _count("max_parallel", max_parallel)
@@ -76,7 +72,7 @@ def checked_limits(
     by_link = partial(_by_link, holdings.names, bool(duplex), hazards)
     stated = by_link("slots", slots, _count, 0).astype(np.uint32)
     counts = np.where(stated > 0, stated, np.uint32(1 if bandwidth is None else NO_LIMIT))
-    limits = Limits(counts, bool(duplex), cap, stated, _usual_slots(slots))
+    limits = LinkSlots(counts, bool(duplex), cap, stated, _usual_slots(slots))
     if bandwidth is None:
         if rate is not None:
             raise InputError("rate needs bandwidth; give that too, or divide the lengths by rate")

@@ -40,8 +40,8 @@ class Holdings:
 
 
 @dataclass(frozen=True, eq=False)
-class Limits:
-    """Checked limits. `slots` has one count for each link of the `Holdings`.
+class LinkSlots:
+    """How many jobs may run at once. `slots` has one count for each link of the `Holdings`.
 
     A run tells what the user stated from what is only a default. `stated_slots` has 0 for a link
     that got the default, and `usual_slots` is what was stated for all others, or 0.

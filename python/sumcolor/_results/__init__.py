@@ -1,6 +1,1 @@
-"""What the solvers return."""
-
-from .colorings import Coloring
-from .schedules import PreemptiveSchedule, Schedule
-
-__all__ = ["Coloring", "PreemptiveSchedule", "Schedule"]
+"""What the solvers return, with each cost worked out from the user's own numbers."""

@@ -3,16 +3,19 @@
 from __future__ import annotations
 
 import math
-from dataclasses import dataclass
+from abc import ABC, abstractmethod
+from dataclasses import dataclass, field
 from typing import Any
 
 import numpy as np
 
 from .._problems.columns import Column, frozen
+from .._report.answers import Effort
+from .._report.summary import Summary
 
 
 @dataclass(frozen=True, eq=False, repr=False, kw_only=True)
-class Result:
+class Result(ABC):
     ids: Column
     """The items, in input order, which is the order of every array here."""
     cost: int | float
@@ -24,6 +27,7 @@ class Result:
     method: str
     """What produced the answer, for people to read."""
     _problem: Any
+    _effort: Effort = field(default_factory=Effort)
 
     def __post_init__(self) -> None:
         for value in vars(self).values():
@@ -40,6 +44,13 @@ class Result:
         if self.lower_bound == 0:
             return 0.0 if self.cost == 0 else math.inf
         return (self.cost - self.lower_bound) / self.lower_bound
+
+    @abstractmethod
+    def summary(self) -> Summary:
+        """What the command prints, as text or as a dict. A notebook shows it."""
+
+    def _repr_html_(self) -> str:
+        return self.summary()._repr_html_()
 
     def __repr__(self) -> str:
         return (

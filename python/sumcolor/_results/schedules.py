@@ -3,23 +3,34 @@
 from __future__ import annotations
 
 import math
-from collections.abc import Hashable
-from dataclasses import dataclass
-from functools import cached_property
+import time
+from abc import abstractmethod
+from collections.abc import Callable, Hashable
+from dataclasses import dataclass, replace
+from functools import cached_property, partial
 from itertools import islice
-from typing import TYPE_CHECKING, Literal, TypeAlias
+from typing import TYPE_CHECKING, Any, Literal, TypeAlias, TypeVar
 
 import numpy as np
 
+from .._core.results import Plan, PreemptivePlan
 from .._core.run import Run
-from .._problems.columns import Column
-from .costs import ROUNDING, lower_bound, weighted_sum
+from .._core.scheduling import unplanned
+from .._problems.columns import Column, frozen
+from .._problems.costs import ROUNDING, cost_of, lower_bound, weighted_sum
+from .._problems.jobs import Jobs
+from .._problems.loads import with_usual_slots
+from .._report.answers import Effort
+from .._report.pictures import plot_gantt, plot_schedule
+from .._report.schedules import schedule_summary
+from .._report.summary import Summary, preemptive_summary
 from .result import Result
 
 if TYPE_CHECKING:
     from matplotlib.axes import Axes
 
 FinishBy: TypeAlias = float | Literal["earliest"] | None
+_Found = TypeVar("_Found")
 
 
 @dataclass(frozen=True, eq=False, repr=False, kw_only=True)
@@ -40,12 +51,16 @@ class Timetable(Result):
 
         A new figure also shows the share done over time, beside that of the jobs in input order.
         """
-        from .._plots import plot_gantt, plot_schedule
-        from .._solvers.schedule import in_file_order
+        return plot_schedule(self, self._unplanned) if ax is None else plot_gantt(self, ax)
 
-        if ax is not None:
-            return plot_gantt(self, ax)
-        return plot_schedule(self, in_file_order(self._problem))
+    @cached_property
+    def _unplanned(self) -> Schedule:
+        """What the plan is compared with."""
+        return in_file_order(self._problem, self._effort.threads)
+
+    @abstractmethod
+    def _pieces(self) -> tuple[Column, Column, Column]:
+        """Each piece's job by position, start and end; job by job, and then in order of time."""
 
 
 @dataclass(frozen=True, eq=False, repr=False, kw_only=True)
@@ -59,11 +74,24 @@ class Schedule(Timetable):
     @cached_property
     def makespan_bound(self) -> int | float:
         """A proved bound: no schedule of these jobs ends sooner."""
-        run = Run(None, 0, None, None)
-        proved = self._problem._core.makespan_bound(run)
-        if run.interrupted:
-            raise KeyboardInterrupt
+        proved = _in_one_pass(self._problem._core.makespan_bound, self._effort.threads)
         return lower_bound(proved, self.makespan)
+
+    @property
+    def source(self) -> Column:
+        """The node that sends, if the jobs are transfers."""
+        return self._nodes(0)
+
+    @property
+    def target(self) -> Column:
+        """The node that receives, if the jobs are transfers."""
+        return self._nodes(1)
+
+    def _nodes(self, end: int) -> Column:
+        if not self._problem._are_transfers:
+            raise AttributeError("only a schedule of transfers has a source and a target")
+        holdings = self._problem._holdings
+        return frozen(holdings.names[holdings.codes[end::2]])
 
     @property
     def group_finish(self) -> dict[Hashable, float]:
@@ -105,8 +133,18 @@ class Schedule(Timetable):
         return dict(zip(self.ids.tolist(), spans, strict=True))
 
     def columns(self) -> dict[str, Column]:
-        """The columns `id`, `start` and `finish`, for `DataFrame(...)`."""
-        return {"id": self.ids, "start": self.start, "finish": self.finish}
+        """For `DataFrame(...)`: `id`, `start` and `finish`, then any `source` and `target`."""
+        columns = {"id": self.ids, "start": self.start, "finish": self.finish}
+        if self._problem._are_transfers:
+            columns |= {"source": self.source, "target": self.target}
+        return columns
+
+    def summary(self) -> Summary:
+        return schedule_summary(self, self._unplanned)
+
+    def _pieces(self) -> tuple[Column, Column, Column]:
+        job = np.flatnonzero(self.finish > self.start)
+        return job, self.start[job], self.finish[job]
 
 
 @dataclass(frozen=True, eq=False, repr=False, kw_only=True)
@@ -118,8 +156,10 @@ class PreemptiveSchedule(Timetable):
     _end: Column
 
     def _pieces(self) -> tuple[Column, Column, Column]:
-        """Each piece's job by position, start and end; job by job, and then in order of time."""
         return self._job, self._start, self._end
+
+    def summary(self) -> Summary:
+        return preemptive_summary(self)
 
     def to_dict(self) -> dict[Hashable, list[tuple[float, float]]]:
         """Maps each id to its `(start, end)` pieces, in order of time."""
@@ -130,3 +170,51 @@ class PreemptiveSchedule(Timetable):
     def columns(self) -> dict[str, Column]:
         """The columns `id`, `start` and `end`, with a row for each piece, for `DataFrame(...)`."""
         return {"id": self.ids[self._job], "start": self._start, "end": self._end}
+
+
+_Timetable = TypeVar("_Timetable", Schedule, PreemptiveSchedule)
+
+
+def schedule_of(jobs: Jobs, plan: Plan, finish_by: FinishBy = None) -> Schedule:
+    finish = plan.start + jobs._least_durations() if plan.finish is None else plan.finish
+    return _timetable(Schedule, jobs, plan, finish, start=plan.start, _finish_by=finish_by)
+
+
+def preemptive_schedule_of(jobs: Jobs, plan: PreemptivePlan) -> PreemptiveSchedule:
+    finish = plan.end[np.bincount(plan.job).cumsum() - 1]
+    return _timetable(
+        PreemptiveSchedule, jobs, plan, finish, _job=plan.job, _start=plan.start, _end=plan.end
+    )
+
+
+def _timetable(
+    kind: type[_Timetable], jobs: Jobs, plan: Plan | PreemptivePlan, finish: Column, **own: Any
+) -> _Timetable:
+    """`own` has the fields that only this `kind` of schedule has."""
+    cost = cost_of(jobs, finish)
+    return kind(
+        ids=jobs.ids,
+        finish=finish,
+        cost=cost,
+        lower_bound=lower_bound(plan.lower_bound, cost),
+        guarantee=plan.guarantee,
+        method=plan.method,
+        _problem=jobs,
+        **own,
+    )
+
+
+def in_file_order(jobs: Jobs, threads: int | None = None) -> Schedule:
+    """What happens without a plan: whatever fits starts, the earlier row first. It has no bound."""
+    began, limited = time.perf_counter(), with_usual_slots(jobs)
+    plan = schedule_of(limited, _in_one_pass(partial(unplanned, limited._core), threads))
+    return replace(plan, _effort=Effort(time.perf_counter() - began))
+
+
+def _in_one_pass(work: Callable[[Run], _Found], threads: int | None) -> _Found:
+    """Unlike a search, it has no best so far for Ctrl-C to keep."""
+    run = Run(None, 0, threads, None)
+    found = work(run)
+    if run.interrupted:
+        raise KeyboardInterrupt
+    return found

@@ -15,7 +15,7 @@ from .._core.run import Run
 from .._errors import InputError
 from .._problems.columns import as_floats, whole_number
 from .._problems.graphs import ConflictGraph
-from .._results import Coloring
+from .._results.colorings import Coloring
 
 _LARGEST_GRID = 1_000_000
 

@@ -7,8 +7,7 @@ from .._core.run import Run
 from .._durations import Duration
 from .._problems.columns import as_floats
 from .._problems.graphs import Attribute, GraphLike, conflict_graph
-from .._results import Coloring
-from .._results.wrapping import coloring_of
+from .._results.colorings import Coloring, coloring_of
 from .running import ProgressCallback, solve
 
 __all__ = ["color"]

@@ -7,8 +7,7 @@ from typing import TYPE_CHECKING, Any
 from .._core.run import Run
 from .._core.sg import preempting
 from .._problems.jobs import Jobs, as_jobs, refuse_features
-from .._results import PreemptiveSchedule
-from .._results.wrapping import preemptive_schedule_of
+from .._results.schedules import PreemptiveSchedule, preemptive_schedule_of
 from .rounding import with_true_guarantee
 from .running import solve
 

@@ -16,8 +16,7 @@ from .._core.run import Run
 from .._errors import InputError, Interrupted
 from .._problems.columns import as_floats, whole_number
 from .._problems.graphs import Attribute, GraphLike, conflict_graph
-from .._results import Coloring
-from .._results.wrapping import coloring_of
+from .._results.colorings import Coloring, coloring_of
 from .classes import checked_alphas, checked_q, classified, ranked_colors
 from .running import solve
 from .user_oracle import CheckedOracle, Oracle

@@ -6,7 +6,7 @@ from dataclasses import replace
 from typing import TypeVar
 
 from .._problems.jobs import Jobs
-from .._results import PreemptiveSchedule, Schedule
+from .._results.schedules import PreemptiveSchedule, Schedule
 
 _Plan = TypeVar("_Plan", Schedule, PreemptiveSchedule)
 

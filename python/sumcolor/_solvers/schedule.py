@@ -6,13 +6,10 @@ import warnings
 from typing import TYPE_CHECKING, Any
 
 from .._core.run import Run
-from .._core.scheduling import best_schedule, unplanned
+from .._core.scheduling import best_schedule
 from .._durations import Duration, seconds
 from .._problems.jobs import Jobs, as_jobs
-from .._problems.loads import with_usual_slots
-from .._results import Schedule
-from .._results.schedules import FinishBy
-from .._results.wrapping import schedule_of
+from .._results.schedules import FinishBy, Schedule, schedule_of
 from .rounding import with_true_guarantee
 from .running import ProgressCallback, solve
 
@@ -96,9 +93,3 @@ def checked_end(finish_by: object) -> FinishBy:
     if isinstance(finish_by, str) and finish_by.strip().lower() == "earliest":
         return "earliest"
     return seconds(finish_by, "finish_by", ", or the word earliest")
-
-
-def in_file_order(jobs: Jobs, threads: int | None = None) -> Schedule:
-    """What happens without a plan: whatever fits starts, the earlier row first. It has no bound."""
-    limited = with_usual_slots(jobs)
-    return solve(lambda run: schedule_of(limited, unplanned(limited._core, run)), threads=threads)

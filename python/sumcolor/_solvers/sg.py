@@ -8,8 +8,7 @@ from .._core.run import Run
 from .._core.sg import sorted_greedy
 from .._problems.columns import whole_number
 from .._problems.jobs import Jobs, as_jobs, refuse_features
-from .._results import Schedule
-from .._results.wrapping import schedule_of
+from .._results.schedules import Schedule, schedule_of
 from .rounding import with_true_guarantee
 from .running import solve
 

@@ -1,4 +1,4 @@
-"""What the command line asks of a system in order to plan its moves and to carry them out."""
+"""What a migration asks of a system in order to plan its moves and to carry them out."""
 
 from __future__ import annotations
 
@@ -9,7 +9,8 @@ from typing import Any, Protocol, runtime_checkable
 from .._execution.backends.interface import Backend
 from .._execution.journal.writing import Journal
 from .._hazards import Hazard
-from .moves import Limits, Moves
+from .._problems.stated_limits import Limits
+from .moves import Moves
 
 
 @dataclass(frozen=True, eq=False)
@@ -23,7 +24,7 @@ class Survey:
     changes: Sequence[str] = ()
     """A line for each setting that carrying the moves out will change."""
     obstacles: Sequence[str] = ()
-    """A line for each thing that was asked for and cannot be moved. They make the status 1."""
+    """A line for each thing that was asked for and cannot be moved, which begins with its id."""
     hazards: Sequence[Hazard] = ()
     """What a run refuses to start with. A command that only plans warns of them."""
     ceiling: Limits | None = None
@@ -34,7 +35,7 @@ class Survey:
     """Whether a row of an approved plan, which `moves` lacks, has arrived at its target."""
 
 
-class Migration(Protocol):
+class System(Protocol):
     """A live cluster. `survey` and `begin` are called again whenever a back end asks to replan."""
 
     def survey(self, kept: Mapping[str, Any]) -> Survey:

@@ -1,52 +1,20 @@
-"""The moves of a migration, and the limits that they run under."""
+"""The moves of a migration."""
 
 from __future__ import annotations
 
-from collections.abc import Hashable, Mapping, Sequence
-from dataclasses import dataclass, field, replace
-from typing import Any
+from collections.abc import Hashable, Sequence
+from dataclasses import dataclass, field
 
 import numpy as np
 import polars as pl
 
 from .._errors import InputError
-from .._files.schemas.features import with_default
 from .._files.table import Table
 from .._messages import option
 from .._problems.jobs import Jobs
-from .._problems.limits import ByResource, Slots
+from .._problems.stated_limits import Limits
 
 _ROLES = ("id", "source", "target", "size")
-
-
-@dataclass(frozen=True)
-class Limits:
-    """The arguments of `Jobs.from_transfers`, in bytes and seconds."""
-
-    bandwidth: ByResource | None = None
-    overhead: float = 0.0
-    rate: float | None = None
-    slots: Slots = None
-    duplex: bool = False
-    max_parallel: int | None = None
-
-    def within(self, ceiling: Limits | None) -> Limits:
-        """With no more `slots` or `max_parallel` than the ceiling, whose counts are numbers."""
-        if ceiling is None:
-            return self
-        slots = _at_most(self.slots, ceiling.slots)
-        most = _at_most(self.max_parallel, ceiling.max_parallel)
-        return replace(self, slots=slots, max_parallel=most)
-
-
-def _at_most(count: Any, most: Any) -> Any:
-    if count is None or most is None:
-        return most if count is None else count
-    if not isinstance(count, Mapping):
-        return min(count, most)
-    lowered = {key: _at_most(each, most) for key, each in count.items()}
-    default = getattr(count, "default_factory", None)
-    return with_default(lowered, default and _at_most(default(), most))
 
 
 @dataclass(frozen=True, eq=False)
@@ -85,7 +53,7 @@ class Moves:
         if limits.bandwidth is not None:
             rate, overhead = limits.rate, limits.overhead
         elif limits.rate is not None:
-            length = limits.overhead + length / limits.rate
+            length = (limits.overhead or 0) + length / limits.rate
         elif len(self):
             example = option("bandwidth", "100MB/s")
             raise InputError(f"the speed of the nodes is unknown; give it, as in {example}")

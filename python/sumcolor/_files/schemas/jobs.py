@@ -4,8 +4,9 @@ from __future__ import annotations
 
 from collections.abc import Mapping
 from concurrent.futures import ThreadPoolExecutor
-from dataclasses import dataclass, field, replace
+from dataclasses import dataclass, replace
 
+from ..._durations import has_unit, seconds
 from ..._errors import InputError
 from ..._hazards import Kind
 from ..._messages import option, quoted
@@ -15,8 +16,9 @@ from ..._problems.dependencies import Dependencies
 from ..._problems.groups import Groups
 from ..._problems.jobs import Jobs
 from ..._problems.labels import checked_ids
-from ..._problems.limits import Network, Slots, checked_limits
-from ..._problems.resources import Holdings, Limits
+from ..._problems.limits import Network, checked_limits
+from ..._problems.resources import Holdings, LinkSlots
+from ..._problems.stated_limits import Limits
 from ..._units import bytes_per_second
 from ..formats.dimacs import Dimacs, is_dimacs, parse_dimacs
 from ..formats.reading import is_text, read_table
@@ -25,22 +27,41 @@ from ..source import Source
 from ..table import Table
 from ..values import cells
 from ..values.totals import refuse_total
-from .features import Features
 from .job_times import note_coming_dates, read_times, role_of_lengths
 from .layouts import JOBS
 from .lists import end_to_end, name_lists
 from .relations import read_dependencies, read_groups
 from .unused_order import note_unused_order
 
-_PLAIN = Features()
+
+@dataclass(frozen=True)
+class Reading:
+    """How to read a table of jobs.
+
+    `columns` has the header of a role. `group_by` and `after` name columns. `size_base` is what the
+    K of a size such as 4K stands for.
+    """
+
+    columns: Mapping[str, str] | None = None
+    group_by: str | None = None
+    after: str | None = None
+    size_base: int | None = None
+
+    def checked_size_base(self) -> int | None:
+        if self.size_base not in (None, 1000, 1024):
+            raise InputError(f"{option('size_base')} is {self.size_base!r}; give 1000 or 1024")
+        return None if self.size_base is None else int(self.size_base)
+
+
+_UNSTATED, _PLAIN = Limits(), Reading()
 
 
 @dataclass(frozen=True, eq=False)
 class JobsFile:
-    """Jobs as a file gives them, before any limits. `sharing` is why they conflict.
+    """Jobs as a file gives them, with `limits` that are yet to be looked up.
 
-    `in_seconds` is false if the times have a unit that only the user knows. `speeds` has the
-    keywords of `Jobs` for shared bandwidth, if there is any, and then the lengths are sizes.
+    `sharing` is why they conflict. `in_seconds` is false if the times have a unit that only the
+    user knows. With a bandwidth, the lengths are sizes.
     """
 
     table: Table
@@ -50,15 +71,15 @@ class JobsFile:
     release: Column | None = None
     ids: Column | None = None
     in_seconds: bool = False
-    speeds: Mapping[str, object] = field(default_factory=dict)
+    limits: Limits = _UNSTATED
     groups: Groups | None = None
     dependencies: Dependencies | None = None
     total_bytes: float | None = None
     encoding: str | None = None
 
-    def limited(self, slots: Slots, duplex: bool, max_parallel: int | None) -> Jobs:
+    def jobs(self) -> Jobs:
         """The problem for a solver."""
-        limits, network = self.limits(slots, duplex, max_parallel)
+        limits, network = self.link_limits()
         with self.table.locating_errors(length="length" if "length" in self.table else "size"):
             if isinstance(self.sharing, Dimacs):
                 return Jobs.from_conflicts(self.sharing.graph(), length=self.length)
@@ -68,23 +89,20 @@ class JobsFile:
             jobs._ids = checked_ids(None, len(jobs)) if self.ids is None else self.ids
             jobs._groups, jobs._dependencies = self.groups, self.dependencies
             jobs._core, jobs._hazards = jobs._build_core(), tuple(self.table.hazards)
+        jobs._in_seconds, jobs._total_bytes = self.in_seconds, self.total_bytes
         return jobs
 
-    def limits(
-        self, slots: Slots, duplex: bool, max_parallel: int | None
-    ) -> tuple[Limits | None, Network | None]:
+    def link_limits(self) -> tuple[LinkSlots | None, Network | None]:
         """Looks up each resource's limits, and raises for one that has no meaning for this file."""
-        name = self.table.name
+        name, given, duplex = self.table.name, self.limits, self.limits.duplex
         if isinstance(self.sharing, Dimacs):
-            if slots not in (None, 1) or duplex or max_parallel is not None:
+            if given.slots not in (None, 1) or duplex or given.max_parallel is not None:
                 unwanted = f"{option('slots')}, {option('duplex')} and {option('max_parallel')}"
                 raise InputError(f"{name} is a conflict graph; drop {unwanted}")
             return None, None
         if duplex and self.sharing.offsets is not None:
             raise InputError(f"{name} has resources; duplex needs the columns source and target")
-        limits, network, hazards = checked_limits(
-            self.sharing, slots=slots, duplex=duplex, max_parallel=max_parallel, **self.speeds
-        )
+        limits, network, hazards = checked_limits(self.sharing, given)
         self.table.hazards.extend(hazards)
         if network is not None:
             with self.table.locating_errors(length="size"):
@@ -92,52 +110,50 @@ class JobsFile:
         return limits, network
 
 
-def jobs_in(
-    source: Source,
-    rate: object,
-    columns: Mapping[str, str] | None,
-    features: Features,
-    limits: tuple[Slots, bool, int | None],
-) -> Jobs:
-    given = jobs_file(source, rate, columns, features)
+def jobs_in(source: Source, limits: Limits, reading: Reading) -> Jobs:
+    given = jobs_file(source, limits, reading)
     note_coming_dates(given.table)
-    return given.limited(*limits)
+    return given.jobs()
 
 
-def jobs_file(
-    source: Source, rate: object, columns: Mapping[str, str] | None, features: Features = _PLAIN
-) -> JobsFile:
-    layout = JOBS.choosing(columns)
-    source.hazards.extend(features.hazards)
-    speeds, (overhead, is_timed) = features.speeds(rate), features.added_time()
-    speed = None if rate is None or speeds else bytes_per_second(rate)
+def jobs_file(source: Source, limits: Limits = _UNSTATED, reading: Reading = _PLAIN) -> JobsFile:
+    layout = JOBS.choosing(reading.columns)
+    source.hazards.extend(limits.hazards)
     if is_text(source) and is_dimacs(source):
-        if speed is not None or columns or features.named():
-            unwanted = " and ".join(features.named() or map(option, ("rate", "columns")))
-            raise source.error(f"a DIMACS graph has no columns; drop {unwanted}")
+        given = {"rate": limits.rate, "bandwidth": limits.bandwidth, "overhead": limits.overhead}
+        if unwanted := [option(name) for name, it in (given | vars(reading)).items() if it]:
+            raise source.error(f"a DIMACS graph has no columns; drop {' and '.join(unwanted)}")
         graph = parse_dimacs(source)
         table = replace(graph.table(), hazards=source.hazards)
         with table.locating_errors():
             length = amounts("length", table["length"].to_numpy())
-        return JobsFile(table, graph, length, encoding=source.encoding)
-    if speeds or speed is not None:
+        return JobsFile(table, graph, length, limits=limits, encoding=source.encoding)
+    is_shared, speed, overhead, is_timed = limits.bandwidth is not None, None, 0.0, False
+    if not is_shared:
+        # The rate and the overhead then go into the lengths.
+        if isinstance(limits.overhead, Mapping):
+            raise InputError("an overhead by node needs bandwidth; give that too, or one overhead")
+        speed = None if limits.rate is None else bytes_per_second(limits.rate)
+        overhead, is_timed = seconds(limits.overhead or 0, "overhead"), has_unit(limits.overhead)
+        limits = replace(limits, rate=None, overhead=None)
+    if is_shared or speed is not None:
         layout = replace(layout, advised="size")
-    table = replace(read_table(source, layout), size_base=features.checked_size_base())
-    if speeds and "size" not in table and len(table):
+    table = replace(read_table(source, layout), size_base=reading.checked_size_base())
+    if is_shared and "size" not in table and len(table):
         remedy = f"drop the bandwidth, or name the sizes with {column_option('size')}"
         raise InputError(f"{table.name} has no sizes for the bandwidth to apply to; {remedy}")
     # At a speed of 1, the lengths are the sizes.
-    jobs = _jobs_of(table, 1 if speeds else speed, layout.chosen)
+    jobs = _jobs_of(table, 1 if is_shared else speed, layout.chosen)
     with table.locating_errors(length="length" if "length" in table else "size"):
         length = amounts("length", jobs.length + overhead) if overhead else jobs.length
-    groups, waits = read_groups(table, features.group_by), read_dependencies(table, features.after)
+    groups, waits = read_groups(table, reading.group_by), read_dependencies(table, reading.after)
     note_unused_order(table)
     cells.note_hidden_zeros(table)
     return replace(
         jobs,
         length=length,
         in_seconds=jobs.in_seconds or is_timed,
-        speeds=speeds,
+        limits=limits,
         encoding=source.encoding,
         groups=groups,
         dependencies=waits,

@@ -3,15 +3,18 @@
 from __future__ import annotations
 
 import re
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
+from dataclasses import replace
 from typing import Any
 
 from ..._errors import InputError
 from ..._messages import option, quoted
+from ..._problems.columns import whole_number
 from ..._problems.resources import DIRECTIONS
+from ..._problems.stated_limits import Limits
 from ..._units import bytes_per_second, is_rate_unit
 from ..formats.reading import read_table
-from ..source import Source
+from ..source import Loadable, Source, load
 from ..table import Table
 from ..values.numbers import numbers, parse_numbers
 from ..values.titles import plain
@@ -23,7 +26,22 @@ _UNIT_IN_HEADER = re.compile(r"bandwidth[\W_]*(?:in[\W_]+)?(.*?)[\W_]*", re.I)
 _UNIT_IN_CELL = r"(\p{L}[\p{L}/\s]*)$"
 
 
-def node_limits(source: Source, duplex: bool) -> tuple[dict[str, Any], dict[str, Any]]:
+def with_node_table(limits: Limits, table: Loadable | None, encoding: str | None) -> Limits:
+    """Checks the limits that hold for all nodes, and lets a table give some their own."""
+    for name in ("slots", "max_parallel"):
+        if not isinstance(count := getattr(limits, name), Mapping | None):
+            whole_number(option(name), count, 1)
+    if not isinstance(limits.bandwidth, Mapping | None):
+        limits = replace(limits, bandwidth=bytes_per_second(limits.bandwidth, "bandwidth"))
+    if table is None:
+        return limits
+    source = load(table, encoding)
+    slots, bandwidth = _node_limits(source, limits.duplex)
+    own = Limits(slots=slots or None, bandwidth=bandwidth or None, hazards=tuple(source.hazards))
+    return own.over(limits)
+
+
+def _node_limits(source: Source, duplex: bool) -> tuple[dict[str, Any], dict[str, Any]]:
     """The slots and the bandwidth of the nodes that the table gives them for."""
     table = read_table(source, SLOTS)
     if "slots" in table and plain(table.title("slots")) == "capacity":

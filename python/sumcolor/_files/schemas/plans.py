@@ -69,7 +69,9 @@ def load_plan(path: Loadable, jobs: JobsFile, columns: Mapping[str, str] | None 
     table = replace(table, size_base=jobs.table.size_base)
     start = _times(table, "start")
     finish = _times(table, "finish") if "finish" in table else None
-    lengths = [] if finish is None or jobs.speeds else [jobs.length, finish - start]
+    lengths = (
+        [] if finish is None or jobs.limits.bandwidth is not None else [jobs.length, finish - start]
+    )
     if "group" in jobs.table:
         for column in columns_named(table.header, jobs.table.title("group"))[:1]:
             table.roles["group"] = column

@@ -15,7 +15,8 @@ from ..._errors import InputError
 from ..._files.table import Table
 from ..._messages import quoted
 from ..._problems.jobs import Jobs
-from ..moves import Limits, Moves
+from ..._problems.stated_limits import Limits
+from ..moves import Moves
 from .dumps import NO_OSD, OsdMap, Pg, Placement, Pool
 
 # Small objects cost seeks, not bytes. Ceph's own scheduler takes a disk for 150 MiB/s and 315
@@ -154,7 +155,7 @@ class BackfillMoves(Moves):
         is_shared = limits.bandwidth is not None
         return Jobs(
             held,
-            effort if is_shared else limits.overhead + effort / limits.rate,
+            effort if is_shared else (limits.overhead or 0) + effort / limits.rate,
             ids=self.rows["id"].to_list(),
             slots=_by_link(limits.slots, links),
             max_parallel=limits.max_parallel,

@@ -11,8 +11,8 @@ from ..._errors import InputError
 from ..._execution.journal.writing import Journal
 from ..._hazards import Kind
 from ..._messages import option, warn
+from ..._problems.stated_limits import Limits
 from ..migration import Survey
-from ..moves import Limits
 from . import program
 from .backfills import Backfill
 from .changes import Changes

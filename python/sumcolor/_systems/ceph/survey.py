@@ -8,8 +8,8 @@ from functools import cached_property
 from statistics import median
 
 from ..._messages import counted, option, printable
+from ..._problems.stated_limits import Limits
 from ..migration import Survey
-from ..moves import Limits
 from .backfills import Backfill, BackfillMoves, backfills_in
 from .dumps import NO_OSD, OsdMap, Pg
 from .health import UNAVAILABLE, down_osds, stopping_flag

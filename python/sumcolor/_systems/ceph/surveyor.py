@@ -9,8 +9,8 @@ from dataclasses import replace
 from typing import Any
 
 from ..._messages import counted
+from ..._problems.stated_limits import Limits
 from ..migration import Survey
-from ..moves import Limits
 from . import program
 from .backfills import Backfill
 from .changes import Changes

@@ -10,16 +10,20 @@ from numpy.typing import NDArray
 
 from ..._core.run import Run
 from ..._core.waves import divide
+from ..._durations import seconds
 from ..._errors import InputError
-from ..._results import Schedule
-from ..._results.costs import cost_of
-from ..._results.schedules import FinishBy
-from ..._results.wrapping import schedule_of
-from ..moves import Limits
+from ..._messages import option
+from ..._problems.columns import whole_number
+from ..._problems.costs import cost_of
+from ..._problems.stated_limits import Limits
+from ..._results.schedules import FinishBy, Schedule, schedule_of
+from ..._solvers.schedule import checked_end
+from ..._units import bytes_per_second
 from .assignments import Assignment
 from .changes import Changes
 
-USUAL_WAVES, MAX_WAVES = 20, 200
+USUAL_WAVES, _MAX_WAVES = 20, 200
+_KAFKA_LONG = 2**63
 # Waves leave brokers idle, so "earliest" lets them end this much later than a single one would.
 LEEWAY = 0.02
 
@@ -35,6 +39,17 @@ class Rules:
     finish_by: FinishBy = "earliest"
 
 
+def checked_rules(throttle: str, wait: str, waves: int | None, finish_by: str | None) -> Rules:
+    if not 1 <= (speed := bytes_per_second(throttle, "throttle")) < _KAFKA_LONG:
+        raise InputError(
+            f"{option('throttle')} is {throttle!r}; Kafka takes from 1 B/s to 2^63 B/s"
+        )
+    if (pause := seconds(wait, "wait")) >= _KAFKA_LONG:
+        raise InputError(f"{option('wait')} is {wait!r}; give a shorter time, such as 15s")
+    most = None if waves is None else whole_number(option("waves"), waves, 1, _MAX_WAVES)
+    return Rules(round(speed), float(pause), most, checked_end(finish_by))
+
+
 @dataclass(frozen=True, eq=False, repr=False, kw_only=True)
 class Waves(Schedule):
     """A schedule of the moves, in which those of a wave start together."""
@@ -47,6 +62,7 @@ class Waves(Schedule):
 
 def plan_waves(changes: Changes, rules: Rules, run: Run) -> Waves:
     jobs = changes.moves.jobs(Limits(bandwidth=rules.throttle, duplex=True))
+    jobs._in_seconds = True
     deadline = None if isinstance(rules.finish_by, str) else rules.finish_by
     end = (LEEWAY, rules.waves is not None) if deadline is None else float(deadline)
     found = divide(jobs._core, _bundles(changes), rules.waves or USUAL_WAVES, rules.wait, end, run)
@@ -57,8 +73,8 @@ def plan_waves(changes: Changes, rules: Rules, run: Run) -> Waves:
     waves = Waves(**vars(plan), wave=found.wave + 1, all_at_once=at_once)
     if deadline is not None and waves._is_late() and deadline < waves.makespan_bound:
         raise InputError(
-            f"--finish-by is {deadline:,.0f} s, but under this throttle the moves take at least "
-            f"{waves.makespan_bound:,.0f} s; allow a later end, or a higher throttle"
+            f"{option('finish_by')} is {deadline:,.0f} s, but under this throttle the moves take "
+            f"at least {waves.makespan_bound:,.0f} s; allow a later end, or a higher throttle"
         )
     return waves
 

@@ -13,7 +13,7 @@ import polars as pl
 
 from ..._errors import InputError
 from ..._files.source import Source
-from ..moves import Limits
+from ..._problems.stated_limits import Limits
 from .client import Client
 from .layers import ALLOCATION, THROTTLE, Layers, names_in
 from .shards import COLUMNS, SHARD, copies_in, saved_shards
@@ -78,7 +78,9 @@ class Cluster:
         """The cluster starts any move that it is asked for, whatever its limits on recoveries."""
         slots, most = self._recoveries()
         bandwidth = _bytes_in(self.settings[THROTTLE]) or None
-        return Limits(bandwidth, _OVERHEAD, slots=slots or 1, max_parallel=most or None)
+        return Limits(
+            bandwidth=bandwidth, overhead=_OVERHEAD, slots=slots or 1, max_parallel=most or None
+        )
 
     def brake(self, tolerated: str) -> str | None:
         """Why the cluster would start no move of its own. `tolerated` is a value of `ENABLE`."""

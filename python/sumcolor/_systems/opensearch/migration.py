@@ -13,8 +13,8 @@ import polars as pl
 from ..._execution.journal.writing import Journal
 from ..._hazards import Hazard, Kind
 from ..._messages import abridged, counted, quoted, warn
+from ..._problems.stated_limits import Limits
 from ..migration import Survey
-from ..moves import Limits
 from .backend import OpenSearchBackend
 from .claims import Claims, claims_in, is_recorded
 from .client import Client, Unavailable

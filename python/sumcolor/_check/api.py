@@ -1,0 +1,43 @@
+"""`sumcolor.check`."""
+
+from __future__ import annotations
+
+from typing import TYPE_CHECKING, Any
+
+from .._files.forking import with_live_threads
+from .._problems.jobs import Jobs, as_jobs
+from .verdict import Verdict
+
+if TYPE_CHECKING:
+    import networkx as nx
+
+
+def check(jobs: Jobs | nx.Graph[Any], plan: object) -> Verdict:
+    """Verifies a plan against its jobs and their limits, with no code of the solvers.
+
+    Parameters
+    ----------
+    jobs
+        `Jobs`, or a networkx graph of conflicts.
+    plan
+        A `Schedule`; a start for each job, in the order of the jobs; or a table with `start` and
+        optionally `finish`, as a file, a data frame or a dict of columns. A table's rows are found
+        by `id`, or else by `source` and `target`, or else by their order.
+
+    Raises
+    ------
+    InputError
+        If the plan cannot be read. A plan that breaks a limit raises nothing.
+
+    Examples
+    --------
+    >>> import sumcolor
+    >>> jobs = sumcolor.Jobs.from_transfers(["a", "b"], ["b", "c"], [4, 1])
+    >>> sumcolor.check(jobs, sumcolor.schedule(jobs)).valid
+    True
+    >>> sumcolor.check(jobs, [0, 0]).fault_count
+    1
+    """
+    from .problems import verify_problem
+
+    return with_live_threads(verify_problem, as_jobs(jobs), plan)

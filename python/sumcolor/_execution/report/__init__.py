@@ -1,0 +1,1 @@
+"""What is said of a run, during it and afterwards. Nothing here prints."""

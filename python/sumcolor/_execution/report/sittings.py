@@ -1,0 +1,126 @@
+"""What is said before, during and after a sitting."""
+
+from __future__ import annotations
+
+from collections.abc import Iterator
+from dataclasses import asdict
+
+import numpy as np
+
+from ..._messages import counted, option
+from ..._report.words import aligned, from_now, listed, moved, seconds
+from ..runner import Ending, Runner
+from ..sitting import Sitting
+from .failures import Failures, JobNames
+from .review import Review, review
+
+
+def opening(sitting: Sitting) -> Iterator[str]:
+    done, total = len(sitting.done_before), len(sitting.work.jobs)
+    if done or sitting.cut_short:
+        again = f", {len(sitting.cut_short):,} cut short" if sitting.cut_short else ""
+        so_far = f"{done:,} of {counted(total, 'job')} done{again}"
+        yield f"Resuming from {sitting.journal.path}: {so_far}."
+    yield from adoption(sitting)
+    yield from sitting.capped.notices
+    release = np.delete(sitting.release, sitting.done_before)
+    if len(later := release[release > 0]):
+        first, last = from_now(later.min()), from_now(later.max())
+        when = f"at {first}" if first == last else f"the first at {first}; the last at {last}"
+        yield f"Waiting for the release of {counted(len(later), 'job')}: {when}."
+
+
+def adoption(sitting: Sitting) -> Iterator[str]:
+    if sitting.adopted:
+        yield f"Adopted {counted(len(sitting.adopted), 'job')} under way."
+
+
+def counts(runner: Runner) -> dict[str, object]:
+    tally, has_sizes = runner.tally, runner.tally.bytes_total is not None
+    return {
+        "jobs": tally.total,
+        "done": tally.done,
+        "failed": len(tally.failed),
+        "skipped": len(tally.skipped),
+        "bytes": tally.bytes_total,
+        "bytes_done": tally.bytes_done if has_sizes else None,
+        "bytes_per_second": speed(runner) if has_sizes else None,
+        "seconds": round(runner.now(), 3),
+    }
+
+
+def speed(runner: Runner) -> float:
+    return (runner.tally.bytes_done - runner.tally.bytes_before) / max(runner.now(), 1e-9)
+
+
+def progress(runner: Runner) -> str:
+    tally = runner.tally
+    parts = [
+        f"{tally.done:,}/{tally.total:,} done, {len(tally.running):,} running, "
+        f"{len(tally.failed):,} failed"
+    ]
+    if tally.bytes_total:
+        parts.insert(0, moved(tally.bytes_done, tally.bytes_total, speed(runner)))
+    if runner.ending is not None:
+        parts.append("stopping")
+    elif runner.hold is not None:
+        parts.append(f"held back: {runner.hold}")
+    else:
+        parts.append(f"ends {from_now(tally.seconds_left(runner.now()))}")
+    return "; ".join(parts)
+
+
+def closing_figures(runner: Runner) -> dict[str, object]:
+    times = review(runner.sitting.work.jobs, runner.tally)
+    compared = asdict(times) if times else {"planned": None, "real": None, "slow_nodes": []}
+    return {"ending": runner.ending, **counts(runner), **compared}
+
+
+def headline(runner: Runner) -> str:
+    tally = runner.tally
+    before = f" ({tally.done_before:,} in earlier runs)" if tally.done_before else ""
+    line = f"Done: {tally.done:,} of {counted(tally.total, 'job')}{before}"
+    return f"{line}, in {seconds(runner.now())}."
+
+
+def figure_lines(runner: Runner) -> list[str]:
+    tally, lines = runner.tally, []
+    if tally.bytes_total:
+        lines.append(f"Moved {moved(tally.bytes_done, tally.bytes_total, speed(runner))}.")
+    if (due := runner.sitting.course.due) is not None and runner.now() > due:
+        lines.append(f"Ended {seconds(runner.now() - due)} after {option('finish_by')}.")
+    if times := review(runner.sitting.work.jobs, tally):
+        lines += _comparison(times)
+    return [*lines, ""] if lines and tally.done < tally.total else lines
+
+
+def _comparison(times: Review) -> list[str]:
+    planned, real = times.planned, times.real
+    rows = [
+        ["", "planned", "real"],
+        ["mean completion time", seconds(planned.mean_finish), seconds(real.mean_finish)],
+        ["all done after", seconds(planned.makespan), seconds(real.makespan)],
+    ]
+    lines = ["", *aligned(rows)]
+    if times.slow_nodes:
+        rows = [["slower than estimated", "jobs", "estimated", "real"]]
+        rows += (
+            [slow.node, f"{slow.jobs:,}", seconds(slow.estimated), seconds(slow.real)]
+            for slow in times.slow_nodes
+        )
+        lines += ["", *aligned(rows)]
+    return lines
+
+
+def rest(runner: Runner, names: JobNames, failures: Failures, *, is_brief: bool) -> list[str]:
+    tally = runner.tally
+    if tally.done == tally.total:
+        return []
+    lines = []
+    if runner.ending is Ending.HALTED:
+        lines.append(f"Halted by {option('halt_after')}.")
+    lines.append(f"The same command runs the other {tally.total - tally.done:,}.")
+    if tally.skipped:
+        lines.append(f"{counted(len(tally.skipped), 'job')} skipped, after one that failed:")
+        lines += listed(map(names.name, sorted(tally.skipped)), len(tally.skipped))
+    return lines + failures.summary(tally.failed, is_brief=is_brief)

@@ -1,0 +1,128 @@
+"""The one loop of a migration: survey, plan and run, until all is done or the run must end."""
+
+from __future__ import annotations
+
+import time
+from collections.abc import Sequence
+from contextlib import AbstractContextManager
+from typing import Protocol
+
+from .._execution.journal.writing import Journal
+from .._execution.report.sittings import adoption
+from .._execution.runner import Ending, Observer, Patience, Runner
+from .._execution.sitting import Sitting
+from .._execution.stopping import StopRequests
+from .._execution.work import Work
+from .._hazards import refuse
+from .._messages import counted
+from .._solvers.running import ProgressCallback
+from .._systems.migration import KeepsProgress, Survey, System
+from .._systems.setbacks import Setbacks, failing_first
+from ._planner import Planner
+from ._plans import MigrationPlan
+
+_PATIENCE = Patience(retries=10)
+
+
+class Audience(Protocol):
+    """Whoever follows a migration: a terminal, or a program."""
+
+    def solving(self) -> AbstractContextManager[ProgressCallback | None]: ...
+
+    def planned(self, plan: MigrationPlan, *, is_first: bool) -> None:
+        """The first plan comes before anything is changed."""
+
+    def watching(self, work: Work) -> AbstractContextManager[Observer]:
+        """Lasts for the jobs of one plan."""
+
+    def concluded(self, runner: Runner, plan: MigrationPlan) -> None:
+        """Gets the last plan, and its runner."""
+
+    def left(self, lines: Sequence[str], *, is_done: bool) -> None:
+        """Gets what was put back, or is still set, on every way out."""
+
+
+class Loop:
+    """Ctrl-C raises `KeyboardInterrupt`, unless jobs are running. Then `run` returns."""
+
+    def __init__(
+        self, system: System, planner: Planner, audience: Audience, stop: StopRequests
+    ) -> None:
+        self._system, self._planner, self._audience, self._stop = system, planner, audience, stop
+        self._request, self._setbacks = planner.request, Setbacks()
+        self._began, self._is_through = time.monotonic(), False
+        self.is_done = False
+        """Whether all that was asked for has been moved."""
+
+    def run(self, journal: Journal) -> None:
+        """Starts nothing if the plan ends after its `finish_by`."""
+        try:
+            with self._stop.interrupting():
+                survey = self._system.survey(journal.kept)
+                of_files = [*self._planner.hazards, *self._request.hazards()]
+                refuse([*of_files, *self._planner.found_in(survey)], self._request.allowed)
+                plan = self._plan(survey, is_first=True)
+            if not plan._is_late():
+                self._began = time.monotonic()
+                self._sit_until_done(survey, plan, journal)
+        finally:
+            self._audience.left(self._leave(journal), is_done=self._is_through)
+
+    def _plan(self, survey: Survey, *, is_first: bool) -> MigrationPlan:
+        with self._audience.solving() as progress:
+            plan = self._planner.plan(survey, progress, is_first=is_first)
+        self._audience.planned(plan, is_first=is_first)
+        return plan
+
+    def _leave(self, journal: Journal) -> Sequence[str]:
+        if not self._is_through and isinstance(self._system, KeepsProgress):
+            return self._system.stop(journal)
+        return self._system.restore(journal)
+
+    def _sit_until_done(self, survey: Survey, plan: MigrationPlan, journal: Journal) -> None:
+        made_before = 0
+        while True:
+            runner, observer = self._sit(survey, plan, journal)
+            if runner.ending is Ending.REPLAN:
+                self._setbacks.note(runner, survey.moves)
+            if (dead_end := self._setbacks.dead_end()) or runner.ending is not Ending.REPLAN:
+                break
+            made_before += runner.tally.done
+            with self._stop.interrupting():
+                time.sleep(self._setbacks.pause)
+                survey = self._system.survey(journal.kept)
+                plan = self._plan(survey, is_first=False)
+        if dead_end:
+            observer.notice(f"Giving up, since {dead_end}.")
+        if made_before:
+            observer.notice(f"Before the last plan, {counted(made_before, 'job')} had been done.")
+        tally = runner.tally
+        self._is_through = runner.ending is Ending.FINISHED and tally.done == tally.total
+        self.is_done = self._is_through and not plan.obstacles
+        self._audience.concluded(runner, plan)
+
+    def _sit(
+        self, survey: Survey, plan: MigrationPlan, journal: Journal
+    ) -> tuple[Runner, Observer]:
+        end, approval = self._request.finish_by, self._request.approval
+        gone_by = time.monotonic() - self._began
+        work = Work(
+            plan._problem,
+            survey.moves.rows["id"],
+            plan.start,
+            finish_by=None if isinstance(end, str | None) else max(end - gone_by, 0),
+            sizes=survey.moves.rows["size"].to_numpy(),
+            is_all_pending=True,
+        )
+        barred = self._setbacks.given_up(survey.moves)
+        barred += [] if approval is None else approval.unapproved(survey)
+        # Beginning waits for a cluster that is out of reach.
+        with self._stop.interrupting():
+            backend = self._system.begin(journal)
+        sitting = Sitting(work, failing_first(backend, barred), journal)
+        with self._audience.watching(work) as observer:
+            for line in adoption(sitting):
+                observer.notice(line)
+            runner = Runner(sitting, observer, self._stop, _PATIENCE)
+            runner.run()
+        return runner, observer
