@@ -108,7 +108,7 @@ def test_a_long_outage_at_the_first_change_of_a_setting_is_sat_out(
             return None
         return request.forward()
 
-    monkeypatch.setattr(client, "_PAUSES", (0.1, 0.1))
+    monkeypatch.setattr(client, "_TRIES", 3)
     opensearch.set({REBALANCE: "primaries"}, "transient")
     with proxy(opensearch.url, answer) as url:
         assert run_command(["opensearch", url, "--drain", "n5", "--execute"]) == 0
@@ -133,7 +133,7 @@ def test_a_signal_ends_the_wait_for_the_first_change_of_a_setting(opensearch, lo
         wait_until(lambda: len(puts) > 1, "a second try")
         command.process.terminate()
         command.ends_with(128 + signal.SIGTERM)
-    assert len(puts) <= len(client._PAUSES)
+    assert len(puts) < client._TRIES
     assert opensearch.settings()["transient"] == {}
 
 

@@ -15,6 +15,8 @@ from io import FileIO
 from pathlib import Path
 from threading import Thread
 
+from tenacity import Retrying, wait_fixed
+
 from ..._errors import InputError
 from ..._execution.journal.writing import Journal
 from ..._execution.processes import identity_of_this_process, is_alive
@@ -65,14 +67,16 @@ def clean_up(journal: str, process: str, words: str, conf: str | None = None) ->
     """Does what --restore does, until that has worked, or a later run has taken over."""
     # A run that is started again at once can keep the pins as they are.
     time.sleep(_GRACE * program.LAG)
-    while True:
-        ceph = Ceph(conf, words)
-        # Nobody would hear of an error, and nobody else is left to try again.
-        with suppress(Exception):
-            _restore(ceph, Path(journal), process)
-            return
-        signal.signal(signal.SIGTERM, signal.SIG_DFL)
-        time.sleep(_BETWEEN_TRIES * program.LAG)
+    # Nobody would hear of an error, and nobody else is left to try again.
+    retrying = Retrying(
+        wait=wait_fixed(_BETWEEN_TRIES * program.LAG),
+        before_sleep=lambda _: _heed_sigterm(),
+    )
+    retrying(lambda: _restore(Ceph(conf, words), Path(journal), process))
+
+
+def _heed_sigterm() -> None:
+    signal.signal(signal.SIGTERM, signal.SIG_DFL)
 
 
 def _restore(ceph: Ceph, path: Path, process: str) -> None:

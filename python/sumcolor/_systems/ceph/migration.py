@@ -7,6 +7,14 @@ from collections.abc import Callable, Iterable, Mapping, Sequence
 from statistics import median
 from typing import Any, TypeVar
 
+from tenacity import (
+    Retrying,
+    retry_if_exception_type,
+    retry_if_not_exception_type,
+    stop_after_delay,
+    wait_fixed,
+)
+
 from ..._errors import InputError
 from ..._execution.journal.writing import Journal
 from ..._hazards import Kind
@@ -198,11 +206,10 @@ def _targets(backfills: Iterable[Backfill]) -> dict[str, Sequence[int]]:
 
 def _patiently(step: Callable[[], _T], lags: float) -> _T:
     """A run plans again just when the cluster is shaky, so its steps outlast failures."""
-    deadline = time.monotonic() + lags * program.LAG
-    while True:
-        try:
-            return step()
-        except InputError as error:
-            if isinstance(error, LastingError) or time.monotonic() > deadline:
-                raise
-        time.sleep(program.LAG / 2)
+    retrying = Retrying(
+        retry=retry_if_exception_type(InputError) & retry_if_not_exception_type(LastingError),
+        wait=wait_fixed(program.LAG / 2),
+        stop=stop_after_delay(lags * program.LAG),
+        reraise=True,
+    )
+    return retrying(step)

@@ -3,18 +3,27 @@
 from __future__ import annotations
 
 import ssl
-import time
 import warnings
-from collections.abc import Iterable, Iterator
+from collections.abc import Callable, Iterable, Iterator
 from contextlib import suppress
 from functools import cached_property
 from importlib.util import find_spec
-from typing import Any
+from typing import Any, TypeVar
 from urllib.parse import quote, urlsplit
+
+from tenacity import (
+    RetryCallState,
+    Retrying,
+    retry_if_exception,
+    retry_if_exception_type,
+    stop_after_attempt,
+    wait_exponential,
+    wait_fixed,
+)
 
 from ..._errors import InputError
 from ..._hazards import Hazard, Kind, refuse
-from ..._messages import first_line, option, printable
+from ..._messages import first_line, option, printable, warn
 from .access import Access
 
 _THIS_MACHINE = ("localhost", "127.0.0.1", "::1")
@@ -22,7 +31,9 @@ _LONGEST_REASON = 1000
 # The server takes 4,096 bytes in the first line of a request.
 _LONGEST_LIST = 3000
 _TIMEOUT = 60.0
-_PAUSES = (0.25, 0.5, 1.0, 2.0, 4.0, 8.0, 15.0)
+_TRIES, _FIRST_PAUSE, _LONGEST_PAUSE = 8, 0.25, 15.0
+_SECONDS_BETWEEN_LOOKS = 1.0
+_Done = TypeVar("_Done")
 _WORTH_RETRYING = (408, 429, 500, 502, 503, 504)
 _NO_CLIENT = "a live cluster needs opensearch-py; install the extra, as 'sumcolor[opensearch]'"
 
@@ -78,14 +89,13 @@ class Client:
 
     def ask(self, method: str, path: str, body: object = None, **query: str) -> Any:
         """For a request that is safe to repeat. A cluster that never answered is not waited for."""
-        for pause in _PAUSES:
-            try:
-                return self.ask_once(method, path, body, **query)
-            except Unavailable:
-                if not self._has_answered:
-                    raise
-                time.sleep(pause)
-        return self.ask_once(method, path, body, **query)
+        retrying = Retrying(
+            retry=retry_if_exception(lambda it: isinstance(it, Unavailable) and self._has_answered),
+            wait=wait_exponential(_FIRST_PAUSE, max=_LONGEST_PAUSE),
+            stop=stop_after_attempt(_TRIES),
+            reraise=True,
+        )
+        return retrying(self.ask_once, method, path, body, **query)
 
     def ask_once(self, method: str, path: str, body: object = None, **query: str) -> Any:
         from opensearchpy import exceptions
@@ -141,6 +151,20 @@ class Client:
         for secret in self._secrets:
             text = text.replace(secret, "***")
         return text
+
+
+def outlasting(step: Callable[[], _Done], meanwhile: str) -> _Done:
+    """Tries a step through an outage of any length, and warns whenever its cause changes."""
+    told = None
+
+    def tell(state: RetryCallState) -> None:
+        nonlocal told
+        assert state.outcome is not None
+        if told != (told := str(state.outcome.exception())):
+            warn(f"{told}; {meanwhile}")
+
+    again, pause = retry_if_exception_type(Unavailable), wait_fixed(_SECONDS_BETWEEN_LOOKS)
+    return Retrying(retry=again, wait=pause, before_sleep=tell)(step)
 
 
 def in_paths(indices: Iterable[str]) -> Iterator[str]:

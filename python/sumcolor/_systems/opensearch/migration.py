@@ -2,7 +2,6 @@
 
 from __future__ import annotations
 
-import time
 from collections.abc import Mapping, Sequence
 from dataclasses import replace
 from functools import cache
@@ -12,12 +11,12 @@ import polars as pl
 
 from ..._execution.journal.writing import Journal
 from ..._hazards import Hazard, Kind
-from ..._messages import abridged, counted, quoted, warn
+from ..._messages import abridged, counted, quoted
 from ..._problems.stated_limits import Limits
 from ..migration import Survey
 from .backend import OpenSearchBackend
 from .claims import Claims, claims_in, is_recorded
-from .client import Client, Unavailable
+from .client import Client, Unavailable, outlasting
 from .cluster import ENABLE, Cluster, health_of, live_cluster
 from .emptying import Emptying
 from .layers import EXCLUDE, THROTTLE
@@ -29,7 +28,6 @@ from .task import Task
 from .writes import Writes
 
 _LEFT_OFF = "Rebalancing is off, and stays so."
-_SECONDS_BETWEEN_HEALTH_CHECKS = 1.0
 
 
 def saved_survey(cluster: Cluster, task: Task) -> Survey:
@@ -81,20 +79,15 @@ class LiveMigration:
 
     def _once_recovered(self) -> tuple[Cluster, Ordered]:
         """While a drained node is away it seems empty, though it may have a shard's only copy."""
-        told = None
-        while True:
-            try:
-                if (health := health_of(self._client)) == "green":
-                    cluster = live_cluster(self._client)
-                    if (health := cluster.health) == "green":
-                        return self._with_moves(cluster)
-                trouble = f"the cluster is {health}"
-            except Unavailable as error:
-                trouble = str(error)
-            if trouble != told:
-                warn(f"{trouble}; the next plan waits until it has recovered")
-            told = trouble
-            time.sleep(_SECONDS_BETWEEN_HEALTH_CHECKS)
+
+        def if_green() -> tuple[Cluster, Ordered]:
+            if (health := health_of(self._client)) == "green":
+                cluster = live_cluster(self._client)
+                if (health := cluster.health) == "green":
+                    return self._with_moves(cluster)
+            raise Unavailable(f"the cluster is {health}")
+
+        return outlasting(if_green, "the next plan waits until it has recovered")
 
     def _has_forerunner(self, cluster: Cluster, kept: Mapping[str, Any]) -> bool:
         return is_recorded(kept) or bool(claims_in(cluster.layers))

@@ -8,18 +8,16 @@ already is lifted while the node is drained.
 
 from __future__ import annotations
 
-import time
 from collections.abc import Collection, Mapping
 from typing import Any
 
 from ..._errors import InputError
 from ..._execution.journal.writing import Journal
-from ..._messages import option, warn
+from ..._messages import option
 from .claims import CLAIMS, Claims, claims_in, is_recorded
-from .client import Client, Unavailable
+from .client import Client, outlasting
 from .layers import EXCLUDE, REBALANCE, Layers, names_in, put
 
-_SECONDS_BETWEEN_TRIES = 1.0
 _Changes = dict[str, dict[str, str | None]]
 
 
@@ -55,15 +53,8 @@ class Settings:
 
         It outlasts an outage of any length. Each try first reads what the one before has changed.
         """
-        told = None
-        while True:
-            try:
-                return self._try_to_take_over(journal, waiting)
-            except Unavailable as error:
-                if str(error) != told:
-                    warn(f"{error}; the first move waits until the settings can be changed")
-                told = str(error)
-                time.sleep(_SECONDS_BETWEEN_TRIES)
+        meanwhile = "the first move waits until the settings can be changed"
+        outlasting(lambda: self._try_to_take_over(journal, waiting), meanwhile)
 
     def _try_to_take_over(self, journal: Journal, waiting: Collection[str]) -> None:
         layers = self._claims.acquire(journal)
