@@ -64,8 +64,8 @@ def migration(rng, kills, longest, counts):
     while status != 0:
         done, attempts = recorded_as_done(), len(lines("attempts"))
         # After many kills in a row that came before any job ended, the next one comes later.
-        patience = longest * (1 + counts["fruitless"] // 10)
-        status = sitting(rng.uniform(0, patience) if counts["kills"] < kills else 120)
+        on_failure = longest * (1 + counts["fruitless"] // 10)
+        status = sitting(rng.uniform(0, on_failure) if counts["kills"] < kills else 120)
         counts["fruitless"] = 0 if recorded_as_done() > done else counts["fruitless"] + 1
         counts["kills"] += status is None
         counts["kills_in_flight"] += status is None and len(lines("attempts")) > attempts

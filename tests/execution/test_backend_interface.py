@@ -8,7 +8,7 @@ import pytest
 import sumcolor
 from sumcolor._execution.backends.interface import Ended, Outcome, Report
 from sumcolor._execution.journal.writing import Journal
-from sumcolor._execution.runner import Ending, Observer, Patience, Runner
+from sumcolor._execution.runner import Ending, FailurePolicy, Observer, Runner
 from sumcolor._execution.sitting import Sitting
 from sumcolor._execution.stopping import StopRequests
 from sumcolor._execution.work import Work
@@ -59,7 +59,9 @@ def sit(tmp_path):
         cluster.notices = Notices()
         with Journal(tmp_path / "journal").claimed() as journal:
             sitting = Sitting(work, cluster, journal)
-            runner = Runner(sitting, cluster.notices, stop or StopRequests(), Patience(retries=3))
+            runner = Runner(
+                sitting, cluster.notices, stop or StopRequests(), FailurePolicy(retries=3)
+            )
             runner.run()
         return runner
 
@@ -74,7 +76,7 @@ def test_nothing_starts_while_the_back_end_holds_back_not_even_the_first_job(sit
         return Report(hold="the cluster is red") if len(logs) < 5 else None
 
     cluster.script = red_for_a_while
-    assert sit(cluster).tally.done == 3
+    assert sit(cluster).states.done == 3
     assert logs[:5] == [[]] * 5
     assert cluster.notices == ["Holding back new jobs: the cluster is red.", "Going on."]
 
@@ -82,8 +84,8 @@ def test_nothing_starts_while_the_back_end_holds_back_not_even_the_first_job(sit
 @pytest.mark.parametrize("outcome", [Outcome.REFUSED, Outcome.UNDONE, Outcome.GONE])
 def test_a_move_that_cannot_be_made_is_not_retried_and_the_rest_go_on(sit, outcome):
     cluster = Cluster({0: outcome})
-    tally = sit(cluster).tally
-    assert (cluster.log[1:], tally.done, tally.failed[0].outcome) == (IDS, 2, outcome)
+    states = sit(cluster).states
+    assert (cluster.log[1:], states.done, states.failed[0].outcome) == (IDS, 2, outcome)
 
 
 @pytest.mark.parametrize("way", ["crash", "replan", "signal"])
@@ -105,7 +107,7 @@ def test_a_move_that_outlives_its_sitting_is_adopted_and_keeps_its_slot(sit, way
         assert ending is {"replan": Ending.REPLAN, "signal": Ending.STOPPED}[way]
     still_moving = iter([Report()] * 3)
     cluster.script = lambda: next(still_moving, None)
-    assert sit(cluster).tally.done == 3
+    assert sit(cluster).states.done == 3
     assert cluster.log == [("recover", []), "x", "y", ("recover", ["y"]), "z"]
 
 
@@ -113,9 +115,9 @@ def test_a_move_that_outlives_its_sitting_is_adopted_and_keeps_its_slot(sit, way
 def test_a_move_that_ends_out_of_turn_is_counted_once_and_never_submitted(sit, outcome):
     cluster, reports = Cluster(), iter([Report([Ended(1, outcome)], hold="red")] * 2)
     cluster.script = lambda: next(reports, None)
-    tally = sit(cluster).tally
+    states = sit(cluster).states
     assert cluster.log[1:] == ["x", "z"]
-    assert (tally.done, list(tally.failed)) == ((3, []) if outcome is Outcome.DONE else (2, [1]))
+    assert (states.done, list(states.failed)) == ((3, []) if outcome is Outcome.DONE else (2, [1]))
 
 
 def test_what_a_cluster_lists_is_done_again_whatever_the_journal_says(sit):

@@ -7,11 +7,11 @@ import numpy as np
 import pytest
 
 from sumcolor import Jobs, schedule
-from sumcolor._execution import tally as tallies
+from sumcolor._execution import states as tallies
 from sumcolor._execution.attempts import Attempts
 from sumcolor._execution.backends.interface import Ended, Outcome
 from sumcolor._execution.journal.writing import Journal
-from sumcolor._execution.runner import Observer, Patience
+from sumcolor._execution.runner import FailurePolicy, Observer
 from sumcolor._execution.sitting import Sitting
 from sumcolor._execution.work import Work
 
@@ -39,14 +39,14 @@ def forecasts_over_the_real_end(seed, slowdown):
     jobs = Jobs.from_transfers(*ends.T, size, slots=2, bandwidth=1, overhead=OVERHEAD)
     work = Work(jobs, plan=schedule(jobs, finish_by="earliest").start)
     sitting = Sitting(work, SimpleNamespace(recover=lambda _: ()), Journal(None))
-    tally = tallies.Tally(sitting)
-    attempts = Attempts(sitting, tally, Observer(), Patience())
+    states = tallies.JobStates(sitting)
+    attempts = Attempts(sitting, states, Observer(), FailurePolicy())
     delay, left = OVERHEAD * rng.lognormal(0, 0.3, len(ends)), slowdown * size
     now, forecasts = 0.0, []
-    while tally.done < tally.total:
-        tally.running |= dict.fromkeys(attempts.take_due(now, len(ends)), now)
-        forecasts.append(now + tally.seconds_left(now))
-        flowing = {job: ends[job] for job, at in tally.running.items() if now >= at + delay[job]}
+    while states.done < states.total:
+        states.running |= dict.fromkeys(attempts.take_due(now, len(ends)), now)
+        forecasts.append(now + states.seconds_left(now))
+        flowing = {job: ends[job] for job, at in states.running.items() if now >= at + delay[job]}
         now += STEP
         for job, speed in fair_speeds(flowing).items():
             left[job] -= speed * STEP

@@ -11,13 +11,13 @@ JOBS = Jobs([["a"], ["a"], ["b"]], [10, 10, 30], slots=2)
 
 
 def slow_nodes(start, finish):
-    tally = SimpleNamespace(
+    states = SimpleNamespace(
         planned_start=np.array([0.0, 10, 0]),
         planned_finish=np.array([10.0, 20, 30]),
         start=np.array(start, float),
         finish=np.array(finish, float),
     )
-    return [slow.node for slow in review(JOBS, tally).slow_nodes]
+    return [slow.node for slow in review(JOBS, states).slow_nodes]
 
 
 def test_a_run_that_is_on_time_has_no_slow_node():

@@ -13,7 +13,7 @@ from .._problems.resources import Holdings, LinkSlots
 from .crowding import crowded_resources, crowded_total, overlapping_neighbors
 from .deliveries import wrong_finishes
 from .inputs import GivenJobs, GivenPlan
-from .timetable import ROUNDING, Faults, Timetable, shown
+from .planned_times import ROUNDING, Faults, PlannedTimes, shown
 from .verdict import Verdict
 
 FAULTS_SHOWN = 10
@@ -23,7 +23,7 @@ def verify(
     jobs: GivenJobs, plan: GivenPlan, limits: LinkSlots | None, network: Network | None
 ) -> Verdict:
     """A conflict graph has no `limits`. With a `network`, the lengths are sizes."""
-    times = Timetable(jobs, plan, limits is not None and limits.duplex, network)
+    times = PlannedTimes(jobs, plan, limits is not None and limits.duplex, network)
     kinds = [*_mismatches(times), *_wrong_times(times)]
     if jobs.dependencies is not None:
         kinds.append(_early_successors(times, jobs.dependencies))
@@ -44,7 +44,7 @@ def verify(
     return Verdict(*figures, sum(len(found) for found, _ in kinds), faults)
 
 
-def _mismatches(times: Timetable) -> Iterator[Faults]:
+def _mismatches(times: PlannedTimes) -> Iterator[Faults]:
     table, plan = times.jobs.table, times.plan.table
     yield (
         times.plan.missing_jobs(),
@@ -56,7 +56,7 @@ def _mismatches(times: Timetable) -> Iterator[Faults]:
     )
 
 
-def _wrong_times(times: Timetable) -> Iterator[Faults]:
+def _wrong_times(times: PlannedTimes) -> Iterator[Faults]:
     start, release, finish = times.start, times.release, times.finish
     yield (
         np.flatnonzero(start < release - (0 if times.exact else release * ROUNDING)),
@@ -73,7 +73,7 @@ def _wrong_times(times: Timetable) -> Iterator[Faults]:
         )
 
 
-def _early_successors(times: Timetable, waits: Dependencies) -> Faults:
+def _early_successors(times: PlannedTimes, waits: Dependencies) -> Faults:
     number = np.full(len(times.jobs.length), -1)
     number[times.planned] = np.arange(len(times.planned))
     pairs = np.stack([number[waits.later()], number[waits.earlier]])

@@ -11,12 +11,12 @@ from .._messages import quoted
 from .._problems.columns import Column
 from .._problems.resources import Holdings, LinkSlots
 from .inputs import Neighbors
-from .timetable import Faults, Timetable, shown
+from .planned_times import Faults, PlannedTimes, shown
 
 _JOBS_NAMED = 4
 
 
-def overlapping_neighbors(times: Timetable, graph: Neighbors) -> Faults:
+def overlapping_neighbors(times: PlannedTimes, graph: Neighbors) -> Faults:
     ends = np.sort(times.running[np.array(graph.edges, np.intp).reshape(-1, 2) - 1])
     one, other = np.unique(ends[ends[:, 0] >= 0], axis=0).T
     begins = np.maximum(times.start[one], times.start[other])
@@ -27,7 +27,7 @@ def overlapping_neighbors(times: Timetable, graph: Neighbors) -> Faults:
     )
 
 
-def crowded_resources(times: Timetable, holdings: Holdings, limits: LinkSlots) -> Faults:
+def crowded_resources(times: PlannedTimes, holdings: Holdings, limits: LinkSlots) -> Faults:
     counts = 2 if holdings.offsets is None else np.diff(holdings.offsets)
     job, link = times.running.repeat(counts), holdings.links(limits.duplex).astype(np.int64)
     verbs = ("sends", "receives") if limits.duplex else ("serves",)
@@ -38,14 +38,14 @@ def crowded_resources(times: Timetable, holdings: Holdings, limits: LinkSlots) -
     return _crowded(times, job[job >= 0], link[job >= 0], limits.slots.astype(np.int64), subject)
 
 
-def crowded_total(times: Timetable, cap: int) -> Faults:
+def crowded_total(times: PlannedTimes, cap: int) -> Faults:
     job = times.running[times.running >= 0]
     room = np.array([min(cap, len(job))])
     return _crowded(times, job, np.zeros_like(job), room, lambda _: "the plan runs")
 
 
 def _crowded(
-    times: Timetable, job: Column, resource: Column, room: Column, subject: Callable[[int], str]
+    times: PlannedTimes, job: Column, resource: Column, room: Column, subject: Callable[[int], str]
 ) -> Faults:
     """With c slots, a resource's (i + c)th start must not come before its ith finish."""
     pairs = pl.Series(resource << 32 | job).unique().sort().to_numpy()

@@ -9,14 +9,14 @@ from __future__ import annotations
 
 import numpy as np
 
+from .planned_times import ROUNDING, Faults, PlannedTimes, shown
 from .sharing import Flows, stretches
-from .timetable import ROUNDING, Faults, Timetable, shown
 
 # The share of a job's size that the rounding of its speeds can explain.
 _SPEED_ROUNDING = 1e-9
 
 
-def wrong_finishes(times: Timetable, flows: Flows, stated: list[float]) -> Faults:
+def wrong_finishes(times: PlannedTimes, flows: Flows, stated: list[float]) -> Faults:
     """The jobs that end too early or too late, the earliest first."""
     moved, leeway, last_speed = ([0.0] * len(stated) for _ in range(3))
     for job, since, until, speed in stretches(flows, stated):

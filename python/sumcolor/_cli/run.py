@@ -68,12 +68,12 @@ def run(
     if os.name != "posix":
         raise InputError("sumcolor run needs Linux or macOS; on Windows, use it under WSL")
     from .._execution.listed import journal_path, work_in
-    from .._execution.runner import Patience
+    from .._execution.runner import FailurePolicy
     from .._execution.templates.template import Template
     from .._files.schemas.plans import PLAN_ROLES
     from .run_commands import print_commands, run_commands
 
-    patience = Patience(
+    on_failure = FailurePolicy(
         whole_number("--retries", retries, 0),
         None if timeout is None else _timeout(timeout),
         None if halt_after is None else whole_number("--halt-after", halt_after, 1),
@@ -92,7 +92,7 @@ def run(
     if dry_run:
         print_commands(work, template, path, json)
     else:
-        raise Exit(run_commands(work, given.table, template, path, patience, json))
+        raise Exit(run_commands(work, given.table, template, path, on_failure, json))
 
 
 def _timeout(text: str) -> float:

@@ -14,7 +14,7 @@ from .._execution.listed import name_of
 from .._execution.planning import rehearsal
 from .._execution.report.failures import JobNames
 from .._execution.report.sittings import opening
-from .._execution.runner import Patience, Runner
+from .._execution.runner import FailurePolicy, Runner
 from .._execution.sitting import Sitting
 from .._execution.stopping import StopRequests
 from .._execution.templates.template import Template
@@ -34,7 +34,7 @@ def print_commands(work: Work, template: Template, path: Path, json: bool) -> No
 
 
 def run_commands(
-    work: Work, table: Table, template: Template, path: Path, patience: Patience, json: bool
+    work: Work, table: Table, template: Template, path: Path, on_failure: FailurePolicy, json: bool
 ) -> int:
     """Returns the exit status."""
     logs = Logs(path)
@@ -50,6 +50,6 @@ def run_commands(
         with StopRequests() as stop, backend, RunView(work, names, json) as view:
             for line in opening(sitting):
                 view.notice(line)
-            runner = Runner(sitting, view, stop, patience)
+            runner = Runner(sitting, view, stop, on_failure)
             runner.run()
     return view.conclude(runner)

@@ -69,8 +69,8 @@ class RunView(Observer):
         now = runner.now()
         if self.json and now >= self._next_event:
             self._next_event = _next(now, *_SECONDS_BETWEEN_EVENTS)
-            running = list(map(self._work.id, runner.tally.running))
-            left = round(runner.tally.seconds_left(now), 3)
+            running = list(map(self._work.id, runner.states.running))
+            left = round(runner.states.seconds_left(now), 3)
             self.event("progress", **counts(runner), running=running, seconds_left=left)
         if self._live is not None and now >= self._next_frame:
             self._next_frame = now + _SECONDS_BETWEEN_FRAMES
@@ -133,19 +133,19 @@ class RunView(Observer):
                 say(*rest(runner, self.names, self.failures, is_brief=is_watched))
         if runner.stop.signals:
             return SIGNALLED + runner.stop.signals[0]
-        return FAILED if runner.tally.done < runner.tally.total or runner.error else 0
+        return FAILED if runner.states.done < runner.states.total or runner.error else 0
 
     def _frame(self, runner: Runner) -> Group:
-        tally = runner.tally
-        done, total = (tally.bytes_done, tally.bytes_total) if tally.bytes_total else (0, 0)
-        bar = ProgressBar(total or tally.total or 1, done if total else tally.done, width=40)
+        states = runner.states
+        done, total = (states.bytes_done, states.bytes_total) if states.bytes_total else (0, 0)
+        bar = ProgressBar(total or states.total or 1, done if total else states.done, width=40)
         jobs = (f"  {line}" for line in self._running(runner, _JOBS_SHOWN))
         cut = (Text(printable(line), no_wrap=True, overflow="ellipsis") for line in jobs)
         return Group(Text(printable(progress(runner))), *cut, bar)
 
     def _running(self, runner: Runner, most: int) -> list[str]:
         """The jobs that have run longest."""
-        first = islice(runner.tally.running.items(), most)
+        first = islice(runner.states.running.items(), most)
         now = runner.now()
         return [f"{self.names.name(job)} for {seconds(round(now - at))}" for job, at in first]
 

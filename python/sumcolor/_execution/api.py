@@ -29,7 +29,7 @@ from .journal.writing import Journal
 from .leftovers import marking_children
 from .peaks import peaks_of
 from .progress import Progress, RunProgress, check_progress
-from .runner import Patience, Runner
+from .runner import FailurePolicy, Runner
 from .sitting import Sitting
 from .starts import starts_of
 from .stopping import ctrl_c_requests
@@ -131,7 +131,7 @@ def run(
     """
     problem = as_jobs(jobs)
     _check_options(action, executor, journal, progress)
-    patience = Patience(
+    on_failure = FailurePolicy(
         retries=whole_number("retries", retries, 0),
         halt_after=None if halt_after is None else whole_number("halt_after", halt_after, 1),
     )
@@ -151,7 +151,7 @@ def run(
             claims.enter_context(marking_children(history))
         observer = Progress(progress)
         with ctrl_c_requests() as stop:
-            runner = Runner(sitting, observer, stop, patience)
+            runner = Runner(sitting, observer, stop, on_failure)
             try:
                 runner.run()
             finally:
@@ -219,13 +219,17 @@ def _path(journal: str | os.PathLike[str] | None) -> Path | None:
 
 
 def _result(runner: Runner, ids: list[Hashable]) -> Run:
-    tally = runner.tally
-    is_left = ~tally.is_done
-    is_left[list(tally.failed)] = False
+    states = runner.states
+    is_left = ~states.is_done
+    is_left[list(states.failed)] = False
     return Run(
-        [ids[job] for job in np.flatnonzero(tally.is_done).tolist()],
-        {ids[job]: end.error for job, end in sorted(tally.failed.items()) if end.error is not None},
+        [ids[job] for job in np.flatnonzero(states.is_done).tolist()],
+        {
+            ids[job]: end.error
+            for job, end in sorted(states.failed.items())
+            if end.error is not None
+        },
         [ids[job] for job in np.flatnonzero(is_left).tolist()],
-        frozen(tally.start),
-        frozen(tally.finish),
+        frozen(states.start),
+        frozen(states.finish),
     )

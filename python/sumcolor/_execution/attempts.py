@@ -10,23 +10,23 @@ from itertools import takewhile
 from typing import TYPE_CHECKING
 
 from .backends.interface import Ended, Outcome
+from .job_states import JobStates
 from .sitting import Sitting
-from .tally import Tally
 
 if TYPE_CHECKING:
-    from .runner import Observer, Patience
+    from .runner import FailurePolicy, Observer
 
 _FIRST_PAUSE, _LONGEST_PAUSE = 0.5, 60.0
 
 
 class Attempts:
-    """Keeps the dispatcher, the journal, the tally and the observer in step."""
+    """Keeps the dispatcher, the journal, the states and the observer in step."""
 
     def __init__(
-        self, sitting: Sitting, tally: Tally, observer: Observer, patience: Patience
+        self, sitting: Sitting, states: JobStates, observer: Observer, on_failure: FailurePolicy
     ) -> None:
-        self._sitting, self._dispatcher, self._tally = sitting, sitting.dispatcher, tally
-        self._observer, self._patience = observer, patience
+        self._sitting, self._dispatcher, self._states = sitting, sitting.dispatcher, states
+        self._observer, self._on_failure = observer, on_failure
         # Jobs that have their slots and are not running: about to start, or between two attempts.
         self._due: deque[int] = deque()
         self._pausing: list[tuple[float, int, Ended]] = []
@@ -48,7 +48,7 @@ class Attempts:
 
     def newly_overdue(self, now: float) -> list[int]:
         # The running jobs are in the order of their starts.
-        running, timeout = self._tally.running, self._patience.timeout or math.inf
+        running, timeout = self._states.running, self._on_failure.timeout or math.inf
         overdue = takewhile(lambda job: now - running[job] >= timeout, running)
         jobs = [job for job in overdue if job not in self._timed_out]
         self._timed_out.update(jobs)
@@ -62,13 +62,13 @@ class Attempts:
 
     def settle(self, ended: Ended, now: float, *, is_stopping: bool) -> None:
         job = ended.job
-        if job not in self._tally.running:
-            if not self._tally.is_settled(job):
+        if job not in self._states.running:
+            if not self._states.is_settled(job):
                 self._settle_out_of_turn(ended, now)
             return
-        began = self._tally.running.pop(job)
+        began = self._states.running.pop(job)
         if ended.outcome is Outcome.INTERRUPTED and job in self._timed_out:
-            cause = f"a time-out after {self._patience.timeout:g} s"
+            cause = f"a time-out after {self._on_failure.timeout:g} s"
             ended = replace(ended, outcome=Outcome.FAILED, cause=cause)
         self._timed_out.discard(job)
         may_retry = ended.outcome is Outcome.FAILED and not is_stopping
@@ -76,7 +76,7 @@ class Attempts:
         self._sitting.note_end(ended, will_retry=pause is not None)
         self._observer.ended(ended, pause)
         if ended.outcome is Outcome.DONE:
-            self._tally.record_done(job, began, now)
+            self._states.record_done(job, began, now)
             self._dispatcher.done(job, now)
         elif pause is not None:
             # It keeps its slots meanwhile, which gives its nodes a rest too.
@@ -92,7 +92,7 @@ class Attempts:
         self._sitting.note_end(ended)
         self._observer.ended(ended, None)
         if ended.outcome is Outcome.DONE:
-            self._tally.record_done(job, math.nan, now)
+            self._states.record_done(job, math.nan, now)
             self._skip(self._dispatcher.abandon(job, now), job)
         else:
             self._give_up(ended, now)
@@ -101,17 +101,17 @@ class Attempts:
         """`None` if the job gets no other attempt."""
         earlier = self._failures[failure.job]
         self._failures[failure.job] += 1
-        if earlier >= self._patience.retries:
+        if earlier >= self._on_failure.retries:
             return None
         return min(_FIRST_PAUSE * 2.0 ** min(earlier, 30), _LONGEST_PAUSE)
 
     def _give_up(self, ended: Ended, now: float) -> None:
-        self._tally.failed[ended.job] = ended
+        self._states.failed[ended.job] = ended
         self._skip(self._dispatcher.abandon(ended.job, now), ended.job)
 
     def _skip(self, jobs: list[int], after: int) -> None:
         if jobs:
-            self._tally.skipped.update(jobs)
+            self._states.skipped.update(jobs)
             cause = f"it was to follow {self._sitting.work.id(after)}"
             for job in jobs:
                 self._sitting.note_end(Ended(job, Outcome.SKIPPED, cause))

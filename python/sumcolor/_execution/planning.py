@@ -29,10 +29,12 @@ from .work import Work
 def rehearsal(work: Work, journal: Journal) -> list[int]:
     """The jobs that are left, in the order in which they start if the estimates come true."""
     done, history = resumed(work, journal).done, journal.history
-    return Course(replace(work, jobs=capped(work, history.terms).jobs), history, done, []).order()
+    return RemainingPlan(
+        replace(work, jobs=capped(work, history.terms).jobs), history, done, []
+    ).order()
 
 
-class Course:
+class RemainingPlan:
     """How a sitting is to go. The `dispatcher`'s ids are the jobs' positions in the work.
 
     Without a plan, it is given only the jobs that are left, so a resume costs what is left to do.

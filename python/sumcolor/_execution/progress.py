@@ -37,12 +37,12 @@ class Progress(Observer):
     def tick(self, runner: Runner) -> None:
         if self._callback is None or self.error is not None:
             return
-        tally = runner.tally
-        is_over = runner.ending is not None and not tally.running
-        seconds_left = 0.0 if is_over else tally.seconds_left(runner.now())
+        states = runner.states
+        is_over = runner.ending is not None and not states.running
+        seconds_left = 0.0 if is_over else states.seconds_left(runner.now())
         try:
             before = self.done_before
-            self._callback(before + tally.done, before + tally.total, seconds_left)
+            self._callback(before + states.done, before + states.total, seconds_left)
         except BaseException as error:
             self.error = error
             runner.stop.signals.append(signal.SIGINT)

@@ -9,10 +9,10 @@ from enum import StrEnum
 
 from .attempts import Attempts
 from .backends.interface import Ended, Outcome
+from .job_states import JobStates
 from .journal.writing import timestamp
 from .sitting import Sitting
 from .stopping import StopRequests
-from .tally import Tally
 
 # Signals, time-outs and the observer are looked after this often.
 _TICK = 0.1
@@ -22,7 +22,7 @@ _SECONDS_BETWEEN_RECORDED_FORECASTS = 10.0
 
 
 @dataclass(frozen=True)
-class Patience:
+class FailurePolicy:
     retries: int = 0
     timeout: float | None = None
     """Seconds for each attempt."""
@@ -68,16 +68,16 @@ class Runner:
         sitting: Sitting,
         observer: Observer,
         stop: StopRequests,
-        patience: Patience | None = None,
+        on_failure: FailurePolicy | None = None,
     ) -> None:
-        self.sitting, self.stop, self.tally = sitting, stop, Tally(sitting)
+        self.sitting, self.stop, self.states = sitting, stop, JobStates(sitting)
         self.ending: Ending | None = None
         """Set as soon as nothing new is to start."""
         self.error: OSError | None = None
         self.hold: str | None = None
         self._backend, self._dispatcher = sitting.backend, sitting.dispatcher
-        self._observer, self._patience = observer, patience or Patience()
-        self._attempts = Attempts(sitting, self.tally, observer, self._patience)
+        self._observer, self._on_failure = observer, on_failure or FailurePolicy()
+        self._attempts = Attempts(sitting, self.states, observer, self._on_failure)
         self._next_tick = self._next_recorded_forecast = 0.0
         self._lateness_told = 0.0
         self._began = time.monotonic()
@@ -103,7 +103,7 @@ class Runner:
             self._end(Ending.STOPPED)
         elif not self._dispatcher.is_active():
             self._end(Ending.FINISHED)
-        elif len(self.tally.failed) >= (self._patience.halt_after or math.inf):
+        elif len(self.states.failed) >= (self._on_failure.halt_after or math.inf):
             self._end(Ending.HALTED)
         return self.ending is None
 
@@ -113,23 +113,23 @@ class Runner:
     def _let_finish(self) -> None:
         if self.ending is Ending.REPLAN:
             return
-        if self.tally.running and not self.stop.is_urgent():
+        if self.states.running and not self.stop.is_urgent():
             then = "leaves them running" if self._backend.leaves_jobs_running else "ends them"
             again = "Ctrl-C now" if self.stop.signals else "Ctrl-C twice"
             self._observer.notice(f"Starting nothing new, and waiting for jobs. {again} {then}.")
-        while self.tally.running and not self.stop.is_urgent():
+        while self.states.running and not self.stop.is_urgent():
             self._poll(_TICK)
 
     def _end_jobs(self) -> None:
         """Gives up waiting at the next signal."""
-        if not self.tally.running or self._backend.leaves_jobs_running:
+        if not self.states.running or self._backend.leaves_jobs_running:
             return
         requests = len(self.stop.signals)
         self._poll(0)
-        for job in self.tally.running:
+        for job in self.states.running:
             self._backend.cancel(job)
         self._observer.notice("Ending the running jobs.")
-        while self.tally.running and len(self.stop.signals) == requests:
+        while self.states.running and len(self.stop.signals) == requests:
             self._poll(_TICK)
 
     def _start_due_jobs(self) -> None:
@@ -147,7 +147,7 @@ class Runner:
         try:
             began = self.now()
             handle = self._backend.submit(job)
-            self.tally.running[job] = began
+            self.states.running[job] = began
             self._observer.started(job)
             if handle is not None:
                 self.sitting.note_handle(job, handle)
@@ -193,17 +193,17 @@ class Runner:
             self._backend.cancel(job)
         if self.sitting.journal.is_recording and now >= self._next_recorded_forecast:
             self._next_recorded_forecast = now + max(_SECONDS_BETWEEN_RECORDED_FORECASTS, now / 100)
-            end = timestamp() + self.tally.seconds_left(now)
+            end = timestamp() + self.states.seconds_left(now)
             self.sitting.journal.note({"forecast": round(end, 3)})
         self._watch_the_end(now)
         self._observer.tick(self)
 
     def _watch_the_end(self, now: float) -> None:
         """Lateness is told at once, and again whenever it has doubled."""
-        if (due := self.sitting.course.due) is None or self.ending is not None:
+        if (due := self.sitting.remaining.due) is None or self.ending is not None:
             return
-        late = now + self.tally.seconds_left(now) - due
-        if late > 2 * self._lateness_told and self.tally.done < self.tally.total:
+        late = now + self.states.seconds_left(now) - due
+        if late > 2 * self._lateness_told and self.states.done < self.states.total:
             self._lateness_told = max(late, abs(due) / 10, 1.0)
             self._observer.late(late)
 

@@ -13,7 +13,7 @@ from .backends.interface import Backend, Ended, Outcome
 from .caps import capped
 from .journal.history import History, Terms, Workers
 from .journal.writing import Journal, timestamp
-from .planning import Course
+from .planning import RemainingPlan
 from .resuming import resumed
 from .work import Work
 
@@ -33,8 +33,8 @@ class Sitting:
         self.adopted = list(backend.recover(journal))
         self.done_before = np.setdiff1d(self._resumption.done, self.adopted, assume_unique=True)
         self.cut_short = sorted(history.under_way.keys() - set(map(work.id, self.adopted)))
-        self.course = Course(work, history, self.done_before, self.adopted)
-        self.dispatcher, self.release = self.course.dispatcher, self.course.release
+        self.remaining = RemainingPlan(work, history, self.done_before, self.adopted)
+        self.dispatcher, self.release = self.remaining.dispatcher, self.remaining.release
         try:
             journal.begin()
             self._note_beginning(history)

@@ -33,21 +33,21 @@ class Setbacks:
 
     def note(self, runner: Runner, moves: Moves) -> None:
         """Takes a sitting that has ended for a new plan."""
-        tally = runner.tally
-        for job, ended in tally.failed.items():
+        states = runner.states
+        for job, ended in states.failed.items():
             move = moves.rows["id"][job], moves.rows["target"][job]
             self._failures[move] += 1
             if self._failures[move] == _MOST_PLANS:
                 cause = f"{ended.cause} (given up after {_MOST_PLANS} plans)"
                 self._hopeless[move] = replace(ended, cause=cause)
-        made, known = moves.rows["id"].filter(tally.is_done), len(self._made)
+        made, known = moves.rows["id"].filter(states.is_done), len(self._made)
         self._made.update(made)
         if len(self._made) > known:
             self._plans_in_vain = 0
         # A long move, or a wait for the cluster, may outlast any number of plans.
-        elif not tally.running and runner.hold is None:
+        elif not states.running and runner.hold is None:
             self._plans_in_vain += 1
-        is_hasty = not tally.done and runner.now() < _LONGEST_PAUSE
+        is_hasty = not states.done and runner.now() < _LONGEST_PAUSE
         self.pause = min(max(2 * self.pause, _FIRST_PAUSE), _LONGEST_PAUSE) if is_hasty else 0.0
 
     def dead_end(self) -> str | None:

@@ -9,7 +9,7 @@ from typing import Protocol
 
 from .._execution.journal.writing import Journal
 from .._execution.report.sittings import adoption
-from .._execution.runner import Ending, Observer, Patience, Runner
+from .._execution.runner import Ending, FailurePolicy, Observer, Runner
 from .._execution.sitting import Sitting
 from .._execution.stopping import StopRequests
 from .._execution.work import Work
@@ -21,7 +21,7 @@ from .._systems.setbacks import Setbacks, failing_first
 from ._planner import Planner
 from ._plans import MigrationPlan
 
-_PATIENCE = Patience(retries=10)
+_ON_FAILURE = FailurePolicy(retries=10)
 
 
 class Audience(Protocol):
@@ -87,7 +87,7 @@ class Loop:
                 self._setbacks.note(runner, survey.moves)
             if (dead_end := self._setbacks.dead_end()) or runner.ending is not Ending.REPLAN:
                 break
-            made_before += runner.tally.done
+            made_before += runner.states.done
             with self._stop.interrupting():
                 time.sleep(self._setbacks.pause)
                 survey = self._system.survey(journal.kept)
@@ -96,8 +96,8 @@ class Loop:
             observer.notice(f"Giving up, since {dead_end}.")
         if made_before:
             observer.notice(f"Before the last plan, {counted(made_before, 'job')} had been done.")
-        tally = runner.tally
-        self._is_through = runner.ending is Ending.FINISHED and tally.done == tally.total
+        states = runner.states
+        self._is_through = runner.ending is Ending.FINISHED and states.done == states.total
         self.is_done = self._is_through and not plan.obstacles
         self._audience.concluded(runner, plan)
 
@@ -123,6 +123,6 @@ class Loop:
         with self._audience.watching(work) as observer:
             for line in adoption(sitting):
                 observer.notice(line)
-            runner = Runner(sitting, observer, self._stop, _PATIENCE)
+            runner = Runner(sitting, observer, self._stop, _ON_FAILURE)
             runner.run()
         return runner, observer

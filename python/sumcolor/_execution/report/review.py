@@ -8,7 +8,7 @@ import numpy as np
 
 from ..._problems.jobs import Jobs
 from ..._problems.loads import loads_of
-from ..tally import Tally
+from ..job_states import JobStates
 
 _SLOW_NODES = 5
 # A node is named if its jobs took this much longer than estimated, and lost a second and a
@@ -40,21 +40,21 @@ class Review:
     slow_nodes: list[SlowNode]
 
 
-def review(jobs: Jobs, tally: Tally) -> Review | None:
-    is_done = ~np.isnan(tally.finish)
+def review(jobs: Jobs, states: JobStates) -> Review | None:
+    is_done = ~np.isnan(states.finish)
     if not is_done.any():
         return None
     weights = jobs.weight[is_done] if jobs.weight[is_done].any() else None
     planned, real = (
         Times(float(np.average(finish, weights=weights)), float(finish.max()))
-        for finish in (tally.planned_finish[is_done], tally.finish[is_done])
+        for finish in (states.planned_finish[is_done], states.finish[is_done])
     )
     least_loss = max(_LEAST_LOSS, _LEAST_SHARE * real.makespan)
     is_on_time = abs(real.makespan - planned.makespan) <= least_loss
-    return Review(planned, real, [] if is_on_time else _slow_nodes(jobs, tally, least_loss))
+    return Review(planned, real, [] if is_on_time else _slow_nodes(jobs, states, least_loss))
 
 
-def _slow_nodes(jobs: Jobs, tally: Tally, least_loss: float) -> list[SlowNode]:
+def _slow_nodes(jobs: Jobs, states: JobStates, least_loss: float) -> list[SlowNode]:
     """The slowest first.
 
     Jobs that share bandwidth each take longer if more of them overlap than was planned, though
@@ -63,14 +63,14 @@ def _slow_nodes(jobs: Jobs, tally: Tally, least_loss: float) -> list[SlowNode]:
     loads = loads_of(jobs)
     if loads is None:
         return []
-    is_done = ~np.isnan(tally.start[loads.job])
+    is_done = ~np.isnan(states.start[loads.job])
     job, resource = loads.job[is_done], loads.resource[is_done]
     count = np.bincount(resource)
-    estimated = np.bincount(resource, (tally.planned_finish - tally.planned_start)[job])
-    real = np.bincount(resource, (tally.finish - tally.start)[job])
+    estimated = np.bincount(resource, (states.planned_finish - states.planned_start)[job])
+    real = np.bincount(resource, (states.finish - states.start)[job])
     planned_end, real_end = np.zeros((2, len(count)))
-    np.maximum.at(planned_end, resource, tally.planned_finish[job])
-    np.maximum.at(real_end, resource, tally.finish[job])
+    np.maximum.at(planned_end, resource, states.planned_finish[job])
+    np.maximum.at(real_end, resource, states.finish[job])
     loss = np.minimum(real - estimated, real_end - planned_end)
     slow = np.flatnonzero((real > _SLOW * estimated) & (loss > least_loss))
     slowest = slow[np.argsort(estimated[slow] / real[slow], kind="stable")[:_SLOW_NODES]]

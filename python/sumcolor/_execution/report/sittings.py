@@ -36,62 +36,62 @@ def adoption(sitting: Sitting) -> Iterator[str]:
 
 
 def counts(runner: Runner) -> dict[str, object]:
-    tally, has_sizes = runner.tally, runner.tally.bytes_total is not None
+    states, has_sizes = runner.states, runner.states.bytes_total is not None
     return {
-        "jobs": tally.total,
-        "done": tally.done,
-        "failed": len(tally.failed),
-        "skipped": len(tally.skipped),
-        "bytes": tally.bytes_total,
-        "bytes_done": tally.bytes_done if has_sizes else None,
+        "jobs": states.total,
+        "done": states.done,
+        "failed": len(states.failed),
+        "skipped": len(states.skipped),
+        "bytes": states.bytes_total,
+        "bytes_done": states.bytes_done if has_sizes else None,
         "bytes_per_second": speed(runner) if has_sizes else None,
         "seconds": round(runner.now(), 3),
     }
 
 
 def speed(runner: Runner) -> float:
-    return (runner.tally.bytes_done - runner.tally.bytes_before) / max(runner.now(), 1e-9)
+    return (runner.states.bytes_done - runner.states.bytes_before) / max(runner.now(), 1e-9)
 
 
 def progress(runner: Runner) -> str:
-    tally = runner.tally
+    states = runner.states
     parts = [
-        f"{tally.done:,}/{tally.total:,} done, {len(tally.running):,} running, "
-        f"{len(tally.failed):,} failed"
+        f"{states.done:,}/{states.total:,} done, {len(states.running):,} running, "
+        f"{len(states.failed):,} failed"
     ]
-    if tally.bytes_total:
-        parts.insert(0, moved(tally.bytes_done, tally.bytes_total, speed(runner)))
+    if states.bytes_total:
+        parts.insert(0, moved(states.bytes_done, states.bytes_total, speed(runner)))
     if runner.ending is not None:
         parts.append("stopping")
     elif runner.hold is not None:
         parts.append(f"held back: {runner.hold}")
     else:
-        parts.append(f"ends {from_now(tally.seconds_left(runner.now()))}")
+        parts.append(f"ends {from_now(states.seconds_left(runner.now()))}")
     return "; ".join(parts)
 
 
 def closing_figures(runner: Runner) -> dict[str, object]:
-    times = review(runner.sitting.work.jobs, runner.tally)
+    times = review(runner.sitting.work.jobs, runner.states)
     compared = asdict(times) if times else {"planned": None, "real": None, "slow_nodes": []}
     return {"ending": runner.ending, **counts(runner), **compared}
 
 
 def headline(runner: Runner) -> str:
-    tally = runner.tally
-    before = f" ({tally.done_before:,} in earlier runs)" if tally.done_before else ""
-    line = f"Done: {tally.done:,} of {counted(tally.total, 'job')}{before}"
+    states = runner.states
+    before = f" ({states.done_before:,} in earlier runs)" if states.done_before else ""
+    line = f"Done: {states.done:,} of {counted(states.total, 'job')}{before}"
     return f"{line}, in {seconds(runner.now())}."
 
 
 def figure_lines(runner: Runner) -> list[str]:
-    tally, lines = runner.tally, []
-    if tally.bytes_total:
-        lines.append(f"Moved {moved(tally.bytes_done, tally.bytes_total, speed(runner))}.")
-    if (due := runner.sitting.course.due) is not None and runner.now() > due:
+    states, lines = runner.states, []
+    if states.bytes_total:
+        lines.append(f"Moved {moved(states.bytes_done, states.bytes_total, speed(runner))}.")
+    if (due := runner.sitting.remaining.due) is not None and runner.now() > due:
         lines.append(f"Ended {seconds(runner.now() - due)} after {option('finish_by')}.")
-    if times := review(runner.sitting.work.jobs, tally):
+    if times := review(runner.sitting.work.jobs, states):
         lines += _comparison(times)
-    return [*lines, ""] if lines and tally.done < tally.total else lines
+    return [*lines, ""] if lines and states.done < states.total else lines
 
 
 def _comparison(times: Review) -> list[str]:
@@ -113,14 +113,14 @@ def _comparison(times: Review) -> list[str]:
 
 
 def rest(runner: Runner, names: JobNames, failures: Failures, *, is_brief: bool) -> list[str]:
-    tally = runner.tally
-    if tally.done == tally.total:
+    states = runner.states
+    if states.done == states.total:
         return []
     lines = []
     if runner.ending is Ending.HALTED:
         lines.append(f"Halted by {option('halt_after')}.")
-    lines.append(f"The same command runs the other {tally.total - tally.done:,}.")
-    if tally.skipped:
-        lines.append(f"{counted(len(tally.skipped), 'job')} skipped, after one that failed:")
-        lines += listed(map(names.name, sorted(tally.skipped)), len(tally.skipped))
-    return lines + failures.summary(tally.failed, is_brief=is_brief)
+    lines.append(f"The same command runs the other {states.total - states.done:,}.")
+    if states.skipped:
+        lines.append(f"{counted(len(states.skipped), 'job')} skipped, after one that failed:")
+        lines += listed(map(names.name, sorted(states.skipped)), len(states.skipped))
+    return lines + failures.summary(states.failed, is_brief=is_brief)

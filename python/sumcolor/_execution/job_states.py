@@ -16,11 +16,11 @@ from .sitting import Sitting
 _SHARE_FOR_FORECASTS = 0.02
 
 
-class Tally:
+class JobStates:
     """Times are seconds from the sitting's beginning. Columns are by job, with NaN for no time."""
 
     def __init__(self, sitting: Sitting) -> None:
-        self._play, self._sizes = sitting.course.play, sitting.work.sizes
+        self._play, self._sizes = sitting.remaining.play, sitting.work.sizes
         self._adopted = set(sitting.adopted)
         self.total = len(sitting.work.jobs)
         self.done = self.done_before = len(sitting.done_before)
@@ -40,7 +40,7 @@ class Tally:
         self.planned_start, self.planned_finish = self._play(0.0, 1.0)
         self._next_forecast = (time.perf_counter() - began) / _SHARE_FOR_FORECASTS
         self._expected_end = _last(self.planned_finish)
-        self._estimate = sitting.course.estimate
+        self._estimate = sitting.remaining.estimate
         self._fit = SpeedFit()
 
     def is_settled(self, job: int) -> bool:

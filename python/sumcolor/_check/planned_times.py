@@ -26,7 +26,7 @@ _REPLAY_ROUNDING, _CHAIN = 1e-9, 50
 Faults = tuple[Column, Callable[[int], str]]
 
 
-class Timetable:
+class PlannedTimes:
     """The jobs that the plan has, numbered from 0, with the lengths that their own file gives.
 
     Under shared bandwidth the finishes are the plan's own, or replayed if it states none.
