@@ -80,13 +80,14 @@ def test_a_run_is_held_to_a_plan_in_any_form(system, form):
 def test_what_cannot_be_moved_has_failed(system):
     system.obstacles = ["stuck: no node can take it"]
     assert system.plan().obstacles == ("stuck: no node can take it",)
-    run = system.execute("j")
+    with pytest.warns(UserWarning, match="not done: 1 move failed"):
+        run = system.execute("j")
     assert {id: str(error) for id, error in run.failed.items()} == {"stuck": system.obstacles[0]}
 
 
 def test_a_refused_move_has_failed_and_what_is_still_set_is_told(system):
     system.submit = lambda job: system.ended.append(Ended(job, Outcome.REFUSED, "a rule"))
-    with pytest.warns(UserWarning, match="not done. Still set"):
+    with pytest.warns(UserWarning, match="not done.* Still set"):
         run = system.execute("j")
     assert {id: str(error) for id, error in run.failed.items()} == dict.fromkeys(
         ["big", "small"], "refused: a rule"

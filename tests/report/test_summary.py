@@ -32,7 +32,8 @@ def test_python_gives_the_text_and_the_json_of_the_command(
     summary = getattr(sumcolor, command)(read(file, **options)).summary()
     assert run_command(line) == 0
     hint = "\n\nAdd -o FILE to save the answer.\n"
-    assert without_seconds(capsys.readouterr().out) == without_seconds(f"{summary}{hint}")
+    text = f"{summary}{hint}".replace("finish_by='earliest'", "--finish-by earliest")
+    assert without_seconds(capsys.readouterr().out) == without_seconds(text)
     assert run_command([*line, "--json"]) == 0
     assert json.loads(capsys.readouterr().out) | {"seconds": 0} == summary.to_dict() | {
         "seconds": 0

@@ -16,7 +16,7 @@ from .._execution.backends.interface import Ended, Outcome
 from .._execution.progress import Progress, RunProgress
 from .._execution.runner import Observer, Runner
 from .._execution.work import Work
-from .._messages import option
+from .._messages import counted, option
 from .._problems.columns import frozen
 from .._report.words import seconds
 from ._plans import MigrationPlan
@@ -83,5 +83,9 @@ class Caller(Progress):
     def left(self, lines: Sequence[str], *, is_done: bool) -> None:
         for line in lines:
             self.notice(line)
-        if lines and not is_done:
-            warnings.warn(f"the migration is not done. {lines[-1]}", stacklevel=2)
+        run = self.result()
+        if not is_done and (run.failed or run.skipped):
+            left = f"{counted(len(run.failed), 'move')} failed, and {len(run.skipped):,} more left"
+            warnings.warn(
+                " ".join([f"the migration is not done: {left}.", *lines[-1:]]), stacklevel=2
+            )

@@ -66,7 +66,7 @@ class Loop:
                 self._began = time.monotonic()
                 self._sit_until_done(survey, plan, journal)
         finally:
-            self._audience.left(self._leave(journal), is_done=self._is_through)
+            self._audience.left(self._leave(journal), is_done=self.is_done)
 
     def _plan(self, survey: Survey, *, is_first: bool) -> MigrationPlan:
         with self._audience.solving() as progress:
