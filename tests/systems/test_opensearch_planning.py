@@ -152,7 +152,7 @@ def test_a_copy_that_no_node_can_take_is_reported(sumcolor):
 def test_a_node_that_cannot_be_emptied_is_never_gone(sumcolor):
     line = f"opensearch {SAVED}/never-empty.json --drain n1,n2"
     rows = [" ".join(row.split()) for row in sumcolor(line, status=1).splitlines()]
-    assert rows[-2:] == ["n1 1 1.07 GB never: 1 shard stays", "n2 0 0 B never: 1 shard stays"]
+    assert rows[-4:-2] == ["n1 1 1.07 GB never: 1 shard stays", "n2 0 0 B never: 1 shard stays"]
     figures = json.loads(sumcolor(f"{line} --json", status=1).splitlines()[0])
     assert [(it["finish"], it["staying"]) for it in figures["drained"]] == [(None, 1), (None, 1)]
 
@@ -283,7 +283,7 @@ def test_an_empty_list_of_moves_is_no_error(sumcolor):
         ("f --drain a", '[{"index": ', "not JSON"),
         ("f --drain a", '{"error": 1}', "not a list of shards"),
         ("f --drain a", '[{"index": "l"}]', "no column shard"),
-        ("shards.json --plan f", "", "as when the plan was written"),
+        ("shards.json --plan f", "id,target,size,start", "as when the plan was written"),
         ("shards.json --drain a --plan f -o f", "id,target,size,start\n", "also an input"),
         ("https://127.0.0.1:1 --drain a --key-file f", "", "needs its client certificate"),
         ("missing --drain a", "", "missing is no file"),
