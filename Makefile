@@ -7,6 +7,7 @@ DEVELOP := VIRTUAL_ENV="$(abspath $(VENV))" $(QUIETLY) "Building sumcolor" $(BIN
 INSTALL := $(QUIETLY) "Installing tools into $(VENV)" $(BIN)/pip install
 # Zig links against an old glibc, so that the wheel installs on the systems that storage nodes run.
 PORTABLE := $(if $(filter Linux,$(shell uname)),--zig --compatibility manylinux2014)
+PARALLEL := --numprocesses auto --maxprocesses 8 --dist worksteal
 ACTIONLINT := .tools/actionlint/bin/actionlint
 BASELINE := .benchmarks/baseline.json
 LATEST := .benchmarks/latest.json
@@ -30,7 +31,7 @@ demo: $(VENV)/.build
 test: $(VENV)/.dev
 	$(QUIETLY) "Testing the Rust core" cargo test --profile checked --package sumcolor-core
 	$(DEVELOP) --profile checked
-	$(BIN)/pytest -q
+	$(BIN)/pytest -q $(PARALLEL)
 	$(QUIETLY) "Running each benchmark at a small size" $(BIN)/pytest -q benches --small
 	$(BIN)/python -m mypy.stubtest sumcolor._core
 
@@ -76,8 +77,8 @@ dist: $(VENV)/.build
 	ls dist/*
 
 test-wheel: dist
-	tools/test_wheel.sh lowest
-	tools/test_wheel.sh newest
+	tools/test_wheel.sh lowest $(PARALLEL)
+	tools/test_wheel.sh newest $(PARALLEL)
 
 lint-workflows: $(ACTIONLINT)
 	$(ACTIONLINT) .github/workflows/*.yml

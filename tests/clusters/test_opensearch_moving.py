@@ -15,6 +15,7 @@ from clusters.opensearch_proxy import proxy, with_disks
 from clusters.opensearch_runs import rows_of
 from clusters.opensearch_traffic import traffic
 from clusters.servers import wait_until
+from sumcolor.migrate import OpenSearch
 
 
 def test_a_plan_changes_nothing(opensearch):
@@ -50,6 +51,17 @@ def test_a_drain_goes_as_planned_and_leaves_the_nodes_excluded(opensearch):
     assert set(settings["persistent"].pop(EXCLUDE).split(",")) == {"retired", "n4", "n5"}
     del expected["persistent"][EXCLUDE]
     assert settings == expected
+
+
+def test_a_program_plans_and_drains(opensearch):
+    opensearch.place("logs", 2e5, "n4", "n5")
+    drain = OpenSearch(opensearch.url, drain=["n4", "n5"])
+    plan = drain.plan()
+    run = drain.execute("journal", plan=plan)
+    assert (sorted(run.done), run.failed, run.skipped) == (["logs/0/n4", "logs/0/n5"], {}, [])
+    opensearch.assert_intact()
+    assert opensearch.on(*plan.target) == opensearch.layout()
+    assert drain.restore("journal") == []
 
 
 def test_a_primary_that_moves_first_sends_the_replica_from_its_new_node(opensearch):

@@ -47,7 +47,7 @@ def size(count: float) -> str:
     """A number of bytes, in powers of 1000."""
     import humanize
 
-    return humanize.naturalsize(count, format="%.3g")
+    return re.sub("Bytes?", "B", humanize.naturalsize(count, format="%.3g"))
 
 
 def speed(bytes_per_second: float) -> str:

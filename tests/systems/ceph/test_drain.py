@@ -4,6 +4,7 @@ import json
 
 import pytest
 
+from sumcolor.migrate import Ceph
 from systems.ceph_runs import DRAIN, SMALLEST_FIRST, at_looks, is_steered, terminate
 from systems.ceph_stand_in import LEAST
 
@@ -27,6 +28,16 @@ def test_a_plan_foresees_the_moves_and_changes_nothing(ceph, sumcolor):
     status, said = sumcolor("ceph --conf ceph.conf --drain osd.5 --rate 1MiB/s --json")
     plan = json.loads(said[said.index("{") : said.rindex("}") + 1])
     assert (status, plan["empty_after"], ceph.changes()) == (0, {"osd.5": 24}, [])
+
+
+def test_a_program_plans_and_drains(ceph):
+    ceph.pools = {1: {"pg_num": 3}}
+    drain = Ceph(conf="ceph.conf", drain=5)
+    plan = drain.plan(rate="1MiB/s")
+    assert plan.summary().to_dict()["empty_after"] == {"osd.5": 24}
+    run = drain.execute("journal", plan=plan)
+    assert (run.done, run.failed, run.skipped) == (SMALLEST_FIRST, {}, [])
+    assert (is_drained(ceph), drain.restore("journal")) == (True, [])
 
 
 def test_a_drain_that_is_over_can_be_given_again(ceph, sumcolor):
