@@ -13,6 +13,7 @@ import matplotlib.pyplot as plt
 import pytest
 
 import sumcolor
+import sumcolor.migrate
 
 ROOT = Path(__file__).parent.parent
 PAGES = [ROOT / "README.md", *sorted((ROOT / "docs").glob("*/*.md"))]
@@ -21,7 +22,9 @@ BLOCK = re.compile(r"^```(pycon|console)\n(.*?)^```", re.MULTILINE | re.DOTALL)
 COMMAND = re.compile(r"^\$ ((?:.*\\\n)*(?:.*<<'?(\w+)'?.*\n(?:.*\n)*?\2$|.*))", re.MULTILINE)
 LINK = re.compile(r"\]\((?!https?:)([^)#]*)#?([^)]*)\)")
 FLAGS = doctest.ELLIPSIS | doctest.NORMALIZE_WHITESPACE
-EXPORTED = [name for name in sumcolor.__all__ if name != "__version__"]
+MODULES = [sumcolor, sumcolor.migrate]
+EXPORTED = {name: getattr(module, name) for module in MODULES for name in module.__all__}
+del EXPORTED["__version__"]
 
 
 @pytest.fixture(autouse=True)
@@ -76,7 +79,7 @@ def test_the_readme_links_every_page_and_every_example():
 
 @pytest.mark.parametrize("name", EXPORTED)
 def test_the_examples_of_a_docstring_run(name):
-    exported = getattr(sumcolor, name)
+    exported = EXPORTED[name]
     assert inspect.getdoc(exported)
     for example in doctest.DocTestFinder().find(exported, module=False, globs={}):
         assert not doctest.DocTestRunner(optionflags=FLAGS).run(example).failed
@@ -85,4 +88,14 @@ def test_the_examples_of_a_docstring_run(name):
 def test_the_reference_names_all_that_is_public():
     reference = (ROOT / "docs/reference/api.md").read_text(encoding="utf-8")
     assert [name for name in EXPORTED if not re.search(rf"\b{name}\b", reference)] == []
-    assert {name for name in vars(sumcolor) if not name.startswith("_")} == set(EXPORTED)
+    public = {name for module in MODULES for name in vars(module) if not name.startswith("_")}
+    assert public == {*EXPORTED, "migrate"}
+
+
+@pytest.mark.parametrize("name", sumcolor.migrate.__all__)
+def test_the_reference_has_the_methods_and_arguments_of_a_migration(name):
+    reference = (ROOT / "docs/reference/api.md").read_text(encoding="utf-8")
+    section = reference.partition("## Migrations")[2].partition("\n## ")[0]
+    methods = [method for method in dir(EXPORTED[name]) if not method.startswith("_")]
+    words = [name, *methods, *inspect.signature(EXPORTED[name]).parameters]
+    assert [word for word in words if not re.search(rf"\b{word}\b", section)] == []
