@@ -110,14 +110,19 @@ def test_a_cancelled_move_and_a_deleted_index_are_reported_and_the_rest_go_on(op
 
 
 def test_a_move_that_a_new_rule_refuses_is_reported_and_the_rest_go_on(opensearch):
-    two_indices(opensearch)
-    opensearch.place("third", 7e6, "n5")
+    for index in ("first", "second", "third"):
+        opensearch.place(index, 1e4, "n5")
     rows = "".join(f"{index},0,n5,n1\n" for index in opensearch.documents)
     Path("moves.csv").write_text("index,shard,from_node,to_node\n" + rows)
-    with slow_drain(opensearch, "--moves moves.csv") as command:
-        opensearch.call("PUT", "/second/_settings", {"routing.allocation.exclude._name": "n1"})
-        speed_up(opensearch)
-        assert "second/0/n5 was refused: node matches index setting" in command.ends_with(1).text
+
+    def answer(request):
+        if request.starts_moves():
+            opensearch.call("PUT", "/second/_settings", {"routing.allocation.exclude._name": "n1"})
+        return request.forward()
+
+    with proxy(opensearch.url, answer) as url:
+        text = output_of(f"opensearch {url} --moves moves.csv --execute", status=1)
+    assert "second/0/n5 was refused: node matches index setting" in text
     assert {copy.index for copy in opensearch.on("n1")} == {"first", "third"}
 
 
