@@ -5,6 +5,7 @@ import statistics
 import time
 from collections import Counter
 from contextlib import contextmanager
+from functools import partial
 
 import numpy as np
 import pytest
@@ -22,8 +23,8 @@ def test_opensearch_drain(size, benchmark, figures, tmp_path):
     """Two of six idle nodes. The targets: mean <= 0.7, end <= 1.03, and forecasts within 0.1."""
 
     def drain(admin, seed):
-        opensearch_drains.fill(admin, seed, indices=24, mean_bytes=6e6)
-        return opensearch_drains.compare(admin, "2mb", tmp_path / f"{seed}.journal")
+        fill = partial(opensearch_drains.fill, admin, seed, indices=24, mean_bytes=6e6)
+        return opensearch_drains.compare(admin, fill, "2mb", tmp_path / f"{seed}.journal")
 
     _compare_layouts(drain, "ab", size, benchmark, figures)
 
@@ -31,15 +32,17 @@ def test_opensearch_drain(size, benchmark, figures, tmp_path):
 def test_opensearch_drain_in_use(size, benchmark, figures, tmp_path):
     """Two of six nodes in three zones, with a closed index, 100 writes and 4 searches a second.
 
-    The targets: mean <= 0.7, end <= 0.95, no failed request, and forecasts within 0.15. The
-    built-in drain goes first, so ours also has to move what was written meanwhile.
+    The targets: mean <= 0.7, end <= 0.95, no failed request, and forecasts within 0.15.
     """
-    requests = Counter(requests=0, failed=0)
+    requests, closed = Counter(requests=0, failed=0), {}
 
     def drain(admin, seed):
-        opensearch_drains.fill(admin, seed, indices=20, mean_bytes=6e6, awareness="zone")
-        leaving = {copy.index for copy in admin.on(*opensearch_drains.DRAINED)}
-        admin.close(max(sorted(leaving), key=admin.documents.get))
+        def fill():
+            opensearch_drains.fill(admin, seed, indices=20, mean_bytes=4e6, awareness="zone")
+            if seed not in closed:
+                leaving = {copy.index for copy in admin.on(*opensearch_drains.DRAINED)}
+                closed[seed] = max(sorted(leaving), key=admin.documents.get)
+            admin.close(closed[seed])
 
         @contextmanager
         def clients():
@@ -48,7 +51,7 @@ def test_opensearch_drain_in_use(size, benchmark, figures, tmp_path):
                 yield
             requests.update(counts)
 
-        return opensearch_drains.compare(admin, "2mb", tmp_path / f"{seed}.journal", clients)
+        return opensearch_drains.compare(admin, fill, "1mb", tmp_path / f"{seed}.journal", clients)
 
     _compare_layouts(drain, "abc", size, benchmark, figures)
     figures.update(requests)
@@ -63,10 +66,15 @@ def _compare_layouts(drain, zones, size, benchmark, figures):
         with scratch_folder() as folder, opensearch_server.Server(folder, zones=zones) as server:
             return [ratios(seed, *drain(Admin(server.url), seed)) for seed in LAYOUTS]
 
-    def ratios(seed, theirs, ours, plan):
+    def ratios(seed, theirs, ours, events):
+        plan, reports = events[0], (it for it in events if it.get("event") == "progress")
+        early = next(it for it in reports if 4 * it["done"] >= it["jobs"])
+        learnt = early["time"] + early["seconds_left"] - ours.start
         figures[f"layout_{seed}"] = (
             f"{theirs.mean:.1f}/{theirs.end:.1f}s->{ours.mean:.1f}/{ours.end:.1f}s"
             f",forecast:{plan['mean_flow_time']:.1f}/{plan['makespan']:.1f}s"
+            f",after_a_quarter:{learnt:.1f}s"
+            f",primaries:{ours.most_primary_bytes() / 2**20:.1f}MiB"
             f",gap:{plan['gap']:.2f}"
             f",moved_again:{theirs.moved_again}->{ours.moved_again}"
         )
@@ -75,6 +83,7 @@ def _compare_layouts(drain, zones, size, benchmark, figures):
             "end": ours.end / theirs.end,
             "mean_forecast_error": abs(plan["mean_flow_time"] / ours.mean - 1),
             "end_forecast_error": abs(plan["makespan"] / ours.end - 1),
+            "end_forecast_error_after_a_quarter": abs(learnt / ours.end - 1),
             "seconds_to_first_move": ours.delay,
         }
 

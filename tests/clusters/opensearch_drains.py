@@ -6,6 +6,7 @@ import statistics
 import subprocess
 import sys
 import time
+from collections import Counter
 from contextlib import nullcontext
 from typing import NamedTuple
 
@@ -20,11 +21,21 @@ class Timing(NamedTuple):
 
     mean: float
     end: float
+    start: float
+    """Since 1970."""
     delay: float
     """From the command until that start."""
     moved_again: int
     """How many copies the balancer moves afterwards."""
     moves: list[dict]
+
+    def most_primary_bytes(self):
+        """On one drained node. Only that node can send them, so they bound any drain's end."""
+        sent = Counter()
+        for move in self.moves:
+            if move["primary"]:
+                sent[move["source"]["name"]] += move["index"]["size"]["recovered_in_bytes"]
+        return max(sent.values())
 
 
 def fill(admin, seed, indices, mean_bytes, awareness=None):
@@ -39,11 +50,13 @@ def fill(admin, seed, indices, mean_bytes, awareness=None):
     admin.settle()
 
 
-def compare(admin, throttle, journal, clients=nullcontext):
-    """Returns the timings of the built-in drain and of ours, and the forecast of ours.
+def compare(admin, prepare, throttle, journal, clients=nullcontext):
+    """Returns the timings of the built-in drain and of ours, and our plan and events.
 
-    Each drain has its own `clients()`, and begins from the same layout.
+    `prepare()` fills the cluster anew for each drain, so that neither moves what the other's
+    `clients()` have written. Both begin from the same layout.
     """
+    prepare()
     admin.set({REBALANCE: "none"})
     layout = admin.layout()
 
@@ -61,12 +74,13 @@ def compare(admin, throttle, journal, clients=nullcontext):
         events.extend(map(json.loads, ran.stdout.splitlines()))
 
     theirs = _timed(admin, throttle, built_in, clients)
+    prepare()
     # On the way back, two copies of a shard may have to share a zone.
     awareness = admin.settings()["persistent"].get(AWARENESS)
-    admin.set({AWARENESS: None})
+    admin.set({AWARENESS: None, REBALANCE: "none"})
     admin.arrange(layout)
     admin.set({AWARENESS: awareness})
-    return theirs, _timed(admin, throttle, ours, clients), events[0]
+    return theirs, _timed(admin, throttle, ours, clients), events
 
 
 def _timed(admin, throttle, drain, clients):
@@ -85,5 +99,5 @@ def _timed(admin, throttle, drain, clients):
     admin.settle()
     admin.set({REBALANCE: "none", EXCLUDE: None})
     moved_again = len(admin.layout() - drained)
-    delay = first / 1000 - began
-    return Timing(statistics.mean(finishes), max(finishes), delay, moved_again, moves)
+    mean, start = statistics.mean(finishes), first / 1000
+    return Timing(mean, max(finishes), start, start - began, moved_again, moves)

@@ -7,19 +7,23 @@ import threading
 import time
 from collections import Counter
 from contextlib import contextmanager
+from itertools import cycle
 
 _BATCHES_A_SECOND, _SEARCHES_A_SECOND = 2, 4
 
 
 @contextmanager
 def traffic(admin, indices, documents_a_second, document_bytes=1000):
-    """Yields a count of `requests` and of those that `failed`, even in part."""
+    """Yields a count of `requests` and of those that `failed`, even in part.
+
+    A batch goes to one index. Spread over all shards, it would make a small machine the limit.
+    """
     counts, is_over, chance = Counter(requests=0, failed=0), threading.Event(), random.Random(0)
+    in_turn = cycle(indices)
 
     def write():
-        names = chance.choices(indices, k=documents_a_second // _BATCHES_A_SECOND)
-        lines = []
-        for name in names:
+        name, lines = next(in_turn), []
+        for _ in range(documents_a_second // _BATCHES_A_SECOND):
             noise = base64.b64encode(chance.randbytes(document_bytes * 3 // 4)).decode()
             lines += [{"index": {"_index": name}}, {"noise": noise}]
             admin.documents[name] += 1

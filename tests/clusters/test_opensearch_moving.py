@@ -3,6 +3,7 @@
 import json
 from collections import Counter
 from contextlib import closing
+from functools import partial
 from http.client import HTTPConnection
 from pathlib import Path
 
@@ -145,8 +146,8 @@ def test_a_built_in_drain_is_taken_over(opensearch):
 
 
 def test_a_drain_keeps_the_limits_on_recoveries(opensearch):
-    opensearch_drains.fill(opensearch, seed=0, indices=8, mean_bytes=5e5)
-    _, ours, _ = opensearch_drains.compare(opensearch, "1mb", "drain.journal")
+    fill = partial(opensearch_drains.fill, opensearch, seed=0, indices=8, mean_bytes=5e5)
+    _, ours, _ = opensearch_drains.compare(opensearch, fill, "1mb", "drain.journal")
     busy = [
         (move["start_time_in_millis"], move["stop_time_in_millis"], move[side]["name"])
         for move in ours.moves
