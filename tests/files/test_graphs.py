@@ -139,3 +139,8 @@ def test_a_column_that_a_graph_cannot_have_is_not_ignored(saved, content):
 def test_dimacs_lines_about_how_a_graph_was_made_are_skipped(saved):
     text = "p edge 2 1\nd 2 L2\nv 0.5 1\nv 1 1\nx MINLENGTH 3\ne 1 2\n"
     assert list(read_dimacs(saved(text, "a.col")).edges) == [(1, 2)]
+
+
+def test_an_empty_edge_list_is_a_failed_export(saved):
+    with pytest.raises(InputError, match="it is empty"):
+        load_colorable(saved("", "a.edges"), False, {})

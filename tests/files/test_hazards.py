@@ -117,6 +117,9 @@ def test_an_order_may_be_a_column_of_lists(kinds):
 def test_two_spellings_of_a_node_are_noted(kinds):
     assert kinds("source,target,length\ndisk,b,1\n./disk,c,1\n") == {"alike-nodes"}
     assert kinds("resources,length\ndisk;tape,1\ndisk/,1\n") == {"alike-nodes"}
+    for name in ("\x1b[32mdisk\x1b[0m", "disk\u200b", "disk tape"):
+        assert kinds(f"resources,length\ndisk;tape,1\n{name},1\n") == {"alike-nodes"}
+    assert kinds("resources,length\ndisk;tape,1\ndisk 2,1\n") == set()
 
 
 @pytest.mark.parametrize(

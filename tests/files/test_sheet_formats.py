@@ -165,3 +165,11 @@ def test_rows_that_a_filter_hides_are_noted(saved):
 def test_a_span_keeps_the_days_that_its_format_hides(saved, date_1904):
     content = sheet([["resources", "length"], ["a", (1.5, "h:mm")]], date_1904=date_1904)
     assert read_jobs(saved(content)).length.tolist() == [129600]
+
+
+def test_a_cell_that_is_merged_over_rows_is_noted(saved):
+    content = sheet([["resources", "length"], ["disk", 1], [None, 1]])
+    merged = b'</sheetData><mergeCells count="1"><mergeCell ref="A2:A3"/></mergeCells>'
+    with pytest.warns(UserWarning, match="cell A2 is merged"):
+        jobs = read_jobs(saved(edited(content, b"</sheetData>", merged)))
+    assert [hazard.kind for hazard in jobs._hazards] == ["doubtful-cell"]

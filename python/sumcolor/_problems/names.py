@@ -18,6 +18,8 @@ from .columns import Column
 _HOST_OF_PATH = re.compile(r"(\w+://[^/]+).*|(?:[^/:@\s]+@)?([^/:\s]+):(?:[^/]*/.*)?", re.S)
 # pandas writes the 7 of a column that has empty cells as 7.0.
 _WHOLE_FLOAT = re.compile(r"\A(\d+)\.0\Z")
+# A terminal's colors, and the marks without a width that copying from a web page brings along.
+_UNSEEN = re.compile(r"\x1b\[[0-9;]*m|[\xad\u200b-\u200f\u202a-\u202e\u2060\ufeff]")
 _SPELL_ALIKE = "if they are one, spell them alike"
 _LIKE_ROLES = {
     "length": "size bytes sizebytes filesize duration runtime processingtime seconds minutes hours",
@@ -64,6 +66,7 @@ def _spelling_keys(texts: list[str]) -> list[str]:
     """Each step runs only if some name needs it, since there may be a million."""
     together = "\n".join(texts) + "\n"
     steps: list[tuple[bool, Callable[[str], str]]] = [
+        ("\x1b" in together or not together.isascii(), partial(_UNSEEN.sub, "")),
         # macOS writes an accent apart from its letter, and other systems write both as one.
         (not together.isascii(), partial(unicodedata.normalize, "NFKC")),
         (together != together.casefold(), str.casefold),

@@ -105,6 +105,8 @@ def _is_edge_list(source: Source) -> bool:
 
 
 def _edge_list(source: Source) -> Table:
+    if source.text.isspace():
+        raise source.error("it is empty; give a line for each edge")
     if not re.search(rb"^[ \t]*[^#%\s][^,\n]*$", source.text, re.M):
         source = Source(source.name, source.suffix, source.text.replace(b",", b"\t"))
     fields, lines = split_words(source, r"^[#%]", least=2, tabbed="\t")

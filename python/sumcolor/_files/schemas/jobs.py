@@ -199,4 +199,9 @@ def _transfers(table: Table) -> Holdings:
 
 def _resources(table: Table) -> Holdings:
     offsets, names = end_to_end(name_lists(table, "resources"))
-    return Holdings(*cells.nodes(table, names), offsets)
+    distinct, codes = cells.nodes(table, names)
+    known = set(distinct.tolist())
+    for name in sorted(n for n in known if " " in n and known.issuperset(n.split()))[:1]:
+        found = f"{table.name}: {quoted(name)} was read as one resource, and its words as others"
+        table.note_hazard(Kind.ALIKE_NODES, f"{found}; set names apart by semicolons in every row")
+    return Holdings(distinct, codes, offsets)

@@ -34,7 +34,9 @@ def read_workbook(source: Source, layout: Layout) -> Table:
     with _refusing_damage(source):
         scans = _scans(source)
         book = CalamineWorkbook.from_filelike(io.BytesIO(source.data))
-        sheets = [book.get_sheet_by_name(n, load_merged_cells=False) for n in book.sheet_names]
+        sheets = [
+            book.get_sheet_by_name(n, load_merged_cells=bool(scans)) for n in book.sheet_names
+        ]
         rows = [(sheet, *row) for sheet in sheets for row in _first_rows(source, sheet)]
     if not rows:
         raise NoHeader(f"{source.name} is empty; {layout.needs}, under a header")
@@ -54,7 +56,9 @@ def read_workbook(source: Source, layout: Layout) -> Table:
         body = sheet.to_python(preserve_errors=True, empty_as_none=True)[at + 1 - top :]
     lines = pl.int_range(at + 2, at + 2 + len(body), eager=True)
     table = Table(name, header, [], roles, lines, "row", hazards=source.hazards)
-    return _filled(table, body, (at + 1, left), scans.get(sheet.name))
+    if (scan := scans.get(sheet.name)) is not None:
+        _question_unseen(table, sheet, scan, at + 1)
+    return _filled(table, body, (at + 1, left), scan)
 
 
 @contextmanager
@@ -121,8 +125,6 @@ def _filled(
     for cell in errors[:1]:
         found = f"{table.name}, cell {cell} holds an error, which was read as empty"
         table.note_hazard(Kind.DOUBTFUL_CELL, found)
-    if scan is not None:
-        _question_unseen(table, scan, top)
     return replace(table, columns=columns, formatted=formatted, hides_formats=scan is None)
 
 
@@ -139,12 +141,15 @@ def _meant(table: Table, at: int, formats: dict[int, NumberFormat]) -> dict[int,
     return {row: found for row, found in formats.items() if found.kind in kinds}
 
 
-def _question_unseen(table: Table, scan: Scan, top: int) -> None:
+def _question_unseen(table: Table, sheet: CalamineSheet, scan: Scan, top: int) -> None:
     """What was read differs from what the sheet's owner sees."""
     for row, column, *_ in scan.cells.filter("is_unsaved", pl.col("row") >= top).head(1).rows():
         found = f"{table.name}, cell {_place(row, column)} has a formula without its value"
         remedy = "open the file in a spreadsheet, and save it"
         table.note_hazard(Kind.DOUBTFUL_CELL, f"{found}, and was read as empty; {remedy}")
+    for start in [start for start, end in sheet.merged_cell_ranges if top <= start[0] < end[0]][:1]:
+        found = f"{table.name}, cell {_place(*start)} is merged, and counts only in its top row"
+        table.note_hazard(Kind.DOUBTFUL_CELL, f"{found}; give each row its own cell")
     if scan.has_hidden_rows:
         found = f"{table.name} has hidden or filtered rows, which were read like the others"
         table.note_hazard(Kind.DOUBTFUL_CELL, f"{found}; show them, or delete them")
