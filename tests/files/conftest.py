@@ -1,9 +1,11 @@
+import warnings
 from pathlib import Path
 
 import pytest
 
 from reference.contents import rows_of
 from sumcolor import read_jobs
+from sumcolor._cli.job_options import JobOptions
 
 
 @pytest.fixture
@@ -33,3 +35,19 @@ def moves():
         return [(*ends, size) for _, ends, size, _, _ in rows_of(jobs)]
 
     return read
+
+
+@pytest.fixture
+def read(saved):
+    def jobs_file(content, **options):
+        with warnings.catch_warnings(action="ignore"):
+            _, given = JobOptions(**options).read(str(saved(content)))
+            given.jobs()
+        return given
+
+    return jobs_file
+
+
+@pytest.fixture
+def kinds(read):
+    return lambda content, **options: {h.kind for h in read(content, **options).table.hazards}

@@ -1,10 +1,8 @@
-"""Numbers, sizes, rates, durations and dates."""
+"""Sizes, rates and durations, with their units in the cells or in the header."""
 
-import datetime
-
-import polars as pl
 import pytest
 
+from reference.contents import spans_of
 from sumcolor import InputError, read_intervals, read_jobs
 
 
@@ -17,15 +15,91 @@ def lengths(saved):
     return read
 
 
-@pytest.fixture
-def starts(saved):
-    def read(*cells):
-        rows = "".join(f"{cell};{cell}\n" for cell in cells)
-        return (
-            read_intervals(saved(f"start;end\n{rows}"), closed=True).start.astype("M8[us]").tolist()
-        )
+@pytest.mark.parametrize(
+    ("title", "size"),
+    [
+        ("gb_used", 2e9),
+        ("size_gb_total", 2e9),
+        ("Size (GB) used", 2e9),
+        ("GB size", 2e9),
+        ("totalGiBUsed", 2**31),
+        ("1K-blocks", 2048),
+        ("512-blocks", 1024),
+        ("1MB-blocks", 2e6),
+        ("used_4k_blocks", 8192),
+        ("bytes_in_4k_blocks", 2),
+        ("size (bytes) of 128MB blocks", 2),
+        ("Size (GB) 512 blocks", 2e9),
+        ("BytesToCopy", 2),
+        ("plan_b_size", 2),
+    ],
+)
+def test_a_unit_of_size_counts_anywhere_in_a_header(saved, moves, title, size):
+    path = saved(f"source,target,{title}\na,b,2\n")
+    assert moves(path, columns={"size": title}) == [("a", "b", size)]
 
-    return read
+
+@pytest.mark.parametrize(
+    "title", ["Taille (Go)", "Gb used", "size (K) used", "gb or mb used", "sectors"]
+)
+def test_a_doubtful_unit_in_a_header_draws_a_warning(saved, moves, title):
+    path = saved(f"source,target,{title}\na,b,2\n")
+    with pytest.warns(UserWarning, match="was read as bytes; if .* is its unit"):
+        assert moves(path, columns={"size": title}) == [("a", "b", 2)]
+
+
+def test_a_unit_of_time_within_a_header_leaves_the_numbers_as_they_are(saved):
+    path = saved("resources,hours_needed,min_time\na,2,1\n")
+    with pytest.warns(UserWarning, match="if 'hours' is its unit"):
+        assert read_jobs(path, columns={"length": "hours_needed"}).length.tolist() == [2]
+    assert read_jobs(path, columns={"length": "min_time"}).length.tolist() == [1]
+
+
+def test_a_bare_number_among_sizes_with_units_draws_a_warning(saved, moves):
+    with pytest.warns(UserWarning, match="line 4, column 'size' has no unit"):
+        assert moves(saved("source,target,size\na,b,1 GB\na,b,0\na,b,20\n"))[2][2] == 20
+
+
+def test_a_bare_prefix_needs_a_base(as_saved, moves):
+    path = as_saved / "bare-prefix.csv"
+    with pytest.raises(InputError, match="size_base=1024"):
+        moves(path)
+    assert moves(path, size_base=1000) == [("a", "b", 1_200_000_000)]
+    assert moves(path, size_base=1024) == [("a", "b", 1_288_490_188.8)]
+    with pytest.raises(InputError, match="give 1000 or 1024"):
+        moves(path, size_base=2)
+
+
+@pytest.mark.parametrize(
+    "content",
+    [
+        "start,end\n0 ns,1700000000000000001 ns\n",
+        "start,end\n0.5 s,9007199254740993 s\n",
+    ],
+)
+def test_a_time_that_would_lose_digits_is_refused(saved, content):
+    with pytest.raises(InputError, match=r"column 'end' .* would lose digits"):
+        read_intervals(saved(content))
+
+
+def test_a_long_time_is_read_where_that_is_exact(saved):
+    assert spans_of(read_intervals(saved("start,end\n0,1700000000000000001\n"))) == [
+        (0, 1700000000000000001)
+    ]
+    assert spans_of(read_intervals(saved("start,end\n0 ns,1700000000250000000 ns\n"))) == [
+        (0, 1700000000.25)
+    ]
+
+
+def test_sizes_in_lower_case_need_a_base(as_saved, saved, moves):
+    path, columns = as_saved / "cat-gb.txt", {"size": "store"}
+    with pytest.raises(InputError, match=r"'1\.5gb'; .* size_base="):
+        moves(path, columns=columns)
+    for base in (1000, 1024):
+        sizes = [size for *_, size in moves(path, columns=columns, size_base=base)]
+        assert sizes == [1.5 * base**3, 200 * base**2]
+    path = saved("source,target,size_kb\na,b,1\n")
+    assert moves(path) + moves(path, size_base=1024) == [("a", "b", 1000), ("a", "b", 1024)]
 
 
 @pytest.mark.parametrize(
@@ -130,75 +204,3 @@ def test_a_rate_chooses_sizes_over_lengths(saved):
 def test_an_unclear_amount_says_what_to_write(lengths, header, cells, rate, complaint):
     with pytest.raises(InputError, match=complaint):
         lengths(header, *cells, rate=rate)
-
-
-def test_three_decimals_are_decimals_in_an_ordinary_csv(saved):
-    assert read_jobs(saved("source,target,length\na,b,1.234\n")).length.tolist() == [1.234]
-
-
-def test_a_bare_release_is_refused_beside_lengths_in_hours(saved):
-    with pytest.raises(InputError, match="column 'release' is '2'; the lengths have a unit"):
-        read_jobs(saved("source,target,length,release\na,b,1 h,2\n"))
-
-
-@pytest.mark.parametrize(
-    "cell",
-    [
-        "2025-03-14 15:30",
-        "2025-03-14 15:30:00",
-        "14-03-2025 15:30:00",
-        "2025-03-14T15:30:00.000",
-        "2025-03-14T15:30:00Z",
-        "2025-03-14 17:30:00+02:00",
-        "2025-03-14 15:30:00 UTC",
-        "2025/3/14 15:30",
-        "14.03.2025 15:30",
-        "14/03/2025 15:30",
-        "3/14/2025 3:30 PM",
-        "3/14/25 3:30:00 PM",
-        "14-Mar-2025 15:30",
-        "March 14, 2025, 3:30 PM",
-    ],
-)
-def test_a_moment_is_read_in_any_usual_spelling(starts, cell):
-    assert starts(cell) == [datetime.datetime(2025, 3, 14, 15, 30)]
-
-
-def test_one_row_shows_the_order_of_day_and_month_for_all(starts):
-    assert starts("01/02/2025", "13/02/2025")[0] == datetime.datetime(2025, 2, 1)
-    assert starts("01/02/2025", "02/13/2025")[0] == datetime.datetime(2025, 1, 2)
-
-
-@pytest.mark.parametrize(
-    ("cells", "complaint"),
-    [
-        (["01/02/2025"], "line 2, .* whether day or month comes first"),
-        (
-            ["2025-02-28", "2025-02-30"],
-            "line 3, column 'start' is '2025-02-30'; that is not a date",
-        ),
-        (
-            ["2025-01-01 10:00Z", "2025-01-01 11:00"],
-            "line 3, .* time zone in every cell or in none",
-        ),
-    ],
-)
-def test_an_unclear_date_says_what_to_write(starts, cells, complaint):
-    with pytest.raises(InputError, match=complaint):
-        starts(*cells)
-
-
-def test_releases_as_dates_count_from_the_earliest(saved):
-    text = "source,target,length,release\na,b,1,2025-03-15\na,b,1,2025-03-14 23:58:30\n"
-    assert read_jobs(saved(text)).release.tolist() == [90, 0]
-
-
-def test_typed_durations_and_dates_become_seconds(tmp_path):
-    columns = {
-        "resources": ["a", "b"],
-        "length": [datetime.timedelta(minutes=2), datetime.timedelta(milliseconds=1500)],
-        "release": [datetime.date(2025, 1, 2), datetime.date(2025, 1, 1)],
-    }
-    pl.DataFrame(columns).write_parquet(tmp_path / "jobs.parquet")
-    jobs = read_jobs(tmp_path / "jobs.parquet")
-    assert (jobs.length.tolist(), jobs.release.tolist()) == ([120, 1.5], [86400, 0])

@@ -1,4 +1,4 @@
-"""Tables as programs print them for people: padded with spaces, or drawn with rules."""
+"""Tables whose cells are padded with spaces."""
 
 import pandas as pd
 import pytest
@@ -6,7 +6,7 @@ from hypothesis import given
 from hypothesis import strategies as st
 from rich.cells import cell_len
 
-from sumcolor import InputError, read_jobs
+from sumcolor import read_jobs
 from sumcolor._files.schemas.jobs import jobs_file
 from sumcolor._files.source import Source
 from sumcolor._problems.stated_limits import Limits
@@ -30,60 +30,6 @@ def cells_of(text):
 )
 def test_a_printed_table_keeps_its_columns(as_saved, moves, name, expected):
     assert moves(as_saved / name) == expected
-
-
-PRINTED = {
-    "mysql": """\
-+--------+--------+-------+
-| source | target | size  |
-+--------+--------+-------+
-| a      | b      | 10 MB |
-+--------+--------+-------+
-1 row in set (0.00 sec)
-""",
-    "duckdb": """\
-┌─────────┬─────────┬──────────┐
-│ source  │ target  │   size   │
-│ varchar │ varchar │  int64   │
-├─────────┼─────────┼──────────┤
-│ a       │ b       │ 10000000 │
-└─────────┴─────────┴──────────┘
-""",
-    "polars": """\
-shape: (1, 3)
-┌────────┬────────┬───────┐
-│ source ┆ target ┆ size  │
-│ ---    ┆ ---    ┆ ---   │
-│ str    ┆ str    ┆ str   │
-╞════════╪════════╪═══════╡
-│ a      ┆ b      ┆ 10 MB │
-└────────┴────────┴───────┘
-""",
-    "psql with timing": " source | target | size\n--------+--------+-------\n"
-    " a      | b      | 10 MB\n(1 row)\n\nTime: 0.4 ms\n",
-    "psql, unaligned": "source|target|size\na|b|10 MB\n(1 row)\n",
-    "psql, two results": "source|target|size\n(0 rows)\nTime: 0.4 ms\n"
-    "source|target|size\na|b|10 MB\n(1 row)\nTime: 1200.4 ms (00:01.200)\n",
-    "sqlite": "source  target  size \n------  ------  -----\na       b       10 MB\n",
-    "sqlcmd": "source,target,size\n------,------,----\na,b,10 MB\n\n(1 rows affected)\n",
-    "reStructuredText": "====== ====== =====\nsource target size\n====== ====== =====\n"
-    "a      b      10 MB\n====== ====== =====\n",
-    "Markdown without a frame": "# May\n\nsource | target | size\n:-- | :-: | --:\na | b | 10 MB\n",
-    "Markdown, tight": "|source|target|size|\n|-|-|-|\n|a|b|10 MB|\n",
-    "a code block": "```csv\nsource,target,size\na,b,10 MB\n```\n",
-    "an underlined title": "Moves\n=====\nsource;target;size\na;b;10 MB\n",
-    "single spaces": "source target size note\na b 10 MB\n",
-    "titles of two words": "source host  target host  Size (MB)\na            b            10\n",
-    "tabs that pad": "source \ttarget  docs\tsize\na      \tb       \t10 MB\n",
-    "in color": "\x1b[1msource  target  size\x1b[0m\na       b       \x1b[32m10 MB\x1b[0m\n",
-    "from a web page": "source  target  size\na       b       10 MB\n".replace(" ", "\xa0"),
-    "typed by hand": "source  target  size      weight\na       b       10000000 2\n",
-}
-
-
-@pytest.mark.parametrize("tool", PRINTED)
-def test_each_tools_table_is_one_move(saved, moves, tool):
-    assert moves(saved(PRINTED[tool], "moves.txt")) == ONE_MOVE
 
 
 @given(
@@ -125,20 +71,6 @@ def test_a_short_row_that_does_not_line_up_draws_a_warning(saved):
         read_jobs(saved("source  target  length  note\na  b  1\n"))
 
 
-def test_cells_between_bars_have_no_quoting():
-    text = '| source | target | size | note |\n|--|--|--|--|\n| "a | b | 1 | x \\| y |\n'
-    assert cells_of(text) == [['"a', "b", "1", "x | y"]]
-
-
-def test_a_rule_within_quotes_is_text():
-    assert cells_of('source,target,size,note\na,b,1,"x\n---\ny"\n')[0][3] == "x\n---\ny"
-
-
-def test_a_bad_cell_of_a_ruled_table_is_named_by_its_line(saved, moves):
-    with pytest.raises(InputError, match="line 4, column 'size' is 'lots'"):
-        moves(saved(PRINTED["mysql"].replace("10 MB", "lots")))
-
-
 @pytest.mark.parametrize("width", [cell_len, len, lambda cell: len(cell.encode())])
 @pytest.mark.parametrize("name", ["東京", "東京都の倉庫", "Zu\u0308rich", "Größe", "💾"])
 @pytest.mark.parametrize("docs", ["docs", "文書"])
@@ -178,15 +110,3 @@ def test_pandas_prints_an_index_without_a_title(saved, moves, index, title):
 
 def test_an_indented_header_is_not_taken_for_an_index(saved, moves):
     assert moves(saved("    source target size\na  b  10 MB\n")) == ONE_MOVE
-
-
-@pytest.mark.parametrize("gap", ["", "\n"])
-def test_text_below_a_ruled_table_is_left_out_with_a_warning(saved, moves, gap):
-    text = PRINTED["Markdown, tight"] + gap + "Ask Ann, then start.\nThanks!\n"
-    with pytest.warns(UserWarning, match=f"line {4 + len(gap)}: 'Ask Ann, then start.' has no"):
-        assert moves(saved(text)) == ONE_MOVE
-
-
-def test_text_among_ruled_rows_is_named(saved, moves):
-    with pytest.raises(InputError, match="line 4: 'and then' has no bars"):
-        moves(saved(PRINTED["Markdown, tight"] + "and then\n|a|c|1 MB|\n"))

@@ -30,6 +30,14 @@ def xml_of(path, part):
         return book.read(f"xl/{part}.xml").decode()
 
 
+def edited(content, old, new):
+    changed = io.BytesIO()
+    with zipfile.ZipFile(io.BytesIO(content)) as before, zipfile.ZipFile(changed, "w") as after:
+        for name in before.namelist():
+            after.writestr(name, before.read(name).replace(old, new))
+    return changed.getvalue()
+
+
 def test_a_unit_in_the_format_counts(as_saved, moves):
     assert moves(as_saved / "unit-in-format.xlsx") == [("a", "b", 15e8), ("a", "c", 2e11)]
 
@@ -135,14 +143,6 @@ def test_an_error_in_a_cell_is_not_passed_over_in_silence(saved):
         page.write_formula(1, 3, "=NA()", None, "#N/A")
     with pytest.warns(UserWarning, match="cell D2 holds an error"):
         read_jobs(saved(content.getvalue()), after="needs")
-
-
-def edited(content, old, new):
-    changed = io.BytesIO()
-    with zipfile.ZipFile(io.BytesIO(content)) as before, zipfile.ZipFile(changed, "w") as after:
-        for name in before.namelist():
-            after.writestr(name, before.read(name).replace(old, new))
-    return changed.getvalue()
 
 
 @pytest.mark.parametrize("value", [b"<v></v>", b"<v/>", b"<v />", b""])

@@ -13,6 +13,7 @@ import xlsxwriter
 
 from reference.contents import resources_of, rows_of, spans_of
 from sumcolor import InputError, read_intervals, read_jobs
+from sumcolor._files.schemas.graphs import load_colorable
 
 CLEAN = """\
 id,source,target,length,weight,release
@@ -95,6 +96,23 @@ FORMS = {
         notes=[["hello"]], moves=[["May"], [], FRAME.columns, *FRAME.rows()]
     ),
 }
+MOVES = [("a", "b", 10**7), ("a", "c", 2 * 10**7)]
+
+
+@pytest.mark.parametrize(
+    ("name", "complaint"),
+    [
+        ("excel-pl-cp1250.csv", "line 2: it is not UTF-8 text; .* encoding="),
+        ("excel-de-unicode-text.txt", "'1.500'; that mark could set off decimals or thousands"),
+        ("excel-de-summe.csv", "line 4 looks like a total"),
+        ("pandas-epoch.json", "looks like a date in ms since 1970"),
+        ("date-yymmdd.csv", "'25/03/14'; its year could be first or last"),
+        ("polars-cut-cell.txt", "line 7, column 'path' is .* cut short"),
+    ],
+)
+def test_an_export_that_cannot_be_read_for_certain_is_refused(as_saved, name, complaint):
+    with pytest.raises(InputError, match=complaint):
+        read_jobs(as_saved / name)
 
 
 @pytest.mark.parametrize("form", FORMS)
@@ -109,43 +127,9 @@ def test_standard_input_is_a_file_like_any_other(saved, monkeypatch, form):
         assert rows_of(read_jobs("-")) == ROWS
 
 
-@pytest.mark.parametrize(
-    ("name", "encoding"),
-    [("Zürich", "cp1252"), ("Москва и Новосибирск", "cp1251"), ("東京のサーバー", "cp932")],
-)
-def test_a_code_page_is_read_only_if_it_is_named(saved, name, encoding):
-    path = saved(f"source,target,length\n{name},b,1\n".encode(encoding))
-    with pytest.raises(InputError, match=r"line 2: it is not UTF-8 text; .* encoding="):
-        read_jobs(path)
-    assert resources_of(read_jobs(path, encoding=encoding)) == [[name, "b"]]
-
-
-def test_a_byte_order_mark_outweighs_a_code_page(saved):
-    for form in ("byte-order mark", "UTF-16"):
-        assert rows_of(read_jobs(saved(FORMS[form]), encoding="cp1250")) == ROWS
-
-
-@pytest.mark.parametrize("encoding", ["ansi?", "hex", "", 1252])
-def test_an_unknown_encoding_is_refused(saved, encoding):
-    with pytest.raises(InputError, match="is unknown; give a code page"):
-        read_jobs(saved(CLEAN), encoding=encoding)
-
-
-def test_other_headers_are_named_with_columns(saved):
-    path = saved("old host,source,target,took\na,x,b,3\n")
-    jobs = read_jobs(path, columns={"source": "Old Host", "length": "took"})
-    assert rows_of(jobs) == [(0, ["a", "b"], 3, 1, 0)]
-
-
 def test_quotes_within_a_name_do_not_join_rows(saved):
     jobs = read_jobs(saved('source,target,length\n3.5" disk,b,1\n2.5" disk,"c ""d""",2\n'))
     assert resources_of(jobs) == [['3.5" disk', "b"], ['2.5" disk', 'c "d"']]
-
-
-def test_json_values_of_mixed_types_are_all_names(saved):
-    text = '{"source":7,"target":"007","length":1}\n\n{"source":"NA","target":7,"length":"2 min"}\n'
-    jobs = read_jobs(saved(text.replace(":1}", ':"1 s"}')))
-    assert rows_of(jobs) == [(0, ["7", "007"], 1, 1, 0), (1, ["NA", "7"], 120, 1, 0)]
 
 
 def test_a_sheet_keeps_numbers_dates_and_names(saved):
@@ -169,12 +153,6 @@ def test_a_heading_may_have_line_breaks(saved):
     assert read_jobs(saved(content)).length.tolist() == [120]
     with pytest.raises(InputError, match="line 6, column 'target' is empty"):
         read_jobs(saved(content + "a,x,,2\n"))
-
-
-def test_categories_in_parquet_are_text(tmp_path):
-    frame = pl.DataFrame({"resources": ["a"], "length": ["5 min"]})
-    frame.cast(pl.Categorical).write_parquet(tmp_path / "jobs")
-    assert read_jobs(tmp_path / "jobs").length.tolist() == [300]
 
 
 @pytest.mark.parametrize(
@@ -212,13 +190,21 @@ def test_a_file_that_cannot_be_read_whole_says_why(saved, content, complaint):
         read_jobs(saved(content))
 
 
-def test_a_path_that_is_no_file_says_so(tmp_path):
-    for path in (tmp_path / "absent.csv", tmp_path):
-        with pytest.raises(InputError, match="cannot read"):
-            read_jobs(path)
+@pytest.mark.parametrize("name", ["header-twice.csv", "wrapped.json"])
+def test_saved_wrappings(as_saved, moves, name):
+    assert moves(as_saved / name) == MOVES
 
 
-def test_a_file_that_unpacks_beyond_the_limit_is_refused(saved, monkeypatch):
-    monkeypatch.setattr("sumcolor._files.limits.MAX_BYTES", 1000)
-    with pytest.raises(InputError, match="more than the limit of 1,000 bytes"):
-        read_jobs(saved(gzip.compress(CLEAN.encode() + b"\n" * 5000)))
+@pytest.mark.parametrize(
+    ("header", "repeat"),
+    [
+        ("source,target", "source,target"),
+        ("source,target", "Source,TARGET"),
+        ("source_node,target_node", "Source Node,TargetNode"),
+        ("from,to", "From,To"),
+    ],
+)
+def test_a_repeated_header_is_no_edge(saved, header, repeat):
+    with pytest.warns(UserWarning, match="line 3 repeats the header"):
+        _, graph = load_colorable(saved(f"{header}\na,b\n{repeat}\nb,c\n"), False, {})
+    assert list(graph.edges) == [("a", "b"), ("b", "c")]

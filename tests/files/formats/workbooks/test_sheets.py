@@ -7,8 +7,8 @@ import pytest
 from reference.xlsb_books import xlsb
 from sumcolor import InputError, read_jobs
 from sumcolor._cli.app import run_command
-from sumcolor._files.schemas.nodes import node_limits
-from sumcolor._files.source import load
+from sumcolor._files.schemas.nodes import with_node_table
+from sumcolor._problems.stated_limits import Limits
 
 GB, DAY = '0.0 "GB"', "d mmm yyyy"
 # The rows of formats.xls and formats.ods. They begin at B3, and their dates count from 1904.
@@ -22,7 +22,6 @@ ROWS = [
     ["b", "c", (3, GB), (0.375, "h:mm"), (44268, DAY), "y"],
     *[["b", "c", (0.123, GB), (0.375, "h:mm"), (44268, DAY), "y"]] * 2,
 ]
-TWO = (2, "General")
 
 
 def placed(rows, top=0, left=0):
@@ -39,6 +38,9 @@ def book(kind, as_saved, saved):
     if kind == "xlsb":
         return saved(xlsb(placed(ROWS, 2, 1), is_1904=True), "formats.xlsb")
     return as_saved / f"formats.{kind}"
+
+
+TWO = (2, "General")
 
 
 def test_times_dates_and_errors_mean_what_the_sheet_shows(book, tmp_path):
@@ -78,9 +80,9 @@ def test_a_unit_in_the_header_or_beside_the_number_will_do(saved, moves, rows):
 def test_a_bandwidth_needs_its_unit_and_slots_need_none(saved):
     def limits(title):
         rows = [["node", "slots", title], ["a", TWO, TWO]]
-        return node_limits(load(saved(xlsb(placed(rows)))), duplex=False)
+        return with_node_table(Limits(), saved(xlsb(placed(rows))), None)
 
-    assert limits("bandwidth (kB/s)") == ({"a": 2}, {"a": 2000})
+    assert limits("bandwidth (kB/s)") == Limits(slots={"a": 2}, bandwidth={"a": 2000})
     with pytest.raises(InputError, match=r"as in 'bandwidth \(MB/s\)'"):
         limits("bandwidth")
 
@@ -91,10 +93,9 @@ def test_a_number_that_may_be_shown_with_zeros_is_noted(saved, cell, kinds):
     assert [hazard.kind for hazard in jobs._hazards] == kinds
 
 
-@pytest.mark.parametrize("kind", ["xls", "ods"])
-def test_a_stray_cell_is_named(kind, as_saved):
+def test_a_stray_cell_is_named(as_saved):
     with pytest.raises(InputError, match=r"10,000,000 cells, so clear stray cells .* IV65536"):
-        read_jobs(as_saved / f"stray-corner-cell.{kind}", rate=1)
+        read_jobs(as_saved / "stray-corner-cell.ods", rate=1)
 
 
 def test_a_sheet_that_is_too_large_to_load_is_refused(saved):

@@ -1,3 +1,6 @@
+"""What `Jobs` takes and what it refuses."""
+
+import pickle
 from collections import defaultdict
 
 import networkx as nx
@@ -8,14 +11,22 @@ import sumcolor
 from sumcolor import InputError, Jobs
 
 
-def starts(jobs):
-    return sorted(sumcolor.schedule(jobs).start.tolist())
-
-
 def two_transfers(**changes):
     return Jobs.from_transfers(
         **{"source": ["a", "b"], "target": ["b", "c"], "length": [1, 2]} | changes
     )
+
+
+def starts(jobs):
+    return sorted(sumcolor.schedule(jobs).start.tolist())
+
+
+def waits(jobs):
+    return list(zip(jobs._dependencies.later(), jobs._dependencies.earlier, strict=True))
+
+
+def transfers(**options):
+    return Jobs.from_transfers(list("aab"), list("bcc"), [12, 6, 0], **options)
 
 
 @pytest.mark.parametrize(
@@ -78,24 +89,6 @@ def test_a_transfer_within_a_node_holds_it_once():
     assert starts(Jobs.from_transfers([0, 0], [0, 0], [3, 3])) == [0, 3]
 
 
-def test_duplex_counts_the_two_directions_apart():
-    columns = ["a", "b", "a"], ["b", "a", "c"], [3, 3, 3]
-    assert starts(Jobs.from_transfers(*columns)) == [0, 3, 6]
-    assert starts(Jobs.from_transfers(*columns, duplex=True)) == [0, 0, 3]
-
-
-def test_slots_by_name_leave_the_mapping_as_it_is():
-    held = [["a"]] * 3 + [["b"]] * 3
-    assert starts(Jobs(held, [1] * 6, slots={"a": 3})) == [0, 0, 0, 0, 1, 2]
-    slots = defaultdict(lambda: 2, a=3)
-    assert starts(Jobs(held, [1] * 6, slots=slots)) == [0, 0, 0, 0, 0, 1]
-    assert slots == {"a": 3}
-
-
-def test_the_total_cap_counts_jobs_with_no_resource_too():
-    assert starts(Jobs([[], [], []], [1, 1, 1], max_parallel=2)) == [0, 0, 1]
-
-
 def test_integers_stay_exact_and_floats_give_floats():
     exact = sumcolor.schedule(Jobs([[0], [0]], [2**60 + 1, 2**60], weight=[2**50, 2**50]))
     assert exact.cost == exact.lower_bound == 2**50 * (3 * 2**60 + 1)
@@ -146,3 +139,41 @@ def test_an_empty_cell_in_a_series_is_not_a_node(library, options):
     target = pytest.importorskip(library).Series(["b", None], **options)
     with pytest.raises(InputError, match=r"target\[1\] is .*give a name"):
         Jobs.from_transfers(["a", "a"], target, [1, 1])
+
+
+def test_graphs_give_groups_and_waits_as_attributes():
+    moves = nx.Graph([("a", "b", {"topic": "t"}), ("b", "c", {"needs": [("a", "b")]})])
+    jobs = Jobs.from_edges(moves, group="topic", after="needs")
+    assert (waits(jobs), jobs._groups.count) == ([(1, 0)], 2)
+    graph = nx.Graph()
+    graph.add_nodes_from([("x", {"after": ["y"]}), "y"])
+    assert waits(Jobs.from_conflicts(graph, after="after")) == [(0, 1)]
+    with pytest.raises(InputError, match="no node has that attribute"):
+        Jobs.from_conflicts(graph, group="group")
+
+
+def test_a_pickle_keeps_every_feature():
+    jobs = transfers(bandwidth=2, duplex=True, group=list("ppq"), after=[[1], [], []])
+    plan = sumcolor.schedule(jobs, finish_by="earliest")
+    stored = pickle.loads(pickle.dumps(plan))
+    assert (stored.group_finish, stored.makespan_bound) == (plan.group_finish, plan.makespan_bound)
+    assert sumcolor.schedule(stored._problem, finish_by="earliest").to_dict() == plan.to_dict()
+
+
+@pytest.mark.parametrize("finish_by", ["soon", -1, np.nan, True, [1]])
+def test_finish_by_is_a_time_or_earliest(finish_by):
+    with pytest.raises(InputError, match=r"give a time of 0 or more, .* or the word earliest"):
+        sumcolor.schedule(transfers(), finish_by=finish_by)
+
+
+def test_an_integer_finish_by_beyond_all_floats_of_whole_numbers_is_no_limit():
+    assert sumcolor.schedule(transfers(), finish_by=10**30).cost == 24
+
+
+@pytest.mark.parametrize("solver", [sumcolor.sg, sumcolor.schedule_preemptive])
+@pytest.mark.parametrize(
+    ("name", "value"), [("bandwidth", 1), ("group", [1, 1, 2]), ("after", [[], [0], []])]
+)
+def test_the_published_algorithms_refuse_a_feature_by_name(solver, name, value):
+    with pytest.raises(InputError, match=f"{solver.__name__} cannot honour {name}"):
+        solver(transfers(**{name: value}))

@@ -1,6 +1,5 @@
-import multiprocessing
-import os
-import warnings
+"""Jobs from a table: its names, its empty cells and its options."""
+
 from collections import defaultdict
 
 import polars as pl
@@ -9,8 +8,60 @@ import pytest
 from reference.contents import resources_of, rows_of
 from sumcolor import InputError, Jobs, read_jobs, sg
 
+
+def with_releases(saved, *cells):
+    return saved("resources,length,release\n" + "".join(f"a,1,{cell}\n" for cell in cells))
+
+
+SIZES = "id,src,dst,size,topic,needs\nx,a,b,1GB,logs,\ny,a,c,500MB,,x\nz,b,c,0,logs,y;x\n"
+
+
 HEADER = "id,source,target,length,weight,release\n"
-EMPTY_WEIGHT = "an empty weight counts as 1"
+
+
+@pytest.mark.parametrize(
+    ("name", "warning"),
+    [
+        ("letter-case.csv", "'node1' and 'Node1' differ only in case"),
+        ("host-and-path.csv", "'node1:/data/a' and 'node1:/data/b' are on one host"),
+    ],
+)
+def test_one_node_under_two_names_draws_a_warning(as_saved, moves, name, warning):
+    with pytest.warns(UserWarning, match=warning):
+        assert len(moves(as_saved / name)) == 2
+
+
+@pytest.mark.parametrize(
+    "names", [("/mnt/a", "/mnt/b"), ("h:9200", "h:9201"), ("s3://one/x", "s3://two/x")]
+)
+def test_folders_ports_and_buckets_are_nodes_of_their_own(saved, moves, names):
+    assert moves(saved("source,target,size\n{},{},1\n".format(*names))) == [(*names, 1)]
+
+
+def test_the_null_of_a_database_is_an_empty_cell(as_saved, saved):
+    with pytest.warns(UserWarning, match="line 2, column 'weight' is empty"):
+        assert read_jobs(as_saved / "mysql-null.tsv").weight.tolist() == [1, 2]
+    path = with_releases(saved, "NULL", r"\N", "NULL", "2025-03-14", "2025-03-15")
+    with pytest.warns(UserWarning, match="'release' is empty, as are 2 more"):
+        assert read_jobs(path).release.tolist() == [0, 0, 0, 0, 86400]
+    jobs = read_jobs(saved("id,resources,length,after\nx,a,1,NULL\ny,a,1,x\n"), after="after")
+    assert jobs._dependencies.offsets.tolist() == [0, 0, 1]
+    with pytest.warns(UserWarning, match="has a node 'NULL'"):
+        assert rows_of(read_jobs(saved("source,target,length\na,NULL,1\n")))[0][1] == ["a", "NULL"]
+
+
+def test_with_bandwidth_sizes_stay_bytes_and_speeds_have_units(saved):
+    bandwidth = defaultdict(lambda: "8Gbit/s", c="100MB/s")
+    jobs = read_jobs(
+        saved(SIZES), bandwidth=bandwidth, rate="500MB/s", overhead={"a": "1min"}, after="needs"
+    )
+    assert jobs.length.tolist() == [1e9, 5e8, 0]
+    assert jobs._least_durations().tolist() == [62, 65, 0]
+
+
+def test_without_bandwidth_the_overhead_is_added_to_each_length(saved):
+    jobs = read_jobs(saved(SIZES), rate="100MB/s", overhead="2s", after="needs")
+    assert jobs.length.tolist() == [12, 7, 2]
 
 
 def test_a_file_and_its_columns_give_the_same_plan(saved):
@@ -119,21 +170,3 @@ def test_slots_for_a_node_that_is_not_there_are_pointed_out(saved):
 def test_an_option_that_does_not_fit_says_what_to_change(saved, options, complaint):
     with pytest.raises(InputError, match=complaint):
         read_jobs(saved("resources,length\na,1\n"), **options)
-
-
-def read_in_worker(path):
-    with warnings.catch_warnings(record=True, action="always") as caught:
-        jobs = read_jobs(path, slots=defaultdict(lambda: 2))
-    return rows_of(jobs), jobs._limits.slots.tolist(), [str(each.message) for each in caught]
-
-
-@pytest.mark.skipif(not hasattr(os, "fork"), reason="needs fork")
-@pytest.mark.filterwarnings("ignore:.*fork")
-def test_a_forked_worker_reads_after_its_parent_has(saved):
-    good, bad = saved(HEADER + "x,a,b,1,,0\n"), saved(HEADER + "x,a,b,-1,1,0\n", "bad.csv")
-    expected = read_in_worker(good)
-    assert expected[1:] == ([2, 2], [f"{good}, line 2, column 'weight' is empty; {EMPTY_WEIGHT}"])
-    with multiprocessing.get_context("fork").Pool(1) as pool:
-        assert pool.apply_async(read_in_worker, [good]).get(timeout=120) == expected
-        with pytest.raises(InputError, match="line 2, column 'length'"):
-            pool.apply_async(read_jobs, [bad]).get(timeout=120)

@@ -17,7 +17,6 @@ Task ID,From,To,Size (GB),weight,not_before,needs
 1,a,7,1.5,2,2025-03-14 09:00:00,
 2,7,c,2,1,2025-03-14 09:01:00,1
 """
-MINUTE = datetime.timedelta(minutes=1)
 FRAMES = {
     "pandas": lambda text: pd.read_csv(text),
     "pandas, dates": lambda text: pd.read_csv(text, parse_dates=["not_before"]),
@@ -30,6 +29,7 @@ FRAMES = {
     "lists": lambda text: pd.read_csv(text).to_dict("list"),
     "arrays": lambda text: {each.name: each.to_numpy() for each in pl.read_csv(text)},
 }
+MINUTE = datetime.timedelta(minutes=1)
 any_frame = pytest.mark.parametrize("frame", [pd.DataFrame, pl.DataFrame, dict])
 
 
@@ -100,3 +100,9 @@ def test_dates_that_a_run_in_python_would_not_wait_for_are_noted(year, kinds):
 def test_what_is_no_table_says_why(table, complaint):
     with pytest.raises(InputError, match=complaint):
         read_jobs(table)
+
+
+def test_categories_in_parquet_are_text(tmp_path):
+    frame = pl.DataFrame({"resources": ["a"], "length": ["5 min"]})
+    frame.cast(pl.Categorical).write_parquet(tmp_path / "jobs")
+    assert read_jobs(tmp_path / "jobs").length.tolist() == [300]

@@ -1,3 +1,5 @@
+"""Intervals from a table or a BED file."""
+
 import gzip
 import itertools
 import random
@@ -6,6 +8,12 @@ import pytest
 
 from reference.contents import spans_of
 from sumcolor import InputError, acs, read_intervals
+
+
+def test_a_span_of_one_day_draws_a_warning_unless_it_is_closed(as_saved):
+    with pytest.warns(UserWarning, match=r"line 2 ends on the day that it starts.* closed=True"):
+        read_intervals(as_saved / "same-day.csv")
+    assert len(read_intervals(as_saved / "same-day.csv", closed=True)) == 3
 
 
 @pytest.mark.parametrize("header", ["start,end", "lower,upper", "Begin,Stop", "from,to"])
