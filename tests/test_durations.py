@@ -79,3 +79,17 @@ def test_columns_of_timedeltas_become_seconds():
         Jobs([["a"], ["a"]], hours, bandwidth=1)
     with pytest.raises(InputError, match=r"length\[1\] is nan"):
         Jobs([["a"], ["a"]], np.array([1, "NaT"], "m8[s]"))
+
+
+@pytest.mark.parametrize(
+    ("length", "options", "shown"),
+    [
+        (timedelta(hours=2), {}, True),
+        (7200, {"bandwidth": {"a": "1B/s"}}, True),
+        (3600, {"bandwidth": 1, "overhead": timedelta(hours=1)}, True),
+        (7200, {"bandwidth": 1}, False),
+    ],
+)
+def test_a_summary_has_units_if_the_input_had_them(length, options, shown):
+    summary = sumcolor.schedule(Jobs([["a"]], [length], **options)).summary()
+    assert ("2 h" in str(summary)) == shown

@@ -21,6 +21,7 @@ _MAX_INTEGER_WEIGHT = 2**53
 # Any product of a weight, a time and a count of items stays a normal float.
 MAX_AMOUNT = 1e100
 MIN_AMOUNT = 1e-100
+_SECOND = np.timedelta64(1, "s")
 
 
 def frozen(array: NDArray[_Scalar]) -> NDArray[_Scalar]:
@@ -128,12 +129,17 @@ def amounts(name: str, values: object, count: int | None = None) -> Column:
 def times(name: str, values: object, count: int | None = None) -> Column:
     """`amounts`, which may also be `timedelta`s. Those become seconds."""
     array = as_array(name, values, count)
-    if len(array) and array.dtype == object and all(isinstance(cell, timedelta) for cell in array):
-        array = array.astype("m8[us]")
-    if array.dtype.kind == "m" and np.datetime_data(array.dtype)[0] not in ("generic", "Y", "M"):
-        array = array / np.timedelta64(1, "s")
+    if are_timedeltas(array):
+        array = (array.astype("m8[us]") if array.dtype == object else array) / _SECOND
         array = array.astype(np.int64) if (array == np.floor(array)).all() else array
     return amounts(name, array, count)
+
+
+def are_timedeltas(array: Column) -> bool:
+    """A month or a year has no one length."""
+    if array.dtype == object:
+        return len(array) > 0 and all(isinstance(cell, timedelta) for cell in array)
+    return array.dtype.kind == "m" and np.datetime_data(array.dtype)[0] not in ("generic", "Y", "M")
 
 
 def weights(values: object, count: int) -> Column | None:

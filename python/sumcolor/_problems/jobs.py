@@ -13,7 +13,17 @@ from .._core import scheduling
 from .._core.graph import Conflicts
 from .._errors import InputError
 from .._hazards import Hazard
-from .columns import Column, amounts, as_floats, frozen, reject, times, weights
+from .columns import (
+    Column,
+    amounts,
+    are_timedeltas,
+    as_array,
+    as_floats,
+    frozen,
+    reject,
+    times,
+    weights,
+)
 from .dependencies import Dependencies, checked_dependencies
 from .edges import Edges
 from .graphs import Attribute, GraphLike, conflict_graph, is_networkx, node_column
@@ -114,6 +124,7 @@ class Jobs:
             overhead=overhead,
         )
         self._limits, self._network, self._hazards = checked_limits(self._holdings, limits)
+        self._in_seconds = limits.have_units()
         self._set_times(len(self._holdings), length, weight, release)
         self._has_ids = ids is not None
         self._complete(checked_ids(ids, len(self)), group, after)
@@ -154,6 +165,7 @@ class Jobs:
             overhead=overhead,
         )
         jobs._limits, jobs._network, jobs._hazards = checked_limits(jobs._holdings, limits)
+        jobs._in_seconds = limits.have_units()
         jobs._set_times(len(jobs._holdings), length, weight, release)
         jobs._has_ids = ids is not None
         jobs._complete(checked_ids(ids, len(jobs)), group, after)
@@ -245,6 +257,8 @@ class Jobs:
         return jobs
 
     def _set_times(self, count: int, length: object, weight: object, release: object) -> None:
+        length = as_array("length", length, count)
+        self._in_seconds |= are_timedeltas(length)
         self._length = (times if self._network is None else amounts)("length", length, count)
         self._release = None if release is None else times("release", release, count)
         if self._network is not None:

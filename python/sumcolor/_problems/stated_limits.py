@@ -9,6 +9,7 @@ from dataclasses import dataclass, replace
 from functools import partial
 from typing import Any
 
+from .._durations import has_unit
 from .._hazards import Hazard
 
 _BY_NODE = ("slots", "bandwidth", "rate", "overhead")
@@ -41,6 +42,10 @@ class Limits:
         most = _at_most(self.max_parallel, ceiling.max_parallel)
         return replace(self, slots=_at_most(self.slots, ceiling.slots), max_parallel=most)
 
+    def have_units(self) -> bool:
+        """Whether a speed or an overhead shows that times are seconds."""
+        return any(map(_has_unit, (self.bandwidth, self.rate, self.overhead)))
+
     def portable(self) -> Limits:
         """Unlike a `defaultdict` of a lambda, these can be sent to another process."""
         given = {name: getattr(self, name) for name in _BY_NODE}
@@ -59,6 +64,12 @@ def with_default(by_node: Mapping[Any, Any], default: object) -> Mapping[Any, An
 def _default_of(by_node: Mapping[Any, Any]) -> Any:
     factory = getattr(by_node, "default_factory", None)
     return factory and factory()
+
+
+def _has_unit(given: Any) -> bool:
+    if isinstance(given, Mapping):
+        return any(map(_has_unit, (*given.values(), _default_of(given))))
+    return has_unit(given)
 
 
 def _over(given: Any, other: Any) -> Any:
