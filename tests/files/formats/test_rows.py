@@ -1,7 +1,7 @@
 """A cell's text does not depend on the other rows, nor on how the lines of its file end."""
 
 import pytest
-from hypothesis import given
+from hypothesis import example, given
 from hypothesis import strategies as st
 
 from sumcolor._files.schemas.jobs import jobs_file
@@ -20,12 +20,14 @@ def written(cell, separator):
     return '"' + cell.replace('"', '""') + '"' if set(cell) & set(special) else cell
 
 
+@pytest.mark.filterwarnings("ignore:.*no job waits for those in it")
 @pytest.mark.parametrize("stray_quote", [False, True])
 @given(
     rows=st.lists(st.lists(CELLS, min_size=2, max_size=2), max_size=3),
     separator=st.sampled_from(",;|\t "),
     line_end=st.sampled_from(["\n", "\r\n", "\r"]),
 )
+@example(rows=[["\r;éé", "\t\r"]], separator=" ", line_end="\n")
 def test_cells_arrive_as_written(stray_quote, rows, separator, line_end):
     first = ['3.5"' if stray_quote else "plain", "x"]
     lines = [

@@ -172,7 +172,8 @@ def placed_rows(
     header, has_warned = titles, False
     header_words = titles.line.lower().removeprefix("# ").split()
     index_name = titles.names[:1] if titles.line.startswith(" ") else None
-    titles = _as_padded(source, header, lines)
+    rows = list(rows)
+    titles = _as_padded(source, header, {lines[number - 1]: words for number, words in rows})
     for number, words in rows:
         line = lines[number - 1]
         if words == index_name:
@@ -192,8 +193,9 @@ def placed_rows(
         yield number, cells
 
 
-def _as_padded(source: Source, titles: Titles, lines: list[str]) -> Titles:
-    """The titles with the ruler by which most words line up."""
+def _as_padded(source: Source, titles: Titles, words_of: dict[str, list[str]]) -> Titles:
+    """The titles with the ruler by which most words line up. `words_of` has each row's line."""
+    lines = [titles.line, *words_of]
     sample = telling_lines(lines)
     if not sample:
         return titles
@@ -204,7 +206,7 @@ def _as_padded(source: Source, titles: Titles, lines: list[str]) -> Titles:
     scores = [sum(map(rival.flush_words, sample)) for rival in rivals]
     best, *tied = (each for each, score in zip(rivals, scores, strict=True) if score == max(scores))
     for line in sample:
-        words = _WORD.findall(line.expandtabs())
+        words = words_of.get(line, titles.names)
         if any(other.cells(line, words) != best.cells(line, words) for other in tied):
             source.note_hazard(
                 Kind.DOUBTFUL_CELL,
