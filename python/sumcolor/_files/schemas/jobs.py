@@ -148,7 +148,6 @@ def jobs_file(source: Source, limits: Limits = _UNSTATED, reading: Reading = _PL
         length = amounts("length", jobs.length + overhead) if overhead else jobs.length
     groups, waits = read_groups(table, reading.group_by), read_dependencies(table, reading.after)
     note_unused_order(table)
-    cells.note_hidden_zeros(table)
     return replace(
         jobs,
         length=length,

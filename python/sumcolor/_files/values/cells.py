@@ -6,14 +6,12 @@ import numpy as np
 import polars as pl
 
 from ..._core.columns import number_integers
-from ..._hazards import Hazard, Kind
+from ..._hazards import Kind
 from ..._messages import quoted, warn
 from ..._problems.columns import Column, frozen
 from ..._problems.names import alike_nodes, lookalikes
-from ..table import SQL_NULL, Table, is_textual
+from ..table import SQL_NULL, Table
 from .numbers import numbers
-
-_NUMBER = r"^[0-9.]+$"
 
 
 def required(table: Table, role: str, values: pl.Series) -> Column:
@@ -76,15 +74,3 @@ def nodes(table: Table, *columns: pl.Series) -> tuple[Column, Column]:
         found = f"{table.name} has a node {quoted(name)}, which is a database's empty cell"
         table.note_hazard(Kind.DOUBTFUL_CELL, f"{found}; give its name")
     return names, codes
-
-
-def note_hidden_zeros(table: Table) -> None:
-    """A command would get 7 for a cell that the sheet shows as 007. A plan does not care."""
-    unused = (at for at in range(len(table.columns)) if at not in table.roles.values())
-    for at in unused if table.hides_formats else ():
-        column = table.columns[at]
-        if is_textual(column) and column.cast(pl.String).str.contains(_NUMBER).any():
-            found = f"{table.name}, column {quoted(table.header[at])} has numbers"
-            cause = "in xls, xlsb and ods their format, which may show 7 as 007, cannot be seen"
-            message = f"{found}, and {cause}; save the sheet as xlsx"
-            table.hazards.append(Hazard(Kind.DOUBTFUL_CELL, message))

@@ -82,15 +82,17 @@ def test_a_bandwidth_needs_its_unit_and_slots_need_none(saved):
         rows = [["node", "slots", title], ["a", TWO, TWO]]
         return with_node_table(Limits(), saved(xlsb(placed(rows))), None)
 
-    assert limits("bandwidth (kB/s)") == Limits(slots={"a": 2}, bandwidth={"a": 2000})
+    read = limits("bandwidth (kB/s)")
+    assert (read.slots, read.bandwidth) == ({"a": 2}, {"a": 2000})
     with pytest.raises(InputError, match=r"as in 'bandwidth \(MB/s\)'"):
         limits("bandwidth")
 
 
-@pytest.mark.parametrize(("cell", "kinds"), [((7, "000"), ["doubtful-cell"]), ("x7", [])])
-def test_a_number_that_may_be_shown_with_zeros_is_noted(saved, cell, kinds):
-    jobs = read_jobs(saved(xlsb(placed([["resources", "seconds", "folder"], ["a", TWO, cell]]))))
-    assert [hazard.kind for hazard in jobs._hazards] == kinds
+def test_a_run_is_refused_where_a_plan_gets_no_warning(saved, capsys):
+    path = saved(xlsb(placed([["resources", "seconds"], ["a", TWO]])))
+    assert read_jobs(path).length.tolist() == [2]
+    assert run_command(["run", str(path), "--dry-run", "--", "true"]) == 2
+    assert "hidden rows, merged cells and number formats cannot be seen" in capsys.readouterr().err
 
 
 def test_a_stray_cell_is_named(as_saved):

@@ -13,7 +13,7 @@ import polars as pl
 from python_calamine import CalamineSheet, CalamineWorkbook, CellError
 
 from ...._errors import InputError
-from ...._hazards import Kind
+from ...._hazards import Hazard, Kind
 from ...._messages import first_line, quoted
 from ...headers import MEASURED, Layout, NoHeader
 from ...limits import MAX_COLUMNS, check_filling, check_size
@@ -58,6 +58,10 @@ def read_workbook(source: Source, layout: Layout) -> Table:
     table = Table(name, header, [], roles, lines, "row", hazards=source.hazards)
     if (scan := scans.get(sheet.name)) is not None:
         _question_unseen(table, sheet, scan, at + 1)
+    else:
+        # That will do for a plan, so there is no warning.
+        found = "in xls, xlsb and ods, hidden rows, merged cells and number formats cannot be seen"
+        table.hazards.append(Hazard(Kind.DOUBTFUL_CELL, f"{name}: {found}; save it as xlsx"))
     return _filled(table, body, (at + 1, left), scan)
 
 
