@@ -23,6 +23,7 @@ def terminate():
 def at_looks(ceph, *steps):
     """Each step is a condition and an action, done at the first look at the map that meets it."""
     left = list(steps)
+    ceph.steps.append(left)
 
     def look():
         return left.pop(0)[1]() if left and left[0][0]() else None

@@ -32,6 +32,10 @@ class StandIn:
         self.unpinnable, self.full = set(), set()
         """The PGs that cannot be held on osd.5, and the OSDs that take nothing until empty."""
         self.before, self.calls, self.words = {}, [], []
+        self.is_in_doubt = False
+        """Whether no OSD is safe to destroy."""
+        self.steps = []
+        """What each call of `at_looks` has yet to do."""
         self.arrivals, self.most_at_once = [], 0
         self.settle()
         self._lock = threading.RLock()
@@ -114,7 +118,8 @@ class StandIn:
                 }
             case ["osd", "safe-to-destroy", *osds]:
                 used = {osd for osds in self.acting.values() for osd in osds}
-                return {"safe_to_destroy": [osd for osd in map(int, osds) if osd not in used]}
+                safe = [osd for osd in map(int, osds) if osd not in used]
+                return {"safe_to_destroy": [] if self.is_in_doubt else safe}
             case ["balancer", "status"]:
                 return {"active": self.balancer}
             case ["config-key", "dump", _]:

@@ -29,17 +29,21 @@ def ceph(monkeypatch, folder):
     Path("ceph.conf").touch()
     monkeypatch.setattr(subprocess, "run", ceph.run)
     monkeypatch.setattr(program, "LAG", 0.05)
-    return ceph
+    yield ceph
+    assert not any(ceph.steps)
 
 
 @pytest.fixture
 def kill(ceph, sumcolor, monkeypatch):
     """Ends a run in the middle as a power cut would, with no clean-up and no guard."""
 
-    def killed(line):
+    def killed(line, when=None):
         with monkeypatch.context() as patch:
             patch.setattr(CephMigration, "stop", lambda self, _: self._guard.dismiss() or [])
-            at_looks(ceph, (is_steered(ceph), crash))
+            if when is None:
+                at_looks(ceph, (is_steered(ceph), crash))
+            else:
+                ceph.before[when] = crash
             with pytest.raises(Crash):
                 sumcolor(line)
         sumcolor("--version")

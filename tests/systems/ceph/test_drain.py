@@ -5,7 +5,7 @@ import json
 import pytest
 
 from sumcolor.migrate import Ceph
-from systems.ceph_runs import DRAIN, SMALLEST_FIRST, at_looks, is_steered, terminate
+from systems.ceph_runs import DRAIN, EXECUTE, SMALLEST_FIRST, at_looks, is_steered, terminate
 from systems.ceph_stand_in import LEAST
 
 
@@ -132,3 +132,82 @@ def test_an_osd_that_is_marked_out_meanwhile_is_still_drained_in_order(ceph, sum
     at_looks(ceph, (is_steered(ceph), lambda: ceph.reweights.update({5: 0.0})))
     ceph.looks_to_end = 8
     assert (sumcolor(DRAIN)[0], ceph.arrivals, is_drained(ceph)) == (0, SMALLEST_FIRST, True)
+
+
+@pytest.mark.parametrize("gets_room", [False, True])
+def test_a_partly_copied_pg_with_a_full_target_keeps_the_osd_in(ceph, sumcolor, gets_room):
+    def fill():
+        ceph.full, ceph.about["1.2"] = {4}, {"misplaced": 1, "objects": 4}
+
+    ceph.choices |= {"1.2": [0, 1, 5, 4], "1.3": [0, 1, 4]}
+    ceph.mib["1.3"], ceph.looks_to_end = 4, 8
+    ceph.settle()
+    room = [(lambda: "1.0" in ceph.arrivals, lambda: ceph.full.clear())] * gets_room
+    at_looks(ceph, (lambda: ceph.copied["1.2"], fill), *room)
+    status, _ = sumcolor(DRAIN)
+    assert (status, ceph.crush[5], ceph.reweights[5]) == ((0, 0, 0) if gets_room else (1, LEAST, 1))
+
+
+@pytest.mark.parametrize(
+    ("field", "ailment"),
+    [("down", {5}), ("checks", {"OSD_SCRUB_ERRORS": {"severity": "HEALTH_ERR"}})],
+    ids=str,
+)
+def test_a_failure_that_lasts_does_not_keep_a_drain_from_ending(ceph, sumcolor, field, ailment):
+    ceph.balancer = True
+    at_looks(ceph, (is_steered(ceph), lambda: setattr(ceph, field, ailment)))
+    assert (sumcolor(DRAIN)[0], is_drained(ceph), ceph.balancer) == (0, True, True)
+
+
+def test_a_failure_that_leaves_the_osd_unsafe_to_destroy_ends_the_run(ceph, sumcolor):
+    ceph.balancer, ceph.is_in_doubt = True, True
+    at_looks(ceph, (is_steered(ceph), lambda: ceph.down.add(7)))
+    status, said = sumcolor(DRAIN)
+    assert (status, ceph.crush[5], ceph.reweights[5], ceph.balancer) == (1, LEAST, 1, True)
+    assert "osd.5: not safe to destroy while osd.7 is down" in said
+
+
+def test_a_drain_is_refused_if_osdmaptool_leaves_pgs_out(ceph, sumcolor, monkeypatch):
+    monkeypatch.setattr(ceph, "_osdmaptool", lambda _: "Welcome\n")
+    status, said = sumcolor(DRAIN)
+    assert (status, ceph.changes(), "no place for PG 1.0" in said) == (2, [], True)
+
+
+def test_a_drain_that_was_finished_by_hand_is_no_longer_reported(ceph, sumcolor):
+    at_looks(ceph, (is_steered(ceph), terminate))
+    sumcolor(DRAIN)
+    ceph.reweight(5, 0.0)
+    ceph.settle()
+    assert "reweight" not in sumcolor(EXECUTE)[1] + sumcolor("status ceph.journal")[1]
+
+
+def test_a_failure_that_passes_is_waited_for_though_no_move_is_left(ceph, sumcolor):
+    def recover():
+        ceph.down, ceph.is_in_doubt = set(), False
+
+    ceph.is_in_doubt = True
+    at_looks(
+        ceph,
+        (is_steered(ceph), lambda: ceph.down.add(7)),
+        (lambda: ceph.calls.count("osd safe-to-destroy 5") > 5, recover),
+    )
+    status, said = sumcolor(DRAIN)
+    assert (status, is_drained(ceph)) == (0, True), said
+
+
+def test_a_pg_that_a_failure_keeps_degraded_does_not_hold_the_run_for_ever(ceph, sumcolor):
+    def fail():
+        ceph.down, ceph.states = {1}, {"1.0": "active+undersized+degraded"}
+
+    ceph.balancer, ceph.is_in_doubt = True, True
+    at_looks(ceph, (is_steered(ceph), fail))
+    status, said = sumcolor(DRAIN)
+    assert (status, ceph.crush[5], ceph.balancer) == (1, LEAST, True), said
+    assert "osd.5: not safe to destroy while osd.1 is down" in said
+
+
+def test_a_stop_lifts_the_flag_before_the_pins(ceph, sumcolor):
+    at_looks(ceph, (lambda: ceph.upmaps() and "norebalance" in ceph.flags, terminate))
+    assert (sumcolor(DRAIN)[0], ceph.settings()) == (143, ({}, set(), False, {}))
+    lifts = [line for line in ceph.calls if line.startswith(("osd unset", "osd rm-pg-upmap"))]
+    assert (lifts[0], len(lifts)) == ("osd unset norebalance", 4)

@@ -12,7 +12,15 @@ import pytest
 from sumcolor._execution.journal.writing import Journal
 from sumcolor._execution.processes import identity_of, identity_of_this_process
 from sumcolor._systems.ceph import guard
-from systems.ceph_runs import DRAIN, RESTORE, SMALLEST_FIRST, at_looks, crash, is_steered, terminate
+from systems.ceph_runs import (
+    DRAIN,
+    EXECUTE,
+    RESTORE,
+    SMALLEST_FIRST,
+    at_looks,
+    is_steered,
+    terminate,
+)
 
 AS_BEFORE = {"1.0": [(1, 4)]}, set(), True, {}
 
@@ -44,8 +52,7 @@ def test_status_names_the_pins_that_are_left_and_its_commands_remove_them(ceph, 
 
 
 def test_status_names_a_pin_whose_turn_had_just_come(ceph, sumcolor, kill):
-    ceph.before["osd rm-pg-upmap-items"] = crash
-    kill(DRAIN)
+    kill(DRAIN, when="osd rm-pg-upmap-items")
     assert sumcolor("status ceph.journal")[1].count("is pinned") == len(ceph.upmaps()) == 3
 
 
@@ -130,6 +137,28 @@ def test_a_living_run_cannot_be_taken_over(ceph, sumcolor, kill, line, allow):
     status, said = sumcolor(f"{line} --journal other {allow}")
     assert (status, ceph.settings(), "another run is steering" in said) == (2, before, True)
     assert "--allow" not in said
+
+
+@pytest.mark.parametrize("line", [EXECUTE, RESTORE])
+def test_a_journal_whose_changes_were_taken_over_puts_nothing_back(ceph, sumcolor, kill, line):
+    kill(DRAIN)
+    assert sumcolor(f"{DRAIN} --journal other --allow other-run")[0] == 0
+    ceph.balancer, ceph.pairs = False, {}
+    ceph.settle()
+    assert (sumcolor(line)[0], ceph.settings()) == (0, ({}, set(), False, {}))
+    assert "in force" not in sumcolor("status ceph.journal")[1]
+
+
+def test_a_run_that_is_taken_over_ends_and_leaves_the_pins_to_the_other(ceph, sumcolor):
+    def take_over():
+        ceph.store = {"sumcolor/b/0": json.dumps({"fsid": "", "id": "b", "entries": 1})}
+        ceph.reweight(7, 2.0)
+
+    at_looks(ceph, (is_steered(ceph), take_over))
+    status, said = sumcolor(DRAIN)
+    assert (status, list(ceph.store), ceph.balancer) == (2, ["sumcolor/b/0"], False)
+    assert ("1.1" in ceph.upmaps(), "has taken this one's changes over" in said) == (True, True)
+    assert "Removed" not in said
 
 
 def test_of_two_runs_that_start_at_once_the_one_that_sees_the_other_changes_nothing(ceph, sumcolor):

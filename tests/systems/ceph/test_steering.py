@@ -3,6 +3,7 @@
 import json
 import signal
 import subprocess
+from functools import partial
 from pathlib import Path
 
 import pytest
@@ -251,6 +252,16 @@ def test_a_command_that_fails_is_given_again(ceph, sumcolor, command):
     ceph.before[command] = lambda: complaints.pop() if complaints else None
     assert (sumcolor(EXECUTE)[0], len(ceph.arrivals), ceph.settings()) == (0, 3, UNTOUCHED)
     assert not complaints
+
+
+def test_a_batch_that_fails_whole_is_given_again(ceph, sumcolor):
+    def lose_quorum():
+        for command in ("fsid", "pg dump", "pg ls", "health"):
+            ceph.before[command] = partial(next, iter(["ETIMEDOUT: no quorum"]), None)
+
+    at_looks(ceph, (is_steered(ceph), lose_quorum))
+    status, said = sumcolor(EXECUTE)
+    assert (status, ceph.arrivals, "no quorum" in said) == (0, SMALLEST_FIRST, True)
 
 
 def test_one_ctrl_c_lets_the_released_pg_finish_and_then_removes_the_pins(ceph, sumcolor):

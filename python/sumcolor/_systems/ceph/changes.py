@@ -20,8 +20,9 @@ from .record import (
     hazards_of,
     is_least,
     living,
-    other_runs,
+    own_and_others,
     own_record,
+    record_in,
     records_in_cluster,
 )
 from .upmaps import NO_UPMAP, Pin, upmaps_in
@@ -34,6 +35,7 @@ class Changes:
         self.record, self._ceph, self._journal = record, ceph, journal
         self.loose: set[str] = set()
         """The PGs that are not to be pinned again: their turn has come, or a pin did not hold."""
+        self._is_claimed = False
         ceph.locks = [journal.lock_descriptor()] if journal.is_recording else []
         # The record is not written anew for each release.
         for pgid in done_since_changes(journal.history) if record.pins else ():
@@ -42,8 +44,7 @@ class Changes:
     @classmethod
     def left_behind(cls, ceph: Ceph, journal: Journal, allowed: frozenset[Kind]) -> Changes:
         """Those of the journal, and of any run that is dead or that the user says is."""
-        record = own_record(journal.kept, ceph.osd_map().fsid)
-        others = other_runs(ceph, record)
+        record, others = own_and_others(ceph, own_record(journal.kept, ceph.osd_map().fsid))
         for cause in living(others):
             raise LastingError(f"{cause}; stop it, and it takes its changes back")
         refuse(hazards_of(other for other in others if is_alive(other.process) is None), allowed)
@@ -60,6 +61,8 @@ class Changes:
     def claim(self) -> None:
         """Of two runs that start at once, each writes before it reads, so one sees the other."""
         entries = self.record.entries
+        if self._is_claimed and self.record.id not in records_in_cluster(self._ceph):
+            raise LastingError("another run has taken this one's changes over")
         try:
             self.save()
         except LastingError:
@@ -67,7 +70,8 @@ class Changes:
             self.record.entries = entries
             self.keep()
             raise
-        for other in other_runs(self._ceph, self.record):
+        self._is_claimed = True
+        for other in own_and_others(self._ceph, self.record)[1]:
             raise LastingError(f"another run is steering this cluster ({other.owner()})")
 
     def save(self) -> None:
@@ -174,15 +178,15 @@ class Changes:
             del self.record.pins[pgid]
 
     def hand_over(self) -> None:
-        """Leaves every move to Ceph."""
+        """Leaves every move to Ceph. The flag goes first, since many pins take minutes."""
         record = self.record
         self.loose.clear()
         try:
+            self._lift_flag()
+        finally:
             if record.pins:
                 self.unpin(list(record.pins), self._ceph.osd_map())
             self.lower_weights()
-        finally:
-            self._lift_flag()
 
     def summary(self) -> list[str]:
         """What `restore` will have done."""
@@ -192,14 +196,11 @@ class Changes:
 
     def restore(self) -> None:
         """Takes back all but the weights of a drain, which goes on."""
+        if not self.record.entries and record_in(self._journal.kept) is None:
+            return
+        if self.record.entries:
+            self.record, _ = own_and_others(self._ceph, self.record)
         record = self.record
-        if not record.entries:
-            return
-        # A run that has taken the changes over would be harmed.
-        if (copies := records_in_cluster(self._ceph)) and record.id not in copies:
-            self.record = Record(record.fsid)
-            self.keep()
-            return
         try:
             # Pins need only the monitors, so they go first.
             self.hand_over()
@@ -207,9 +208,9 @@ class Changes:
                 self._ceph.change(["balancer on"])
                 record.stopped_balancer = False
             crush = self._ceph.crush_weights() if record.drained else {}
-            # Whoever has given an OSD its weight back has called its drain off.
-            called_off = {osd for osd, weight in crush.items() if weight > float(LEAST_WEIGHT)}
-            record.drained = {n: was for n, was in record.drained.items() if n not in called_off}
+            # With any other weight, an OSD's drain is over or has been called off.
+            least = {osd for osd, weight in crush.items() if is_least(weight)}
+            record.drained = {osd: was for osd, was in record.drained.items() if osd in least}
             record.withdraw(self._ceph)
         finally:
             self.keep()

@@ -18,7 +18,7 @@ from ..._messages import abridged, counted, quoted
 from .backfills import Backfill, targets_of
 from .changes import Changes
 from .dumps import NO_OSD, OsdMap, Pg
-from .program import Ceph, LastingError
+from .program import Ceph, CephError, LastingError
 from .record import LEAST_WEIGHT, is_least
 from .upmaps import NO_UPMAP, Upmap, upmaps_in
 
@@ -64,7 +64,9 @@ class Drain:
         """
         raw, pools = self._ceph.crush_without(self._weights()), {p.pool: p for p in osd_map.pools}
         later, stranded = [], []
-        for pg in (pg for pg in pgs if pg.pgid in raw and pg.pool in pools):
+        for pg in (pg for pg in pgs if osd_map.has(pg.pgid)):
+            if pg.pgid not in raw:
+                raise CephError(f"`osdmaptool` gives no place for PG {pg.pgid}")
             upmap = upmaps.get(pg.pgid, NO_UPMAP).avoiding(self.osds)
             up = (upmap if upmap.targets().isdisjoint(self.osds) else NO_UPMAP).applied(
                 raw[pg.pgid]
@@ -121,10 +123,15 @@ class Drain:
         self._ceph.change([f"osd out {osd}" for osd in inside])
         return bool(weighty or inside)
 
-    def confirm(self, changes: Changes) -> str | None:
-        """Returns what is still waited for."""
+    def awaited(self) -> str | None:
         if self.osds and not self._ceph.are_safe_to_destroy(self.osds):
             return f"Ceph to find {named(self.osds)} safe to destroy"
+        return None
+
+    def confirm(self, changes: Changes) -> str | None:
+        """Returns what is still waited for."""
+        if awaited := self.awaited():
+            return awaited
         for osd in self.osds:
             changes.record.drained.pop(osd, None)
         self.is_over = bool(self.osds)

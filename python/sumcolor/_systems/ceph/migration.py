@@ -68,7 +68,10 @@ class CephMigration:
         if (changes := self._changes) is None:
             return self._surveyor.first(kept)
         unfinished = self._steering.unfinished() if self._steering else []
-        return _patiently(lambda: self._surveyor.again(changes, unfinished), _TO_ANSWER)
+        has_given_up = self._steering is not None and self._steering.has_given_up
+        return _patiently(
+            lambda: self._surveyor.again(changes, unfinished, has_given_up=has_given_up), _TO_ANSWER
+        )
 
     def begin(self, journal: Journal) -> Steering:
         if self._changes is None:
@@ -82,7 +85,8 @@ class CephMigration:
         self._steering = steering = _patiently(lambda: self._steer(changes), _TO_ANSWER)
         # A sitting without jobs ends at once, so the last steps of a drain are waited for here.
         said: set[str] = set()
-        while self._drain.osds and not self.snapshot.backfills and not steering.is_over:
+        is_left = self._drain.osds and not (self.snapshot.backfills or self._surveyor.is_stranded)
+        while is_left and not steering.is_over:
             report = steering.poll(program.LAG)
             if report.replan:
                 break
@@ -105,7 +109,7 @@ class CephMigration:
         return [*said, *self._take_back(changes)]
 
     def _take_back(self, changes: Changes) -> list[str]:
-        said = changes.summary()
+        said, record = changes.summary(), changes.record
         try:
             _patiently(changes.restore, _TO_RESTORE)
         except BaseException as error:
@@ -120,6 +124,8 @@ class CephMigration:
             raise CephError(f"{error}. {then}, and {left}") from None
         if self._guard is not None:
             self._guard.dismiss()
+        # What another run has taken over was not ours to take back.
+        said = said if changes.record is record else []
         if self._drain.is_over:
             return [*said, f"Empty, out and safe to destroy: {named(self._drain.osds)}."]
         if weights := changes.record.settings():
@@ -150,6 +156,7 @@ class CephMigration:
             self._conclude,
             objection,
             looks_ahead=surveyor.has_only_cephs_limit,
+            is_drain=bool(self._drain.osds),
         )
         if surveyor.failure:
             steering.hand_over()
@@ -193,6 +200,10 @@ class CephMigration:
     def _conclude(self) -> str | None:
         """Takes the weights to 0, and looks once more, since that can move a last PG."""
         assert self._changes is not None
+        # During a failure, the OSDs may have copies that Ceph still needs.
+        is_shaky = self._steering is not None and self._steering.is_handed_over
+        if is_shaky and (awaited := self._drain.awaited()):
+            return awaited
         self._is_ending |= self._changes.lower_weights()
         self._is_ending |= self._drain.take_out()
         if self._is_ending and time.monotonic() < self._ceph.changed_at + _TO_SHOW * program.LAG:

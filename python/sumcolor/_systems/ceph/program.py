@@ -189,6 +189,7 @@ class Ceph:
         name = f"`ceph {' '.join(commands[0].split()[:3])}`"
         done = self._run(name, self._command, "\n".join([*commands, "fsid\n"]), locks)
         if b'"fsid"' not in done.stdout:
+            _check(done)
             raise LastingError(_NO_INPUT)
         return done
 

@@ -141,10 +141,15 @@ def records_in_cluster(ceph: Ceph) -> dict[str, Record]:
     return records
 
 
-def other_runs(ceph: Ceph, own: Record) -> list[Record]:
-    """A copy of our journal has the same id, so a living process counts whatever its id is."""
-    records = records_in_cluster(ceph).values()
-    return [record for record in records if record.id != own.id or _is_at_work(record)]
+def own_and_others(ceph: Ceph, own: Record) -> tuple[Record, list[Record]]:
+    """A record that has left the cluster is void: another run has taken its changes over.
+
+    A copy of our journal has the same id, so a living process counts whatever its id is.
+    """
+    copies = records_in_cluster(ceph)
+    if own.entries and own.id not in copies:
+        own = Record(own.fsid, drained=own.drained)
+    return own, [each for each in copies.values() if each.id != own.id or _is_at_work(each)]
 
 
 def living(others: Iterable[Record]) -> list[str]:

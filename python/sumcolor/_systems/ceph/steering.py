@@ -21,7 +21,10 @@ from .watch import Watch
 
 # These are in lags of the statistics.
 _TO_TAKE_HOLD, _TO_STAY_WELL = 3, 1
+# As long as Ceph itself waits for an OSD to come back, before it marks it out.
+_TO_GIVE_UP = 60
 _MOVING = ("backfill_wait", "backfilling", "backfill_toofull")
+_AT_WORK = ("backfill_wait", "backfilling", "recovery_wait", "recovering")
 
 
 class Steering:
@@ -30,6 +33,7 @@ class Steering:
     `objection` says why the plan is out of date for a reason that the PGs do not show.
     `looks_ahead` frees a job's slots just before its end, so that the next PG has peered by then.
     That is right only if they are Ceph's own, which it keeps.
+    `is_drain` lets a lasting failure end the wait, since the OSDs will show what is left undone.
     """
 
     leaves_jobs_running = True
@@ -44,9 +48,11 @@ class Steering:
         objection: Callable[[], str | None],
         *,
         looks_ahead: bool,
+        is_drain: bool,
     ) -> None:
         self._backfills, self._watch, self._changes, self._scope = backfills, watch, changes, scope
         self._conclude, self._objection, self._looks_ahead = conclude, objection, looks_ahead
+        self._is_drain = is_drain
         self._planned = {each.pg.pgid: each for each in backfills}
         self._pending = {each.pg.pgid: job for job, each in enumerate(backfills)}
         self._layouts, self._upmaps = watch.osd_map.layouts(), upmaps_in(watch.osd_map)
@@ -55,11 +61,16 @@ class Steering:
         self._due: set[str] = set()
         self._seen_moving: set[str] = set()
         self._arrived: set[str] = set()
-        self._began = time.monotonic()
+        self._refused: set[str] = set()
+        self._began = self._hopeful_at = time.monotonic()
         self._failed_at: float | None = None
         self._awaited: str | None = None
         self._report = Report()
-        self.is_over = False
+        self.is_over = self.has_given_up = False
+
+    @property
+    def is_handed_over(self) -> bool:
+        return self._failed_at is not None
 
     def hand_over(self) -> None:
         """Leaves the moves to Ceph until it is well again. What is left then is planned anew."""
@@ -90,6 +101,9 @@ class Steering:
         """A backfill is left to finish."""
 
     def poll(self, seconds: float) -> Report:
+        # A sitting without jobs polls once, and counts as finished unless it must plan again.
+        if self._report.replan and not self._planned:
+            return self._report
         try:
             if self._due and self._report.hold is None:
                 self._release()
@@ -111,15 +125,17 @@ class Steering:
             # The calls that did work may have shown a failure.
             if trouble := self._failure():
                 self.hand_over()
+        if not trouble or any(pg.is_any(*_AT_WORK) for pg in watch.pgs.values()):
+            self._hopeful_at = watch.asked
         if self._failed_at is not None:
             return self._while_handed_over(trouble, self._failed_at)
         if replan := self._surprise():
             return Report(self._ends(trusts_map=False), replan=replan)
         hold = stopping_flag(watch.osd_map)
         awaited, ended = self._awaited, self._ends(trusts_map=True)
-        # A new plan pins such a PG again, until others have made room for it.
-        refused = (each.job for each in ended if each.outcome is Outcome.REFUSED)
-        is_refused = any(self._backfills[job].pg.pgid in self._were_pinned for job in refused)
+        # A new plan pins such a PG again. One that cannot be pinned gets a try after the others.
+        may_have_room = self._arrived and not self._pending
+        is_refused = bool(self._refused if may_have_room else self._refused & self._were_pinned)
         notices = [f"Waiting for {self._awaited}."] * (self._awaited not in (None, awaited))
         return Report(ended, hold, "a target is too full" if is_refused else None, notices)
 
@@ -130,12 +146,16 @@ class Steering:
 
     def _while_handed_over(self, trouble: str | None, failed_at: float) -> Report:
         hold = f"{trouble or 'Ceph has just recovered'}, so no PG is pinned"
-        replan = None
+        replan, ended = None, self._ends(trusts_map=False)
         if not trouble and self._watch.asked > failed_at + _TO_STAY_WELL * program.LAG:
             replan = "Ceph has recovered"
         elif self._pending and all(self._has_arrived(pgid) for pgid in self._pending):
             replan = "Ceph has made the moves by itself"
-        return Report(self._ends(trusts_map=False), hold, replan)
+        elif self._is_drain and self._watch.asked > self._hopeful_at + _TO_GIVE_UP * program.LAG:
+            self.has_given_up, replan = True, "the failure lasts, and no data moves"
+        elif not self._planned:
+            self.is_over = self._is_concluded()
+        return Report(ended, hold, replan)
 
     def _release(self) -> None:
         pins = self._changes.record.pins
@@ -190,13 +210,14 @@ class Steering:
         arrived = (pgid for pgid in released - remapped if self._has_arrived(pgid))
         ends = dict.fromkeys(sorted({*arrived, *(ending & released)}), (Outcome.DONE, ""))
         self._arrived.update(ends)
-        if len(ends) == len(self._pending):
+        if len(ends) == len(self._pending) and not self._refused:
             self.is_over = trusts_map and self._is_concluded()
             if ends and not self.is_over:
                 ends.popitem()
         for pgid in released & remapped if trusts_map else ():
             if (pg := self._watch.pgs.get(pgid)) and pg.is_any("backfill_toofull"):
                 ends[pgid] = Outcome.REFUSED, "its target is too full"
+                self._refused.add(pgid)
         self._running.difference_update(ends)
         self._changes.loose.difference_update(ends)
         return [Ended(self._pending.pop(pgid), *verdict) for pgid, verdict in ends.items()]

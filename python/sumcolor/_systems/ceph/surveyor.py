@@ -18,7 +18,7 @@ from .drain import Drain, named
 from .dumps import OsdMap, Pg
 from .health import Inactivity, failure
 from .program import AccessDenied, Ceph, CephError, LastingError
-from .record import LEAST_WEIGHT, Record, hazards_of, living, other_runs, own_record
+from .record import LEAST_WEIGHT, Record, hazards_of, living, own_and_others, own_record
 from .scope import Scope
 from .speeds import measured_speeds
 from .survey import Snapshot, is_a_limit, surveyed
@@ -40,6 +40,8 @@ class Surveyor:
     """What this journal's earlier runs have left changed."""
     other_runs: Sequence[Record] = ()
     failure: str | None = None
+    is_stranded = False
+    """Whether a drain has no move left, and a lasting failure keeps it from ending."""
 
     def __init__(self, ceph: Ceph, given: Limits, drain: Drain) -> None:
         self._ceph, self._given, self._drain = ceph, given, drain
@@ -62,7 +64,7 @@ class Surveyor:
         self.record = own_record(kept, osd_map.fsid)
         # A key that can only read has no access to the records, and cannot run either.
         with suppress(AccessDenied):
-            self.other_runs = other_runs(ceph, self.record)
+            self.record, self.other_runs = own_and_others(ceph, self.record)
         records = [*self.other_runs, self.record]
         pins = {pgid: pin for record in records for pgid, pin in record.pins.items()}
         is_balancing = ceph.is_balancing()
@@ -94,7 +96,9 @@ class Surveyor:
         changes = list(self._changes(is_balancing))
         return replace(survey, notes=[*survey.notes, *notes], changes=changes, hazards=hazards)
 
-    def again(self, changes: Changes, unfinished: Iterable[Backfill]) -> Survey:
+    def again(
+        self, changes: Changes, unfinished: Iterable[Backfill], *, has_given_up: bool
+    ) -> Survey:
         """Ceph no longer lists a move that was undone, so the last plan's are looked for."""
         self.snapshot = self.look(changes)
         osd_map, pgs = self.snapshot.osd_map, {pg.pgid: pg for pg in self.snapshot.pgs}
@@ -109,6 +113,8 @@ class Surveyor:
                 self._lost[pg.pgid] = "it no longer belongs on its target"
         for each in self.snapshot.pending:
             self._lost.pop(each.pg.pgid, None)
+        is_idle = has_given_up and bool(self.failure) and not self.snapshot.backfills
+        self.is_stranded = is_idle and not self._ceph.are_safe_to_destroy(self._drain.osds)
         return self._survey()
 
     def look(self, changes: Changes) -> Snapshot:
@@ -138,7 +144,9 @@ class Surveyor:
         self._limit = self._read_limit() or self._limit
         survey = surveyed(snapshot, self._given, self._limit, self._speeds)
         self.rate = self._given.rate or survey.limits.rate or self.rate
-        lost = (f"{pgid}: {cause}" for pgid, cause in self._lost.items())
+        lost = [f"{pgid}: {cause}" for pgid, cause in self._lost.items()]
+        if self.is_stranded:
+            lost.append(f"{named(self._drain.osds)}: not safe to destroy while {self.failure}")
         return replace(survey, obstacles=[*survey.obstacles, *lost])
 
     def _read_limit(self) -> int | None:
