@@ -1,4 +1,4 @@
-"""Two of six OSDs drained on twin clusters, side by side. All of this takes 25 minutes and 12 GB.
+"""Two of six OSDs drained on twin clusters, side by side. All of this takes half an hour.
 
 Backfills are paced by sleeps, so the twins hardly slow each other. Times come from Ceph's own
 records. They count from the change of the weights, and so include our pinning.
@@ -19,8 +19,8 @@ from clusters.servers import scratch_folder, wait_until
 from sumcolor._execution.journal.status import status_of
 
 LAYOUTS = [(0, 1), (2, 3), (4, 5), (0, 3), (1, 4)]
-# The objects in each PG of three pools. The smallest PGs take 15 s.
-OBJECTS = {"equal": (60, 60, 60), "unequal": (30, 60, 150)}
+# The objects in each PG of three pools. The smallest PGs take 10 s.
+OBJECTS = {"equal": (60, 60, 60), "unequal": (20, 40, 100)}
 SECONDS_PER_OBJECT = 0.5
 CODED = "2."
 # Pinning starts many processes, which would slow the other pairs down.
@@ -104,13 +104,13 @@ def test_ceph_order(sizes, benchmark, figures):
         drains = [partial(drain, server, *divmod(at, 2)) for at, server in enumerate(servers)]
         times = benchmark.pedantic(lambda: side_by_side(*drains), rounds=1)
     twins = list(zip(times[::2], times[1::2], strict=True))
-    assert all(steered.keys() == unsteered.keys() for steered, unsteered in twins)
     figures["pgs"] = [len(steered) for steered, _ in twins]
     figures["end_unsteered"] = [round(max(unsteered.values())) for _, unsteered in twins]
     for name, of in (("mean", statistics.mean), ("end", max)):
         ratios = [of(steered.values()) / of(unsteered.values()) for steered, unsteered in twins]
         figures[f"{name}_ratios"] = [round(ratio, 3) for ratio in ratios]
         figures[f"{name}_ratio"] = statistics.median(ratios)
+    assert all(steered.keys() == unsteered.keys() for steered, unsteered in twins)
 
 
 def backfilled(server, step, leaving):

@@ -44,6 +44,8 @@ osd_crush_chooseleaf_type = 0
 osd_pool_default_pg_autoscale_mode = off
 bluestore_block_size = 4G
 osd_memory_target = 1G
+# Linux allows 65,536 asynchronous requests in all, too few for many clusters at once.
+bdev_aio_max_queue_depth = 128
 # A PG whose log is complete moves by recovery, not by backfill.
 osd_min_pg_log_entries = 1
 osd_max_pg_log_entries = 2
