@@ -49,6 +49,8 @@ class Hazard:
     kind: Kind
     message: str
     """Names the rows, the cause and the remedy."""
+    unless_used: str | None = None
+    """The title of a column. It is no hazard if the command uses that column."""
 
 
 def allowed_kinds(allow: object) -> frozenset[Kind]:

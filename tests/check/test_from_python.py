@@ -1,6 +1,7 @@
 """`sumcolor.check`."""
 
 import itertools
+from datetime import timedelta
 
 import networkx as nx
 import numpy as np
@@ -25,6 +26,9 @@ FORMS = {
     "schedule": lambda plan: plan,
     "starts": lambda plan: plan.start.tolist(),
     "series": lambda plan: pd.Series(plan.start),
+    "labelled series": lambda plan: pd.Series(plan.start, plan.ids).sort_index(ascending=False),
+    "spans": lambda plan: plan.to_dict(),
+    "timedeltas": lambda plan: [timedelta(seconds=start) for start in plan.start.tolist()],
     "columns": lambda plan: plan.columns(),
     "pandas": lambda plan: pd.DataFrame(plan.columns()).iloc[::-1],
     "polars": lambda plan: pl.DataFrame(plan.columns()).reverse(),
@@ -62,6 +66,41 @@ def test_a_sorted_file_of_the_command_is_valid(tmp_path, option, value):
     jobs = sumcolor.read_jobs(moves, **{option: value})
     verdict = sumcolor.check(jobs, saved)
     assert (verdict.faults, verdict.cost) == ([], pytest.approx(sumcolor.schedule(jobs).cost))
+
+
+@pytest.mark.parametrize(
+    ("content", "options"),
+    [
+        ("resources,length\na;b,5\na,5\nb,2\n,1\n", {}),
+        ("from,to,size,weight\na,b,9 MB,1\na,b,1 MB,1\na,b,3 MB,2\n", {"rate": "1MB/s"}),
+        ("von,to,length\na,b,3\nc,b,1\nc,d,2\n", {"columns": {"source": "von"}}),
+        ("from,to,length,topic\na,b,1,t\na,b,1,u\na,b,1,t\na,b,1,\n", {"group_by": "topic"}),
+    ],
+)
+def test_the_rows_of_a_reversed_plan_find_their_jobs(tmp_path, content, options):
+    (moves := tmp_path / "moves.csv").write_text(content)
+    plan = sumcolor.schedule(jobs := sumcolor.read_jobs(moves, **options))
+    pl.read_csv(moves).with_columns(start=plan.start).reverse().write_csv(tmp_path / "plan.csv")
+    verdict = sumcolor.check(jobs, tmp_path / "plan.csv")
+    assert (verdict.faults, verdict.cost) == ([], plan.cost)
+
+
+def test_rows_with_resources_are_not_taken_by_their_order():
+    jobs = sumcolor.Jobs([["a"], ["a"], ["b"]], [5, 5, 5])
+    assert not sumcolor.check(jobs, {"resources": ["a", "b", "a"], "start": [0, 5, 0]})
+
+
+@pytest.mark.parametrize("ids", [[(1, 2), (2, 3)], [1.0, 2.5], pd.date_range("2025", periods=2)])
+def test_ids_in_memory_need_no_spelling(ids):
+    jobs = sumcolor.Jobs([["a"], ["a"]], [2, 1], ids=ids)
+    columns = sumcolor.schedule(jobs).columns()
+    assert sumcolor.check(jobs, columns).cost == 4
+    assert sumcolor.check(jobs, pd.DataFrame(columns).iloc[::-1]).valid
+
+
+def test_a_shuffled_series_without_ids_is_ambiguous():
+    with pytest.raises(sumcolor.InputError, match="to_numpy"):
+        sumcolor.check(sumcolor.Jobs([["a"], ["a"]], [2, 1]), pd.Series([0, 1], [1, 0]))
 
 
 def test_releases_and_order_are_checked():

@@ -38,7 +38,16 @@ class Step:
 
 
 class OtherStep(Step):
-    pass
+    def go(self, id):
+        return self.run(id)
+
+
+def in_module(source, **names):
+    exec(source, names)
+    return names["action"]
+
+
+THROUGH_A_HELPER = "def helper(id): return MODE\naction = lambda id: helper(id)"
 
 
 @pytest.mark.parametrize(
@@ -53,6 +62,13 @@ class OtherStep(Step):
         (doing(shutil.copy), doing(shutil.move)),
         (doing(doing(True)), doing(doing(False))),
         (partial(step, 1), partial(step, 2)),
+        (partial(step, ["cp", "-a"]), partial(step, ["rm", "-r"])),
+        (OtherStep(True).go, OtherStep(False).go),
+        (in_module(THROUGH_A_HELPER, MODE="copy"), in_module(THROUGH_A_HELPER, MODE="delete")),
+        (
+            in_module("action = lambda id: do(id)", do=lambda id: shutil.copy(id, "b")),
+            in_module("action = lambda id: do(id)", do=lambda id: shutil.rmtree(id, True)),
+        ),
         (Step("copy"), Step("delete")),
         (Step("copy").run, Step("delete").run),
         (Step("copy").run, OtherStep("copy").run),
@@ -90,6 +106,30 @@ def test_a_program_that_failed_is_no_finished_job_and_its_password_is_not_stored
     run = sumcolor.run(JOBS, lambda _: subprocess.run(command), journal=tmp_path / "journal")
     assert (run.done, run.failed["x"].returncode) == ([], 1)
     assert "hunter2" not in (tmp_path / "journal").read_text()
+
+
+@pytest.mark.parametrize(
+    "action",
+    [
+        lambda id: subprocess.call(["test", id, "=", "x"]),
+        lambda id: os.system(f"test {id} = x"),
+        lambda id: subprocess.Popen(["sh", "-c", f"sleep 0.05; test {id} = x"]),
+    ],
+)
+def test_a_job_ends_with_the_program_that_its_action_returns(action):
+    run = sumcolor.run(JOBS, action)
+    assert (run.done, list(run.failed)) == (["x"], ["y"])
+    assert sumcolor.run(JOBS, len).done == ["x", "y"]
+
+
+def test_a_list_without_ids_is_known_by_its_other_cells_too(tmp_path):
+    def run(path):
+        jobs = sumcolor.read_jobs({"resources": ["a"], "length": [0.001], "path": [path]})
+        return sumcolor.run(jobs, str, journal=tmp_path / "journal")
+
+    assert run("one").done == run("one").done == [0]
+    with pytest.raises(InputError, match=r"new-command: .*another list"):
+        run("two")
 
 
 CALLER = """

@@ -11,6 +11,7 @@ import pytest
 
 import sumcolor
 from sumcolor import InputError
+from sumcolor._cli.app import run_command
 from sumcolor._hazards import Kind
 
 MOVES = ("id", "source", "target", "length", "path")
@@ -185,6 +186,44 @@ def test_jobs_that_were_running_on_another_host_are_refused_until_the_user_knows
 
 
 @pytest.fixture
+def dry_run(site, monkeypatch, capsys):
+    """The status and the text of a dry run of the site's list, in this process."""
+
+    def run(*arguments, folder="."):
+        monkeypatch.chdir(site.folder / folder)
+        status = run_command(["run", str(site.folder / "jobs.csv"), "--dry-run", *arguments])
+        return status, capsys.readouterr().err
+
+    return run
+
+
+def test_a_command_is_also_its_script_and_its_working_folder(site, dry_run):
+    site.write_jobs([(1, "a", "b", 1, "f")], MOVES)
+    (site.folder / "elsewhere").mkdir()
+    (script := site.folder / "job.sh").write_text("exit 1")
+    command = ["--", "sh", str(script), "{path}"]
+    assert site.run(*command).returncode == 1
+    assert dry_run(*command) == (0, "")
+    assert "new-command: " in (said := dry_run(*command, folder="elsewhere")[1])
+    assert "another working folder" in said
+    script.write_text('rm "$1"')
+    assert "another script" in dry_run(*command)[1]
+
+
+def test_numbers_that_the_command_uses_are_no_order(site, dry_run):
+    site.write_jobs([(at + 1, "a", "b", 1, at) for at in range(50)], MOVES)
+    assert "no-after" in dry_run("--", "echo", "{id}")[1]
+    assert dry_run("--", "echo", "{path}") == (0, "")
+
+
+def test_a_saved_plan_is_a_list_that_keeps_its_peaks(site):
+    rows = [(at + 1, f"from{at}", f"to{at}", 1, at, at + 1) for at in range(3)]
+    site.write_jobs(rows, ("id", "source", "target", "length", "start", "finish"))
+    alone = "mkdir busy && sleep 0.1 && rmdir busy"
+    assert site.run("--", "sh", "-c", alone).returncode == 0
+
+
+@pytest.fixture
 def ssh(site):
     """A stand-in that does what the file `ssh-does` says."""
     (site.folder / "ssh").write_text("#!/bin/sh\necho attempt >> ran\n. ./ssh-does\n")
@@ -193,7 +232,7 @@ def ssh(site):
     return (site.folder / "ssh-does").write_text
 
 
-@pytest.mark.parametrize("script", ["sleep 600", "echo 'Broken pipe'; exit 255"])
+@pytest.mark.parametrize("script", ["sleep 600", "echo 'Broken pipe'; exit 255", "exit 124"])
 def test_work_that_ssh_lost_sight_of_is_not_started_again(site, ssh, script):
     ssh(script)
     command = ["--retries", "1", "--timeout", "1s", "--", "./ssh", "{source}", "work"]

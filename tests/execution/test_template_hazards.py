@@ -3,6 +3,8 @@
 import shlex
 import subprocess
 
+import networkx as nx
+import numpy as np
 import polars as pl
 import pytest
 from hypothesis import given
@@ -11,6 +13,7 @@ from hypothesis import strategies as st
 from sumcolor._execution.secrets import masked
 from sumcolor._execution.templates.template import Template
 from sumcolor._files.table import Table
+from sumcolor._problems.dependencies import checked_dependencies
 
 HEADER = ("source", "target", "path", "other")
 
@@ -24,8 +27,9 @@ def template(line, *rows):
     return Template(["env", *shlex.split(line)], table)
 
 
-def kinds(line, *rows, is_ordered=False):
-    return {hazard.kind for hazard in template(line, *rows).hazards(is_ordered)}
+def kinds(line, *rows, after=None):
+    waits = after and checked_dependencies(after, np.arange(len(rows)))
+    return {hazard.kind for hazard in template(line, *rows).hazards(waits)}
 
 
 @pytest.mark.parametrize(
@@ -72,6 +76,14 @@ def test_a_node_may_be_above_the_current_folder_but_not_above_another():
         "gcloud compute --command='rm {path}'",
         """python3 -c 'print("{path:q}")'""",
         "scp {source}:{path} here/",
+        "sh -c 'f=$1; rm -rf $f' sh {source}/{path}",
+        "sh -c 'for f; do rm -r $f; done' sh {path}",
+        "P={path} sh -c 'rm -r a/${{P}}'",
+        """sh -c 'f=$1; ssh host rm "$f"' sh {path}""",
+        "rsync -s --rsync-path='mkdir -p /x/{path} && rsync' a b:",
+        "sbatch --wrap 'rm -r {path}'",
+        "tmux new 'rm -r {path}'",
+        "rm {path:q}",
         "rsync -a {source}:{path} here/",
     ],
 )
@@ -86,6 +98,10 @@ def test_a_cell_that_a_shell_would_split_or_run_is_refused(line, cell):
         "rm {path}",
         "cp '/my disk/{path}' here",
         "grep -e {path} file",
+        "cp -r /etc/ssh {target}/{path}",
+        "notify 'Copied {path}'",
+        """sh -c 'ssh h mkdir -p /x && cp "$1" /y' sh {path}""",
+        """sh -c 'cp $FLAGS "$1" /y' sh {path}""",
         "sh script.sh {path}",
         "sh -c 'rm {path:q}'",
         """sh -c 'echo "it is" "$(basename {path:q})"'""",
@@ -116,7 +132,7 @@ def test_a_quoted_cell_reaches_a_real_shell_as_it_is(cell):
 
 def test_rows_with_the_same_command_are_refused_only_if_it_has_placeholders():
     rows = [("a", "b", "f"), ("c", "d", "g"), ("a", "e", "f")]
-    (hazard,) = template("rm {source}/{path}", *rows).hazards(False)
+    (hazard,) = template("rm {source}/{path}", *rows).hazards(None)
     assert (hazard.kind, "row 1 and row 3" in hazard.message) == ("same-command", True)
     assert kinds("true", *rows) == set()
 
@@ -145,6 +161,17 @@ def test_two_files_must_not_go_to_one_destination(line):
     ("line", "rows", "is_refused"),
     [
         ("cp {path} {other}", [("x", "z"), ("y", "./z")], True),
+        ("""sh -c 'cp "$1" "$2"' sh {path} {other}""", [("x", "z"), ("y", "z")], True),
+        ("""sh -c 'cp "$@"' sh {path} {other}""", [("x", "z"), ("y", "z")], True),
+        ("sh -c 'gzip < {path:q} > {other:q}'", [("x", "z"), ("y", "z")], True),
+        ("sh -c 'echo {path:q} >> {other:q}'", [("x", "z"), ("y", "z")], False),
+        ("""sh -c 'mv "$1" "$2"' sh {source}/{path} {target}/""", [("x/f",), ("y/f",)], True),
+        ("cp {source}/./{path} {target}/", [("x/f",), ("y/f",)], True),
+        ("rsync -a {source}/./{path} {target}/", [("x/f",), ("y/f",)], True),
+        ("rsync -aR {path} {target}/", [("x/f",), ("y/f",)], False),
+        ("cp --parents {path} {target}/", [("x/f",), ("y/f",)], False),
+        ("cp {path} --verbose /backup/", [("x/f",), ("y/f",)], True),
+        ("rsync {path} {other} --log-file=/l --exclude .git/", [("x/f", "p"), ("y/f", "q")], False),
         ("cp {source}/{path} {target}/{other}", [("x", "d//z"), ("y", "d/z")], True),
         ("cp {source}/{path} {target}/", [("x/f",), ("y/f",)], True),
         ("cp {source}/{path} {target}/{other}/", [("x", "d"), ("y", "d")], False),
@@ -173,8 +200,23 @@ def test_a_command_that_names_no_file_has_no_destination():
 def test_a_file_must_not_be_overwritten_before_it_is_copied():
     line, chain = "cp {source}/{path} {target}/{path}", [("a", "b", "f"), ("b", "c", "f")]
     assert kinds(line, *chain) == {"overwritten-source"}
-    assert kinds(line, *chain, is_ordered=True) == set()
-    assert kinds(line, ("a", "a", "f"), is_ordered=True) == {"overwritten-source"}
+    assert kinds(line, *chain, after=[[1], []]) == set()
+    three = [*chain, ("a", "c", "g")]
+    assert kinds(line, *three, after=[[2], [], [1]]) == set()
+    assert kinds(line, *three, after=[[], [], [1]]) == {"overwritten-source"}
+    assert kinds(line, ("a", "a", "f"), three[2], after=[[1], []]) == {"overwritten-source"}
+    assert kinds(line.replace("cp", "cmp"), *chain) == set()
+
+
+@given(st.lists(st.sets(st.integers(0, 7), max_size=2), min_size=8, max_size=8))
+def test_two_jobs_are_ordered_exactly_if_a_path_joins_them(drawn):
+    after = [[0] * (job == 1) or [it for it in each if it < job] for job, each in enumerate(drawn)]
+    reach = nx.transitive_closure(nx.DiGraph(dict(enumerate(after))))
+    one, other = np.divmod(np.arange(64), 8)
+    expected = [
+        reach.has_edge(*it) or reach.has_edge(*it[::-1]) for it in zip(one, other, strict=True)
+    ]
+    assert checked_dependencies(after, np.arange(8)).are_ordered(one, other).tolist() == expected
 
 
 @pytest.mark.parametrize(
@@ -183,7 +225,10 @@ def test_a_file_must_not_be_overwritten_before_it_is_copied():
         ("ssh {source} true", True),
         ("sudo /usr/bin/ssh {source} true", True),
         ("""sh -c 'ssh "$1" true' sh {source}""", True),
+        ("timeout 1h kubectl -n x exec pod -- true", True),
         ("rsync -e ssh a b", False),
+        ("RSYNC_RSH=ssh rsync a b", False),
+        ("sh -c 'rsync -ave ssh a b'", False),
         ("""sh -c 'rsync -e "ssh -p 2" a b'""", False),
         ("cp /etc/ssh/config .ssh/", False),
     ],

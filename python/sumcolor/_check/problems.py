@@ -3,18 +3,23 @@
 from __future__ import annotations
 
 import os
+import sys
+from collections.abc import Mapping
+from contextlib import suppress
 from dataclasses import replace
 from typing import Any
 
 import numpy as np
 import polars as pl
 
+from .._errors import InputError
 from .._files.formats.dimacs import Dimacs
 from .._files.schemas.jobs import JobsFile
 from .._files.schemas.plans import PlanFile, load_plan
 from .._files.table import Table
-from .._problems.columns import Column, numbers
+from .._problems.columns import Column, times
 from .._problems.jobs import Jobs
+from .._problems.labels import labels
 from .._problems.resources import Holdings
 from .._problems.stated_limits import Limits
 from .checker import verify
@@ -32,26 +37,83 @@ def verify_problem(jobs: Jobs, plan: Any) -> Verdict:
         dependencies=jobs._dependencies,
         limits=Limits(bandwidth=None if jobs._network is None else jobs._network.bandwidth),
     )
-    if hasattr(plan, "ids") and hasattr(plan, "start"):
-        planned = _by_position(plan.start, plan.finish, _rows_by_id(jobs.ids, plan.ids))
-    elif isinstance(plan, str | os.PathLike | dict) or hasattr(plan, "columns"):
-        planned = load_plan(plan, given)
-    else:
-        planned = _by_position(numbers("plan", plan, len(jobs)), None, np.arange(len(jobs)))
-    return verify(given, planned, jobs._limits, jobs._network)
+    return verify(given, _plan_of(plan, jobs, given), jobs._limits, jobs._network)
+
+
+def _plan_of(plan: Any, jobs: Jobs, given: JobsFile) -> PlanFile:
+    if callable(getattr(plan, "columns", None)):
+        if not hasattr(plan, "start"):
+            raise InputError(f"plan is a {type(plan).__name__}; give a Schedule, a table or starts")
+        return _by_id(jobs, plan.ids, plan.start, plan.finish)
+    if isinstance(plan, Mapping) and not np.ndim(plan.get("start", 0)) and _has_any(jobs, plan):
+        spans = np.array(list(plan.values()), object).reshape(len(plan), -1)
+        return _by_id(jobs, list(plan), *spans.T[:2])
+    if isinstance(plan, dict) or hasattr(plan, "columns"):
+        # Ids in memory need not survive being written as text, as tuples and floats do not.
+        with suppress(TypeError, InputError):
+            if "id" in plan and "start" in plan and _has_any(jobs, plan["id"]):
+                finish = plan["finish"] if "finish" in plan else None  # noqa: SIM401
+                return _by_id(jobs, plan["id"], plan["start"], finish)
+    elif not isinstance(plan, str | os.PathLike):
+        return _by_id(jobs, _ids_of_starts(plan, jobs), plan, None)
+    columns = {role: title for role, title in jobs._titles.items() if role != "group"}
+    return load_plan(plan, given, columns)
+
+
+def _ids_of_starts(starts: Any, jobs: Jobs) -> Any:
+    """Plain starts are in the order of the jobs. A series of pandas has labels too."""
+    pandas, positions = sys.modules.get("pandas"), np.arange(len(jobs))
+    if pandas is None or not isinstance(starts, pandas.Series):
+        return jobs.ids
+    if np.array_equal(starts.index, positions) or not _has_any(jobs, starts.index):
+        return jobs.ids
+    if np.array_equal(jobs.ids, positions):
+        remedy = "give its to_numpy() to go by its order, or its to_dict() to go by its index"
+        raise InputError(f"plan has an index that is not in the order of the jobs; {remedy}")
+    return starts.index
+
+
+def _has_any(jobs: Jobs, ids: Any) -> bool:
+    return not set(jobs.ids.tolist()).isdisjoint(labels("id", ids).tolist())
+
+
+def _by_id(jobs: Jobs, ids: Any, start: Any, finish: Any = None) -> PlanFile:
+    rows = np.arange(len(jobs))
+    if ids is not jobs.ids:
+        ids = labels("id", ids).tolist()
+        row = dict(zip(ids, range(len(ids)), strict=True))
+        rows = np.fromiter((row.get(id, -1) for id in jobs.ids.tolist()), np.int64, len(jobs))
+    starts = times("plan", start, len(ids))
+    finishes = None if finish is None else times("finish", finish, len(ids))
+    table = _counted_from_0("the plan", {"start": pl.Series(starts)}, {})
+    return PlanFile(table, starts, finishes, rows)
 
 
 def _table_of(jobs: Jobs) -> Table:
     """The names by which a table's rows are found, and the amounts that tell namesakes apart."""
     columns = {"id": _as_text(jobs.ids)}
-    if (holdings := jobs._holdings) is not None and jobs._are_transfers:
-        nodes = _as_text(holdings.names)
-        columns |= {"source": nodes[holdings.codes[::2]], "target": nodes[holdings.codes[1::2]]}
-    columns["length" if jobs._network is None else "size"] = pl.Series(jobs.length)
+    if (holdings := jobs._holdings) is not None:
+        held = _as_text(holdings.names)[holdings.codes]
+        if holdings.offsets is None:
+            columns |= {"source": held.gather_every(2), "target": held.gather_every(2, 1)}
+        else:
+            columns["resources"] = _lists(held, holdings.offsets)
+    # Only their order counts, and a plan has whichever of the two its list had.
+    columns["length"] = columns["size"] = pl.Series(jobs.length)
     for role, column in (("weight", jobs._weight), ("release", jobs._release)):
         if column is not None:
             columns[role] = pl.Series(column)
-    return _counted_from_0("the jobs", "job", columns)
+    if (groups := jobs._groups) is not None:
+        names = _as_text(groups.labels).extend_constant(None, groups.count - len(groups.labels))
+        columns["group"] = names[groups.codes]
+    return _counted_from_0("the jobs", columns, {"group": jobs._titles.get("group", "group")})
+
+
+def _lists(members: pl.Series, offsets: Column) -> pl.Series:
+    jobs = pl.DataFrame({"job": np.arange(len(offsets) - 1)})
+    rows = pl.DataFrame({"job": jobs["job"].to_numpy().repeat(np.diff(offsets)), "all": members})
+    lists = rows.group_by("job").agg("all")
+    return jobs.join(lists, on="job", how="left", maintain_order="left")["all"].fill_null([])
 
 
 def _as_text(names: Column) -> pl.Series:
@@ -61,10 +123,11 @@ def _as_text(names: Column) -> pl.Series:
     return pl.Series(list(texts), dtype=pl.Binary).cast(pl.String)
 
 
-def _counted_from_0(name: str, word: str, columns: dict[str, pl.Series]) -> Table:
+def _counted_from_0(name: str, columns: dict[str, pl.Series], titles: dict[str, str]) -> Table:
     roles = {role: at for at, role in enumerate(columns)}
     table = Table.of_frame(name, pl.DataFrame(columns), roles)
-    return replace(table, lines=table.lines - 1, line_word=word)
+    header = [titles.get(role, role) for role in roles]
+    return replace(table, header=header, lines=table.lines - 1, line_word="job")
 
 
 def _sharing(jobs: Jobs) -> Holdings | Dimacs:
@@ -73,15 +136,3 @@ def _sharing(jobs: Jobs) -> Holdings | Dimacs:
         return jobs._holdings
     pairs: Any = np.column_stack(jobs._conflicts.edges()).astype(np.int64) + 1
     return Dimacs("the jobs", len(jobs), pairs)
-
-
-def _by_position(start: Column, finish: Column | None, rows: Column) -> PlanFile:
-    table = _counted_from_0("the plan", "job", {"start": pl.Series(start)})
-    return PlanFile(table, start, finish, rows)
-
-
-def _rows_by_id(ids: Column, planned: Column) -> Column:
-    if ids is planned:
-        return np.arange(len(ids))
-    row = dict(zip(planned.tolist(), range(len(planned)), strict=True))
-    return np.fromiter((row.get(id, -1) for id in ids.tolist()), np.int64, len(ids))

@@ -86,9 +86,9 @@ def run(
     with warnings.catch_warnings(action="ignore", category=HazardWarning):
         source, given = model.read(file, PLAN_ROLES)
         template = Template(command, given.table)
-        work = work_in(source, given, given.jobs(), plan, model.columns(), template)
+        path = journal_path(file, journal)
+        work = work_in(source, given, given.jobs(), plan, model.columns(), template, path)
     work = replace(work, finish_by=end, after=model.after, allowed=allowed)
-    path = journal_path(file, journal)
     if dry_run:
         print_commands(work, template, path, json)
     else:

@@ -4,6 +4,8 @@ from __future__ import annotations
 
 import dis
 import json
+import shutil
+import sysconfig
 from collections.abc import Iterator, Sequence
 from contextlib import suppress
 from dataclasses import dataclass
@@ -14,6 +16,7 @@ from types import CodeType, FunctionType, MethodType
 
 from .secrets import digest
 
+_LIBRARIES = ("<frozen", *map(sysconfig.get_path, ("stdlib", "purelib", "platlib")))
 _STORES = {"STORE_ATTR", "STORE_DEREF", "STORE_GLOBAL"}
 # Numbers are left out, since they are often clocks and counters that differ in every run.
 _SETTINGS = (str, bytes, bool, PurePath, Enum)
@@ -78,14 +81,40 @@ def _of_code(function: object, owners: list[object], seen: set[int]) -> Iterator
         with suppress(ValueError):
             bound += [] if name in state else [cell.cell_contents]
     yield [_value(value, names, seen) for value in bound]
-    yield [_value(function.__globals__.get(name), names, None) for name in names]
+    for name in names:
+        value = function.__globals__.get(name)
+        yield _value(value, names, seen if _is_own(value) else None)
+        for owner in bound:
+            if _is_own(method := getattr(type(owner), name, None)):
+                yield from _of_code(method, [owner], seen)
+
+
+def _is_own(value: object) -> bool:
+    """A library's code does not count, or an upgrade would make an action another."""
+    while isinstance(value, partial | MethodType):
+        value = value.func if isinstance(value, partial) else value.__func__
+    return isinstance(value, FunctionType) and not value.__code__.co_filename.startswith(_LIBRARIES)
+
+
+def _is_command(value: object) -> bool:
+    """Other lists are data, or gather results, and so change while the action stays the same."""
+    if not isinstance(value, list) or not value or not isinstance(value[0], str):
+        return False
+    return "\0" not in value[0] and shutil.which(value[0]) is not None
+
+
+def returns_status(function: object) -> bool:
+    """Whether a number that it returns is likely an exit status, as that of `os.system` is."""
+    inner = function.func if isinstance(function, partial) else function
+    names = getattr(getattr(inner, "__code__", None), "co_names", ())
+    return not {"call", "system"}.isdisjoint([*names, _name(inner)])
 
 
 def _value(value: object, attributes: list[str], seen: set[int] | None) -> object:
-    """Without `seen`, a function counts only by its name, so that a library's code does not."""
+    """Without `seen`, a function counts only by its name."""
     if isinstance(value, _SETTINGS):
         return value
-    if isinstance(value, tuple):
+    if isinstance(value, tuple | list) and (isinstance(value, tuple) or _is_command(value)):
         return [_value(each, [], seen) for each in value]
     own = getattr(value, "__dict__", {})
     read = [_value(own[name], [], None) for name in attributes if name in own]

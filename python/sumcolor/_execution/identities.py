@@ -30,7 +30,8 @@ def identified(work: Work) -> Work:
     """With the names and checksums by which a journal knows the jobs of a `Jobs`."""
     jobs, ids = work.jobs, work.jobs.ids
     if not jobs._has_ids and ids.dtype.kind == "i" and np.array_equal(ids, np.arange(len(ids))):
-        return replace(work, digest=lambda _: _digest_of(jobs))
+        context = {} if jobs._other_cells is None else {"list": str(jobs._other_cells)}
+        return replace(work, digest=lambda _: _digest_of(jobs), context=context)
     work = replace(work, ids=_as_text(ids.tolist()))
     if (holdings := jobs._holdings) is None:
         return work

@@ -16,7 +16,7 @@ from numpy.typing import NDArray
 
 from .._errors import InputError
 from .._files.schemas.jobs import JobsFile
-from .._files.schemas.plans import load_times
+from .._files.schemas.plans import PLAN_ROLES, load_times
 from .._files.source import Source, expanded
 from .._files.table import Table
 from .._files.values.dates import dates, has_dates
@@ -42,6 +42,7 @@ def work_in(
     plan: str | None,
     columns: Mapping[str, str],
     template: Template,
+    journal: Path,
 ) -> Work:
     """A job is its nodes or resources, and the cells that its command uses."""
     table, start, peaks = given.table, None, None
@@ -49,6 +50,14 @@ def work_in(
         start, finish = load_times(plan, given, columns)
         # Starts alone may be no more than an order, which says nothing about what may overlap.
         peaks = peaks_of(jobs, start, finish, may_raise=finish is not None)
+    elif set(PLAN_ROLES) <= set(table.header):
+        # A saved plan is a list too. Columns that only share these titles cannot raise a limit.
+        own = {role: table.columns[table.header.index(role)] for role in PLAN_ROLES}
+        with suppress(InputError):
+            peaks = peaks_of(jobs, *load_times(own, given), may_raise=False)
+    # A column that the command uses is there for the command.
+    used = template.columns()
+    hazards = [each for each in table.hazards if each.unless_used not in used]
     is_dated = "release" in table and table["release"].count() and has_dates(table, "release")
     has_ids = given.ids is not None
     return Work(
@@ -58,12 +67,13 @@ def work_in(
         sizes=_sizes(table),
         dates=_release_dates(table) if is_dated else None,
         action=Action.of_command(template.program, template.arguments),
+        context=template.context(journal),
         workers=Workers.REMOTE_COMMANDS if template.is_remote else Workers.COMMANDS,
         peaks=peaks,
-        hazards=[*table.hazards, *hazards_of(jobs), *template.hazards("after" in table)],
+        hazards=[*hazards, *hazards_of(jobs), *template.hazards(given.dependencies)],
         digest=partial(digest_of_table, table, source.data, columns),
         columns=[
-            *template.columns(),
+            *used,
             *([table.title("resources")] if "resources" in table else []),
         ],
         checksums=partial(row_checksums, table) if has_ids else None,

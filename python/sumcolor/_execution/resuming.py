@@ -18,6 +18,7 @@ from .identities import by_value
 from .journal.history import History, Terms, Workers
 from .journal.writing import Journal
 from .leftovers import unseen
+from .secrets import digest
 from .work import Work
 
 if TYPE_CHECKING:
@@ -37,7 +38,8 @@ class Resumption:
 
     checksums: NDArray[np.int64] | None
     action: str | None
-    """The digest of this sitting's."""
+    context: dict[str, str]
+    """Both are the digests of this sitting's."""
     done: _Jobs = field(default_factory=_no_jobs)
     outdated: _Jobs = field(default_factory=_no_jobs)
     """Finished jobs that run again only because they wait for a changed one."""
@@ -50,15 +52,18 @@ def resumed(work: Work, journal: Journal) -> Resumption:
     former, action = history.terms, None
     if work.action is not None and journal.path is not None:
         action = work.action.digest(like=None if former is None else former.action)
+    known = {} if former is None else former.context
+    context = {name: digest(text, known.get(name)) for name, text in work.context.items()}
     if former is None:
         refuse(work.hazards, work.allowed)
-        return Resumption(checksums, action)
+        return Resumption(checksums, action, context)
     _check_input(work, former, history, journal)
     done = changed = doubtful = _no_jobs()
     if not work.is_all_pending:
         done, changed, doubtful = _finished(work, history, checksums)
     hazards = [
         *_other_action(work, action, former, journal),
+        *(_other_context(context, former, journal) if action == former.action else ()),
         *_forgotten_order(work, former, journal, len(done)),
         *_doubtful_rows(work, doubtful, journal),
         *unseen(journal),
@@ -71,7 +76,9 @@ def resumed(work: Work, journal: Journal) -> Resumption:
     if len(outdated):
         what = counted(len(outdated), "finished job")
         warn(f"{what} will run again after a changed one: {_names(work, outdated)}")
-    return Resumption(checksums, action, np.setdiff1d(done, outdated, assume_unique=True), outdated)
+    return Resumption(
+        checksums, action, context, np.setdiff1d(done, outdated, assume_unique=True), outdated
+    )
 
 
 def _check_input(work: Work, former: Terms, history: History, journal: Journal) -> None:
@@ -163,6 +170,16 @@ def _other_action(
             f"{journal.path} belongs to {other}, so this one would get only the jobs that are not "
             "done there; name another journal for it, unless it is the same work, mended",
         )
+
+
+def _other_context(context: dict[str, str], former: Terms, journal: Journal) -> Iterator[Hazard]:
+    for name, now in context.items():
+        if former.context.get(name, now) != now:
+            yield Hazard(
+                Kind.NEW_COMMAND,
+                f"{journal.path} is of a run with another {name}, so this one would get only the "
+                "jobs that are not done there; name another journal, unless it is the same work",
+            )
 
 
 def _forgotten_order(work: Work, former: Terms, journal: Journal, done: int) -> Iterator[Hazard]:

@@ -87,6 +87,7 @@ class Sitting:
             work.after,
             self.capped.limits,
             self.capped.peaks,
+            self._resumption.context,
         )
         if terms == former:
             return

@@ -2,8 +2,8 @@
 
 from __future__ import annotations
 
-from collections.abc import Callable, Iterator, Sequence
-from dataclasses import dataclass
+from collections.abc import Callable, Iterator, Mapping, Sequence
+from dataclasses import dataclass, field
 from functools import cached_property
 from typing import TYPE_CHECKING
 
@@ -38,6 +38,8 @@ class Work:
     dates: NDArray[np.float64] | None = None
     """The releases in seconds since 1970, or NaN. Otherwise they count from the first run."""
     action: Action | None = None
+    context: Mapping[str, str] = field(default_factory=dict)
+    """Other things that say what the action does, such as a script, each under its name."""
     workers: Workers | None = None
     """If it is set, the journal's limits and the defaults apply where `jobs` states none."""
     peaks: Caps | None = None

@@ -94,9 +94,9 @@ class Table:
     def cell(self, role: str, row: int) -> str:
         return f"{self.name}, {self.place(row)}, column {quoted(self.title(role))}"
 
-    def note_hazard(self, kind: Kind, message: str) -> None:
+    def note_hazard(self, kind: Kind, message: str, unless_used: str | None = None) -> None:
         """For a reading that will do for a plan, but that a run must refuse."""
-        self.hazards.append(Hazard(kind, message))
+        self.hazards.append(Hazard(kind, message, unless_used))
         warn(message, HazardWarning)
 
     def reject(self, role: str, faulty: pl.Series, remedy: str) -> None:

@@ -14,6 +14,7 @@ from .columns import Column, frozen
 from .labels import flattened, numbered, row_of
 
 _CYCLE_SHOWN = 10
+_LONGEST_CHAIN, _MOST_VISITS = 1000, 20_000_000
 
 
 @dataclass(frozen=True, eq=False)
@@ -26,6 +27,24 @@ class Dependencies:
     def later(self) -> NDArray[np.intp]:
         """The job that waits, for each entry of `earlier`."""
         return np.arange(len(self.offsets) - 1).repeat(np.diff(self.offsets))
+
+    def are_ordered(self, one: Column, other: Column) -> NDArray[np.bool_]:
+        """For each pair of jobs, whether a chain of waits was found from either to the other."""
+        count, found = len(self.offsets) - 1, np.zeros(len(one), bool)
+        goal = np.concatenate([other, one])
+        search, job = np.arange(len(goal)), np.concatenate([one, other]).astype(np.int64)
+        for _ in range(_LONGEST_CHAIN):
+            first = self.offsets[job]
+            counts = self.offsets[job + 1] - first
+            if not 0 < counts.sum() <= _MOST_VISITS:
+                break
+            places = np.arange(counts.sum()) + (first + counts - counts.cumsum()).repeat(counts)
+            visits = np.unique(search.repeat(counts) * count + self.earlier[places])
+            search, job = np.divmod(visits, count)
+            found[search[job == goal[search]] % len(found)] = True
+            is_open = ~found[search % len(found)]
+            search, job = search[is_open], job[is_open]
+        return found
 
     def acyclic(self, name_of: Callable[[int], str]) -> scheduling.Dependencies:
         """The core's form. Raises for a cycle, with each of its jobs as `name_of` words it."""

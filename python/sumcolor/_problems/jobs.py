@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Collection, Hashable, Iterable
+from collections.abc import Collection, Hashable, Iterable, Mapping
 from functools import partial
 from typing import TYPE_CHECKING, Any, Self
 
@@ -98,6 +98,10 @@ class Jobs:
     # Whether the times are known to be seconds, and the sum of the sizes behind the lengths.
     _in_seconds = False
     _total_bytes: float | None = None
+    # Of jobs from a table: the titles that were named for roles, which its plans have too; and,
+    # without ids, a checksum of the other columns, by which an action may find its work.
+    _titles: Mapping[str, str] = {}
+    _other_cells: int | None = None
 
     def __init__(
         self,

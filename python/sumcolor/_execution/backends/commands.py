@@ -29,7 +29,8 @@ _MARK = "SUMCOLOR_JOB"
 _SECONDS_BEFORE_NOTICE = 10.0
 _PIDS_NAMED = 5
 # ssh exits with this for any trouble of its own. With these words, it never began the command.
-_SSH_FAILED = 255
+# A wrapper such as timeout exits with this, or with 128 plus a signal. ssh itself fails with 255.
+_TIMED_OUT, _SIGNALLED = 124, 128
 _NOT_CONNECTED = re.compile(
     r"ssh: (?:connect to host|Could not resolve)|kex_exchange_identification|banner exchange"
     r"|Connection (?:closed|reset) by \S+ port|Permission denied \(|Host key verification failed"
@@ -151,7 +152,7 @@ class CommandBackend:
 def _leaves_remote_work(child: Child, output: list[str]) -> bool:
     """Without a terminal, sshd does not end a command when its client is gone."""
     status = child.process.returncode
-    is_cut_off = child.is_cancelled or status < 0 or status == _SSH_FAILED
+    is_cut_off = child.is_cancelled or status == _TIMED_OUT or not 0 <= status <= _SIGNALLED
     return is_cut_off and not any(map(_NOT_CONNECTED.search, output))
 
 

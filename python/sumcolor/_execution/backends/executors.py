@@ -5,13 +5,15 @@ from __future__ import annotations
 from collections.abc import Callable, Collection, Sequence
 from concurrent.futures import CancelledError, Executor, Future, ThreadPoolExecutor
 from contextlib import suppress
+from functools import partial
 from queue import Empty, SimpleQueue
-from subprocess import CalledProcessError, CompletedProcess
+from subprocess import CalledProcessError, CompletedProcess, Popen
 from types import CoroutineType, GeneratorType
 from typing import Any
 
 from ..._errors import InputError
 from ..._messages import first_line
+from ..actions import returns_status
 from ..journal.writing import Journal
 from ..secrets import masked
 from .interface import Ended, Outcome, Report
@@ -27,7 +29,8 @@ class ExecutorBackend:
     def __init__(
         self, executor: Executor, action: Callable[[Any], object], ids: Sequence[Any]
     ) -> None:
-        self.executor, self._action, self._ids = executor, action, ids
+        self.executor, self._ids, self._returns_status = executor, ids, returns_status(action)
+        self._action = partial(_to_its_end, action) if is_local(executor) else action
         self.futures: dict[int, Future[object]] = {}
         """Of the jobs whose ends have not been reported."""
         self._ended: SimpleQueue[int] = SimpleQueue()
@@ -59,7 +62,7 @@ class ExecutorBackend:
     def _end_of(self, job: int) -> Ended:
         future = self.futures.pop(job)
         error = CancelledError() if future.cancelled() else future.exception()
-        if (error := error or _failure_in(future.result())) is None:
+        if (error := error or _failure_in(future.result(), self._returns_status)) is None:
             return Ended(job, Outcome.DONE)
         # Dask cancels the future of a call that goes on, as when its scheduler is out of reach.
         is_lost = isinstance(error, CancelledError) and not is_local(self.executor)
@@ -72,11 +75,24 @@ def is_local(executor: Executor | None) -> bool:
     return executor is None or isinstance(executor, ThreadPoolExecutor)
 
 
-def _failure_in(result: object) -> Exception | None:
+def _to_its_end(action: Callable[[Any], object], id: Any) -> object:
+    """An action that returns a process or a future has only begun its job."""
+    result = action(id)
+    while isinstance(result, Future):
+        result = result.result()
+    if isinstance(result, Popen):
+        output = result.communicate() if result.returncode is None else ()
+        return CompletedProcess(result.args, result.returncode, *output)
+    return result
+
+
+def _failure_in(result: object, is_status: bool) -> Exception | None:
     """An action that returns one of these has not done its job."""
     if isinstance(result, CoroutineType | GeneratorType):
         result.close()
         return InputError(_NOT_AWAITED if isinstance(result, CoroutineType) else _NOT_ITERATED)
     if isinstance(result, CompletedProcess) and result.returncode:
         return CalledProcessError(result.returncode, result.args, result.stdout, result.stderr)
+    if is_status and type(result) is int and result:
+        return CalledProcessError(result, "of the action")
     return None

@@ -73,6 +73,8 @@ class Terms:
     limits: Caps = field(default_factory=Caps)
     peaks: Caps = field(default_factory=Caps)
     """Of the last plan that was given."""
+    context: dict[str, str] = field(default_factory=dict)
+    """The digests of other things that say what the action does, each under its name."""
 
 
 @dataclass(frozen=True)

@@ -3,9 +3,13 @@
 from __future__ import annotations
 
 import os
+import re
 import shlex
 import shutil
 from collections.abc import Sequence
+from contextlib import suppress
+from itertools import pairwise
+from pathlib import Path
 
 import polars as pl
 
@@ -13,11 +17,15 @@ from ..._errors import InputError
 from ..._files.table import Table
 from ..._hazards import Hazard
 from ..._messages import quoted
+from ..._problems.dependencies import Dependencies
 from ..secrets import masked
 from .cells import Cells
 from .destinations import overwrites, repeated_commands
-from .shells import is_remote, shell_hazards
-from .words import Word, parsed, program_in
+from .scripts import SHELL
+from .shells import INTERPRETER, is_remote, shell_hazards
+from .words import Word, literal, parsed, program_in
+
+_LONGEST_SCRIPT = 2**20
 
 
 def encoded(word: str) -> bytes:
@@ -35,6 +43,16 @@ def _decoded(argument: str) -> str:
     except UnicodeError:
         found = f"{quoted(masked(argument))} in the command is not UTF-8"
         raise InputError(f"{found}; retype it") from None
+
+
+def _script(name: str, before: str) -> bytes:
+    """The content of the file, if it begins with #! or an interpreter is to run it."""
+    with suppress(OSError, ValueError):
+        if (path := Path(name)).is_file() and path.stat().st_size < _LONGEST_SCRIPT:
+            content, runner = path.read_bytes(), before.rpartition("/")[2]
+            if content.startswith(b"#!") or re.fullmatch(f"{SHELL}|{INTERPRETER}", runner):
+                return content
+    return b""
 
 
 class Template:
@@ -64,8 +82,20 @@ class Template:
         used = (name for name in cells.used if not cells.has_role(name, "id", "source", "target"))
         return sorted({cells.titles[cells.position(name)] for name in used})
 
-    def hazards(self, is_ordered: bool) -> list[Hazard]:
-        """`is_ordered` says that the list tells which jobs wait for which."""
+    def context(self, journal: Path) -> dict[str, str]:
+        """What else says what the command does: the scripts that it names, and where it runs."""
+        texts = list(map(literal, self._words))
+        scripts = [_script(text, before) for before, text in pairwise(["", *texts])]
+        context = {"script": repr(scripts)} if any(scripts) else {}
+        paths = (
+            each for each, text in zip(self._filled, texts, strict=True) if {"\0", "/"} & {*text}
+        )
+        if not all(each.str.starts_with("/").all() for each in paths):
+            # Seen from the journal, it stays the same if the whole tree is moved.
+            context["working folder"] = os.path.relpath(Path.cwd(), journal.resolve().parent)
+        return context
+
+    def hazards(self, waits: Dependencies | None) -> list[Hazard]:
         cells = self._cells
         if not cells.used:
             return []
@@ -73,7 +103,7 @@ class Template:
             *cells.hazards(self._words),
             *shell_hazards(self._words, cells),
             *repeated_commands(self._filled, cells),
-            *overwrites(self._words, cells, is_ordered),
+            *overwrites(self._words, cells, waits),
         ]
 
     def _checked(self, argument: str, word: Word) -> pl.Series:

@@ -2,9 +2,12 @@
 
 from __future__ import annotations
 
+import zlib
 from collections.abc import Mapping
 from concurrent.futures import ThreadPoolExecutor
 from dataclasses import dataclass, replace
+
+import polars as pl
 
 from ..._durations import has_unit, seconds
 from ..._errors import InputError
@@ -24,7 +27,7 @@ from ..formats.dimacs import Dimacs, is_dimacs, parse_dimacs
 from ..formats.reading import is_text, read_table
 from ..headers import column_option
 from ..source import Source
-from ..table import Table
+from ..table import Table, is_textual
 from ..values import cells
 from ..values.totals import refuse_total
 from .job_times import note_coming_dates, read_times, role_of_lengths
@@ -113,7 +116,14 @@ class JobsFile:
 def jobs_in(source: Source, limits: Limits, reading: Reading) -> Jobs:
     given = jobs_file(source, limits, reading)
     note_coming_dates(given.table)
-    return given.jobs()
+    jobs, table = given.jobs(), given.table
+    chosen = {*JOBS.choosing(reading.columns).chosen, "group"}
+    jobs._titles = {role: table.title(role) for role in table.roles if role in chosen}
+    unused = [it for at, it in enumerate(table.columns) if at not in table.roles.values()]
+    if given.ids is None and (texts := list(filter(is_textual, unused))):
+        cells = pl.DataFrame({str(at): column for at, column in enumerate(texts)})
+        jobs._other_cells = zlib.crc32(cells.write_csv(include_header=False).encode())
+    return jobs
 
 
 def jobs_file(source: Source, limits: Limits = _UNSTATED, reading: Reading = _PLAIN) -> JobsFile:

@@ -34,8 +34,11 @@ def note_unused_order(table: Table) -> None:
     distinct = (at for at in unused if _may_be_ids(table.columns[at]))
     keys = [table.roles["id"]] if "id" in table else list(islice(distinct, _MOST_KEYS))
     ids = {key: _names(table.columns[key]) for key in keys if unused not in ([], [key])}
+    is_plan = {"start", "finish"} <= set(table.header)
     for at in unused:
         title = table.header[at].strip()
+        if is_plan and title in ("start", "finish"):
+            continue
         others = [key for key in ids if key < at or "id" in table]
         is_telling = _WAITS.fullmatch(plain(title)) is not None
         if not (is_telling or others) or not len(sample := _sample(table.columns[at])):
@@ -46,7 +49,9 @@ def note_unused_order(table: Table) -> None:
             if "after" in table:
                 remedy = f"if it has ids to wait for, add them to {quoted(table.title('after'))}"
             found = f"the column {quoted(title)} is not used, so no job waits for those in it"
-            table.note_hazard(Kind.NO_AFTER, f"{table.name}: {found}; {remedy}")
+            is_titled = is_telling or _MAYBE_WAITS.fullmatch(plain(title))
+            message = f"{table.name}: {found}; {remedy}"
+            table.note_hazard(Kind.NO_AFTER, message, None if is_titled else title)
 
 
 def _is_order(table: Table, at: int, sample: pl.DataFrame, key: int, ids: pl.Series) -> bool:
