@@ -10,3 +10,8 @@ settings.register_profile(
     "seeded", derandomize=True, deadline=None, database=None, suppress_health_check=HealthCheck
 )
 settings.load_profile("seeded")
+
+
+def pytest_make_parametrize_id(val, argname):
+    """An archive holds the time of its making, and parallel workers must agree on a test's name."""
+    return argname if isinstance(val, bytes) else None

@@ -7,7 +7,7 @@ import numpy as np
 import pytest
 
 from sumcolor import Jobs, schedule
-from sumcolor._execution import states as tallies
+from sumcolor._execution import job_states
 from sumcolor._execution.attempts import Attempts
 from sumcolor._execution.backends.interface import Ended, Outcome
 from sumcolor._execution.journal.writing import Journal
@@ -39,7 +39,7 @@ def forecasts_over_the_real_end(seed, slowdown):
     jobs = Jobs.from_transfers(*ends.T, size, slots=2, bandwidth=1, overhead=OVERHEAD)
     work = Work(jobs, plan=schedule(jobs, finish_by="earliest").start)
     sitting = Sitting(work, SimpleNamespace(recover=lambda _: ()), Journal(None))
-    states = tallies.JobStates(sitting)
+    states = job_states.JobStates(sitting)
     attempts = Attempts(sitting, states, Observer(), FailurePolicy())
     delay, left = OVERHEAD * rng.lognormal(0, 0.3, len(ends)), slowdown * size
     now, forecasts = 0.0, []
@@ -57,7 +57,7 @@ def forecasts_over_the_real_end(seed, slowdown):
 
 @pytest.mark.parametrize("slowdown", [1, 1.5])
 def test_sharing_with_other_jobs_than_planned_is_not_taken_for_a_low_speed(slowdown, monkeypatch):
-    monkeypatch.setattr(tallies, "_SHARE_FOR_FORECASTS", np.inf)
+    monkeypatch.setattr(job_states, "_SHARE_FOR_FORECASTS", np.inf)
     ratios = np.concatenate([forecasts_over_the_real_end(seed, slowdown) for seed in range(6)])
     assert ratios.max() < 1.12
     assert ratios.mean() == pytest.approx(1, abs=0.05)

@@ -50,8 +50,8 @@ def simple_commands(words: list[Word]) -> list[list[Word]]:
         rest = words[at + 1 :]
         if re.fullmatch(SHELL, program_in(word)) and (script := script_in(rest)) is not None:
             parameters = rest[script + 1 :]
-            commands = [_with_parameters(each, parameters) for each in _split(rest[script])]
-            return [*commands, parameters]
+            own = [_with_parameters(each, parameters) for each in _split(rest[script])]
+            return [*own, parameters]
     commands: list[list[Word]] = [[]]
     for word in words:
         first, *others = _split(word) if _is_line(literal(word)) else [[word]]

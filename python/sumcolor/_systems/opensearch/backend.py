@@ -24,7 +24,7 @@ _SHORTEST_PAUSE, _IDLE_PAUSE, _LONGEST_PAUSE = 0.05, 0.5, 2.0
 # The end of a move is seen at most this share of its time late.
 _LAG = 0.02
 # A cluster that is slow to answer is left in peace for so many times as long.
-_REST = 2.0
+_REST, _LONGEST_REST = 2.0, 20.0
 
 
 class OpenSearchBackend:
@@ -103,7 +103,7 @@ class OpenSearchBackend:
                 self._plan_again(change)
         except Unavailable as error:
             routing, self._hold = None, str(error)
-        rest = _REST * (time.monotonic() - began)
+        rest = min(_REST * (time.monotonic() - began), _LONGEST_REST)
         self._is_green = routing is not None and routing.is_green
         if routing is not None:
             self._hold = routing.trouble or self._brake
@@ -113,7 +113,7 @@ class OpenSearchBackend:
                 self._send(routing)
         if self._hold is not None:
             self._drop_asked(Outcome.FAILED, f"no start, since {self._hold}")
-        self._next_look = time.monotonic() + min(max(self._pause(), rest), _LONGEST_PAUSE)
+        self._next_look = time.monotonic() + max(min(self._pause(), _LONGEST_PAUSE), rest)
 
     def _pause(self) -> float:
         if not self._moving:

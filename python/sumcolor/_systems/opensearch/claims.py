@@ -85,8 +85,10 @@ class Claims:
         """What this run has to put back, with all that it takes over from earlier ones."""
         record, claims = self._record(kept), self._mine(layers)
         every: list[Mapping[str, Any]] = [claim.changed for claim in claims.values()]
-        # Whoever has taken the journal's claim over has taken its changes too.
-        if not claims or record.get("claim") in claims:
+        # Whoever has taken the journal's claim over has taken its changes too, and may have put
+        # them back long ago. A journal of version 2 names no claim.
+        is_only_record = not claims and (self.has_claimed or "claim" not in record)
+        if is_only_record or record.get("claim") in claims:
             every.append(record)
         changed = {key: each[key] for each in every for key in each.keys() & {"rebalance"}}
         lifted = sorted({name for each in every for name in each.get("lifted", ())})

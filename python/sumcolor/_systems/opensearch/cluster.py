@@ -70,8 +70,11 @@ class Cluster:
 
         A node has one throttle for in and out together, so its slots are counted together too.
         """
-        ways = (f"node_concurrent_{way}_recoveries" for way in ("incoming", "outgoing"))
-        slots = min(self.limit(way, _DEFAULT_RECOVERIES) or 0 for way in ways)
+        names = [f"node_concurrent_{way}_recoveries" for way in ("incoming", "outgoing")]
+        # The defaults shown for these two ignore a common limit in the configuration file.
+        if not all(self.layers.is_set(ALLOCATION + name) for name in names):
+            names.append("node_concurrent_recoveries")
+        slots = min(self.limit(name, _DEFAULT_RECOVERIES) or 0 for name in names)
         return slots, self.limit("cluster_concurrent_recoveries")
 
     def limits(self) -> Limits:
