@@ -75,12 +75,14 @@ def kafka(
     from .._systems.kafka.forecast import Forecast
     from .._systems.kafka.log_dirs import read_log_dirs
     from .._systems.kafka.topics import read_topics
-    from .._systems.kafka.waves import assignments_of, checked_rules, plan_waves
+    from .._systems.kafka.waves import assignments_of, checked_options, plan_waves
     from .solving import Outputs, exit_if_interrupted, solve_in_view
 
     options.check_search("best", time_limit, seed, threads)
     options.check_one_pipe(reassignment, log_dirs, topics)
-    rules = checked_rules(_USUAL_THROTTLE if throttle is None else throttle, wait, waves, finish_by)
+    rules = checked_options(
+        _USUAL_THROTTLE if throttle is None else throttle, wait, waves, finish_by
+    )
     outputs = Outputs(output, plot, reassignment, log_dirs, topics)
     folder = None if out_dir is None else Folder(out_dir, [output])
     changes = changes_of(

@@ -40,7 +40,7 @@ _TO_A_FOLDER = "A move between the folders of one broker is kept, but not foreca
 
 
 @dataclass(frozen=True, eq=False)
-class Changes:
+class Differences:
     proposed: Assignment
     """The partitions that change."""
     rollback: Assignment
@@ -118,7 +118,7 @@ class _Cluster:
         )
 
 
-def changes_of(reassignment: Reassignment, log_dirs: LogDirs, topics: Topics | None) -> Changes:
+def changes_of(reassignment: Reassignment, log_dirs: LogDirs, topics: Topics | None) -> Differences:
     cluster = _Cluster(reassignment.current, log_dirs, topics)
     proposed, rollback, rows, copied, obstacles = {}, {}, [], [], []
     for name, wanted in reassignment.proposed.items():
@@ -143,7 +143,7 @@ def changes_of(reassignment: Reassignment, log_dirs: LogDirs, topics: Topics | N
     unchanged = len(reassignment.proposed) - len(proposed) - len(obstacles)
     notes = [_remark(text, names) for text, names in cluster.remarks.items()]
     notes += [*log_dirs.failures, *_about_the_cluster(proposed, log_dirs, topics)]
-    return Changes(proposed, rollback, moves, copied, unchanged, notes, obstacles)
+    return Differences(proposed, rollback, moves, copied, unchanged, notes, obstacles)
 
 
 def _remark(text: str, names: list[str]) -> str:

@@ -14,16 +14,16 @@ from ..._problems.loads import bottlenecks
 from ..._report.schedules import schedule_summary
 from ..._report.words import aligned, change, listed, percent_at_most, seconds, size, speed
 from .assignments import Assignment
-from .changes import Changes
+from .changes import Differences
 from .folder import ROLLBACK, SCRIPT, wave_files
 from .script import TOOL
-from .waves import Rules, Waves
+from .waves import WaveOptions, Waves
 
 
 @dataclass(frozen=True, eq=False)
 class Forecast:
-    changes: Changes
-    rules: Rules
+    changes: Differences
+    rules: WaveOptions
     plan: Waves
     assignments: list[Assignment]
 

@@ -20,7 +20,7 @@ from ..._results.schedules import FinishBy, Schedule, schedule_of
 from ..._solvers.schedule import checked_end
 from ..._units import bytes_per_second
 from .assignments import Assignment
-from .changes import Changes
+from .changes import Differences
 
 USUAL_WAVES, _MAX_WAVES = 20, 200
 _KAFKA_LONG = 2**63
@@ -29,7 +29,7 @@ LEEWAY = 0.02
 
 
 @dataclass(frozen=True)
-class Rules:
+class WaveOptions:
     throttle: int
     """Bytes a second for each broker, in and out apart."""
     wait: float
@@ -39,7 +39,9 @@ class Rules:
     finish_by: FinishBy = "earliest"
 
 
-def checked_rules(throttle: str, wait: str, waves: int | None, finish_by: str | None) -> Rules:
+def checked_options(
+    throttle: str, wait: str, waves: int | None, finish_by: str | None
+) -> WaveOptions:
     if not 1 <= (speed := bytes_per_second(throttle, "throttle")) < _KAFKA_LONG:
         raise InputError(
             f"{option('throttle')} is {throttle!r}; Kafka takes from 1 B/s to 2^63 B/s"
@@ -47,7 +49,7 @@ def checked_rules(throttle: str, wait: str, waves: int | None, finish_by: str | 
     if (pause := seconds(wait, "wait")) >= _KAFKA_LONG:
         raise InputError(f"{option('wait')} is {wait!r}; give a shorter time, such as 15s")
     most = None if waves is None else whole_number(option("waves"), waves, 1, _MAX_WAVES)
-    return Rules(round(speed), float(pause), most, checked_end(finish_by))
+    return WaveOptions(round(speed), float(pause), most, checked_end(finish_by))
 
 
 @dataclass(frozen=True, eq=False, repr=False, kw_only=True)
@@ -60,7 +62,7 @@ class Waves(Schedule):
     """What happens if Kafka is given the whole reassignment."""
 
 
-def plan_waves(changes: Changes, rules: Rules, run: Run) -> Waves:
+def plan_waves(changes: Differences, rules: WaveOptions, run: Run) -> Waves:
     jobs = changes.moves.jobs(Limits(bandwidth=rules.throttle, duplex=True))
     jobs._in_seconds = True
     deadline = None if isinstance(rules.finish_by, str) else rules.finish_by
@@ -79,7 +81,7 @@ def plan_waves(changes: Changes, rules: Rules, run: Run) -> Waves:
     return waves
 
 
-def assignments_of(changes: Changes, waves: Waves) -> list[Assignment]:
+def assignments_of(changes: Differences, waves: Waves) -> list[Assignment]:
     """Each wave's partitions. Those that copy nothing are in the first."""
     of_partition = np.zeros(len(changes.copied), np.uint32)
     of_partition[_bundles(changes)] = waves.wave
@@ -91,7 +93,7 @@ def assignments_of(changes: Changes, waves: Waves) -> list[Assignment]:
     return assignments
 
 
-def _bundles(changes: Changes) -> NDArray[np.uint32]:
+def _bundles(changes: Differences) -> NDArray[np.uint32]:
     """The number of each move's partition. Kafka takes a partition's new replicas all together."""
     numbers = changes.moves.rows.select(pl.struct("topic", "partition").rle_id())
     return numbers.to_series().to_numpy().astype(np.uint32)
