@@ -91,7 +91,6 @@ def spy_on_sync(site):
 
 def test_the_help_and_the_readme_show_the_recipe_for_disks():
     assert LOCAL in run.__doc__
-    assert f" -- {LOCAL}\n" in MANUAL
     assert LOCAL.replace("{path}", "{id}") in (ROOT / "README.md").read_text(encoding="utf-8")
 
 

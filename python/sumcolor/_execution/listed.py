@@ -57,7 +57,7 @@ def work_in(
             peaks = peaks_of(jobs, *load_times(own, given), may_raise=False)
     # A column that the command uses is there for the command.
     used = template.columns()
-    hazards = [each for each in table.hazards if each.unless_used not in used]
+    hazards = [each for each in (*table.hazards, *hazards_of(jobs)) if each.unless_used not in used]
     is_dated = "release" in table and table["release"].count() and has_dates(table, "release")
     has_ids = given.ids is not None
     return Work(
@@ -70,7 +70,7 @@ def work_in(
         context=template.context(journal),
         workers=Workers.REMOTE_COMMANDS if template.is_remote else Workers.COMMANDS,
         peaks=peaks,
-        hazards=[*hazards, *hazards_of(jobs), *template.hazards(given.dependencies)],
+        hazards=[*hazards, *template.hazards(given.dependencies)],
         digest=partial(digest_of_table, table, source.data, columns),
         columns=[
             *used,
