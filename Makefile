@@ -19,7 +19,7 @@ HOT_PATHS := benches/test_hot_paths.py
 TIME_HOT_PATHS = $(BIN)/pytest -q $(HOT_PATHS) --benchmark-columns=min,median \
 	--benchmark-sort=name --benchmark-time-unit=s $(BENCH)
 
-.PHONY: demo test test-clusters lint bench baseline regression dist test-wheel lint-workflows
+.PHONY: demo test test-clusters lint bench baseline regression ablation dist test-wheel lint-workflows
 .SILENT:
 
 demo: $(VENV)/.build
@@ -42,7 +42,7 @@ test-clusters: $(VENV)/.dev
 
 lint: $(VENV)/.dev
 	cargo fmt --all --check
-	PYO3_PYTHON="$(abspath $(BIN))/python" cargo clippy --quiet --workspace --all-targets -- -D warnings
+	PYO3_PYTHON="$(abspath $(BIN))/python" cargo clippy --quiet --workspace --all-targets --all-features -- -D warnings
 	$(BIN)/ruff format --check
 	$(BIN)/ruff check
 	$(BIN)/mypy
@@ -63,6 +63,11 @@ baseline: $(VENV)/.dev
 regression: $(BASELINE) $(VENV)/.dev
 	$(DEVELOP) --release
 	$(TIME_HOT_PATHS) --benchmark-compare=$(BASELINE) --benchmark-compare-fail=min:$(SLOWDOWN)
+
+# What each part of the search earns. For more inputs: BENCH='--data FOLDER'
+ablation: $(VENV)/.dev
+	$(DEVELOP) --release --features switches
+	PYTHONPATH=tests:benches $(BIN)/python -m regression.ablation $(BENCH)
 
 # A benchmark that the baseline lacks would pass unseen, so a changed suite needs a new baseline.
 $(BASELINE): $(HOT_PATHS)

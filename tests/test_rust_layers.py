@@ -17,7 +17,7 @@ def write(folder, name, code):
         ("graph/mod.rs", "use crate::coloring::Answer;", "graph may not use crate::coloring"),
         ("lists.rs", "\nuse super::graph::Graph;", "lists.rs:2: lists may not use crate::graph"),
         ("coloring/a.rs", "fn f() { crate::scheduling::solve::f(); }", "scheduling::solve::f"),
-        ("scheduling/model/a.rs", "use super::super::greedy::List;", "greedy::List"),
+        ("scheduling/model/a.rs", "use super::super::search::Front;", "search::Front"),
         ("scheduling/bound/mod.rs", "use crate::{lists, scheduling::{model::A, solve}};", "solve"),
         ("scheduling/dispatch/mod.rs", "use super::published::sg;", "published::sg"),
         ("scheduling/published/mod.rs", "use super::dispatch::Rules;", "dispatch::Rules"),
@@ -37,7 +37,7 @@ def test_a_use_against_the_order_is_reported(tmp_path, name, code, complaint):
 @pytest.mark.parametrize(
     ("name", "code"),
     [
-        ("scheduling/solve/mod.rs", "use super::{published::sg, dispatch,};"),
+        ("scheduling/fixed/mod.rs", "use super::{published::sg, search,};"),
         ("scheduling/model/a.rs", "use super::Jobs; use crate::{coloring, lists::Lists};"),
         ("graph/mod.rs", '// crate::coloring\nconst A: &str = "crate::coloring }"; // }'),
         ("graph/mod.rs", "#[cfg(test)]\nmod tests { fn f() { '}'; } use crate::coloring; }"),

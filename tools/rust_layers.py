@@ -12,17 +12,17 @@ from pathlib import Path
 CRATE = ["graph", "coloring", "scheduling"]
 SCHEDULING = [
     "model",
-    "simulate",
-    "greedy",
     "bound",
-    "construct",
-    "improve",
+    "simulate",
+    "search",
     "published",
+    "fixed",
+    "bandwidth",
     "dispatch",
     "solve",
 ]
 # The published algorithms must keep their answers, so nothing else is built on their parts.
-ONLY_USED_BY = {"published": "solve"}
+ONLY_USED_BY = {"published": "fixed"}
 
 _NOT_CODE = re.compile(
     r"""//[^\n]*|/\*.*?\*/|\br(\#*)".*?"\1|"(?:\\.|[^"\\])*"|'(?:\\.|[^'\\])'""", re.DOTALL

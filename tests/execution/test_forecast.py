@@ -3,7 +3,7 @@
 import numpy as np
 import pytest
 
-from sumcolor._execution.forecast import SpeedFit
+from sumcolor._core.realtime import SpeedFit
 
 
 def fitted(estimates, reals, running=()):

@@ -6,11 +6,11 @@ Only `Tiny.jobs` touches the package.
 import itertools
 import random
 from dataclasses import dataclass
-from fractions import Fraction
 
 import networkx as nx
 
 import sumcolor
+from reference.schedules import exact
 from reference.sharing import play
 
 NODES = range(3)
@@ -67,7 +67,7 @@ class Tiny:
     def finishes(self, start):
         """`start` and the result map some of the jobs to their times."""
         if self.bandwidth is None:
-            return {job: at + Fraction(self.length[job]) for job, at in start.items()}
+            return {job: at + exact(self.length[job]) for job, at in start.items()}
         count, links = len(start), self.links()
         flows = [self.length[job] for job in start], [links[job] for job in start]
         ends = play(
@@ -95,7 +95,7 @@ class Tiny:
         for job, label in enumerate(self.group or [None] * len(finish)):
             groups.setdefault(job if label is None else label, []).append(job)
         return sum(
-            Fraction(max(self.weight[job] for job in jobs)) * max(finish[job] for job in jobs)
+            exact(max(self.weight[job] for job in jobs)) * max(finish[job] for job in jobs)
             for jobs in groups.values()
         )
 
@@ -153,10 +153,8 @@ def outcomes(tiny):
         for job in set(range(len(tiny.length))) - start.keys():
             if not start.keys() >= set(tiny.after[job]):
                 continue
-            ready = max(now, Fraction(tiny.release[job]))
-            events = {
-                end - wait for end in finish.values() for wait in (0, Fraction(tiny.overhead))
-            }
+            ready = max(now, exact(tiny.release[job]))
+            events = {end - wait for end in finish.values() for wait in (0, exact(tiny.overhead))}
             for at in sorted({ready, *(at for at in events if at > ready)}):
                 more = {**start, job: at}
                 if tiny.is_valid(more, ends := tiny.finishes(more)):

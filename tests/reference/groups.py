@@ -1,7 +1,8 @@
 """The cost of a `Case` whose jobs finish in groups, and its least value by exhaustive search."""
 
 import math
-from fractions import Fraction
+
+from reference.schedules import exact
 
 
 def group_cost(case, labels, finish):
@@ -9,8 +10,8 @@ def group_cost(case, labels, finish):
     last, weight = {}, {}
     for job, time in finish.items():
         group = ("alone", job) if labels[job] is None else labels[job]
-        last[group] = max(last.get(group, 0), Fraction(time))
-        weight[group] = max(weight.get(group, 0), Fraction(case.weight[job]))
+        last[group] = max(last.get(group, 0), exact(time))
+        weight[group] = max(weight.get(group, 0), exact(case.weight[job]))
     return sum(weight[group] * last[group] for group in last)
 
 
@@ -19,7 +20,7 @@ def least_costs(case, labels, after):
 
     It tries every order of starts that the dependencies allow, each job as early as it fits.
     """
-    length, release = ([Fraction(time) for time in times] for times in (case.length, case.release))
+    length, release = ([exact(time) for time in times] for times in (case.length, case.release))
     limits = [[limit for limit in case.groups() if job in limit[0]] for job in range(len(length))]
     alone = [None] * len(length)
 

@@ -3,7 +3,8 @@
 import itertools
 import math
 import random
-from fractions import Fraction
+
+from reference.schedules import exact
 
 
 def random_dependencies(seed, size):
@@ -16,10 +17,7 @@ def random_dependencies(seed, size):
 
 def earliest_end(case, after):
     """Tries every order that the dependencies allow, each job at the first time that it fits."""
-    length, release = (
-        [value if isinstance(value, int) else Fraction(value) for value in column]
-        for column in (case.length, case.release)
-    )
+    length, release = (list(map(exact, column)) for column in (case.length, case.release))
     groups = case.groups()
     limits = [[group for group in groups if job in group[0]] for job in range(len(length))]
 

@@ -72,8 +72,13 @@ def random_case(seed, size, *, graph=False, limits=False, releases=False, floats
     return case
 
 
+def exact(value):
+    """Integers stay as they are, since they are many times quicker than fractions."""
+    return value if isinstance(value, int | Fraction) else Fraction(value)
+
+
 def exact_cost(case, finish):
-    return sum(Fraction(w) * Fraction(end) for w, end in zip(case.weight, finish, strict=True))
+    return sum(exact(w) * exact(end) for w, end in zip(case.weight, finish, strict=True))
 
 
 def assert_valid(case, plan):
@@ -87,15 +92,16 @@ def assert_valid(case, plan):
         events = sorted([(start[job], 1) for job in solid] + [(finish[job], -1) for job in solid])
         assert max(itertools.accumulate(step for _, step in events), default=0) <= room
     cost = exact_cost(case, finish)
-    assert abs(Fraction(plan.cost) - cost) <= (0 if isinstance(plan.cost, int) else cost / 10**12)
+    assert abs(Fraction(plan.cost) - cost) <= (
+        0 if isinstance(plan.cost, int) else Fraction(cost, 10**12)
+    )
     assert plan.lower_bound <= plan.cost
 
 
 def optimum(case):
     """The least cost, as a fraction: every order, each job at the earliest time that it fits."""
     length, weight, release = (
-        [value if isinstance(value, int) else Fraction(value) for value in column]
-        for column in (case.length, case.weight, case.release)
+        list(map(exact, column)) for column in (case.length, case.weight, case.release)
     )
     groups = case.groups()
     limits = [[group for group in groups if job in group[0]] for job in range(len(length))]

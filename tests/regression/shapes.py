@@ -30,6 +30,20 @@ def _scale_out(rng, count):
     return sumcolor.Jobs.from_transfers(source, target, _lengths(rng, count, 1.5))
 
 
+def _drain(rng, count, **options):
+    """Two nodes hand shards of skewed sizes to four others."""
+    source, target = rng.randint(0, 2, count), rng.randint(2, 6, count)
+    size = 0.3 * _lengths(rng, count, 1.5)
+    return sumcolor.Jobs.from_transfers(source, target, size, **_NETWORK, **options)
+
+
+def _hub(count, others):
+    """A fast node has many small jobs for one slow node, and a large one for each other."""
+    target, size = [1] * count + list(range(2, 2 + others)), [1] * count + [675] * others
+    bandwidth = dict.fromkeys(target, 1) | {0: 10}
+    return sumcolor.Jobs.from_transfers([0] * len(size), target, size, bandwidth=bandwidth)
+
+
 def _in_threes(count):
     return [[job - 1] if job % 3 else [] for job in range(count)]
 
@@ -42,11 +56,11 @@ def _groups(rng, count, nodes, size, **options):
     return _transfers(rng, count, nodes, group=rng.randint(0, count // size, count), **options)
 
 
-def _open_shop(rng, side):
+def open_shop(length):
     """Every node is about as busy as any other, which makes an early end hard to find."""
-    source, target = np.indices((side, side)).reshape(2, -1)
-    length, group = rng.randint(1, 100, side**2), [0] * side**2
-    return sumcolor.Jobs.from_transfers(source, target, length, duplex=True, group=group)
+    source, target = np.indices(length.shape).reshape(2, -1)
+    group = [0] * length.size
+    return sumcolor.Jobs.from_transfers(source, target, length.ravel(), duplex=True, group=group)
 
 
 def _many_resources(rng, count, resources, each):
@@ -87,14 +101,15 @@ _NETWORK = {"bandwidth": 1000, "overhead": 0.2}
 FEATURE_SHAPES = {
     "bandwidth-tiny": (8, lambda rng: _transfers(rng, 20, 6, slots=2, **_NETWORK)),
     "bandwidth": (2, lambda rng: _transfers(rng, 10_000, 50, **_NETWORK)),
+    "bandwidth-hub": (1, lambda _: _hub(20_000, 200)),
     "groups": (2, lambda rng: _transfers(rng, 10_000, 50, group=rng.randint(0, 500, 10_000))),
     "groups-small": (4, lambda rng: _groups(rng, 200, 12, 8)),
     "groups-bandwidth": (2, lambda rng: _groups(rng, 2000, 20, 16, **_NETWORK)),
     "after-small": (10, lambda rng: _chains(rng, 200, 20)),
     "after": (2, lambda rng: _chains(rng, 10_000, 100)),
     "after-bandwidth": (2, lambda rng: _chains(rng, 3000, 30, **_NETWORK)),
-    "one-group-tiny": (8, lambda rng: _open_shop(rng, 5)),
-    "one-group-small": (4, lambda rng: _open_shop(rng, 15)),
+    "one-group-tiny": (8, lambda rng: open_shop(rng.randint(1, 100, (5, 5)))),
+    "one-group-small": (4, lambda rng: open_shop(rng.randint(1, 100, (15, 15)))),
     "one-group": (2, lambda rng: _groups(rng, 3000, 100, 3000)),
     "one-group-after": (3, lambda rng: _chains(rng, 300, 20, group=[0] * 300)),
     "one-group-graph": (3, lambda rng: _graph(rng, 200, 5000, equal=True, group=[0] * 200)),
@@ -111,6 +126,7 @@ EARLIEST_SHAPES = {
     "earliest-groups": (2, lambda rng: _groups(rng, 2000, 30, 16)),
     "earliest-bandwidth-tiny": (6, lambda rng: _transfers(rng, 20, 6, **_NETWORK)),
     "earliest-bandwidth": (2, lambda rng: _transfers(rng, 3000, 30, slots=4, **_NETWORK)),
+    "earliest-drain": (2, lambda rng: _drain(rng, 1000, slots=2)),
 }
 
 DEADLINE_SHAPES = {

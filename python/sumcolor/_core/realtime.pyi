@@ -1,4 +1,4 @@
-from collections.abc import Hashable, Iterable
+from collections.abc import Hashable, Iterable, Sequence
 from typing import Any, Self, final
 
 import numpy as np
@@ -7,7 +7,7 @@ from numpy.typing import NDArray
 from .run import Run
 from .scheduling import Jobs
 
-__all__ = ["Dispatcher", "Online"]
+__all__ = ["Dispatcher", "Online", "SpeedFit"]
 
 @final
 class Dispatcher:
@@ -39,3 +39,11 @@ class Online:
         self, id: Hashable, resources: Iterable[Hashable], length: float, weight: float
     ) -> None: ...
     def advance(self, time: float) -> list[tuple[Any, float]]: ...
+
+@final
+class SpeedFit:
+    def __new__(cls) -> Self: ...
+    def record(self, estimate: float, real: float) -> None: ...
+    def overhead_and_slowdown(
+        self, running: Sequence[tuple[float, float]]
+    ) -> tuple[float, float]: ...

@@ -8,8 +8,8 @@ import time
 import numpy as np
 from numpy.typing import NDArray
 
+from .._core.realtime import SpeedFit
 from .backends.interface import Ended
-from .forecast import SpeedFit
 from .sitting import Sitting
 
 # A forecast plays the rest of the run, so a large run gets one less often.
@@ -60,7 +60,7 @@ class JobStates:
     def seconds_left(self, now: float) -> float:
         if now >= self._next_forecast:
             began = time.perf_counter()
-            so_far = ((self._estimate(job), now - at) for job, at in self.running.items())
+            so_far = [(self._estimate(job), now - at) for job, at in self.running.items()]
             _, finish = self._play(*self._fit.overhead_and_slowdown(so_far))
             self._expected_end = _last(finish)
             self._next_forecast = now + (time.perf_counter() - began) / _SHARE_FOR_FORECASTS

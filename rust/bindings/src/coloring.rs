@@ -5,7 +5,7 @@ use std::sync::{Arc, OnceLock};
 use numpy::{IntoPyArray, PyReadonlyArray1, ToPyArray};
 use pyo3::exceptions::PyKeyboardInterrupt;
 use pyo3::prelude::*;
-use sumcolor_core::coloring::{self, Alphas, Class, Instance, Oracle, Patience, Subgraph};
+use sumcolor_core::coloring::{self, Alphas, Class, Cutoff, Instance, Oracle, Subgraph};
 use sumcolor_core::control::Control;
 use sumcolor_core::error::{Error, Result};
 use sumcolor_core::graph;
@@ -47,12 +47,12 @@ impl Classified {
     fn solve<T: Send + 'static>(
         &self,
         run: &Bound<'_, Run>,
-        work: impl FnOnce(&Problem, Instance, Patience) -> Result<T> + Send + 'static,
+        work: impl FnOnce(&Problem, Instance, Cutoff) -> Result<T> + Send + 'static,
     ) -> PyResult<T> {
         let problem = Arc::clone(&self.0);
         run.get().solve(run.py(), move |control| {
             let instance = Instance::new(&problem.classified, &problem.weights);
-            work(&problem, instance, Patience::unlimited(control))
+            work(&problem, instance, Cutoff::unlimited(control))
         })
     }
 
@@ -71,20 +71,20 @@ impl Classified {
     fn acs(&self, run: &Bound<'_, Run>, q: f64, alphas: Option<AlphaChoice>) -> PyResult<Answer> {
         let alphas = to_alphas(alphas);
         let answer =
-            self.solve(run, move |_, instance, patience| instance.acs(q, &alphas, patience))?;
+            self.solve(run, move |_, instance, cutoff| instance.acs(q, &alphas, cutoff))?;
         Ok(self.answer(run.py(), answer))
     }
 
     fn max_is(&self, run: &Bound<'_, Run>) -> PyResult<Answer> {
-        let answer = self.solve(run, |_, instance, patience| instance.max_is(patience))?;
+        let answer = self.solve(run, |_, instance, cutoff| instance.max_is(cutoff))?;
         Ok(self.answer(run.py(), answer))
     }
 
     fn nicoloso(&self, run: &Bound<'_, Run>) -> PyResult<Answer> {
-        let answer = self.solve(run, |problem, instance, patience| {
+        let answer = self.solve(run, |problem, instance, cutoff| {
             match (&*problem.conflicts, &problem.classified.recovered) {
                 (graph::Conflicts::Intervals(intervals), _) | (_, Some(intervals)) => {
-                    instance.nicoloso(intervals, patience)
+                    instance.nicoloso(intervals, cutoff)
                 }
                 _ => Err(Error::Input("nicoloso needs an interval graph".into())),
             }
@@ -95,7 +95,7 @@ impl Classified {
     /// Each item's class from 1, or 0 if it is left out.
     fn max_k_colorable<'py>(&self, run: &Bound<'py, Run>, k: usize) -> PyResult<Array<'py, u32>> {
         let mut classes =
-            self.solve(run, move |_, instance, patience| instance.max_k_colorable(k, patience))?;
+            self.solve(run, move |_, instance, cutoff| instance.max_k_colorable(k, cutoff))?;
         for class in &mut classes {
             *class = class.wrapping_add(1);
         }
@@ -109,8 +109,8 @@ impl Classified {
         colors: PyReadonlyArray1<'_, u32>,
     ) -> PyResult<f64> {
         let colors = owned(&colors);
-        self.solve(run, move |problem, instance, patience| {
-            instance.robust_throughput(&colors, &problem.weights, patience)
+        self.solve(run, move |problem, instance, cutoff| {
+            instance.robust_throughput(&colors, &problem.weights, cutoff)
         })
     }
 }
@@ -145,7 +145,7 @@ struct PythonOracle {
 }
 
 impl Oracle for PythonOracle {
-    fn k_colorable(&self, subgraph: &Subgraph, k: usize, _: Patience) -> Result<Vec<u32>> {
+    fn k_colorable(&self, subgraph: &Subgraph, k: usize, _: Cutoff) -> Result<Vec<u32>> {
         let call = |py: Python<'_>| -> PyResult<Vec<u32>> {
             let classes = self.function.bind(py).call1((subgraph.items.to_pyarray(py), k))?;
             Ok(owned(&classes.extract()?))
@@ -169,8 +169,8 @@ fn acs_with(
     let py = oracle.py();
     let oracle = PythonOracle { function: oracle.unbind(), raised: OnceLock::new() };
     let (weights, control) = (weights(weight, count), Control::default());
-    let patience = Patience::unlimited(&control);
-    let answer = coloring::acs_with(&oracle, &weights, q, &to_alphas(alphas), patience);
+    let cutoff = Cutoff::unlimited(&control);
+    let answer = coloring::acs_with(&oracle, &weights, q, &to_alphas(alphas), cutoff);
     match oracle.raised.into_inner() {
         Some(error) if !error.is_instance_of::<PyKeyboardInterrupt>(py) => Err(error),
         raised => {

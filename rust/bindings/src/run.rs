@@ -15,12 +15,13 @@ pyo3::import_exception!(sumcolor._errors, InputError);
 const POLL: Duration = Duration::from_millis(20);
 const SECONDS_BETWEEN_REPORTS: f64 = 0.2;
 /// After Ctrl-C, a solver that has no answer to hand over is left to wind down on its own.
-const SECONDS_OF_PATIENCE: f64 = 0.2;
+const SECONDS_TO_WIND_DOWN: f64 = 0.2;
 
 pub fn to_python(error: Error) -> PyErr {
     match error {
         Error::Input(message) => InputError::new_err(message),
         Error::Interrupted => PyKeyboardInterrupt::new_err(()),
+        Error::GaveUp => unreachable!("only optional steps give up"),
     }
 }
 
@@ -93,7 +94,7 @@ impl Run {
                 if again || !error.is_instance_of::<PyKeyboardInterrupt>(py) {
                     return Err(error);
                 }
-                give_up = self.control.elapsed() + SECONDS_OF_PATIENCE;
+                give_up = self.control.elapsed() + SECONDS_TO_WIND_DOWN;
             }
             if self.control.elapsed() > give_up && self.control.progress().is_none() {
                 return Err(to_python(Error::Interrupted));

@@ -7,7 +7,7 @@ use pyo3::prelude::*;
 use sumcolor_core::error::Error;
 use sumcolor_core::lists::Lists;
 use sumcolor_core::scheduling::model::{
-    self, Cycle, Grid, Moment, Network, RealTimes, Resources, Sharing, Time,
+    self, Contention, Cycle, Grid, Moment, Network, RealTimes, Resources, Time,
 };
 use sumcolor_core::scheduling::solve::{self, FinishBy};
 
@@ -111,8 +111,8 @@ impl Jobs {
         };
         let resources = Resources::new(&wanted, owned(&slots), max_parallel, grid.length());
         let resources = if transfers { resources.of_transfers() } else { resources };
-        let sharing = Sharing::Resources(Arc::new(resources));
-        let jobs = model::Jobs::new(grid, weight.as_ref().map(owned), sharing);
+        let contention = Contention::Resources(Arc::new(resources));
+        let jobs = model::Jobs::new(grid, weight.as_ref().map(owned), contention);
         Self::related(jobs.with_network(network), relations)
     }
 
@@ -123,9 +123,9 @@ impl Jobs {
         conflicts: &Conflicts,
         relations: Relations<'_>,
     ) -> PyResult<Self> {
-        let sharing = Sharing::Conflicts(Arc::clone(&conflicts.0));
+        let contention = Contention::Conflicts(Arc::clone(&conflicts.0));
         Self::related(
-            model::Jobs::new(times.grid()?, weight.as_ref().map(owned), sharing),
+            model::Jobs::new(times.grid()?, weight.as_ref().map(owned), contention),
             relations,
         )
     }
@@ -183,7 +183,16 @@ fn unplanned(py: Python<'_>, jobs: &Jobs, run: &Run) -> PyResult<Plan> {
     Ok(Plan::new(py, run.solve(py, move |control| solve::unplanned(&jobs, control))?, 0))
 }
 
+/// For `tests/regression/ablation.py`. Returns the parts of the search that were asked for since the last call.
+#[cfg(feature = "switches")]
+#[pyfunction]
+fn switch_off(parts: Vec<String>) -> Vec<&'static str> {
+    sumcolor_core::scheduling::search::switches::switch_off(parts).into_iter().collect()
+}
+
 pub fn register(module: &Bound<'_, PyModule>) -> PyResult<()> {
+    #[cfg(feature = "switches")]
+    module.add_function(wrap_pyfunction!(switch_off, module)?)?;
     module.add_function(wrap_pyfunction!(best_schedule, module)?)?;
     module.add_function(wrap_pyfunction!(unplanned, module)?)?;
     module.add_class::<Dependencies>()?;

@@ -8,6 +8,8 @@ pub enum Error {
     Input(String),
     /// The user asked to stop before there was an answer.
     Interrupted,
+    /// An optional step cannot win, or would take too long. The search goes on without it.
+    GaveUp,
 }
 
 pub type Result<T> = std::result::Result<T, Error>;
@@ -17,6 +19,7 @@ impl fmt::Display for Error {
         match self {
             Self::Input(message) => formatter.write_str(message),
             Self::Interrupted => formatter.write_str("interrupted"),
+            Self::GaveUp => formatter.write_str("gave up"),
         }
     }
 }

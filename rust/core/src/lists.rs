@@ -108,3 +108,10 @@ impl<T> IndexMut<usize> for Lists<T> {
 pub fn in_order<T: Copy>(column: &[T], order: &[u32]) -> Vec<T> {
     order.iter().map(|&place| column[place as usize]).collect()
 }
+
+/// Each item's place in `order`, which has all the numbers below its length.
+pub fn places(order: &[u32]) -> Vec<u32> {
+    let mut places = vec![0; order.len()];
+    order.iter().zip(0..).for_each(|(&item, place)| places[item as usize] = place);
+    places
+}

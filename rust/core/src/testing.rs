@@ -3,7 +3,9 @@
 use std::sync::Arc;
 
 use crate::lists::Lists;
-use crate::scheduling::model::{Grid, Jobs, Network, RealTimes, Resources, Sharing, Time};
+use crate::scheduling::model::{
+    Contention, Dependencies, Grid, Jobs, Network, RealTimes, Resources, Time,
+};
 
 /// The ranges from which [`Self::jobs`] draws. The default is transfers in the paper's model.
 #[derive(Debug, Clone, Copy)]
@@ -61,13 +63,25 @@ impl Shape {
         let weights = column(9).iter().map(|&weight| (weight + 1) as f64).collect();
         let resources = Resources::new(&wanted, slots, self.max_parallel, &length);
         let grid = Grid::whole(length, release).unwrap();
-        Jobs::new(grid, Some(weights), Sharing::Resources(Arc::new(resources)))
+        Jobs::new(grid, Some(weights), Contention::Resources(Arc::new(resources)))
     }
+}
+
+/// Lets each job wait for up to `most` of those with lower numbers.
+pub fn with_dependencies(jobs: Jobs, most: u64, rng: &mut fastrand::Rng) -> Jobs {
+    let mut before = Lists::default();
+    for job in 0..jobs.len() as u32 {
+        let count = rng.u32(..=job.min(most as u32));
+        before.push((0..count).map(|_| rng.u32(..job)));
+    }
+    jobs.with_dependencies(Some(Dependencies::new(before).unwrap().into()))
 }
 
 /// The resources of jobs that were drawn from a [`Shape`].
 pub fn resources_of(jobs: &Jobs) -> &Resources {
-    let Sharing::Resources(resources) = jobs.sharing() else { panic!("the jobs are a graph") };
+    let Contention::Resources(resources) = jobs.contention() else {
+        panic!("the jobs are a graph")
+    };
     resources
 }
 
@@ -95,7 +109,7 @@ impl Shape {
         let length = (0..self.jobs).map(|job| network.least_duration(job)).collect();
         let grid = Grid::real(RealTimes { length, release });
         let resources = Resources::new(&wanted, slots, self.max_parallel, grid.length());
-        Jobs::new(grid, Some(weights), Sharing::Resources(Arc::new(resources)))
+        Jobs::new(grid, Some(weights), Contention::Resources(Arc::new(resources)))
             .with_network(Some(network))
     }
 }

@@ -5,7 +5,7 @@ use std::sync::Arc;
 use sumcolor_core::control::Control;
 use sumcolor_core::error::Error;
 use sumcolor_core::lists::Lists;
-use sumcolor_core::scheduling::model::{Grid, Jobs, Resources, Sharing, Times};
+use sumcolor_core::scheduling::model::{Contention, Grid, Jobs, Resources, Times};
 use sumcolor_core::scheduling::solve;
 
 /// Three transfers along a path of four nodes.
@@ -14,7 +14,7 @@ fn transfers() -> Jobs {
     let ends = Lists::from_parts(vec![0, 2, 4, 6], vec![0, 1, 1, 2, 2, 3]);
     let resources = Resources::new(&ends, vec![1; 4], None, &length);
     let grid = Grid::whole(length, vec![0; 3]).unwrap();
-    Jobs::new(grid, None, Sharing::Resources(Arc::new(resources)))
+    Jobs::new(grid, None, Contention::Resources(Arc::new(resources)))
 }
 
 #[test]

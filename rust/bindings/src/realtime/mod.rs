@@ -5,10 +5,12 @@ mod dispatcher;
 mod numbering;
 mod numbers;
 mod online;
+mod speed_fit;
 
 use pyo3::prelude::*;
 
 pub fn register(module: &Bound<'_, PyModule>) -> PyResult<()> {
     module.add_class::<dispatcher::Dispatcher>()?;
+    module.add_class::<speed_fit::SpeedFit>()?;
     module.add_class::<online::Online>()
 }

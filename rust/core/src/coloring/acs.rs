@@ -13,8 +13,8 @@
 use std::sync::{Arc, Mutex, MutexGuard, PoisonError};
 
 use super::alphas::round_size;
-use super::oracle::{Oracle, Patience, Subgraph};
-use super::rounds::{Round, Run};
+use super::oracle::{Cutoff, Oracle, Subgraph};
+use super::rounds::{AcsRun, Round};
 use crate::error::{Error, Result};
 
 /// The runs that have agreed so far, and agree on the size `k` of their next round.
@@ -28,7 +28,7 @@ struct Branch {
 #[derive(Default)]
 struct Outcome {
     /// The cheapest run and its α. The least α wins a tie, whichever thread gets there first.
-    best: Option<(Run, f64)>,
+    best: Option<(AcsRun, f64)>,
     failure: Option<Error>,
 }
 
@@ -36,13 +36,13 @@ pub struct Acs<'a, O: ?Sized> {
     oracle: &'a O,
     graph: Arc<Subgraph>,
     q: f64,
-    patience: Patience<'a>,
+    cutoff: Cutoff<'a>,
     outcome: Mutex<Outcome>,
 }
 
 impl<'a, O: Oracle + ?Sized> Acs<'a, O> {
-    pub fn new(oracle: &'a O, graph: Arc<Subgraph>, q: f64, patience: Patience<'a>) -> Self {
-        Self { oracle, graph, q, patience, outcome: Mutex::default() }
+    pub fn new(oracle: &'a O, graph: Arc<Subgraph>, q: f64, cutoff: Cutoff<'a>) -> Self {
+        Self { oracle, graph, q, cutoff, outcome: Mutex::default() }
     }
 
     /// One pass of the loop in Figure 3.
@@ -50,8 +50,8 @@ impl<'a, O: Oracle + ?Sized> Acs<'a, O> {
         &self,
         Branch { alphas, k, mut rounds, remaining }: Branch,
     ) -> Result<Vec<Branch>> {
-        self.patience.check()?;
-        let classes = self.oracle.k_colorable(&remaining, k, self.patience)?;
+        self.cutoff.check()?;
+        let classes = self.oracle.k_colorable(&remaining, k, self.cutoff)?;
         let (round, remaining) = Round::take_from(&remaining, &classes);
         rounds.push(Arc::new(round));
         Ok(self.branches(&alphas, rounds, &Arc::new(remaining)))
@@ -65,7 +65,7 @@ impl<'a, O: Oracle + ?Sized> Acs<'a, O> {
         remaining: &Arc<Subgraph>,
     ) -> Vec<Branch> {
         if remaining.is_empty() {
-            self.offer(Run::new(rounds), alphas[0]);
+            self.offer(AcsRun::new(rounds), alphas[0]);
             return Vec::new();
         }
         let size = |alpha: f64| round_size(self.q, rounds.len() as f64, alpha).min(remaining.len());
@@ -107,7 +107,7 @@ impl<'a, O: Oracle + ?Sized> Acs<'a, O> {
 
     /// The cheapest run, and whether all runs were completed. An interruption is an error only if
     /// none was.
-    pub fn into_best(self) -> Result<(Run, bool)> {
+    pub fn into_best(self) -> Result<(AcsRun, bool)> {
         let outcome = self.outcome.into_inner().unwrap_or_else(PoisonError::into_inner);
         match (outcome.best, outcome.failure) {
             (Some((run, _)), None) => Ok((run, true)),
@@ -116,7 +116,7 @@ impl<'a, O: Oracle + ?Sized> Acs<'a, O> {
         }
     }
 
-    fn offer(&self, run: Run, alpha: f64) {
+    fn offer(&self, run: AcsRun, alpha: f64) {
         let best = &mut self.outcome().best;
         if best.as_ref().is_none_or(|(other, its)| (run.cost(), alpha) < (other.cost(), *its)) {
             *best = Some((run, alpha));

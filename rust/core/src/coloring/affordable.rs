@@ -4,7 +4,7 @@ use std::sync::Arc;
 
 use super::acs::Acs;
 use super::alphas::{Alphas, BEST_Q};
-use super::oracle::{Patience, Subgraph};
+use super::oracle::{Cutoff, Subgraph};
 use super::published::{Answer, Instance};
 use super::recognition::{Class, Classified};
 use crate::control::Control;
@@ -45,9 +45,9 @@ pub fn best_published(
     let instance = Instance::new(&classified, weights);
     let seconds = control.remaining().map(|seconds| seconds / 2.0);
     let budget = seconds.map_or(FIXED_STEPS, |seconds| seconds * STEPS_PER_SECOND);
-    let patience = Patience::lasting(seconds, control);
+    let cutoff = Cutoff::lasting(seconds, control);
     let answer = grid_within(budget, instance.work())
-        .and_then(|alphas| instance.acs_or_max_is(BEST_Q, &alphas, patience).ok());
+        .and_then(|alphas| instance.acs_or_max_is(BEST_Q, &alphas, cutoff).ok());
     if answer.is_none() {
         control.checkpoint()?;
     }
@@ -80,13 +80,13 @@ pub fn color_copies(
         return Ok(None);
     };
     let graph = Arc::new(with_copies(&classified.items, copies, weights.units()));
-    let (oracle, patience) = (&*classified.oracle, Patience::unlimited(control));
+    let (oracle, cutoff) = (&*classified.oracle, Cutoff::unlimited(control));
     let Some(alphas) = grid_within(FIXED_STEPS, oracle.work(&graph)) else { return Ok(None) };
 
-    let acs = Acs::new(oracle, Arc::clone(&graph), BEST_Q, patience);
+    let acs = Acs::new(oracle, Arc::clone(&graph), BEST_Q, cutoff);
     let (gains, ()) =
-        rayon::join(|| oracle.gains(&graph, patience), || acs.run_in_parallel(&alphas.fixed()));
-    acs.run_in_parallel(&alphas.derived(BEST_Q, &gains?, patience)?);
+        rayon::join(|| oracle.gains(&graph, cutoff), || acs.run_in_parallel(&alphas.fixed()));
+    acs.run_in_parallel(&alphas.derived(BEST_Q, &gains?, cutoff)?);
     control.checkpoint()?;
     let mut colors = Vec::with_capacity(graph.len());
     let (run, _) = acs.into_best()?;

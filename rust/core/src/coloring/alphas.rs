@@ -1,6 +1,6 @@
 //! The offset α: which values to run, and which of them proves the ratio (section 2.2).
 
-use super::oracle::Patience;
+use super::oracle::Cutoff;
 use crate::error::Result;
 
 /// The root of `ln q = (q + 1) / q`, which gives the best ratio (Theorem 2.2).
@@ -33,10 +33,10 @@ impl Alphas {
     }
 
     /// The others, for a graph whose profile has these `gains`.
-    pub(super) fn derived(&self, q: f64, gains: &[u64], patience: Patience) -> Result<Vec<f64>> {
+    pub(super) fn derived(&self, q: f64, gains: &[u64], cutoff: Cutoff) -> Result<Vec<f64>> {
         Ok(match self {
             Self::Grid(_) => {
-                let proving = proving_alpha(q, gains, patience)?;
+                let proving = proving_alpha(q, gains, cutoff)?;
                 let on_grid = |&alpha: &f64| same_rounds(q, alpha, proving, gains.len());
                 if self.fixed().iter().any(on_grid) { Vec::new() } else { vec![proving] }
             }
@@ -75,7 +75,7 @@ pub fn distinct_alphas(q: f64, colors: usize) -> Vec<f64> {
 
 /// The α with the least `Σ φ(h_v)`. That sum bounds the cost of its run (Lemmas 2.1 and 2.2), and its
 /// mean over α is within the ratio of the lower bound (Lemma 2.4).
-fn proving_alpha(q: f64, gains: &[u64], patience: Patience) -> Result<f64> {
+fn proving_alpha(q: f64, gains: &[u64], cutoff: Cutoff) -> Result<f64> {
     if q <= 1.0 {
         return Ok(0.0);
     }
@@ -85,7 +85,7 @@ fn proving_alpha(q: f64, gains: &[u64], patience: Patience) -> Result<f64> {
     }
     let mut best = (f64::INFINITY, 0.0);
     for alpha in distinct_alphas(q, gains.len()) {
-        patience.check()?;
+        cutoff.check()?;
         let (mut sum, mut covered) = (0.0, 0);
         for (size, colors_before) in growing_rounds(q, alpha, gains.len()) {
             let phi = colors_before + (size as f64).midpoint(1.0);

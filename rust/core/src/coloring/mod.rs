@@ -12,6 +12,6 @@ pub mod search;
 
 pub use affordable::{Start, best_published, color_copies};
 pub use alphas::{ACS_RATIO, Alphas, BEST_Q};
-pub use oracle::{Oracle, Patience, Subgraph, UNCOLORED};
+pub use oracle::{Cutoff, Oracle, Subgraph, UNCOLORED};
 pub use published::{Answer, Instance, acs_with};
 pub use recognition::{Class, Classified};

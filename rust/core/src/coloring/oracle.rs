@@ -48,12 +48,12 @@ impl Subgraph {
 
 /// When to give up: at Ctrl-C, and at a deadline if the work is optional.
 #[derive(Debug, Clone, Copy)]
-pub struct Patience<'a> {
+pub struct Cutoff<'a> {
     control: &'a Control,
     deadline: Option<f64>,
 }
 
-impl<'a> Patience<'a> {
+impl<'a> Cutoff<'a> {
     pub fn unlimited(control: &'a Control) -> Self {
         Self { control, deadline: None }
     }
@@ -76,16 +76,16 @@ impl<'a> Patience<'a> {
 pub trait Oracle: Sync {
     /// For each item of the subgraph a class below `k`, or [`UNCOLORED`]. It colors at least one.
     /// Takes `1 <= k <= subgraph.len()`.
-    fn k_colorable(&self, subgraph: &Subgraph, k: usize, patience: Patience) -> Result<Vec<u32>>;
+    fn k_colorable(&self, subgraph: &Subgraph, k: usize, cutoff: Cutoff) -> Result<Vec<u32>>;
 }
 
 /// An oracle that finds the optimum, so that guarantees and bounds can rest on it.
 pub trait ExactOracle: Send + Sync {
     /// Like [`Oracle::k_colorable`], of the greatest weight. Items of weight 0 may be left out.
-    fn heaviest(&self, subgraph: &Subgraph, k: usize, patience: Patience) -> Result<Vec<u32>>;
+    fn heaviest(&self, subgraph: &Subgraph, k: usize, cutoff: Cutoff) -> Result<Vec<u32>>;
 
     /// The profile as `kc(k) - kc(k - 1)` for k = 1, 2..., at least until kc is the total weight.
-    fn gains(&self, subgraph: &Subgraph, patience: Patience) -> Result<Vec<u64>>;
+    fn gains(&self, subgraph: &Subgraph, cutoff: Cutoff) -> Result<Vec<u64>>;
 
     /// Roughly how many elementary steps [`Self::gains`] takes.
     fn work(&self, subgraph: &Subgraph) -> f64;
@@ -98,8 +98,8 @@ pub trait ExactOracle: Send + Sync {
 
 impl<Exact: ExactOracle + ?Sized> Oracle for Exact {
     /// A heaviest subgraph to which no item of weight 0 can be added.
-    fn k_colorable(&self, subgraph: &Subgraph, k: usize, patience: Patience) -> Result<Vec<u32>> {
-        let mut classes = self.heaviest(subgraph, k, patience)?;
+    fn k_colorable(&self, subgraph: &Subgraph, k: usize, cutoff: Cutoff) -> Result<Vec<u32>> {
+        let mut classes = self.heaviest(subgraph, k, cutoff)?;
         let Some(weights) = &subgraph.weights else { return Ok(classes) };
         let is_left_out = |at: usize| weights[at] == 0 && classes[at] == UNCOLORED;
         if !(0..subgraph.len()).any(is_left_out) {
@@ -114,7 +114,7 @@ impl<Exact: ExactOracle + ?Sized> Oracle for Exact {
             items: eligible.iter().map(|&at| subgraph.items[at]).collect(),
             weights: Some(eligible.iter().map(forced).collect()),
         };
-        let extended = self.heaviest(&second, k.min(second.len()), patience)?;
+        let extended = self.heaviest(&second, k.min(second.len()), cutoff)?;
         eligible.into_iter().zip(extended).for_each(|(at, class)| classes[at] = class);
         Ok(classes)
     }

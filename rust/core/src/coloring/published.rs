@@ -4,10 +4,10 @@ use std::sync::Arc;
 
 use super::acs::Acs;
 use super::alphas::{Alphas, distinct_alphas};
-use super::oracle::{Oracle, Patience, Subgraph, UNCOLORED, ranks_by_weight, sum_of_colors};
+use super::oracle::{Cutoff, Oracle, Subgraph, UNCOLORED, ranks_by_weight, sum_of_colors};
 use super::oracles::IntervalOracle;
 use super::recognition::Classified;
-use super::rounds::Run;
+use super::rounds::AcsRun;
 use crate::error::Result;
 use crate::graph::Intervals;
 use crate::weights::Weights;
@@ -62,11 +62,11 @@ impl<'a> Instance<'a> {
 
     /// The best run of ACS. If it is interrupted after a complete run, that is returned, with no
     /// guarantee.
-    pub fn acs(&self, q: f64, alphas: &Alphas, patience: Patience) -> Result<Answer> {
-        let acs = Acs::new(&*self.classified.oracle, Arc::clone(&self.graph), q, patience);
+    pub fn acs(&self, q: f64, alphas: &Alphas, cutoff: Cutoff) -> Result<Answer> {
+        let acs = Acs::new(&*self.classified.oracle, Arc::clone(&self.graph), q, cutoff);
         let derived = || -> Result<Vec<u64>> {
-            let gains = self.gains(patience)?;
-            acs.run_in_parallel(&alphas.derived(q, &gains, patience)?);
+            let gains = self.gains(cutoff)?;
+            acs.run_in_parallel(&alphas.derived(q, &gains, cutoff)?);
             Ok(gains)
         };
         let (gains, ()) = rayon::join(derived, || acs.run_in_parallel(&alphas.fixed()));
@@ -78,19 +78,14 @@ impl<'a> Instance<'a> {
     }
 
     /// MaxIS with its bound.
-    pub fn max_is(&self, patience: Patience) -> Result<Answer> {
-        let (gains, run) = rayon::join(|| self.gains(patience), || self.max_is_run(patience));
+    pub fn max_is(&self, cutoff: Cutoff) -> Result<Answer> {
+        let (gains, run) = rayon::join(|| self.gains(cutoff), || self.max_is_run(cutoff));
         Ok(self.answer(&run?, &gains?, Alphas::All.guarantee(1.0)))
     }
 
-    /// The cheaper of ACS and MaxIS, as far as patience lasts.
-    pub(super) fn acs_or_max_is(
-        &self,
-        q: f64,
-        alphas: &Alphas,
-        patience: Patience,
-    ) -> Result<Answer> {
-        match rayon::join(|| self.max_is_run(patience), || self.acs(q, alphas, patience)) {
+    /// The cheaper of ACS and MaxIS, as far as the cutoff allows.
+    pub(super) fn acs_or_max_is(&self, q: f64, alphas: &Alphas, cutoff: Cutoff) -> Result<Answer> {
+        match rayon::join(|| self.max_is_run(cutoff), || self.acs(q, alphas, cutoff)) {
             (Ok(run), Ok(acs)) if self.cost(&run) < acs.cost => {
                 Ok(Answer { colors: self.colors(&run), cost: self.cost(&run), ..acs })
             }
@@ -102,30 +97,30 @@ impl<'a> Instance<'a> {
     }
 
     /// MaxIS is ACS with q = 1.
-    fn max_is_run(&self, patience: Patience) -> Result<Run> {
+    fn max_is_run(&self, cutoff: Cutoff) -> Result<AcsRun> {
         let oracle = &*self.classified.oracle;
         if let Some(classes) = oracle.independent_sets(&self.graph) {
-            return Ok(Run::of_classes(&self.graph, &classes));
+            return Ok(AcsRun::of_classes(&self.graph, &classes));
         }
-        let acs = Acs::new(oracle, Arc::clone(&self.graph), 1.0, patience);
+        let acs = Acs::new(oracle, Arc::clone(&self.graph), 1.0, cutoff);
         acs.run_in_turn(&[0.0]);
         Ok(acs.into_best()?.0)
     }
 
     /// The algorithm of Nicoloso, Sarrafzadeh and Song, given the intervals that were classified.
-    pub fn nicoloso(&self, intervals: &Intervals, patience: Patience) -> Result<Answer> {
-        let classes = || IntervalOracle::new(intervals).nicoloso(&self.graph, patience);
-        let (gains, classes) = rayon::join(|| self.gains(patience), classes);
+    pub fn nicoloso(&self, intervals: &Intervals, cutoff: Cutoff) -> Result<Answer> {
+        let classes = || IntervalOracle::new(intervals).nicoloso(&self.graph, cutoff);
+        let (gains, classes) = rayon::join(|| self.gains(cutoff), classes);
         let guarantee = self.graph.weights.is_none().then_some(2.0);
-        Ok(self.answer(&Run::of_classes(&self.graph, &classes?), &gains?, guarantee))
+        Ok(self.answer(&AcsRun::of_classes(&self.graph, &classes?), &gains?, guarantee))
     }
 
     /// A heaviest k-colorable subgraph: each item's class, the heaviest first, or [`UNCOLORED`].
-    pub fn max_k_colorable(&self, k: usize, patience: Patience) -> Result<Vec<u32>> {
+    pub fn max_k_colorable(&self, k: usize, cutoff: Cutoff) -> Result<Vec<u32>> {
         let mut colors = vec![if k == 0 { UNCOLORED } else { 0 }; self.classified.items.len()];
         let k = k.min(self.graph.len());
         if k > 0 {
-            let classes = self.classified.oracle.k_colorable(&self.graph, k, patience)?;
+            let classes = self.classified.oracle.k_colorable(&self.graph, k, cutoff)?;
             let ranks = ranks_by_weight(&self.graph.class_weights(&classes));
             for (&number, class) in self.graph.items.iter().zip(classes) {
                 colors[self.item(number)] = *ranks.get(class as usize).unwrap_or(&UNCOLORED);
@@ -139,9 +134,9 @@ impl<'a> Instance<'a> {
         &self,
         colors: &[u32],
         weights: &Weights,
-        patience: Patience,
+        cutoff: Cutoff,
     ) -> Result<f64> {
-        let gains = self.gains(patience)?;
+        let gains = self.gains(cutoff)?;
         let mut of_color = vec![0; colors.len().max(gains.len())];
         for (&color, weight) in colors.iter().zip(weights.units()) {
             of_color[color as usize] += weight;
@@ -157,8 +152,8 @@ impl<'a> Instance<'a> {
         Ok(worst)
     }
 
-    fn gains(&self, patience: Patience) -> Result<Vec<u64>> {
-        let mut gains = self.classified.oracle.gains(&self.graph, patience)?;
+    fn gains(&self, cutoff: Cutoff) -> Result<Vec<u64>> {
+        let mut gains = self.classified.oracle.gains(&self.graph, cutoff)?;
         gains.resize(gains.len().max(1), 0);
         gains[0] += self.isolated_weight;
         Ok(gains)
@@ -166,16 +161,16 @@ impl<'a> Instance<'a> {
 
     /// No coloring has more than kc(k) in its first k colors, so none is cheaper than one that has
     /// exactly that for every k.
-    fn answer(&self, run: &Run, gains: &[u64], guarantee: Option<f64>) -> Answer {
+    fn answer(&self, run: &AcsRun, gains: &[u64], guarantee: Option<f64>) -> Answer {
         let lower_bound = sum_of_colors(gains) * u128::from(self.scale);
         Answer { colors: self.colors(run), cost: self.cost(run), lower_bound, guarantee }
     }
 
-    fn cost(&self, run: &Run) -> u128 {
+    fn cost(&self, run: &AcsRun) -> u128 {
         (run.cost() + u128::from(self.isolated_weight)) * u128::from(self.scale)
     }
 
-    fn colors(&self, run: &Run) -> Vec<u32> {
+    fn colors(&self, run: &AcsRun) -> Vec<u32> {
         let mut colors = vec![0; self.classified.items.len()];
         run.for_each_color(|number, color| colors[self.item(number)] = color);
         colors
@@ -198,13 +193,13 @@ pub fn acs_with(
     weights: &Weights,
     q: f64,
     alphas: &Alphas,
-    patience: Patience,
+    cutoff: Cutoff,
 ) -> Result<Answer> {
     let units = weights.units();
     let graph =
         Subgraph { items: (0..units.len() as u32).collect(), weights: Some(units.to_vec()) };
     let lower_bound = u128::from(graph.total_weight());
-    let acs = Acs::new(oracle, Arc::new(graph), q, patience);
+    let acs = Acs::new(oracle, Arc::new(graph), q, cutoff);
     acs.run_in_turn(&match alphas {
         Alphas::All => distinct_alphas(q, units.len()),
         _ => alphas.fixed(),

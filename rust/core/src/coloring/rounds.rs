@@ -53,12 +53,12 @@ impl Round {
 
 /// A complete coloring, in which the classes of all rounds go by falling weight.
 #[derive(Debug)]
-pub struct Run {
+pub struct AcsRun {
     rounds: Vec<Arc<Round>>,
     cost: u128,
 }
 
-impl Run {
+impl AcsRun {
     pub fn new(rounds: Vec<Arc<Round>>) -> Self {
         let mut weights = class_weights(&rounds);
         weights.sort_unstable_by(|a, b| b.cmp(a));

@@ -76,8 +76,20 @@ impl Allowance {
         }
     }
 
+    /// Its first `share`.
+    pub fn part(self, share: f64) -> Self {
+        match self {
+            Self::Steps(steps) => Self::Steps((share * steps as f64) as u64),
+            Self::Seconds { from, span } => Self::Seconds { from, span: share * span },
+        }
+    }
+
+    pub fn is_timed(self) -> bool {
+        matches!(self, Self::Seconds { .. })
+    }
+
     /// How many searches to run side by side. Only a timed result may depend on the thread count.
     pub fn workers(self, if_counted: usize) -> usize {
-        if matches!(self, Self::Steps(_)) { if_counted } else { rayon::current_num_threads() }
+        if self.is_timed() { rayon::current_num_threads() } else { if_counted }
     }
 }

@@ -83,9 +83,9 @@ impl Control {
         Self { is_optional: false, ..self.clone() }
     }
 
-    /// The same run, for a solver that sizes its own work: by the clock only if `allowance` is timed.
-    pub fn of(&self, allowance: Allowance) -> Self {
-        Self { default_effort: matches!(allowance, Allowance::Steps(_)), ..self.clone() }
+    /// The same run, for a solver that sizes its own work: by the clock only if it `is_timed`.
+    pub fn sized(&self, is_timed: bool) -> Self {
+        Self { default_effort: !is_timed, ..self.clone() }
     }
 
     /// The same run, with other random numbers for each `stream`.
@@ -93,8 +93,9 @@ impl Control {
         Self { seed: self.seed.wrapping_add(stream << 32), ..self.clone() }
     }
 
-    pub fn budget(&self) -> Budget {
-        self.budget
+    /// The rounds of a search, if the first takes `first_steps`.
+    pub fn rounds(&self, first_steps: u64) -> Vec<Round> {
+        if self.default_effort { Budget::Default } else { self.budget }.rounds(first_steps)
     }
 
     /// The random numbers of one piece of work. Streams belong to pieces, not to threads, so that

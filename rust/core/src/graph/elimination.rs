@@ -35,7 +35,7 @@ impl Elimination {
     /// A decomposition no wider than [`Self::WIDEST`], and the graph's vertices in its order.
     pub fn find(graph: &Graph, control: &Control) -> Result<Option<(Self, Vec<u32>)>> {
         let mut best = Game::new(graph, Rule::LeastDegree, HOPELESS_WIDTH).play(control)?;
-        let width = best.as_ref().map(Played::width);
+        let width = best.as_ref().map(Eliminated::width);
         if width.map_or(graph.edge_count() <= SMALL_GRAPH, |width| width > Self::NARROW) {
             let limit = width.map_or(Self::WIDEST, |width| Self::WIDEST.min(width - 1));
             best = Game::new(graph, Rule::LeastFill, limit).play(control)?.or(best);
@@ -114,8 +114,8 @@ impl<'a> Game<'a> {
         }
     }
 
-    fn play(mut self, control: &Control) -> Result<Option<Played>> {
-        let mut played = Played::default();
+    fn play(mut self, control: &Control) -> Result<Option<Eliminated>> {
+        let mut played = Eliminated::default();
         let mut edges = self.graph.edge_count();
         self.graph.vertices().for_each(|vertex| self.rescore(vertex));
         while let Some(Reverse((score, vertex))) = self.queue.pop() {
@@ -196,12 +196,12 @@ impl<'a> Game<'a> {
 
 /// The vertices as they were eliminated, each with its neighbors at the time.
 #[derive(Debug, Default)]
-struct Played {
+struct Eliminated {
     order: Vec<u32>,
     separators: Lists,
 }
 
-impl Played {
+impl Eliminated {
     fn width(&self) -> usize {
         self.separators.iter().map(<[u32]>::len).max().unwrap_or(0)
     }

@@ -1,15 +1,15 @@
 //! Changing the targets so that the copies arrive sooner on average.
 //!
 //! Even loads decide the end of a drain, but the mean depends on who sends to whom: a node is idle
-//! while the other end of its next copy is busy. A [`Timetable`] sees that. Simulated annealing
-//! changes the targets and the timetable's order together, so it finds targets for which a low mean
+//! while the other end of its next copy is busy. An [`Estimate`] sees that. Simulated annealing
+//! changes the targets and the estimate's order together, so it finds targets for which a low mean
 //! and an early end go together. It gives up a little of the even loads for that, but it overfills
 //! no disk further. Only the targets are kept, since the planner finds an order of its own.
 
 use fastrand::Rng;
 
+use super::estimate::Estimate;
 use super::layout::Layout;
-use super::timetable::Timetable;
 use super::{Drain, Target};
 
 /// The work, in copies that are estimated. A large drain gets few moves, and needs them least.
@@ -29,17 +29,17 @@ const PRICE_OF_CROWDING: f64 = 1.0;
 const HOTTEST: f64 = 0.3;
 
 pub fn hasten(drain: &Drain, layout: &mut Layout, random: &mut Rng) {
-    let mut timetable = Timetable::new(drain, layout);
-    let (count, first) = (timetable.copies.len(), timetable.arrivals(layout));
+    let mut estimate = Estimate::new(drain, layout);
+    let (count, first) = (estimate.copies.len(), estimate.arrivals(layout));
     let per_end = WEIGHT_OF_END * first.sum / first.last;
-    let energy = |timetable: &mut Timetable, layout: &Layout| {
-        let arrivals = timetable.arrivals(layout);
+    let energy = |estimate: &mut Estimate, layout: &Layout| {
+        let arrivals = estimate.arrivals(layout);
         arrivals.sum + per_end * arrivals.last
     };
-    let mut current = energy(&mut timetable, layout);
+    let mut current = energy(&mut estimate, layout);
     let loads = layout.nodes().map(|node| layout.load(node));
     let busiest = loads.clone().fold(0.0, f64::max);
-    let bytes: f64 = timetable.copies.iter().map(|&copy| drain.leaving[copy].size).sum();
+    let bytes: f64 = estimate.copies.iter().map(|&copy| drain.leaving[copy].size).sum();
     let most_load = busiest + (LEEWAY * busiest).min(bytes / count as f64);
     let per_imbalance = WEIGHT_OF_IMBALANCE * first.sum / loads.map(|it| it * it).sum::<f64>();
     let overfill: Vec<_> = layout.nodes().map(|node| layout.overfill(node, 0.0)).collect();
@@ -50,14 +50,14 @@ pub fn hasten(drain: &Drain, layout: &mut Layout, random: &mut Rng) {
         let tolerance = -hottest * left as f64 / moves as f64 * (1.0 - random.f64()).ln();
         if random.bool() {
             let (from, to) = near_pair(count, random);
-            shift(&mut timetable.order, from, to);
-            match energy(&mut timetable, layout) {
+            shift(&mut estimate.order, from, to);
+            match energy(&mut estimate, layout) {
                 after if after - current < tolerance => current = after,
-                _ => shift(&mut timetable.order, to, from),
+                _ => shift(&mut estimate.order, to, from),
             }
             continue;
         }
-        let Some(changes) = random_changes(&timetable.copies, layout, random) else { continue };
+        let Some(changes) = random_changes(&estimate.copies, layout, random) else { continue };
         let old = changes.iter().map(|&(copy, _)| (copy, layout.target_of_placed(copy)));
         let crowding_before = crowding(drain, layout, old);
         layout.change_if(&changes, |layout, imbalance| {
@@ -69,7 +69,7 @@ pub fn hasten(drain: &Drain, layout: &mut Layout, random: &mut Rng) {
             if changes.iter().flat_map(nodes).any(is_overloaded) {
                 return false;
             }
-            let after = energy(&mut timetable, layout);
+            let after = energy(&mut estimate, layout);
             let crowded = crowding(drain, layout, changes.iter().copied()) - crowding_before;
             let price = per_imbalance * imbalance.rise() + per_crowding * crowded;
             let is_kept = after - current + price < tolerance;

@@ -14,10 +14,10 @@
 //! place all.
 
 mod arrivals;
+mod estimate;
 mod layout;
 #[cfg(test)]
 mod tests;
-mod timetable;
 
 use self::layout::{Change, Layout};
 

@@ -1,14 +1,14 @@
 //! Min-sum scheduling of conflicting jobs.
 //!
-//! Each folder uses only those before it in this order: `model`, `simulate`, `greedy`, `bound`,
-//! `construct`, `improve`, `published`, `dispatch`, `solve`.
+//! Each module uses only those before it in this order: `model`, `bound`, `simulate`, `search`,
+//! `published`, `fixed`, `bandwidth`, `dispatch`, `solve`.
 
+mod bandwidth;
 mod bound;
-mod construct;
 pub mod dispatch;
-mod greedy;
-mod improve;
+mod fixed;
 pub mod model;
 pub mod published;
+pub mod search;
 mod simulate;
 pub mod solve;

@@ -8,7 +8,7 @@
 use std::collections::VecDeque;
 
 use super::network::{Arc, Copies, Layout, Residual, heights, multiplicities};
-use crate::coloring::oracle::{ExactOracle, Patience, Subgraph, UNCOLORED};
+use crate::coloring::oracle::{Cutoff, ExactOracle, Subgraph, UNCOLORED};
 use crate::error::Result;
 use crate::graph::Diagram;
 
@@ -32,22 +32,22 @@ impl Antichains {
 }
 
 impl ExactOracle for Antichains {
-    fn heaviest(&self, subgraph: &Subgraph, k: usize, patience: Patience) -> Result<Vec<u32>> {
+    fn heaviest(&self, subgraph: &Subgraph, k: usize, cutoff: Cutoff) -> Result<Vec<u32>> {
         let (layers, enough) = self.layers(subgraph);
         if k >= enough {
             return Ok(layers);
         }
         let mut cover = ChainCover::new(&self.0, subgraph);
         for _ in 0..k {
-            cover.add_antichain(patience)?;
+            cover.add_antichain(cutoff)?;
         }
         Ok(cover.classes())
     }
 
-    fn gains(&self, subgraph: &Subgraph, patience: Patience) -> Result<Vec<u64>> {
+    fn gains(&self, subgraph: &Subgraph, cutoff: Cutoff) -> Result<Vec<u64>> {
         let mut cover = ChainCover::new(&self.0, subgraph);
         let fewer = 1..self.layers(subgraph).1;
-        let mut gains = fewer.map(|_| cover.add_antichain(patience)).collect::<Result<Vec<_>>>()?;
+        let mut gains = fewer.map(|_| cover.add_antichain(cutoff)).collect::<Result<Vec<_>>>()?;
         gains.push(subgraph.total_weight() - gains.iter().sum::<u64>());
         Ok(gains)
     }
@@ -94,9 +94,9 @@ impl ChainCover {
 
     /// Moves as much excess to deficits as tight arcs allow, by push and relabel, and then raises
     /// the side of the cut with the deficits. Returns the weight that this adds.
-    fn add_antichain(&mut self, patience: Patience) -> Result<u64> {
+    fn add_antichain(&mut self, cutoff: Cutoff) -> Result<u64> {
         loop {
-            patience.check()?;
+            cutoff.check()?;
             let mut active = self.label_exactly();
             if active.is_empty() {
                 break;

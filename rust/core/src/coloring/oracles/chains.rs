@@ -2,7 +2,7 @@
 
 use super::network::{Copies, Layout, heights, multiplicities};
 use super::paths::HeaviestPaths;
-use crate::coloring::oracle::{ExactOracle, Patience, Subgraph};
+use crate::coloring::oracle::{Cutoff, ExactOracle, Subgraph};
 use crate::error::Result;
 use crate::graph::Diagram;
 
@@ -27,14 +27,14 @@ impl Chains {
 }
 
 impl ExactOracle for Chains {
-    fn heaviest(&self, subgraph: &Subgraph, k: usize, patience: Patience) -> Result<Vec<u32>> {
+    fn heaviest(&self, subgraph: &Subgraph, k: usize, cutoff: Cutoff) -> Result<Vec<u32>> {
         let mut paths = self.paths(subgraph);
-        paths.add(k, patience)?;
+        paths.add(k, cutoff)?;
         Ok(paths.into_classes())
     }
 
-    fn gains(&self, subgraph: &Subgraph, patience: Patience) -> Result<Vec<u64>> {
-        self.paths(subgraph).add(usize::MAX, patience)
+    fn gains(&self, subgraph: &Subgraph, cutoff: Cutoff) -> Result<Vec<u64>> {
+        self.paths(subgraph).add(usize::MAX, cutoff)
     }
 
     fn work(&self, subgraph: &Subgraph) -> f64 {

@@ -1,7 +1,7 @@
 //! Graphs of small treewidth: dynamic programming over a tree decomposition.
 
 use super::bag_states::BagStates;
-use crate::coloring::oracle::{ExactOracle, Patience, Subgraph};
+use crate::coloring::oracle::{Cutoff, ExactOracle, Subgraph};
 use crate::error::Result;
 use crate::graph::Elimination;
 use crate::lists::Lists;
@@ -27,7 +27,7 @@ impl PartialKTree {
         &self,
         weights: &[Option<u64>],
         states: &mut BagStates,
-        patience: Patience,
+        cutoff: Cutoff,
     ) -> Result<Lists<u8>> {
         let tree = &self.0;
         let mut best_labels = Lists::default();
@@ -36,7 +36,7 @@ impl PartialKTree {
         let mut best_gains = Vec::new();
         for (vertex, &weight) in weights.iter().enumerate() {
             if vertex % 256 == 0 {
-                patience.check()?;
+                cutoff.check()?;
             }
             let (separator, adjacent) = (tree.separator(vertex), tree.adjacent(vertex));
             let below = waiting.pop_if(|(bag, _)| *bag == vertex).map(|(_, gains)| gains);
@@ -76,14 +76,9 @@ impl PartialKTree {
     }
 
     /// Colors from 1, or 0 for none.
-    fn optimal_colors(
-        &self,
-        weights: &[Option<u64>],
-        k: usize,
-        patience: Patience,
-    ) -> Result<Vec<u8>> {
+    fn optimal_colors(&self, weights: &[Option<u64>], k: usize, cutoff: Cutoff) -> Result<Vec<u8>> {
         let mut states = BagStates::new(self.0.width() + 1, k);
-        let best_labels = self.best_labels(weights, &mut states, patience)?;
+        let best_labels = self.best_labels(weights, &mut states, cutoff)?;
         let mut colors = vec![0; self.0.len()];
         for vertex in (0..self.0.len()).rev() {
             let around = self.0.separator(vertex).iter().map(|&other| colors[other as usize]);
@@ -108,7 +103,7 @@ impl PartialKTree {
 }
 
 impl ExactOracle for PartialKTree {
-    fn heaviest(&self, subgraph: &Subgraph, k: usize, patience: Patience) -> Result<Vec<u32>> {
+    fn heaviest(&self, subgraph: &Subgraph, k: usize, cutoff: Cutoff) -> Result<Vec<u32>> {
         let mut weights = vec![None; self.0.len()];
         for (at, &item) in subgraph.items.iter().enumerate() {
             weights[item as usize] = Some(subgraph.weight(at));
@@ -116,19 +111,19 @@ impl ExactOracle for PartialKTree {
         let colors = if k > self.0.width() {
             self.greedy_colors(&weights)
         } else {
-            self.optimal_colors(&weights, k, patience)?
+            self.optimal_colors(&weights, k, cutoff)?
         };
         // Color 0 wraps around to `UNCOLORED`.
         let class = |&item: &u32| u32::from(colors[item as usize]).wrapping_sub(1);
         Ok(subgraph.items.iter().map(class).collect())
     }
 
-    fn gains(&self, subgraph: &Subgraph, patience: Patience) -> Result<Vec<u64>> {
+    fn gains(&self, subgraph: &Subgraph, cutoff: Cutoff) -> Result<Vec<u64>> {
         let mut gains = vec![0; self.0.width() + 1];
         let (mut reached, total) = (0, subgraph.total_weight());
         for k in 1..=gains.len() {
             if reached < total {
-                let classes = self.heaviest(subgraph, k, patience)?;
+                let classes = self.heaviest(subgraph, k, cutoff)?;
                 gains[k - 1] = subgraph.class_weights(&classes).iter().sum::<u64>() - reached;
                 reached += gains[k - 1];
             }

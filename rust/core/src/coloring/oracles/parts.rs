@@ -1,6 +1,6 @@
 //! A graph whose components are of different classes.
 
-use crate::coloring::oracle::{ExactOracle, Patience, Subgraph, UNCOLORED, ranks_by_weight};
+use crate::coloring::oracle::{Cutoff, ExactOracle, Subgraph, UNCOLORED, ranks_by_weight};
 use crate::error::Result;
 
 /// Oracles for parts with no conflict between them. Their items are numbered one part after another.
@@ -36,10 +36,10 @@ impl Parts {
 }
 
 impl ExactOracle for Parts {
-    fn heaviest(&self, subgraph: &Subgraph, k: usize, patience: Patience) -> Result<Vec<u32>> {
+    fn heaviest(&self, subgraph: &Subgraph, k: usize, cutoff: Cutoff) -> Result<Vec<u32>> {
         let mut all = Vec::with_capacity(subgraph.len());
         for (oracle, share) in self.split(subgraph) {
-            let classes = oracle.heaviest(&share, k.min(share.len()), patience)?;
+            let classes = oracle.heaviest(&share, k.min(share.len()), cutoff)?;
             // Joining the heaviest classes with each other gives the least sum.
             let ranks = ranks_by_weight(&share.class_weights(&classes));
             all.extend(
@@ -49,10 +49,10 @@ impl ExactOracle for Parts {
         Ok(all)
     }
 
-    fn gains(&self, subgraph: &Subgraph, patience: Patience) -> Result<Vec<u64>> {
+    fn gains(&self, subgraph: &Subgraph, cutoff: Cutoff) -> Result<Vec<u64>> {
         let mut all = Vec::new();
         for (oracle, share) in self.split(subgraph) {
-            let gains = oracle.gains(&share, patience)?;
+            let gains = oracle.gains(&share, cutoff)?;
             all.resize(all.len().max(gains.len()), 0);
             all.iter_mut().zip(gains).for_each(|(sum, gain)| *sum += gain);
         }

@@ -2,7 +2,7 @@
 
 use super::network::{Layout, Residual};
 use super::shortest::ShortestPaths;
-use crate::coloring::oracle::{Patience, UNCOLORED};
+use crate::coloring::oracle::{Cutoff, UNCOLORED};
 use crate::error::Result;
 
 /// Paths from the first node of a layout to its last. Links alone must reach every node.
@@ -22,10 +22,10 @@ impl HeaviestPaths {
     }
 
     /// Adds up to `most` paths, for as long as they add weight, and returns what each added.
-    pub fn add(&mut self, most: usize, patience: Patience) -> Result<Vec<u64>> {
+    pub fn add(&mut self, most: usize, cutoff: Cutoff) -> Result<Vec<u64>> {
         let mut gains = Vec::new();
         while gains.len() < most {
-            patience.check()?;
+            cutoff.check()?;
             let gain = -self.shortest.cost_to_sink(&self.network);
             if gain == 0 {
                 break;

@@ -17,12 +17,12 @@ pub struct Goal<'a> {
 
 /// A proper coloring, with colors from 0, and its cost.
 #[derive(Debug, Clone)]
-pub struct Scored {
+pub struct Costed {
     pub colors: Vec<u32>,
     pub cost: u128,
 }
 
-impl Scored {
+impl Costed {
     pub fn or_cheaper(self, other: Self) -> Self {
         if other.cost < self.cost { other } else { self }
     }
@@ -45,7 +45,7 @@ impl Goal<'_> {
     }
 
     /// Renumbers the classes by falling weight, empty ones last, which never costs more.
-    pub fn ranked(&self, mut colors: Vec<u32>) -> Scored {
+    pub fn ranked(&self, mut colors: Vec<u32>) -> Costed {
         let mut classes = vec![(0, 0_u32); color_count(&colors)];
         for (&color, &weight) in colors.iter().zip(self.weights) {
             let (total, size) = &mut classes[color as usize];
@@ -59,7 +59,7 @@ impl Goal<'_> {
         for color in &mut colors {
             *color = rank[*color as usize];
         }
-        Scored { cost: self.cost(&colors), colors }
+        Costed { cost: self.cost(&colors), colors }
     }
 
     /// The weights over their mean, and never quite 0: what heuristics steer by.

@@ -12,7 +12,7 @@ use crate::control::Control;
 use crate::graph::{Components, Conflicts, Graph, Intervals};
 use crate::weights::Weights;
 pub use goal::Report;
-use goal::{Goal, Scored};
+use goal::{Costed, Goal};
 
 /// A proper coloring, and what is proved about it.
 #[derive(Debug, Clone)]
@@ -37,7 +37,7 @@ pub fn color(conflicts: &Conflicts, weights: &Weights, control: &Control, report
         && let components = Components::of(graph)
         && components.is_forest()
     {
-        let Scored { colors, cost } = general::color_forest(graph, &components, &goal);
+        let Costed { colors, cost } = general::color_forest(graph, &components, &goal);
         report(cost, cost);
         return Found {
             colors,
@@ -83,7 +83,7 @@ pub fn color(conflicts: &Conflicts, weights: &Weights, control: &Control, report
         });
     }
 
-    let (Scored { colors, cost }, lower_bound) =
+    let (Costed { colors, cost }, lower_bound) =
         improve(conflicts, recovered.as_ref(), best, &goal);
     debug_assert!(conflicts.clash(&colors).is_none() && lower_bound <= cost);
     report(cost, lower_bound);
@@ -117,9 +117,9 @@ fn has_time_to_classify(conflicts: &Conflicts, control: &Control) -> bool {
 fn improve(
     conflicts: &Conflicts,
     recovered: Option<&Intervals>,
-    start: Scored,
+    start: Costed,
     goal: &Goal,
-) -> (Scored, u128) {
+) -> (Costed, u128) {
     if goal.ends_at(start.cost) {
         return (start, goal.lower_bound);
     }

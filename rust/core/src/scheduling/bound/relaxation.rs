@@ -13,7 +13,7 @@ use super::cliques;
 use crate::control::Control;
 use crate::error::Result;
 use crate::lists::Lists;
-use crate::scheduling::model::{Jobs, Sharing, Time};
+use crate::scheduling::model::{Contention, Jobs, Time};
 
 /// A quotient of floats is shrunk by this factor, which is more than rounding can have added.
 const BELOW: f64 = 1.0 - 4.0 * f64::EPSILON;
@@ -30,9 +30,11 @@ pub struct Relaxation<'a> {
 
 impl<'a> Relaxation<'a> {
     pub fn new(jobs: &'a Jobs, control: &Control) -> Result<Self> {
-        let (mut needs, mut slots) = match jobs.sharing() {
-            Sharing::Resources(held) => (Cow::Borrowed(held.needs()), Cow::Borrowed(held.slots())),
-            Sharing::Conflicts(conflicts) => {
+        let (mut needs, mut slots) = match jobs.contention() {
+            Contention::Resources(held) => {
+                (Cow::Borrowed(held.needs()), Cow::Borrowed(held.slots()))
+            }
+            Contention::Conflicts(conflicts) => {
                 let cliques = cliques::cover(jobs, conflicts, control)?;
                 (Cow::Owned(cliques.transpose(jobs.len())), Cow::Owned(vec![1; cliques.len()]))
             }

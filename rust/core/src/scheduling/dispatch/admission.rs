@@ -1,11 +1,11 @@
 //! What decides whether a job that is due can start: slots alone, or the traffic on its links.
 
-use super::slots::Slots;
+use super::slots::BySlots;
 use super::traffic::Traffic;
 
 #[derive(Debug, Clone)]
 pub enum Admission {
-    Slots(Box<Slots>),
+    Slots(Box<BySlots>),
     Traffic(Box<Traffic>),
 }
 

@@ -4,6 +4,7 @@ use std::sync::Arc;
 
 use rayon::prelude::*;
 
+use crate::lists::places;
 use crate::scheduling::model::Jobs;
 
 /// The baseline schedule: the plan that a run sets out to follow. Columns are by job, in the
@@ -76,9 +77,7 @@ impl Baseline {
         let mut keyed: Vec<_> = (0..self.start.len()).map(keyed).collect();
         keyed.par_sort_by(|one, other| one.0.total_cmp(&other.0).then(one.1.cmp(&other.1)));
         let jobs: Arc<[u32]> = keyed.iter().map(|&(_, _, job)| job).collect();
-        let mut ranks = vec![0; jobs.len()];
-        jobs.iter().zip(0..).for_each(|(&job, rank)| ranks[job as usize] = rank);
-        Order { jobs, ranks: ranks.into() }
+        Order { ranks: places(&jobs).into(), jobs }
     }
 
     /// The weighted time from release to finish, of the groups or else of the jobs. A job whose

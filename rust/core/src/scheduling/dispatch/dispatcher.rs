@@ -90,7 +90,7 @@ impl Dispatcher {
                 self.holds.leave_plan();
             }
             if let Some(traffic) = self.admission.traffic() {
-                traffic.record(estimated, real);
+                traffic.learn(&self.pace.fit);
                 if !self.pace.is_exact() {
                     traffic.leave_plan();
                 }

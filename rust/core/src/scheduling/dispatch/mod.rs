@@ -15,9 +15,11 @@ mod play;
 mod roster;
 mod rules;
 mod slots;
+mod speed_fit;
 mod traffic;
 
 pub use baseline::{Baseline, Keep};
 pub use dispatcher::Dispatcher;
 pub use play::Played;
 pub use rules::dispatcher_for;
+pub use speed_fit::{FittedLine, SpeedFit};

@@ -2,7 +2,7 @@
 
 use std::sync::Arc;
 
-use super::Baseline;
+use super::{Baseline, SpeedFit};
 
 /// With errors this large on average, holds are as short as the rule allows.
 const FULL_SCATTER: f64 = 0.1;
@@ -23,11 +23,7 @@ pub struct Pace {
     fresh_starts: Arc<[f64]>,
     /// The least part of its planned wait for which a job is held, if jobs are held at all.
     pub hold: Option<f64>,
-    typical: f64,
-    /// Totals over the finished jobs.
-    estimated: f64,
-    real: f64,
-    error: f64,
+    pub fit: SpeedFit,
 }
 
 impl Pace {
@@ -44,19 +40,11 @@ impl Pace {
             origin: 0.0,
             fresh_starts: Arc::default(),
             hold: None,
-            typical,
-            estimated: 0.0,
-            real: 0.0,
-            error: 0.0,
+            fit: SpeedFit::new(typical),
         };
         pace.origin = pace.progress();
         pace.fresh_starts = plan.releases_without_backlog(pace.origin).into();
         pace
-    }
-
-    /// A usual length, above 0.
-    pub fn typical(&self) -> f64 {
-        self.typical
     }
 
     /// When the run ends if the estimates come true.
@@ -66,7 +54,7 @@ impl Pace {
 
     /// Whether the estimates have come true so far.
     pub fn is_exact(&self) -> bool {
-        self.scatter() < NO_SCATTER
+        self.fit.scatter(0.0) < NO_SCATTER
     }
 
     /// Counts jobs that are done or given up.
@@ -76,19 +64,7 @@ impl Pace {
 
     pub fn record(&mut self, estimated: f64, real: f64, now: f64) {
         let real = if (real - estimated).abs() <= CLOCK_ROUNDING * now { estimated } else { real };
-        self.error += (real / self.slowdown() - estimated).abs();
-        self.estimated += estimated;
-        self.real += real;
-    }
-
-    /// Real time for each unit of estimated time. The first jobs to finish are the shortest, and
-    /// say little, so a typical job that kept to its estimate is counted too.
-    fn slowdown(&self) -> f64 {
-        (self.real + self.typical) / (self.estimated + self.typical)
-    }
-
-    fn scatter(&self) -> f64 {
-        self.error / (self.estimated + self.typical)
+        self.fit.record(estimated, real);
     }
 
     /// When the plan had finished as many jobs as are finished now.
@@ -104,8 +80,8 @@ impl Pace {
         let (part, slowdown) = if self.is_exact() {
             (1.0, 1.0)
         } else {
-            let doubt = (self.scatter() / FULL_SCATTER).min(1.0);
-            (1.0 - (1.0 - self.hold.unwrap_or(0.0)) * doubt, self.slowdown())
+            let doubt = (self.fit.scatter(0.0) / FULL_SCATTER).min(1.0);
+            (1.0 - (1.0 - self.hold.unwrap_or(0.0)) * doubt, self.fit.mean_slowdown())
         };
         // A release comes at its time whatever the speed, so only the wait after it is scaled.
         let passed = self.fresh_starts.partition_point(|&release| release <= planned_start);

@@ -1,8 +1,9 @@
-//! The state of each job, and which jobs become *ready*: released, with all predecessors done.
+//! The state of each job.
 
 use std::sync::Arc;
 
 use super::Baseline;
+use crate::scheduling::simulate::Readiness;
 
 #[derive(Debug, Clone, Copy, PartialEq, Eq)]
 pub enum State {
@@ -18,8 +19,8 @@ pub enum State {
 #[derive(Debug, Clone, Copy)]
 struct Entry {
     started: f64,
-    /// The predecessors that are not done, and 1 more until the release.
-    waits: u32,
+    /// Whether it is released, with all predecessors done. An inherited job may run before that.
+    is_ready: bool,
     state: State,
 }
 
@@ -27,36 +28,34 @@ struct Entry {
 pub struct Roster {
     plan: Arc<Baseline>,
     entries: Vec<Entry>,
-    /// By falling release, so that the next one is at the end.
-    unreleased: Vec<u32>,
-    /// The jobs that have become ready since they were last taken.
-    ready: Vec<u32>,
+    readiness: Readiness<f64>,
+    /// The jobs that have failed, and are ready to start again.
+    requeued: Vec<u32>,
     unfinished: usize,
 }
 
 impl Roster {
-    /// Jobs that become ready together are taken in the reverse of `order`.
+    /// Jobs that are released together are taken in the reverse of `order`.
     pub fn new(plan: &Arc<Baseline>, order: &[u32]) -> Self {
-        let is_left = |job: &&u32| !plan.completed[**job as usize];
         let entry = |job: usize| {
             let state = match (plan.completed[job], plan.running[job]) {
                 (true, _) => State::Done,
                 (_, true) => State::Inherited,
                 _ => State::Waiting,
             };
-            let before = plan.jobs.predecessors(job as u32).iter().filter(is_left).count();
-            Entry { started: 0.0, waits: before as u32 + 1, state }
+            Entry { started: 0.0, is_ready: false, state }
         };
-        let mut unreleased: Vec<u32> = order.iter().filter(is_left).copied().collect();
-        // Times are not negative, so their bits sort.
-        unreleased.sort_by_key(|&job| !plan.release[job as usize].to_bits());
-        Self {
-            plan: Arc::clone(plan),
-            entries: (0..order.len()).map(entry).collect(),
-            unfinished: unreleased.len(),
-            unreleased,
-            ready: Vec::new(),
+        let released = |job: u32| (plan.release[job as usize], job);
+        let mut rising: Vec<_> = order.iter().rev().copied().map(released).collect();
+        rising.sort_by(|one, other| one.0.total_cmp(&other.0));
+        let mut readiness = Readiness::new(&plan.jobs, rising, |job| job);
+        let mut unfinished = order.len();
+        for &job in order.iter().filter(|&&job| plan.completed[job as usize]) {
+            readiness.on_finish(plan.jobs.successors(job), released);
+            unfinished -= 1;
         }
+        let entries = (0..order.len()).map(entry).collect();
+        Self { plan: Arc::clone(plan), entries, readiness, requeued: Vec::new(), unfinished }
     }
 
     pub fn is_active(&self) -> bool {
@@ -79,38 +78,36 @@ impl Roster {
     #[inline]
     pub fn pop_ready(&mut self, now: f64) -> Option<u32> {
         loop {
-            match self.ready.pop() {
-                Some(job) if self.state(job) == State::Waiting => return Some(job),
-                Some(_) => {}
-                None => {
-                    self.next_release().filter(|&time| time <= now)?;
-                    let job = self.unreleased.pop()?;
-                    self.relieve(job);
-                }
+            let job = self.requeued.pop().or_else(|| self.readiness.pop(now))?;
+            self.entries[job as usize].is_ready = true;
+            if self.state(job) == State::Waiting {
+                return Some(job);
             }
         }
     }
 
     #[inline]
     pub fn next_release(&mut self) -> Option<f64> {
-        while self.state(*self.unreleased.last()?) == State::Abandoned {
-            self.unreleased.pop();
+        loop {
+            let (time, job) = self.readiness.peek()?;
+            if !matches!(self.state(job), State::Done | State::Abandoned) {
+                return Some(time);
+            }
+            self.readiness.pop(time);
         }
-        self.unreleased.last().map(|&job| self.plan.release[job as usize])
     }
 
     #[inline]
     pub fn start(&mut self, job: u32, now: f64) {
-        self.entries[job as usize] = Entry { started: now, waits: 0, state: State::Running };
+        self.entries[job as usize] = Entry { started: now, is_ready: true, state: State::Running };
     }
 
     #[inline]
     pub fn finish(&mut self, job: u32) {
         self.entries[job as usize].state = State::Done;
         self.unfinished -= 1;
-        for at in 0..self.plan.jobs.successors(job).len() {
-            self.relieve(self.plan.jobs.successors(job)[at]);
-        }
+        let Baseline { jobs, release, .. } = &*self.plan;
+        self.readiness.on_finish(jobs.successors(job), |next| (release[next as usize], next));
     }
 
     /// Makes a running job wait again. Returns false if it waits in vain, as an inherited job does
@@ -118,7 +115,7 @@ impl Roster {
     pub fn requeue(&mut self, job: u32) -> bool {
         let entry = &mut self.entries[job as usize];
         entry.state = State::Waiting;
-        self.ready.extend((entry.waits == 0).then_some(job));
+        self.requeued.extend(entry.is_ready.then_some(job));
         self.plan.jobs.predecessors(job).iter().all(|&other| self.state(other) != State::Abandoned)
     }
 
@@ -137,14 +134,5 @@ impl Roster {
         }
         self.unfinished -= lost.len();
         lost
-    }
-
-    #[inline]
-    fn relieve(&mut self, job: u32) {
-        let entry = &mut self.entries[job as usize];
-        entry.waits -= 1;
-        if entry.waits == 0 && entry.state == State::Waiting {
-            self.ready.push(job);
-        }
     }
 }

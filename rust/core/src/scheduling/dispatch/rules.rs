@@ -8,8 +8,8 @@ use rayon::prelude::*;
 use super::admission::Admission;
 use super::baseline::Order;
 use super::pace::Pace;
-use super::slots::Slots;
-use super::traffic::{Overlap, Traffic};
+use super::slots::BySlots;
+use super::traffic::{PlannedCompany, Traffic};
 use super::{Baseline, Dispatcher, Keep};
 use crate::control::Control;
 use crate::error::Result;
@@ -54,9 +54,9 @@ fn with_bandwidth(
     order: &Order,
     control: &Control,
 ) -> Result<Vec<Dispatcher>> {
-    let mut overlap = Overlap::new(network, &plan.start, &order.jobs, control)?;
-    let pace = Pace::new(plan, std::mem::take(&mut overlap.finish));
-    let traffic = Box::new(Traffic::new(plan, network, order, overlap, &pace));
+    let mut company = PlannedCompany::new(network, &plan.start, &order.jobs, control)?;
+    let pace = Pace::new(plan, std::mem::take(&mut company.finish));
+    let traffic = Box::new(Traffic::new(plan, network, order, company, &pace));
     let planned = Dispatcher::new(plan, order, Admission::Traffic(traffic), pace);
     let holds = plan.has_releases().then_some(0.0).into_iter().chain([SHARED_HOLD]);
     Ok(holds.map(|hold| holding(hold, &planned)).collect())
@@ -67,7 +67,7 @@ fn with_fixed_lengths(plan: &Arc<Baseline>, limits: &Jobs, order: &Order) -> Vec
     let end = finishes.clone().fold(0.0, f64::max);
     let pace = Pace::new(plan, finishes.collect());
     let following = |order: &Order| {
-        let slots = Box::new(Slots::new(limits, order, &plan.running));
+        let slots = Box::new(BySlots::new(limits, order, &plan.running));
         Dispatcher::new(plan, order, Admission::Slots(slots), pace.clone())
     };
     let is_large = plan.completed.iter().filter(|&&done| !done).count() > MANY_JOBS;

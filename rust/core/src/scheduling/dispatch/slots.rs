@@ -8,17 +8,17 @@ use std::collections::{BTreeMap, BTreeSet};
 use std::sync::Arc;
 
 use super::baseline::Order;
-use crate::scheduling::greedy::selection::{Ranked, Selection};
-use crate::scheduling::model::{Jobs, Sharing};
+use crate::scheduling::model::{Contention, Jobs};
+use crate::scheduling::simulate::selection::{Ranked, Selection};
 
 #[derive(Debug, Clone)]
-pub struct Slots {
+pub struct BySlots {
     order: Order,
     selection: Ranked,
     surplus: Option<Box<Surplus>>,
 }
 
-impl Slots {
+impl BySlots {
     /// `running` marks the jobs that hold their slots already.
     pub fn new(jobs: &Jobs, order: &Order, running: &[bool]) -> Self {
         let mut selection = Ranked::new(jobs, &order.jobs);
@@ -100,7 +100,7 @@ fn withdraw(selection: &mut Ranked, best: u32) {
 /// Counts all running jobs at each *place*: a resource, or in a conflict graph the job itself.
 #[derive(Debug, Clone)]
 struct Surplus {
-    sharing: Sharing,
+    contention: Contention,
     order: Arc<[u32]>,
     ranks: BTreeSet<u32>,
     users: Vec<u32>,
@@ -110,12 +110,12 @@ struct Surplus {
 
 impl Surplus {
     fn new(jobs: &Jobs, order: &Arc<[u32]>) -> Self {
-        let places = match jobs.sharing() {
-            Sharing::Resources(resources) => resources.count(),
-            Sharing::Conflicts(_) => jobs.len(),
+        let places = match jobs.contention() {
+            Contention::Resources(resources) => resources.count(),
+            Contention::Conflicts(_) => jobs.len(),
         };
         Self {
-            sharing: jobs.sharing().clone(),
+            contention: jobs.contention().clone(),
             order: Arc::clone(order),
             ranks: BTreeSet::new(),
             users: vec![0; places],
@@ -124,14 +124,14 @@ impl Surplus {
     }
 
     fn is_at_cap(&self) -> bool {
-        matches!(&self.sharing, Sharing::Resources(resources)
+        matches!(&self.contention, Contention::Resources(resources)
             if resources.is_capped() && self.is_full(resources.count() as u32 - 1))
     }
 
     fn is_full(&self, place: u32) -> bool {
-        let room = match &self.sharing {
-            Sharing::Resources(resources) => resources.slots()[place as usize],
-            Sharing::Conflicts(_) => 1,
+        let room = match &self.contention {
+            Contention::Resources(resources) => resources.slots()[place as usize],
+            Contention::Conflicts(_) => 1,
         };
         self.users[place as usize] >= room
     }
@@ -139,11 +139,11 @@ impl Surplus {
     /// A full place that keeps the job out.
     fn obstacle(&self, rank: u32) -> Option<u32> {
         let job = self.order[rank as usize];
-        match &self.sharing {
-            Sharing::Resources(resources) => {
+        match &self.contention {
+            Contention::Resources(resources) => {
                 resources.needs()[job as usize].iter().copied().find(|&at| self.is_full(at))
             }
-            Sharing::Conflicts(conflicts) => {
+            Contention::Conflicts(conflicts) => {
                 let mut found = None;
                 conflicts.for_each_neighbor(job, |other| {
                     found = found.or(self.is_full(other).then_some(other));
@@ -154,13 +154,13 @@ impl Surplus {
     }
 
     fn start(&mut self, rank: u32) {
-        for &place in places(&self.sharing, &self.order[rank as usize]) {
+        for &place in places(&self.contention, &self.order[rank as usize]) {
             self.users[place as usize] += 1;
         }
     }
 
     fn finish(&mut self, rank: u32, mut unpark: impl FnMut(u32)) {
-        for &place in places(&self.sharing, &self.order[rank as usize]) {
+        for &place in places(&self.contention, &self.order[rank as usize]) {
             self.users[place as usize] -= 1;
             if !self.is_full(place) {
                 self.parked.remove(&place).into_iter().flatten().for_each(&mut unpark);
@@ -169,9 +169,9 @@ impl Surplus {
     }
 }
 
-fn places<'a>(sharing: &'a Sharing, job: &'a u32) -> &'a [u32] {
-    match sharing {
-        Sharing::Resources(resources) => &resources.needs()[*job as usize],
-        Sharing::Conflicts(_) => std::slice::from_ref(job),
+fn places<'a>(contention: &'a Contention, job: &'a u32) -> &'a [u32] {
+    match contention {
+        Contention::Resources(resources) => &resources.needs()[*job as usize],
+        Contention::Conflicts(_) => std::slice::from_ref(job),
     }
 }

@@ -2,8 +2,8 @@
 
 use std::borrow::Cow;
 
-use super::{Jobs, Sharing, ratios_with_successors, smith_order};
-use crate::lists::in_order;
+use super::{Contention, Jobs, ratios_with_successors, smith_order};
+use crate::lists::{in_order, places};
 
 /// Jobs with resources are renumbered roughly as they will run, so that a pass reads memory in order.
 /// Resources that have a slot for each of their users are dropped from the jobs' needs.
@@ -19,17 +19,14 @@ pub struct Arranged<'a> {
 impl<'a> Arranged<'a> {
     pub fn new(given: &'a Jobs) -> Self {
         let smith_order = smith_order(given);
-        let mut input_order: Vec<u32> = (0..given.len() as u32).collect();
-        let Sharing::Resources(resources) = given.sharing() else {
-            return Self::of(Cow::Borrowed(given), smith_order, input_order);
+        let Contention::Resources(resources) = given.contention() else {
+            return Self::of(Cow::Borrowed(given), smith_order, (0..given.len() as u32).collect());
         };
         let mut order = smith_order.clone();
         if given.release().windows(2).any(|pair| pair[0] != pair[1]) {
             order.sort_by_cached_key(|&job| given.release()[job as usize]);
         }
-        for (&job, number) in order.iter().zip(0..) {
-            input_order[job as usize] = number;
-        }
+        let input_order = places(&order);
         let jobs = given.renumbered(&order, &input_order, resources.scarce_in_order(&order));
         Self::of(Cow::Owned(jobs), in_order(&input_order, &smith_order), input_order)
     }

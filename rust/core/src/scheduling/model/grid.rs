@@ -1,5 +1,6 @@
 //! The user's lengths and releases, on the integer grid that the algorithms use.
 
+use super::Moment;
 use crate::error::{Error, Result};
 use crate::lists::in_order;
 use crate::weights::power_of_two;
@@ -149,6 +150,15 @@ impl Grid {
     #[inline]
     pub fn up(&self, time: f64) -> Time {
         (time * power_of_two(-self.exponent)).ceil() as Time
+    }
+
+    /// A deadline of the user's on the grid, rounded down.
+    pub fn deadline(&self, time: Moment) -> Time {
+        let ticks = match time {
+            Moment::Whole(time) if self.real.is_none() => time,
+            _ => self.down(time.approximate()),
+        };
+        ticks.min(MAX_TIME)
     }
 
     pub fn user_times(&self, start: &[Time]) -> Times {

@@ -11,7 +11,7 @@ use crate::weights::{Weights, power_of_two};
 
 /// Why jobs cannot run at the same time.
 #[derive(Debug, Clone)]
-pub enum Sharing {
+pub enum Contention {
     Resources(Arc<Resources>),
     /// Jobs of length 0 keep their edges here, though they block nothing.
     Conflicts(Arc<Conflicts>),
@@ -24,7 +24,7 @@ pub struct Jobs {
     weights: Weights,
     /// `None` if the units are the given weights, as they are for integers.
     given_weights: Option<Vec<f64>>,
-    sharing: Sharing,
+    contention: Contention,
     groups: Option<Groups>,
     dependencies: Option<Arc<Dependencies>>,
     network: Option<Arc<Network>>,
@@ -32,7 +32,7 @@ pub struct Jobs {
 
 impl Jobs {
     /// `weights` are finite and not negative; without them each job weighs 1.
-    pub fn new(grid: Grid, weights: Option<Vec<f64>>, sharing: Sharing) -> Self {
+    pub fn new(grid: Grid, weights: Option<Vec<f64>>, contention: Contention) -> Self {
         let count = grid.length().len();
         let units = weights.as_deref().map_or_else(|| Weights::unit(count), Weights::new);
         let given_weights = weights.filter(|_| !units.are_integers());
@@ -40,7 +40,7 @@ impl Jobs {
             grid,
             weights: units,
             given_weights,
-            sharing,
+            contention,
             groups: None,
             dependencies: None,
             network: None,
@@ -124,6 +124,10 @@ impl Jobs {
         self.grid.release()
     }
 
+    pub fn mean_length(&self) -> f64 {
+        self.length().iter().sum::<Time>() as f64 / self.len() as f64
+    }
+
     /// When the jobs finish if they start at these times.
     pub fn finishes(&self, start: &[Time]) -> impl Iterator<Item = Time> + Clone {
         start.iter().zip(self.length()).map(|(start, length)| start + length)
@@ -146,8 +150,8 @@ impl Jobs {
             .map_or_else(|| self.weight()[job] as f64, |weights| weights[job])
     }
 
-    pub fn sharing(&self) -> &Sharing {
-        &self.sharing
+    pub fn contention(&self) -> &Contention {
+        &self.contention
     }
 
     /// How many transfers take about as long to place as these jobs. At least their number.
@@ -155,11 +159,11 @@ impl Jobs {
         const NEEDS_PER_JOB: usize = 4;
         const VISITS_PER_JOB: usize = 100;
         const SAMPLE: usize = 64;
-        let visits = match &self.sharing {
-            Sharing::Resources(held) => {
+        let visits = match &self.contention {
+            Contention::Resources(held) => {
                 return self.len().max(held.needs().items().len() / NEEDS_PER_JOB);
             }
-            Sharing::Conflicts(conflicts) => match &**conflicts {
+            Contention::Conflicts(conflicts) => match &**conflicts {
                 Conflicts::Graph(graph) => 2 * graph.edge_count(),
                 Conflicts::Trapezoids(_) => self.len().pow(2),
                 Conflicts::Intervals(intervals) => {
@@ -199,7 +203,7 @@ impl Jobs {
             grid: self.grid.renumbered(order),
             weights: self.weights.renumbered(order),
             given_weights: self.given_weights.as_ref().map(|weights| in_order(weights, order)),
-            sharing: Sharing::Resources(Arc::new(resources)),
+            contention: Contention::Resources(Arc::new(resources)),
             groups: self.groups().map(|groups| groups.renumbered(order)),
             dependencies: self.dependencies().map(|graph| graph.renumbered(order, number).into()),
             network: self.network().map(|network| network.renumbered(order).into()),

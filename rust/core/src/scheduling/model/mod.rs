@@ -12,13 +12,13 @@ mod network;
 mod priority;
 mod resources;
 
-pub use aim::{Aim, Objective, Schedule, Score};
+pub use aim::{Aim, FinishBy, Objective, Schedule, Score, Scored, Starts};
 pub use arranged::Arranged;
 pub use bottlenecks::Bottlenecks;
 pub use dependencies::{Cycle, Dependencies};
 pub use grid::{Grid, MAX_TIME, RealTimes, Time, Times};
 pub use groups::Groups;
-pub use jobs::{Jobs, Sharing};
+pub use jobs::{Contention, Jobs};
 pub use moment::Moment;
 pub use network::Network;
 pub use priority::{Ratio, ratios_with_successors, smith_order};

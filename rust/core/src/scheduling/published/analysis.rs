@@ -3,7 +3,7 @@
 use crate::control::Control;
 use crate::error::Result;
 use crate::graph::largest_claw;
-use crate::scheduling::model::{Jobs, Sharing};
+use crate::scheduling::model::{Contention, Jobs};
 
 #[derive(Debug, Clone, Copy)]
 pub struct Analysis {
@@ -17,9 +17,11 @@ pub struct Analysis {
 
 impl Analysis {
     pub fn of(jobs: &Jobs, control: &Control) -> Result<Self> {
-        let (k, is_exclusive) = match jobs.sharing() {
-            Sharing::Resources(resources) => (resources.most_per_job(), resources.is_exclusive()),
-            Sharing::Conflicts(conflicts) => (largest_claw(conflicts, control)?, true),
+        let (k, is_exclusive) = match jobs.contention() {
+            Contention::Resources(resources) => {
+                (resources.most_per_job(), resources.is_exclusive())
+            }
+            Contention::Conflicts(conflicts) => (largest_claw(conflicts, control)?, true),
         };
         let is_simultaneous = match jobs.grid().real_times() {
             Some(real) => real.release.windows(2).all(|pair| pair[0].total_cmp(&pair[1]).is_eq()),
@@ -84,9 +86,9 @@ fn has_whole_costs(jobs: &Jobs) -> bool {
 /// slot, Smith's order has the least weighted delay, and a job's delay is on at most k of them.
 fn pairwise_delay(jobs: &Jobs, order: &[u32], control: &Control) -> Result<u128> {
     // For each resource, or each job of a conflict graph, the length of the better jobs so far.
-    let mut ahead = match jobs.sharing() {
-        Sharing::Resources(resources) => vec![0_u64; resources.count()],
-        Sharing::Conflicts(_) => vec![0; jobs.len()],
+    let mut ahead = match jobs.contention() {
+        Contention::Resources(resources) => vec![0_u64; resources.count()],
+        Contention::Conflicts(_) => vec![0; jobs.len()],
     };
     let mut q = 0_u128;
     for &job in order {
@@ -94,8 +96,8 @@ fn pairwise_delay(jobs: &Jobs, order: &[u32], control: &Control) -> Result<u128>
         let index = job as usize;
         let length = jobs.grid().length_below(index);
         let mut delay = 0;
-        match jobs.sharing() {
-            Sharing::Resources(resources) => {
+        match jobs.contention() {
+            Contention::Resources(resources) => {
                 let limited = resources.count() - usize::from(resources.is_capped());
                 for resource in resources.needs()[index].iter().map(|&at| at as usize) {
                     if resource < limited && resources.slots()[resource] == 1 {
@@ -104,7 +106,7 @@ fn pairwise_delay(jobs: &Jobs, order: &[u32], control: &Control) -> Result<u128>
                     }
                 }
             }
-            Sharing::Conflicts(conflicts) => {
+            Contention::Conflicts(conflicts) => {
                 delay = ahead[index].into();
                 conflicts.for_each_neighbor(job, |other| ahead[other as usize] += length);
             }

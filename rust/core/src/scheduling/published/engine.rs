@@ -8,8 +8,8 @@ use std::ops::{Add, Sub};
 use crate::control::Control;
 use crate::error::Result;
 use crate::prefetch::prefetch;
-use crate::scheduling::greedy::selection::{Fetch, Rank, Selection};
 use crate::scheduling::simulate::Timers;
+use crate::scheduling::simulate::selection::{Fetch, Rank, Selection};
 
 /// A time or a duration. The default is zero.
 pub trait Clock: Copy + Ord + Default + Add<Output = Self> + Sub<Output = Self> {}
@@ -18,7 +18,7 @@ impl<T: Copy + Ord + Default + Add<Output = T> + Sub<Output = T>> Clock for T {}
 
 /// What happens to a job. One of length 0 only starts and finishes.
 #[derive(Debug, Clone, Copy, PartialEq, Eq)]
-pub enum Event {
+pub enum Transition {
     Selected,
     Preempted,
     Started,
@@ -54,7 +54,7 @@ pub struct Engine<S: Selection, T> {
     /// Jobs of length 0 that were released just now.
     instant: Vec<S::Job>,
     /// Selections and preemptions that are not yet in the accounts, which are being fetched.
-    changes: Vec<(Event, S::Job)>,
+    changes: Vec<(Transition, S::Job)>,
 }
 
 impl<S: Selection, T: Clock> Engine<S, T> {
@@ -94,7 +94,7 @@ impl<S: Selection, T: Clock> Engine<S, T> {
         &mut self,
         until: T,
         control: &Control,
-        observe: &mut impl FnMut(Event, S::Job, T),
+        observe: &mut impl FnMut(Transition, S::Job, T),
     ) -> Result<()> {
         while self.now < until {
             control.checkpoint()?;
@@ -107,7 +107,7 @@ impl<S: Selection, T: Clock> Engine<S, T> {
     }
 
     /// Plays all rounds. The clock stops when the last job ends.
-    pub fn drain(&mut self, observe: &mut impl FnMut(Event, S::Job, T)) {
+    pub fn drain(&mut self, observe: &mut impl FnMut(Transition, S::Job, T)) {
         loop {
             self.select_greedily(observe);
             self.activate_paid_up(observe);
@@ -118,19 +118,19 @@ impl<S: Selection, T: Clock> Engine<S, T> {
     }
 
     /// Step 2(b): while some job has no active or better neighbor in the set, add the best one.
-    fn select_greedily(&mut self, observe: &mut impl FnMut(Event, S::Job, T)) {
+    fn select_greedily(&mut self, observe: &mut impl FnMut(Transition, S::Job, T)) {
         while let Some(job) = self.selection.best_candidate() {
             let mut note = |event, job: S::Job| {
                 prefetch(&self.accounts, job.index());
                 self.changes.push((event, job));
             };
-            self.selection.select(job, |worse| note(Event::Preempted, worse));
-            note(Event::Selected, job);
+            self.selection.select(job, |worse| note(Transition::Preempted, worse));
+            note(Transition::Selected, job);
         }
         for at in 0..self.changes.len() {
             let (event, job) = self.changes[at];
             let account = &mut self.accounts[job.index()];
-            if event == Event::Preempted {
+            if event == Transition::Preempted {
                 (account.state, account.debt) = (State::Delayed, account.debt - self.now);
             } else {
                 (account.state, account.debt) = (State::Paying, self.now + account.debt);
@@ -144,24 +144,24 @@ impl<S: Selection, T: Clock> Engine<S, T> {
     }
 
     /// A job is active from its color `β * length + 1`, so it must win this round first.
-    fn activate_paid_up(&mut self, observe: &mut impl FnMut(Event, S::Job, T)) {
+    fn activate_paid_up(&mut self, observe: &mut impl FnMut(Transition, S::Job, T)) {
         while let Some(job) = self.paid_up.pop() {
             let account = &mut self.accounts[job.index()];
             if account.state == State::Paying {
                 (account.state, account.has_timer) = (State::Active, true);
                 self.selection.activate(job);
                 self.timers.set(self.now + account.run, job);
-                observe(Event::Started, job, self.now);
+                observe(Transition::Started, job, self.now);
             }
         }
         for job in self.instant.drain(..) {
-            observe(Event::Started, job, self.now);
-            observe(Event::Finished, job, self.now);
+            observe(Transition::Started, job, self.now);
+            observe(Transition::Finished, job, self.now);
         }
     }
 
     /// Steps 2(c) and 2(d): see who has paid, and delete the fully colored jobs.
-    fn settle_accounts(&mut self, observe: &mut impl FnMut(Event, S::Job, T)) {
+    fn settle_accounts(&mut self, observe: &mut impl FnMut(Transition, S::Job, T)) {
         while let Some(job) = self.timers.pop_due_announcing(self.now, |depth, job| match depth {
             0 => self.selection.prefetch(Fetch::Queues, job),
             1 => self.selection.prefetch(Fetch::Resources, job),
@@ -182,7 +182,7 @@ impl<S: Selection, T: Clock> Engine<S, T> {
                 State::Active => {}
             }
             self.selection.finish(job);
-            observe(Event::Finished, job, self.now);
+            observe(Transition::Finished, job, self.now);
         }
     }
 

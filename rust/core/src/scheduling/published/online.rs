@@ -1,10 +1,10 @@
 //! SG for jobs that arrive while it runs (section 3.3).
 
-use super::engine::{Engine, Event};
+use super::engine::{Engine, Transition};
 use crate::control::Control;
 use crate::error::{Error, Result};
-use crate::scheduling::greedy::selection::{Backlog, ByResource, Many, Queues, Rank};
 use crate::scheduling::model::{MAX_TIME, Moment, Ratio};
+use crate::scheduling::simulate::selection::{Backlog, ByResource, Many, Queues, Rank};
 
 /// The resource for jobs that need no other. The caller's resources come after it.
 const UNLIMITED: u32 = 0;
@@ -107,9 +107,9 @@ impl Online {
     pub fn advance(&mut self, until: Option<Moment>) -> Result<Outcome> {
         let (mut outcome, mut finished) = (Outcome::default(), Vec::new());
         let mut observe = |event, job: Priority, now| match event {
-            Event::Started => outcome.started.push((job.number, now)),
-            Event::Finished => finished.push(job),
-            Event::Selected | Event::Preempted => {}
+            Transition::Started => outcome.started.push((job.number, now)),
+            Transition::Finished => finished.push(job),
+            Transition::Selected | Transition::Preempted => {}
         };
         match (until, self.engine.now()) {
             (Some(until), now) if until < now => {

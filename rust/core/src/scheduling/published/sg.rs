@@ -1,13 +1,13 @@
 //! SG for jobs that are all known in advance.
 
 use super::Analysis;
-use super::engine::{Account, Engine, Event};
+use super::engine::{Account, Engine, Transition};
 use crate::control::Control;
 use crate::error::Result;
 use crate::lists::in_order;
-use crate::scheduling::greedy::arrivals;
-use crate::scheduling::greedy::selection::Ranked;
 use crate::scheduling::model::{Jobs, Time, Times, smith_order};
+use crate::scheduling::simulate::arrivals;
+use crate::scheduling::simulate::selection::Ranked;
 
 /// SG's schedule in the user's terms, and what section 3.2 proves about it.
 #[derive(Debug)]
@@ -26,9 +26,9 @@ pub fn sg_plan(jobs: &Jobs, beta: Option<u64>, control: &Control) -> Result<SgPl
     let beta = beta.unwrap_or(analysis.default_beta());
     let jobs = &*jobs.with_room_for(beta + 1)?;
     let order = smith_order(jobs);
-    let rounds = Rounds::new(jobs, &order);
+    let feeder = Feeder::new(jobs, &order);
     let (start, lower_bound) = rayon::join(
-        || rounds.starts(&order, beta, control),
+        || feeder.starts(&order, beta, control),
         || analysis.lower_bound(jobs, &order, control),
     );
     Ok(SgPlan {
@@ -46,17 +46,17 @@ pub fn sg_plan(jobs: &Jobs, beta: Option<u64>, control: &Control) -> Result<SgPl
 /// times their lengths ([`Jobs::with_room_for`]). The time depends on the number of preemptions, a
 /// few for each job, and not on the lengths. Space is linear.
 pub fn sg(jobs: &Jobs, order: &[u32], beta: u64, control: &Control) -> Result<Vec<Time>> {
-    Rounds::new(jobs, order).starts(order, beta, control)
+    Feeder::new(jobs, order).starts(order, beta, control)
 }
 
 /// The engine before its first round, and the jobs to feed it. Jobs are named by rank.
-pub struct Rounds {
+pub struct Feeder {
     engine: Engine<Ranked, Time>,
     arrivals: Vec<(Time, u32)>,
     length: Vec<Time>,
 }
 
-impl Rounds {
+impl Feeder {
     pub fn new(jobs: &Jobs, order: &[u32]) -> Self {
         let by_rank = || {
             let arrivals = arrivals(order, |job| jobs.release()[job]);
@@ -72,7 +72,7 @@ impl Rounds {
         mut self,
         terms: impl Fn(Time) -> (Time, Time),
         control: &Control,
-        mut observe: impl FnMut(Event, u32, Time),
+        mut observe: impl FnMut(Transition, u32, Time),
     ) -> Result<()> {
         for (release, rank) in self.arrivals {
             if self.engine.now() < release {
@@ -86,8 +86,9 @@ impl Rounds {
 
     fn starts(self, order: &[u32], beta: u64, control: &Control) -> Result<Vec<Time>> {
         let mut started = Vec::with_capacity(order.len());
-        let record =
-            |event, rank, now| started.extend((event == Event::Started).then_some((rank, now)));
+        let record = |event, rank, now| {
+            started.extend((event == Transition::Started).then_some((rank, now)));
+        };
         self.play(|length| (beta * length, length), control, record)?;
         let mut start = vec![0; order.len()];
         for (rank, time) in started {

@@ -1,13 +1,20 @@
 //! Discrete-event simulation: a [`Policy`] decides when jobs start, an [`Execution`] decides when
 //! they finish, and [`simulate`] moves the clock from one event to the next.
 //!
-//! Jobs are numbers, on which the policy and the execution must agree.
+//! [`Readiness`] says which jobs may start, and a [`selection`] which of those fit. Jobs are numbers,
+//! on which the policy and the execution must agree.
 
 mod fixed_lengths;
+mod list;
+pub mod queue;
+mod readiness;
+pub mod selection;
 mod sharing;
 mod timers;
 
 pub use fixed_lengths::FixedLengths;
+pub use list::{arrivals, list_schedule, list_schedule_while};
+pub use readiness::Readiness;
 pub use sharing::{Calendar, FairShares, Routes, SharedBandwidth};
 pub use timers::Timers;
 

@@ -6,7 +6,7 @@ use std::hint::select_unpredictable;
 use multiversion::multiversion;
 
 use super::marks::Marks;
-use crate::coloring::oracle::Patience;
+use crate::coloring::oracle::Cutoff;
 use crate::error::Result;
 use crate::graph::Span;
 
@@ -16,11 +16,11 @@ const SHALLOW: usize = 1000;
 const LANES: usize = 32;
 
 /// The levels of `spans`, which go by rising end and are at most `depth` deep.
-pub fn levels(spans: &[Span], depth: usize, patience: Patience) -> Result<Vec<u32>> {
+pub fn levels(spans: &[Span], depth: usize, cutoff: Cutoff) -> Result<Vec<u32>> {
     if depth <= SHALLOW {
         Ok(in_one_pass(spans, depth))
     } else {
-        by_bisection(spans, depth, patience)
+        by_bisection(spans, depth, cutoff)
     }
 }
 
@@ -63,7 +63,7 @@ struct Band {
 }
 
 /// Time O(n log depth): one greedy sweep tells the lower half of a band from the upper.
-fn by_bisection(spans: &[Span], depth: usize, patience: Patience) -> Result<Vec<u32>> {
+fn by_bisection(spans: &[Span], depth: usize, cutoff: Cutoff) -> Result<Vec<u32>> {
     let mut levels = vec![0; spans.len()];
     let points = spans.last().map_or(0, |span| span.end as usize);
     let members = (0..).zip(spans.iter().copied()).collect();
@@ -73,7 +73,7 @@ fn by_bisection(spans: &[Span], depth: usize, patience: Patience) -> Result<Vec<
             band.members.iter().for_each(|&(at, _)| levels[at as usize] = band.low);
             continue;
         }
-        patience.check()?;
+        cutoff.check()?;
         bands.extend(band.on_its_own_points().halves());
     }
     Ok(levels)

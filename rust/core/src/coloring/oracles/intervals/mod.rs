@@ -5,7 +5,7 @@ mod marks;
 mod tracks;
 mod weighted;
 
-use crate::coloring::oracle::{ExactOracle, Patience, Subgraph};
+use crate::coloring::oracle::{Cutoff, ExactOracle, Subgraph};
 use crate::error::Result;
 use crate::graph::{Intervals, Span};
 
@@ -47,9 +47,9 @@ impl IntervalOracle {
 
     /// The classes of Nicoloso, Sarrafzadeh and Song (section 2.4.2): one for the first level, and
     /// two for each other. Weights play no part.
-    pub fn nicoloso(&self, subgraph: &Subgraph, patience: Patience) -> Result<Vec<u32>> {
+    pub fn nicoloso(&self, subgraph: &Subgraph, cutoff: Cutoff) -> Result<Vec<u32>> {
         let spans = self.spans_of(subgraph);
-        let levels = levels::levels(&spans, self.depth, patience)?;
+        let levels = levels::levels(&spans, self.depth, cutoff)?;
         // The two tracks of each level, which is never more than two deep.
         let mut ends = vec![[0; 2]; self.depth];
         let assign = |(span, level): (&Span, u32)| {
@@ -69,18 +69,18 @@ impl IntervalOracle {
 }
 
 impl ExactOracle for IntervalOracle {
-    fn heaviest(&self, subgraph: &Subgraph, k: usize, patience: Patience) -> Result<Vec<u32>> {
+    fn heaviest(&self, subgraph: &Subgraph, k: usize, cutoff: Cutoff) -> Result<Vec<u32>> {
         match &subgraph.weights {
             None => Ok(tracks::best_fit(&subgraph.items, &self.cleared, k)),
-            Some(weights) => weighted::heaviest(&self.spans_of(subgraph), weights, k, patience),
+            Some(weights) => weighted::heaviest(&self.spans_of(subgraph), weights, k, cutoff),
         }
     }
 
-    fn gains(&self, subgraph: &Subgraph, patience: Patience) -> Result<Vec<u64>> {
+    fn gains(&self, subgraph: &Subgraph, cutoff: Cutoff) -> Result<Vec<u64>> {
         let spans = self.spans_of(subgraph);
         match &subgraph.weights {
-            None => Ok(subgraph.class_weights(&levels::levels(&spans, self.depth, patience)?)),
-            Some(weights) => weighted::gains(&spans, weights, patience),
+            None => Ok(subgraph.class_weights(&levels::levels(&spans, self.depth, cutoff)?)),
+            Some(weights) => weighted::gains(&spans, weights, cutoff),
         }
     }
 

@@ -3,21 +3,21 @@
 use std::cmp::Reverse;
 use std::collections::BinaryHeap;
 
-use crate::coloring::oracle::{Patience, UNCOLORED};
+use crate::coloring::oracle::{Cutoff, UNCOLORED};
 use crate::coloring::oracles::network::Layout;
 use crate::coloring::oracles::paths::HeaviestPaths;
 use crate::error::Result;
 use crate::graph::Span;
 
 /// Takes spans by rising end. Time O(k n log n).
-pub fn heaviest(spans: &[Span], weights: &[u64], k: usize, patience: Patience) -> Result<Vec<u32>> {
+pub fn heaviest(spans: &[Span], weights: &[u64], k: usize, cutoff: Cutoff) -> Result<Vec<u32>> {
     let crowded = on_crowded_points(spans, k);
     let mut is_chosen: Vec<bool> = crowded.iter().map(|(start, end)| start == end).collect();
     let contested: Vec<usize> = (0..spans.len()).filter(|&at| !is_chosen[at]).collect();
     if !contested.is_empty() {
         let line = line(contested.iter().map(|&at| crowded[at]).collect());
         let mut paths = HeaviestPaths::new(&line, contested.iter().map(|&at| weights[at]));
-        paths.add(k, patience)?;
+        paths.add(k, cutoff)?;
         for (item, &at) in contested.iter().enumerate() {
             is_chosen[at] = paths.uses(item);
         }
@@ -25,9 +25,9 @@ pub fn heaviest(spans: &[Span], weights: &[u64], k: usize, patience: Patience) -
     Ok(color_from_the_left(spans, &is_chosen))
 }
 
-pub fn gains(spans: &[Span], weights: &[u64], patience: Patience) -> Result<Vec<u64>> {
+pub fn gains(spans: &[Span], weights: &[u64], cutoff: Cutoff) -> Result<Vec<u64>> {
     let line = line(on_crowded_points(spans, 0));
-    HeaviestPaths::new(&line, weights.iter().copied()).add(usize::MAX, patience)
+    HeaviestPaths::new(&line, weights.iter().copied()).add(usize::MAX, cutoff)
 }
 
 pub fn depth(spans: &[Span]) -> usize {

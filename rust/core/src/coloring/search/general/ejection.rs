@@ -10,7 +10,7 @@ use rayon::prelude::*;
 use super::fusion::swap_chains;
 use super::sweep_work;
 use crate::coloring::search::chance::{between, pick_cheap};
-use crate::coloring::search::goal::{Goal, Scored, color_count};
+use crate::coloring::search::goal::{Costed, Goal, color_count};
 use crate::graph::Graph;
 
 /// A thread scans about so many arcs at a time.
@@ -70,11 +70,11 @@ struct Ejection<'a> {
 pub fn anneal(
     graph: &Graph,
     goal: &Goal,
-    start: Scored,
+    start: Costed,
     heat: f32,
     progress: impl Fn(usize) -> f32,
     rng: &mut Rng,
-) -> Scored {
+) -> Costed {
     let top = color_count(&start.colors) as u32;
     let node = |(&color, weight)| Node { color, weight, exits: Exits { free: top, single: 0 } };
     let nodes = start.colors.iter().zip(goal.relative_weights()).map(node).collect();
@@ -233,7 +233,7 @@ impl Ejection<'_> {
         for pair in order[usize::from(rng.bool())..].chunks_exact(2) {
             partner.swap(pair[0] as usize, pair[1] as usize);
         }
-        Scored { colors: self.colors, cost: self.cost } =
+        Costed { colors: self.colors, cost: self.cost } =
             swap_chains(self.graph, self.goal, &self.colors, &partner);
         self.top = color_count(&self.colors) as u32;
         for (node, &color) in self.nodes.iter_mut().zip(&self.colors) {

@@ -1,11 +1,11 @@
 //! Takes the best parts of two colorings.
 
-use crate::coloring::search::goal::{Goal, Scored};
+use crate::coloring::search::goal::{Costed, Goal};
 use crate::graph::Graph;
 
 /// The vertices on which the two differ fall into groups that can choose between them on their own.
 /// Each group takes its cheaper side, `other`'s on a tie. So the result is no worse than either.
-pub fn fuse(graph: &Graph, goal: &Goal, base: &[u32], other: &[u32]) -> Scored {
+pub fn fuse(graph: &Graph, goal: &Goal, base: &[u32], other: &[u32]) -> Costed {
     let mut colors = base.to_vec();
     let mut settled: Vec<bool> = base.iter().zip(other).map(|(old, new)| old == new).collect();
     let mut group = Vec::new();
@@ -39,7 +39,7 @@ pub fn fuse(graph: &Graph, goal: &Goal, base: &[u32], other: &[u32]) -> Scored {
 
 /// Pairs up the colors as `partner` says, and gives the heavier side of each Kempe chain the lower
 /// color of its pair. Ties flip, which keeps a search moving.
-pub fn swap_chains(graph: &Graph, goal: &Goal, colors: &[u32], partner: &[u32]) -> Scored {
+pub fn swap_chains(graph: &Graph, goal: &Goal, colors: &[u32], partner: &[u32]) -> Costed {
     let swapped: Vec<u32> = colors.iter().map(|&color| partner[color as usize]).collect();
     fuse(graph, goal, colors, &swapped)
 }

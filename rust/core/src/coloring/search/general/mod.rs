@@ -14,7 +14,7 @@ mod walk;
 pub use exact::MAX_TINY;
 pub use greedy::first_fit;
 
-use super::goal::{Goal, Scored, color_count};
+use super::goal::{Costed, Goal, color_count};
 use crate::graph::{Components, Graph};
 
 /// Up to so many vertices, each thread searches on its own. Beyond, all share one annealing.
@@ -33,7 +33,7 @@ const HEAT: f32 = 1.2;
 const SWEEPS_TO_COOL: usize = 40;
 
 /// Returns a coloring that is no worse than `colors`, and a lower bound.
-pub fn improve(graph: &Graph, mut colors: Vec<u32>, goal: &Goal) -> (Scored, u128) {
+pub fn improve(graph: &Graph, mut colors: Vec<u32>, goal: &Goal) -> (Costed, u128) {
     let rest = solve_easy_components(graph, goal, &mut colors);
     let weights: Vec<u64> = rest.iter().map(|&vertex| goal.weights[vertex as usize]).collect();
     let start: Vec<u32> = rest.iter().map(|&vertex| colors[vertex as usize]).collect();
@@ -55,7 +55,7 @@ pub fn improve(graph: &Graph, mut colors: Vec<u32>, goal: &Goal) -> (Scored, u12
 }
 
 /// An optimal coloring of a graph without cycles.
-pub fn color_forest(graph: &Graph, components: &Components, goal: &Goal) -> Scored {
+pub fn color_forest(graph: &Graph, components: &Components, goal: &Goal) -> Costed {
     let roots: Vec<u32> = components.members().iter().map(|members| members[0]).collect();
     let mut colors = vec![0; graph.len()];
     exact::color_trees(graph, goal.weights, &roots, &mut colors);
@@ -90,7 +90,7 @@ fn subgraph(graph: &Graph, members: &[u32]) -> Graph {
     graph.component(members, &rank)
 }
 
-fn search(graph: &Graph, start: Scored, goal: &Goal) -> (Scored, u128) {
+fn search(graph: &Graph, start: Costed, goal: &Goal) -> (Costed, u128) {
     let sweep = sweep_work(graph, color_count(&start.colors));
     let work =
         goal.control.remaining().map_or(UNTIMED_WORK, |left| (left * WORK_PER_SECOND) as usize);

@@ -7,7 +7,7 @@ use fastrand::Rng;
 
 use super::greedy::repair;
 use crate::coloring::search::chance::{between, pick_cheap};
-use crate::coloring::search::goal::{Goal, Scored, color_count};
+use crate::coloring::search::goal::{Costed, Goal, color_count};
 use crate::graph::Graph;
 
 const SWEEPS_PER_DECAY: usize = 64;
@@ -36,11 +36,11 @@ struct Market<'a> {
 pub fn anneal(
     graph: &Graph,
     goal: &Goal,
-    start: &Scored,
+    start: &Costed,
     heat: f32,
     work: usize,
     rng: &mut Rng,
-) -> Scored {
+) -> Costed {
     let palette = color_count(&start.colors) + 2;
     let first_prices = |vertex| vec![FIRST_PRICE * palette as f32; graph.degree(vertex)];
     let mut market = Market {

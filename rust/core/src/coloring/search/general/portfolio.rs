@@ -12,11 +12,11 @@ use super::extraction::Extraction;
 use super::fusion::fuse;
 use super::{WORK_PER_SECOND, cliques, ejection, heat_scale, penalty, sweep_work};
 use crate::coloring::search::chance::between;
-use crate::coloring::search::goal::{Goal, Scored, color_count};
+use crate::coloring::search::goal::{Costed, Goal, color_count};
 use crate::graph::Graph;
 
 #[derive(Debug, Clone, Copy)]
-enum Run {
+enum RunKind {
     /// Extracts all classes afresh.
     Extract,
     /// Extracts some classes of the best coloring again.
@@ -30,12 +30,12 @@ enum Run {
 
 const KINDS: usize = 5;
 
-use Run::{Bound, Extract, Melt, Rebuild, Reheat};
+use RunKind::{Bound, Extract, Melt, Rebuild, Reheat};
 
 /// Without a time limit: rounds of runs, each round starting from the best of the one before.
-const ROUNDS: [&[Run]; 2] = [&[Extract, Extract, Bound], &[Rebuild, Reheat]];
+const ROUNDS: [&[RunKind]; 2] = [&[Extract, Extract, Bound], &[Rebuild, Reheat]];
 /// With a time limit, the threads take these in turn.
-const TURNS: [Run; 10] =
+const TURNS: [RunKind; 10] =
     [Extract, Bound, Extract, Rebuild, Reheat, Melt, Extract, Rebuild, Melt, Rebuild];
 
 /// The work of each run without a time limit.
@@ -49,9 +49,9 @@ const MIN_SPAN: f64 = 0.005;
 const GROWTH: f64 = 0.2;
 
 /// The best coloring and lower bound so far.
-type Record = (Scored, u128);
+type Record = (Costed, u128);
 
-pub fn search(graph: &Graph, goal: &Goal, start: Scored) -> Record {
+pub fn search(graph: &Graph, goal: &Goal, start: Costed) -> Record {
     let record = (start, goal.lower_bound);
     match goal.control.remaining() {
         Some(seconds) => in_turns(graph, goal, record, seconds),
@@ -66,7 +66,7 @@ fn in_rounds(graph: &Graph, goal: &Goal, mut record: Record) -> Record {
     for round in ROUNDS.iter().cycle().take(repeats * ROUNDS.len()) {
         let runs: Vec<_> = round.iter().map(|&run| (run, rng.fork())).collect();
         let perform =
-            |(run, mut rng): (Run, Rng)| run.perform(graph, goal, &record, work, &mut rng);
+            |(run, mut rng): (RunKind, Rng)| run.perform(graph, goal, &record, work, &mut rng);
         let results: Vec<Record> = runs.into_par_iter().with_max_len(1).map(perform).collect();
         for found in &results {
             absorb(graph, goal, &mut record, found);
@@ -119,14 +119,14 @@ struct Turns {
     record: Record,
     taken: usize,
     /// A kind of run that has just set a record goes again.
-    encore: Option<Run>,
+    encore: Option<RunKind>,
     /// For each kind, the work that its last run did in a second.
     speeds: [f64; KINDS],
     rng: Rng,
 }
 
 impl Turns {
-    fn next_run(&mut self) -> Run {
+    fn next_run(&mut self) -> RunKind {
         self.encore.take().unwrap_or_else(|| {
             self.taken += 1;
             TURNS[(self.taken - 1) % TURNS.len()]
@@ -139,7 +139,7 @@ fn absorb(graph: &Graph, goal: &Goal, record: &mut Record, found: &Record) {
     (goal.report)(record.0.cost, record.1);
 }
 
-impl Run {
+impl RunKind {
     fn perform(
         self,
         graph: &Graph,
@@ -156,7 +156,7 @@ impl Run {
         // With uneven weights, each run suits the vertices that weigh about as much as a random one.
         let weight = goal.relative_weights()[rng.usize(..graph.len())].max(0.05);
         let scale = weight * heat_scale(&best.colors);
-        let polish = |start: Scored, heat: f32, work: usize, rng: &mut Rng| {
+        let polish = |start: Costed, heat: f32, work: usize, rng: &mut Rng| {
             let progress = |done: usize| done as f32 / work as f32;
             ejection::anneal(graph, goal, start, heat * scale, progress, rng)
         };
@@ -182,7 +182,7 @@ impl Run {
 }
 
 /// Extracts random groups of classes again, large and small, and keeps what is no worse.
-fn rebuild(graph: &Graph, goal: &Goal, mut best: Scored, work: usize, rng: &mut Rng) -> Scored {
+fn rebuild(graph: &Graph, goal: &Goal, mut best: Costed, work: usize, rng: &mut Rng) -> Costed {
     let mut done = 0;
     while done < work && !goal.ends_at(best.cost) {
         let colors = color_count(&best.colors);
@@ -204,11 +204,11 @@ fn rebuild(graph: &Graph, goal: &Goal, mut best: Scored, work: usize, rng: &mut 
 fn extract(
     graph: &Graph,
     goal: &Goal,
-    base: &Scored,
+    base: &Costed,
     chosen: impl Fn(u32) -> bool,
     work: usize,
     rng: &mut Rng,
-) -> Scored {
+) -> Costed {
     let vertices: Vec<u32> =
         graph.vertices().filter(|&v| chosen(base.colors[v as usize])).collect();
     let all_weights = goal.relative_weights();

@@ -5,7 +5,7 @@
 
 use super::bottlenecks::urgency;
 use super::{accumulate, cleared};
-use crate::coloring::search::goal::{Goal, Scored};
+use crate::coloring::search::goal::{Costed, Goal};
 use crate::graph::Intervals;
 
 /// What an interval with the mean number of neighbors is worth on top of its weight.
@@ -39,7 +39,7 @@ impl Open {
 }
 
 /// The cheapest of `start` and two ways to peel, as far as there is time for them.
-pub fn peel(intervals: &Intervals, start: Scored, goal: &Goal) -> Scored {
+pub fn peel(intervals: &Intervals, start: Costed, goal: &Goal) -> Costed {
     let visits: u64 = start.colors.iter().map(|&color| u64::from(color) + 1).sum();
     let allowed = goal.control.remaining().map_or(MAX_VISITS, |left| left * VISITS_PER_SECOND);
     if visits as f64 > allowed || goal.ends_at(start.cost) {
@@ -58,7 +58,7 @@ pub fn peel(intervals: &Intervals, start: Scored, goal: &Goal) -> Scored {
         peel_by(open, CROWD_BONUS / 100.0, |urgency, color| (urgency - color).max(0.1), goal)
     };
     let (first, second) = rayon::join(by_crowd, by_urgency);
-    first.into_iter().chain(second).fold(start, Scored::or_cheaper)
+    first.into_iter().chain(second).fold(start, Costed::or_cheaper)
 }
 
 /// Gives each color to the independent set of most value. An interval's weight is multiplied by
@@ -68,7 +68,7 @@ fn peel_by(
     crowd_bonus: f64,
     factor: impl Fn(f32, f32) -> f32,
     goal: &Goal,
-) -> Option<Scored> {
+) -> Option<Costed> {
     let mut colors = vec![0; open.len()];
     let mut best = vec![0.0_f64; open.len() + 1];
     // By end and by start: first a mark after each that was taken, then how many before are left.

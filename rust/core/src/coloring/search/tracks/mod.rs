@@ -12,7 +12,7 @@ use fastrand::Rng;
 use rayon::prelude::*;
 
 use super::chance::between;
-use super::goal::{Goal, Scored, color_count};
+use super::goal::{Costed, Goal, color_count};
 use layout::Layout;
 use line::{Line, Stretch};
 
@@ -35,14 +35,14 @@ const MIN_VISITS: f64 = 16.0;
 const UNTIMED_WORK: f64 = 3e7;
 const MAX_UNTIMED_VISITS: f64 = 4000.0;
 
-pub fn improve<L: Layout>(layout: &L, start: Scored, goal: &Goal) -> Scored {
+pub fn improve<L: Layout>(layout: &L, start: Costed, goal: &Goal) -> Costed {
     if goal.ends_at(start.cost) {
         return start;
     }
     let line = Line::new(layout, goal.weights);
     let goal = Goal { weights: &line.weights, ..*goal };
     let by_rank = line.items.iter().map(|&item| start.colors[item as usize]).collect();
-    let mut best = Scored { colors: by_rank, cost: start.cost };
+    let mut best = Costed { colors: by_rank, cost: start.cost };
     let count = line.items.len();
     let mut idle = vec![0; count.div_ceil(BLOCK)];
     let mut rng = goal.control.rng(0);
@@ -105,7 +105,7 @@ pub fn improve<L: Layout>(layout: &L, start: Scored, goal: &Goal) -> Scored {
 
     let mut colors = start.colors;
     line.items.iter().zip(best.colors).for_each(|(&item, color)| colors[item as usize] = color);
-    Scored { colors, cost: best.cost }
+    Costed { colors, cost: best.cost }
 }
 
 fn blocks(stretch: &Stretch) -> std::ops::Range<usize> {

@@ -8,7 +8,7 @@ pub use self::primal_dual::primal_dual_order;
 
 use super::Relaxation;
 use super::demand::Demand;
-use super::split::{Forecast, Parameters, split_weight_bound};
+use super::split::{Forecast, split_weight_bound};
 use crate::control::Control;
 use crate::error::Result;
 use crate::scheduling::model::{Bottlenecks, Groups};
@@ -52,12 +52,8 @@ impl GroupForecast {
 }
 
 /// The split-weight bound, and [`GroupForecast::by_split`].
-pub fn split_among_groups(
-    loads: &GroupLoads<'_>,
-    parameters: &Parameters,
-    control: &Control,
-) -> Option<(u128, Vec<f64>)> {
-    let (bound, Forecast { flow, .. }) = split_weight_bound(loads, parameters, control)?;
+pub fn split_among_groups(loads: &GroupLoads<'_>, control: &Control) -> Option<(u128, Vec<f64>)> {
+    let (bound, Forecast { flow, .. }) = split_weight_bound(loads, control)?;
     let finish = |(group, &flow)| (loads.head(group) - loads.origin()) as f64 + f64::from(flow);
     Some((bound, flow.iter().enumerate().map(finish).collect()))
 }
@@ -66,10 +62,9 @@ pub fn split_among_groups(
 pub fn group_bound(
     relaxation: &Relaxation<'_>,
     groups: &Groups,
-    parameters: &Parameters,
     control: &Control,
 ) -> Option<u128> {
     let loads = GroupLoads::new(relaxation, groups);
     let by_order = primal_dual_order(&loads, control).ok()?.lower_bound;
-    Some(split_weight_bound(&loads, parameters, control).map_or(0, |split| split.0).max(by_order))
+    Some(split_weight_bound(&loads, control).map_or(0, |split| split.0).max(by_order))
 }

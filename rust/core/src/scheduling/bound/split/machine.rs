@@ -9,10 +9,10 @@ use std::collections::BinaryHeap;
 
 use crate::scheduling::model::{MAX_TIME, Time};
 
-/// One job's use of one machine. It is packed, since tasks take most of the bound's memory.
+/// One job's use of one machine. It is packed, since operations take most of the bound's memory.
 #[derive(Debug, Clone, Copy, Default)]
 #[repr(C, packed(4))]
-pub struct Task {
+pub struct Operation {
     pub length: Time,
     /// Where to look up its density.
     pub share: u32,
@@ -21,42 +21,43 @@ pub struct Task {
 /// Space to work in, kept from one machine to the next.
 #[derive(Default)]
 pub struct Machine {
-    /// A density with its lowest bits replaced by the task's number. The cost is computed for the
+    /// A density with its lowest bits replaced by the operation's number. The cost is computed for the
     /// density that is left, so the order is exactly the best one and no weight is invented.
     keys: Vec<u64>,
     released: BinaryHeap<u64>,
     left: Vec<Time>,
-    /// For each task, the integral of twice the time over its pieces.
+    /// For each operation, the integral of twice the time over its pieces.
     moment: Vec<f64>,
 }
 
 impl Machine {
-    /// Returns the cost, and writes each task's time from release to finish to `flow`. The tasks
-    /// come in order of `release`, which is empty if all are 0. A task finishes at least its `lead`
+    /// Returns the cost, and writes each operation's time from release to finish to `flow`. The operations
+    /// come in order of `release`, which is empty if all are 0. An operation finishes at least its `lead`
     /// after its mean busy time.
     pub fn solve(
         &mut self,
-        (tasks, release): (&[Task], &[Time]),
-        lead: impl Fn(Task) -> f64,
+        (operations, release): (&[Operation], &[Time]),
+        lead: impl Fn(Operation) -> f64,
         density: &[f64],
         slots: u32,
         flow: &mut [f32],
     ) -> f64 {
         let first = release.first().copied().unwrap_or(0);
-        let number_bits = tasks.len().next_power_of_two() as u64 - 1;
-        // The complement lets the earlier of two equal tasks win.
-        let key = |(task, number): (&Task, u64)| {
-            density[task.share as usize].to_bits() & !number_bits | (!number & number_bits)
+        let number_bits = operations.len().next_power_of_two() as u64 - 1;
+        // The complement lets the earlier of two equal operations win.
+        let key = |(operation, number): (&Operation, u64)| {
+            density[operation.share as usize].to_bits() & !number_bits | (!number & number_bits)
         };
         self.keys.clear();
-        self.keys.extend(tasks.iter().zip(0..).map(key));
+        self.keys.extend(operations.iter().zip(0..).map(key));
         let number = |key: u64| (!key & number_bits) as usize;
 
         // The clock starts at the first release, and counts work: `slots` units in a tick.
         let (origin, half_tick) = (first as f64, 0.5 / f64::from(slots));
         let mut cost = 0.0;
         let mut settle = |key: u64, twice_mean_busy: f64| {
-            let (length, lead) = (tasks[number(key)].length as f64, lead(tasks[number(key)]));
+            let (length, lead) =
+                (operations[number(key)].length as f64, lead(operations[number(key)]));
             let since_origin = twice_mean_busy * half_tick + lead;
             cost += f64::from_bits(key & !number_bits) * length * (origin + since_origin);
             let released = release.get(number(key)).map_or(0, |release| release - first);
@@ -67,14 +68,14 @@ impl Machine {
             self.keys.sort_unstable();
             let mut clock = 0;
             for &key in self.keys.iter().rev() {
-                let length = tasks[number(key)].length;
+                let length = operations[number(key)].length;
                 settle(key, (2 * clock + length) as f64);
                 clock += length;
             }
         } else {
-            self.run_preemptively(tasks, release, slots, number);
-            for ((&key, moment), task) in self.keys.iter().zip(&self.moment).zip(tasks) {
-                settle(key, moment / task.length.max(1) as f64);
+            self.run_preemptively(operations, release, slots, number);
+            for ((&key, moment), operation) in self.keys.iter().zip(&self.moment).zip(operations) {
+                settle(key, moment / operation.length.max(1) as f64);
             }
         }
         cost
@@ -82,7 +83,7 @@ impl Machine {
 
     fn run_preemptively(
         &mut self,
-        tasks: &[Task],
+        operations: &[Operation],
         release: &[Time],
         slots: u32,
         number: impl Fn(u64) -> usize,
@@ -90,9 +91,9 @@ impl Machine {
         // An earlier release keeps the bound true, so the clock need not overflow.
         let arrival = |time: &Time| (time - release[0]).saturating_mul(slots.into()).min(MAX_TIME);
         self.left.clear();
-        self.left.extend(tasks.iter().map(|task| task.length));
+        self.left.extend(operations.iter().map(|operation| operation.length));
         self.moment.clear();
-        self.moment.resize(tasks.len(), 0.0);
+        self.moment.resize(operations.len(), 0.0);
         for (at, time) in release.iter().enumerate() {
             self.released.push(self.keys[at]);
             let mut clock = arrival(time);

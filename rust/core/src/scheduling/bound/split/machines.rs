@@ -4,7 +4,7 @@ use std::ops::Range;
 
 use rayon::prelude::*;
 
-use super::machine::{Machine, Task};
+use super::machine::{Machine, Operation};
 use super::{BLOCK, span};
 use crate::control::Control;
 use crate::error::Result;
@@ -14,9 +14,9 @@ use crate::scheduling::model::Time;
 
 pub struct Machines<'a, D> {
     demand: &'a D,
-    /// The tasks of each machine, by release.
-    tasks: Lists<Task>,
-    /// In step with the items of `tasks`, counted from the origin. Empty if all are 0.
+    /// The operations of each machine, by release.
+    operations: Lists<Operation>,
+    /// In step with the items of `operations`, counted from the origin. Empty if all are 0.
     releases: Vec<Time>,
     flow: Vec<f32>,
 }
@@ -27,24 +27,24 @@ impl<'a, D: Demand> Machines<'a, D> {
         let uses = (0..needs.len()).flat_map(|job| {
             needs.range(job).zip(&needs[job]).map(move |(share, &machine)| (job, machine, share))
         });
-        let task = |(job, machine, share)| {
-            (machine, Task { length: demand.work(job, share), share: share as u32 })
+        let operation = |(job, machine, share)| {
+            (machine, Operation { length: demand.work(job, share), share: share as u32 })
         };
         let release = |(job, machine, share)| (machine, demand.release(job, share) - origin);
-        let mut tasks = Lists::group(slots.len(), uses.clone().map(task));
+        let mut operations = Lists::group(slots.len(), uses.clone().map(operation));
         let mut releases = Vec::new();
         if uses.clone().any(|a_use| release(a_use).1 > 0) {
             releases = Lists::group(slots.len(), uses.map(release)).into_items();
-            sort_by_release(&mut tasks, &mut releases);
+            sort_by_release(&mut operations, &mut releases);
         }
-        Self { demand, flow: vec![0.0; tasks.items().len()], tasks, releases }
+        Self { demand, flow: vec![0.0; operations.items().len()], operations, releases }
     }
 
-    pub fn tasks(&self) -> &[Task] {
-        self.tasks.items()
+    pub fn operations(&self) -> &[Operation] {
+        self.operations.items()
     }
 
-    /// Each task's time from release to finish, as of the last [`Self::solve`].
+    /// Each operation's time from release to finish, as of the last [`Self::solve`].
     pub fn flow(&self) -> &[f32] {
         &self.flow
     }
@@ -57,15 +57,19 @@ impl<'a, D: Demand> Machines<'a, D> {
             let mut machine = Machine::default();
             let mut rest = flow;
             let costs = numbers.map(|number| {
-                let tasks = &self.tasks[number];
-                let flow = rest.split_off_mut(..tasks.len()).expect("one flow for each task");
-                let releases = self.releases.get(self.tasks.range(number)).unwrap_or(&[]);
-                let lead = |task: Task| self.demand.lead(task.share as usize, task.length);
-                machine.solve((tasks, releases), lead, density, slots[number], flow)
+                let operations = &self.operations[number];
+                let flow =
+                    rest.split_off_mut(..operations.len()).expect("one flow for each operation");
+                let releases = self.releases.get(self.operations.range(number)).unwrap_or(&[]);
+                let lead = |operation: Operation| {
+                    self.demand.lead(operation.share as usize, operation.length)
+                };
+                machine.solve((operations, releases), lead, density, slots[number], flow)
             });
             Ok(costs.sum::<f64>())
         };
-        let blocks = blocks(&self.tasks).map(|lists| (lists.clone(), span(&self.tasks, &lists)));
+        let blocks =
+            blocks(&self.operations).map(|lists| (lists.clone(), span(&self.operations, &lists)));
         let mut rest = &mut self.flow[..];
         let work: Vec<_> = blocks
             .map(|(lists, span)| (lists, rest.split_off_mut(..span.len()).unwrap()))
@@ -74,14 +78,15 @@ impl<'a, D: Demand> Machines<'a, D> {
     }
 }
 
-/// Sorts each machine's tasks, and the releases that are in step with them.
-fn sort_by_release(tasks: &mut Lists<Task>, releases: &mut [Time]) {
+/// Sorts each machine's operations, and the releases that are in step with them.
+fn sort_by_release(operations: &mut Lists<Operation>, releases: &mut [Time]) {
     let mut both = Vec::new();
-    for machine in 0..tasks.len() {
-        let releases = &mut releases[tasks.range(machine)];
-        both.extend(releases.iter().copied().zip(tasks[machine].iter().copied()));
+    for machine in 0..operations.len() {
+        let releases = &mut releases[operations.range(machine)];
+        both.extend(releases.iter().copied().zip(operations[machine].iter().copied()));
         both.sort_by_key(|&(release, _)| release);
-        for (place, sorted) in releases.iter_mut().zip(&mut tasks[machine]).zip(both.drain(..)) {
+        for (place, sorted) in releases.iter_mut().zip(&mut operations[machine]).zip(both.drain(..))
+        {
             (*place.0, *place.1) = sorted;
         }
     }

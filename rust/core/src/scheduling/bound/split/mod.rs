@@ -22,37 +22,19 @@ use crate::scheduling::model::Bottlenecks;
 
 /// Threads take work in blocks of about this many shares, so small inputs stay on one thread.
 const BLOCK: usize = 1 << 13;
-
-#[derive(Debug, Clone, Copy)]
-pub struct Parameters {
-    /// The shares that may be handled in all rounds, however little they gain. More tightens the
-    /// bound of mid-sized inputs.
-    pub work: usize,
-    /// Beyond that work, rounds go on only while each raises the bound by this part of it.
-    pub least_gain: f64,
-    /// The steps shrink over a number of rounds in this range. More rounds end closer to the best split.
-    pub fewest_rounds: usize,
-    pub most_rounds: usize,
-    /// How far weight moves in the first and the last round. Long steps are quick, and overshoot.
-    pub first_step: f64,
-    pub last_step: f64,
-    /// How much of a round's movement carries over to the next, with the same trade.
-    pub inertia: f64,
-}
-
-impl Default for Parameters {
-    fn default() -> Self {
-        Self {
-            work: 3_000_000,
-            least_gain: 2e-4,
-            fewest_rounds: 12,
-            most_rounds: 40,
-            first_step: 0.9,
-            last_step: 0.1,
-            inertia: 0.7,
-        }
-    }
-}
+/// The shares that may be handled in all rounds, however little they gain. More tightens the bound
+/// of mid-sized inputs.
+const WORK: usize = 3_000_000;
+/// Beyond that work, rounds go on only while each raises the bound by this part of it.
+const LEAST_GAIN: f64 = 2e-4;
+/// The steps shrink over a number of rounds in this range. More rounds end closer to the best split.
+const FEWEST_ROUNDS: usize = 12;
+const MOST_ROUNDS: usize = 40;
+/// How far weight moves in the first and the last round. Long steps are quick, and overshoot.
+const FIRST_STEP: f64 = 0.9;
+const LAST_STEP: f64 = 0.1;
+/// How much of a round's movement carries over to the next, with the same trade.
+const INERTIA: f64 = 0.7;
 
 /// The relaxed schedule behind the bound, as a guide for real ones.
 pub struct Forecast {
@@ -64,25 +46,20 @@ pub struct Forecast {
 
 /// A bound in cost units, and the forecast behind it. When time runs out it is only weaker, or
 /// `None` if there was none to begin. A round takes O(n log n).
-pub fn split_weight_bound(
-    demand: &impl Demand,
-    parameters: &Parameters,
-    control: &Control,
-) -> Option<(u128, Forecast)> {
+pub fn split_weight_bound(demand: &impl Demand, control: &Control) -> Option<(u128, Forecast)> {
     let mut machines = Machines::new(demand);
     control.checkpoint().ok()?;
-    let mut shares = Shares::even(demand, machines.tasks());
+    let mut shares = Shares::even(demand, machines.operations());
 
-    let Parameters { first_step, last_step, inertia, .. } = *parameters;
-    let free_rounds = parameters.work / shares.count().max(1);
-    let rounds = free_rounds.clamp(parameters.fewest_rounds, parameters.most_rounds);
+    let free_rounds = WORK / shares.count().max(1);
+    let rounds = free_rounds.clamp(FEWEST_ROUNDS, MOST_ROUNDS);
     let (mut best, mut last_value) = (None::<f64>, 0.0);
     for round in 0..rounds {
         let Ok(on_machines) = machines.solve(shares.density(), control) else { break };
-        let step = first_step * (last_step / first_step).powf(round as f64 / rounds as f64);
-        let value = on_machines + shares.move_weight(machines.flow(), round, step, inertia);
+        let step = FIRST_STEP * (LAST_STEP / FIRST_STEP).powf(round as f64 / rounds as f64);
+        let value = on_machines + shares.move_weight(machines.flow(), round, step, INERTIA);
         let record = *best.insert(best.unwrap_or(0.0).max(value));
-        let has_settled = value >= record && value - last_value < parameters.least_gain * value;
+        let has_settled = value >= record && value - last_value < LEAST_GAIN * value;
         if round >= free_rounds && has_settled {
             break;
         }

@@ -2,7 +2,7 @@
 
 use rayon::prelude::*;
 
-use super::machine::Task;
+use super::machine::Operation;
 use super::{BLOCK, Forecast, span};
 use crate::scheduling::bound::demand::Demand;
 use crate::scheduling::model::{Bottlenecks, Time};
@@ -16,8 +16,8 @@ struct Share {
     part: f64,
     /// How fast the part has been growing.
     trend: f32,
-    /// The place of its task among those of all machines.
-    task: u32,
+    /// The place of its operation among those of all machines.
+    operation: u32,
 }
 
 pub struct Shares<'a, D> {
@@ -35,12 +35,12 @@ pub struct Shares<'a, D> {
 }
 
 impl<'a, D: Demand> Shares<'a, D> {
-    /// An even split. `tasks` are those of all machines.
-    pub fn even(demand: &'a D, tasks: &[Task]) -> Self {
+    /// An even split. `operations` are those of all machines.
+    pub fn even(demand: &'a D, operations: &[Operation]) -> Self {
         let (needs, slots) = (demand.needs(), demand.slots());
         let mut shares = vec![Share::default(); needs.items().len()];
-        for (task, place) in tasks.iter().zip(0..) {
-            shares[task.share as usize].task = place;
+        for (operation, place) in operations.iter().zip(0..) {
+            shares[operation.share as usize].operation = place;
         }
         let mut own = vec![Share::default(); needs.len()];
         let mut density = vec![0.0; shares.len()];
@@ -81,7 +81,7 @@ impl<'a, D: Demand> Shares<'a, D> {
         Forecast { flow: self.mean_flow, bottlenecks }
     }
 
-    /// Moves weight toward the shares whose tasks have the longest `flow`. Returns what the terms
+    /// Moves weight toward the shares whose operations have the longest `flow`. Returns what the terms
     /// `release + length` cost before the move.
     pub fn move_weight(&mut self, flow: &[f32], round: usize, step: f64, inertia: f64) -> f64 {
         let (demand, origin, needs) = (self.demand, self.origin, self.demand.needs());
@@ -109,7 +109,7 @@ impl<'a, D: Demand> Shares<'a, D> {
                 let earliest_finish = (demand.head(job) - origin) as f64 + length;
                 own_cost += own.part * demand.weight()[job] as f64 * earliest_finish;
 
-                let flow_of = |share: &Share| f64::from(flow[share.task as usize]);
+                let flow_of = |share: &Share| f64::from(flow[share.operation as usize]);
                 let mean = own.part * length
                     + shares.iter().map(|share| share.part * flow_of(share)).sum::<f64>();
                 *mean_flow = (memory * f64::from(*mean_flow) + (1.0 - memory) * mean) as f32;

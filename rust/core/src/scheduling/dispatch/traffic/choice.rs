@@ -48,7 +48,7 @@ impl Traffic {
     /// A later time holds only as long as the speeds do.
     fn fits_at(&self, rank: u32, now: f64) -> f64 {
         let (job, links) = (self.order.jobs[rank as usize], &self.links);
-        let planned = &self.overlap.company[links.network.links.range(job as usize)];
+        let planned = &self.planned.company[links.network.links.range(job as usize)];
         let (size, mut time) = (links.size(job), now);
         for (&link, planned) in links.network.links[job as usize].iter().zip(planned) {
             if !self.has_slot(link) || links.gauge.on_link(link).len() > planned.jobs + EXTRA_JOBS {
@@ -57,7 +57,7 @@ impl Traffic {
             if self.is_on_plan || links.spare(link) >= SPARE {
                 continue;
             }
-            let allowed = links.fit.slowdown * planned.data + EXTRA_DATA * size;
+            let allowed = links.line.slowdown * planned.data + EXTRA_DATA * size;
             let (mut excess, mut speed, mut next_drop) = (-allowed, 0.0, f64::INFINITY);
             for flow in links.flows(link) {
                 let left = links.left(flow, now);
@@ -83,7 +83,7 @@ impl Traffic {
     fn filler(&self, link: u32) -> Option<u32> {
         let links = &self.links;
         let has_room = |&link: &u32| {
-            let most = self.overlap.most_jobs[link as usize] + EXTRA_JOBS;
+            let most = self.planned.most_jobs[link as usize] + EXTRA_JOBS;
             self.has_slot(link) && links.gauge.on_link(link).len() < most
         };
         let mut best = None;

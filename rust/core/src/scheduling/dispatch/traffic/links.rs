@@ -2,16 +2,17 @@
 
 use std::sync::Arc;
 
-use super::fit::Fit;
 use super::gauge::{Flow, Gauge};
-use crate::scheduling::dispatch::Baseline;
 use crate::scheduling::dispatch::pace::Pace;
+use crate::scheduling::dispatch::{Baseline, FittedLine, SpeedFit};
 use crate::scheduling::model::Network;
 use crate::scheduling::simulate::FairShares;
 
 /// No link hurries while it can be done in this many times the planned time. A good plan lets even
 /// its busiest links idle now and then, and a job out of turn upsets the order of all that follow.
 const LEEWAY: f64 = 1.04;
+/// Until jobs have finished, sizes are taken to be off by this part.
+const FIRST_SCATTER: f64 = 0.2;
 /// A job may end early by this many times the mean error,
 const ERRORS_OF_DOUBT: f64 = 1.5;
 /// but an idle gap is not worth an overlap of more than this many times its length.
@@ -21,10 +22,13 @@ const OVERLAP_PER_GAP: f64 = 5.0;
 const LEAST_SLACK: f64 = 0.01;
 
 #[derive(Debug, Clone)]
-pub struct Links {
+pub struct Loads {
     pub network: Arc<Network>,
     pub gauge: Gauge,
-    pub fit: Fit,
+    /// Of the times that data takes at top speed. Its overhead is what the model lacks, and the time
+    /// until a finish is reported.
+    pub line: FittedLine,
+    scatter: f64,
     /// The speeds as they will soon be: with the jobs in their overhead, and without those that
     /// may be about to end. Its flows are numbered as the gauge's are.
     outlook: FairShares,
@@ -38,13 +42,14 @@ pub struct Links {
     end: f64,
 }
 
-impl Links {
+impl Loads {
     pub fn new(network: &Arc<Network>, plan: &Baseline, pace: &Pace) -> Self {
         let beginning = plan.beginning();
         let mut links = Self {
             network: Arc::clone(network),
             gauge: Gauge::new(network),
-            fit: Fit::new(pace.typical()),
+            line: pace.fit.line(),
+            scatter: FIRST_SCATTER,
             outlook: FairShares::new(&network.bandwidth),
             is_in_outlook: Vec::new(),
             unstarted: vec![0.0; network.bandwidth.len()],
@@ -56,6 +61,10 @@ impl Links {
         left.for_each(|job| links.count_unstarted(job as u32, 1.0));
         links.survey(0.0);
         links
+    }
+
+    pub fn learn(&mut self, fit: &SpeedFit) {
+        (self.line, self.scatter) = (fit.line(), fit.scatter(FIRST_SCATTER));
     }
 
     pub fn count(&self) -> u32 {
@@ -93,7 +102,7 @@ impl Links {
     /// A job's size, in the gauge's terms: grown by the slowdown.
     #[inline]
     pub fn size(&self, job: u32) -> f64 {
-        self.fit.slowdown * self.network.size[job as usize]
+        self.line.slowdown * self.network.size[job as usize]
     }
 
     #[inline]
@@ -124,7 +133,7 @@ impl Links {
     /// Aims for the allowed end, or for the earliest that the work on the links still permits.
     pub fn survey(&mut self, now: f64) {
         let longest = (0..self.count()).map(|link| self.time_needed(link, now)).fold(0.0, f64::max);
-        self.end = (now + longest).max(self.beginning + self.fit.slowdown * self.allowed_length);
+        self.end = (now + longest).max(self.beginning + self.line.slowdown * self.allowed_length);
     }
 
     /// How long the link can idle before it is a bottleneck, or `None` if it is one.
@@ -135,7 +144,7 @@ impl Links {
 
     fn time_needed(&self, link: u32, now: f64) -> f64 {
         let running: f64 = self.flows(link).map(|flow| self.left(flow, now)).sum();
-        let data = running + self.fit.slowdown * self.unstarted[link as usize];
+        let data = running + self.line.slowdown * self.unstarted[link as usize];
         data / self.network.bandwidth[link as usize]
     }
 
@@ -144,9 +153,9 @@ impl Links {
     fn leaves_at(&self, flow: &Flow, now: f64) -> f64 {
         let job = flow.job as usize;
         let (overhead, top_speed) = (self.network.overhead[job], self.network.top_speed[job]);
-        let gap = (overhead + self.fit.delay) * top_speed;
+        let gap = (overhead + self.line.overhead) * top_speed;
         let doubt =
-            (ERRORS_OF_DOUBT * self.fit.scatter() * self.size(flow.job)).min(OVERLAP_PER_GAP * gap);
+            (ERRORS_OF_DOUBT * self.scatter * self.size(flow.job)).min(OVERLAP_PER_GAP * gap);
         let certain = (self.left(flow, now) - doubt).max(0.0);
         let speed = if flow.speed > 0.0 { flow.speed } else { top_speed };
         now.max(flow.begins) + certain / speed - overhead

@@ -1,24 +1,24 @@
 //! Which job starts next, where jobs share bandwidth and the plan decides what overlaps.
 //!
 //! A job that is due starts when its links carry no more than they did at its start in the plan
-//! (`overlap`). What they carry is estimated (`gauge`), at the speed seen so far (`fit`). A link
+//! (`company`). What they carry is estimated (`gauge`), at the speed seen so far. A link
 //! with so much work left that it decides the end is a *bottleneck* (`links`). It does not wait:
 //! before its bandwidth falls idle, it starts a job out of turn (`choice`).
 
 mod choice;
-mod fit;
+mod company;
 mod gauge;
 mod links;
-mod overlap;
 
 use std::collections::BTreeSet;
 use std::sync::Arc;
 
-use self::links::Links;
-pub use self::overlap::Overlap;
+pub use self::company::PlannedCompany;
+use self::links::Loads;
+use super::SpeedFit;
 use super::baseline::{Baseline, Order};
 use super::pace::Pace;
-use crate::scheduling::model::{Network, Resources, Sharing};
+use crate::scheduling::model::{Contention, Network, Resources};
 use crate::scheduling::simulate::Calendar;
 
 /// All links are surveyed after one finish for each so many of them.
@@ -29,8 +29,8 @@ const LINKS_PER_FINISH: u32 = 16;
 pub struct Traffic {
     order: Order,
     resources: Arc<Resources>,
-    overlap: Arc<Overlap>,
-    links: Links,
+    planned: Arc<PlannedCompany>,
+    links: Loads,
     queues: Vec<BTreeSet<u32>>,
     /// By rank: whether the job is no longer held back.
     is_due: Vec<bool>,
@@ -48,20 +48,20 @@ impl Traffic {
         plan: &Baseline,
         network: &Arc<Network>,
         order: &Order,
-        overlap: Overlap,
+        planned: PlannedCompany,
         pace: &Pace,
     ) -> Self {
-        let Sharing::Resources(resources) = plan.jobs.sharing() else {
+        let Contention::Resources(resources) = plan.jobs.contention() else {
             unreachable!("links are resources")
         };
-        let mut links = Links::new(network, plan, pace);
+        let mut links = Loads::new(network, plan, pace);
         let inherited = (0..plan.start.len() as u32).filter(|&job| plan.running[job as usize]);
         inherited.for_each(|job| links.start(job, 0.0));
         links.survey(0.0);
         Self {
             order: order.clone(),
             resources: Arc::clone(resources),
-            overlap: Arc::new(overlap),
+            planned: Arc::new(planned),
             queues: vec![BTreeSet::new(); links.count() as usize + 1],
             is_due: vec![false; plan.start.len()],
             agenda: BTreeSet::new(),
@@ -149,9 +149,9 @@ impl Traffic {
         (size / network.top_speed[job], sent / network.top_speed[job])
     }
 
-    /// Learns from what `finish` has returned.
-    pub fn record(&mut self, estimated: f64, real: f64) {
-        self.links.fit.record(estimated, real);
+    /// Takes the fit of what `finish` has returned so far.
+    pub fn learn(&mut self, fit: &SpeedFit) {
+        self.links.learn(fit);
     }
 
     /// Ends a running job that is not done.

@@ -11,7 +11,7 @@ use crate::coloring::color_copies;
 use crate::control::Control;
 use crate::error::Result;
 use crate::lists::Lists;
-use crate::scheduling::model::{Jobs, Sharing, Time};
+use crate::scheduling::model::{Contention, Jobs, Time};
 use crate::weights::Weights;
 
 /// The schedule of the corollary, and greedy in order of mean color, which has no proof and is
@@ -19,7 +19,7 @@ use crate::weights::Weights;
 ///
 /// All jobs must be released together.
 pub fn schedules(jobs: &Jobs, control: &Control) -> Result<Vec<Pieces>> {
-    let Sharing::Conflicts(conflicts) = jobs.sharing() else { return Ok(Vec::new()) };
+    let Contention::Conflicts(conflicts) = jobs.contention() else { return Ok(Vec::new()) };
     let unit = jobs.length().iter().copied().fold(0, common_divisor).max(1);
     let copies: Vec<u64> = jobs.length().iter().map(|length| length / unit).collect();
     let share = |job: usize| jobs.given_weight(job) / copies[job].max(1) as f64;

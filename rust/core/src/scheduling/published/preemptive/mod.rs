@@ -5,8 +5,8 @@ mod pieces;
 
 pub use pieces::{Pieces, UserPieces};
 
-use super::engine::Event;
-use super::sg::Rounds;
+use super::engine::Transition;
+use super::sg::Feeder;
 use crate::coloring::ACS_RATIO;
 use crate::control::Control;
 use crate::error::Result;
@@ -52,11 +52,11 @@ fn greedy(jobs: &Jobs, order: &[u32], control: &Control) -> Result<Pieces> {
     let mut since = vec![0; jobs.len()];
     let mut runs = Vec::new();
     let record = |event, rank: u32, now| match event {
-        Event::Selected | Event::Started => since[rank as usize] = now,
-        Event::Preempted | Event::Finished => {
+        Transition::Selected | Transition::Started => since[rank as usize] = now,
+        Transition::Preempted | Transition::Finished => {
             runs.push((order[rank as usize], since[rank as usize]..now));
         }
     };
-    Rounds::new(jobs, order).play(|length| (length, 0), control, record)?;
+    Feeder::new(jobs, order).play(|length| (length, 0), control, record)?;
     Ok(Pieces::new(jobs, &runs))
 }

@@ -1,0 +1,248 @@
+//! Patient dispatch: again and again, place the job whose earliest start plus handicap is least.
+//!
+//! Without handicaps this starts whatever fits, and long jobs take resources that short ones need a
+//! moment later. With huge ones it is a fixed order, and resources idle. In between, a resource
+//! waits for a better job only if that job is near.
+//!
+//! That sum is the job's *key*. A job waits in the queue of its bottleneck, so that placing one job
+//! delays all others there at no cost in bookkeeping.
+
+use std::borrow::Cow;
+
+use crate::control::Control;
+use crate::error::{Error, Result};
+use crate::prefetch::prefetch;
+use crate::scheduling::fixed::Frontier;
+use crate::scheduling::model::{Bottlenecks, Contention, Jobs, Time};
+use crate::scheduling::simulate::Readiness;
+use crate::scheduling::simulate::queue::{FRONT, Queue, Waiting};
+use crate::tournament::Tournament;
+
+/// Of more queues than this, only fronts of half the size fit in the cache.
+const MOST_FULL_FRONTS: usize = 500;
+/// The dispatch gives up after looking at so many waiting jobs for each job.
+const LOOKS_PER_JOB: usize = 3000;
+
+struct Dispatch<'a> {
+    jobs: &'a Jobs,
+    start: &'a mut [Time],
+    frontier: Frontier<'a>,
+    queues: Vec<Queue>,
+    /// The place of the job that was best when each queue was last searched, if it is still there.
+    chosen: Vec<Option<u8>>,
+    /// In a conflict graph, no job of a queue can start before the last one from there ends.
+    last_finish: Vec<Time>,
+    /// For each queue, a key that none of its jobs is below.
+    agenda: Tournament,
+    handicaps: &'a [f32],
+    /// Keys count from here, so that timestamps cost no precision.
+    origin: Time,
+    /// Raised to the finishes of the predecessors that have been placed.
+    release: Cow<'a, [Time]>,
+    /// The jobs that have not been seen yet, by the key that they have at their release.
+    readiness: Readiness<f64>,
+    /// Whether no job needs more than two cells: that of its queue, and the one that it watches.
+    watches_all: bool,
+    looks: usize,
+}
+
+/// Writes the starts of the jobs that have a length. `handicaps` are in ticks.
+pub fn patient_dispatch(
+    jobs: &Jobs,
+    bottlenecks: &Bottlenecks,
+    handicaps: &[f32],
+    start: &mut [Time],
+    control: &Control,
+) -> Result<()> {
+    let mut dispatch = Dispatch::new(jobs, bottlenecks, handicaps, start);
+    for step in 0_usize.. {
+        if step % 256 == 0 {
+            control.checkpoint()?;
+            if dispatch.looks > LOOKS_PER_JOB * jobs.len() {
+                return Err(Error::GaveUp);
+            }
+        }
+        if let Some((key, job)) = dispatch.readiness.peek()
+            && dispatch.agenda.would_win(key)
+        {
+            dispatch.readiness.pop(key);
+            dispatch.admit(job, bottlenecks.of_job[job as usize]);
+        } else if let Some(queue) = dispatch.agenda.winner() {
+            dispatch.serve(queue);
+        } else {
+            break;
+        }
+    }
+    Ok(())
+}
+
+impl<'a> Dispatch<'a> {
+    fn new(
+        jobs: &'a Jobs,
+        bottlenecks: &Bottlenecks,
+        handicaps: &'a [f32],
+        start: &'a mut [Time],
+    ) -> Self {
+        let origin = jobs.grid().origin();
+        let first_key = |job| key_at_release(jobs, jobs.release(), origin, handicaps, job);
+        let readiness = Readiness::by_time(jobs, first_key);
+        let mut sizes = vec![0; bottlenecks.count];
+        bottlenecks.of_job.iter().for_each(|&queue| sizes[queue as usize] += 1);
+        let (is_graph, watches_all) = match jobs.contention() {
+            Contention::Resources(held) => {
+                (false, held.needs().iter().all(|needs| needs.len() <= 2))
+            }
+            Contention::Conflicts(_) => (true, true),
+        };
+        Self {
+            jobs,
+            start,
+            frontier: Frontier::new(jobs),
+            chosen: vec![None; sizes.len()],
+            last_finish: vec![0; if is_graph { sizes.len() } else { 0 }],
+            agenda: Tournament::new(sizes.len()),
+            queues: sizes.into_iter().map(Queue::with_capacity).collect(),
+            handicaps,
+            origin,
+            release: jobs.release().into(),
+            readiness,
+            watches_all,
+            looks: 0,
+        }
+    }
+
+    /// A job arrives when its release plus handicap is the least key. Either it starts at its
+    /// release, or it waits for a cell, and then its release no longer matters.
+    fn admit(&mut self, job: u32, queue: u32) {
+        let (earliest, release) = (self.frontier.earliest(job), self.release[job as usize]);
+        if self.jobs.length()[job as usize] == 0 {
+            return self.on_placed(job, release);
+        }
+        if earliest <= release {
+            self.place(job);
+            return;
+        }
+        let watched = match self.jobs.contention() {
+            Contention::Conflicts(_) => job,
+            Contention::Resources(held) => {
+                *held.needs()[job as usize].iter().find(|&&other| other != queue).unwrap_or(&queue)
+            }
+        };
+        let waiting = Waiting { handicap: self.handicaps[job as usize].to_bits(), job, watched };
+        self.queues[queue as usize].insert(waiting);
+        self.chosen[queue as usize] = None;
+        self.agenda.lower(queue, key(earliest, self.origin, &waiting));
+    }
+
+    /// Takes the queue that is first on the agenda, and places its best job if no other queue may
+    /// have a better one. Keys only rise, so a chosen job whose key still wins is still the best.
+    fn serve(&mut self, queue: u32) {
+        let index = queue as usize;
+        if let Some(place) = self.chosen[index].take().map(usize::from) {
+            let waiting = self.queues[index].front(FRONT)[place];
+            let blocked_until = if self.watches_all {
+                self.frontier.free(waiting.watched)
+            } else {
+                self.frontier.earliest(waiting.job)
+            };
+            let earliest = blocked_until.max(self.free_from(queue));
+            if self.agenda.would_win(key(earliest, self.origin, &waiting)) {
+                self.queues[index].remove(place);
+                self.place_from(queue, waiting, earliest);
+            }
+        }
+        let free = self.free_from(queue);
+        let first = self.queues[index].front(1).first();
+        let mut least = first.map_or(f64::INFINITY, |first| key(free, self.origin, first));
+        if self.agenda.would_win(least) && least.is_finite() {
+            least = self.choose(index, free);
+        }
+        self.agenda.set(queue, least);
+    }
+
+    #[inline]
+    fn free_from(&self, queue: u32) -> Time {
+        self.last_finish.get(queue as usize).copied().unwrap_or_else(|| self.frontier.free(queue))
+    }
+
+    /// Finds the best job in the front of a queue, and returns its key.
+    fn choose(&mut self, queue: usize, free: Time) -> f64 {
+        let (frontier, origin) = (&self.frontier, self.origin);
+        let reach = if self.queues.len() > MOST_FULL_FRONTS { FRONT / 2 } else { FRONT };
+        let front = self.queues[queue].front(reach);
+        // The search counts from `free`, where single precision is enough.
+        let delay = |cell| frontier.free(cell).saturating_sub(free) as i64 as f32;
+        let (mut least, mut best, mut looks) = (f32::INFINITY, 0, 32 + front.len());
+        for (place, waiting) in front.iter_mut().enumerate() {
+            let handicap = f32::from_bits(waiting.handicap);
+            if handicap >= least {
+                break;
+            }
+            if handicap + delay(waiting.watched) < least {
+                if !self.watches_all {
+                    waiting.watched = frontier.blocker(waiting.job).unwrap_or(waiting.watched);
+                    looks += 8;
+                }
+                if handicap + delay(waiting.watched) < least {
+                    (least, best) = (handicap + delay(waiting.watched), place);
+                }
+            }
+        }
+        self.looks += looks;
+        self.chosen[queue] = Some(best as u8);
+        prefetch(self.jobs.length(), front[best].job as usize);
+        prefetch(self.start, front[best].job as usize);
+        key(frontier.free(front[best].watched).max(free), origin, &front[best])
+    }
+
+    /// A transfer's resources are its queue and the one that it watches, which spares looking them up.
+    #[inline]
+    fn place_from(&mut self, queue: u32, Waiting { job, watched, .. }: Waiting, start: Time) {
+        if !self.last_finish.is_empty() {
+            self.last_finish[queue as usize] = self.place(job);
+        } else if self.watches_all {
+            let finish = start + self.jobs.length()[job as usize];
+            self.start[job as usize] = start;
+            self.on_placed(job, finish);
+            self.frontier.occupy(queue, start, finish);
+            if watched != queue {
+                self.frontier.occupy(watched, start, finish);
+            }
+        } else {
+            self.place(job);
+        }
+    }
+
+    /// Returns the job's finish.
+    #[inline]
+    fn place(&mut self, job: u32) -> Time {
+        let (release, length) = (self.release[job as usize], self.jobs.length()[job as usize]);
+        let start = self.frontier.append(job, release, |at| at + length);
+        self.start[job as usize] = start;
+        self.on_placed(job, start + length);
+        start + length
+    }
+
+    #[inline]
+    fn on_placed(&mut self, job: u32, finish: Time) {
+        let Self { jobs, handicaps, origin, .. } = *self;
+        for &next in jobs.successors(job) {
+            let release = &mut self.release.to_mut()[next as usize];
+            *release = finish.max(*release);
+        }
+        let entry = |next| (key_at_release(jobs, &self.release, origin, handicaps, next), next);
+        self.readiness.on_finish(jobs.successors(job), entry);
+    }
+}
+
+/// A job of length 0 needs nothing, and is seen at once.
+#[inline]
+fn key_at_release(jobs: &Jobs, release: &[Time], origin: Time, handicaps: &[f32], job: u32) -> f64 {
+    let key = (release[job as usize] - origin) as f64 + f64::from(handicaps[job as usize]);
+    if jobs.length()[job as usize] > 0 { key } else { 0.0 }
+}
+
+#[inline]
+fn key(start: Time, origin: Time, waiting: &Waiting) -> f64 {
+    start.saturating_sub(origin) as i64 as f64 + f64::from(f32::from_bits(waiting.handicap))
+}

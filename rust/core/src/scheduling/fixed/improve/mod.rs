@@ -1,0 +1,18 @@
+//! Local search: the moves that the annealing loop makes on a schedule, for each aim.
+
+mod chains;
+mod ejection;
+pub mod groups;
+pub mod jobs;
+pub mod makespan;
+mod moves;
+mod neighbors;
+mod price;
+mod reordering;
+
+type Task<'a> = crate::scheduling::search::Task<'a, crate::scheduling::model::Starts>;
+
+/// With fewer steps than this for each job, moves of single jobs would not pay for setting up.
+const FEWEST_STEPS_PER_JOB: u64 = 4;
+/// The stages of a search by such moves. More leave less variety among the walkers.
+const STAGES: usize = 16;

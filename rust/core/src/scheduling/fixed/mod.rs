@@ -1,0 +1,55 @@
+//! The planner for jobs of fixed length.
+//!
+//! [`construct`] builds schedules in one pass, [`improve`] has the moves of the local searches, and
+//! [`planner`] hands both to the driver.
+
+mod coloring;
+mod construct;
+mod deadline;
+mod effort;
+mod frontier;
+mod gaps;
+mod guarantee;
+mod improve;
+mod planner;
+#[cfg(test)]
+mod tests;
+
+use self::frontier::{Frontier, by_start, shift_left, to_user_times};
+use self::gaps::{Gaps, Stretch, UNPLACED};
+use self::planner::Fixed;
+use super::model::{Arranged, FinishBy, Jobs, Time, Times};
+use super::published::Analysis;
+use super::search::Solution;
+use super::simulate::list_schedule;
+use crate::control::Control;
+use crate::error::Result;
+use crate::lists::in_order;
+
+pub fn schedule(given: &Jobs, finish_by: FinishBy, control: &Control) -> Result<Solution> {
+    let (arranged, analysis) = (Arranged::new(given), Analysis::of(given, control)?);
+    let mut planner = Fixed::begin(&arranged, &analysis, control)?;
+    planner.adopt(finish_by);
+    planner.bound_and_construct();
+    let guarantee = planner.keep_guarantee(&analysis);
+    planner.search_and_break_ties();
+    let (start, lower_bound, method) = planner.best.into_parts();
+    let start = as_given(&arranged, &start, control);
+    Ok(Solution { start, finish: None, lower_bound, guarantee, method })
+}
+
+pub fn unplanned(given: &Jobs, control: &Control) -> Result<Solution> {
+    let arranged = Arranged::new(given);
+    let jobs = &*arranged.jobs;
+    let start = list_schedule(jobs, &arranged.input_order, jobs.release(), control)?;
+    let (start, method) = (as_given(&arranged, &start, control), "input order".into());
+    Ok(Solution { start, finish: None, lower_bound: 0, guarantee: None, method })
+}
+
+/// Starts in the user's units and order.
+fn as_given(arranged: &Arranged<'_>, start: &[Time], control: &Control) -> Times {
+    match to_user_times(&arranged.jobs, start, control) {
+        Times::Whole(start) => Times::Whole(in_order(&start, &arranged.input_order)),
+        Times::Real(start) => Times::Real(in_order(&start, &arranged.input_order)),
+    }
+}
