@@ -187,11 +187,18 @@ class Server:
         osds = (node for node in self.ceph("osd tree")["nodes"] if node["type"] == "osd")
         return [osd["crush_weight"] for osd in sorted(osds, key=lambda osd: osd["id"])]
 
+    def _map_at(self, epoch, option):
+        path = self._folder / f"osdmap.{epoch}"
+        if not path.exists():
+            self.ceph(f"osd getmap {epoch} -o {path}")
+        return self._run("osdmaptool", path, option).decode()
+
+    def flags_at(self, epoch):
+        return re.search("^flags (.*)", self._map_at(epoch, "--print"), re.MULTILINE)[1].split(",")
+
     def acting_at(self, epoch, which="acting"):
         """Each PG's OSDs by the map of that epoch."""
-        path = self._folder / f"osdmap.{epoch}"
-        self.ceph(f"osd getmap {epoch} -o {path}")
-        listed = self._run("osdmaptool", path, "--test-map-pgs-dump-all").decode()
+        listed = self._map_at(epoch, "--test-map-pgs-dump-all")
         found = re.findall(rf"^(\S+) raw.* {which} \((\[.*?\])", listed, re.MULTILINE)
         return {pgid: tuple(json.loads(osds)) for pgid, osds in found}
 

@@ -105,9 +105,12 @@ def settings(ceph):
 
 
 def moves(ceph, first_epoch):
-    """For each PG, the sets of OSDs that have served it since then, from the maps themselves."""
-    places = {}
-    for epoch in range(first_epoch, ceph.ceph("osd stat")["epoch"] + 1):
+    """For each PG, the sets of OSDs that have served it since then, from the maps themselves.
+
+    A map may have only the first of two new weights. Nothing moves then, under `norebalance`.
+    """
+    places, epochs = {}, range(first_epoch, ceph.ceph("osd stat")["epoch"] + 1)
+    for epoch in (epoch for epoch in epochs if "norebalance" not in ceph.flags_at(epoch)):
         for pgid, osds in ceph.acting_at(epoch).items():
             places.setdefault(pgid, set()).add(osds if pgid[0] == "2" else tuple(sorted(osds)))
     return places
@@ -214,11 +217,14 @@ def test_recovery_goes_first_when_an_osd_dies_and_a_split_does_not_stop_the_drai
         wait_until(lambda: "so no PG is pinned" in said(), "the failure to show")
         assert ceph.upmaps() == {}
 
-        def recovery_is_first():
-            requests, blocked = ceph.recovery_requests(range(5))
-            return requests and not blocked
+        looks = []
 
-        wait_until(recovery_is_first, "recovery to have every slot that it wants", pause=1)
+        def has_seen_recovery():
+            looks.append(ceph.recovery_requests(range(5)))
+            return sum(requests > 0 for requests, _ in looks) == 3
+
+        wait_until(has_seen_recovery, "recovery", pause=1)
+        assert not any(blocked for _, blocked in looks)
         ceph.start()
         wait_until(ceph.upmaps, "the pins to return", 180, pause=1)
         ceph.ceph("osd pool set copies pg_num 10")
