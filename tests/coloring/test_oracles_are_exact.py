@@ -10,13 +10,13 @@ import sumcolor
 from reference import colorings, graph_classes
 from reference.graph_classes import FAMILIES
 from sumcolor._core.coloring import classify
-from sumcolor._core.run import Run
+from sumcolor._core.run import SolverCall
 from sumcolor._problems.columns import as_floats
 from sumcolor._problems.graphs import conflict_graph
 
 
 def fresh_run():
-    return Run(None, 0, 1, None)
+    return SolverCall(None, 0, 1, None)
 
 
 class Forced:

@@ -7,7 +7,7 @@ import sumcolor
 from reference import colorings, graph_classes
 from reference.graph_classes import FAMILIES, disguised
 from sumcolor._core.coloring import classify
-from sumcolor._core.run import Run
+from sumcolor._core.run import SolverCall
 from sumcolor._problems.graphs import conflict_graph
 
 DEFINITIONS = {
@@ -19,7 +19,7 @@ DEFINITIONS = {
 
 
 def found_as(graph, only):
-    found = classify(Run(None, 0, 1, None), conflict_graph(graph).core, None, only)
+    found = classify(SolverCall(None, 0, 1, None), conflict_graph(graph).core, None, only)
     return found and found.name
 
 

@@ -11,7 +11,7 @@ import sumcolor
 from reference.makespans import assert_keeps_limits, earliest_end, random_dependencies
 from reference.schedules import Case, assert_valid, random_case
 from reference.sharing import play
-from sumcolor._core.run import Run
+from sumcolor._core.run import SolverCall
 
 KINDS = [
     pytest.param(
@@ -37,7 +37,7 @@ def as_one_group(case, after=None):
 
 def proved(jobs):
     """The exact bound, without the time of a solve."""
-    units = jobs._core.makespan_bound(Run(None, 0, None, None))
+    units = jobs._core.makespan_bound(SolverCall(None, 0, None, None))
     return units.count * Fraction(2) ** units.exponent
 
 

@@ -4,7 +4,7 @@ from typing import Any, Self, final
 import numpy as np
 from numpy.typing import NDArray
 
-from .run import Run
+from .run import SolverCall
 from .scheduling import Jobs
 
 __all__ = ["Dispatcher", "Online", "SpeedFit"]
@@ -18,7 +18,7 @@ class Dispatcher:
         times: tuple[NDArray[np.float64], NDArray[np.float64], NDArray[np.float64]],
         marks: tuple[NDArray[np.bool_], NDArray[np.bool_]],
         keeps: tuple[bool, bool],
-        run: Run,
+        run: SolverCall,
     ) -> Self: ...
     def ready(self, now: float) -> list[int]: ...
     def done(self, job: int, now: float) -> bool: ...

@@ -1,16 +1,16 @@
 from collections.abc import Callable
 from typing import final
 
-__all__ = ["Run"]
+__all__ = ["SolverCall"]
 
 @final
-class Run:
+class SolverCall:
     def __new__(
         cls,
         time_limit: float | None,
         seed: int,
         threads: int | None,
         progress: Callable[[float, float, float], object] | None,
-    ) -> Run: ...
+    ) -> SolverCall: ...
     @property
     def interrupted(self) -> bool: ...

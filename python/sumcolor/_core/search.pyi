@@ -3,8 +3,10 @@ from numpy.typing import NDArray
 
 from .graph import Conflicts
 from .results import SearchAnswer
-from .run import Run
+from .run import SolverCall
 
 __all__ = ["color"]
 
-def color(run: Run, conflicts: Conflicts, weight: NDArray[np.float64] | None) -> SearchAnswer: ...
+def color(
+    run: SolverCall, conflicts: Conflicts, weight: NDArray[np.float64] | None
+) -> SearchAnswer: ...

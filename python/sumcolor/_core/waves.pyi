@@ -4,7 +4,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from .results import Plan
-from .run import Run
+from .run import SolverCall
 from .scheduling import Jobs
 
 __all__ = ["Waves", "divide"]
@@ -24,5 +24,5 @@ def divide(
     most_waves: int,
     wait: float,
     end: float | tuple[float, bool],
-    run: Run,
+    run: SolverCall,
 ) -> Waves: ...

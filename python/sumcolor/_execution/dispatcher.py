@@ -10,7 +10,7 @@ import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
 from .._core import realtime
-from .._core.run import Run
+from .._core.run import SolverCall
 from .._errors import InputError, Interrupted
 from .._problems.columns import Column
 from .._problems.jobs import Jobs, altered, as_jobs
@@ -91,7 +91,7 @@ class Dispatcher:
             # In a plan a job of length 0 holds nothing, but in a real run it takes time too.
             limits = altered(problem, length=np.ones(len(problem)), release=None)
 
-        def work(run: Run) -> realtime.Dispatcher:
+        def work(run: SolverCall) -> realtime.Dispatcher:
             marks = is_completed, is_running
             return realtime.Dispatcher(problem._core, limits._core, times, marks, keeps, run)
 

@@ -14,7 +14,7 @@ from typing import TYPE_CHECKING, Any, Literal, TypeAlias, TypeVar
 import numpy as np
 
 from .._core.results import Plan, PreemptivePlan
-from .._core.run import Run
+from .._core.run import SolverCall
 from .._core.scheduling import unplanned
 from .._problems.columns import Column, frozen
 from .._problems.costs import ROUNDING, cost_of, lower_bound, weighted_sum
@@ -211,9 +211,9 @@ def in_file_order(jobs: Jobs, threads: int | None = None) -> Schedule:
     return replace(plan, _effort=Effort(time.perf_counter() - began))
 
 
-def _in_one_pass(work: Callable[[Run], _Found], threads: int | None) -> _Found:
+def _in_one_pass(work: Callable[[SolverCall], _Found], threads: int | None) -> _Found:
     """Unlike a search, it has no best so far for Ctrl-C to keep."""
-    run = Run(None, 0, threads, None)
+    run = SolverCall(None, 0, threads, None)
     found = work(run)
     if run.interrupted:
         raise KeyboardInterrupt

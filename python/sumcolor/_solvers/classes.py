@@ -11,7 +11,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from .._core.coloring import Classified, classify, find_clash
-from .._core.run import Run
+from .._core.run import SolverCall
 from .._errors import InputError
 from .._problems.columns import as_floats, whole_number
 from .._problems.graphs import ConflictGraph
@@ -20,7 +20,7 @@ from .._results.colorings import Coloring
 _LARGEST_GRID = 1_000_000
 
 
-def classified(run: Run, problem: ConflictGraph, remedy: str) -> Classified:
+def classified(run: SolverCall, problem: ConflictGraph, remedy: str) -> Classified:
     """The graph with its exact oracle. `remedy` ends the error for a graph that has none."""
     found = classify(run, problem.core, as_floats(problem.weight), None)
     if found is None:

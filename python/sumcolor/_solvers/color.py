@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 from .._core import search
-from .._core.run import Run
+from .._core.run import SolverCall
 from .._durations import Duration
 from .._problems.columns import as_floats
 from .._problems.graphs import Attribute, GraphLike, conflict_graph
@@ -63,7 +63,7 @@ def color(
     {0: 2, 1: 1, 2: 1}
     """
 
-    def work(run: Run) -> Coloring:
+    def work(run: SolverCall) -> Coloring:
         problem = conflict_graph(graph, weight)
         found = search.color(run, problem.core, as_floats(problem.weight))
         return coloring_of(problem, found.answer, found.method)

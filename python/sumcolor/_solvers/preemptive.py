@@ -4,7 +4,7 @@ from __future__ import annotations
 
 from typing import TYPE_CHECKING, Any
 
-from .._core.run import Run
+from .._core.run import SolverCall
 from .._core.sg import preempting
 from .._problems.jobs import Jobs, as_jobs, refuse_features
 from .._results.schedules import PreemptiveSchedule, preemptive_schedule_of
@@ -48,7 +48,7 @@ def schedule_preemptive(jobs: Jobs | nx.Graph[Any]) -> PreemptiveSchedule:
     {0: [(0, 4), (5, 11)], 1: [(4, 5)]}
     """
 
-    def work(run: Run) -> PreemptiveSchedule:
+    def work(run: SolverCall) -> PreemptiveSchedule:
         problem = as_jobs(jobs)
         refuse_features(problem, "schedule_preemptive")
         plan = preemptive_schedule_of(problem, preempting(problem._core, run))

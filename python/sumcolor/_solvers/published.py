@@ -12,7 +12,7 @@ from typing import Any, Literal
 import numpy as np
 
 from .._core.coloring import acs_with, classify
-from .._core.run import Run
+from .._core.run import SolverCall
 from .._errors import InputError, Interrupted
 from .._problems.columns import as_floats, whole_number
 from .._problems.graphs import Attribute, GraphLike, conflict_graph
@@ -82,7 +82,7 @@ def acs(
     """
     growth, offsets = checked_q(q), checked_alphas(alphas)
 
-    def work(run: Run) -> Coloring:
+    def work(run: SolverCall) -> Coloring:
         if oracle is not None:
             return _with_oracle("ACS", graph, weight, oracle, growth, offsets)
         problem = conflict_graph(graph, weight)
@@ -113,7 +113,7 @@ def max_is(
     {0: 2, 1: 1, 2: 1, 3: 1}
     """
 
-    def work(run: Run) -> Coloring:
+    def work(run: SolverCall) -> Coloring:
         if oracle is not None:
             return _with_oracle("MaxIS", graph, weight, oracle, 1.0, [0.0])
         problem = conflict_graph(graph, weight)
@@ -146,7 +146,7 @@ def nicoloso(graph: GraphLike) -> Coloring:
     [2, 1, 1]
     """
 
-    def work(run: Run) -> Coloring:
+    def work(run: SolverCall) -> Coloring:
         problem = conflict_graph(graph)
         found = classify(run, problem.core, as_floats(problem.weight), "interval")
         if found is None:
@@ -186,7 +186,7 @@ def max_k_colorable(
     """
     k = whole_number("k", k, 0)
 
-    def work(run: Run) -> list[list[Hashable]]:
+    def work(run: SolverCall) -> list[list[Hashable]]:
         problem = conflict_graph(graph, weight)
         found = classified(run, problem, "`color` takes any graph, and so does `acs(oracle=)`")
         classes = found.max_k_colorable(run, min(k, len(problem.ids)))
@@ -226,7 +226,7 @@ def robust_throughput(
     3.0
     """
 
-    def work(run: Run) -> float:
+    def work(run: SolverCall) -> float:
         problem = conflict_graph(graph, weight)
         colors = ranked_colors(problem, coloring)
         found = classified(run, problem, "compare colorings by their sums instead")

@@ -7,7 +7,7 @@ from collections.abc import Callable
 from dataclasses import replace
 from typing import TypeAlias, TypeVar
 
-from .._core.run import Run
+from .._core.run import SolverCall
 from .._durations import Duration, seconds
 from .._errors import InputError, Interrupted
 from .._messages import option
@@ -23,7 +23,7 @@ _MAX_THREADS = 1024
 
 
 def solve(
-    work: Callable[[Run], _Answer],
+    work: Callable[[SolverCall], _Answer],
     *,
     time_limit: Duration | None = None,
     seed: int = 0,
@@ -35,7 +35,7 @@ def solve(
         raise InputError(f"progress is {progress!r}; give a function(seconds, cost, lower_bound)")
     limit = None if time_limit is None else float(seconds(time_limit, "time_limit"))
     seed, threads = checked_seed(seed), checked_threads(threads)
-    began, run = time.perf_counter(), Run(limit, seed, threads, progress)
+    began, run = time.perf_counter(), SolverCall(limit, seed, threads, progress)
     try:
         answer = work(run)
     except Interrupted:

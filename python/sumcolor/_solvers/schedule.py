@@ -5,7 +5,7 @@ from __future__ import annotations
 import warnings
 from typing import TYPE_CHECKING, Any
 
-from .._core.run import Run
+from .._core.run import SolverCall
 from .._core.scheduling import best_schedule
 from .._durations import Duration, seconds
 from .._problems.jobs import Jobs, as_jobs
@@ -75,7 +75,7 @@ def schedule(
     """
     end = checked_end(finish_by)
 
-    def work(run: Run) -> Schedule:
+    def work(run: SolverCall) -> Schedule:
         problem = as_jobs(jobs)
         plan = schedule_of(problem, best_schedule(problem._core, end, run), end)
         return with_true_guarantee(plan, problem)

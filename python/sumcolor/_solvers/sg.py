@@ -4,7 +4,7 @@ from __future__ import annotations
 
 from typing import TYPE_CHECKING, Any
 
-from .._core.run import Run
+from .._core.run import SolverCall
 from .._core.sg import sorted_greedy
 from .._problems.columns import whole_number
 from .._problems.jobs import Jobs, as_jobs, refuse_features
@@ -54,7 +54,7 @@ def sg(jobs: Jobs | nx.Graph[Any], *, beta: int | None = None) -> Schedule:
     """
     chosen = None if beta is None else whole_number("beta", beta, 0, _MAX_BETA)
 
-    def work(run: Run) -> Schedule:
+    def work(run: SolverCall) -> Schedule:
         problem = as_jobs(jobs)
         refuse_features(problem, "sg")
         plan = schedule_of(problem, sorted_greedy(problem._core, chosen, run))

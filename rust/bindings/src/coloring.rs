@@ -14,7 +14,7 @@ use sumcolor_core::weights::Weights;
 use crate::columns::{Array, owned, weights};
 use crate::graph::Conflicts;
 use crate::results::{Answer, OracleAnswer};
-use crate::run::{Run, to_python};
+use crate::run::{SolverCall, to_python};
 
 type WeightColumn<'py> = Option<PyReadonlyArray1<'py, f64>>;
 
@@ -46,7 +46,7 @@ struct Problem {
 impl Classified {
     fn solve<T: Send + 'static>(
         &self,
-        run: &Bound<'_, Run>,
+        run: &Bound<'_, SolverCall>,
         work: impl FnOnce(&Problem, Instance, Cutoff) -> Result<T> + Send + 'static,
     ) -> PyResult<T> {
         let problem = Arc::clone(&self.0);
@@ -68,19 +68,24 @@ impl Classified {
         &self.0.classified.name
     }
 
-    fn acs(&self, run: &Bound<'_, Run>, q: f64, alphas: Option<AlphaChoice>) -> PyResult<Answer> {
+    fn acs(
+        &self,
+        run: &Bound<'_, SolverCall>,
+        q: f64,
+        alphas: Option<AlphaChoice>,
+    ) -> PyResult<Answer> {
         let alphas = to_alphas(alphas);
         let answer =
             self.solve(run, move |_, instance, cutoff| instance.acs(q, &alphas, cutoff))?;
         Ok(self.answer(run.py(), answer))
     }
 
-    fn max_is(&self, run: &Bound<'_, Run>) -> PyResult<Answer> {
+    fn max_is(&self, run: &Bound<'_, SolverCall>) -> PyResult<Answer> {
         let answer = self.solve(run, |_, instance, cutoff| instance.max_is(cutoff))?;
         Ok(self.answer(run.py(), answer))
     }
 
-    fn nicoloso(&self, run: &Bound<'_, Run>) -> PyResult<Answer> {
+    fn nicoloso(&self, run: &Bound<'_, SolverCall>) -> PyResult<Answer> {
         let answer = self.solve(run, |problem, instance, cutoff| {
             match (&*problem.conflicts, &problem.classified.recovered) {
                 (graph::Conflicts::Intervals(intervals), _) | (_, Some(intervals)) => {
@@ -93,7 +98,11 @@ impl Classified {
     }
 
     /// Each item's class from 1, or 0 if it is left out.
-    fn max_k_colorable<'py>(&self, run: &Bound<'py, Run>, k: usize) -> PyResult<Array<'py, u32>> {
+    fn max_k_colorable<'py>(
+        &self,
+        run: &Bound<'py, SolverCall>,
+        k: usize,
+    ) -> PyResult<Array<'py, u32>> {
         let mut classes =
             self.solve(run, move |_, instance, cutoff| instance.max_k_colorable(k, cutoff))?;
         for class in &mut classes {
@@ -105,7 +114,7 @@ impl Classified {
     /// Takes colors from 0, below the number of items.
     fn robust_throughput(
         &self,
-        run: &Bound<'_, Run>,
+        run: &Bound<'_, SolverCall>,
         colors: PyReadonlyArray1<'_, u32>,
     ) -> PyResult<f64> {
         let colors = owned(&colors);
@@ -118,7 +127,7 @@ impl Classified {
 /// Tries every class, or the one named. `None` if some component is in none.
 #[pyfunction]
 fn classify(
-    run: &Bound<'_, Run>,
+    run: &Bound<'_, SolverCall>,
     conflicts: &Conflicts,
     weight: WeightColumn<'_>,
     only: Option<&str>,

@@ -27,14 +27,14 @@ pub fn to_python(error: Error) -> PyErr {
 
 /// One call of a solver. Its clock starts when it is made.
 #[pyclass(frozen, module = "sumcolor._core.run")]
-pub struct Run {
+pub struct SolverCall {
     control: Arc<Control>,
     threads: usize,
     progress: Option<Py<PyAny>>,
 }
 
 #[pymethods]
-impl Run {
+impl SolverCall {
     #[new]
     fn new(
         time_limit: Option<f64>,
@@ -57,7 +57,7 @@ impl Run {
     }
 }
 
-impl Run {
+impl SolverCall {
     /// Runs `work` without the GIL. The pool lives for this call only, so none is left to hang in
     /// a forked child.
     pub fn solve<T: Send + 'static>(
@@ -116,5 +116,5 @@ impl Run {
 }
 
 pub fn register(module: &Bound<'_, PyModule>) -> PyResult<()> {
-    module.add_class::<Run>()
+    module.add_class::<SolverCall>()
 }

@@ -14,7 +14,7 @@ use sumcolor_core::scheduling::solve::{self, FinishBy};
 use crate::columns::owned;
 use crate::graph::Conflicts;
 use crate::results::{Plan, Units};
-use crate::run::{Run, to_python};
+use crate::run::{SolverCall, to_python};
 
 type Floats<'py> = PyReadonlyArray1<'py, f64>;
 
@@ -131,7 +131,7 @@ impl Jobs {
     }
 
     /// No schedule ends sooner.
-    fn makespan_bound(&self, py: Python<'_>, run: &Run) -> PyResult<Units> {
+    fn makespan_bound(&self, py: Python<'_>, run: &SolverCall) -> PyResult<Units> {
         let (jobs, exponent) = (Arc::clone(&self.0), self.0.grid().exponent());
         let ticks = run.solve(py, move |control| solve::makespan_bound(&jobs, control))?;
         Ok(Units { count: ticks.into(), exponent })
@@ -164,7 +164,12 @@ enum End {
 
 /// The best schedule that the budget of `run` allows.
 #[pyfunction]
-fn best_schedule(py: Python<'_>, jobs: &Jobs, finish_by: Option<End>, run: &Run) -> PyResult<Plan> {
+fn best_schedule(
+    py: Python<'_>,
+    jobs: &Jobs,
+    finish_by: Option<End>,
+    run: &SolverCall,
+) -> PyResult<Plan> {
     let finish_by = match finish_by {
         None => FinishBy::Whenever,
         Some(End::Earliest(_)) => FinishBy::Earliest,
@@ -178,7 +183,7 @@ fn best_schedule(py: Python<'_>, jobs: &Jobs, finish_by: Option<End>, run: &Run)
 
 /// What happens if whatever fits is started, in the order of the input. Nothing is proved of it.
 #[pyfunction]
-fn unplanned(py: Python<'_>, jobs: &Jobs, run: &Run) -> PyResult<Plan> {
+fn unplanned(py: Python<'_>, jobs: &Jobs, run: &SolverCall) -> PyResult<Plan> {
     let jobs = Arc::clone(&jobs.0);
     Ok(Plan::new(py, run.solve(py, move |control| solve::unplanned(&jobs, control))?, 0))
 }

@@ -10,12 +10,12 @@ use sumcolor_core::coloring::search::{self, Found};
 use crate::columns::weights;
 use crate::graph::Conflicts;
 use crate::results::{Answer, SearchAnswer};
-use crate::run::Run;
+use crate::run::SolverCall;
 
 /// The best coloring found.
 #[pyfunction]
 fn color(
-    run: &Bound<'_, Run>,
+    run: &Bound<'_, SolverCall>,
     conflicts: &Conflicts,
     weight: Option<PyReadonlyArray1<'_, f64>>,
 ) -> PyResult<SearchAnswer> {

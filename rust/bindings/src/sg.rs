@@ -7,12 +7,17 @@ use pyo3::prelude::*;
 use sumcolor_core::scheduling::published::{preemptive, sg_plan};
 
 use crate::results::{Plan, PreemptivePlan, Units, times_to_python};
-use crate::run::Run;
+use crate::run::SolverCall;
 use crate::scheduling::Jobs;
 
 /// Algorithm SG. Without `beta`, it takes the one with the best guarantee.
 #[pyfunction]
-fn sorted_greedy(py: Python<'_>, jobs: &Jobs, beta: Option<u64>, run: &Run) -> PyResult<Plan> {
+fn sorted_greedy(
+    py: Python<'_>,
+    jobs: &Jobs,
+    beta: Option<u64>,
+    run: &SolverCall,
+) -> PyResult<Plan> {
     let jobs = Arc::clone(&jobs.0);
     let plan = run.solve(py, move |control| sg_plan(&jobs, beta, control))?;
     Ok(Plan {
@@ -26,7 +31,7 @@ fn sorted_greedy(py: Python<'_>, jobs: &Jobs, beta: Option<u64>, run: &Run) -> P
 
 /// The better of the paper's preemptive schedules.
 #[pyfunction]
-fn preempting(py: Python<'_>, jobs: &Jobs, run: &Run) -> PyResult<PreemptivePlan> {
+fn preempting(py: Python<'_>, jobs: &Jobs, run: &SolverCall) -> PyResult<PreemptivePlan> {
     let jobs = Arc::clone(&jobs.0);
     let (pieces, bound, guarantee, method) = run.solve(py, move |control| {
         let best = preemptive::schedule(&jobs, control)?;

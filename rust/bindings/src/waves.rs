@@ -8,7 +8,7 @@ use sumcolor_core::scheduling::solve::waves::{self, End, Rules};
 
 use crate::columns::owned;
 use crate::results::Plan;
-use crate::run::Run;
+use crate::run::SolverCall;
 use crate::scheduling::Jobs;
 
 #[pyclass(frozen, get_all, module = "sumcolor._core.waves")]
@@ -33,7 +33,7 @@ fn divide(
     most_waves: usize,
     wait: f64,
     end: GivenEnd,
-    run: &Run,
+    run: &SolverCall,
 ) -> PyResult<Waves> {
     let end = match end {
         GivenEnd::NearOneWave(leeway, plus_waits) => End::NearOneWave { leeway, plus_waits },

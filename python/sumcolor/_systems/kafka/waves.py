@@ -8,7 +8,7 @@ import numpy as np
 import polars as pl
 from numpy.typing import NDArray
 
-from ..._core.run import Run
+from ..._core.run import SolverCall
 from ..._core.waves import divide
 from ..._durations import seconds
 from ..._errors import InputError
@@ -62,7 +62,7 @@ class Waves(Schedule):
     """What happens if Kafka is given the whole reassignment."""
 
 
-def plan_waves(changes: Differences, rules: WaveOptions, run: Run) -> Waves:
+def plan_waves(changes: Differences, rules: WaveOptions, run: SolverCall) -> Waves:
     jobs = changes.moves.jobs(Limits(bandwidth=rules.throttle, duplex=True))
     jobs._in_seconds = True
     deadline = None if isinstance(rules.finish_by, str) else rules.finish_by

@@ -10,7 +10,7 @@ use sumcolor_core::scheduling::model::Moment;
 
 use super::numbers::time;
 use crate::columns::owned;
-use crate::run::{Run, to_python};
+use crate::run::{SolverCall, to_python};
 use crate::scheduling::Jobs;
 
 type Times<'py> = PyReadonlyArray1<'py, f64>;
@@ -33,7 +33,7 @@ impl Dispatcher {
         times: (Times<'_>, Times<'_>, Times<'_>),
         marks: (Marks<'_>, Marks<'_>),
         keeps: (bool, bool),
-        run: &Run,
+        run: &SolverCall,
     ) -> PyResult<Self> {
         let limits = Arc::clone(&limits.0);
         let plan = Baseline {
