@@ -40,7 +40,7 @@ impl Pace {
             origin: 0.0,
             fresh_starts: Arc::default(),
             hold: None,
-            fit: SpeedFit::new(typical),
+            fit: SpeedFit::eager(typical),
         };
         pace.origin = pace.progress();
         pace.fresh_starts = plan.releases_without_backlog(pace.origin).into();

@@ -15,13 +15,12 @@ pub struct FittedLine {
 }
 
 /// Fits a [`FittedLine`] by weighted least squares.
-///
-/// Short jobs finish first. They show the overhead, but next to nothing of the speed, so the fit
-/// stays near the estimated speed until longer jobs say otherwise.
 #[derive(Debug, Clone, Copy)]
 pub struct SpeedFit {
     /// All times in here are multiples of this one.
     unit: f64,
+    /// Of a job, by its estimated and its real time.
+    weight: fn(f64, f64) -> f64,
     /// Totals over the finished jobs.
     count: f64,
     estimated: f64,
@@ -32,11 +31,22 @@ pub struct SpeedFit {
 }
 
 impl SpeedFit {
+    /// For a forecast. Short jobs finish first. They show the overhead, but next to nothing of the
+    /// speed, so the fit stays near the estimated speed until longer jobs say otherwise.
+    ///
     /// `unit` is a usual duration, above 0.
     pub fn new(unit: f64) -> Self {
         let (on_overhead, on_slowdown) = (OVERHEAD_DOUBT.powi(-2), SLOWDOWN_DOUBT.powi(-2));
         let sums = [on_overhead, 0.0, 0.0, on_slowdown, on_slowdown];
-        Self { unit, count: 0.0, estimated: 0.0, real: 0.0, error: 0.0, sums }
+        let weight = |_, real: f64| (SCATTER * real).max(LEAST_SCATTER).powi(-2);
+        Self { unit, weight, count: 0.0, estimated: 0.0, real: 0.0, error: 0.0, sums }
+    }
+
+    /// For steering, where links idle for as long as a wrong speed is believed. It starts from one
+    /// job of length 0 and a usual one, which both kept to their estimates.
+    pub fn eager(unit: f64) -> Self {
+        let weight = |estimated: f64, _| 1.0 / (1.0 + estimated);
+        Self { weight, sums: [1.5, 0.5, 0.5, 0.5, 0.5], ..Self::new(unit) }
     }
 
     pub fn record(&mut self, estimated: f64, real: f64) {
@@ -45,7 +55,7 @@ impl SpeedFit {
         self.count += 1.0;
         self.estimated += x;
         self.real += y;
-        let weight = (SCATTER * y).max(LEAST_SCATTER).powi(-2);
+        let weight = (self.weight)(x, y);
         for (sum, term) in self.sums.iter_mut().zip([1.0, x, y, x * x, x * y]) {
             *sum += weight * term;
         }
