@@ -40,13 +40,13 @@ def test_the_seed_decides_the_answer_and_the_threads_do_not(sumcolor, line, colu
 )
 def test_the_threads_reach_the_core(sumcolor, monkeypatch, line):
     running = importlib.import_module("sumcolor._solvers.running")
-    real, asked = running.Run, []
+    real, asked = running.SolverCall, []
 
     def spy(time_limit, seed, threads, progress):
         asked.append(threads)
         return real(time_limit, seed, threads, progress)
 
-    monkeypatch.setattr(running, "Run", spy)
+    monkeypatch.setattr(running, "SolverCall", spy)
     assert sumcolor(f"{line} --threads 3").status == 0
     assert set(asked) == {3}
 

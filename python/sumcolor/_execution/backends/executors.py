@@ -6,7 +6,7 @@ from collections.abc import Callable, Collection, Sequence
 from concurrent.futures import CancelledError, Executor, Future, ThreadPoolExecutor
 from contextlib import suppress
 from functools import partial
-from queue import Empty, SimpleQueue
+from queue import Empty, Queue
 from subprocess import CalledProcessError, CompletedProcess, Popen
 from types import CoroutineType, GeneratorType
 from typing import Any
@@ -33,7 +33,8 @@ class ExecutorBackend:
         self._action = partial(_to_its_end, action) if is_local(executor) else action
         self.futures: dict[int, Future[object]] = {}
         """Of the jobs whose ends have not been reported."""
-        self._ended: SimpleQueue[int] = SimpleQueue()
+        # A SimpleQueue can wait for ever if a signal comes just as its time runs out.
+        self._ended: Queue[int] = Queue()
 
     def recover(self, journal: Journal) -> Collection[int]:
         return ()
