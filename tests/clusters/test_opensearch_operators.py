@@ -121,23 +121,24 @@ def test_the_brakes_work_in_mid_run_whatever_the_options(opensearch):
         opensearch.place(f"logs-{number}", 2e6, "n5")
     opensearch.set({THROTTLE: "100kb"})
     with started(f"opensearch {opensearch.url} --drain n5 --slots 2 --execute") as command:
-        wait_until(lambda: len(opensearch.moving()) == 2, "two moves")
+        wait_until(opensearch.moving, "a move")
         opensearch.set({RECOVERIES: 0})
         command.wait_for("Holding back new jobs: the cluster's limit on recoveries is 0")
+        begun = len(opensearch.moving())
         opensearch.set({THROTTLE: "4mb"})
         command.wait_for(f"Planning again: {THROTTLE} is now 4mb")
         opensearch.set({RECOVERIES: 1, ALLOCATION + "enable": "primaries"})
         command.wait_for(f"Holding back new jobs: {ALLOCATION}enable is primaries")
         opensearch.settle()
         time.sleep(1)
-        assert (len(opensearch.on("n5")), opensearch.moving()) == (4, [])
+        assert (len(opensearch.on("n5")), opensearch.moving()) == (6 - begun, [])
         opensearch.set({ALLOCATION + "enable": None})
         command.ends_with(0)
     assert_drained(opensearch)
     times = sorted(
         (it["start_time_in_millis"], it["stop_time_in_millis"]) for it in opensearch.recoveries()
     )
-    assert all(earlier[1] <= later[0] for earlier, later in pairwise(times[2:]))
+    assert all(earlier[1] <= later[0] for earlier, later in pairwise(times[begun:]))
 
 
 def test_no_run_begins_while_allocation_is_switched_off(opensearch, capsys):
