@@ -27,7 +27,7 @@ from .._units import bytes_per_second
 from .columns import MAX_AMOUNT, MAX_ITEMS, MIN_AMOUNT, Column, frozen, reject, whole_number
 from .names import misspelt
 from .resources import DIRECTIONS, Holdings, LinkSlots
-from .stated_limits import Limits
+from .stated_limits import Limits, default_of
 
 Slots: TypeAlias = "int | Mapping[Any, int | Mapping[str, int]] | None"
 _Amount: TypeAlias = float | str | timedelta
@@ -102,7 +102,7 @@ def checked_limits(
 def _usual_slots(slots: object) -> int:
     """What checked slots state for a node that they do not name, or 0."""
     if isinstance(slots, Mapping):
-        slots = (getattr(slots, "default_factory", None) or int)()
+        slots = default_of(slots)
     if isinstance(slots, Mapping):
         slots = min(slots.get(way, 0) for way in DIRECTIONS)
     return _count("slots", slots) if slots else 0

@@ -50,7 +50,7 @@ class Limits:
         """Unlike a `defaultdict` of a lambda, these can be sent to another process."""
         given = {name: getattr(self, name) for name in _BY_NODE}
         plain: dict[str, Any] = {
-            name: with_default(dict(by_node), _default_of(by_node))
+            name: with_default(dict(by_node), default_of(by_node))
             for name, by_node in given.items()
             if isinstance(by_node, defaultdict)
         }
@@ -61,23 +61,23 @@ def with_default(by_node: Mapping[Any, Any], default: object) -> Mapping[Any, An
     return by_node if default is None else defaultdict(partial(copy, default), by_node)
 
 
-def _default_of(by_node: Mapping[Any, Any]) -> Any:
+def default_of(by_node: Mapping[Any, Any]) -> Any:
     factory = getattr(by_node, "default_factory", None)
     return factory and factory()
 
 
 def _has_unit(given: Any) -> bool:
     if isinstance(given, Mapping):
-        return any(map(_has_unit, (*given.values(), _default_of(given))))
+        return any(map(_has_unit, (*given.values(), default_of(given))))
     return has_unit(given)
 
 
 def _over(given: Any, other: Any) -> Any:
-    if not isinstance(given, Mapping) or _default_of(given) is not None:
+    if not isinstance(given, Mapping) or default_of(given) is not None:
         return other if given is None else given
     if not isinstance(other, Mapping):
         return with_default(given, other)
-    return with_default({**other, **given}, _default_of(other))
+    return with_default({**other, **given}, default_of(other))
 
 
 def _at_most(count: Any, most: Any) -> Any:
@@ -86,4 +86,4 @@ def _at_most(count: Any, most: Any) -> Any:
     if not isinstance(count, Mapping):
         return min(count, most)
     lowered = {key: _at_most(each, most) for key, each in count.items()}
-    return with_default(lowered, (default := _default_of(count)) and _at_most(default, most))
+    return with_default(lowered, (default := default_of(count)) and _at_most(default, most))

@@ -5,8 +5,8 @@ from __future__ import annotations
 import logging
 import time
 import warnings
-from collections.abc import Iterator, Sequence
-from contextlib import AbstractContextManager, contextmanager, nullcontext
+from collections.abc import Sequence
+from contextlib import AbstractContextManager, nullcontext
 
 import numpy as np
 
@@ -57,11 +57,12 @@ class Caller(Progress):
             # The cluster lists it, so somebody has undone it.
             self._done.pop(id, None)
         self.done_before = len(self._done)
-        _log.info("%s", plan._summary(is_about_to_run=True))
+        # A summary plays the moves in file order too, which is dear for a large cluster.
+        if _log.isEnabledFor(logging.INFO):
+            _log.info("%s", plan._summary(is_about_to_run=True))
 
-    @contextmanager
-    def watching(self, work: Work) -> Iterator[Observer]:
-        yield self
+    def watching(self, work: Work) -> AbstractContextManager[Observer]:
+        return nullcontext(self)
 
     def started(self, job: int) -> None:
         self._starts[self._ids[job]] = time.monotonic() - self._began

@@ -53,10 +53,8 @@ class Planner:
         given = self.request
         limits = given.limits.over(survey.limits).within(survey.ceiling)
         jobs = survey.moves.jobs(limits, given.group_by)
-        jobs._in_seconds, jobs._total_bytes = (
-            True,
-            float(survey.moves.rows["size"].cast(float).sum()),
-        )
+        jobs._in_seconds = True
+        jobs._total_bytes = float(survey.moves.rows["size"].cast(float).sum())
         solve = partial(schedule, jobs, seed=given.seed, threads=given.threads, progress=progress)
         if is_first and given.finish_by is not None:
             plan = solve(finish_by=given.finish_by, time_limit=given.time_limit)

@@ -15,7 +15,7 @@ from ..._errors import InputError
 from ..._files.table import Table
 from ..._messages import quoted
 from ..._problems.jobs import Jobs
-from ..._problems.stated_limits import Limits
+from ..._problems.stated_limits import Limits, default_of
 from ..moves import Moves
 from .dumps import NO_OSD, OsdMap, Pg, Placement, Pool
 
@@ -193,8 +193,7 @@ def _by_link(limit: Any, links: Iterable[str]) -> Any:
     """Turns a limit by OSD, as from --slots-file, into one for "osd.3 in" and "osd.3 out"."""
     if not isinstance(limit, Mapping):
         return limit
-    factory = getattr(limit, "default_factory", None)
-    usual = factory() if factory else None
+    usual = default_of(limit)
     by_link = {}
     for link in links:
         osd, direction = link.split()
