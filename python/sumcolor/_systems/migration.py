@@ -33,6 +33,10 @@ class Survey:
     """The positions of the moves that have begun, and so need no approval."""
     is_made: Callable[[str, str], bool] = lambda _id, _target: True
     """Whether a row of an approved plan, which `moves` lacks, has arrived at its target."""
+    leaving: Sequence[str] = ()
+    """The nodes that are being emptied, by their names in `moves`."""
+    way_back: Sequence[str] = ()
+    """Lines that say how to call the migration off, and how to undo the `changes`."""
 
 
 class System(Protocol):
@@ -60,3 +64,19 @@ class KeepsProgress(Protocol):
 
     def stop(self, journal: Journal) -> Sequence[str]:
         """Runs in place of `restore` if moves are left. The last line says what is still set."""
+
+
+@runtime_checkable
+class HasThrottle(Protocol):
+    """A system whose speed can be set while it moves."""
+
+    def set_throttle(self, journal: Journal, rate: float) -> bool:
+        """Sets the system's own throttle, in bytes a second. Returns whether it was another before.
+
+        It is called after `begin`, between two polls, and again by each run that resumes. The first
+        old value goes into the journal before the change, and `restore` puts it back. Raise
+        `InputError` if the rate cannot be honoured: the user is told why, and the run goes on.
+
+        Later surveys must have the new speed. One follows at once if the back end leaves its jobs
+        running. Otherwise the sitting goes on, and learns the speed from its jobs.
+        """

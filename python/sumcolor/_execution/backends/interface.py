@@ -2,8 +2,8 @@
 
 from __future__ import annotations
 
-from collections.abc import Collection, Sequence
-from dataclasses import dataclass
+from collections.abc import Collection, Mapping, Sequence
+from dataclasses import dataclass, field
 from enum import StrEnum
 from typing import Protocol
 
@@ -46,6 +46,22 @@ class Report:
     replan: str | None = None
     """Why the jobs are no longer the right ones. The sitting ends, and leaves its jobs running."""
     notices: Sequence[str] = ()
+    moved: Mapping[int, float] = field(default_factory=dict)
+    """The bytes that running jobs have moved so far. A job that is left out keeps its count.
+
+    A job that has a count is stalled if that stops changing. Any other is, if it is far overdue.
+    """
+    causes: Mapping[int, str] = field(default_factory=dict)
+    """What is known of why running jobs are slow, such as "it waits for a slot on osd.3".
+
+    It is shown once a job counts as stalled. Like `stuck`, it lasts until the next report.
+    """
+    stuck: Mapping[int, str] = field(default_factory=dict)
+    """The running jobs that cannot end as things are, and why: "broker 3 is down".
+
+    They count as stalled at once. Since they move nothing, they lend their slots to other jobs, and
+    keep only their space. The run still waits for them, and so do the jobs that are to follow them.
+    """
 
 
 class Backend(Protocol):
@@ -95,7 +111,8 @@ class Backend(Protocol):
         """Waits until there is news, but at most `seconds`. Reports each attempt's end once.
 
         It is called several times a second, also while nothing runs. A back end that must ask a
-        server keeps its own pace, and in between just sleeps and repeats its `hold`.
+        server keeps its own pace, and in between just sleeps and repeats its `hold`, `causes` and
+        `stuck`. A pause only means that nothing is submitted, for however long: polls go on.
 
         It may also report a job that is not running, which a cluster has done or lost by itself.
         That is final, and the jobs that were to follow it are skipped even if it is done.
