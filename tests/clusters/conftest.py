@@ -2,7 +2,7 @@
 
 import pytest
 
-from clusters import opensearch_server
+from clusters import kafka_admin, kafka_server, opensearch_server
 from clusters.opensearch_admin import Admin
 from clusters.servers import scratch_folder
 
@@ -34,3 +34,18 @@ def opensearch(opensearch_nodes):
     admin = Admin(opensearch_nodes.url)
     admin.reset()
     return admin
+
+
+@pytest.fixture(scope="session")
+def kafka_brokers(scratch):
+    with kafka_server.Server(scratch / "kafka", settings=kafka_server.BRISK) as server:
+        yield server
+
+
+@pytest.fixture
+def kafka(kafka_brokers):
+    """Brokers 1 to 4, with two log folders each, no topic and no throttle."""
+    kafka_brokers.start(*kafka_brokers.ids)
+    with kafka_admin.Admin(kafka_brokers) as admin:
+        admin.reset()
+        yield admin

@@ -1,6 +1,5 @@
 """A throwaway Elasticsearch cluster on loopback, from Elastic's own test distribution."""
 
-import os
 import shutil
 import subprocess
 import zipfile
@@ -9,28 +8,17 @@ from pathlib import Path
 import trustme
 
 from clusters.opensearch_server import Server
-from clusters.servers import INSTALLED, from_conda_forge
+from clusters.servers import INSTALLED, java_home, maven
 
 _VERSION = "8.17.4"
 _ARTIFACT = f"org.elasticsearch.distribution.integ-test-zip:elasticsearch:{_VERSION}:zip"
-_SYSTEM_AUTHORITIES = Path("/etc/ssl/certs/java/cacerts")
-
-
-def _java():
-    return from_conda_forge("java", "openjdk=21", "maven")
 
 
 def _distribution():
     archive = INSTALLED / f"elasticsearch/elasticsearch-{_VERSION}.zip"
     if not zipfile.is_zipfile(archive):
         archive.parent.mkdir(parents=True, exist_ok=True)
-        maven = [_java() / "bin/mvn", "-q", "-B", "-U", "dependency:copy"]
-        maven += [f"-Dartifact={_ARTIFACT}", "-DoutputDirectory=."]
-        environment = os.environ | {"JAVA_HOME": str(_java() / "lib/jvm")}
-        if _SYSTEM_AUTHORITIES.exists():
-            # This Java brings its own list, which lacks those that the machine's owner has added.
-            environment["MAVEN_OPTS"] = f"-Djavax.net.ssl.trustStore={_SYSTEM_AUTHORITIES}"
-        subprocess.run(maven, cwd=archive.parent, env=environment, check=True)
+        maven(archive.parent, "dependency:copy", f"-Dartifact={_ARTIFACT}")
     return archive
 
 
@@ -78,7 +66,7 @@ class ElasticsearchServer(Server):
             archive.extractall(self.folder)
         (self.folder / f"elasticsearch-{_VERSION}").rename(home)
         (home / "bin/elasticsearch").chmod(0o755)
-        shutil.copytree(_java() / "lib/jvm", home / "jvm", ignore_dangling_symlinks=True)
+        shutil.copytree(java_home(), home / "jvm", ignore_dangling_symlinks=True)
         _add_stand_ins(home)
         return home / "config"
 

@@ -11,6 +11,7 @@ from pathlib import Path
 
 # Servers are installed here on first use. Git ignores the folder.
 INSTALLED = Path(os.environ.get("SUMCOLOR_SERVERS") or Path(__file__).parents[2] / ".servers")
+_SYSTEM_AUTHORITIES = Path("/etc/ssl/certs/java/cacerts")
 
 
 def from_conda_forge(name, *packages):
@@ -24,6 +25,20 @@ def from_conda_forge(name, *packages):
         subprocess.run([conda, "create", "-qy", "-p", prefix, *channel, *packages], check=True)
         (prefix / "installed").touch()
     return prefix
+
+
+def java_home():
+    return from_conda_forge("java", "openjdk=21", "maven") / "lib/jvm"
+
+
+def maven(folder, *goal):
+    """Has Maven fetch something into the folder."""
+    environment = os.environ | {"JAVA_HOME": str(java_home())}
+    if _SYSTEM_AUTHORITIES.exists():
+        # This Java brings its own list, which lacks those that the machine's owner has added.
+        environment["MAVEN_OPTS"] = f"-Djavax.net.ssl.trustStore={_SYSTEM_AUTHORITIES}"
+    words = [java_home().parents[1] / "bin/mvn", "-q", "-B", "-U", *goal, "-DoutputDirectory=."]
+    subprocess.run(words, cwd=folder, env=environment, check=True)
 
 
 @contextmanager
