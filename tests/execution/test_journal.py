@@ -110,7 +110,7 @@ def test_a_full_disk_stops_the_run_before_an_unrecorded_start_and_it_resumes(
     ("change", "message"),
     [
         (lambda text: text.replace('"sha256": null', '"sha256": "0"'), "a different input"),
-        (lambda text: text.replace('journal": 3', 'journal": 4'), "format version 4"),
+        (lambda text: text.replace('journal": 4', 'journal": 5'), "format version 5"),
         (lambda text: text.replace("began", "b"), "line 1 is damaged"),
         (lambda text: text.replace('"jobs": 3', '"jobs": "3"'), "line 3 is damaged"),
         (lambda text: text.replace('"slots": 0', '"slots": []'), "line 2 is damaged"),

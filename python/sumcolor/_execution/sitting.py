@@ -26,6 +26,10 @@ class Sitting:
 
     def __init__(self, work: Work, backend: Backend, journal: Journal) -> None:
         history = journal.history
+        self._with_ends: set[str] = set()
+        """The ids of the jobs whose lines have their ends."""
+        if work.records_ends and history.started_ends is not None:
+            self._with_ends.update(history.started_ends["id"])
         self._resumption = resumed(work, journal)
         self.capped = capped(work, history.terms)
         self.work = work = replace(work, jobs=self.capped.jobs)
@@ -56,8 +60,13 @@ class Sitting:
         cut_short = self.cut_short if history.sittings else []
         # Once the changed job is done again, only this record shows that these are not.
         outdated = map(work.id, self._resumption.outdated.tolist())
-        for id in [*cut_short, *outdated]:
-            self.journal.note({"ended": id, "at": timestamp(), "outcome": Outcome.INTERRUPTED})
+        closed, former = [*cut_short, *outdated], history.started_ends
+        ends = {}
+        if closed and former is not None:
+            ends = former.filter(former["id"].is_in(closed)).rows_by_key("id", named=True)
+        for id in closed:
+            record = {"ended": id, "at": timestamp(), "outcome": Outcome.INTERRUPTED}
+            self.journal.note(record | next(iter(ends.get(id, ())), {}))
         self._note_terms(history)
         self.journal.note(
             {
@@ -109,7 +118,18 @@ class Sitting:
     def _note_attempt(self, kind: str, job: int, **more: object) -> None:
         has_log = self.work.workers in (Workers.COMMANDS, Workers.REMOTE_COMMANDS)
         log = {"log": job + 1} if has_log else {}
-        self.journal.note({kind: self.work.id(job), "at": timestamp(), **log, **more})
+        id = self.work.id(job)
+        if self.work.records_ends:
+            self._with_ends.add(id)
+        self.journal.note({kind: id, "at": timestamp(), **log, **more, **self._ends(job)})
+
+    def _ends(self, job: int) -> dict[str, str]:
+        """Only a job's last line is read, so each line after its first start repeats them."""
+        holdings = self.work.jobs._holdings
+        if not self._with_ends or holdings is None or self.work.id(job) not in self._with_ends:
+            return {}
+        source, target = holdings.names[holdings.codes[2 * job : 2 * job + 2]].tolist()
+        return {"source": str(source), "target": str(target)}
 
     def note_end(self, ended: Ended, *, will_retry: bool = False) -> None:
         if not self.journal.is_recording:
@@ -125,4 +145,4 @@ class Sitting:
                 record["row"] = checksums[job].item()
             if sizes is not None:
                 record["size"] = sizes[job].item()
-        self.journal.note(record)
+        self.journal.note(record | self._ends(job))

@@ -56,6 +56,8 @@ class Work:
     recorded. If it changes, the job is done again."""
     is_all_pending: bool = False
     """Whether every job is to be done, whatever the journal says, as when a cluster lists them."""
+    records_ends: bool = False
+    """Whether the ends of the transfers were chosen, so that a resume must keep those begun."""
 
     def id(self, job: int) -> str:
         return str(job + 1) if self.ids is None else self.ids[job]

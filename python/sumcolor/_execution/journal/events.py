@@ -11,8 +11,10 @@ import polars as pl
 _TEXT = pl.col("text")
 _KINDS = ("started", "submitted", "ended")
 IS_EVENT = pl.any_horizontal(_TEXT.str.starts_with(f'{{"{kind}": "') for kind in _KINDS)
+# It can have megabytes, and only a report needs it.
+IS_PLAN = _TEXT.str.starts_with('{"plan": ')
 _FIELDS: dict[str, Any] = {
-    **dict.fromkeys([*_KINDS, "handle", "outcome", "cause"], pl.String),
+    **dict.fromkeys([*_KINDS, "handle", "outcome", "cause", "source", "target"], pl.String),
     **dict.fromkeys(["at", "size"], pl.Float64),
     **dict.fromkeys(["row", "log"], pl.Int64),
     "retry": pl.Boolean,

@@ -3,14 +3,15 @@
 from __future__ import annotations
 
 import time
-from dataclasses import dataclass, field
+from collections.abc import Mapping
+from dataclasses import dataclass, field, replace
 from enum import StrEnum
 from typing import TYPE_CHECKING, Any
 
 if TYPE_CHECKING:
     import polars as pl
 
-VERSION = 3
+VERSION = 4
 
 
 @dataclass
@@ -30,7 +31,10 @@ class History:
     kept: dict[str, Any] = field(default_factory=dict)
     """The back end's own records."""
     sittings: list[dict[str, Any]] = field(default_factory=list)
-    """Each one's opening record and its `line`, with its last `forecast` and its `closed`."""
+    """Each one's opening record and `line`, with its last `forecast` and `seen`, and `closed`."""
+    controls: list[Controls] = field(default_factory=list)
+    started_ends: pl.DataFrame | None = None
+    """The `id`, `source` and `target` of each job that has started, if its ends were chosen."""
 
     @property
     def terms(self) -> Terms | None:
@@ -75,6 +79,32 @@ class Terms:
     """Of the last plan that was given."""
     context: dict[str, str] = field(default_factory=dict)
     """The digests of other things that say what the action does, each under its name."""
+
+
+@dataclass(frozen=True)
+class Controls:
+    """All that `pause` and `set` have asked of a run, from the moment `at` on."""
+
+    at: float = 0.0
+    paused: bool = False
+    slots: int | None = None
+    max_parallel: int | None = None
+    throttle: float | None = None
+    """In bytes a second."""
+    stated: dict[str, float] = field(default_factory=dict)
+    """Those of the last three that the run's own options had."""
+
+    def settings(self) -> dict[str, float]:
+        each = {"slots": self.slots, "max_parallel": self.max_parallel, "throttle": self.throttle}
+        return {name: value for name, value in each.items() if value is not None}
+
+    def restated(self, options: Mapping[str, float | None]) -> Controls:
+        """What was set outlasts the same options, but yields to one that has been changed since."""
+        stated = {name: value for name, value in options.items() if value}
+        lifted: dict[str, Any] = {
+            name: None for name, value in stated.items() if value != self.stated.get(name)
+        }
+        return replace(self, stated=stated, **lifted)
 
 
 @dataclass(frozen=True)

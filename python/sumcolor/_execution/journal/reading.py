@@ -12,8 +12,8 @@ import polars as pl
 
 from ..._errors import InputError
 from ..._messages import option
-from .events import IS_EVENT, DamagedLine, last_events, numbered_lines, parsed
-from .history import VERSION, Attempt, History, Terms
+from .events import IS_EVENT, IS_PLAN, DamagedLine, last_events, numbered_lines, parsed
+from .history import VERSION, Attempt, Controls, History, Terms
 from .older import converted
 
 _OPENING = b'{"sumcolor_journal":'
@@ -58,7 +58,7 @@ def history_in(content: bytes, path: Path) -> History:
     reader = _Reader(path)
     try:
         lines = converted(numbered_lines(content))
-        for number, text in lines.filter(~IS_EVENT).iter_rows():
+        for number, text in lines.filter(~IS_EVENT, ~IS_PLAN).iter_rows():
             reader.read_record(number, parsed(text))
         reader.read_events(last_events(lines))
     except DamagedLine as damaged:
@@ -100,9 +100,23 @@ class _Reader:
                 sittings.append(record | {"line": number})
             case {"forecast": float()} | {"closed": float(), "ending": str()} if sittings:
                 sittings[-1].update(record)
+            case {
+                "seen": float(),
+                "hold": str() | None,
+                "moved": dict(),
+                "stalled": dict(),
+                "idle": float(),
+                "bytes_before": float(),
+            } if sittings:
+                sittings[-1].update(record)
+            case {"controls": controls}:
+                try:
+                    history.controls.append(msgspec.convert(controls, Controls))
+                except msgspec.ValidationError:
+                    raise DamagedLine(number) from None
             case {"keep": str(name), "value": value}:
                 history.kept[name] = value
-            case None:
+            case None | {"refused": str()}:
                 pass
             case _:
                 raise DamagedLine(number)
@@ -120,6 +134,7 @@ class _Reader:
             self._listed.append(listed.with_columns(ended="id", outcome=pl.lit("done"), line=line))
 
     def read_events(self, last: pl.DataFrame) -> None:
+        self.history.started_ends = last.select("id", "source", "target").drop_nulls()
         if self._listed:
             last = pl.concat([last, *self._listed], how="diagonal").sort("line")
             last = last.unique("id", keep="last", maintain_order=True)

@@ -8,12 +8,13 @@ import os
 import time
 from collections.abc import Iterator, Mapping
 from contextlib import ExitStack, contextmanager, suppress
+from dataclasses import asdict, replace
 from io import FileIO
 from pathlib import Path
 from typing import Any, Self
 
 from ..._errors import InputError
-from .history import VERSION, History
+from .history import VERSION, Controls, History
 
 
 class JournalLost(OSError):
@@ -38,6 +39,8 @@ class Journal:
         self._is_synced = True
         self._version: int | None = None
         self._kept: dict[str, Any] | None = None
+        self.controls = Controls()
+        """Those in force, under a claim."""
 
     @property
     def history(self) -> History:
@@ -102,13 +105,14 @@ class Journal:
         self._written, self._history = [content := self._file.readall()], None
         self._size = len(content)
         self._version, self._kept = self.history.version, dict(self.history.kept)
+        self.controls = next(reversed(self.history.controls), Controls())
         if self._version is None:
             self._file.truncate(0)
             self._written, self._size = [], 0
         elif not content.endswith(b"\n"):
             self._unwritten += b"\n"
-        if self._version != VERSION:
-            # Older versions have the command in the clear. Only the owner may change a mode.
+        if (self._version or 0) < 3:
+            # Those versions have the command in the clear. Only the owner may change a mode.
             with suppress(OSError):
                 os.fchmod(self._file.fileno(), 0o600)
 
@@ -122,6 +126,11 @@ class Journal:
     @property
     def is_recording(self) -> bool:
         return self._file is not None
+
+    @property
+    def place(self) -> Path:
+        """Where a claimed file is, whatever the working folder has become."""
+        return self._place
 
     def lock_descriptor(self) -> int:
         """A child that inherits this keeps other runs off the journal, even if we are killed."""
@@ -143,6 +152,21 @@ class Journal:
         self.note({"keep": name, "value": value})
         self.sync()
         self._kept = {**self.kept, name: json.loads(json.dumps(value))}
+
+    def note_controls(self, controls: Controls, request: str | None = None) -> None:
+        self.controls = replace(controls, at=timestamp())
+        self.note({"controls": asdict(self.controls), "request": request})
+
+    def restate(self, **options: float | None) -> None:
+        """Takes the run's own `slots`, `max_parallel` and `throttle`, before they are used."""
+        former, self.controls = self.controls, self.controls.restated(options)
+        if self.controls.settings() != former.settings():
+            self.note_controls(self.controls)
+
+    def clear_controls(self) -> None:
+        """They end with the work, since the journal may go on to serve another migration."""
+        if self.controls.paused or self.controls.settings():
+            self.note_controls(Controls())
 
     def note(self, record: dict[str, Any]) -> None:
         if self._file is not None:
@@ -195,6 +219,15 @@ class Journal:
         if isinstance(error, JournalLost):
             return f"{where}: {error.strerror}; the same command resumes"
         return f"cannot write {where}: {error.strerror}; mend that, and run the same command again"
+
+
+def journal_at(name: object) -> Path:
+    """The path that a caller has given."""
+    from ..._files.source import expanded
+
+    if not isinstance(name, str | os.PathLike):
+        raise InputError(f"journal is {name!r}; give the name of a file")
+    return expanded(name)
 
 
 def timestamp() -> float:
