@@ -14,6 +14,15 @@ class InputError(ValueError):
     _cell: tuple[str, int, str] | None = None
 
 
+class NoRoom(InputError):
+    """The jobs cannot fit the free space, or no order was found in which they do."""
+
+    is_proved = False
+    # The space by which each node falls short, by name, and the jobs that were left, by position.
+    shortfall: dict[Any, float]
+    left_out: list[int]
+
+
 def cell_error(column: str, row: int, complaint: str) -> InputError:
     """An error about one cell. `complaint` goes on from its name: "is -1; it must be..."."""
     error = InputError(f"{column}[{row}] {complaint}")

@@ -37,6 +37,7 @@ _SECONDS = {
 _UNREAD_SIZE = re.compile(
     r"[kKMGTP]i?o|(?i:[\u043a\u043c\u0433\u0442]\u0431|(?:giga|m[eé]ga)octets?|blocks|sectors|pages)"
 )
+_SIZE = re.compile(r"(-?(?:\d{1,30}\.?\d{0,30}|\.\d{1,30}))\s*([a-z]*)", re.I)
 _RATE = re.compile(r"(\d+\.?\d*(?:e[+-]?\d+)?|\.\d+)\s*(?:([a-z]+?)\s*(?:/\s*(\w+)|(ps)))?", re.I)
 _BARE_RATE = re.compile(r"([\d.]{1,20})\s*([kmgtpe])(i?)(?:\s*/\s*s|ps)?(?<!i/s)(?<!ips)", re.I)
 
@@ -93,6 +94,16 @@ def seconds_in(unit: str) -> Fraction:
         as_size = f"{option('columns', {'size': 'NAME'})} and {option('rate')}"
         raise UnitError(f"that is a size, so read it with {as_size}")
     raise UnitError(f"the unit {quoted(unit)} is unknown, so use ms, s, min, h or d")
+
+
+def byte_count(size: str, name: str) -> int:
+    """Reads the option `name`: "500GB", "1.5 TiB" or a number of bytes."""
+    if (match := _SIZE.fullmatch(size.strip())) is None:
+        raise InputError(f"{option(name)} is {quoted(size)}; give a size, as in 500GB or 2TiB")
+    try:
+        return math.floor(Fraction(match[1]) * bytes_in(match[2] or "B"))
+    except UnitError as error:
+        raise InputError(f"{option(name)} is {quoted(size)}; {error}") from None
 
 
 def bytes_per_second(rate: object, name: str = "rate") -> float:

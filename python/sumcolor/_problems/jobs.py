@@ -31,6 +31,7 @@ from .groups import Groups, checked_groups
 from .labels import checked_ids
 from .limits import ByResource, Network, Slots, checked_limits
 from .resources import Holdings, LinkSlots, listed_holdings, transfer_holdings
+from .space import FreeSpace, Space, checked_space
 from .stated_limits import Limits
 
 if TYPE_CHECKING:
@@ -91,6 +92,7 @@ class Jobs:
     _conflicts: Conflicts | None = None
 
     _network: Network | None = None
+    _space: Space | None = None
     _groups: Groups | None = None
     _dependencies: Dependencies | None = None
     _has_ids = False
@@ -151,12 +153,25 @@ class Jobs:
         overhead: ByResource = 0,
         group: Iterable[Hashable] | None = None,
         after: Iterable[Collection[Hashable] | None] | None = None,
+        free_space: FreeSpace = None,
+        size: ArrayLike | None = None,
+        vacates: Iterable[Hashable] | None = None,
     ) -> Self:
-        """Jobs that each hold two nodes.
+        """Jobs that each hold two nodes. The parameters not listed here are those of `Jobs`.
 
-        With `duplex`, a node has its slots and its bandwidth once for outgoing and once for
-        incoming transfers, and its value in a mapping may be `{"in": ..., "out": ...}`. The other
-        parameters are those of `Jobs`.
+        Parameters
+        ----------
+        duplex
+            Whether a node has its slots and its bandwidth once for outgoing and once for incoming
+            transfers. Its value in a mapping may then be `{"in": ..., "out": ...}`.
+        free_space
+            What each node can still take: one number, or a mapping by name. A node that is not
+            named has no limit. With a text such as `"2TB"`, sizes are bytes.
+        size
+            What a job takes on its target, from its start on. With `bandwidth` it is `length`.
+        vacates
+            The node that gets a job's size back at its finish: a node or `None` for each job, or
+            `"source"`. By default none does, as in a copy.
         """
         jobs = cls.__new__(cls)
         jobs._holdings = transfer_holdings(source, target)
@@ -171,6 +186,10 @@ class Jobs:
         jobs._limits, jobs._network, jobs._hazards = checked_limits(jobs._holdings, limits)
         jobs._in_seconds = limits.have_units()
         jobs._set_times(len(jobs._holdings), length, weight, release)
+        if free_space is not None or size is not None or vacates is not None:
+            sizes = jobs._length if size is None and bandwidth is not None else size
+            jobs._space, hazards = checked_space(jobs._holdings, free_space, sizes, vacates)
+            jobs._hazards += hazards
         jobs._has_ids = ids is not None
         jobs._complete(checked_ids(ids, len(jobs)), group, after)
         return jobs
@@ -371,7 +390,12 @@ def altered(jobs: Jobs, **parts: object) -> Jobs:
 
 def refuse_features(jobs: Jobs, solver: str) -> None:
     """Raises if the jobs use what a published algorithm has no notion of."""
-    features = {"bandwidth": jobs._network, "group": jobs._groups, "after": jobs._dependencies}
+    features = {
+        "bandwidth": jobs._network,
+        "group": jobs._groups,
+        "after": jobs._dependencies,
+        "free_space": jobs._space,
+    }
     if used := [name for name, value in features.items() if value is not None]:
         raise InputError(f"{solver} cannot honour {' or '.join(used)}; use schedule")
 

@@ -138,11 +138,11 @@ def _by_link(
     if isinstance(given, defaultdict) and given.default_factory is not None:
         default = of_node(f"the default of {option}", given.default_factory(), default)
     known = {name: of_node(f"{option}[{name!r}]", value, default) for name, value in given.items()}
-    hazards += _unused(option, known, default, names.tolist())
+    hazards += unused_limits(option, known, default, names.tolist())
     return np.array([known.get(name, default) for name in names.tolist()], float).ravel()
 
 
-def _unused(
+def unused_limits(
     option: str, known: Mapping[Any, list[float]], default: list[float], names: list[Any]
 ) -> list[Hazard]:
     """A mapping may list idle nodes. One can be a misspelling only if a busy node is unlisted."""

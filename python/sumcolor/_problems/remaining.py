@@ -37,6 +37,7 @@ def remaining(jobs: Jobs, is_done: NDArray[np.bool_], length: Column, release: C
         weight=None if weight is None else weight[is_left],
         holdings=_holdings(jobs._holdings, is_left),
         network=network,
+        space=None if jobs._space is None else jobs._space.after(is_done),
         groups=None if groups is None else _groups(groups, is_left),
         dependencies=None if waits is None else _dependencies(waits, is_left),
     )

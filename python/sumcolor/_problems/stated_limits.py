@@ -12,7 +12,7 @@ from typing import Any
 from .._durations import has_unit
 from .._hazards import Hazard
 
-_BY_NODE = ("slots", "bandwidth", "rate", "overhead")
+_BY_NODE = ("slots", "bandwidth", "rate", "overhead", "free_space")
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -25,6 +25,7 @@ class Limits:
     bandwidth: Any = None
     rate: Any = None
     overhead: Any = None
+    free_space: Any = None
     hazards: tuple[Hazard, ...] = ()
     """Those of the table that some came from."""
 

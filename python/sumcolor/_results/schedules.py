@@ -93,6 +93,12 @@ class Schedule(Timetable):
         holdings = self._problem._holdings
         return frozen(holdings.names[holdings.codes[end::2]])
 
+    @cached_property
+    def least_free(self) -> dict[Hashable, float]:
+        """Maps each node that has a `free_space` to the least that it has left at any time."""
+        space = self._problem._space
+        return {} if space is None else space.less(space.peaks(self.start, self.finish))
+
     @property
     def group_finish(self) -> dict[Hashable, float]:
         """Maps each label of `group` to when its last job is done."""
