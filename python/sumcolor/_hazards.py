@@ -25,6 +25,7 @@ class Kind(StrEnum):
     DOUBTFUL_CELL = "doubtful-cell"
     SKIPPED_ROWS = "skipped-rows"
     UNUSED_LIMIT = "unused-limit"
+    MIXED_UNITS = "mixed-units"
     # In the commands
     EMPTY_CELL = "empty-cell"
     OUTSIDE_PATH = "outside-path"
@@ -36,6 +37,7 @@ class Kind(StrEnum):
     NEW_COMMAND = "new-command"
     CHANGED_ROW = "changed-row"
     MAYBE_RUNNING = "maybe-running"
+    MORE_ROOM = "more-room"
     # In a cluster
     DRIFT = "drift"
     OTHER_RUN = "other-run"

@@ -14,6 +14,7 @@ from .crowding import crowded_resources, crowded_total, overlapping_neighbors
 from .deliveries import wrong_finishes
 from .inputs import GivenJobs, GivenPlan
 from .planned_times import ROUNDING, Faults, PlannedTimes, shown
+from .space import overfilled_nodes
 from .verdict import Verdict
 
 FAULTS_SHOWN = 10
@@ -27,6 +28,8 @@ def verify(
     kinds = [*_mismatches(times), *_wrong_times(times)]
     if jobs.dependencies is not None:
         kinds.append(_early_successors(times, jobs.dependencies))
+    if jobs.space is not None:
+        kinds.append(overfilled_nodes(times, jobs.space))
     if isinstance(jobs.sharing, Holdings):
         assert limits is not None
         kinds.append(crowded_resources(times, jobs.sharing, limits))

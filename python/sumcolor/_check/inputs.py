@@ -12,6 +12,7 @@ from .._problems.columns import Column
 from .._problems.dependencies import Dependencies
 from .._problems.groups import Groups
 from .._problems.resources import Holdings
+from .._problems.space import Space
 
 
 class Rows(Protocol):
@@ -49,6 +50,8 @@ class GivenJobs(Protocol):
     def groups(self) -> Groups | None: ...
     @property
     def dependencies(self) -> Dependencies | None: ...
+    @property
+    def space(self) -> Space | None: ...
 
 
 class GivenPlan(Protocol):

@@ -35,6 +35,7 @@ def verify_problem(jobs: Jobs, plan: Any) -> Verdict:
         jobs._release,
         groups=jobs._groups,
         dependencies=jobs._dependencies,
+        space=jobs._space,
         limits=Limits(bandwidth=None if jobs._network is None else jobs._network.bandwidth),
     )
     return verify(given, _plan_of(plan, jobs, given), jobs._limits, jobs._network)
@@ -100,6 +101,8 @@ def _table_of(jobs: Jobs) -> Table:
             columns["resources"] = _lists(held, holdings.offsets)
     # Only their order counts, and a plan has whichever of the two its list had.
     columns["length"] = columns["size"] = pl.Series(jobs.length)
+    if jobs._space is not None:
+        columns["size"] = pl.Series(jobs._space.size)
     for role, column in (("weight", jobs._weight), ("release", jobs._release)):
         if column is not None:
             columns[role] = pl.Series(column)

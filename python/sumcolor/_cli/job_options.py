@@ -27,6 +27,7 @@ class JobOptions:
     overhead: options.Overhead = None
     group_by: options.GroupBy = None
     after: options.After = None
+    vacates: options.Vacates = None
     column: options.Columns = None
     size_base: options.SizeBase = None
     encoding: options.Encoding = None
@@ -42,8 +43,8 @@ class JobOptions:
 
         stated = ("slots", "duplex", "max_parallel", "bandwidth", "rate", "overhead")
         limits = Limits(**{name: getattr(self, name) for name in stated})
-        limits = with_node_table(limits, self.slots_file, self.encoding)
+        limits = with_node_table(limits, self.slots_file, self.encoding, self.size_base)
         columns = {role: name for role, name in self.columns().items() if role not in other_roles}
         source = load(file, self.encoding)
-        reading = Reading(columns, self.group_by, self.after, self.size_base)
+        reading = Reading(columns, self.group_by, self.after, self.size_base, self.vacates)
         return source, jobs_file(source, limits, reading)

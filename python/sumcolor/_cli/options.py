@@ -63,6 +63,16 @@ GroupBy = Annotated[
 After = Annotated[
     str | None, Option("--after", metavar="COLUMN", help="The ids that each job must wait for.")
 ]
+Vacates = Annotated[
+    str | None,
+    Option(
+        "--vacates", metavar="COLUMN", help="The node that gets a job's size back, such as source."
+    ),
+]
+To = Annotated[
+    list[str] | None,
+    Option("--to", metavar="NODE,...", help="The nodes of which any will do as a job's target."),
+]
 End = Annotated[
     str | None,
     Option(
@@ -84,7 +94,7 @@ SlotsFile = Annotated[
     Option(
         "--slots-file",
         metavar="TABLE",
-        help="A table of node, slots, bandwidth and direction, for the nodes that differ.",
+        help="A table of node, slots, bandwidth, free and direction, for the nodes that differ.",
     ),
 ]
 Duplex = Annotated[

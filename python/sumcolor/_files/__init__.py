@@ -16,6 +16,7 @@ if TYPE_CHECKING:
     from .._problems.intervals import Intervals
     from .._problems.jobs import Jobs
     from .._problems.limits import Slots
+    from .._problems.space import FreeSpace
     from .source import Loadable
 
 __all__ = ["read_dimacs", "read_intervals", "read_jobs"]
@@ -35,6 +36,8 @@ def read_jobs(
     after: str | None = None,
     size_base: int | None = None,
     encoding: str | None = None,
+    free_space: FreeSpace = None,
+    vacates: str | None = None,
 ) -> Jobs:
     """Reads jobs from a table, or from a DIMACS graph whose vertices have lengths.
 
@@ -67,6 +70,10 @@ def read_jobs(
         1024 or 1000: the base of sizes such as the `1.2G` of `du -h`, or OpenSearch's `1.2gb`.
     encoding
         The code page of a text file that is not Unicode, such as `"cp1252"`.
+    free_space
+        What each node can still take, as for `Jobs.from_transfers`. A job takes its `size`.
+    vacates
+        The column of the node that gets a job's size back at its finish, such as `"source"`.
 
     Raises
     ------
@@ -83,8 +90,9 @@ def read_jobs(
         bandwidth=bandwidth,
         rate=rate,
         overhead=overhead,
+        free_space=free_space,
     )
-    reading = Reading(columns, group_by, after, size_base)
+    reading = Reading(columns, group_by, after, size_base, vacates)
     return with_live_threads(jobs_in, load(path, encoding), limits.portable(), reading)
 
 

@@ -16,7 +16,7 @@ from .table import Table
 from .values.titles import plain, split_block_size, split_unit, unit_of, units_within
 
 # The roles whose header may end in a unit, as in "size (GB)" or "duration_ms".
-MEASURED = ("length", "size", "release")
+MEASURED = ("length", "size", "release", "free")
 _LONGEST_HINT = 40
 
 
@@ -125,7 +125,7 @@ class Layout:
         used = table.roles.values()
         unused = {plain(name): name for at, name in enumerate(table.header) if at not in used}
         unused.pop("height", None)
-        for role in ("weight", "release", "slots", "bandwidth", "direction"):
+        for role in ("weight", "release", "slots", "bandwidth", "free", "direction"):
             if role not in self.aliases or role in table:
                 continue
             typos = difflib.get_close_matches(role, unused, n=1, cutoff=0.8)

@@ -30,7 +30,8 @@ class Table:
     `lines` has the number of each row in the file, which counts in `line_word`s. `formatted` has,
     for a sheet's columns of times or units, each cell's `number`, its `format`, and the text that
     is `shown`. `size_base` is what the K of a size such as 4K stands for, if the user has said so.
-    It `hides_formats` if it is a sheet whose number formats cannot be seen.
+    It `hides_formats` if it is a sheet whose number formats cannot be seen. A limit depends on
+    the units of the `binding` roles, where the others are only estimates.
     `hazards` grows as the table is read, and is shared by its copies.
     """
 
@@ -44,6 +45,7 @@ class Table:
     formatted: Mapping[int, pl.DataFrame] = field(default_factory=dict)
     hides_formats: bool = False
     size_base: int | None = None
+    binding: tuple[str, ...] = ("release", "free")
     hazards: list[Hazard] = field(default_factory=list)
 
     @classmethod

@@ -21,6 +21,7 @@ from ..._problems.jobs import Jobs
 from ..._problems.labels import checked_ids
 from ..._problems.limits import Network, checked_limits
 from ..._problems.resources import Holdings, LinkSlots
+from ..._problems.space import Space
 from ..._problems.stated_limits import Limits
 from ..._units import bytes_per_second
 from ..formats.dimacs import Dimacs, is_dimacs, parse_dimacs
@@ -34,6 +35,7 @@ from .job_times import note_coming_dates, read_times, role_of_lengths
 from .layouts import JOBS
 from .lists import end_to_end, name_lists
 from .relations import read_dependencies, read_groups
+from .space import read_space
 from .unused_order import note_unused_order
 
 
@@ -41,14 +43,15 @@ from .unused_order import note_unused_order
 class Reading:
     """How to read a table of jobs.
 
-    `columns` has the header of a role. `group_by` and `after` name columns. `size_base` is what the
-    K of a size such as 4K stands for.
+    `columns` has the header of a role. `group_by`, `after` and `vacates` name columns.
+    `size_base` is what the K of a size such as 4K stands for.
     """
 
     columns: Mapping[str, str] | None = None
     group_by: str | None = None
     after: str | None = None
     size_base: int | None = None
+    vacates: str | None = None
 
     def checked_size_base(self) -> int | None:
         if self.size_base not in (None, 1000, 1024):
@@ -79,6 +82,7 @@ class JobsFile:
     dependencies: Dependencies | None = None
     total_bytes: float | None = None
     encoding: str | None = None
+    space: Space | None = None
 
     def jobs(self) -> Jobs:
         """The problem for a solver."""
@@ -91,6 +95,7 @@ class JobsFile:
             jobs._set_times(len(self.table), self.length, self.weight, self.release)
             jobs._ids = checked_ids(None, len(jobs)) if self.ids is None else self.ids
             jobs._groups, jobs._dependencies = self.groups, self.dependencies
+            jobs._space = self.space
             jobs._core, jobs._hazards = jobs._build_core(), tuple(self.table.hazards)
         jobs._in_seconds, jobs._total_bytes = self.in_seconds, self.total_bytes
         return jobs
@@ -133,6 +138,8 @@ def jobs_file(source: Source, limits: Limits = _UNSTATED, reading: Reading = _PL
         given = {"rate": limits.rate, "bandwidth": limits.bandwidth, "overhead": limits.overhead}
         if unwanted := [option(name) for name, it in (given | vars(reading)).items() if it]:
             raise source.error(f"a DIMACS graph has no columns; drop {' and '.join(unwanted)}")
+        if limits.free_space is not None:
+            raise source.error("a DIMACS graph has no sizes for the free space to apply to")
         graph = parse_dimacs(source)
         table = replace(graph.table(), hazards=source.hazards)
         with table.locating_errors():
@@ -157,6 +164,10 @@ def jobs_file(source: Source, limits: Limits = _UNSTATED, reading: Reading = _PL
     with table.locating_errors(length="length" if "length" in table else "size"):
         length = amounts("length", jobs.length + overhead) if overhead else jobs.length
     groups, waits = read_groups(table, reading.group_by), read_dependencies(table, reading.after)
+    assert isinstance(jobs.sharing, Holdings)
+    space, in_bytes = read_space(table, jobs.sharing, limits.free_space, reading.vacates)
+    if space is not None and in_bytes:
+        jobs = replace(jobs, total_bytes=space.amount(int(space.size.sum())))
     note_unused_order(table)
     return replace(
         jobs,
@@ -166,6 +177,7 @@ def jobs_file(source: Source, limits: Limits = _UNSTATED, reading: Reading = _PL
         encoding=source.encoding,
         groups=groups,
         dependencies=waits,
+        space=space,
     )
 
 

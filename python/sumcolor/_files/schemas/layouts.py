@@ -52,13 +52,14 @@ _SPEED_UNITS = [
     for unit in ("bs", "bps", "bits", "bitps", "bytess")
 ]
 SLOTS = Layout(
-    "a table of slots needs node and slots (or bandwidth)",
+    "a table of nodes needs node and slots (or bandwidth, or free)",
     {
         "node": "name host resource",
         "slots": "slot capacity limit",
         "bandwidth": " ".join(f"bandwidth{unit}" for unit in _SPEED_UNITS),
+        "free": "freespace spacefree diskfree avail available diskavail",
         "direction": "",
     },
-    [("node", "slots"), ("node", "bandwidth")],
+    [("node", "slots"), ("node", "bandwidth"), ("node", "free")],
     takes_names=False,
 )

@@ -1,13 +1,15 @@
-"""The table of each node's slots and bandwidth."""
+"""The table of each node's slots, bandwidth and free space."""
 
 from __future__ import annotations
 
+import math
 import re
 from collections.abc import Mapping, Sequence
 from dataclasses import replace
 from typing import Any
 
 from ..._errors import InputError
+from ..._hazards import Kind
 from ..._messages import option, quoted
 from ..._problems.columns import whole_number
 from ..._problems.resources import DIRECTIONS
@@ -17,6 +19,7 @@ from ..formats.reading import read_table
 from ..source import Loadable, Source, load
 from ..table import Table
 from ..values.numbers import numbers, parse_numbers
+from ..values.quantities import sizes_and_units
 from ..values.titles import plain
 from ..values.totals import refuse_total
 from ..values.unit_columns import question_neighbors, refuse_hidden_unit, units_beside
@@ -26,7 +29,13 @@ _UNIT_IN_HEADER = re.compile(r"bandwidth[\W_]*(?:in[\W_]+)?(.*?)[\W_]*", re.I)
 _UNIT_IN_CELL = r"(\p{L}[\p{L}/\s]*)$"
 
 
-def with_node_table(limits: Limits, table: Loadable | None, encoding: str | None) -> Limits:
+class Bare(dict[str, Any]):
+    """Free space that a table gives without a unit, where a number in Python would be bytes."""
+
+
+def with_node_table(
+    limits: Limits, table: Loadable | None, encoding: str | None, size_base: int | None = None
+) -> Limits:
     """Checks the limits that hold for all nodes, and lets a table give some their own."""
     for name in ("slots", "max_parallel"):
         if not isinstance(count := getattr(limits, name), Mapping | None):
@@ -36,30 +45,37 @@ def with_node_table(limits: Limits, table: Loadable | None, encoding: str | None
     if table is None:
         return limits
     source = load(table, encoding)
-    slots, bandwidth = _node_limits(source, limits.duplex)
-    own = Limits(slots=slots or None, bandwidth=bandwidth or None, hazards=tuple(source.hazards))
-    return own.over(limits)
+    own = _node_limits(source, limits.duplex, size_base)
+    merged = replace(own, hazards=tuple(source.hazards)).over(limits)
+    if own.free_space and not any(isinstance(each, str) for each in own.free_space.values()):
+        return replace(merged, free_space=Bare(own.free_space))
+    return merged
 
 
-def _node_limits(source: Source, duplex: bool) -> tuple[dict[str, Any], dict[str, Any]]:
-    """The slots and the bandwidth of the nodes that the table gives them for."""
-    table = read_table(source, SLOTS)
+def _node_limits(source: Source, duplex: bool, size_base: int | None) -> Limits:
+    table = replace(read_table(source, SLOTS), size_base=size_base)
     if "slots" in table and plain(table.title("slots")) == "capacity":
         raise source.error(
             f"the column {quoted(table.title('slots'))} could be disk space or a number of jobs; "
-            "name it slots if it is how many jobs a node serves at once, and delete it if not"
+            "name it slots if it is how many jobs a node serves at once, free if it is the space "
+            "that is left, and delete it otherwise"
         )
-    refuse_total(table, "slots")
+    refuse_total(table, "slots", "free")
     ways = _directions(table, duplex)
-    slots, bandwidth = _slots(table), _bandwidths(table)
-    for row, limits in enumerate(zip(slots, bandwidth, strict=True)):
-        if limits == (None, None):
-            role = "slots" if "slots" in table else "bandwidth"
-            raise table.error(role, row, _COUNT if role == "slots" else "give a speed")
-    return _by_node(table, ways, slots), _by_node(table, ways, bandwidth)
+    slots, bandwidth, free = _slots(table), _bandwidths(table), _free(table)
+    for row, limits in enumerate(zip(slots, bandwidth, free, strict=True)):
+        if limits == (None, None, None):
+            role = next(role for role in _WANTED if role in table)
+            raise table.error(role, row, _WANTED[role])
+    return Limits(
+        slots=_by_node(table, ways, slots) or None,
+        bandwidth=_by_node(table, ways, bandwidth) or None,
+        free_space=_by_node(table, [None] * len(table), _once(table, free)) or None,
+    )
 
 
 _COUNT = "give a whole number of at least 1"
+_WANTED = {"slots": _COUNT, "bandwidth": "give a speed", "free": "give a size"}
 
 
 def _directions(table: Table, duplex: bool) -> list[str | None]:
@@ -103,6 +119,25 @@ def _bandwidths(table: Table) -> list[float | None]:
         except InputError as error:
             raise table.error("bandwidth", row, str(error).rpartition("; ")[2]) from None
     return speeds
+
+
+def _free(table: Table) -> list[float | str | None]:
+    """A size that had a unit stays a text, which shows that it is bytes."""
+    if "free" not in table:
+        return [None] * len(table)
+    free, units = sizes_and_units(table, "free")
+    table.reject("free", ~(free.cast(float).abs() < 1e30), "give a size, or leave it empty")
+    if not free.count():
+        found = f"{table.name}: the column {quoted(table.title('free'))} is empty"
+        table.note_hazard(Kind.UNUSED_LIMIT, f"{found}; fill it in, or delete it")
+    return [f"{math.floor(each)}B" if units and each is not None else each for each in free]
+
+
+def _once(table: Table, free: Sequence[object]) -> list[object]:
+    """The rows for a node's two directions may both have its free space."""
+    stated = list(zip(table.names("node"), free, strict=True))
+    first = {pair: row for row, pair in reversed(list(enumerate(stated)))}
+    return [pair[1] if first[pair] == row else None for row, pair in enumerate(stated)]
 
 
 def _by_node(table: Table, ways: list[str | None], values: Sequence[object]) -> dict[str, Any]:

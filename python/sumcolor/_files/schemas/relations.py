@@ -19,7 +19,7 @@ def read_groups(table: Table, name: str | None) -> Groups | None:
     """A job whose cell is empty is a group alone."""
     if name is None or len(table) == 0:
         return None
-    _give_role(table, "group", name)
+    give_role(table, "group", name)
     labels, codes = cells.labels(table.text("group").fill_null(""))
     return groups_of(codes, labels, labels == "")
 
@@ -28,7 +28,7 @@ def read_dependencies(table: Table, name: str | None) -> Dependencies | None:
     """The table's ids must be known to be distinct."""
     if name is None or len(table) == 0:
         return None
-    _give_role(table, "after", name)
+    give_role(table, "after", name)
     if "id" not in table:
         remedy = f"add a column id, or name one with {column_option('id')}"
         raise InputError(f"{table.name} has no ids for {quoted(name)} to refer to; {remedy}")
@@ -60,7 +60,7 @@ def _rows_of(wanted: pl.Series, ids: pl.Series) -> pl.Series:
     return wanted.to_frame("id").join(jobs, on="id", how="left", maintain_order="left")["job"]
 
 
-def _give_role(table: Table, role: str, name: object) -> None:
+def give_role(table: Table, role: str, name: object) -> None:
     """`name` is a header, or a role such as source. The column keeps any role that it has."""
     if not isinstance(name, str):
         raise InputError(f"the column for {role} is {name!r}; give its header as text")

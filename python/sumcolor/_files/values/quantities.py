@@ -12,7 +12,8 @@ import numpy as np
 import polars as pl
 
 from ..._errors import InputError
-from ..._messages import quoted, warn
+from ..._hazards import Kind
+from ..._messages import quoted
 from ..._units import (
     UnitError,
     bytes_in,
@@ -33,7 +34,12 @@ _MILLION = 10**6
 
 def sizes(table: Table, role: str) -> pl.Series:
     """A column in bytes, which is also the unit of a bare number."""
-    return _measured(table, role, partial(bytes_in, base=table.size_base))[0]
+    return sizes_and_units(table, role)[0]
+
+
+def sizes_and_units(table: Table, role: str) -> tuple[pl.Series, set[Fraction]]:
+    """`sizes`, and the units that they were written in."""
+    return _measured(table, role, partial(bytes_in, base=table.size_base))
 
 
 def durations(table: Table, role: str) -> tuple[pl.Series, set[Fraction]]:
@@ -105,12 +111,12 @@ def _question_bare_numbers(table: Table, role: str, bare: pl.Series, is_time: bo
     elif table.size_base is None:
         for row in bare.arg_true().head(1):
             found = f"{table.cell(role, row)} has no unit, unlike other rows, and was read as bytes"
-            warn(f"{found}; if that is wrong, give its unit")
+            table.note_hazard(Kind.DOUBTFUL_CELL, f"{found}; give its unit, if only B")
 
 
 def _question_unread_units(table: Table, role: str, is_time: bool) -> None:
     """For a column of bare numbers, whose unit may stand where it is too doubtful to be read."""
-    if role not in ("length", "size", "release") or not table[role].count():
+    if role not in ("length", "size", "release", "free") or not table[role].count():
         return
 
     def matters(word: str) -> bool:

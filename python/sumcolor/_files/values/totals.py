@@ -61,7 +61,7 @@ def _stands_out(table: Table) -> bool:
 
 def _adds_up(table: Table, role: str) -> bool:
     try:
-        column = sizes(table, role) if role == "size" else durations(table, role)[0]
+        column = sizes(table, role) if role in ("size", "free") else durations(table, role)[0]
     except InputError:
         return False
     values = column.cast(pl.Float64).fill_null(0).to_numpy()

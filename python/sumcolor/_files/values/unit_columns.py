@@ -12,7 +12,7 @@ from ..._messages import quoted, warn
 from ..table import Table
 from .titles import plain
 
-_ANY_AMOUNT = ("length", "size", "release", "bandwidth")
+_ANY_AMOUNT = ("length", "size", "release", "bandwidth", "free")
 _MOST_UNITS = 50
 _ROWS_SAMPLED = 1000
 _UNIT = ("unit", "units", "uom")
@@ -69,15 +69,15 @@ def question_neighbors(table: Table, role: str, is_unit: Callable[[str], bool]) 
 def refuse_hidden_unit(table: Table, role: str, is_bare: pl.Series) -> None:
     """For numbers without a unit, which a sheet may be showing as 1.5 GB."""
     if table.hides_formats and role in _ANY_AMOUNT:
-        unit = {"size": "GB", "bandwidth": "MB/s"}.get(role, "s")
+        unit = {"size": "GB", "free": "GB", "bandwidth": "MB/s"}.get(role, "s")
         found = "in xls, xlsb and ods a unit in the number format cannot be seen"
         remedy = f"end the header in the unit, as in '{role} ({unit})', or save the sheet as xlsx"
         table.reject(role, is_bare, f"{found}, so {remedy}")
 
 
 def question_unit(table: Table, role: str, message: str) -> None:
-    """A wrong unit spoils only an estimate, unless it lets a job start too early."""
-    if role == "release":
+    """A wrong unit spoils an estimate at most, unless it lets a job start too early or overfill."""
+    if role in table.binding:
         table.note_hazard(Kind.DOUBTFUL_CELL, message)
     else:
         warn(message)

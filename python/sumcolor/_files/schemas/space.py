@@ -1,0 +1,77 @@
+"""What the jobs of a table take of their nodes' free space, and what they give back."""
+
+from __future__ import annotations
+
+from collections.abc import Mapping
+from dataclasses import replace
+
+from ..._errors import InputError
+from ..._hazards import Kind
+from ..._messages import option, quoted
+from ..._problems.columns import Column
+from ..._problems.resources import Holdings
+from ..._problems.space import Space, checked_space
+from ..._problems.stated_limits import default_of
+from ..headers import column_option
+from ..table import Table
+from ..values import cells
+from ..values.numbers import whole_if_possible
+from ..values.quantities import sizes_and_units
+from .nodes import Bare
+from .relations import give_role
+
+
+def read_space(
+    table: Table, holdings: Holdings, free_space: object, vacates: str | None
+) -> tuple[Space | None, bool]:
+    """The space, and whether it is known to be in bytes. `vacates` names a column."""
+    if free_space is None:
+        if vacates is not None:
+            remedy = "give each node's free space too, or drop it"
+            raise InputError(f"{option('vacates')} has no limit to count against; {remedy}")
+        return None, False
+    if holdings.offsets is not None:
+        remedy = "free space needs the columns source and target"
+        raise InputError(f"{table.name} has resources, and so no target to fill; {remedy}")
+    if not len(table):
+        return None, False
+    if "size" not in table:
+        remedy = f"add a column size, or name one with {column_option('size')}"
+        raise InputError(f"{table.name} has no sizes for the free space to apply to; {remedy}")
+    size, units = sizes_and_units(replace(table, binding=("size",)), "size")
+    _compare_units(table, bool(units), free_space)
+    # Free space is rounded down to whole bytes too, so sizes that add up to it still fit.
+    size = whole_if_possible(size.floor()) if units and size.dtype.is_float() else size
+    taken, vacated = cells.required(table, "size", size), _vacated(table, vacates)
+    with table.locating_errors():
+        space, hazards = checked_space(holdings, free_space, taken, vacated)
+    table.hazards.extend(hazards)
+    return space, bool(units)
+
+
+def _compare_units(table: Table, has_unit: bool, free_space: object) -> None:
+    """`du` and `df` print bare numbers of KiB, which would pass for bytes."""
+    stated = [free_space]
+    if isinstance(free_space, Mapping):
+        stated = [*free_space.values(), default_of(free_space)]
+    is_text = any(isinstance(each, str) for each in stated)
+    column = f"the column {quoted(table.title('size'))} of {table.name}"
+    if is_text and not has_unit:
+        found = f"the free space has a unit, and {column} has none, so it was read as bytes"
+        table.note_hazard(Kind.MIXED_UNITS, f"{found}; name its unit, as in 'size (B)'")
+    elif has_unit and isinstance(free_space, Bare):
+        found = f"{column} has a unit, and the free space has none, so it was read as bytes"
+        table.note_hazard(Kind.MIXED_UNITS, f"{found}; name its unit, as in 'free (GB)'")
+
+
+def _vacated(table: Table, name: str | None) -> Column | str | None:
+    if name is None:
+        return None
+    give_role(table, "vacates", name)
+    if table.roles["vacates"] == table.roles.get("source"):
+        return "source"
+    if table.roles["vacates"] == table.roles.get("target"):
+        remedy = "give the column of the node that loses its copy, such as source"
+        raise InputError(f"{option('vacates')} names the target; {remedy}")
+    nodes = table.text("vacates")
+    return nodes.to_numpy()
