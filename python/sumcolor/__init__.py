@@ -5,7 +5,9 @@ from ._check.verdict import Verdict
 from ._core import __version__
 from ._errors import InputError, Interrupted
 from ._execution.api import Run, run
+from ._execution.control.api import pause, resume, set_limits, status
 from ._execution.dispatcher import Dispatcher
+from ._execution.status import Status
 from ._files import read_dimacs, read_intervals, read_jobs
 from ._problems.intervals import Intervals
 from ._problems.jobs import Jobs
@@ -32,6 +34,7 @@ __all__ = [
     "PreemptiveSchedule",
     "Run",
     "Schedule",
+    "Status",
     "Summary",
     "Trapezoids",
     "Verdict",
@@ -42,12 +45,16 @@ __all__ = [
     "max_is",
     "max_k_colorable",
     "nicoloso",
+    "pause",
     "read_dimacs",
     "read_intervals",
     "read_jobs",
+    "resume",
     "robust_throughput",
     "run",
     "schedule",
     "schedule_preemptive",
+    "set_limits",
     "sg",
+    "status",
 ]

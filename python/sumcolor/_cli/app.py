@@ -17,6 +17,7 @@ from . import BAD_INPUT
 from .ceph import ceph
 from .check import check
 from .color import color
+from .control import pause, resume, set_limits
 from .kafka import kafka
 from .opensearch import opensearch
 from .options import flag
@@ -37,6 +38,9 @@ app.command()(color)
 app.command()(check)
 app.command()(run)
 app.command()(status)
+app.command()(pause)
+app.command()(resume)
+app.command("set")(set_limits)
 app.command()(opensearch)
 app.command("elasticsearch")(opensearch)
 app.command()(ceph)

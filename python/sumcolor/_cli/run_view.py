@@ -25,9 +25,10 @@ from .._execution.report.sittings import (
     rest,
 )
 from .._execution.runner import Observer, Runner
+from .._execution.stalls import Stall
 from .._execution.work import Work
 from .._messages import counted, printable
-from .._report.words import seconds
+from .._report.words import listed, seconds
 from . import FAILED, SIGNALLED
 from .terminal import say, say_json
 
@@ -100,6 +101,12 @@ class RunView(Observer):
         self.event("notice", text=text)
         self.show(text)
 
+    def stalled(self, stalls: list[Stall]) -> None:
+        for stall in stalls:
+            self.event("stalled", id=stall.id, cause=stall.cause)
+        lines = (f"{self.names.name(stall.job)}: {stall.cause}" for stall in stalls)
+        self.show(f"{counted(len(stalls), 'job')} stalled:", *listed(lines, len(stalls)))
+
     def late(self, by: float) -> None:
         self.notice(f"Running late: expected to end {seconds(by)} after --finish-by.")
 
@@ -137,7 +144,7 @@ class RunView(Observer):
 
     def _frame(self, runner: Runner) -> Group:
         states = runner.states
-        done, total = (states.bytes_done, states.bytes_total) if states.bytes_total else (0, 0)
+        done, total = (states.bytes_moved, states.bytes_total) if states.bytes_total else (0, 0)
         bar = ProgressBar(total or states.total or 1, done if total else states.done, width=40)
         jobs = (f"  {line}" for line in self._running(runner, _JOBS_SHOWN))
         cut = (Text(printable(line), no_wrap=True, overflow="ellipsis") for line in jobs)

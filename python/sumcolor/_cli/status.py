@@ -4,28 +4,45 @@ from __future__ import annotations
 
 from typing import Annotated
 
-from typer import Argument
+from typer import Argument, Exit, Option
 
-from . import options
+from .._errors import InputError
+from .._execution.control import api
+from . import FAILED, options
 from .terminal import say, say_json
+
+Journal = Annotated[
+    str, Argument(metavar="JOURNAL", help="The journal of a run, such as moves.csv.journal.")
+]
 
 
 def status(
-    journal: Annotated[
-        str, Argument(metavar="JOURNAL", help="The journal of a run, such as moves.csv.journal.")
-    ],
+    journal: Journal,
     json: options.Json = False,
+    prometheus: Annotated[
+        bool, Option("--prometheus", help="Print metrics for the node exporter's text files.")
+    ] = False,
+    check: Annotated[
+        bool,
+        Option(
+            "--check",
+            help="Print only problems, and exit with 1 if a job has failed or stalled, or the run "
+            "has died.",
+        ),
+    ] = False,
 ) -> None:
     """Show how far a run has come, while it works or afterwards.
 
     It only reads the journal, and does not disturb the run.
     """
-    from .._execution.journal.status import status_of
-    from .._execution.report.status import status_lines
-    from .._files.source import expanded
-
-    found = status_of(expanded(journal))
+    if json and prometheus:
+        raise InputError("--json and --prometheus are two formats; give one")
+    found = api.status(journal)
     if json:
         say_json(vars(found))
+    elif prometheus:
+        say(*found.prometheus().splitlines())
     else:
-        say(*status_lines(found))
+        say(*found.problems() if check else str(found).split("\n"))
+    if check and found.problems():
+        raise Exit(FAILED)

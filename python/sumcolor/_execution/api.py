@@ -8,7 +8,6 @@ from collections.abc import Callable, Hashable, Iterable
 from concurrent.futures import Executor, ThreadPoolExecutor
 from contextlib import ExitStack
 from dataclasses import dataclass, replace
-from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
 import numpy as np
@@ -25,7 +24,7 @@ from .caps import DEFAULT_MAX_PARALLEL
 from .identities import identified
 from .job_hazards import hazards_of
 from .journal.history import Workers
-from .journal.writing import Journal
+from .journal.writing import Journal, journal_at
 from .leftovers import marking_children
 from .peaks import peaks_of
 from .progress import Progress, RunProgress, check_progress
@@ -98,7 +97,8 @@ def run(
         running job has a thread, and at most 256 run at once unless `max_parallel` is given.
     journal
         A file that records the run. A later call with the same action skips the jobs that it has
-        as done, and repeats those that were running, or whose resources have changed.
+        as done, and repeats those that were running, or whose resources have changed. With it,
+        `pause`, `resume`, `set_limits` and `status` work from another process or thread.
     retries
         How often a failed job is tried again, after a pause that doubles from 0.5 s up to a minute.
     halt_after
@@ -130,7 +130,8 @@ def run(
     Run(done=2, failed=0, skipped=0)
     """
     problem = as_jobs(jobs)
-    _check_options(action, executor, journal, progress)
+    _check_options(action, executor, progress)
+    path = None if journal is None else journal_at(journal)
     on_failure = FailurePolicy(
         retries=whole_number("retries", retries, 0),
         halt_after=None if halt_after is None else whole_number("halt_after", halt_after, 1),
@@ -140,7 +141,7 @@ def run(
     ids: list[Hashable] = problem.ids.tolist()
     work = replace(work, hazards=[*work.hazards, *still_running(work, ids)])
     with ExitStack() as claims:
-        record = claims.enter_context(Journal(_path(journal)).claimed())
+        record = claims.enter_context(Journal(path).claimed())
         if executor is None:
             # It makes a thread only when none is idle, so the limits alone say how many.
             executor = ThreadPoolExecutor(_most_threads(problem), "sumcolor")
@@ -197,7 +198,7 @@ def _most_threads(jobs: Jobs) -> int:
     return DEFAULT_MAX_PARALLEL if jobs._limits is None else max(len(jobs), 1)
 
 
-def _check_options(action: object, executor: object, journal: object, progress: object) -> None:
+def _check_options(action: object, executor: object, progress: object) -> None:
     if not callable(action):
         raise InputError(f"action is {action!r}; give a function that takes the id of a job")
     if inspect.isgeneratorfunction(action) or inspect.isasyncgenfunction(action):
@@ -207,15 +208,7 @@ def _check_options(action: object, executor: object, journal: object, progress: 
             f"executor is a {type(executor).__name__}; give a concurrent.futures.Executor, such as "
             "client.get_executor(pure=False) of Dask"
         )
-    if journal is not None and not isinstance(journal, str | os.PathLike):
-        raise InputError(f"journal is {journal!r}; give the name of a file")
     check_progress(progress)
-
-
-def _path(journal: str | os.PathLike[str] | None) -> Path | None:
-    from .._files.source import expanded
-
-    return None if journal is None else expanded(journal)
 
 
 def _result(runner: Runner, ids: list[Hashable]) -> Run:

@@ -5,6 +5,7 @@ from __future__ import annotations
 import heapq
 import math
 from collections import Counter, deque
+from collections.abc import Set
 from dataclasses import replace
 from itertools import takewhile
 from typing import TYPE_CHECKING
@@ -25,24 +26,59 @@ class Attempts:
     def __init__(
         self, sitting: Sitting, states: JobStates, observer: Observer, on_failure: FailurePolicy
     ) -> None:
-        self._sitting, self._dispatcher, self._states = sitting, sitting.dispatcher, states
+        self._sitting, self._remaining, self._states = sitting, sitting.remaining, states
         self._observer, self._on_failure = observer, on_failure
         # Jobs that have their slots and are not running: about to start, or between two attempts.
         self._due: deque[int] = deque()
         self._pausing: list[tuple[float, int, Ended]] = []
         self._failures: Counter[int] = Counter()
         self._timed_out: set[int] = set()
+        self._cut_short: set[int] = set()
+        """The jobs with an attempt that ended undone. What it wrote still takes space."""
+        self._stuck: Set[int] = set()
+        """Running jobs that the dispatcher takes for abandoned, so that others get their slots."""
+
+    def plan_again(self, now: float, *, keeps_order: bool) -> None:
+        """Starts a new dispatcher, within the sitting's limits, and tells it how things stand."""
+        states, remaining = self._states, self._remaining
+        over = sorted(states.failed.keys() | states.skipped)
+        held = states.begin_again(now) | {job: 1.0 for _, job, _ in self._pausing}
+        begun = [job for job in self._cut_short - held.keys() if not states.is_done[job]]
+        is_waiting = ~states.is_done
+        is_waiting[[*over, *held]] = False
+        running = held | dict.fromkeys(begun, 1.0)
+        jobs = self._sitting.work.jobs
+        remaining.again(jobs, now, states.is_done, is_waiting, running, keeps_order=keeps_order)
+        self._due.clear()
+        for job in over:
+            self._skip(remaining.abandon(job, now), job)
+        for job in begun:
+            if not states.is_settled(job):
+                self._skip(remaining.failed(job, now), job)
+        for job in self._stuck:
+            remaining.abandon(job, now)
+
+    def lend_slots(self, stuck: Set[int], now: float) -> None:
+        """Those of just these running jobs. Call it before any of them is settled."""
+        former, self._stuck = self._stuck, stuck
+        for job in stuck:
+            self._states.set_aside(job)
+        if former - stuck:
+            self.plan_again(now, keeps_order=True)
+        else:
+            for job in stuck - former:
+                self._remaining.abandon(job, now)
 
     def take_due(self, now: float, most: int) -> list[int]:
         while self._pausing and self._pausing[0][0] <= now:
             _, job, _ = heapq.heappop(self._pausing)
-            self._skip(self._dispatcher.failed(job, now), job)
-        self._due.extend(self._dispatcher.ready(now))
+            self._skip(self._remaining.failed(job, now), job)
+        self._due.extend(self._remaining.ready(now))
         return [self._due.popleft() for _ in range(min(len(self._due), most))]
 
     def next_due(self) -> float:
         """When an attempt may be due although none has ended."""
-        wake_at = 0.0 if self._due else self._dispatcher.wake_at
+        wake_at = 0.0 if self._due else self._remaining.wake_at()
         next_retry = self._pausing[0][0] if self._pausing else math.inf
         return next_retry if wake_at is None else min(wake_at, next_retry)
 
@@ -66,7 +102,7 @@ class Attempts:
             if not self._states.is_settled(job):
                 self._settle_out_of_turn(ended, now)
             return
-        began = self._states.running.pop(job)
+        self._states.record_end(job, now, is_done=ended.outcome is Outcome.DONE)
         if ended.outcome is Outcome.INTERRUPTED and job in self._timed_out:
             cause = f"a time-out after {self._on_failure.timeout:g} s"
             ended = replace(ended, outcome=Outcome.FAILED, cause=cause)
@@ -76,9 +112,10 @@ class Attempts:
         self._sitting.note_end(ended, will_retry=pause is not None)
         self._observer.ended(ended, pause)
         if ended.outcome is Outcome.DONE:
-            self._states.record_done(job, began, now)
-            self._dispatcher.done(job, now)
-        elif pause is not None:
+            self._remaining.done(job, now)
+            return
+        self._cut_short.add(job)
+        if pause is not None:
             # It keeps its slots meanwhile, which gives its nodes a rest too.
             heapq.heappush(self._pausing, (now + pause, job, ended))
         elif ended.outcome is not Outcome.INTERRUPTED or not is_stopping:
@@ -92,8 +129,8 @@ class Attempts:
         self._sitting.note_end(ended)
         self._observer.ended(ended, None)
         if ended.outcome is Outcome.DONE:
-            self._states.record_done(job, math.nan, now)
-            self._skip(self._dispatcher.abandon(job, now), job)
+            self._states.record_end(job, now, is_done=True)
+            self._skip(self._remaining.abandon(job, now), job)
         else:
             self._give_up(ended, now)
 
@@ -107,10 +144,11 @@ class Attempts:
 
     def _give_up(self, ended: Ended, now: float) -> None:
         self._states.failed[ended.job] = ended
-        self._skip(self._dispatcher.abandon(ended.job, now), ended.job)
+        self._skip(self._remaining.abandon(ended.job, now), ended.job)
 
     def _skip(self, jobs: list[int], after: int) -> None:
-        if jobs:
+        # A new dispatcher names those again that an earlier one has.
+        if jobs := [job for job in jobs if not self._states.is_settled(job)]:
             self._states.skipped.update(jobs)
             cause = f"it was to follow {self._sitting.work.id(after)}"
             for job in jobs:

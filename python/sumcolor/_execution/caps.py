@@ -11,7 +11,7 @@ from .._messages import counted
 from .._problems.jobs import Jobs, altered
 from .._problems.limits import NO_LIMIT
 from .._problems.resources import DIRECTIONS, Holdings, LinkSlots
-from .journal.history import Caps, Terms, Workers
+from .journal.history import Caps, Controls, Terms, Workers
 from .work import Work
 
 # Under shared bandwidth a plan would start any number of small jobs, each with its connection.
@@ -31,13 +31,33 @@ class Capped:
     """A sentence for each limit that holds although it was not stated now."""
 
 
-def capped(work: Work, former: Terms | None) -> Capped:
-    jobs, limits, former = work.jobs, work.jobs._limits, former or Terms()
+def as_set(jobs: Jobs, controls: Controls) -> Jobs:
+    """With the limits that were set during the run. A node keeps a lower count of its own.
+
+    What was stated is left as it is, so a later call starts from that again.
+    """
+    if (limits := jobs._limits) is None or not (controls.slots or controls.max_parallel):
+        return jobs
+    slots, own = limits.slots, limits.stated_slots
+    if controls.slots:
+        slots = np.full_like(slots, controls.slots)
+        if own is not None:
+            slots = np.where((own > 0) & (own != limits.usual_slots), np.minimum(own, slots), slots)
+    most = controls.max_parallel or limits.max_parallel
+    return altered(jobs, limits=replace(limits, slots=slots, max_parallel=most))
+
+
+def capped(work: Work, former: Terms | None, controls: Controls) -> Capped:
+    jobs, former = as_set(work.jobs, controls), former or Terms()
+    limits = jobs._limits
     if work.workers is None or limits is None or jobs._holdings is None:
         return Capped(jobs, Caps(), Caps())
     names = list(map(str, jobs._holdings.names.tolist()))
     peaks = work.peaks or former.peaks
     now, before = _stated(limits, names), former.limits
+    if most := controls.slots:
+        lowered = {node: [min(n or most, most) for n in ways] for node, ways in now.by_node.items()}
+        now = Caps(now.max_parallel, most, lowered)
     stated = Caps(
         now.max_parallel or before.max_parallel,
         now.slots or before.slots,

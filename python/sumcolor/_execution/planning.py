@@ -3,41 +3,48 @@
 from __future__ import annotations
 
 import time
-from collections.abc import Collection
+import warnings
+from collections.abc import Collection, Mapping
+from contextlib import suppress
 from dataclasses import replace
+from functools import cached_property, partial
 from typing import Any
 
 import numpy as np
 from numpy.typing import NDArray
 
-from .._errors import InputError
+from .._errors import InputError, Interrupted
 from .._messages import option, warn
 from .._problems.columns import Column
 from .._problems.jobs import Jobs, altered
 from .._problems.remaining import remaining
 from .._results.schedules import FinishBy
-from .._solvers.schedule import schedule
+from .._solvers.schedule import LateWarning, schedule
 from .caps import capped
 from .dispatcher import Dispatcher
-from .journal.history import History
+from .journal.history import Controls, History
 from .journal.writing import Journal
 from .resuming import resumed
 from .starts import Starts
 from .work import Work
 
+# A change is to take effect within two seconds, and no job starts while the rest is planned.
+_SECONDS_TO_PLAN_AGAIN = 0.5
+
 
 def rehearsal(work: Work, journal: Journal) -> list[int]:
     """The jobs that are left, in the order in which they start if the estimates come true."""
     done, history = resumed(work, journal).done, journal.history
-    return RemainingPlan(
-        replace(work, jobs=capped(work, history.terms).jobs), history, done, []
-    ).order()
+    controls = next(reversed(history.controls), Controls()).restated(work.options())
+    jobs = capped(work, history.terms, controls).jobs
+    return RemainingPlan(replace(work, jobs=jobs), history, done, []).order()
 
 
 class RemainingPlan:
-    """How a sitting is to go. The `dispatcher`'s ids are the jobs' positions in the work.
+    """How a sitting is to go. Jobs go by their positions in the work, and times are the sitting's.
 
-    Without a plan, it is given only the jobs that are left, so a resume costs what is left to do.
+    Without a plan, its dispatcher is given only the jobs that are left, so a resume costs what is
+    left to do.
     """
 
     def __init__(
@@ -61,21 +68,112 @@ class RemainingPlan:
             jobs = remaining(work.jobs, is_done, length, self.release)
             if work.finish_by is not None:
                 plan = _plan_that_ends(jobs, work.finish_by, elapsed)
+        self._keeps_end = work.keeps_end if starts is not None else work.finish_by is not None
+        self._starts: NDArray[np.float64] | None = None
+        self._follow(jobs, plan, is_done, running, 0.0)
+
+    def _follow(
+        self,
+        jobs: Jobs,
+        plan: Any,
+        is_done: NDArray[np.bool_],
+        running: Collection[int],
+        now: float,
+    ) -> None:
         self._positions = jobs.ids
         completed = jobs.ids[is_done[jobs.ids]]
-        self.dispatcher = Dispatcher(jobs, plan=plan, completed=completed, running=running)
+        self._dispatcher = Dispatcher(jobs, plan=plan, completed=completed, running=running)
+        self.origin = now
+        """When the dispatcher was made. Its own times count from then."""
+        self.clock = now
+        """When it was last told the time, which is where `play` begins."""
+
+    def again(
+        self,
+        jobs: Jobs,
+        now: float,
+        is_done: NDArray[np.bool_],
+        is_waiting: NDArray[np.bool_],
+        running: Mapping[int, float],
+        *,
+        keeps_order: bool,
+    ) -> None:
+        """Goes on from here as from a new beginning, and within the limits of `jobs`.
+
+        `running` has the share that is left of each job that holds its resources.
+        """
+        length = jobs.length.astype(np.float64)
+        length[list(running)] *= list(running.values())
+        release = np.maximum(self.release - now, 0)
+        rest = remaining(jobs, is_done, length, release)
+        starts = self._same_order(is_waiting, release)
+        if not keeps_order:
+            # Where space is tight a search may find no order, but the old one still fits.
+            with suppress(InputError, Interrupted):
+                starts[rest.ids] = self._new_order(rest, now)
+        self._follow(rest, Starts(starts[rest.ids], self._keeps_end), is_done, running, now)
+        self._starts = now + starts
+
+    def _same_order(
+        self, is_waiting: NDArray[np.bool_], release: NDArray[np.float64]
+    ) -> NDArray[np.float64]:
+        """The old starts, moved so that the first is now. A job waits no longer for its release."""
+        old = np.nan_to_num(self.planned[0] if self._starts is None else self._starts)
+        starts = old - (old[is_waiting].min() if is_waiting.any() else 0)
+        at_release = np.minimum(starts, release + old - self.release)
+        return np.maximum(np.where(self.release > 0, at_release, starts), release)
+
+    def _new_order(self, jobs: Jobs, now: float) -> Column:
+        solve = partial(schedule, jobs, time_limit=_SECONDS_TO_PLAN_AGAIN)
+        # The runner tells of lateness.
+        with warnings.catch_warnings(action="ignore", category=LateWarning):
+            if self.due is not None and self.due > now:
+                with suppress(InputError):
+                    return solve(finish_by=self.due - now).start
+            return solve(finish_by="earliest" if self._keeps_end else None).start
+
+    def ready(self, now: float) -> list[int]:
+        return self._dispatcher.ready(self._at(now))
+
+    def done(self, job: int, now: float) -> None:
+        self._dispatcher.done(job, self._at(now))
+
+    def failed(self, job: int, now: float) -> list[int]:
+        return self._dispatcher.failed(job, self._at(now))
+
+    def abandon(self, job: int, now: float) -> list[int]:
+        return self._dispatcher.abandon(job, self._at(now))
+
+    def _at(self, now: float) -> float:
+        self.clock = now
+        return now - self.origin
+
+    def wake_at(self) -> float | None:
+        return None if (at := self._dispatcher.wake_at) is None else self.origin + at
+
+    def is_active(self) -> bool:
+        return self._dispatcher.is_active()
 
     def order(self) -> list[int]:
-        return list(self._positions[self.dispatcher._core.rehearse()].tolist())
+        return list(self._positions[self._dispatcher._core.rehearse()].tolist())
 
     def estimate(self, job: int) -> float:
-        """How long a running job should take, at the share of bandwidth that it has had."""
-        return self.dispatcher._core.estimate(self.dispatcher._number("id", job))
+        """How long a running job should take, at the share of bandwidth that it has had.
+
+        For one that began before the `origin`, that counts from then.
+        """
+        return self._dispatcher._core.estimate(self._dispatcher._number("id", job))
+
+    @cached_property
+    def planned(self) -> NDArray[np.float64]:
+        """The starts and the finishes of the first plan. Read it before any job starts."""
+        return self.play(0.0, 1.0)
 
     def play(self, overhead: float, slowdown: float) -> NDArray[np.float64]:
         """The starts and the finishes of the rest, at this pace. A job that is over has NaN."""
         times = np.full((2, len(self.release)), np.nan)
-        times[:, self._positions] = self.dispatcher._core.play(overhead, slowdown)
+        times[:, self._positions] = self._dispatcher._core.play(overhead, slowdown)
+        times += self.origin
         return times
 
 

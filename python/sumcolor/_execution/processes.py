@@ -13,6 +13,11 @@ import psutil
 
 # An identity has a process's beginning only to a hundredth, and older ones to about a second.
 _SAME_MOMENT = 2.0
+_HELD_UP: dict[str, str] = {
+    psutil.STATUS_STOPPED: "has been stopped by a signal",
+    psutil.STATUS_TRACING_STOP: "has been stopped by a debugger",
+    psutil.STATUS_DISK_SLEEP: "waits for a disk or a network file system",
+}
 
 
 def identity_of(pid: int) -> str:
@@ -71,6 +76,17 @@ def members_of(sessions: Collection[int]) -> dict[int, list[int]]:
         if session in sessions and _works(pid):
             members.setdefault(session, []).append(pid)
     return members
+
+
+def what_holds_up(sessions: Collection[int]) -> dict[int, str]:
+    """For the sessions that have a process which cannot go on, a few words about that."""
+    causes = {}
+    for session, pids in members_of(sessions).items():
+        for pid in pids:
+            with suppress(psutil.Error):
+                if state := _HELD_UP.get((process := psutil.Process(pid)).status()):
+                    causes[session] = f"process {pid} ({process.name()}) {state}"
+    return causes
 
 
 def marked(variable: str, values: Collection[str]) -> list[int]:

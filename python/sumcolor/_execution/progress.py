@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import logging
 import signal
 import warnings
 from collections.abc import Callable
@@ -10,8 +11,10 @@ from typing import TypeAlias
 from .._errors import InputError
 from .._solvers.schedule import LateWarning
 from .runner import Observer, Runner
+from .stalls import Stall
 
 RunProgress: TypeAlias = Callable[[int, int, float], object]
+_log = logging.getLogger("sumcolor")
 
 
 def check_progress(progress: object) -> None:
@@ -25,6 +28,13 @@ class Progress(Observer):
         self.error: BaseException | None = None
         self.done_before = 0
         """Under earlier plans, whose jobs the runner does not know."""
+
+    def notice(self, text: str) -> None:
+        _log.info("%s", text)
+
+    def stalled(self, stalls: list[Stall]) -> None:
+        for stall in stalls:
+            _log.warning("job %r has stalled: %s", stall.id, stall.cause)
 
     def late(self, by: float) -> None:
         try:

@@ -8,17 +8,20 @@ from dataclasses import dataclass
 from enum import StrEnum
 
 from .attempts import Attempts
-from .backends.interface import Ended, Outcome
+from .backends.interface import Ended, Outcome, Report
+from .control.receiver import Receiver
+from .heartbeat import Heartbeat
 from .job_states import JobStates
 from .journal.writing import timestamp
 from .sitting import Sitting
+from .stalls import Stall, Stalls
 from .stopping import StopRequests
 
 # Signals, time-outs and the observer are looked after this often.
 _TICK = 0.1
 # So many starts share one sync. More would delay the ends of other jobs, and Ctrl-C.
 _BURST = 32
-_SECONDS_BETWEEN_RECORDED_FORECASTS = 10.0
+_SECONDS_BETWEEN_LOOKS_FOR_STALLS = 1.0
 
 
 @dataclass(frozen=True)
@@ -39,6 +42,8 @@ class Ending(StrEnum):
     HALTED = "halted"
     CANNOT_WRITE = "cannot write"
     REPLAN = "replan"
+    GIVEN_UP = "given up"
+    """In place of the new plan that was to follow."""
 
 
 class Observer:
@@ -56,6 +61,9 @@ class Observer:
 
     def notice(self, text: str) -> None: ...
 
+    def stalled(self, stalls: list[Stall]) -> None:
+        """Gets each stall once, when it is found."""
+
     def late(self, by: float) -> None:
         """The run is now expected to end so many seconds after its `finish_by`."""
 
@@ -69,21 +77,36 @@ class Runner:
         observer: Observer,
         stop: StopRequests,
         on_failure: FailurePolicy | None = None,
+        receiver: Receiver | None = None,
     ) -> None:
         self.sitting, self.stop, self.states = sitting, stop, JobStates(sitting)
         self.ending: Ending | None = None
         """Set as soon as nothing new is to start."""
         self.error: OSError | None = None
         self.hold: str | None = None
-        self._backend, self._dispatcher = sitting.backend, sitting.dispatcher
+        """Why nothing new starts for now: a pause, or what the back end says."""
+        self._backend, self._receiver = sitting.backend, receiver or Receiver(sitting.journal)
+        self._stalls, self._heartbeat = (
+            Stalls(sitting, self.states),
+            Heartbeat(sitting, self.states),
+        )
         self._observer, self._on_failure = observer, on_failure or FailurePolicy()
         self._attempts = Attempts(sitting, self.states, observer, self._on_failure)
-        self._next_tick = self._next_recorded_forecast = 0.0
+        self._next_tick = self._next_look_for_stalls = self._last_poll = 0.0
         self._lateness_told = 0.0
         self._began = time.monotonic()
 
     def now(self) -> float:
         return time.monotonic() - self._began
+
+    @property
+    def stalls(self) -> dict[int, Stall]:
+        return {job: it for job, it in self._stalls.found.items() if job in self.states.running}
+
+    def plan_again(self, *, keeps_order: bool) -> None:
+        """The rest of the sitting begins now. The running jobs go on."""
+        self._attempts.plan_again(self.now(), keeps_order=keeps_order)
+        self._heartbeat.forecast_anew()
 
     def run(self) -> None:
         self._poll(0)
@@ -95,13 +118,16 @@ class Runner:
             self._attempts.give_up_retries(self.now())
         self._let_finish()
         self._end_jobs()
+        if self.ending is Ending.FINISHED and self.states.done == self.states.total:
+            self._take_requests()
+            self.sitting.journal.clear_controls()
         self.sitting.journal.note({"closed": timestamp(), "ending": self.ending})
         self._sync()
 
     def _goes_on(self) -> bool:
         if self.stop.signals:
             self._end(Ending.STOPPED)
-        elif not self._dispatcher.is_active():
+        elif not self.states.running and not self.sitting.remaining.is_active():
             self._end(Ending.FINISHED)
         elif len(self.states.failed) >= (self._on_failure.halt_after or math.inf):
             self._end(Ending.HALTED)
@@ -171,32 +197,72 @@ class Runner:
             self._cannot_write(error)
             time.sleep(seconds)
             return
-        now = self.now()
-        for ended in report.ended:
-            self._attempts.settle(ended, now, is_stopping=self.ending is not None)
+        self._settle(report, now := self.now())
         for text in report.notices:
             self._observer.notice(text)
-        if report.hold != self.hold:
-            self.hold = report.hold
-            self._observer.notice(
-                f"Holding back new jobs: {self.hold}." if self.hold else "Going on."
-            )
-        if report.replan is not None and self.ending is None and not self.stop.signals:
-            self._end(Ending.REPLAN)
-            self._observer.notice(f"Planning again: {report.replan}.")
-        if now >= self._next_tick:
-            self._tick(now)
+        if report.replan is not None:
+            self._end_for_new_plan(report.replan)
+        if is_tick := now >= self._next_tick:
+            self._take_requests()
+        if (hold := self._receiver.hold or report.hold) != self.hold:
+            self.hold, self.states.is_held = hold, hold is not None
+            self._observer.notice(f"Holding back new jobs: {hold}." if hold else "Going on.")
+        if is_tick:
+            self._tick(self.now(), report)
 
-    def _tick(self, now: float) -> None:
+    def _settle(self, report: Report, now: float) -> None:
+        states = self.states
+        if self.hold is not None and not states.running:
+            states.seconds_idle += now - self._last_poll
+        self._last_poll = now
+        states.record_moved(report.moved, now)
+        stuck = {job for job in report.stuck if job in states.running}
+        self._attempts.lend_slots(stuck.difference(each.job for each in report.ended), now)
+        for ended in report.ended:
+            self._attempts.settle(ended, now, is_stopping=self.ending is not None)
+
+    def _end_for_new_plan(self, reason: str) -> None:
+        if self.ending is None and not self.stop.signals:
+            self._end(Ending.REPLAN)
+            self._observer.notice(f"Planning again: {reason}.")
+
+    def _take_requests(self) -> None:
+        former = self.sitting.journal.controls
+        try:
+            news = self._receiver.serve()
+        except OSError as error:
+            self._cannot_write(error)
+            return
+        for text in news.notices:
+            self._observer.notice(text)
+        if news.has_new_throttle and self._backend.leaves_jobs_running:
+            self._end_for_new_plan("the throttle has changed")
+        if self.ending is not None:
+            return
+        now = self.sitting.journal.controls
+        if has_new_limits := (now.slots, now.max_parallel) != (former.slots, former.max_parallel):
+            self.sitting.take_limits()
+        if has_new_limits or news.has_new_throttle or (former.paused and not now.paused):
+            self.plan_again(keeps_order=not has_new_limits)
+        if news.has_new_throttle:
+            self.states.forget_speed()
+
+    def _tick(self, now: float, report: Report) -> None:
         self._next_tick = now + _TICK
         for job in self._attempts.newly_overdue(now):
             self._backend.cancel(job)
-        if self.sitting.journal.is_recording and now >= self._next_recorded_forecast:
-            self._next_recorded_forecast = now + max(_SECONDS_BETWEEN_RECORDED_FORECASTS, now / 100)
-            end = timestamp() + self.states.seconds_left(now)
-            self.sitting.journal.note({"forecast": round(end, 3)})
+        if now >= self._next_look_for_stalls:
+            self._next_look_for_stalls = now + _SECONDS_BETWEEN_LOOKS_FOR_STALLS
+            self._look_for_stalls(now, report)
+        self._heartbeat.beat(now, self.hold, self.stalls)
         self._watch_the_end(now)
         self._observer.tick(self)
+
+    def _look_for_stalls(self, now: float, report: Report) -> None:
+        former = self._stalls.found
+        self._stalls.look(now, report)
+        if new := [stall for job, stall in self._stalls.found.items() if job not in former]:
+            self._observer.stalled(new)
 
     def _watch_the_end(self, now: float) -> None:
         """Lateness is told at once, and again whenever it has doubled."""

@@ -11,7 +11,7 @@ from numpy.typing import NDArray
 from .._errors import InputError
 from .backends.interface import Backend, Ended, Outcome
 from .caps import capped
-from .journal.history import History, Terms, Workers
+from .journal.history import Controls, History, Terms, Workers
 from .journal.writing import Journal, timestamp
 from .planning import RemainingPlan
 from .resuming import resumed
@@ -21,7 +21,8 @@ from .work import Work
 class Sitting:
     """Recovers from earlier sittings, plans the jobs that are left, and keeps the journal.
 
-    The journal must be claimed. The dispatcher's ids are the jobs' positions.
+    The journal must be claimed. A migration's jobs come with what was set already, since its
+    planner weighs that against the cluster's own limits.
     """
 
     def __init__(self, work: Work, backend: Backend, journal: Journal) -> None:
@@ -31,20 +32,28 @@ class Sitting:
         if work.records_ends and history.started_ends is not None:
             self._with_ends.update(history.started_ends["id"])
         self._resumption = resumed(work, journal)
-        self.capped = capped(work, history.terms)
+        self._as_given, self._former_terms = work, history.terms
+        if not work.is_all_pending:
+            journal.restate(**work.options())
+        controls = Controls() if work.is_all_pending else journal.controls
+        self.capped = capped(work, history.terms, controls)
         self.work = work = replace(work, jobs=self.capped.jobs)
         self.backend, self.journal = backend, journal
         self.adopted = list(backend.recover(journal))
         self.done_before = np.setdiff1d(self._resumption.done, self.adopted, assume_unique=True)
         self.cut_short = sorted(history.under_way.keys() - set(map(work.id, self.adopted)))
         self.remaining = RemainingPlan(work, history, self.done_before, self.adopted)
-        self.dispatcher, self.release = self.remaining.dispatcher, self.remaining.release
         try:
             journal.begin()
             self._note_beginning(history)
             journal.sync()
         except OSError as error:
             raise InputError(journal.cannot_write(error)) from None
+
+    def take_limits(self) -> None:
+        """Gives the jobs those that have been set since the sitting began."""
+        jobs = capped(self._as_given, self._former_terms, self.journal.controls).jobs
+        self.work = replace(self.work, jobs=jobs)
 
     def bytes_of(self, jobs: NDArray[np.intp] | slice) -> float | None:
         sizes = self.work.sizes

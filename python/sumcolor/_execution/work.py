@@ -59,6 +59,11 @@ class Work:
     records_ends: bool = False
     """Whether the ends of the transfers were chosen, so that a resume must keep those begun."""
 
+    def options(self) -> dict[str, int | None]:
+        """The limits that were stated for all nodes."""
+        limits = self.jobs._limits
+        return {"slots": limits.usual_slots, "max_parallel": limits.max_parallel} if limits else {}
+
     def id(self, job: int) -> str:
         return str(job + 1) if self.ids is None else self.ids[job]
 

@@ -74,9 +74,6 @@ class Caller(Progress):
         elif pause is None and ended.outcome is not Outcome.INTERRUPTED:
             self._failed[id] = ended.error or RuntimeError(f"{ended.outcome}: {ended.cause}")
 
-    def notice(self, text: str) -> None:
-        _log.info("%s", text)
-
     def concluded(self, runner: Runner, plan: MigrationPlan) -> None:
         self.tick(runner)
         self.error = self.error or runner.error

@@ -3,11 +3,14 @@
 from __future__ import annotations
 
 import time
-from collections.abc import Sequence
-from contextlib import AbstractContextManager
+from collections.abc import Mapping, Sequence
+from contextlib import AbstractContextManager, suppress
+from dataclasses import replace
+from functools import partial
 from typing import Protocol
 
-from .._execution.journal.writing import Journal
+from .._execution.control.receiver import Receiver, no_throttle
+from .._execution.journal.writing import Journal, timestamp
 from .._execution.report.sittings import adoption
 from .._execution.runner import Ending, FailurePolicy, Observer, Runner
 from .._execution.sitting import Sitting
@@ -15,8 +18,9 @@ from .._execution.stopping import StopRequests
 from .._execution.work import Work
 from .._hazards import refuse
 from .._messages import counted
+from .._problems.stated_limits import default_of
 from .._solvers.running import ProgressCallback
-from .._systems.migration import KeepsProgress, Survey, System
+from .._systems.migration import HasThrottle, KeepsProgress, Survey, System
 from .._systems.setbacks import Setbacks, failing_first
 from ._planner import Planner
 from ._plans import MigrationPlan
@@ -51,28 +55,42 @@ class Loop:
         self._system, self._planner, self._audience, self._stop = system, planner, audience, stop
         self._request, self._setbacks = planner.request, Setbacks()
         self._began, self._is_through = time.monotonic(), False
+        self._is_between_plans = False
         self.is_done = False
         """Whether all that was asked for has been moved."""
 
     def run(self, journal: Journal) -> None:
         """Starts nothing if the plan ends after its `finish_by`."""
+        stated = self._request.limits
+        usual = default_of(stated.slots) if isinstance(stated.slots, Mapping) else stated.slots
+        journal.restate(slots=usual, max_parallel=stated.max_parallel)
         try:
             with self._stop.interrupting():
                 survey = self._system.survey(journal.kept)
                 of_files = [*self._planner.hazards, *self._request.hazards()]
                 refuse([*of_files, *self._planner.found_in(survey)], self._request.allowed)
-                plan = self._plan(survey, is_first=True)
+                plan = self._plan(survey, journal, is_first=True)
             if not plan._is_late():
                 self._began = time.monotonic()
                 self._sit_until_done(survey, plan, journal)
         finally:
+            self._close(journal)
             self._audience.left(self._leave(journal), is_done=self.is_done)
 
-    def _plan(self, survey: Survey, *, is_first: bool) -> MigrationPlan:
+    def _plan(self, survey: Survey, journal: Journal, *, is_first: bool) -> MigrationPlan:
+        planner = replace(self._planner, controls=journal.controls)
         with self._audience.solving() as progress:
-            plan = self._planner.plan(survey, progress, is_first=is_first)
+            plan = planner.plan(survey, progress, is_first=is_first)
         self._audience.planned(plan, is_first=is_first)
         return plan
+
+    def _close(self, journal: Journal) -> None:
+        """A run that ends between two plans must not pass for one that is still planning."""
+        if self._is_between_plans:
+            ending = Ending.STOPPED if self._stop.signals else Ending.GIVEN_UP
+            journal.note({"closed": timestamp(), "ending": ending})
+            with suppress(OSError):
+                journal.sync()
 
     def _leave(self, journal: Journal) -> Sequence[str]:
         if not self._is_through and isinstance(self._system, KeepsProgress):
@@ -80,10 +98,17 @@ class Loop:
         return self._system.restore(journal)
 
     def _sit_until_done(self, survey: Survey, plan: MigrationPlan, journal: Journal) -> None:
-        made_before = 0
+        made_before, system = 0, self._system
+        receiver = Receiver(
+            journal,
+            partial(system.set_throttle, journal)
+            if isinstance(system, HasThrottle)
+            else no_throttle,
+        )
         while True:
-            runner, observer = self._sit(survey, plan, journal)
-            if runner.ending is Ending.REPLAN:
+            runner, observer = self._sit(survey, plan, journal, receiver)
+            self._is_between_plans = runner.ending is Ending.REPLAN
+            if self._is_between_plans:
                 self._setbacks.note(runner, survey.moves)
             if (dead_end := self._setbacks.dead_end()) or runner.ending is not Ending.REPLAN:
                 break
@@ -91,7 +116,7 @@ class Loop:
             with self._stop.interrupting():
                 time.sleep(self._setbacks.pause)
                 survey = self._system.survey(journal.kept)
-                plan = self._plan(survey, is_first=False)
+                plan = self._plan(survey, journal, is_first=False)
         if dead_end:
             observer.notice(f"Giving up, since {dead_end}.")
         if made_before:
@@ -102,7 +127,7 @@ class Loop:
         self._audience.concluded(runner, plan)
 
     def _sit(
-        self, survey: Survey, plan: MigrationPlan, journal: Journal
+        self, survey: Survey, plan: MigrationPlan, journal: Journal, receiver: Receiver
     ) -> tuple[Runner, Observer]:
         end, approval = self._request.finish_by, self._request.approval
         gone_by = time.monotonic() - self._began
@@ -123,6 +148,6 @@ class Loop:
         with self._audience.watching(work) as observer:
             for line in adoption(sitting):
                 observer.notice(line)
-            runner = Runner(sitting, observer, self._stop, _ON_FAILURE)
+            runner = Runner(sitting, observer, self._stop, _ON_FAILURE, receiver)
             runner.run()
         return runner, observer

@@ -4,16 +4,15 @@ from __future__ import annotations
 
 import os
 from abc import ABC, abstractmethod
-from contextlib import AbstractContextManager
+from contextlib import AbstractContextManager, suppress
 from pathlib import Path
 from typing import ClassVar, Unpack
 
 from .._errors import InputError, Interrupted
 from .._execution.api import Run
-from .._execution.journal.writing import Journal
+from .._execution.journal.writing import Journal, journal_at
 from .._execution.progress import RunProgress, check_progress
 from .._execution.stopping import StopRequests, ctrl_c_requests
-from .._files.source import expanded
 from .._messages import HazardWarning, warn
 from .._solvers.running import ProgressCallback
 from .._systems.migration import KeepsProgress, System
@@ -55,7 +54,7 @@ class Migration(ABC):
         """
         request = checked_request(options, is_duplex=self._is_duplex)
         with self._opened(request, is_to_move=True) as (_, planner):
-            kept = Journal(None if journal is None else expanded(journal)).kept
+            kept = Journal(None if journal is None else journal_at(journal)).kept
             plan = planner.plan(planner.survey(kept), progress)
         for hazard in plan._hazards:
             warn(hazard.message, HazardWarning)
@@ -98,7 +97,7 @@ class Migration(ABC):
         check_progress(progress)
         caller, stop = Caller(progress), ctrl_c_requests()
         try:
-            self._execute(_path(journal), options, caller, stop)
+            self._execute(journal_at(journal), options, caller, stop)
         except KeyboardInterrupt:
             if caller.error is None:
                 raise Interrupted(caller.result()) from None
@@ -110,7 +109,7 @@ class Migration(ABC):
 
     def restore(self, journal: str | os.PathLike[str], **options: Unpack[Options]) -> list[str]:
         """Puts back the settings that a run has left changed, and returns a line for each."""
-        return self._restore(_path(journal), options, ctrl_c_requests())
+        return self._restore(journal_at(journal), options, ctrl_c_requests())
 
     def _execute(
         self, path: Path, options: Options, audience: Audience, stop: StopRequests
@@ -133,7 +132,12 @@ class Migration(ABC):
             if not path.exists() and not isinstance(system, KeepsProgress):
                 raise InputError(f"there is no journal {path}; name that of the run")
             with stop, Journal(path if path.exists() else None).claimed() as journal:
-                return list(system.restore(journal))
+                lines = list(system.restore(journal))
+                # The migration is called off, and with it any pause.
+                journal.clear_controls()
+                with suppress(OSError):
+                    journal.sync()
+                return lines
 
     def _live(self, system: System | None, journal: Path) -> System:
         """Is called before the journal is claimed."""
@@ -146,9 +150,3 @@ class Migration(ABC):
         self, request: Request, *, is_to_move: bool
     ) -> AbstractContextManager[tuple[System | None, Planner]]:
         """The system, unless there is only saved output of it. It must change nothing."""
-
-
-def _path(journal: object) -> Path:
-    if not isinstance(journal, str | os.PathLike):
-        raise InputError(f"journal is {journal!r}; give the name of a file")
-    return expanded(journal)

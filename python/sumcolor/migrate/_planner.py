@@ -4,12 +4,15 @@ from __future__ import annotations
 
 import warnings
 from collections.abc import Callable, Mapping, Sequence
-from dataclasses import dataclass, fields, replace
+from dataclasses import dataclass, field, fields, replace
 from functools import partial
 from typing import Any
 
 from .._errors import Interrupted
+from .._execution.caps import as_set
+from .._execution.journal.history import Controls
 from .._hazards import Hazard
+from .._problems.stated_limits import Limits
 from .._results.schedules import Schedule
 from .._solvers.running import ProgressCallback
 from .._solvers.schedule import LateWarning, schedule
@@ -33,6 +36,8 @@ class Planner:
     outlook: Callable[[Moves, Schedule], Outlook]
     hazards: Sequence[Hazard] = ()
     is_live: bool = True
+    controls: Controls = field(default_factory=Controls)
+    """What has been set during the run."""
 
     def found_in(self, survey: Survey) -> list[Hazard]:
         """The hazards of the cluster itself that are not allowed."""
@@ -53,6 +58,7 @@ class Planner:
         given = self.request
         limits = given.limits.over(survey.limits).within(survey.ceiling)
         jobs = survey.moves.jobs(limits, given.group_by)
+        jobs = as_set(jobs, _within(self.controls, survey.ceiling))
         jobs._in_seconds = True
         jobs._total_bytes = float(survey.moves.rows["size"].cast(float).sum())
         solve = partial(schedule, jobs, seed=given.seed, threads=given.threads, progress=progress)
@@ -65,7 +71,7 @@ class Planner:
 
     def _described(self, plan: Schedule, survey: Survey) -> MigrationPlan:
         return MigrationPlan(
-            **{field.name: getattr(plan, field.name) for field in fields(plan)},
+            **{each.name: getattr(plan, each.name) for each in fields(plan)},
             obstacles=tuple(survey.obstacles),
             _moves=survey.moves,
             _outlook=self.outlook(survey.moves, plan),
@@ -73,6 +79,12 @@ class Planner:
             _changes=survey.changes if self.is_live else None,
             _hazards=self.found_in(survey),
         )
+
+
+def _within(controls: Controls, ceiling: Limits | None) -> Controls:
+    most = Limits(slots=controls.slots, max_parallel=controls.max_parallel).within(ceiling)
+    slots, max_parallel = controls.slots and most.slots, controls.max_parallel and most.max_parallel
+    return replace(controls, slots=slots, max_parallel=max_parallel)
 
 
 def _or_a_little_later(earliest: Schedule, solve: Callable[..., Schedule]) -> Schedule:

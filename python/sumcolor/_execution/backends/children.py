@@ -84,6 +84,10 @@ class Children:
         self._by_pid[process.pid] = self._by_job[job] = Child(job, process)
         return process.pid
 
+    def jobs(self) -> dict[int, int]:
+        """The job of each session."""
+        return {pid: child.job for pid, child in self._by_pid.items()}
+
     def cancel(self, job: int) -> None:
         if (child := self._by_job.get(job)) is not None:
             child.is_cancelled = True

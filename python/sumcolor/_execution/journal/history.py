@@ -12,6 +12,8 @@ if TYPE_CHECKING:
     import polars as pl
 
 VERSION = 4
+LONGEST_SILENCE = 60.0
+"""A sitting records that it is alive at least every so many seconds."""
 
 
 @dataclass

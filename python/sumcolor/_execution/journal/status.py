@@ -4,7 +4,6 @@ from __future__ import annotations
 
 import time
 from collections.abc import Collection, Mapping, Sequence
-from dataclasses import dataclass, field
 from pathlib import Path
 from typing import Any
 
@@ -13,34 +12,12 @@ import polars as pl
 from ..._errors import InputError
 from ..._messages import printable
 from ..processes import is_alive, pid_and_host
+from ..status import Status
 from .history import History
-from .reading import check_is_journal, read_history
+from .reading import check_is_journal, explaining_errors, read_history
 from .writing import Journal, timestamp
 
 _CHANGES, _LIFTED = "changes", "lifted"
-
-
-@dataclass
-class Status:
-    """Moments are seconds since 1970. What the journal does not tell is `None`."""
-
-    state: str
-    """"running", "killed", "unknown", or how the last sitting ended."""
-    began: float
-    jobs: int | None = None
-    done: int = 0
-    bytes: float | None = None
-    bytes_done: float | None = None
-    bytes_per_second: float | None = None
-    last_record: float | None = None
-    expected_end: float | None = None
-    pid: int | None = None
-    host: str | None = None
-    running: list[dict[str, Any]] = field(default_factory=list)
-    failed: list[dict[str, Any]] = field(default_factory=list)
-    skipped: list[dict[str, Any]] = field(default_factory=list)
-    changed: list[str] = field(default_factory=list)
-    """A line for each thing that a back end has changed, and not yet put back."""
 
 
 def keep_changes(journal: Journal, lines: Sequence[str], by_job: Mapping[str, str]) -> None:
@@ -72,17 +49,28 @@ def _changed(history: History) -> list[str]:
 
 
 def status_of(path: Path) -> Status:
+    return status_in(history_of_run(path), path)
+
+
+def history_of_run(path: Path) -> History:
     """Takes no lock, since even a brief one could turn away a run that is starting."""
     remedy = "by default a run writes FILE.journal"
-    if not path.exists():
-        raise InputError(f"there is no journal {path}; {remedy}")
+    with explaining_errors(path):
+        if not path.exists():
+            raise InputError(f"there is no journal {path}; {remedy}")
     check_is_journal(path, remedy)
-    history = read_history(path)
-    if history.ends is None:
+    if (history := read_history(path)).ends is None:
         raise InputError(f"{path} is empty; no run has begun")
+    return history
+
+
+def status_in(history: History, path: Path) -> Status:
+    assert history.ends is not None
     running = [{"id": id, "since": attempt.began} for id, attempt in history.under_way.items()]
     status = Status("unknown", history.began, history.rows, running=running)
-    status.changed = _changed(history)
+    status.changed, status.journal = _changed(history), str(path.resolve())
+    if history.controls:
+        status.paused, status.limits = history.controls[-1].paused, history.controls[-1].settings()
     if history.sittings:
         _add_last_sitting(status, history, history.ends)
     else:
@@ -103,15 +91,35 @@ def _add_last_sitting(status: Status, history: History, ends: pl.DataFrame) -> N
 
     status.pid, status.host = pid_and_host(sitting["process"])
     states = {True: "running", False: "killed", None: "unknown"}
-    status.state = sitting.get("ending") or states[is_alive(sitting["process"])]
-    moments: list[Any] = [sitting["sitting"], sitting.get("closed"), ends["at"].max()]
+    # Between two plans of a migration, the process works on.
+    is_open = sitting.get("ending", "replan") == "replan"
+    status.state = states[is_alive(sitting["process"])] if is_open else sitting["ending"]
+    moments: list[Any] = [*map(sitting.get, ("sitting", "seen", "closed")), ends["at"].max()]
     moments += [attempt.began for attempt in history.under_way.values()]
     status.last_record = until = max(moment for moment in moments if moment is not None)
     if status.state == "running":
         until = time.time()
-    if status.state in ("running", "unknown"):
-        status.expected_end = sitting.get("forecast")
+    if is_open and status.state != "killed":
+        status.hold = "it is planning again" if "ending" in sitting else sitting.get("hold")
+        status.expected_end = None if status.paused else sitting.get("forecast")
+        _add_progress(status, sitting)
     if sitting["bytes"] is not None:
-        moved, seconds = float(done["size"].sum()), until - sitting["sitting"]
-        status.bytes, status.bytes_done = sitting["bytes"], (sitting["bytes_done"] or 0) + moved
-        status.bytes_per_second = moved / seconds if seconds > 0 else None
+        in_flight = sum(job.get("bytes_done", 0) for job in status.running)
+        status.bytes = sitting["bytes"]
+        status.bytes_done = (sitting["bytes_done"] or 0) + float(done["size"].sum()) + in_flight
+        moved = status.bytes_done - sitting.get("bytes_before", sitting["bytes_done"] or 0)
+        seconds = until - sitting["sitting"] - sitting.get("idle", 0)
+        if status.hold is not None and not status.running:
+            seconds -= until - status.last_record
+        status.bytes_per_second = max(moved, 0) / seconds if seconds > 0 else None
+
+
+def _add_progress(status: Status, sitting: dict[str, Any]) -> None:
+    """What was last seen of a job holds only for the attempt that was running then."""
+    for job in status.running if "seen" in sitting else ():
+        if job["since"] is None or job["since"] <= sitting["seen"]:
+            if isinstance(count := sitting["moved"].get(job["id"]), int):
+                job["bytes_done"] = count
+            match sitting["stalled"].get(job["id"]):
+                case {"since": float(since), "cause": str(cause)}:
+                    status.stalled.append({"id": job["id"], "since": since, "cause": cause})

@@ -41,6 +41,8 @@ class Journal:
         self._kept: dict[str, Any] | None = None
         self.controls = Controls()
         """Those in force, under a claim."""
+        self.began = 0.0
+        """As in the header, under a claim."""
 
     @property
     def history(self) -> History:
@@ -105,6 +107,7 @@ class Journal:
         self._written, self._history = [content := self._file.readall()], None
         self._size = len(content)
         self._version, self._kept = self.history.version, dict(self.history.kept)
+        self.began = self.history.began
         self.controls = next(reversed(self.history.controls), Controls())
         if self._version is None:
             self._file.truncate(0)
@@ -139,7 +142,7 @@ class Journal:
     def begin(self) -> None:
         """Heads a new journal, or goes on in this version below the lines of an older one."""
         if self.path is not None and self._version != VERSION:
-            self.note({"sumcolor_journal": VERSION, "began": self.history.began})
+            self.note({"sumcolor_journal": VERSION, "began": self.began})
             self._version = VERSION
             self.sync()
             _sync_folder(self._place.parent)

@@ -23,7 +23,7 @@ def opening(sitting: Sitting) -> Iterator[str]:
         yield f"Resuming from {sitting.journal.path}: {so_far}."
     yield from adoption(sitting)
     yield from sitting.capped.notices
-    release = np.delete(sitting.release, sitting.done_before)
+    release = np.delete(sitting.remaining.release, sitting.done_before)
     if len(later := release[release > 0]):
         first, last = from_now(later.min()), from_now(later.max())
         when = f"at {first}" if first == last else f"the first at {first}; the last at {last}"
@@ -42,15 +42,18 @@ def counts(runner: Runner) -> dict[str, object]:
         "done": states.done,
         "failed": len(states.failed),
         "skipped": len(states.skipped),
+        "stalled": len(runner.stalls),
         "bytes": states.bytes_total,
-        "bytes_done": states.bytes_done if has_sizes else None,
+        "bytes_done": states.bytes_moved if has_sizes else None,
         "bytes_per_second": speed(runner) if has_sizes else None,
         "seconds": round(runner.now(), 3),
     }
 
 
 def speed(runner: Runner) -> float:
-    return (runner.states.bytes_done - runner.states.bytes_before) / max(runner.now(), 1e-9)
+    states = runner.states
+    at_work = max(runner.now() - states.seconds_idle, 1e-9)
+    return max(states.bytes_moved - states.bytes_before, 0.0) / at_work
 
 
 def progress(runner: Runner) -> str:
@@ -59,8 +62,10 @@ def progress(runner: Runner) -> str:
         f"{states.done:,}/{states.total:,} done, {len(states.running):,} running, "
         f"{len(states.failed):,} failed"
     ]
+    if runner.stalls:
+        parts[0] += f", {len(runner.stalls):,} stalled"
     if states.bytes_total:
-        parts.insert(0, moved(states.bytes_done, states.bytes_total, speed(runner)))
+        parts.insert(0, moved(states.bytes_moved, states.bytes_total, speed(runner)))
     if runner.ending is not None:
         parts.append("stopping")
     elif runner.hold is not None:

@@ -3,22 +3,40 @@
 from __future__ import annotations
 
 import time
+from collections.abc import Callable
+from typing import Any
 
 from ..._messages import counted
-from ..._report.words import clock, from_now, listed, moved, seconds
-from ..journal.status import Status
+from ..._report.words import clock, from_now, listed, moved, seconds, size
+from ..control.receiver import in_words
+from ..journal.history import LONGEST_SILENCE
+from ..status import Status
 
 _ENDINGS = {
     "finished": "Finished",
     "stopped": "Stopped by a signal",
     "halted": "Halted after too many failures",
     "cannot write": "Stopped, since it could not write,",
-    "replan": "Began to plan again",
+    "given up": "Gave up",
 }
+# A run on another host is taken for dead after so many records have failed to come.
+_MISSED_RECORDS = 10
 
 
 def status_lines(found: Status) -> list[str]:
-    return [_state(found), _progress(found), *_jobs(found), *_changes(found)]
+    lines = [_state(found), *_controls(found), _progress(found), *_running(found)]
+    return [*lines, *_troubled(found), *_changes(found)]
+
+
+def has_died(found: Status) -> bool:
+    """Whether work is left that nobody is doing, although the run did not come to its end."""
+    if found.state == "unknown":
+        return time.time() - (found.last_record or 0) > _MISSED_RECORDS * LONGEST_SILENCE
+    return found.state not in ("running", "finished") and found.done != found.jobs
+
+
+def problem_lines(found: Status) -> list[str]:
+    return [*([_state(found)] if has_died(found) else []), *_troubled(found)]
 
 
 def _state(found: Status) -> str:
@@ -35,6 +53,15 @@ def _state(found: Status) -> str:
     return f"{_ENDINGS.get(found.state, 'Ended')} at {last}."
 
 
+def _controls(found: Status) -> list[str]:
+    lines = [f"Set: {in_words(found.limits)}."] if found.limits else []
+    if found.paused:
+        lines.append("Paused: nothing new starts until `sumcolor resume`.")
+    elif found.hold is not None:
+        lines.append(f"Holding back new jobs: {found.hold}.")
+    return lines
+
+
 def _progress(found: Status) -> str:
     total = "its jobs" if found.jobs is None else counted(found.jobs, "job")
     line = f"Done: {found.done:,} of {total}"
@@ -45,22 +72,35 @@ def _progress(found: Status) -> str:
     return line + "."
 
 
-def _jobs(found: Status) -> list[str]:
+def _running(found: Status) -> list[str]:
     is_live = found.state == "running"
 
-    def age(since: float | None) -> str:
-        return f" for {seconds(round(max(time.time() - since, 0)))}" if is_live and since else ""
+    def line(job: dict[str, Any]) -> str:
+        age = f" for {_age(job['since'])}" if is_live and job["since"] else ""
+        so_far = f", {size(job['bytes_done'])} so far" if "bytes_done" in job else ""
+        return f"{job['id']}{age}{so_far}"
 
-    running = (f"{job['id']}{age(job['since'])}" for job in found.running)
-    lines = []
-    for title, jobs, shown in (
-        ("running" if is_live else "under way then", found.running, running),
-        ("failed", found.failed, (f"{job['id']}: {job['cause']}" for job in found.failed)),
-        ("skipped", found.skipped, (f"{job['id']}: {job['cause']}" for job in found.skipped)),
-    ):
-        if jobs:
-            lines += [f"{counted(len(jobs), 'job')} {title}:", *listed(shown, len(jobs))]
-    return lines
+    return _jobs("running" if is_live else "under way then", found.running, line)
+
+
+def _troubled(found: Status) -> list[str]:
+    def cause(job: dict[str, Any]) -> str:
+        age = f" for {_age(job['since'])}" if "since" in job else ""
+        return f"{job['id']}{age}: {job['cause']}"
+
+    kinds = {"stalled": found.stalled, "failed": found.failed, "skipped": found.skipped}
+    return [line for title, jobs in kinds.items() for line in _jobs(title, jobs, cause)]
+
+
+def _jobs(
+    title: str, jobs: list[dict[str, Any]], line: Callable[[dict[str, Any]], str]
+) -> list[str]:
+    heading = f"{counted(len(jobs), 'job')} {title}:"
+    return [heading, *listed(map(line, jobs), len(jobs))] if jobs else []
+
+
+def _age(since: float) -> str:
+    return seconds(round(max(time.time() - since, 0)))
 
 
 def _changes(found: Status) -> list[str]:

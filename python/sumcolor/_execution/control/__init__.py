@@ -1,0 +1,1 @@
+"""Pausing a live run and changing its limits, from another process."""

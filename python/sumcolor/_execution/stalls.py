@@ -1,0 +1,69 @@
+"""Which running jobs get nowhere, and what is known of why."""
+
+from __future__ import annotations
+
+from collections import Counter
+from dataclasses import dataclass
+
+from .._messages import counted, quoted
+from .._report.words import seconds
+from .backends.interface import Report
+from .job_states import JobStates
+from .secrets import masked
+from .sitting import Sitting
+
+# A cluster's statistics lag by seconds, and a move may take as long to get going.
+_SECONDS_WITHOUT_PROGRESS = 60.0
+# Real times scatter by a factor of two, and starting a small job can take longer than the job.
+_FAR_OVERDUE, _LEAST_SECONDS_OVERDUE = 4.0, 30.0
+
+
+@dataclass(frozen=True)
+class Stall:
+    job: int
+    id: str
+    since: float
+    """In the runner's seconds."""
+    cause: str
+
+
+class Stalls:
+    """Only running jobs are judged, so no wait for a pause, a release or a slot is a stall."""
+
+    def __init__(self, sitting: Sitting, states: JobStates) -> None:
+        self._sitting, self._states = sitting, states
+        self.found: dict[int, Stall] = {}
+
+    def look(self, now: float, report: Report) -> None:
+        states, found = self._states, {}
+        for job, began in states.running.items():
+            if job in report.stuck:
+                found[job] = now, "it cannot end"
+            elif (since := states.last_progress(job)) is not None:
+                if now - since >= _SECONDS_WITHOUT_PROGRESS:
+                    found[job] = since, "it makes no progress"
+                    states.set_aside(job)
+            elif (elapsed := now - states.judged_from(job)) >= _LEAST_SECONDS_OVERDUE:
+                expected = states.expected_seconds(job)
+                if elapsed >= max(_FAR_OVERDUE * expected, expected + _LEAST_SECONDS_OVERDUE):
+                    due = now - elapsed + expected
+                    found[job] = due, f"it was to take about {seconds(due - began)}"
+        nodes = {job: self._nodes_of(job) for job in found}
+        crowds = Counter(node for each in nodes.values() for node in each)
+        former, self.found = self.found, {}
+        for job, (since, symptom) in found.items():
+            known = report.stuck.get(job) or report.causes.get(job) or report.hold
+            node = max(nodes[job], key=crowds.__getitem__, default="")
+            if known is None and crowds[node] > 1:
+                known = f"{quoted(node)} has {counted(crowds[node], 'stalled job')}"
+            cause = masked(symptom if known is None else f"{symptom}; {known}")
+            since = former[job].since if job in former else since
+            self.found[job] = Stall(job, self._sitting.work.id(job), since, cause)
+
+    def _nodes_of(self, job: int) -> list[str]:
+        if (holdings := self._sitting.work.jobs._holdings) is None:
+            return []
+        first, last = (2 * job, 2 * job + 2)
+        if holdings.offsets is not None:
+            first, last = holdings.offsets[job : job + 2]
+        return list(dict.fromkeys(map(str, holdings.names[holdings.codes[first:last]].tolist())))

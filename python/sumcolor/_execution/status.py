@@ -1,0 +1,71 @@
+"""What `sumcolor.status` returns."""
+
+from __future__ import annotations
+
+from dataclasses import dataclass, field
+from typing import Any
+
+from .._messages import printable
+
+
+@dataclass
+class Status:
+    """How far a run has come. `str()` is what the command prints.
+
+    Moments are seconds since 1970. What the journal does not tell is `None`.
+
+    Attributes
+    ----------
+    state
+        "running", "killed", "unknown" for a run on another host, or how the last sitting ended.
+    bytes_done
+        Those of running jobs count too, where the system reports them.
+    hold
+        Why a live run starts nothing new.
+    limits
+        Those that `set_limits` has changed.
+    running, stalled, failed, skipped
+        A dict for each such job, with its `id`. A stalled job is also running, and has a `cause`.
+    changed
+        A line for each thing that the run has changed in a cluster, and not yet put back.
+    """
+
+    __module__ = "sumcolor"
+
+    state: str
+    began: float
+    jobs: int | None = None
+    done: int = 0
+    bytes: float | None = None
+    bytes_done: float | None = None
+    bytes_per_second: float | None = None
+    last_record: float | None = None
+    expected_end: float | None = None
+    pid: int | None = None
+    host: str | None = None
+    paused: bool = False
+    hold: str | None = None
+    limits: dict[str, float] = field(default_factory=dict)
+    running: list[dict[str, Any]] = field(default_factory=list)
+    stalled: list[dict[str, Any]] = field(default_factory=list)
+    failed: list[dict[str, Any]] = field(default_factory=list)
+    skipped: list[dict[str, Any]] = field(default_factory=list)
+    changed: list[str] = field(default_factory=list)
+    journal: str = ""
+
+    def __str__(self) -> str:
+        from .report.status import status_lines
+
+        return "\n".join(map(printable, status_lines(self)))
+
+    def problems(self) -> list[str]:
+        """What `--check` prints if a job has failed or stalled, or the run has died."""
+        from .report.status import problem_lines
+
+        return problem_lines(self)
+
+    def prometheus(self) -> str:
+        """The figures in Prometheus's text format, labelled with the path of the `journal`."""
+        from .report.metrics import metrics
+
+        return metrics(self)
