@@ -10,10 +10,10 @@ import pytest
 from hypothesis import given
 from hypothesis import strategies as st
 
-from sumcolor._execution.secrets import masked
 from sumcolor._execution.templates.template import Template
 from sumcolor._files.table import Table
 from sumcolor._problems.dependencies import checked_dependencies
+from sumcolor._secrets import masked
 
 HEADER = ("source", "target", "path", "other")
 
@@ -249,6 +249,9 @@ def test_a_command_that_works_elsewhere_is_known(line, is_remote):
         ["curl", "-u", "me:hunter2"],
         ["curl", "-H", "Authorization: Bearer hunter2"],
         ["curl", "https://me:hunter2@example.org/x"],
+        ["curl", "https://example.org/x?sv=1&sig=hunter2"],
+        ["curl", "https://example.org/x?X-Amz-Signature=hunter2&v=1"],
+        ["git", "clone", "https://hunter2@example.org/x"],
         ["sshpass", "-p", "hunter2", "ssh"],
         ["mysql", "-u", "me", "-phunter2"],
     ],

@@ -14,7 +14,7 @@ from functools import partial
 from pathlib import PurePath
 from types import CodeType, FunctionType, MethodType
 
-from .secrets import digest
+from .._secrets import digest
 
 _LIBRARIES = ("<frozen", *map(sysconfig.get_path, ("stdlib", "purelib", "platlib")))
 _STORES = {"STORE_ATTR", "STORE_DEREF", "STORE_GLOBAL"}

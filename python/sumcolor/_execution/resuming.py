@@ -14,11 +14,11 @@ from .._errors import InputError
 from .._hazards import Hazard, Kind, refuse
 from .._messages import counted, option, quoted, warn
 from .._problems.columns import Column
+from .._secrets import digest
 from .identities import by_value
 from .journal.history import History, Terms, Workers
 from .journal.writing import Journal
 from .leftovers import unseen
-from .secrets import digest
 from .work import Work
 
 if TYPE_CHECKING:

@@ -7,9 +7,9 @@ from dataclasses import dataclass
 
 from .._messages import counted, quoted
 from .._report.words import seconds
+from .._secrets import masked
 from .backends.interface import Report
 from .job_states import JobStates
-from .secrets import masked
 from .sitting import Sitting
 
 # A cluster's statistics lag by seconds, and a move may take as long to get going.

@@ -15,10 +15,10 @@ import psutil
 
 from ..._errors import InputError
 from ..._hazards import Hazard, Kind
+from ..._secrets import masked
 from ..journal.reading import explaining_errors
 from ..journal.writing import Journal
 from ..processes import identity_of, marked, survivors
-from ..secrets import masked
 from ..templates.template import Template, encoded
 from .children import Child, Children
 from .interface import Ended, Outcome, Report

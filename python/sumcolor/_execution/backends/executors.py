@@ -13,9 +13,9 @@ from typing import Any
 
 from ..._errors import InputError
 from ..._messages import first_line
+from ..._secrets import masked
 from ..actions import returns_status
 from ..journal.writing import Journal
-from ..secrets import masked
 from .interface import Ended, Outcome, Report
 
 _NOT_AWAITED = "action returned a coroutine, which nothing ran; wrap the call in asyncio.run"

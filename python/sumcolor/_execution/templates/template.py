@@ -18,7 +18,7 @@ from ..._files.table import Table
 from ..._hazards import Hazard
 from ..._messages import quoted
 from ..._problems.dependencies import Dependencies
-from ..secrets import masked
+from ..._secrets import masked
 from .cells import Cells
 from .destinations import overwrites, repeated_commands
 from .scripts import SHELL

@@ -1,4 +1,4 @@
-"""Keeping passwords out of messages and journals."""
+"""Keeping passwords out of messages, journals and reports."""
 
 from __future__ import annotations
 
@@ -6,7 +6,8 @@ import hashlib
 import os
 import re
 
-_NAME = r"[\w.-]{0,40}(?:pass|pwd|secret|token|key|credential|auth)[\w.-]{0,40}"
+_WORDS = "pass|pwd|secret|token|key|credential|auth"
+_NAME = rf"[\w.-]{{0,40}}(?:{_WORDS})[\w.-]{{0,40}}"
 # In a shell's spelling or in that of a Python list.
 _GAP = r"""['"]?,?\s+"""
 _VALUE = r"""(?:'[^']*'|"[^"]*"|[^\s'"])+"""
@@ -18,8 +19,12 @@ _SECRET = re.compile(
     | ((?<![\w./-]) (?:-u|--user) (?:=|{_GAP}) ['"]?[^\s:]+:) [^\s'"]+
     | (\b(?:mysql|mariadb)\w*\b .*? [\s'"](?-i:-p)) [^\s'"]+
     | (://[^\s/:@]*:) [^\s/]+(?=@)
+    | (https?://) [^\s/:@]+(?=@)
+    | ([?&] (?:[\w-]{{0,40}}signature|sig) =) [^\s&'"]+
     """
 )
+# Whatever `masked` changes has a match of this, which polars finds quickly in a long column.
+MAY_HOLD_SECRET = rf"(?is)(?:{_WORDS}|-u|mysql|mariadb|sig).*[=:\s]|(?:mysql|mariadb).*-p|://.*@"
 # A digest that is quick to compute would give a short password away.
 _ROUNDS = 50_000
 
