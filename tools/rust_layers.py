@@ -18,6 +18,7 @@ SCHEDULING = [
     "published",
     "fixed",
     "bandwidth",
+    "assign",
     "dispatch",
     "solve",
 ]

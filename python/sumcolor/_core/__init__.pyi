@@ -1,8 +1,8 @@
 from . import (
+    choice,
     coloring,
     columns,
     graph,
-    placement,
     realtime,
     results,
     run,
@@ -14,10 +14,10 @@ from . import (
 
 __all__ = [
     "__version__",
+    "choice",
     "coloring",
     "columns",
     "graph",
-    "placement",
     "realtime",
     "results",
     "run",

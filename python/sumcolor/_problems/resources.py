@@ -74,12 +74,19 @@ def listed_holdings(resources: Any) -> Holdings:
     def blame(place: int, complaint: str) -> InputError:
         return cell_error("resources", row_of(offsets, place), f"has a member that {complaint}")
 
-    names, codes = _named(flat, blame)
+    return Holdings(*checked_names(flat, blame, unordered), offsets)
+
+
+def checked_names(
+    column: Column, blame: Callable[[int, str], InputError], unordered: bool
+) -> tuple[Column, NDArray[np.uint32]]:
+    """The distinct names, and each cell's code. They are `unordered` if some came from a set."""
+    names, codes = _named(column, blame)
     if unordered:
         # The order within a set differs from process to process, and must not steer a solver.
         order = np.argsort(np.fromiter(map(repr, names), object, len(names)), kind="stable")
         names, codes = names[order], np.argsort(order).astype(np.uint32)[codes]
-    return Holdings(names, codes, offsets)
+    return names, codes
 
 
 def _named(

@@ -2,10 +2,10 @@
 
 #![allow(clippy::needless_pass_by_value, reason = "PyO3 hands arguments over by value")]
 
+mod choice;
 mod coloring;
 mod columns;
 mod graph;
-mod placement;
 mod realtime;
 mod results;
 mod run;
@@ -19,10 +19,10 @@ use pyo3::prelude::*;
 type Register = fn(&Bound<'_, PyModule>) -> PyResult<()>;
 
 const SUBMODULES: [(&str, Register); 11] = [
+    ("choice", choice::register),
     ("coloring", coloring::register),
     ("columns", columns::register),
     ("graph", graph::register),
-    ("placement", placement::register),
     ("realtime", realtime::register),
     ("results", results::register),
     ("run", run::register),

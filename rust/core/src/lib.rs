@@ -10,7 +10,6 @@ pub mod control;
 pub mod error;
 pub mod graph;
 pub mod lists;
-pub mod placement;
 mod prefetch;
 pub mod scheduling;
 mod sorting;

@@ -5,12 +5,14 @@ from __future__ import annotations
 import math
 from collections import Counter, defaultdict
 from collections.abc import Collection, Mapping
+from typing import Any
 
 import numpy as np
 import polars as pl
 from numpy.typing import NDArray
 
-from ..._core.placement import Targets, place
+from ..._problems.node_sets import Alternatives
+from ..._solvers.placement import Held, Placement, place
 from .cluster import Cluster
 from .move_files import Move
 from .rules import Rules
@@ -50,12 +52,18 @@ class Drain:
             ],
             bool,
         )
-        primary = pl.when("primary").then("node").max().over(SHARD)
+        home = pl.coalesce("moving_to", "node")
+
+        def of_original(node: pl.Expr) -> pl.Expr:
+            primary = pl.when("primary").then(node).max().over(SHARD)
+            return pl.coalesce(pl.when(~pl.col("search")).then(primary), node)
+
         self._copies = copies = cluster.copies.with_columns(
             pl.col("size").cast(pl.Float64),
             kind=rules.kinds,
-            home=pl.coalesce("moving_to", "node"),
-            sender=pl.coalesce(pl.when(~pl.col("search")).then(primary), "node"),
+            home=home,
+            sender=of_original(pl.col("node")),
+            original=of_original(home),
         )
         numbers = copies.select(pl.col("index").rle_id(), pl.struct(SHARD).rle_id().alias("shard"))
         self._index_and_shard = numbers.to_numpy().astype(np.uint32).reshape(-1, 2)
@@ -86,10 +94,10 @@ class Drain:
             copies = self._copies[rows].select(*SHARD, "home", "kind", "state").rows()
             ids = [Move(index, shard, home, "").id for index, shard, home, *_ in copies]
             placed = self._place(rows, ids, [copy[3] for copy in copies])
-            targets, self._goes_first[rows] = placed.node.tolist(), placed.goes_first
+            targets, self._goes_first[rows] = placed.target, placed.goes_first
             chosen: dict[Move, int] = {}
             for row, id, copy, target in zip(rows.tolist(), ids, copies, targets, strict=True):
-                if target < 0:
+                if target is None:
                     obstacles.append(f"{id}: {self._why_not(id, copy[3])}")
                     self.staying[copy[2]] += 1
                 else:
@@ -126,7 +134,7 @@ class Drain:
             is_surplus[row] = fewest[index] <= len(eligible) and eligible <= set(homes)
         return is_surplus
 
-    def _place(self, rows: NDArray[np.intp], ids: list[str], kinds: list[str]) -> Targets:
+    def _place(self, rows: NDArray[np.intp], ids: list[str], kinds: list[str]) -> Placement:
         """A rule is a kind of copy, its approved target, and the nodes that have refused it."""
         rules: dict[tuple[str, ...], int] = {}
         keys = (
@@ -139,14 +147,19 @@ class Drain:
             closed = self._number.keys() & {*self._rules.forbidden(kind), *refusing}
             closed |= self._number.keys() - {approved} if approved else set()
             allowed[at, [self._number[name] for name in closed]] = False
-        staying = np.column_stack([self._index_and_shard, self._node])[self._node >= 0]
-        sent_as = self._sender[rows], self._is_primary[rows]
-        leaving = np.column_stack([self._index_and_shard[rows], rule, *sent_as])
-        nodes = self._nodes(np.logical_or.reduce(allowed))
-        sizes = self._size[rows]
-        return place(nodes, staying.astype(np.uint32), leaving.astype(np.uint32), sizes, allowed)
+        (index, shard), stays = self._index_and_shard.T, self._node >= 0
+        return place(
+            self._numbers(self._copies["original"])[rows],
+            Alternatives(rule, [np.flatnonzero(nodes).tolist() for nodes in allowed]),
+            self._size[rows],
+            shard=shard[rows],
+            family=index[rows],
+            held=Held(self._node[stays], shard[stays], index[stays]),
+            leads=self._is_primary[rows],
+            **self._nodes(np.logical_or.reduce(allowed)),
+        )
 
-    def _nodes(self, is_candidate: NDArray[np.bool_]) -> NDArray[np.float64]:
+    def _nodes(self, is_candidate: NDArray[np.bool_]) -> dict[str, Any]:
         """Each one's load, room, fair room and most copies."""
         cluster = self._cluster
         is_settled = self._is_received & (self._node >= 0)
@@ -163,7 +176,8 @@ class Drain:
             fair_room[known] = np.maximum((level + _DISK_SLACK) * disk[known] - used, 0)
         most = np.full(len(self._names), cluster.limit("total_shards_per_node") or math.inf)
         room, fair_room = np.maximum(np.stack([room, fair_room]) - received, 0)
-        return np.column_stack([sent + received, room, fair_room, most])
+        limits = {"load": sent + received, "room": room, "fair_room": fair_room, "most_items": most}
+        return {name: dict(enumerate(values.tolist())) for name, values in limits.items()}
 
     def _why_not(self, id: str, kind: str) -> str:
         """The rule that bars the most nodes comes first, since that is the one to look at."""

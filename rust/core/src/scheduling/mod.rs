@@ -1,8 +1,9 @@
 //! Min-sum scheduling of conflicting jobs.
 //!
 //! Each module uses only those before it in this order: `model`, `bound`, `simulate`, `search`,
-//! `published`, `fixed`, `bandwidth`, `dispatch`, `solve`.
+//! `published`, `fixed`, `bandwidth`, `assign`, `dispatch`, `solve`.
 
+pub mod assign;
 mod bandwidth;
 mod bound;
 pub mod dispatch;

@@ -1,0 +1,3 @@
+//! Which nodes each transfer uses, and an order that fits their disks.
+
+pub mod choice;
