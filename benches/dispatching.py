@@ -99,3 +99,19 @@ class TwoInTwoOut:
         self.sending[source] -= 1
         self.receiving[target] -= 1
         self.unfinished, self.has_room = self.unfinished - 1, True
+
+
+class Recording:
+    """Notes when a dispatcher starts each job."""
+
+    def __init__(self, dispatcher, count):
+        self.dispatcher, self.start = dispatcher, [math.nan] * count
+
+    def ready(self, now):
+        jobs = self.dispatcher.ready(now)
+        for job in jobs:
+            self.start[job] = now
+        return jobs
+
+    def __getattr__(self, name):
+        return getattr(self.dispatcher, name)

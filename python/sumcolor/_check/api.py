@@ -6,13 +6,21 @@ from typing import TYPE_CHECKING, Any
 
 from .._files.forking import with_live_threads
 from .._problems.jobs import Jobs, as_jobs
+from .._problems.open_hours import Begin
+from .._problems.windows import Window
 from .verdict import Verdict
 
 if TYPE_CHECKING:
     import networkx as nx
 
 
-def check(jobs: Jobs | nx.Graph[Any], plan: object) -> Verdict:
+def check(
+    jobs: Jobs | nx.Graph[Any],
+    plan: object,
+    *,
+    window: Window | None = None,
+    begin: Begin | None = None,
+) -> Verdict:
     """Verifies a plan against its jobs and their limits, with no code of the solvers.
 
     Parameters
@@ -23,6 +31,8 @@ def check(jobs: Jobs | nx.Graph[Any], plan: object) -> Verdict:
         A `Schedule`; a start for each job, in the order of the jobs; or a table with `start` and
         optionally `finish`, as a file, a data frame or a dict of columns. A table's rows are found
         by `id`, or else by `source` and `target`, or else by their order.
+    window, begin
+        As for `schedule`. A plan that was made with windows has both, and these replace them.
 
     Raises
     ------
@@ -40,4 +50,4 @@ def check(jobs: Jobs | nx.Graph[Any], plan: object) -> Verdict:
     """
     from .problems import verify_problem
 
-    return with_live_threads(verify_problem, as_jobs(jobs), plan)
+    return with_live_threads(verify_problem, as_jobs(jobs), plan, window, begin)

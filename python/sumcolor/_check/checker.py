@@ -9,6 +9,7 @@ import numpy as np
 from .._errors import InputError
 from .._problems.dependencies import Dependencies
 from .._problems.limits import Network
+from .._problems.open_hours import OpenHours
 from .._problems.resources import Holdings, LinkSlots
 from .crowding import crowded_resources, crowded_total, overlapping_neighbors
 from .deliveries import wrong_finishes
@@ -16,18 +17,25 @@ from .inputs import GivenJobs, GivenPlan
 from .planned_times import ROUNDING, Faults, PlannedTimes, shown
 from .space import overfilled_nodes
 from .verdict import Verdict
+from .windows import outside_windows
 
 FAULTS_SHOWN = 10
 
 
 def verify(
-    jobs: GivenJobs, plan: GivenPlan, limits: LinkSlots | None, network: Network | None
+    jobs: GivenJobs,
+    plan: GivenPlan,
+    limits: LinkSlots | None,
+    network: Network | None,
+    hours: OpenHours | None = None,
 ) -> Verdict:
     """A conflict graph has no `limits`. With a `network`, the lengths are sizes."""
     times = PlannedTimes(jobs, plan, limits is not None and limits.duplex, network)
     kinds = [*_mismatches(times), *_wrong_times(times)]
     if jobs.dependencies is not None:
         kinds.append(_early_successors(times, jobs.dependencies))
+    if hours is not None:
+        kinds += outside_windows(times, hours)
     if jobs.space is not None:
         kinds.append(overfilled_nodes(times, jobs.space))
     if isinstance(jobs.sharing, Holdings):

@@ -15,18 +15,21 @@ import polars as pl
 from .._errors import InputError
 from .._files.formats.dimacs import Dimacs
 from .._files.schemas.jobs import JobsFile
+from .._files.schemas.plan_windows import hours_in
 from .._files.schemas.plans import PlanFile, load_plan
 from .._files.table import Table
 from .._problems.columns import Column, times
 from .._problems.jobs import Jobs
 from .._problems.labels import labels
+from .._problems.open_hours import CLOCK_COLUMNS, OpenHours
 from .._problems.resources import Holdings
 from .._problems.stated_limits import Limits
 from .checker import verify
 from .verdict import Verdict
+from .windows import hours_to_check
 
 
-def verify_problem(jobs: Jobs, plan: Any) -> Verdict:
+def verify_problem(jobs: Jobs, plan: Any, window: object, begin: object) -> Verdict:
     given = JobsFile(
         _table_of(jobs),
         _sharing(jobs),
@@ -38,14 +41,16 @@ def verify_problem(jobs: Jobs, plan: Any) -> Verdict:
         space=jobs._space,
         limits=Limits(bandwidth=None if jobs._network is None else jobs._network.bandwidth),
     )
-    return verify(given, _plan_of(plan, jobs, given), jobs._limits, jobs._network)
+    planned = _plan_of(plan, jobs, given)
+    hours = hours_to_check(window, begin, planned.hours, vars(jobs).get("_first_date"))
+    return verify(given, planned, jobs._limits, jobs._network, hours)
 
 
 def _plan_of(plan: Any, jobs: Jobs, given: JobsFile) -> PlanFile:
     if callable(getattr(plan, "columns", None)):
         if not hasattr(plan, "start"):
             raise InputError(f"plan is a {type(plan).__name__}; give a Schedule, a table or starts")
-        return _by_id(jobs, plan.ids, plan.start, plan.finish)
+        return replace(_by_id(jobs, plan.ids, plan.start, plan.finish), hours=plan._hours)
     if isinstance(plan, Mapping) and not np.ndim(plan.get("start", 0)) and _has_any(jobs, plan):
         spans = np.array(list(plan.values()), object).reshape(len(plan), -1)
         return _by_id(jobs, list(plan), *spans.T[:2])
@@ -54,11 +59,17 @@ def _plan_of(plan: Any, jobs: Jobs, given: JobsFile) -> PlanFile:
         with suppress(TypeError, InputError):
             if "id" in plan and "start" in plan and _has_any(jobs, plan["id"]):
                 finish = plan["finish"] if "finish" in plan else None  # noqa: SIM401
-                return _by_id(jobs, plan["id"], plan["start"], finish)
+                planned = _by_id(jobs, plan["id"], plan["start"], finish)
+                return replace(planned, hours=_hours_of(plan))
     elif not isinstance(plan, str | os.PathLike):
         return _by_id(jobs, _ids_of_starts(plan, jobs), plan, None)
     columns = {role: title for role, title in jobs._titles.items() if role != "group"}
     return load_plan(plan, given, columns)
+
+
+def _hours_of(plan: Any) -> OpenHours | None:
+    columns = {title: pl.Series(list(plan[title])) for title in CLOCK_COLUMNS if title in plan}
+    return hours_in(Table.of_frame("the plan", pl.DataFrame(columns), {}))
 
 
 def _ids_of_starts(starts: Any, jobs: Jobs) -> Any:

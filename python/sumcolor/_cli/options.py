@@ -81,6 +81,22 @@ End = Annotated[
         help="Have all jobs done as early as possible, or within a time such as 2h.",
     ),
 ]
+Window = Annotated[
+    list[str] | None,
+    Option(
+        "--window",
+        metavar="'[DAYS] FROM-TO'",
+        help="Work only at these local times, such as 'Mon-Fri 20:00-06:00'. May be repeated.",
+    ),
+]
+Begin = Annotated[
+    str | None,
+    Option(
+        "--begin",
+        metavar="'DATE TIME'",
+        help="With --window: when the plan begins, such as '2026-03-14 18:00'; now by default.",
+    ),
+]
 SlotCount = Annotated[
     int | None,
     Option(

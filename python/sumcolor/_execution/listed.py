@@ -2,24 +2,18 @@
 
 from __future__ import annotations
 
-import re
-import time
 from collections.abc import Mapping
 from contextlib import suppress
 from functools import partial
 from itertools import chain
 from pathlib import Path
 
-import numpy as np
-import polars as pl
-from numpy.typing import NDArray
-
 from .._errors import InputError
 from .._files.schemas.jobs import JobsFile
 from .._files.schemas.plans import PLAN_ROLES, load_times
 from .._files.source import Source, expanded
 from .._files.table import Table
-from .._files.values.dates import dates, has_dates
+from .._files.values.dates import dates, has_dates, since_1970
 from .._files.values.quantities import sizes
 from .._messages import option, quoted
 from .._problems.columns import Column
@@ -31,8 +25,6 @@ from .journal.history import Workers
 from .peaks import peaks_of
 from .templates.template import Template
 from .work import Work
-
-_ENDS_IN_ZONE = re.compile(r":\d\d.*(?:Z|UTC|GMT|[+-]\d\d(?::?\d\d)?)$", re.I)
 
 
 def work_in(
@@ -47,14 +39,14 @@ def work_in(
     """A job is its nodes or resources, and the cells that its command uses."""
     table, start, peaks = given.table, None, None
     if plan is not None:
-        start, finish = load_times(plan, given, columns)
+        start, finish, _ = load_times(plan, given, columns)
         # Starts alone may be no more than an order, which says nothing about what may overlap.
         peaks = peaks_of(jobs, start, finish, may_raise=finish is not None)
     elif set(PLAN_ROLES) <= set(table.header):
         # A saved plan is a list too. Columns that only share these titles cannot raise a limit.
         own = {role: table.columns[table.header.index(role)] for role in PLAN_ROLES}
         with suppress(InputError):
-            peaks = peaks_of(jobs, *load_times(own, given), may_raise=False)
+            peaks = peaks_of(jobs, *load_times(own, given)[:2], may_raise=False)
     # A column that the command uses is there for the command.
     used = template.columns()
     hazards = [each for each in (*table.hazards, *hazards_of(jobs)) if each.unless_used not in used]
@@ -65,7 +57,7 @@ def work_in(
         table.text("id") if has_ids else None,
         start,
         sizes=_sizes(table),
-        dates=_release_dates(table) if is_dated else None,
+        dates=since_1970(table, "release", *dates(table, "release")) if is_dated else None,
         action=Action.of_command(template.program, template.arguments),
         context=template.context(journal),
         workers=Workers.REMOTE_COMMANDS if template.is_remote else Workers.COMMANDS,
@@ -78,29 +70,6 @@ def work_in(
         ],
         checksums=partial(row_checksums, table) if has_ids else None,
     )
-
-
-def _release_dates(table: Table) -> NDArray[np.float64]:
-    """Seconds since 1970, or NaN. A date without a zone is in this machine's time."""
-    (moments,) = dates(table, "release")
-    if table["release"].dtype == pl.String:
-        is_zoned = _ENDS_IN_ZONE.search(table.text("release").drop_nulls()[0]) is not None
-    else:
-        is_zoned = getattr(table["release"].dtype, "time_zone", None) is not None
-    seconds = (moments.dt.epoch("ms") / 1000).to_numpy()
-    if is_zoned:
-        return seconds
-    # Clocks change on a full quarter of an hour, so one look-up serves all dates within one.
-    quarters, index = np.unique(np.nan_to_num(seconds) // 900 * 900, return_inverse=True)
-    return np.asarray(seconds + np.array(list(map(_from_local, quarters.tolist())))[index])
-
-
-def _from_local(wall_clock: float) -> float:
-    """What to add to a local time, read as if it were UTC."""
-    try:
-        return time.mktime((*time.gmtime(wall_clock)[:8], -1)) - wall_clock
-    except (OverflowError, ValueError, OSError):
-        return 0.0
 
 
 def _sizes(table: Table) -> Column | None:

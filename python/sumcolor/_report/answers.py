@@ -8,6 +8,7 @@ from typing import Protocol
 from .._problems.columns import Column
 from .._problems.graphs import ConflictGraph
 from .._problems.jobs import Jobs
+from .._problems.open_hours import OpenHours
 
 
 @dataclass(frozen=True)
@@ -72,5 +73,7 @@ class Plan(Timed, Protocol):
     def _finish_by(self) -> object: ...
     @property
     def _beginning(self) -> float: ...
+    @property
+    def _hours(self) -> OpenHours | None: ...
 
     def _ends_after(self, time: float) -> bool: ...

@@ -16,7 +16,7 @@ _DRIFT = 1e-11
 
 
 def plan_times(plan: Plan) -> dict[str, Column]:
-    """The columns `start` and `finish`."""
+    """The columns `start` and `finish`, and those that tie a plan with windows to the clock."""
     times = np.stack([plan.start, plan.finish])
     if times.dtype.kind == "f" and times.size:
         jobs = plan._problem
@@ -24,7 +24,8 @@ def plan_times(plan: Plan) -> dict[str, Column]:
         is_summed = jobs._network is None
         decimals = _decimals(np.concatenate([jobs.length, jobs.release])) if is_summed else None
         times = _shortened(times) if decimals is None else _on_grid(times, decimals)
-    return {"start": times[0], "finish": times[1]}
+    clock = {} if plan._hours is None else plan._hours.columns(times[0])
+    return {"start": times[0], "finish": times[1], **clock}
 
 
 def _decimals(amounts: Column) -> int | None:

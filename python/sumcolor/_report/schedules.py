@@ -16,6 +16,7 @@ from .._problems.loads import bottlenecks
 from .answers import Plan
 from .schedule_tables import bottleneck_table, group_figures, group_table, mean_group_finish
 from .summary import Summary, figures_of, paragraphs, proof, time_taken
+from .windows import window_figures, window_lines
 from .words import aligned, change, duration, number, percent_at_most, size
 
 _BOTTLENECKS = 5
@@ -59,6 +60,7 @@ class _Report:
             "file_order": stated({**file_order, "assumed_slots": self._assumed_slots()}),
             "bottlenecks": [stated(asdict(at)) for at in self._bottlenecks],
             **stated({"finish_by": self._plan._finish_by, "groups": group_figures(self._plan)}),
+            **stated({"windows": window_figures(self._plan)}),
         }
 
     def lines(self) -> list[str]:
@@ -66,6 +68,7 @@ class _Report:
             return ["There are no jobs to plan."]
         return paragraphs(
             [self._headline()],
+            window_lines(self._plan),
             self._comparison(),
             [*self._note_on_file_order(), *self._note_on_a_late_end()],
             [proof(self._plan), *self._proof_of_flow_time(), self._proof_of_the_end()],
@@ -167,6 +170,10 @@ class _Report:
         if not (busiest := self._bottlenecks):
             return []
         length = self._plan.makespan - self._plan._beginning
+        if (hours := self._plan._hours) is not None:
+            # A job that runs past a close is busy outside the open time.
+            first, last = hours.open_time([self._plan._beginning, self._plan.makespan]).tolist()
+            length = max(last - first, busiest[0].busy)
         lines = bottleneck_table(busiest, length, self._in_seconds)
         cap = self._jobs._limits.max_parallel if self._jobs._limits else None
         if cap is not None:

@@ -5,11 +5,15 @@ from __future__ import annotations
 from .._check.verdict import Verdict
 from .._files.schemas.jobs import JobsFile
 from .._messages import counted
+from .._problems.open_hours import OpenHours
 from .summary import Summary
+from .windows import windows_in_words
 from .words import duration, listed, number
 
 
-def verdict_summary(verdict: Verdict, jobs: JobsFile, plan: str) -> Summary:
+def verdict_summary(
+    verdict: Verdict, jobs: JobsFile, plan: str, hours: OpenHours | None
+) -> Summary:
     """`plan` is the name of its file."""
     count, faults = len(jobs.table), verdict.faults
     if verdict.valid:
@@ -23,4 +27,5 @@ def verdict_summary(verdict: Verdict, jobs: JobsFile, plan: str) -> Summary:
         f"mean {mean} time {duration(verdict.mean_flow_time, jobs.in_seconds)}; "
         f"all done after {duration(verdict.makespan, jobs.in_seconds)}."
     )
+    lines += [] if hours is None else [windows_in_words(hours)]
     return Summary(lines, {"valid": verdict.valid, "jobs": count, **vars(verdict)})

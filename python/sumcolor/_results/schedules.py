@@ -7,6 +7,7 @@ import time
 from abc import abstractmethod
 from collections.abc import Callable, Hashable
 from dataclasses import dataclass, replace
+from datetime import datetime
 from functools import cached_property, partial
 from itertools import islice
 from typing import TYPE_CHECKING, Any, Literal, TypeAlias, TypeVar
@@ -20,6 +21,7 @@ from .._problems.columns import Column, frozen
 from .._problems.costs import ROUNDING, cost_of, lower_bound, weighted_sum
 from .._problems.jobs import Jobs
 from .._problems.loads import with_usual_slots
+from .._problems.open_hours import OpenHours
 from .._report.answers import Effort
 from .._report.pictures import plot_gantt, plot_schedule
 from .._report.schedules import schedule_summary
@@ -70,10 +72,20 @@ class Schedule(Timetable):
     start: Column
     """When each job starts. Without `bandwidth`, `finish` is `start + length`."""
     _finish_by: FinishBy = None
+    _hours: OpenHours | None = None
+    _least_end: int | float | None = None
+    """The `makespan_bound`, if windows have raised it."""
+
+    @property
+    def begin(self) -> datetime | None:
+        """The moment that the times count from, if the plan was made with `window`."""
+        return self._hours and datetime.fromtimestamp(self._hours.origin).astimezone()
 
     @cached_property
     def makespan_bound(self) -> int | float:
         """A proved bound: no schedule of these jobs ends sooner."""
+        if self._least_end is not None:
+            return self._least_end
         proved = _in_one_pass(self._problem._core.makespan_bound, self._effort.threads)
         return lower_bound(proved, self.makespan)
 
@@ -139,11 +151,14 @@ class Schedule(Timetable):
         return dict(zip(self.ids.tolist(), spans, strict=True))
 
     def columns(self) -> dict[str, Column]:
-        """For `DataFrame(...)`: `id`, `start` and `finish`, then any `source` and `target`."""
+        """For `DataFrame(...)`: `id`, `start` and `finish`, then any `source` and `target`.
+
+        With windows there are also `starts_at`, `counted_from` and `window`.
+        """
         columns = {"id": self.ids, "start": self.start, "finish": self.finish}
         if self._problem._are_transfers:
             columns |= {"source": self.source, "target": self.target}
-        return columns
+        return columns | ({} if self._hours is None else self._hours.columns(self.start))
 
     def summary(self) -> Summary:
         return schedule_summary(self, self._unplanned)

@@ -48,7 +48,7 @@ class TableWriter:
         self._formatted: dict[int, pl.DataFrame] = {}
         names = {table.roles[role]: role for role in _NAME_ROLES if role in table}
         for at, (title, column) in enumerate(zip(table.header, table.columns, strict=True)):
-            if plain(title) in added:
+            if plain(title) in map(plain, added):
                 warn(f"the column {quoted(title)} of {table.name} is replaced in the output")
             else:
                 # A name that was stored as 7.0 was read as 7.

@@ -17,7 +17,7 @@ from ..headers import column_option
 from ..table import Table
 from ..values import cells
 from ..values.clocks import like_times_of_day, times_of_day
-from ..values.dates import dates, has_dates
+from ..values.dates import dates, has_dates, since_1970
 from ..values.numbers import whole_if_possible
 from ..values.quantities import divided, durations, seconds_of, sizes
 
@@ -35,6 +35,7 @@ class JobTimes:
     release: Column | None
     in_seconds: bool
     total_bytes: float | None
+    first_date: float | None
 
 
 def read_times(table: Table, role: str, speed: float | None, threads: Executor) -> JobTimes:
@@ -47,14 +48,16 @@ def read_times(table: Table, role: str, speed: float | None, threads: Executor) 
     else:
         length, units = durations(table, role)
     lengths = cells.required(table, role, length)
-    release, release_units = _releases(table, dated.result(), other_units=bool(units - {1}))
+    delays, first_date = dated.result()
+    release, release_units = _releases(table, delays, other_units=bool(units - {1}))
     if role == "length" and not units and release_units - {1}:
         remedy = "if they are not, give their unit in the header"
         warn(f"{table.name}: the releases have a unit, and the lengths count as seconds; {remedy}")
     with table.locating_errors(length=role):
         lengths = amounts("length", lengths)
         release = None if release is None else amounts("release", release)
-    return JobTimes(lengths, release, role == "size" or bool(units | release_units), total_bytes)
+    in_seconds = role == "size" or bool(units | release_units)
+    return JobTimes(lengths, release, in_seconds, total_bytes, first_date)
 
 
 def role_of_lengths(table: Table, speed: float | None) -> str:
@@ -72,12 +75,14 @@ def role_of_lengths(table: Table, speed: float | None) -> str:
     return "size"
 
 
-def _dated_releases(table: Table) -> pl.Series | None:
-    """Seconds from the earliest, if the releases are dates."""
+def _dated_releases(table: Table) -> tuple[pl.Series | None, float | None]:
+    """If the releases are dates: the seconds from the earliest, and from 1970 to that."""
     if "release" not in table or not has_dates(table, "release"):
-        return None
+        return None, None
     (moments,) = dates(table, "release")
-    return seconds_of(moments - moments.bottom_k(1))
+    first = moments.bottom_k(1)
+    first_date = since_1970(table, "release", first).item() if first.count() else None
+    return seconds_of(moments - first), first_date
 
 
 def note_coming_dates(table: Table) -> None:

@@ -83,6 +83,8 @@ class JobsFile:
     total_bytes: float | None = None
     encoding: str | None = None
     space: Space | None = None
+    first_date: float | None = None
+    """What the releases count from, if they are dates, in seconds since 1970."""
 
     def jobs(self) -> Jobs:
         """The problem for a solver."""
@@ -98,6 +100,7 @@ class JobsFile:
             jobs._space = self.space
             jobs._core, jobs._hazards = jobs._build_core(), tuple(self.table.hazards)
         jobs._in_seconds, jobs._total_bytes = self.in_seconds, self.total_bytes
+        vars(jobs)["_first_date"] = self.first_date
         return jobs
 
     def link_limits(self) -> tuple[LinkSlots | None, Network | None]:
@@ -210,6 +213,7 @@ def _jobs_of(table: Table, speed: float | None, chosen: Mapping[str, str]) -> Jo
         ids.result(),
         times.in_seconds,
         total_bytes=times.total_bytes,
+        first_date=times.first_date,
     )
 
 

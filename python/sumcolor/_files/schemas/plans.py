@@ -13,6 +13,7 @@ from numpy.typing import NDArray
 
 from ..._errors import InputError
 from ..._problems.columns import Column
+from ..._problems.open_hours import OpenHours
 from ..formats.formulas import GUARD, unguarded
 from ..formats.reading import read_table
 from ..headers import NoHeader, columns_named
@@ -26,6 +27,7 @@ from ..values.titles import plain
 from .jobs import JobsFile
 from .layouts import PLANS
 from .lists import name_lists
+from .plan_windows import hours_in
 
 PLAN_ROLES = ("start", "finish")
 
@@ -38,6 +40,7 @@ class PlanFile:
     start: Column
     finish: Column | None
     rows: NDArray[np.int64]
+    hours: OpenHours | None = None
 
     def missing_jobs(self) -> NDArray[np.intp]:
         return np.flatnonzero(self.rows < 0)
@@ -77,13 +80,14 @@ def load_plan(path: Loadable, jobs: JobsFile, columns: Mapping[str, str] | None 
             table.roles["group"] = column
     jobs.table.hazards.extend(table.hazards)
     with warnings.catch_warnings(action="ignore"):
-        return PlanFile(table, start, finish, _matching_rows(jobs.table, table, lengths))
+        rows = _matching_rows(jobs.table, table, lengths)
+    return PlanFile(table, start, finish, rows, hours_in(table))
 
 
 def load_times(
     path: Loadable, jobs: JobsFile, columns: Mapping[str, str] | None = None
-) -> tuple[Column, Column | None]:
-    """Each job's start, and its finish if there is one, from a plan that has just these jobs."""
+) -> tuple[Column, Column | None, OpenHours | None]:
+    """Each job's start, and any finishes and windows, from a plan that has just these jobs."""
     plan = load_plan(path, jobs, columns)
     remedy = "plan these jobs again with sumcolor schedule"
     for job in plan.missing_jobs()[:1].tolist():
@@ -92,7 +96,11 @@ def load_times(
     for row in plan.spare_rows()[:1].tolist():
         where = f"{plan.table.name}, {plan.table.place(row)}"
         raise InputError(f"{where} is not a job of {jobs.table.name}; {remedy}")
-    return plan.start[plan.rows], None if plan.finish is None else plan.finish[plan.rows]
+    return (
+        plan.start[plan.rows],
+        None if plan.finish is None else plan.finish[plan.rows],
+        plan.hours,
+    )
 
 
 def _times(table: Table, role: str) -> Column:

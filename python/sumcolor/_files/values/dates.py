@@ -3,11 +3,14 @@
 from __future__ import annotations
 
 import re
+import time
 from collections.abc import Iterator
 from itertools import product
 from typing import Literal
 
+import numpy as np
 import polars as pl
+from numpy.typing import NDArray
 
 from ..table import Table
 
@@ -31,6 +34,7 @@ _END_OF_DAY = r"(?:$|[T ,])"
 _ANY_DAY = rf"^\s*(?:{'|'.join(_DAYS)})(?:\s*$|[T ,])"
 _TIMES = ("%H:%M:%S%.f", "%H:%M", "%I:%M:%S %p", "%I:%M %p")
 _ZONE = "%#z"
+_ENDS_IN_ZONE = re.compile(r":\d\d.*(?:Z|UTC|GMT|[+-]\d\d(?::?\d\d)?)$", re.I)
 _EITHER_ORDER = r"^(\d\d?)[/-](\d\d?)[/-]"
 _SHORT_YEAR = r"^(\d\d)([./])(?:0?[1-9]|1[0-2])[./](\d\d)(?:$|[T ,])"
 _ROWS_SAMPLED = 100
@@ -71,6 +75,28 @@ def dates(table: Table, *roles: str) -> list[pl.Series]:
             table.reject(role, zoned != first_zoned, "give a time zone in every cell or in none")
         columns.append(column)
     return columns
+
+
+def since_1970(table: Table, role: str, moments: pl.Series) -> NDArray[np.float64]:
+    """Some of a column's `dates` in seconds, or NaN. Without a zone they are this machine's."""
+    if table[role].dtype == pl.String:
+        is_zoned = _ENDS_IN_ZONE.search(table.text(role).drop_nulls()[0]) is not None
+    else:
+        is_zoned = getattr(table[role].dtype, "time_zone", None) is not None
+    seconds = (moments.dt.epoch("ms") / 1000).to_numpy()
+    if is_zoned:
+        return seconds
+    # Clocks change on a full quarter of an hour, so one look-up serves all dates within one.
+    quarters, index = np.unique(np.nan_to_num(seconds) // 900 * 900, return_inverse=True)
+    return np.asarray(seconds + np.array(list(map(_from_local, quarters.tolist())))[index])
+
+
+def _from_local(wall_clock: float) -> float:
+    """What to add to a local time, read as if it were UTC."""
+    try:
+        return time.mktime((*time.gmtime(wall_clock)[:8], -1)) - wall_clock
+    except (OverflowError, ValueError, OSError):
+        return 0.0
 
 
 def _plain_iso(column: pl.Series) -> pl.Series | None:
@@ -161,5 +187,5 @@ def _formats(cell: str, order: tuple[str, str]) -> Iterator[tuple[str, str]]:
     for day, form in _DAYS.items():
         if re.match(day + _END_OF_DAY, cell):
             yield f"^{day}{_END_OF_DAY}", form.format(*order)
-            for gap, time, zone in product((" ", "T", ", "), _TIMES, ("", _ZONE)):
-                yield f"^{day}{_END_OF_DAY}", form.format(*order) + gap + time + zone
+            for gap, hour, zone in product((" ", "T", ", "), _TIMES, ("", _ZONE)):
+                yield f"^{day}{_END_OF_DAY}", form.format(*order) + gap + hour + zone
