@@ -4,26 +4,25 @@ from __future__ import annotations
 
 import ssl
 import warnings
-from collections.abc import Callable, Iterable, Iterator
+from collections.abc import Iterable, Iterator
 from contextlib import suppress
 from functools import cached_property
 from importlib.util import find_spec
-from typing import Any, TypeVar
+from typing import Any
 from urllib.parse import quote, urlsplit
 
 from tenacity import (
-    RetryCallState,
     Retrying,
     retry_if_exception,
-    retry_if_exception_type,
     stop_after_attempt,
     wait_exponential,
-    wait_fixed,
 )
 
 from ..._errors import InputError
 from ..._hazards import Hazard, Kind, refuse
-from ..._messages import first_line, option, printable, warn
+from ..._messages import first_line, option, printable
+from ..outages import Unavailable as Unavailable
+from ..outages import outlasting as outlasting
 from .access import Access
 
 _THIS_MACHINE = ("localhost", "127.0.0.1", "::1")
@@ -32,14 +31,8 @@ _LONGEST_REASON = 1000
 _LONGEST_LIST = 3000
 _TIMEOUT = 60.0
 _TRIES, _FIRST_PAUSE, _LONGEST_PAUSE = 8, 0.25, 15.0
-_SECONDS_BETWEEN_LOOKS = 1.0
-_Done = TypeVar("_Done")
 _WORTH_RETRYING = (408, 429, 500, 502, 503, 504)
 _NO_CLIENT = "a live cluster needs opensearch-py; install the extra, as 'sumcolor[opensearch]'"
-
-
-class Unavailable(InputError):
-    """The cluster is busy or out of reach. The request may have taken effect all the same."""
 
 
 class Rejected(InputError):
@@ -151,20 +144,6 @@ class Client:
         for secret in self._secrets:
             text = text.replace(secret, "***")
         return text
-
-
-def outlasting(step: Callable[[], _Done], meanwhile: str) -> _Done:
-    """Tries a step through an outage of any length, and warns whenever its cause changes."""
-    told = None
-
-    def tell(state: RetryCallState) -> None:
-        nonlocal told
-        assert state.outcome is not None
-        if told != (told := str(state.outcome.exception())):
-            warn(f"{told}; {meanwhile}")
-
-    again, pause = retry_if_exception_type(Unavailable), wait_fixed(_SECONDS_BETWEEN_LOOKS)
-    return Retrying(retry=again, wait=pause, before_sleep=tell)(step)
 
 
 def in_paths(indices: Iterable[str]) -> Iterator[str]:
