@@ -86,6 +86,7 @@ class Sitting:
                 "done": len(self.done_before),
                 "bytes": self.bytes_of(slice(None)),
                 "bytes_done": self.bytes_of(self.done_before),
+                **({"earlier": work.earlier} if work.earlier.jobs else {}),
             }
         )
         for job in self.adopted:

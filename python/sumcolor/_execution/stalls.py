@@ -33,21 +33,27 @@ class Stalls:
     def __init__(self, sitting: Sitting, states: JobStates) -> None:
         self._sitting, self._states = sitting, states
         self.found: dict[int, Stall] = {}
+        self._last_queued: dict[int, float] = {}
 
     def look(self, now: float, report: Report) -> None:
         states, found = self._states, {}
+        queued = self._last_queued | dict.fromkeys(report.queued, now)
+        self._last_queued = queued = {
+            job: at for job, at in queued.items() if job in states.running
+        }
         for job, began in states.running.items():
+            turn = max(began, queued.get(job, began))
             if job in report.stuck:
                 found[job] = now, "it cannot end"
             elif (since := states.last_progress(job)) is not None:
-                if now - since >= _SECONDS_WITHOUT_PROGRESS:
+                if now - (since := max(since, turn)) >= _SECONDS_WITHOUT_PROGRESS:
                     found[job] = since, "it makes no progress"
                     states.set_aside(job)
-            elif (elapsed := now - states.judged_from(job)) >= _LEAST_SECONDS_OVERDUE:
+            elif (elapsed := now - max(states.judged_from(job), turn)) >= _LEAST_SECONDS_OVERDUE:
                 expected = states.expected_seconds(job)
                 if elapsed >= max(_FAR_OVERDUE * expected, expected + _LEAST_SECONDS_OVERDUE):
                     due = now - elapsed + expected
-                    found[job] = due, f"it was to take about {seconds(due - began)}"
+                    found[job] = due, f"it was to take about {seconds(due - turn)}"
         nodes = {job: self._nodes_of(job) for job in found}
         crowds = Counter(node for each in nodes.values() for node in each)
         former, self.found = self.found, {}

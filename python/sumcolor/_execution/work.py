@@ -5,7 +5,7 @@ from __future__ import annotations
 from collections.abc import Callable, Iterator, Mapping, Sequence
 from dataclasses import dataclass, field
 from functools import cached_property
-from typing import TYPE_CHECKING
+from typing import TYPE_CHECKING, NamedTuple
 
 import numpy as np
 from numpy.typing import NDArray
@@ -19,6 +19,13 @@ from .journal.history import Caps, Workers
 
 if TYPE_CHECKING:
     import polars as pl
+
+
+class Earlier(NamedTuple):
+    """What a migration has done under its earlier plans, and no longer lists."""
+
+    jobs: int = 0
+    bytes: float = 0.0
 
 
 @dataclass(frozen=True, eq=False)
@@ -56,6 +63,7 @@ class Work:
     recorded. If it changes, the job is done again."""
     is_all_pending: bool = False
     """Whether every job is to be done, whatever the journal says, as when a cluster lists them."""
+    earlier: Earlier = field(default_factory=Earlier)
     records_ends: bool = False
     """Whether the ends of the transfers were chosen, so that a resume must keep those begun."""
 

@@ -9,13 +9,13 @@ from dataclasses import replace
 from functools import partial
 from typing import Protocol
 
-from .._execution.control.receiver import Receiver, no_throttle
+from .._execution.control.receiver import Receiver
 from .._execution.journal.writing import Journal, timestamp
 from .._execution.report.sittings import adoption
 from .._execution.runner import Ending, FailurePolicy, Observer, Runner
 from .._execution.sitting import Sitting
 from .._execution.stopping import StopRequests
-from .._execution.work import Work
+from .._execution.work import Earlier, Work
 from .._hazards import refuse
 from .._messages import counted
 from .._problems.stated_limits import default_of
@@ -56,6 +56,7 @@ class Loop:
         self._request, self._setbacks = planner.request, Setbacks()
         self._began, self._is_through = time.monotonic(), False
         self._is_between_plans = False
+        self._earlier = Earlier()
         self.is_done = False
         """Whether all that was asked for has been moved."""
 
@@ -63,7 +64,9 @@ class Loop:
         """Starts nothing if the plan ends after its `finish_by`."""
         stated = self._request.limits
         usual = default_of(stated.slots) if isinstance(stated.slots, Mapping) else stated.slots
-        journal.restate(slots=usual, max_parallel=stated.max_parallel)
+        journal.restate(
+            slots=usual, max_parallel=stated.max_parallel, throttle=self._planner.throttle
+        )
         try:
             with self._stop.interrupting():
                 survey = self._system.survey(journal.kept)
@@ -98,13 +101,9 @@ class Loop:
         return self._system.restore(journal)
 
     def _sit_until_done(self, survey: Survey, plan: MigrationPlan, journal: Journal) -> None:
-        made_before, system = 0, self._system
-        receiver = Receiver(
-            journal,
-            partial(system.set_throttle, journal)
-            if isinstance(system, HasThrottle)
-            else no_throttle,
-        )
+        receiver = Receiver(journal)
+        if isinstance(self._system, HasThrottle):
+            receiver = Receiver(journal, partial(self._system.set_throttle, journal))
         while True:
             runner, observer = self._sit(survey, plan, journal, receiver)
             self._is_between_plans = runner.ending is Ending.REPLAN
@@ -112,14 +111,15 @@ class Loop:
                 self._setbacks.note(runner, survey.moves)
             if (dead_end := self._setbacks.dead_end()) or runner.ending is not Ending.REPLAN:
                 break
-            made_before += runner.states.done
+            jobs, size = self._earlier
+            self._earlier = Earlier(jobs + runner.states.done, size + runner.states.bytes_done)
             with self._stop.interrupting():
                 time.sleep(self._setbacks.pause)
                 survey = self._system.survey(journal.kept)
                 plan = self._plan(survey, journal, is_first=False)
         if dead_end:
             observer.notice(f"Giving up, since {dead_end}.")
-        if made_before:
+        if made_before := self._earlier.jobs:
             observer.notice(f"Before the last plan, {counted(made_before, 'job')} had been done.")
         states = runner.states
         self._is_through = runner.ending is Ending.FINISHED and states.done == states.total
@@ -138,6 +138,7 @@ class Loop:
             finish_by=None if isinstance(end, str | None) else max(end - gone_by, 0),
             sizes=survey.moves.rows["size"].to_numpy(),
             is_all_pending=True,
+            earlier=self._earlier,
         )
         barred = self._setbacks.given_up(survey.moves)
         barred += [] if approval is None else approval.unapproved(survey)

@@ -36,6 +36,8 @@ class Planner:
     outlook: Callable[[Moves, Schedule], Outlook]
     hazards: Sequence[Hazard] = ()
     is_live: bool = True
+    throttle: float | None = None
+    """The one that the user has given to the system's class, in bytes a second."""
     controls: Controls = field(default_factory=Controls)
     """What has been set during the run."""
 

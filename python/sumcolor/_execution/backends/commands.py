@@ -18,7 +18,7 @@ from ..._hazards import Hazard, Kind
 from ..._secrets import masked
 from ..journal.reading import explaining_errors
 from ..journal.writing import Journal
-from ..processes import identity_of, marked, survivors
+from ..processes import identity_of, marked, survivors, what_holds_up
 from ..templates.template import Template, encoded
 from .children import Child, Children
 from .interface import Ended, Outcome, Report
@@ -28,6 +28,7 @@ from .logs import Logs
 _MARK = "SUMCOLOR_JOB"
 _SECONDS_BEFORE_NOTICE = 10.0
 _PIDS_NAMED = 5
+_SECONDS_BETWEEN_LOOKS = 10.0
 # ssh exits with this for any trouble of its own. With these words, it never began the command.
 # A wrapper such as timeout exits with this, or with 128 plus a signal. ssh itself fails with 255.
 _TIMED_OUT, _SIGNALLED = 124, 128
@@ -48,6 +49,8 @@ class CommandBackend:
         self._environment = dict(os.environb)
         self._unstarted: list[Ended] = []
         self._lingering: set[int] = set()
+        self._causes: dict[int, str] = {}
+        self._last_look = time.monotonic()
 
     def __enter__(self) -> Self:
         self._children.__enter__()
@@ -110,7 +113,10 @@ class CommandBackend:
     def poll(self, seconds: float) -> Report:
         ended, self._unstarted = self._unstarted, []
         ended += map(self._ended, self._children.wait(0 if ended else seconds))
-        return Report(ended, notices=self._notices())
+        if time.monotonic() >= self._last_look + _SECONDS_BETWEEN_LOOKS:
+            self._last_look, jobs = time.monotonic(), self._children.jobs()
+            self._causes = {jobs[pid]: cause for pid, cause in what_holds_up(jobs).items()}
+        return Report(ended, notices=self._notices(), causes=self._causes)
 
     def cancel(self, job: int) -> None:
         self._children.cancel(job)

@@ -54,8 +54,10 @@ class Report:
     causes: Mapping[int, str] = field(default_factory=dict)
     """What is known of why running jobs are slow, such as "it waits for a slot on osd.3".
 
-    It is shown once a job counts as stalled. Like `stuck`, it lasts until the next report.
+    It is shown once a job counts as stalled. Like the next two, it lasts until the next report.
     """
+    queued: Collection[int] = ()
+    """The running jobs that wait their turn in a system which is at work. That is no stall."""
     stuck: Mapping[int, str] = field(default_factory=dict)
     """The running jobs that cannot end as things are, and why: "broker 3 is down".
 
@@ -111,8 +113,8 @@ class Backend(Protocol):
         """Waits until there is news, but at most `seconds`. Reports each attempt's end once.
 
         It is called several times a second, also while nothing runs. A back end that must ask a
-        server keeps its own pace, and in between just sleeps and repeats its `hold`, `causes` and
-        `stuck`. A pause only means that nothing is submitted, for however long: polls go on.
+        server keeps its own pace, and in between just sleeps and repeats what lasts, such as its
+        `hold`. A pause only means that nothing is submitted, for however long: polls go on.
 
         It may also report a job that is not running, which a cluster has done or lost by itself.
         That is final, and the jobs that were to follow it are skipped even if it is done.

@@ -112,6 +112,10 @@ def _add_last_sitting(status: Status, history: History, ends: pl.DataFrame) -> N
         if status.hold is not None and not status.running:
             seconds -= until - status.last_record
         status.bytes_per_second = max(moved, 0) / seconds if seconds > 0 else None
+        match sitting.get("earlier"):
+            case [int(jobs), float(size)]:
+                status.jobs, status.done = sitting["jobs"] + jobs, status.done + jobs
+                status.bytes, status.bytes_done = status.bytes + size, status.bytes_done + size
 
 
 def _add_progress(status: Status, sitting: dict[str, Any]) -> None:

@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import time
 from collections.abc import Callable, Iterable, Mapping, Sequence
+from dataclasses import replace
 from statistics import median
 from typing import Any, TypeVar
 
@@ -65,6 +66,22 @@ class CephMigration:
         return self._surveyor.snapshot
 
     def survey(self, kept: Mapping[str, Any]) -> Survey:
+        return replace(self._survey(kept), way_back=self._way_back())
+
+    def _way_back(self) -> list[str]:
+        lines = [
+            "Ctrl-C stops the run at any time and removes its pins. Ceph then makes the other "
+            "moves in its own order, unless you set norebalance.",
+            f"After a crash of the machine, {option('restore', True)} does the same.",
+        ]
+        if self._drain.osds:
+            lines.append(
+                f"To call the drain off, give {named(self._drain.osds)} the former CRUSH weight "
+                "with ceph osd crush reweight; sumcolor status has the exact commands."
+            )
+        return lines
+
+    def _survey(self, kept: Mapping[str, Any]) -> Survey:
         if (changes := self._changes) is None:
             return self._surveyor.first(kept)
         unfinished = self._steering.unfinished() if self._steering else []
@@ -82,7 +99,7 @@ class CephMigration:
             self._changes = Changes(self._ceph, journal, self._surveyor.record)
             self._changes.take_over(self._surveyor.other_runs)
         changes = self._changes
-        self._steering = steering = _patiently(lambda: self._steer(changes), _TO_ANSWER)
+        self._steering = steering = _patiently(lambda: self._steer(changes, journal), _TO_ANSWER)
         # A sitting without jobs ends at once, so the last steps of a drain are waited for here.
         said: set[str] = set()
         is_left = self._drain.osds and not (self.snapshot.backfills or self._surveyor.is_stranded)
@@ -94,6 +111,16 @@ class CephMigration:
                 said.add(line)
                 warn(line)
         return steering
+
+    def set_throttle(self, journal: Journal, rate: float) -> bool:
+        """`osd_recovery_sleep` counts objects, and mClock, the default from Ceph 17 on, ignores it.
+
+        mClock's own limits are shares of a guessed capacity, for a whole class of background work.
+        """
+        raise InputError(
+            "Ceph has no limit in bytes a second for backfills alone; slow the run down with "
+            f"{option('max_parallel')} or {option('slots')}, or pause it"
+        )
 
     def stop(self, journal: Journal) -> Sequence[str]:
         """Pins that nobody releases would stall the moves, so a stop takes all back too."""
@@ -133,7 +160,7 @@ class CephMigration:
             return [*said, *weights, then]
         return said
 
-    def _steer(self, changes: Changes) -> Steering:
+    def _steer(self, changes: Changes, journal: Journal) -> Steering:
         surveyor, planned = self._surveyor, self.snapshot
         has_work = self._drain.osds or (planned.backfills and not surveyor.failure)
         if has_work or changes.record.entries:
@@ -155,7 +182,7 @@ class CephMigration:
             surveyor.scope,
             self._conclude,
             objection,
-            looks_ahead=surveyor.has_only_cephs_limit,
+            looks_ahead=lambda: surveyor.has_only_cephs_limit and not journal.controls.settings(),
             is_drain=bool(self._drain.osds),
         )
         if surveyor.failure:

@@ -5,13 +5,16 @@ from __future__ import annotations
 import time
 from collections.abc import Callable, Collection, Sequence
 from contextlib import suppress
+from dataclasses import replace
 
 from ..._errors import InputError
 from ..._execution.backends.interface import Ended, Outcome, Report
 from ..._execution.journal.writing import Journal
+from ..._messages import printable
 from . import program
 from .backfills import Backfill, targets_of
 from .changes import Changes
+from .drain import named
 from .dumps import Placement
 from .health import failure, stopping_flag
 from .program import LastingError
@@ -25,14 +28,15 @@ _TO_TAKE_HOLD, _TO_STAY_WELL = 3, 1
 _TO_GIVE_UP = 60
 _MOVING = ("backfill_wait", "backfilling", "backfill_toofull")
 _AT_WORK = ("backfill_wait", "backfilling", "recovery_wait", "recovering")
+_WAITING, _COPYING = ("backfill_wait", "recovery_wait"), ("backfilling", "recovering")
 
 
 class Steering:
     """`conclude` takes the steps that follow the last move, and returns what it waits for.
 
     `objection` says why the plan is out of date for a reason that the PGs do not show.
-    `looks_ahead` frees a job's slots just before its end, so that the next PG has peered by then.
-    That is right only if they are Ceph's own, which it keeps.
+    `looks_ahead` says whether to free a job's slots just before its end, so that the next PG has
+    peered by then. That is right only if they are Ceph's own, which it keeps.
     `is_drain` lets a lasting failure end the wait, since the OSDs will show what is left undone.
     """
 
@@ -47,7 +51,7 @@ class Steering:
         conclude: Callable[[], str | None],
         objection: Callable[[], str | None],
         *,
-        looks_ahead: bool,
+        looks_ahead: Callable[[], bool],
         is_drain: bool,
     ) -> None:
         self._backfills, self._watch, self._changes, self._scope = backfills, watch, changes, scope
@@ -109,13 +113,35 @@ class Steering:
                 self._release()
             if not self._watch.is_due_within(seconds):
                 return self._report
-            report = self._look()
+            report = self._with_progress(self._look())
         except LastingError:
             raise
         except InputError as error:
             report = Report(hold=str(error))
-        self._report = Report(hold=report.hold, replan=report.replan)
+        self._report = replace(report, ended=(), notices=(), moved={})
         return report
+
+    def _with_progress(self, report: Report) -> Report:
+        watch, moved, causes, queued = self._watch, {}, {}, []
+        is_at_work = any(pg.is_any(*_COPYING) for pg in watch.pgs.values())
+        for pgid in self._running & watch.pgs.keys():
+            job, planned, pg = self._pending[pgid], self._planned[pgid], watch.pgs[pgid]
+            if (left := watch.share_left(pgid)) is not None:
+                moved[job] = planned.whole_size * max(planned.share_left - left, 0)
+            if is_at_work and pg.is_any(*_WAITING):
+                queued.append(job)
+            causes[job] = report.hold or self._awaited_by(pg)
+        return replace(report, moved=moved, causes=causes, queued=queued)
+
+    def _awaited_by(self, pg: Placement) -> str:
+        if pg.is_any("backfill_toofull"):
+            return "its target is too full"
+        if pg.is_any(*_WAITING):
+            osds = named([pg.acting_primary, *self._planned[pg.pgid].targets])
+            return f"it waits for a slot of osd_max_backfills on {osds}"
+        if pg.is_any("clean") and self._awaited is not None:
+            return f"the run waits for {self._awaited}"
+        return f"the PG is {printable(pg.state)}"
 
     def _look(self) -> Report:
         watch = self._watch
@@ -205,7 +231,7 @@ class Steering:
         """The map frees a slot seconds early, but the run must not end on its word alone."""
         released, remapped = self._running - self._due, self._watch.osd_map.remapped()
         self._seen_moving |= released & remapped
-        foreseen = filter(self._watch.is_nearly_done, released if self._looks_ahead else ())
+        foreseen = filter(self._watch.is_nearly_done, released if self._looks_ahead() else ())
         ending = {*foreseen, *(self._seen_moving - remapped)} if trusts_map else set()
         arrived = (pgid for pgid in released - remapped if self._has_arrived(pgid))
         ends = dict.fromkeys(sorted({*arrived, *(ending & released)}), (Outcome.DONE, ""))

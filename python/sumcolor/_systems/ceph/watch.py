@@ -60,6 +60,11 @@ class Watch:
         """Whether a backfill will end before a PG that is released now could begin its own."""
         return self._ends.get(pgid, math.inf) < time.monotonic() + _TO_BEGIN * program.LAG
 
+    def share_left(self, pgid: str) -> float | None:
+        """Of a backfill that is running, and has copied something."""
+        report = self._last_reports.get(pgid)
+        return report.share_left if report is not None and report.share_left < 1 else None
+
     def _foresee_ends(self, running: Iterable[Pg]) -> None:
         """From the first and the last report of each. One that stops running is forgotten."""
         known = (pg for pg in running if self.osd_map.has(pg.pgid))

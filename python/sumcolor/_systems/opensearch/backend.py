@@ -16,6 +16,7 @@ from .cluster import Cluster
 from .emptying import Emptying
 from .move_files import Move
 from .ordering import Step
+from .recoveries import Recoveries
 from .routing import Routing, routing_of
 from .rules import reroute
 from .settings import Settings
@@ -44,6 +45,7 @@ class OpenSearchBackend:
         self._client, self._cluster, self._steps = client, cluster, steps
         self._refused, self._emptying = refused, emptying
         self._settings, self._brake = settings, brake
+        self._recoveries = Recoveries(client, cluster)
         self._asked: list[int] = []
         """Submitted, and not yet sent."""
         self._moving: dict[int, float] = {}
@@ -79,7 +81,11 @@ class OpenSearchBackend:
             self._look_and_send()
         notices = self._close_empty_nodes() if self._replan is None else []
         ended, self._ended = self._ended, []
-        return Report(ended, self._hold, self._replan, notices)
+        # The runner is to hear of an end at once.
+        is_calm = not ended and self._replan is None
+        moves = {job: self._steps[job].move for job in self._moving if is_calm}
+        moved = self._recoveries.moved(moves)
+        return Report(ended, self._hold, self._replan, notices, moved, self._recoveries.causes)
 
     def _close_empty_nodes(self) -> list[str]:
         """An exclusion would keep a node's own copies from recovering, so it waits for green."""

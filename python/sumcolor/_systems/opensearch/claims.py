@@ -19,14 +19,17 @@ from functools import cached_property
 from typing import Any
 
 from ..._errors import InputError
+from ..._execution.journal.status import keep_changes
 from ..._execution.journal.writing import Journal
 from ..._hazards import Hazard, Kind, refuse
 from ..._messages import option
 from .client import Client, Rejected
-from .layers import Layers, put
+from .layers import EXCLUDE, REBALANCE, THROTTLE, Layers, put
 
 CLAIMS = "cluster.metadata.sumcolor."
 _RECORD = "opensearch"
+# The keys of a record that hold the former value of a setting.
+_REPLACED = {"rebalance", "throttle"}
 _SECONDS_FOR_A_RIVAL, _SECONDS_BETWEEN_LOOKS = 15.0, 0.25
 
 
@@ -90,7 +93,7 @@ class Claims:
         is_only_record = not claims and (self.has_claimed or "claim" not in record)
         if is_only_record or record.get("claim") in claims:
             every.append(record)
-        changed = {key: each[key] for each in every for key in each.keys() & {"rebalance"}}
+        changed = {key: each[key] for each in every for key in each.keys() & _REPLACED}
         lifted = sorted({name for each in every for name in each.get("lifted", ())})
         return changed | ({"lifted": lifted} if lifted else {})
 
@@ -152,6 +155,9 @@ class Claims:
             journal.keep(_RECORD, {"cluster": self._cluster, "claim": self._name, **changed})
         elif is_recorded(journal.kept):
             journal.keep(_RECORD, None)
+        else:
+            return
+        keep_changes(journal, _in_words(changed or {}), {})
 
     def _mine(self, layers: Layers) -> dict[str, Claim]:
         """Until this run has a claim, the others are those that it is about to take over."""
@@ -181,6 +187,18 @@ class Claims:
         raise InputError(f"the journal's record of settings is damaged; {another}")
 
 
+def _in_words(changed: Mapping[str, Any]) -> list[str]:
+    def was(value: str | None) -> str:
+        return f"its transient value was {value or 'null'}"
+
+    lines = [f"{REBALANCE} is none; {was(changed['rebalance'])}"] if "rebalance" in changed else []
+    if throttle := changed.get("throttle"):
+        lines.append(f"{THROTTLE} is {throttle['ours'][-1]}; {was(throttle['was'])}")
+    if lifted := changed.get("lifted"):
+        lines.append(f"{EXCLUDE} lacks {', '.join(lifted)} until each is empty")
+    return lines
+
+
 def is_recorded(kept: Mapping[str, Any]) -> bool:
     return kept.get(_RECORD) is not None
 
@@ -208,4 +226,7 @@ def _is_valid(record: Mapping[Any, Any]) -> bool:
     lifted, claim = record.get("lifted", []), record.get("claim", CLAIMS)
     are_names = isinstance(lifted, list) and all(isinstance(name, str) for name in lifted)
     is_claim = isinstance(claim, str) and claim.startswith(CLAIMS)
-    return are_names and is_claim and isinstance(record.get("rebalance"), str | None)
+    match record.get("throttle"):
+        case None | {"was": str() | None, "ours": [str(), *_]}:
+            return are_names and is_claim and isinstance(record.get("rebalance"), str | None)
+    return False

@@ -11,7 +11,7 @@ import polars as pl
 
 from ..._execution.journal.writing import Journal
 from ..._hazards import Hazard, Kind
-from ..._messages import abridged, counted, quoted
+from ..._messages import abridged, counted, option, quoted
 from ..._problems.stated_limits import Limits
 from ..migration import Survey
 from .backend import OpenSearchBackend
@@ -34,7 +34,7 @@ def saved_survey(cluster: Cluster, task: Task) -> Survey:
     task.check(cluster)
     survey = _survey(cluster, task.ordered(cluster, Rules(None, cluster)))
     assumed = "Saved output has no allocation rules, disks or settings; the defaults are assumed."
-    return replace(survey, notes=[*survey.notes, assumed])
+    return replace(survey, notes=[*survey.notes, assumed], leaving=task.drained)
 
 
 class LiveMigration:
@@ -71,6 +71,8 @@ class LiveMigration:
             notes=[*survey.notes, *self._notes(cluster, kept, replay)],
             changes=self._changes(cluster, ordered, kept),
             hazards=self._hazards(cluster, kept),
+            leaving=self._task.drained,
+            way_back=_way_back(self._task.drained),
         )
 
     def _with_moves(self, cluster: Cluster) -> tuple[Cluster, Ordered]:
@@ -136,6 +138,9 @@ class LiveMigration:
             self._client, cluster, ordered.steps, task.refused, emptying, settings, brake
         )
 
+    def set_throttle(self, journal: Journal, rate: float) -> bool:
+        return self._settings.set_throttle(journal, rate)
+
     def stop(self, journal: Journal) -> Sequence[str]:
         return self._settings.leave(journal, has_moves_left=True)
 
@@ -143,6 +148,17 @@ class LiveMigration:
         if self._last is None:
             return self._settings.restore(journal)
         return self._settings.leave(journal, has_moves_left=False)
+
+
+def _way_back(drained: Sequence[str]) -> list[str]:
+    lines = [
+        "Ctrl-C stops the run at any time. Moves under way finish, and no shard is lost.",
+        f"The same command with {option('restore', True)} then puts the settings back, after which "
+        "the balancer may move shards back.",
+    ]
+    if drained:
+        lines.append(f"To use {', '.join(drained)} again, take each off {EXCLUDE}.")
+    return lines
 
 
 def _lowered(limits: Sequence[Limits]) -> Limits:

@@ -14,18 +14,22 @@ from typing import Any
 from ..._errors import InputError
 from ..._execution.journal.writing import Journal
 from ..._messages import option
+from ..._report.words import speed
 from .claims import CLAIMS, Claims, claims_in, is_recorded
-from .client import Client, outlasting
-from .layers import EXCLUDE, REBALANCE, Layers, names_in, put
+from .client import Client, Rejected, outlasting
+from .layers import EXCLUDE, REBALANCE, THROTTLE, Layers, names_in, put
 
 _Changes = dict[str, dict[str, str | None]]
+# A recovery sleeps off each chunk of 512 KiB in one piece, which no later change cuts short.
+_LEAST_THROTTLE = 50e3
 
 
 class Settings:
     """What is to be put back is in the journal before it changes, and in the run's claim.
 
     There, `rebalance` is the transient value from before, which may be null. `lifted` has the nodes
-    whose exclusion was taken away.
+    whose exclusion was taken away. `throttle` has the transient value that it `was`, and all that
+    were `ours`, since a crash can leave any of them.
     """
 
     def __init__(self, client: Client, claims: Claims) -> None:
@@ -44,6 +48,8 @@ class Settings:
             lines.append(
                 f"{REBALANCE}: none while moving, and then {now.in_force[REBALANCE]} again"
             )
+        if "throttle" in self._claims.changed(now, kept):
+            lines.append(f"{THROTTLE}: as it was set during the run, and then as before that")
         if lifted := [name for name in waiting if name in now.excluded()]:
             lines.append(f"{EXCLUDE}: without {', '.join(lifted)} while shards wait to leave")
         return lines
@@ -71,6 +77,28 @@ class Settings:
             self._claims.note(journal, changed)
             changes["persistent"] |= self._claims.entry(changed)
             put(self._client, **changes)
+
+    def set_throttle(self, journal: Journal, rate: float) -> bool:
+        """As a transient value, which hides the operator's persistent one and leaves it intact."""
+        if rate < _LEAST_THROTTLE:
+            least = speed(_LEAST_THROTTLE)
+            raise InputError(f"recoveries would all but stop; give at least {least}, or pause")
+        layers, value = self._claims.acquire(journal), f"{round(rate)}b"
+        if (now := layers.transient.get(THROTTLE)) == value:
+            return False
+        before = self._claims.changed(layers, journal.kept)
+        throttle = before.get("throttle")
+        if throttle is None or now not in throttle["ours"]:
+            throttle = {"was": now, "ours": []}
+        changed = before | {"throttle": throttle | {"ours": [*throttle["ours"], value]}}
+        self._claims.note(journal, changed)
+        try:
+            put(self._client, persistent=self._claims.entry(changed), transient={THROTTLE: value})
+        except Rejected:
+            # Putting it back would be rejected too, and with it all the other settings.
+            self._claims.note(journal, before)
+            raise
+        return True
 
     def surprise(self, planned_for: Layers) -> str | None:
         """How the settings differ from those of the plan. Raises if the run has been displaced."""
@@ -121,6 +149,10 @@ class Settings:
         again = sorted(set(changed.pop("lifted", ())) - self.excluded)
         changes = _excluding(layers, again)
         lines = [f"Excluded {', '.join(again)} again."] if again else []
+        throttle = changed.pop("throttle", None)
+        if throttle and layers.transient.get(THROTTLE) in (throttle["was"], *throttle["ours"]):
+            changes["transient"][THROTTLE] = throttle["was"]
+            lines.append(f"Restored {THROTTLE}.")
         now = layers.transient.get(REBALANCE)
         if keeps_progress:
             changes["persistent"] |= self._claims.entry(changed, is_stopped=True)
