@@ -43,20 +43,28 @@ def volumes(broker: Broker) -> list[Volume]:
     return found
 
 
-def free_space(cluster: Cluster) -> dict[str, int]:
-    """What each broker that reports its space can take, as if no move under way had begun."""
+def rooms(cluster: Cluster) -> dict[int, list[int]]:
+    """What each volume can take, by broker, as if no move under way had begun."""
     fetched: Counter[tuple[int, str]] = Counter()
     for partition in cluster.partitions.values():
         for number in partition.adding:
             if log := partition.logs.get(number):
                 fetched[number, log.folder] += log.size
-    free = {}
-    for number, broker in cluster.brokers.items():
-        rooms = [it.room + sum(fetched[number, at] for at in it.paths) for it in volumes(broker)]
-        if rooms:
-            # An overfull volume takes nothing from the room on another.
-            free[str(number)] = sum(room for room in rooms if room > 0) or max(rooms)
-    return free
+    return {
+        number: [it.room + sum(fetched[number, path] for path in it.paths) for it in known]
+        for number, broker in cluster.brokers.items()
+        if (known := volumes(broker))
+    }
+
+
+def joint(room: list[int]) -> int:
+    """An overfull volume takes nothing from the room on another."""
+    return sum(each for each in room if each > 0) or max(room)
+
+
+def free_space(cluster: Cluster) -> dict[str, int]:
+    """For the planner, of each broker that reports its space."""
+    return {str(broker): joint(room) for broker, room in rooms(cluster).items()}
 
 
 def folder_for(
