@@ -23,6 +23,10 @@ class NoRoom(InputError):
     left_out: list[int]
 
 
+class Jammed(Exception):
+    """`NoRoom` as the core raises it: if it is proved, shortfalls by code, and jobs left out."""
+
+
 def cell_error(column: str, row: int, complaint: str) -> InputError:
     """An error about one cell. `complaint` goes on from its name: "is -1; it must be..."."""
     error = InputError(f"{column}[{row}] {complaint}")

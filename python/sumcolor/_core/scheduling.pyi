@@ -28,6 +28,8 @@ class Jobs:
         max_parallel: int | None,
         relations: tuple[NDArray[np.uint32] | None, Dependencies | None],
         network: tuple[NDArray[np.float64], NDArray[np.float64], NDArray[np.float64]] | None,
+        space: tuple[NDArray[np.int64], NDArray[np.int64], NDArray[np.uint32], NDArray[np.int64]]
+        | None,
     ) -> Jobs: ...
     @staticmethod
     def from_conflicts(

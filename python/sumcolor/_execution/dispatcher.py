@@ -11,9 +11,10 @@ from numpy.typing import ArrayLike, NDArray
 
 from .._core import realtime
 from .._core.run import SolverCall
-from .._errors import InputError, Interrupted
+from .._errors import InputError, Interrupted, NoRoom
 from .._problems.columns import Column
 from .._problems.jobs import Jobs, altered, as_jobs
+from .._problems.no_room import explaining_no_room
 from .._problems.remaining import remaining
 from .._results.schedules import Schedule
 from .._solvers.running import solve
@@ -32,6 +33,9 @@ class Dispatcher:
     each job ends and at `wake_at`. `now` counts from 0, in the unit of the lengths, and cannot go
     back. A job holds its resources from `ready` until `done`, `failed` or `abandon`, even if its
     length is 0.
+
+    `free_space` counts from before any job began, also a `completed` or `running` one. A job that
+    has started keeps its space when it fails or is abandoned, since it may have left its data.
 
     Parameters
     ----------
@@ -96,7 +100,8 @@ class Dispatcher:
             return realtime.Dispatcher(problem._core, limits._core, times, marks, keeps, run)
 
         try:
-            self._core = solve(work)
+            with explaining_no_room(problem):
+                self._core = solve(work)
         except Interrupted:
             raise Interrupted from None
 
@@ -114,14 +119,17 @@ class Dispatcher:
         """Frees the resources of a running job and queues it again.
 
         The list is empty, unless the job came in `running` and waits for an abandoned job. Then it
-        can never start again, and is listed with the jobs that wait for it.
+        can never start again, and is listed with the jobs that wait for it or for its space.
         """
         if (lost := self._core.failed(self._number("id", id), now)) is None:
             raise _not_running(id)
         return [self._ids[job] for job in lost]
 
     def abandon(self, id: Hashable, now: float) -> list[Any]:
-        """Gives up a running or waiting job, and returns the others that can now never start."""
+        """Gives up a running or waiting job, and returns the others that can now never start.
+
+        Those wait for it, or have no room without it.
+        """
         if (lost := self._core.abandon(self._number("id", id), now)) is None:
             raise InputError(f"job {id!r} is done; only a running or waiting job can be abandoned")
         return [self._ids[job] for job in lost]
@@ -178,12 +186,15 @@ def _not_running(id: Hashable) -> InputError:
 
 
 def _own_plan(jobs: Jobs, is_completed: NDArray[np.bool_]) -> Column:
+    """Where jobs have no room, the dispatcher itself says so, since it knows which are running."""
     try:
         if not is_completed.any():
             return schedule(jobs).start
         plan = schedule(remaining(jobs, is_completed, jobs.length, jobs.release))
     except Interrupted:
         raise Interrupted from None
+    except NoRoom:
+        return _own_plan(altered(jobs, space=None), is_completed)
     start = np.zeros(len(jobs), plan.start.dtype)
     start[plan.ids] = plan.start
     return start

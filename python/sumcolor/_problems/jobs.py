@@ -309,7 +309,7 @@ class Jobs:
         )
         if self._conflicts is not None:
             return scheduling.Jobs.from_conflicts(columns, weight, self._conflicts, relations)
-        holdings, limits, network = self._holdings, self._limits, self._network
+        holdings, limits, network, space = self._holdings, self._limits, self._network, self._space
         assert holdings is not None
         assert limits is not None
         return scheduling.Jobs.from_resources(
@@ -321,6 +321,7 @@ class Jobs:
             limits.max_parallel,
             relations,
             None if network is None else (network.bandwidth, network.overhead, network.rate),
+            None if space is None else (space.free, space.size, space.target, space.vacates),
         )
 
     def _least_durations(self) -> Column:

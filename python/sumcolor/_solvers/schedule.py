@@ -9,6 +9,7 @@ from .._core.run import SolverCall
 from .._core.scheduling import best_schedule
 from .._durations import Duration, seconds
 from .._problems.jobs import Jobs, as_jobs
+from .._problems.no_room import explaining_no_room
 from .._results.schedules import FinishBy, Schedule, schedule_of
 from .rounding import with_true_guarantee
 from .running import ProgressCallback, solve
@@ -61,7 +62,7 @@ def schedule(
     Raises
     ------
     InputError
-        If `finish_by` is before the proved `makespan_bound`.
+        If `finish_by` is before the proved `makespan_bound`, or no order fits the `free_space`.
     Interrupted
         On Ctrl-C, with the best schedule so far as `result`.
 
@@ -77,7 +78,8 @@ def schedule(
 
     def work(run: SolverCall) -> Schedule:
         problem = as_jobs(jobs)
-        plan = schedule_of(problem, best_schedule(problem._core, end, run), end)
+        with explaining_no_room(problem):
+            plan = schedule_of(problem, best_schedule(problem._core, end, run), end)
         return with_true_guarantee(plan, problem)
 
     plan = solve(work, time_limit=time_limit, seed=seed, threads=threads, progress=progress)

@@ -11,6 +11,7 @@ use sumcolor_core::control::Control;
 use sumcolor_core::error::{Error, Result};
 
 pyo3::import_exception!(sumcolor._errors, InputError);
+pyo3::import_exception!(sumcolor._errors, Jammed);
 
 const POLL: Duration = Duration::from_millis(20);
 const SECONDS_BETWEEN_REPORTS: f64 = 0.2;
@@ -20,6 +21,7 @@ const SECONDS_TO_WIND_DOWN: f64 = 0.2;
 pub fn to_python(error: Error) -> PyErr {
     match error {
         Error::Input(message) => InputError::new_err(message),
+        Error::NoRoom(it) => Jammed::new_err((it.is_proved, it.shortfall, it.left_out)),
         Error::Interrupted => PyKeyboardInterrupt::new_err(()),
         Error::GaveUp => unreachable!("only optional steps give up"),
     }

@@ -7,7 +7,7 @@ use pyo3::prelude::*;
 use sumcolor_core::error::Error;
 use sumcolor_core::lists::Lists;
 use sumcolor_core::scheduling::model::{
-    self, Contention, Cycle, Grid, Moment, Network, RealTimes, Resources, Time,
+    self, Claim, Contention, Cycle, Grid, Moment, Network, RealTimes, Resources, Space, Time,
 };
 use sumcolor_core::scheduling::solve::{self, FinishBy};
 
@@ -42,6 +42,24 @@ impl TimeColumns<'_> {
 /// The bandwidth of each resource, and the overhead and the rate of each job.
 #[derive(FromPyObject)]
 struct NetworkColumns<'py>(Floats<'py>, Floats<'py>, Floats<'py>);
+
+/// The free space of each node; and each job's size, its target, and the node that it vacates or -1.
+#[derive(FromPyObject)]
+pub struct SpaceColumns<'py>(
+    PyReadonlyArray1<'py, i64>,
+    PyReadonlyArray1<'py, i64>,
+    PyReadonlyArray1<'py, u32>,
+    PyReadonlyArray1<'py, i64>,
+);
+
+impl SpaceColumns<'_> {
+    pub fn space(&self) -> Option<Space> {
+        let (size, target, vacates) = (self.1.as_array(), self.2.as_array(), self.3.as_array());
+        let claim =
+            |job| Claim::new(size[job], Some(target[job] as usize), vacates[job].try_into().ok());
+        Space::new(owned(&self.0), (0..size.len()).map(claim).collect())
+    }
+}
 
 /// The group of each job, and who waits for whom.
 #[derive(FromPyObject)]
@@ -93,6 +111,7 @@ impl Jobs {
         max_parallel: Option<u32>,
         relations: Relations<'_>,
         network: Option<NetworkColumns<'_>>,
+        space: Option<SpaceColumns<'_>>,
     ) -> PyResult<Self> {
         let resources = owned(&resources);
         let transfers = offsets.is_none();
@@ -113,7 +132,8 @@ impl Jobs {
         let resources = if transfers { resources.of_transfers() } else { resources };
         let contention = Contention::Resources(Arc::new(resources));
         let jobs = model::Jobs::new(grid, weight.as_ref().map(owned), contention);
-        Self::related(jobs.with_network(network), relations)
+        let space = space.and_then(|columns| columns.space());
+        Self::related(jobs.with_network(network).with_space(space), relations)
     }
 
     #[staticmethod]

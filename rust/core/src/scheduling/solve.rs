@@ -4,6 +4,7 @@ pub use super::bandwidth::waves;
 pub use super::model::FinishBy;
 pub use super::search::Solution;
 
+use super::assign::space;
 use super::bound::{self, Relaxation};
 use super::model::{Jobs, Moment, Time};
 use super::{bandwidth, fixed};
@@ -16,10 +17,7 @@ pub fn schedule(jobs: &Jobs, finish_by: FinishBy, control: &Control) -> Result<S
     if let FinishBy::Time(time) = finish_by {
         check_reachable(jobs, time, makespan_bound(jobs, control)?)?;
     }
-    match jobs.network() {
-        None => fixed::schedule(jobs, finish_by, control),
-        Some(_) => bandwidth::schedule(jobs, finish_by, control),
-    }
+    space::schedule(jobs, finish_by, None, control)
 }
 
 /// What happens without a plan: whatever fits starts, in the order of the input. Nothing is proved.

@@ -1,3 +1,4 @@
-//! Which nodes each transfer uses, and an order that fits their disks.
+//! What the planners take as given: which nodes send and receive, and an order that fits the disks.
 
 pub mod choice;
+pub mod space;

@@ -35,6 +35,22 @@ impl Admission {
         }
     }
 
+    /// Takes the job that `best` has just named out of the competition.
+    pub fn set_aside(&mut self, job: u32) {
+        match self {
+            Self::Slots(slots) => slots.set_aside(job),
+            Self::Traffic(traffic) => traffic.dequeue(job),
+        }
+    }
+
+    /// Lets a waiting job that was set aside compete again.
+    pub fn restore(&mut self, job: u32) {
+        match self {
+            Self::Slots(slots) => slots.offer(job),
+            Self::Traffic(traffic) => traffic.enqueue(job),
+        }
+    }
+
     /// Starts the job that `best` has just named.
     #[inline]
     pub fn start(&mut self, job: u32, now: f64) {

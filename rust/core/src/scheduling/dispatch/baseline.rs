@@ -4,6 +4,7 @@ use std::sync::Arc;
 
 use rayon::prelude::*;
 
+use super::roster::State;
 use crate::lists::places;
 use crate::scheduling::model::Jobs;
 
@@ -42,6 +43,14 @@ pub struct Order {
 }
 
 impl Baseline {
+    pub(super) fn first_state(&self, job: usize) -> State {
+        match (self.completed[job], self.running[job]) {
+            (true, _) => State::Done,
+            (_, true) => State::Inherited,
+            _ => State::Waiting,
+        }
+    }
+
     pub(super) fn has_releases(&self) -> bool {
         self.release.iter().any(|&release| release > 0.0)
     }

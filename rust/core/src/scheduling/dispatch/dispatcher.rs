@@ -3,6 +3,7 @@
 use std::sync::Arc;
 
 use super::admission::Admission;
+use super::banker::Banker;
 use super::baseline::{Baseline, Order};
 use super::holds::Holds;
 use super::pace::Pace;
@@ -16,6 +17,7 @@ pub struct Dispatcher {
     pub(super) roster: Roster,
     pub(super) holds: Holds,
     pub(super) admission: Admission,
+    pub(super) banker: Option<Banker>,
     pub(super) pace: Pace,
     pub(super) now: f64,
 }
@@ -28,7 +30,8 @@ impl Dispatcher {
         pace: Pace,
     ) -> Self {
         let roster = Roster::new(plan, &order.jobs);
-        Self { plan: Arc::clone(plan), roster, holds: Holds::default(), admission, pace, now: 0.0 }
+        let (plan, holds) = (Arc::clone(plan), Holds::default());
+        Self { plan, roster, holds, admission, banker: None, pace, now: 0.0 }
     }
 
     pub fn is_active(&self) -> bool {
@@ -70,6 +73,7 @@ impl Dispatcher {
         let job = self.candidate()?;
         self.admission.start(job, self.now);
         self.roster.start(job, self.now);
+        self.banker.iter_mut().for_each(|banker| banker.start(job));
         Some(job)
     }
 
@@ -97,13 +101,19 @@ impl Dispatcher {
             }
         }
         self.roster.finish(job);
+        self.banker.iter_mut().for_each(|banker| banker.done(job));
     }
 
     /// Queues a running job again. If it waits for an abandoned job, it is abandoned too, and is
     /// returned with the jobs that wait for it.
     pub fn failed(&mut self, job: u32) -> Vec<u32> {
         self.admission.interrupt(job, self.now);
-        if self.roster.requeue(job) { Vec::new() } else { self.give_up(job) }
+        if !self.roster.requeue(job) {
+            return self.give_up(job);
+        }
+        // An inherited job was counted on to make room, and now has to wait for others.
+        let waits = self.plan.jobs.predecessors(job).iter().any(|&other| !self.is_done(other));
+        if waits { self.without_room() } else { Vec::new() }
     }
 
     /// Gives up a job that is not done, and returns the others that can now never start.
@@ -130,25 +140,59 @@ impl Dispatcher {
     }
 
     fn give_up(&mut self, job: u32) -> Vec<u32> {
-        let mut lost = self.roster.abandon(job);
+        let mut lost = self.drop_with_successors(job);
+        if let Some(banker) = &mut self.banker
+            && lost.iter().filter(|&&job| !banker.forget(job)).count() > 0
+        {
+            lost.extend(self.without_room());
+        }
+        lost.sort_unstable();
+        lost
+    }
+
+    /// Finds a new safe order, and gives up the jobs that it has no room for.
+    fn without_room(&mut self) -> Vec<u32> {
+        let Some(banker) = &mut self.banker else { return Vec::new() };
+        let lost = banker.reorder(&self.plan, |job| self.roster.state(job));
+        for &job in &lost {
+            if self.roster.state(job) == State::Waiting {
+                self.drop_with_successors(job);
+            }
+        }
+        lost
+    }
+
+    fn drop_with_successors(&mut self, job: u32) -> Vec<u32> {
+        let lost = self.roster.abandon(job);
         self.pace.count(lost.len());
         if let Some(traffic) = self.admission.traffic() {
             for &job in &lost {
                 traffic.withdraw(job);
             }
         }
-        lost.sort_unstable();
         lost
     }
 
     /// The best job that may start now.
     fn candidate(&mut self) -> Option<u32> {
         self.admit();
-        self.admission.best(self.now, |job| self.roster.state(job) == State::Waiting)
+        loop {
+            let job =
+                self.admission.best(self.now, |job| self.roster.state(job) == State::Waiting)?;
+            if self.banker.as_mut().is_none_or(|banker| banker.admits(job)) {
+                return Some(job);
+            }
+            self.admission.set_aside(job);
+        }
     }
 
     /// Lets the jobs compete that are ready and no longer held back.
     fn admit(&mut self) {
+        while let Some(job) = self.banker.as_mut().and_then(|banker| banker.hopeful.pop()) {
+            if self.roster.state(job) == State::Waiting {
+                self.admission.restore(job);
+            }
+        }
         while let Some(job) = self.roster.pop_ready(self.now) {
             if let Some(traffic) = self.admission.traffic() {
                 traffic.enqueue(job);

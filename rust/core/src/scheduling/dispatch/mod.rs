@@ -5,11 +5,14 @@
 //! starts whatever fits, best first, but holds each job back until most of its planned wait is over.
 //! `pace` says how far the plan has come, and `rules` picks the order and the hold by simulation.
 //! What fits is a matter of `slots` or, where jobs share bandwidth, of the `traffic` on the links.
+//! The `banker` keeps the free space.
 
 mod admission;
+mod banker;
 mod baseline;
 mod dispatcher;
 mod holds;
+mod outlook;
 mod pace;
 mod play;
 mod roster;

@@ -37,14 +37,7 @@ pub struct Roster {
 impl Roster {
     /// Jobs that are released together are taken in the reverse of `order`.
     pub fn new(plan: &Arc<Baseline>, order: &[u32]) -> Self {
-        let entry = |job: usize| {
-            let state = match (plan.completed[job], plan.running[job]) {
-                (true, _) => State::Done,
-                (_, true) => State::Inherited,
-                _ => State::Waiting,
-            };
-            Entry { started: 0.0, is_ready: false, state }
-        };
+        let entry = |job| Entry { started: 0.0, is_ready: false, state: plan.first_state(job) };
         let released = |job: u32| (plan.release[job as usize], job);
         let mut rising: Vec<_> = order.iter().rev().copied().map(released).collect();
         rising.sort_by(|one, other| one.0.total_cmp(&other.0));

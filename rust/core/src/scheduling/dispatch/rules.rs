@@ -6,6 +6,7 @@ use std::sync::Arc;
 use rayon::prelude::*;
 
 use super::admission::Admission;
+use super::banker::Banker;
 use super::baseline::Order;
 use super::pace::Pace;
 use super::slots::BySlots;
@@ -41,10 +42,12 @@ const PRICE_OF_END: i32 = 5;
 pub fn dispatcher_for(limits: &Jobs, plan: Baseline, control: &Control) -> Result<Dispatcher> {
     let plan = &Arc::new(plan);
     let order = plan.order_by(|job| plan.start[job]);
-    let candidates = match plan.jobs.shared_network() {
+    let banker = Banker::new(plan, &order.jobs, control)?;
+    let mut candidates = match plan.jobs.shared_network() {
         Some(network) => with_bandwidth(plan, network, &order, control)?,
         None => with_fixed_lengths(plan, limits, &order),
     };
+    candidates.iter_mut().for_each(|candidate| candidate.banker.clone_from(&banker));
     best_of(candidates, plan, control)
 }
 

@@ -68,6 +68,11 @@ impl BySlots {
         None
     }
 
+    /// Takes the job that `best` has just named out of the competition.
+    pub fn set_aside(&mut self, job: u32) {
+        withdraw(&mut self.selection, self.order.ranks[job as usize]);
+    }
+
     #[inline]
     pub fn start(&mut self, job: u32) {
         let best = self.order.ranks[job as usize];

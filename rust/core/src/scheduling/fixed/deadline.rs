@@ -25,17 +25,25 @@ const HASTES: [f32; 2] = [1.0, 3.0];
 const REWEIGHTING_STEPS: u64 = 40_000_000;
 const FEWEST_PASSES: u64 = 6;
 const MOST_PASSES: u64 = 120;
+const GIVEN: &str = "fixed order";
 
 impl Fixed<'_> {
-    /// Sets the deadline, and looks for a schedule that meets it at any cost.
-    pub fn adopt(&mut self, finish_by: FinishBy) {
+    /// Sets the deadline, and looks for a schedule that meets it at any cost. Both searches get the
+    /// schedule `first`.
+    pub fn adopt(&mut self, finish_by: FinishBy, first: Option<Schedule>) {
         let aim = self.best.aim();
+        first.iter().for_each(|first| self.best.offer(first.clone(), GIVEN));
         let goal = match (finish_by, aim.objective) {
             (FinishBy::Whenever, _) | (_, Objective::Makespan(_)) => return,
             (FinishBy::Earliest, _) => None,
             (FinishBy::Time(time), _) => Some(aim.jobs.grid().deadline(time)),
         };
         let mut early = self.for_aim(Aim::of(aim.jobs, Objective::Makespan(1)), TIME_FOR_MAKESPAN);
+        let offer_first = |to: &Self| {
+            let judged = first.as_ref().map(|first| to.best.aim().evaluate(first.plan.clone()));
+            judged.into_iter().for_each(|first| to.best.offer(first, GIVEN));
+        };
+        offer_first(&early);
         // To this search, a schedule that meets the goal is as good as optimal.
         early.best.raise_bound(goal.unwrap_or(0).into());
         early.bound_and_construct();
@@ -43,6 +51,7 @@ impl Fixed<'_> {
         self.best.set_deadline(goal.unwrap_or(aim.near(early.best.score().makespan)));
         self.portfolio = Portfolio::new(self.best.aim(), &self.best.control);
         self.take_schedule_of(&early);
+        offer_first(self);
     }
 
     /// Where only the last finish counts, a second search lets the other jobs finish soon too.

@@ -3,6 +3,7 @@
 use crate::control::Control;
 use crate::error::Result;
 use crate::scheduling::model::{Contention, Jobs, Time, Times};
+use crate::scheduling::simulate::Lots;
 use crate::sorting::sorted_by_key;
 
 /// So many jobs are placed between two looks at the clock.
@@ -121,7 +122,8 @@ pub fn by_start(jobs: &Jobs, start: &[Time]) -> Vec<u32> {
 
 /// Starts each job as early as it can after those before it in `order`, which may leave out the
 /// jobs of length 0. If that is the order [`by_start`] of a valid schedule, no job is delayed:
-/// whatever is in a job's way now was running at its old start.
+/// whatever is in a job's way now was running at its old start. If the jobs take space, `order`
+/// must have them all, and fit it.
 pub fn shift_left(jobs: &Jobs, order: &[u32], control: &Control) -> Result<Vec<Time>> {
     append_all(jobs, order, jobs.release().to_vec(), control, |job, at| at + jobs.length()[job])
 }
@@ -135,14 +137,16 @@ fn append_all(
     control: &Control,
     finish: impl Fn(usize, Time) -> Time,
 ) -> Result<Vec<Time>> {
-    let mut frontier = Frontier::new(jobs);
+    let (mut frontier, mut lots) = (Frontier::new(jobs), jobs.space().map(|it| Lots::new(it)));
     for run in jobs.in_topological(order).chunks(JOBS_PER_CHECKPOINT) {
         control.checkpoint()?;
         for &job in run {
             let at = job as usize;
+            start[at] = start[at].max(lots.as_mut().map_or(0, |lots| lots.room_from(job)));
             if jobs.length()[at] > 0 {
                 start[at] = frontier.append(job, start[at], |start| finish(at, start));
             }
+            lots.iter_mut().for_each(|lots| lots.place(job, start[at], finish(at, start[at])));
             for &next in jobs.successors(job) {
                 start[next as usize] = start[next as usize].max(finish(at, start[at]));
             }
@@ -155,15 +159,24 @@ fn append_all(
 /// starts exactly when the one before it ends, and no trace of the grid is left. After Ctrl-C
 /// they stay on the grid, which is valid too unless there are dependencies.
 pub fn to_user_times(jobs: &Jobs, start: &[Time], control: &Control) -> Times {
-    let Some(real) = jobs.grid().real_times() else {
-        return Times::Whole(start.iter().map(|&at| at as i64).collect());
-    };
     let control = if jobs.dependencies().is_some() { &Control::default() } else { control };
+    shifted_for_user(jobs, start, || by_start(jobs, start), control)
+        .unwrap_or_else(|_| jobs.user_times(start))
+}
+
+/// The same for a schedule whose jobs come in an `order` by rising start.
+pub fn shifted_for_user<O: AsRef<[u32]>>(
+    jobs: &Jobs,
+    start: &[Time],
+    order: impl FnOnce() -> O,
+    control: &Control,
+) -> Result<Times> {
+    let Some(real) = jobs.grid().real_times() else {
+        return Ok(Times::Whole(start.iter().map(|&at| at as i64).collect()));
+    };
     // Floats without a sign are ordered as their bits are.
     let release = real.release.iter().map(|release| release.abs().to_bits()).collect();
     let finish = |job: usize, at| (f64::from_bits(at) + real.length[job]).to_bits();
-    match append_all(jobs, &by_start(jobs, start), release, control, finish) {
-        Ok(exact) => Times::Real(exact.into_iter().map(f64::from_bits).collect()),
-        Err(_) => jobs.user_times(start),
-    }
+    let exact = append_all(jobs, order().as_ref(), release, control, finish)?;
+    Ok(Times::Real(exact.into_iter().map(f64::from_bits).collect()))
 }

@@ -15,7 +15,9 @@ mod planner;
 #[cfg(test)]
 mod tests;
 
-use self::frontier::{Frontier, by_start, shift_left, to_user_times};
+pub(super) use self::construct::Inserter;
+use self::frontier::{Frontier, by_start, to_user_times};
+pub(super) use self::frontier::{shift_left, shifted_for_user};
 use self::gaps::{Gaps, Stretch, UNPLACED};
 use self::planner::Fixed;
 use super::model::{Arranged, FinishBy, Jobs, Time, Times};
@@ -26,10 +28,20 @@ use crate::control::Control;
 use crate::error::Result;
 use crate::lists::in_order;
 
-pub fn schedule(given: &Jobs, finish_by: FinishBy, control: &Control) -> Result<Solution> {
+/// The search also sets out from the jobs in the order `first`, each shifted left.
+pub fn schedule(
+    given: &Jobs,
+    finish_by: FinishBy,
+    first: Option<&[u32]>,
+    control: &Control,
+) -> Result<Solution> {
     let (arranged, analysis) = (Arranged::new(given), Analysis::of(given, control)?);
     let mut planner = Fixed::begin(&arranged, &analysis, control)?;
-    planner.adopt(finish_by);
+    let best = &planner.best;
+    let shifted =
+        |first| shift_left(&arranged.jobs, &in_order(&arranged.input_order, first), control);
+    let first = first.map(shifted).and_then(Result::ok).map(|start| best.aim().evaluate(start));
+    planner.adopt(finish_by, first);
     planner.bound_and_construct();
     let guarantee = planner.keep_guarantee(&analysis);
     planner.search_and_break_ties();

@@ -3,7 +3,7 @@
 use std::borrow::Cow;
 use std::sync::Arc;
 
-use super::{Dependencies, Grid, Groups, Network, Resources, Time, Times};
+use super::{Dependencies, Grid, Groups, Network, Resources, Space, Time, Times};
 use crate::error::Result;
 use crate::graph::Conflicts;
 use crate::lists::in_order;
@@ -28,6 +28,7 @@ pub struct Jobs {
     groups: Option<Groups>,
     dependencies: Option<Arc<Dependencies>>,
     network: Option<Arc<Network>>,
+    space: Option<Arc<Space>>,
 }
 
 impl Jobs {
@@ -44,6 +45,7 @@ impl Jobs {
             groups: None,
             dependencies: None,
             network: None,
+            space: None,
         }
     }
 
@@ -60,6 +62,24 @@ impl Jobs {
     /// The lengths on the grid must be the network's least durations.
     pub fn with_network(self, network: Option<Network>) -> Self {
         Self { network: network.map(Arc::new), ..self }
+    }
+
+    /// Only jobs with resources take space.
+    pub fn with_space(self, space: Option<impl Into<Arc<Space>>>) -> Self {
+        Self { space: space.map(Into::into), ..self }
+    }
+
+    pub fn with_contention(self, contention: Contention) -> Self {
+        Self { contention, ..self }
+    }
+
+    #[inline]
+    pub fn space(&self) -> Option<&Arc<Space>> {
+        self.space.as_ref()
+    }
+
+    pub fn shared_dependencies(&self) -> Option<&Arc<Dependencies>> {
+        self.dependencies.as_ref()
     }
 
     #[inline]
@@ -198,6 +218,7 @@ impl Jobs {
     }
 
     /// The jobs in `order`, with the resources that go with it. `number` is the inverse of `order`.
+    /// They take no space, which is how the planners come to ignore it.
     pub fn renumbered(&self, order: &[u32], number: &[u32], resources: Resources) -> Self {
         Self {
             grid: self.grid.renumbered(order),
@@ -207,6 +228,7 @@ impl Jobs {
             groups: self.groups().map(|groups| groups.renumbered(order)),
             dependencies: self.dependencies().map(|graph| graph.renumbered(order, number).into()),
             network: self.network().map(|network| network.renumbered(order).into()),
+            space: None,
         }
     }
 

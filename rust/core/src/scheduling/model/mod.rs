@@ -11,6 +11,7 @@ mod moment;
 mod network;
 mod priority;
 mod resources;
+mod space;
 
 pub use aim::{Aim, FinishBy, Objective, Schedule, Score, Scored, Starts};
 pub use arranged::Arranged;
@@ -23,3 +24,4 @@ pub use moment::Moment;
 pub use network::Network;
 pub use priority::{Ratio, ratios_with_successors, smith_order};
 pub use resources::Resources;
+pub use space::{Claim, Space};

@@ -58,6 +58,24 @@ impl Resources {
         Self { needs, slots: slots.collect(), capped, ..*self }
     }
 
+    /// The needs of the jobs in `order`. No resource keeps more slots than it has users.
+    pub fn in_order(&self, order: &[u32]) -> Self {
+        let (mut needs, mut users) = (Lists::default(), vec![0; self.count()]);
+        let ranges: Vec<_> = order.iter().map(|&job| self.needs.range(job as usize)).collect();
+        ranges.into_iter().for_each(|range| needs.push(self.needs.items()[range].iter().copied()));
+        needs.items().iter().for_each(|&resource| users[resource as usize] += 1);
+        Self { needs, slots: self.slots.clone(), ..*self }.with_at_most(|resource| users[resource])
+    }
+
+    /// With fewer slots, but at least one.
+    pub fn with_at_most(mut self, most: impl Fn(usize) -> u32) -> Self {
+        self.slots
+            .iter_mut()
+            .enumerate()
+            .for_each(|(at, slots)| *slots = most(at).clamp(1, *slots));
+        self
+    }
+
     /// Each job's resources, rising and distinct. A job of length 0 needs none.
     #[inline]
     pub fn needs(&self) -> &Lists {

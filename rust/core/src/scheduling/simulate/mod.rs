@@ -6,6 +6,7 @@
 
 mod fixed_lengths;
 mod list;
+mod lots;
 pub mod queue;
 mod readiness;
 pub mod selection;
@@ -14,6 +15,7 @@ mod timers;
 
 pub use fixed_lengths::FixedLengths;
 pub use list::{arrivals, list_schedule, list_schedule_while};
+pub use lots::Lots;
 pub use readiness::Readiness;
 pub use sharing::{Calendar, FairShares, Routes, SharedBandwidth};
 pub use timers::Timers;

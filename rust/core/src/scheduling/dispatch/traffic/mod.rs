@@ -188,7 +188,7 @@ impl Traffic {
         self.links.gauge.on_link(link).len() < self.resources.slots()[link as usize] as usize
     }
 
-    fn dequeue(&mut self, job: u32) {
+    pub fn dequeue(&mut self, job: u32) {
         let rank = self.order.ranks[job as usize];
         self.for_queues(job, |queue| _ = queue.remove(&rank));
     }

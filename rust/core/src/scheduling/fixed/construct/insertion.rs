@@ -8,6 +8,7 @@ use crate::error::{Error, Result};
 use crate::lists::Lists;
 use crate::scheduling::fixed::Gaps;
 use crate::scheduling::model::{Contention, Dependencies, Jobs, Resources, Time};
+use crate::scheduling::simulate::Lots;
 
 /// The gaps that all jobs together may look at, and the fewest for one job. A job that has used up
 /// its share skips to the latest gaps, so a pass takes linear time.
@@ -75,6 +76,7 @@ impl<'a> Inserter<'a> {
 
     /// Places the jobs of `order`, in which each comes before its `successors`, and writes their
     /// starts. If `start` holds a valid schedule and `order` is by rising start, no job is delayed.
+    /// If the jobs take space, `order` must fit it.
     pub fn pass(
         &mut self,
         order: &[u32],
@@ -86,7 +88,7 @@ impl<'a> Inserter<'a> {
         let length = self.jobs.length();
         let reach = (LOOKS / order.len().max(1)).max(FEWEST_LOOKS_PER_JOB);
         let (mut upkeep, mut requests) = (0, Vec::with_capacity(BATCH));
-        let needs = self.clear();
+        let (needs, mut lots) = (self.clear(), self.jobs.space().map(|space| Lots::new(space)));
         for (batch, shortest) in order.chunks(BATCH).zip(shortest_left(order, length)) {
             if upkeep > UPKEEP_PER_JOB * order.len() + LOOKS || control.should_stop() {
                 self.looks += upkeep;
@@ -100,7 +102,9 @@ impl<'a> Inserter<'a> {
             }));
             for (&job, mut request) in batch.iter().zip(requests.drain(..)) {
                 request.ready = successors.map_or(request.ready, |_| ready[job as usize]);
+                request.ready = request.ready.max(lots.as_mut().map_or(0, |it| it.room_from(job)));
                 let at = self.place(job, request, (reach, shortest), &mut upkeep);
+                lots.iter_mut().for_each(|lots| lots.place(job, at, at + request.length));
                 start[job as usize] = at;
                 for &next in successors.map_or(&[][..], |lists| &lists[job as usize]) {
                     ready[next as usize] = ready[next as usize].max(at + request.length);

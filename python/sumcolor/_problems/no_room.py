@@ -1,0 +1,42 @@
+"""Saying why jobs do not fit the free space, and what would help."""
+
+from __future__ import annotations
+
+from collections.abc import Iterator
+from contextlib import contextmanager
+
+from .._errors import Jammed, NoRoom
+from .._messages import abridged, counted, quoted
+from .jobs import Jobs
+
+
+@contextmanager
+def explaining_no_room(jobs: Jobs) -> Iterator[None]:
+    """The core knows nodes and amounts only as numbers."""
+    try:
+        yield
+    except Jammed as jammed:
+        raise _no_room(jobs, *jammed.args) from None
+
+
+def _no_room(
+    jobs: Jobs, is_proved: bool, shortfall: list[tuple[int, int]], left_out: list[int]
+) -> NoRoom:
+    space = jobs._space
+    assert space is not None
+    names = space.names.tolist()
+    by_amount = sorted(shortfall, key=lambda it: -it[1])
+    more = {names[node]: space.amount(units) for node, units in by_amount}
+    found = (
+        "the jobs cannot fit the free space, in any order"
+        if is_proved
+        else "found no order in which the jobs fit the free space, though there may be one"
+    )
+    amounts = abridged([f"{amount:,} on {quoted(name)}" for name, amount in more.items()])
+    ids = abridged([quoted(id) for id in jobs.ids[left_out[:20]].tolist()])
+    error = NoRoom(
+        f"{found}; they would with more space on {counted(len(more), 'node')} ({amounts}), "
+        f"or without {counted(len(left_out), 'job')} ({ids})"
+    )
+    error.is_proved, error.shortfall, error.left_out = is_proved, more, left_out
+    return error
