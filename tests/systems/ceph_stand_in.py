@@ -31,6 +31,8 @@ class StandIn:
         self.looks_to_end, self.crush_version, self.disk_mib = 2, 1, 10**6
         self.unpinnable, self.full = set(), set()
         """The PGs that cannot be held on osd.5, and the OSDs that take nothing until empty."""
+        self.litter, self.deletes_mib, self.most_mib = Counter(), 10**6, Counter()
+        """The MiB that OSDs have yet to delete, what they delete at a look, and their peaks."""
         self.before, self.calls, self.words = {}, [], []
         self.is_in_doubt = False
         """Whether no OSD is safe to destroy."""
@@ -61,6 +63,9 @@ class StandIn:
 
         self.acting |= {id: self.up(id) for id, osds in self.acting.items() if is_there(id, osds)}
         return [pgid for pgid, osds in self.acting.items() if osds != self.up(pgid)]
+
+    def used_mib(self, osd):
+        return self.litter[osd] + sum(self.mib[id] for id, at in self.acting.items() if osd in at)
 
     def upmaps(self):
         return self.wholes | self.pairs
@@ -112,9 +117,12 @@ class StandIn:
                     "pg_stats": [p for p in self._pgs() if state in p["state"]],
                 }
             case ["osd", "tree" | "df"]:
-                sizes = {"kb": self.disk_mib * 1024, "kb_used": 0}
                 return {
-                    "nodes": [{"id": n, "crush_weight": w} | sizes for n, w in self.crush.items()]
+                    "nodes": [
+                        {"id": n, "crush_weight": w, "kb": self.disk_mib * 1024}
+                        | {"kb_used": self.used_mib(n) * 1024}
+                        for n, w in self.crush.items()
+                    ]
                 }
             case ["osd", "safe-to-destroy", *osds]:
                 used = {osd for osds in self.acting.values() for osd in osds}
@@ -184,8 +192,14 @@ class StandIn:
         running = [pgid for pgid in moving if not self._is_too_full(pgid)]
         self.most_at_once = max(self.most_at_once, len(running))
         self.copied.update(running)
+        self.litter -= Counter(dict.fromkeys(self.litter, self.deletes_mib))
+        for osd in self.crush:
+            coming = (id for id in running if osd in set(self.up(id)) - set(self.acting[id]))
+            self.most_mib |= {osd: self.used_mib(osd) + sum(map(self.mib.get, coming))}
         for pgid in running:
             if self.copied[pgid] > self.looks_to_end:
+                left = set(self.acting[pgid]) - set(self.up(pgid))
+                self.litter.update(dict.fromkeys(left, self.mib[pgid]))
                 self.acting[pgid] = self.up(pgid)
                 self.arrivals.append(pgid)
 

@@ -27,7 +27,7 @@ def ceph(
     ] = None,
     pgs: Annotated[
         str | None,
-        Option("--pgs", metavar="FILE", help="Saved output of: ceph pg dump pgs --format json"),
+        Option("--pgs", metavar="FILE", help="Saved output of: ceph pg dump --format json"),
     ] = None,
     osds: Annotated[
         str | None,

@@ -9,13 +9,14 @@ from pathlib import Path
 
 from .._errors import InputError
 from .._files.source import load
-from .._messages import option
+from .._messages import option, quoted
 from .._report.words import aligned, seconds
 from .._results.schedules import Schedule
 from .._systems.ceph import program as programs
-from .._systems.ceph.dumps import read_osd_map, read_pgs
+from .._systems.ceph.dumps import read_osd_map, read_pgs, read_usage
 from .._systems.ceph.guard import wait_for_guard
 from .._systems.ceph.migration import CephMigration
+from .._systems.ceph.room import room_of
 from .._systems.ceph.survey import Snapshot, surveyed
 from .._systems.migration import System
 from ._migration import Migration
@@ -38,7 +39,7 @@ class Ceph(Migration):
     program
         How to call `ceph`, such as `"cephadm shell -- ceph"`.
     pgs, osds
-        In place of a live cluster, and only for `plan`: files with the JSON of `ceph pg dump pgs`
+        In place of a live cluster, and only for `plan`: files with the JSON of `ceph pg dump`
         and `ceph osd dump`.
     """
 
@@ -74,7 +75,14 @@ class Ceph(Migration):
             yield system, live
             return
         pgs, osds = (load(file, request.encoding) for file in (self._pgs, self._osds))
-        saved = Snapshot(read_pgs(pgs), read_osd_map(osds))
+        listed, osd_map = read_pgs(pgs), read_osd_map(osds)
+        room = room_of(read_usage(pgs), osd_map)
+        names = {f"osd.{each.osd}": each.osd for each in osd_map.osds}
+        for name, free in (request.limits.free_space or {}).items():
+            if (osd := names.get(name)) is None:
+                raise InputError(f"{osds.name} has no {quoted(name)}; name OSDs as in osd.3")
+            room[osd] = min(free, room.get(osd, free))
+        saved = Snapshot(listed, osd_map, room=room)
         survey = surveyed(saved, request.limits)
         yield (
             None,

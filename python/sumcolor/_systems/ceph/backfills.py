@@ -10,6 +10,7 @@ from typing import Any
 
 import numpy as np
 import polars as pl
+from msgspec import structs
 
 from ..._errors import InputError
 from ..._files.table import Table
@@ -52,6 +53,11 @@ class Backfill:
         return [osd for osd in self.pg.acting if osd not in self.pg.up and osd != NO_OSD]
 
     @property
+    def vacates(self) -> list[int]:
+        """The OSDs that lose a copy or a shard, also if they get another shard."""
+        return targets_of(structs.replace(self.pg, up=self.pg.acting, acting=self.pg.up), self.pool)
+
+    @property
     def is_degraded(self) -> bool:
         return self.pg.is_any(*NEEDS_RECOVERY)
 
@@ -74,7 +80,7 @@ def targets_of(pg: Placement, pool: Pool) -> list[int]:
 
 def backfills_in(pgs: Iterable[Pg], osd_map: OsdMap) -> list[Backfill]:
     pools = {pool.pool: pool for pool in osd_map.pools}
-    full = {osd.osd for osd in osd_map.osds if {"backfillfull", "full"}.intersection(osd.state)}
+    full = osd_map.too_full()
     backfills = []
     for pg in pgs:
         if pg.up == pg.acting:
@@ -115,9 +121,11 @@ class BackfillMoves(Moves):
     """A row for each PG. Its `target` and `leaves` may name several OSDs."""
 
     backfills: Sequence[Backfill]
+    waits: Mapping[str, set[str]]
+    """The PGs that make room for a PG."""
 
     @classmethod
-    def of(cls, backfills: Sequence[Backfill]) -> BackfillMoves:
+    def of(cls, backfills: Sequence[Backfill], waits: Mapping[str, set[str]]) -> BackfillMoves:
         def names(osds: Iterable[int]) -> str:
             return " ".join(f"osd.{osd}" for osd in osds)
 
@@ -131,7 +139,7 @@ class BackfillMoves(Moves):
             pl.Series("leaves", [names(each.leaves) or None for each in backfills], text),
             pl.Series("state", [each.pg.state for each in backfills], text),
         ]
-        return cls(pl.DataFrame(columns), backfills)
+        return cls(pl.DataFrame(columns), backfills, waits)
 
     def table(self) -> Table:
         """A row for each copy, so that a `target` is one OSD. Its line is the number of its PG."""
@@ -169,22 +177,18 @@ class BackfillMoves(Moves):
     def _waits(self, held: list[list[str]]) -> list[set[str]] | None:
         """A PG that is only misplaced follows each degraded PG that needs one of its slots.
 
-        If its target is too full, it also follows the PGs that can leave that target.
+        It does not follow one that lacks room, which may have to wait for it.
         """
-        degraded, making_room = defaultdict(list), defaultdict(list)
+        degraded = defaultdict(list)
         for each, links in zip(self.backfills, held, strict=True):
-            for link in links if each.is_degraded else ():
+            for link in links if each.is_degraded and not each.lacks_room else ():
                 degraded[link].append(each.pg.pgid)
-            for osd in () if each.lacks_room else each.leaves:
-                making_room[osd].append(each.pg.pgid)
 
         def earlier(each: Backfill, links: list[str]) -> set[str]:
-            room = (making_room[osd] for osd in each.targets if each.lacks_room)
-            return (
-                set() if each.is_degraded else set().union(*room, *(degraded[to] for to in links))
-            )
+            room = self.waits.get(each.pg.pgid, set())
+            return set() if each.is_degraded else room.union(*(degraded[to] for to in links))
 
-        if not degraded and not any(each.lacks_room for each in self.backfills):
+        if not degraded and not self.waits:
             return None
         return list(map(earlier, self.backfills, held))
 

@@ -15,7 +15,7 @@ from msgspec.structs import replace
 from ..._errors import InputError
 from ..._hazards import Hazard, Kind
 from ..._messages import abridged, counted, quoted
-from .backfills import Backfill, targets_of
+from .backfills import Backfill
 from .changes import Changes
 from .dumps import NO_OSD, OsdMap, Pg
 from .program import Ceph, CephError, LastingError
@@ -90,10 +90,9 @@ class Drain:
         gain: Counter[int] = Counter()
         for each in backfills:
             gain.update(dict.fromkeys(each.targets, each.size))
-            sources = targets_of(replace(each.pg, up=each.pg.acting, acting=each.pg.up), each.pool)
-            gain.subtract(dict.fromkeys(sources, each.whole_size))
-        disks = [disk for disk in self._ceph.disks() if disk.kb and gain[disk.id] > 0]
-        shares = {disk.id: (disk.kb_used + gain[disk.id] / 1024) / disk.kb for disk in disks}
+            gain.subtract(dict.fromkeys(each.vacates, each.whole_size))
+        gaining = (usage for usage in self._ceph.usage() if gain[usage[0]] > 0)
+        shares = {osd: (used + gain[osd] / 1024) / kb for osd, kb, used in gaining if kb}
         limit = osd_map.backfillfull_ratio
         if full := [f"osd.{osd} {share:.0%}" for osd, share in shares.items() if share > limit]:
             yield Hazard(

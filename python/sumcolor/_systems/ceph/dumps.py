@@ -119,6 +119,10 @@ class OsdMap(Struct):
     def has_flag(self, flag: str) -> bool:
         return flag in self.flags.split(",")
 
+    def too_full(self) -> set[int]:
+        """The OSDs that take no backfill."""
+        return {osd.osd for osd in self.osds if {"backfillfull", "full"}.intersection(osd.state)}
+
     def remapped(self) -> set[str]:
         """The PGs that are not yet where they belong. The map knows it before the statistics do."""
         return {entry.pgid for entry in self.pg_temp}
@@ -139,6 +143,17 @@ class _Listing(Struct):
     pg_ready: bool | None = None
     pg_stats: list[Pg] | None = None
     pg_map: _Listing | None = None
+
+
+class _Usage(Struct):
+    osd: int
+    kb: _Count = 0
+    kb_used: _Count = 0
+
+
+class _Usages(Struct):
+    osd_stats: list[_Usage] = []
+    pg_map: _Usages | None = None
 
 
 class _BriefListing(Struct):
@@ -165,6 +180,13 @@ def read_pgs(source: Source) -> list[Pg]:
             raise source.error(f"PG {pg.pgid} is listed twice; {_remedy(command)}")
         seen.add(pg.pgid)
     return pgs or []
+
+
+def read_usage(source: Source) -> list[tuple[int, int, int]]:
+    """Each OSD's number, its KiB in all, and those in use. Only a whole `pg dump` has them."""
+    listing: _Usages | list[Any] = decoded(source, _Usages | list[msgspec.Raw], "pg dump")
+    found = [] if isinstance(listing, list) else (listing.pg_map or listing).osd_stats
+    return [(each.osd, each.kb, each.kb_used) for each in found]
 
 
 def read_placements(source: Source) -> dict[str, Placement]:

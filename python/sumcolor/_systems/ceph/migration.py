@@ -29,6 +29,7 @@ from .drain import Drain, named, osd_ids
 from .guard import Guard
 from .old_forces import cancel_old_forces
 from .program import Ceph, CephError, LastingError
+from .relief import Relief
 from .scope import can_pin
 from .steering import Steering
 from .survey import Snapshot
@@ -51,9 +52,12 @@ class CephMigration:
         drain: Iterable[str | int] = (),
         allowed: frozenset[Kind] = frozenset(),
     ) -> None:
+        if given.free_space is not None:
+            found = "Ceph makes its moves in the end, whatever the column free says"
+            raise InputError(f"{found}; drop it, and lower backfillfull_ratio to leave more room")
         self._ceph, self._allowed = ceph, allowed
         self._drain = Drain(ceph, osd_ids(drain))
-        self._surveyor = Surveyor(ceph, given, self._drain)
+        self._surveyor = Surveyor(ceph, given, self._drain, tries_all=Kind.NO_ROOM in allowed)
         self._changes: Changes | None = None
         self._guard: Guard | None = None
         self._steering: Steering | None = None
@@ -102,7 +106,7 @@ class CephMigration:
         self._steering = steering = _patiently(lambda: self._steer(changes, journal), _TO_ANSWER)
         # A sitting without jobs ends at once, so the last steps of a drain are waited for here.
         said: set[str] = set()
-        is_left = self._drain.osds and not (self.snapshot.backfills or self._surveyor.is_stranded)
+        is_left = self._drain.osds and not (self.snapshot.unblocked or self._surveyor.is_stranded)
         while is_left and not steering.is_over:
             report = steering.poll(program.LAG)
             if report.replan:
@@ -167,7 +171,7 @@ class CephMigration:
             changes.claim()
         found = planned if surveyor.failure else self._pin(changes)
         usual = median([each.whole_effort for each in planned.backfills] or [0]) / surveyor.rate
-        is_as_planned = _targets(found.backfills) == _targets(planned.backfills)
+        is_as_planned = _targets(found.unblocked) == _targets(planned.unblocked)
 
         def objection() -> str | None:
             if not is_as_planned:
@@ -176,8 +180,9 @@ class CephMigration:
 
         watch = Watch(self._ceph, surveyor.inactivity, usual)
         steering = Steering(
-            planned.backfills,
+            planned,
             watch,
+            Relief(self._ceph, planned.turns.waits),
             changes,
             surveyor.scope,
             self._conclude,
@@ -221,7 +226,9 @@ class CephMigration:
         return found
 
     def _unpinned(self, changes: Changes, snapshot: Snapshot) -> list[Backfill]:
-        pinnable = (each for each in snapshot.backfills if can_pin(each, changes.loose))
+        """A PG that is left out is pinned too, or it might take the room of one that is planned."""
+        moves = snapshot.unblocked if snapshot.backfills else []
+        pinnable = (each for each in moves if can_pin(each, changes.loose))
         return [each for each in pinnable if each.pg.pgid not in changes.record.pins]
 
     def _conclude(self) -> str | None:

@@ -135,9 +135,10 @@ class Ceph:
         tree: _Tree = self._ask(_Tree, "osd", "tree")
         return {node.id: node.crush_weight for node in tree.nodes if node.id >= 0}
 
-    def disks(self) -> list[Node]:
+    def usage(self) -> list[tuple[int, int, int]]:
+        """Each OSD's number, its KiB in all, and those in use."""
         tree: _Tree = self._ask(_Tree, "osd", "df")
-        return tree.nodes
+        return [(node.id, node.kb, node.kb_used) for node in tree.nodes]
 
     def are_safe_to_destroy(self, osds: Collection[int]) -> bool:
         """With JSON, the command succeeds whatever its answer is."""

@@ -25,6 +25,9 @@ class Scope:
         self._resized: set[int] = set()
         self.holders: dict[str, tuple[int, ...]] = {}
         """Where each of our moves found its PG, if that was whole."""
+        self.room: Mapping[int, float] = {}
+        self.tries_all = False
+        """Both are for the snapshots."""
 
     def resized(self, osd_map: OsdMap) -> set[int]:
         for pool in osd_map.pools:
@@ -69,7 +72,8 @@ class Scope:
         return self.of([bound(pg) for pg in pgs], osd_map, pins)
 
     def of(self, pgs: Sequence[Pg], osd_map: OsdMap, pinned: Collection[str]) -> Snapshot:
-        snapshot = Snapshot(pgs, osd_map, frozenset(self.others(pgs, osd_map, pinned)))
+        others = frozenset(self.others(pgs, osd_map, pinned))
+        snapshot = Snapshot(pgs, osd_map, others, self.room, self.tries_all)
         for pg in pgs:
             if pg.up != pg.acting and NO_OSD not in pg.acting and not pg.is_any(*NEEDS_RECOVERY):
                 self.holders[pg.pgid] = pg.acting

@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 import time
-from collections.abc import Callable, Collection, Sequence
+from collections.abc import Callable, Collection
 from contextlib import suppress
 from dataclasses import replace
 
@@ -18,7 +18,9 @@ from .drain import named
 from .dumps import Placement
 from .health import failure, stopping_flag
 from .program import LastingError
+from .relief import Relief
 from .scope import Scope
+from .survey import Snapshot
 from .upmaps import NO_UPMAP, upmaps_in
 from .watch import Watch
 
@@ -44,8 +46,9 @@ class Steering:
 
     def __init__(
         self,
-        backfills: Sequence[Backfill],
+        planned: Snapshot,
         watch: Watch,
+        relief: Relief,
         changes: Changes,
         scope: Scope,
         conclude: Callable[[], str | None],
@@ -54,6 +57,7 @@ class Steering:
         looks_ahead: Callable[[], bool],
         is_drain: bool,
     ) -> None:
+        backfills, self._crowded_out, self._relief = planned.backfills, planned.crowded_out, relief
         self._backfills, self._watch, self._changes, self._scope = backfills, watch, changes, scope
         self._conclude, self._objection, self._looks_ahead = conclude, objection, looks_ahead
         self._is_drain = is_drain
@@ -161,9 +165,14 @@ class Steering:
         awaited, ended = self._awaited, self._ends(trusts_map=True)
         # A new plan pins such a PG again. One that cannot be pinned gets a try after the others.
         may_have_room = self._arrived and not self._pending
-        is_refused = bool(self._refused if may_have_room else self._refused & self._were_pinned)
+        is_refused = bool(
+            self._refused & self._were_pinned or (may_have_room and self._lacks_room())
+        )
         notices = [f"Waiting for {self._awaited}."] * (self._awaited not in (None, awaited))
         return Report(ended, hold, "a target is too full" if is_refused else None, notices)
+
+    def _lacks_room(self) -> bool:
+        return bool(self._refused or self._crowded_out)
 
     def _failure(self) -> str | None:
         watch, holders = self._watch, self._scope.holders
@@ -179,16 +188,18 @@ class Steering:
             replan = "Ceph has made the moves by itself"
         elif self._is_drain and self._watch.asked > self._hopeful_at + _TO_GIVE_UP * program.LAG:
             self.has_given_up, replan = True, "the failure lasts, and no data moves"
-        elif not self._planned:
+        elif not self._planned and not self._crowded_out:
             self.is_over = self._is_concluded()
         return Report(ended, hold, replan)
 
     def _release(self) -> None:
-        pins = self._changes.record.pins
-        released = {pgid: pins[pgid].released for pgid in self._due if pgid in pins}
-        self._changes.release(self._due, self._watch.osd_map)
-        self._upmaps |= released
-        self._due.clear()
+        pins, osd_map = self._changes.record.pins, self._watch.osd_map
+        due = {id for id in self._due if not self._relief.is_awaited(self._planned[id], osd_map)}
+        if due:
+            released = {pgid: pins[pgid].released for pgid in due if pgid in pins}
+            self._changes.release(due, osd_map)
+            self._upmaps |= released
+            self._due -= due
 
     def _surprise(self) -> str | None:
         """Why the plan no longer fits the cluster, if it does not."""
@@ -204,7 +215,7 @@ class Steering:
                 return f"the upmap of PG {pgid} has changed"
         listed = (self._watch.pgs.get(pgid) for pgid in sorted(osd_map.remapped()))
         moving = [pg for pg in listed if pg and pg.is_any(*_MOVING)]
-        others = self._scope.others(moving, osd_map, pins)
+        others = self._scope.others(moving, osd_map, pins).union(self._crowded_out)
         for pg in (pg for pg in moving if pg.pgid not in others and self._targets(pg)):
             if pg.pgid not in self._planned:
                 return f"PG {pg.pgid} has to move too"
@@ -236,7 +247,7 @@ class Steering:
         arrived = (pgid for pgid in released - remapped if self._has_arrived(pgid))
         ends = dict.fromkeys(sorted({*arrived, *(ending & released)}), (Outcome.DONE, ""))
         self._arrived.update(ends)
-        if len(ends) == len(self._pending) and not self._refused:
+        if len(ends) == len(self._pending) and not self._lacks_room():
             self.is_over = trusts_map and self._is_concluded()
             if ends and not self.is_over:
                 ends.popitem()

@@ -2,8 +2,8 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterable, Sequence
-from dataclasses import dataclass
+from collections.abc import Iterable, Mapping, Sequence
+from dataclasses import dataclass, field
 from functools import cached_property
 from statistics import median
 
@@ -13,6 +13,7 @@ from ..migration import Survey
 from .backfills import Backfill, BackfillMoves, backfills_in
 from .dumps import NO_OSD, OsdMap, Pg
 from .health import UNAVAILABLE, down_osds, stopping_flag
+from .room import Turns, turns
 from .speeds import guessed_speeds
 
 _USUAL_RATE = 25e6
@@ -27,15 +28,32 @@ class Snapshot:
     pgs: Sequence[Pg]
     osd_map: OsdMap
     others: frozenset[str] = frozenset()
+    room: Mapping[int, float] = field(default_factory=dict)
+    """The bytes that OSDs can take, as far as that is known."""
+    tries_all: bool = False
+    """Whether a PG that seems to find no room gets a try after the others."""
 
     @cached_property
     def pending(self) -> list[Backfill]:
         return backfills_in((pg for pg in self.pgs if pg.pgid not in self.others), self.osd_map)
 
     @cached_property
+    def unblocked(self) -> list[Backfill]:
+        return [each for each in self.pending if not _is_blocked(each)]
+
+    @cached_property
+    def turns(self) -> Turns:
+        return turns(self.unblocked, self.room, self.osd_map)
+
+    @property
+    def crowded_out(self) -> Mapping[str, str]:
+        """The PGs that are left out for lack of room, each with the cause."""
+        return {} if self.tries_all else self.turns.crowded_out
+
+    @cached_property
     def backfills(self) -> list[Backfill]:
         """Those of the pending ones that can be made."""
-        return [each for each in self.pending if not _is_blocked(each)]
+        return [each for each in self.unblocked if each.pg.pgid not in self.crowded_out]
 
     @cached_property
     def unlisted(self) -> set[str]:
@@ -96,9 +114,10 @@ def surveyed(
         for each in snapshot.pending
         if _is_blocked(each)
     ]
+    obstacles += (f"{pgid}: {cause}" for pgid, cause in snapshot.crowded_out.items())
     limits = Limits(rate=rate, slots=limit if is_limit else 1, duplex=True)
     return Survey(
-        BackfillMoves.of(backfills),
+        BackfillMoves.of(backfills, snapshot.turns.waits),
         limits,
         notes,
         obstacles=obstacles,
@@ -132,7 +151,7 @@ def _real(osds: Iterable[int]) -> list[int]:
 
 def _found(snapshot: Snapshot) -> str:
     if not snapshot.backfills:
-        return "No PG is waiting for a backfill."
+        return f"No PG {'can be backfilled' if snapshot.pending else 'is waiting for a backfill'}."
     pools = counted(len({each.pool.pool for each in snapshot.backfills}), "pool")
     return f"Ceph has {counted(len(snapshot.backfills), 'PG')} of {pools} to backfill."
 
@@ -141,8 +160,10 @@ def _warnings(snapshot: Snapshot) -> Iterable[str]:
     backfills = snapshot.backfills
     if degraded := sum(each.is_degraded for each in backfills):
         yield f"Degraded, and so planned first: {counted(degraded, 'PG')}."
-    if full := sum(each.lacks_room for each in backfills):
+    if full := sum(each.lacks_room or each.pg.pgid in snapshot.turns.waits for each in backfills):
         yield f"A target is too full for {counted(full, 'PG')}; the PGs that leave it go first."
+    if backfills and not snapshot.room:
+        yield "How full the OSDs are is unknown; the whole `ceph pg dump` has that."
     if snapshot.others:
         others = counted(len(snapshot.others), "PG")
         yield f"Left to Ceph: {others} that the balancer moves, or whose pool is being resized."

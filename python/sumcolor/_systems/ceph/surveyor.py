@@ -19,6 +19,7 @@ from .dumps import OsdMap, Pg
 from .health import Inactivity, failure
 from .program import AccessDenied, Ceph, CephError, LastingError
 from .record import LEAST_WEIGHT, Record, hazards_of, living, own_and_others, own_record
+from .room import room_of
 from .scope import Scope
 from .speeds import measured_speeds
 from .survey import Snapshot, is_a_limit, surveyed
@@ -43,8 +44,8 @@ class Surveyor:
     is_stranded = False
     """Whether a drain has no move left, and a lasting failure keeps it from ending."""
 
-    def __init__(self, ceph: Ceph, given: Limits, drain: Drain) -> None:
-        self._ceph, self._given, self._drain = ceph, given, drain
+    def __init__(self, ceph: Ceph, given: Limits, drain: Drain, *, tries_all: bool) -> None:
+        self._ceph, self._given, self._drain, self._tries_all = ceph, given, drain, tries_all
         self._speeds: Sequence[float] = ()
         self._lost: dict[str, str] = {}
         self.inactivity = Inactivity()
@@ -74,6 +75,7 @@ class Surveyor:
         upmaps = upmaps_in(osd_map)
         upmaps |= {id: released[id] for id, pin in pins.items() if upmaps.get(id) == pin.holding}
         self.scope = Scope(osd_map, drain.osds, released | ({} if has_balancer else upmaps))
+        self.scope.room, self.scope.tries_all = room_of(ceph.usage(), osd_map), self._tries_all
         self.snapshot = self.scope.snapshot(pgs, osd_map, pins, ())
         for _ in range(_LOOKS_TO_MEASURE if self._given.rate is None else 0):
             earlier = self.snapshot.backfills
@@ -100,6 +102,7 @@ class Surveyor:
         self, changes: Changes, unfinished: Iterable[Backfill], *, has_given_up: bool
     ) -> Survey:
         """Ceph no longer lists a move that was undone, so the last plan's are looked for."""
+        self.scope.room = room_of(self._ceph.usage(), self.snapshot.osd_map)
         self.snapshot = self.look(changes)
         osd_map, pgs = self.snapshot.osd_map, {pg.pgid: pg for pg in self.snapshot.pgs}
         self._assess(self.snapshot.pgs, osd_map)
