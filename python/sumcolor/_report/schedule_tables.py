@@ -35,7 +35,7 @@ def group_table(plan: Plan, file_order: Plan, in_seconds: bool) -> list[str]:
     if (groups := plan._problem._groups) is None or len(groups.labels) == 0:
         return []
     rows = [
-        [_short(name), *(duration(time, in_seconds) for time in times)]
+        [short(name), *(duration(time, in_seconds) for time in times)]
         for name, times in _first_and_last(plan, file_order)
     ]
     if between := len(groups.labels) - len(rows):
@@ -56,7 +56,7 @@ def _first_and_last(plan: Plan, *others: Plan) -> list[tuple[str, list[float]]]:
 def bottleneck_table(busiest: list[Bottleneck], end: float, in_seconds: bool) -> list[str]:
     """A limit that none of the resources has gets no column."""
     columns = {
-        "bottleneck": [_short(at.node) for at in busiest],
+        "bottleneck": [short(at.node) for at in busiest],
         "jobs": [f"{at.jobs:,}" for at in busiest],
         "slots": [f"{at.slots:,}" if at.slots else "" for at in busiest],
         "bandwidth": [speed(at.bandwidth) if at.bandwidth else "" for at in busiest],
@@ -67,5 +67,5 @@ def bottleneck_table(busiest: list[Bottleneck], end: float, in_seconds: bool) ->
     return aligned(list(zip(*filled, strict=True)))
 
 
-def _short(name: str) -> str:
+def short(name: str) -> str:
     return name if len(name) <= _LONGEST_NAME else name[:_LONGEST_NAME] + "..."

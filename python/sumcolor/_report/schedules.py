@@ -15,11 +15,12 @@ from .._problems.limits import NO_LIMIT
 from .._problems.loads import bottlenecks
 from .answers import Plan
 from .schedule_tables import bottleneck_table, group_figures, group_table, mean_group_finish
+from .space import Levels, amount, tightest_table
 from .summary import Summary, figures_of, paragraphs, proof, time_taken
 from .windows import window_figures, window_lines
 from .words import aligned, change, duration, number, percent_at_most, size
 
-_BOTTLENECKS = 5
+_BOTTLENECKS = _TIGHTEST = 5
 # A plan that ends later than this, beside file order, gets a note.
 _LATE = 1.02
 # A gap this large is blamed on a time limit that is shorter than so many passes in file order. With
@@ -41,6 +42,12 @@ class _Report:
         self._bytes = None if total is None else round(min(total, sys.float_info.max))
         self._in_seconds, self._are_transfers = jobs._in_seconds, jobs._are_transfers
         self._bottlenecks = bottlenecks(jobs, _BOTTLENECKS)
+        self._tightest, self._unlimited, self._overfilled, self._excess = None, 0, None, 0.0
+        if jobs._space is not None and (played := file_order._problem._space) is not None:
+            levels = Levels(plan, jobs._space)
+            self._tightest = list(map(levels.figures, levels.tightest(_TIGHTEST)))
+            self._unlimited = levels.unlimited
+            self._overfilled, self._excess = Levels(file_order, played).overfilled()
 
     def figures(self) -> dict[str, object]:
         def times(plan: Plan) -> dict[str, float]:
@@ -51,6 +58,7 @@ class _Report:
             return {name: value for name, value in figures.items() if value is not None}
 
         file_order = {"cost": self._file_order.cost, **times(self._file_order)}
+        file_order |= {} if self._overfilled is None else {"overfilled": self._overfilled}
         return {
             "jobs": len(self._jobs),
             **stated({"bytes": self._bytes}),
@@ -58,6 +66,7 @@ class _Report:
             **times(self._plan),
             "makespan_bound": self._plan.makespan_bound,
             "file_order": stated({**file_order, "assumed_slots": self._assumed_slots()}),
+            **stated({"tightest": self._tightest and list(map(asdict, self._tightest))}),
             "bottlenecks": [stated(asdict(at)) for at in self._bottlenecks],
             **stated({"finish_by": self._plan._finish_by, "groups": group_figures(self._plan)}),
             **stated({"windows": window_figures(self._plan)}),
@@ -70,11 +79,12 @@ class _Report:
             [self._headline()],
             window_lines(self._plan),
             self._comparison(),
-            [*self._note_on_file_order(), *self._note_on_a_late_end()],
+            [*self._note_on_file_order(), *self._notes_on_its_ends(), *self._note_on_a_late_end()],
             [proof(self._plan), *self._proof_of_flow_time(), self._proof_of_the_end()],
             self._note_on_the_time_limit(),
             group_table(self._plan, self._file_order, self._in_seconds),
             self._limits(),
+            tightest_table(self._tightest or [], self._unlimited, self._bytes is not None),
         )
 
     def _time(self, value: float) -> str:
@@ -123,6 +133,16 @@ class _Report:
         if self._jobs._limits is not None and self._jobs._limits.duplex:
             where += ", each way,"
         return [f"File order runs {count} jobs at once {where} where no slots are given."]
+
+    def _notes_on_its_ends(self) -> list[str]:
+        """File order neither chooses, nor looks at the free space."""
+        notes = []
+        if getattr(self._plan, "_offered", None) is not None:
+            notes.append("File order takes a job's first source, and the targets in turn.")
+        if self._overfilled:
+            most = amount(self._excess, self._bytes is not None)
+            notes.append(f"File order overfills {counted(self._overfilled, 'node')}, by up to {most}.")
+        return notes
 
     def _note_on_a_late_end(self) -> list[str]:
         first = self._plan._beginning

@@ -9,13 +9,16 @@ from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 from matplotlib.ticker import PercentFormatter
 
+from ..._messages import counted
 from ..._problems.columns import Column
 from ..._problems.costs import counted_finishes
 from ..._problems.jobs import Jobs
 from ..._problems.limits import NO_LIMIT
 from ..._problems.loads import loads_of
 from ..answers import Plan, Timed
+from ..space import Levels
 from .job_colors import paint_by_group, paint_by_length
+from .space import draw_space
 from .spans import MOST_LABELS, Spans
 from .style import BLUE, GREY, LITERAL, figure_of, finish, label, mark_times
 from .usage import draw_usage
@@ -32,16 +35,23 @@ def draw_schedule(figure: Figure, plan: Timed, file_order: Plan) -> Axes:
     # Where each resource serves one job at full speed, the Gantt chart already shows its use.
     overlaps = loads is not None and (loads.bandwidth is not None or (loads.slots > 1).any())
     shows_use = overlaps and hasattr(plan, "start") and plan.makespan > 0
-    heights = (2.2, 0.8, 1) if shows_use else (2.2, 1)
+    levels = None if jobs._space is None else Levels(cast(Plan, plan), jobs._space)
+    shows_space = levels is not None and bool(levels.tightest(1))
+    heights = [2.2, *[0.8] * (shows_use + shows_space), 1]
     figure.subplots(len(heights), sharex=True, height_ratios=heights)
-    gantt, *usage, curves = figure.axes
+    gantt, *between, curves = figure.axes
     unit, scale = None, 1
     if jobs._in_seconds:
         unit, scale = next((u for u in _UNITS if plan.makespan >= 3 * u[1]), ("seconds", 1))
     draw_gantt(gantt, plan, unit, scale)
-    if loads is not None and usage:
-        draw_usage(usage[0], cast(Plan, plan), loads, scale)
-    for result, name, color in ((plan, "this plan", BLUE), (file_order, "file order", GREY)):
+    if loads is not None and shows_use:
+        draw_usage(between[0], cast(Plan, plan), loads, scale)
+    if levels is not None and shows_space:
+        draw_space(between[-1], cast(Plan, plan), levels, scale)
+    unplanned, space = "file order", file_order._problem._space
+    if space is not None and (count := Levels(file_order, space).overfilled()[0]):
+        unplanned += f", which overfills {counted(count, 'node')}"
+    for result, name, color in ((plan, "this plan", BLUE), (file_order, unplanned, GREY)):
         _draw_progress(curves, result, name, color, unit, scale)
     curves.set(xlabel=gantt.get_xlabel(), ylim=(0, 1.02))
     curves.set_xlim(0, 1.01 * max(plan.makespan, file_order.makespan) / scale or 1)
