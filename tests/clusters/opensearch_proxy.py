@@ -59,10 +59,11 @@ def with_disks(total, **free):
     def answer(request):
         status, body = request.forward()
         said = json.loads(body)
-        if request.path.startswith("/_nodes/stats/fs"):
+        if "/stats/fs" in request.path:
             for node in said["nodes"].values():
                 left = int(free.get(node["name"], 0))
                 node["fs"]["total"] = {"total_in_bytes": int(total), "available_in_bytes": left}
+                node["fs"]["data"] = [{"mount": node["name"]}]
         elif "include_defaults" in request.path:
             said["defaults"]["cluster.routing.allocation.disk.threshold_enabled"] = "true"
         return status, json.dumps(said).encode()

@@ -12,6 +12,15 @@ from .._hazards import Hazard
 from .._problems.stated_limits import Limits
 from .moves import Moves
 
+# In the records that a survey gets: what is left of the free space that the user has stated.
+STATED_FREE = "stated free"
+
+
+def least_free(measured: Mapping[str, float] | None, kept: Mapping[str, Any]) -> dict[str, float]:
+    """The user's free space can only lower a system's own."""
+    own, stated = measured or {}, kept.get(STATED_FREE, {})
+    return {**own, **{node: min(free, own.get(node, free)) for node, free in stated.items()}}
+
 
 @dataclass(frozen=True, eq=False)
 class Survey:

@@ -19,6 +19,7 @@ from .._report.words import size
 from .._solvers.schedule import schedule
 
 _ROLES = ("id", "source", "target", "size")
+FOLLOWS = "it must follow a move that finds no room"
 
 
 @dataclass(frozen=True, eq=False)
@@ -88,23 +89,25 @@ class Moves:
         jobs = self._transfers(self.rows["size"].to_numpy(), free_space)
         if (space := jobs._space) is None:
             return {}
-        is_begun = np.isin(np.arange(len(self)), list(under_way))
         inflow = np.bincount(space.target, space.size, len(space.free))
         if (inflow <= space.free.clip(0)).all():
             return {}
-        rest = remaining(jobs, is_begun, jobs.length, jobs.release)
-        try:
-            schedule(rest)
-        except NoRoom as error:
-            left_out = sorted(rest.ids[error.left_out].tolist())
-            return {job: self._cause(job, space.target[job], jobs, error) for job in left_out}
-        return {}
-
-    def _cause(self, job: int, disk: int, jobs: Jobs, error: NoRoom) -> str:
-        assert jobs._space is not None
-        if not (lack := error.shortfall.get(jobs._space.names[disk])):
-            return "it must follow a move that finds no room"
-        return f"no room on {self.rows['target'][job]}, which would need {size(lack)} more"
+        every = np.arange(len(self))
+        is_gone = np.isin(every, list(under_way))
+        causes: dict[int, str] = {}
+        while True:
+            kept = replace(space, size=np.where(np.isin(every, list(causes)), 0, space.size))
+            rest = remaining(altered(jobs, space=kept), is_gone, jobs.length, jobs.release)
+            try:
+                schedule(rest)
+            except NoRoom as error:
+                for job in rest.ids[error.left_out].tolist():
+                    lack = error.shortfall.get(space.names[space.target[job]])
+                    found = f"no room on {self.rows['target'][job]}"
+                    causes[job] = f"{found}, which lacks {size(lack)}" if lack else FOLLOWS
+                    is_gone[job] = True
+            else:
+                return dict(sorted(causes.items()))
 
     def _transfers(self, length: Any, free_space: Mapping[str, float] | None, **more: Any) -> Jobs:
         rows = self.rows

@@ -5,7 +5,7 @@ from __future__ import annotations
 import math
 import re
 from collections import Counter
-from collections.abc import Mapping
+from collections.abc import Collection, Mapping
 from dataclasses import dataclass, field, replace
 from typing import Any
 
@@ -35,6 +35,7 @@ class Node:
     disk: float = math.inf
     free: float = math.inf
     host: str | None = None
+    mounts: tuple[str, ...] = ()
 
 
 @dataclass(frozen=True, eq=False)
@@ -49,6 +50,8 @@ class Cluster:
     copied: Mapping[tuple[str, int, str], int] = field(default_factory=dict)
     """The bytes that a move under way has behind it, by index, shard and target."""
     health: str = "green"
+    stated_free: Mapping[str, float] = field(default_factory=dict)
+    """What the user lets nodes take at most."""
 
     @property
     def settings(self) -> Mapping[str, Any]:
@@ -98,9 +101,19 @@ class Cluster:
         """The attributes, such as a zone, over whose values the copies of a shard are spread."""
         return names_in(self.settings.get(ALLOCATION + "awareness.attributes"))
 
+    def disks(self) -> dict[str, str]:
+        """For each node, the first node on its disk. They share the room."""
+        first: dict[object, str] = {}
+        return {
+            name: first.setdefault((it.host, it.mounts, it.disk) if it.mounts else name, name)
+            for name, it in self.nodes.items()
+        }
+
     def room(self, name: str) -> float:
         """The bytes that a node can take before it reaches the low watermark."""
-        node = self.nodes[name]
+        return min(self._below_watermark(self.nodes[name]), self.stated_free.get(name, math.inf))
+
+    def _below_watermark(self, node: Node) -> float:
         if node.disk == math.inf or self.settings[ALLOCATION + "disk.threshold_enabled"] != "true":
             return node.free
         mark = str(self.settings[_WATERMARK]).strip()
@@ -144,7 +157,7 @@ def live_cluster(client: Client) -> Cluster:
         copies = _with_closed_sizes(client, copies)
     layers = Layers.of(client)
     layers = replace(layers, defaults={**_DEFAULTS, **layers.defaults})
-    return Cluster(_nodes(client), _with_guessed_sizes(copies), layers, copied, health)
+    return Cluster(live_nodes(client), _with_guessed_sizes(copies), layers, copied, health)
 
 
 def _with_closed_sizes(client: Client, copies: pl.DataFrame) -> pl.DataFrame:
@@ -170,10 +183,13 @@ def _with_guessed_sizes(copies: pl.DataFrame) -> pl.DataFrame:
     return copies.with_columns(size.fill_null(guess), is_guessed=size.is_null(), replay=0)
 
 
-def _nodes(client: Client) -> dict[str, Node]:
+def live_nodes(client: Client, ids: Collection[str] = ()) -> dict[str, Node]:
     """A node that does not answer is left out, and so it is given no shard."""
     wanted = "nodes.*.name,nodes.*.roles,nodes.*.attributes,nodes.*.host,nodes.*.fs.total"
-    listed = client.ask("GET", "/_nodes/stats/fs", filter_path=wanted).get("nodes", {})
+    wanted += ",nodes.*.fs.data.mount"
+    # A look at a few nodes comes between two polls, and must not wait for the cluster.
+    ask, some = (client.ask_once, f"/{','.join(sorted(ids))}") if ids else (client.ask, "")
+    listed = ask("GET", f"/_nodes{some}/stats/fs", filter_path=wanted).get("nodes", {})
     for name, count in Counter(node["name"] for node in listed.values()).most_common(1):
         if count > 1:
             raise InputError(f"{count} nodes are named {name}; give each its own node.name")
@@ -185,6 +201,7 @@ def _nodes(client: Client) -> dict[str, Node]:
             node.get("fs", {}).get("total", {}).get("total_in_bytes") or math.inf,
             node.get("fs", {}).get("total", {}).get("available_in_bytes", math.inf),
             node.get("host"),
+            tuple(sorted(path["mount"] for path in node.get("fs", {}).get("data", ()))),
         )
         for id, node in sorted(listed.items(), key=lambda item: item[1]["name"])
     }

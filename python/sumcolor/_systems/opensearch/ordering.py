@@ -8,6 +8,7 @@ fetches it from the remote store.
 
 from __future__ import annotations
 
+import math
 from collections import Counter, defaultdict
 from collections.abc import Iterable, Mapping
 from dataclasses import dataclass, field
@@ -15,7 +16,7 @@ from typing import NamedTuple
 
 import polars as pl
 
-from ..moves import Moves
+from ..moves import FOLLOWS, Moves
 from .cluster import Cluster
 from .move_files import Move
 from .shards import SHARD
@@ -26,7 +27,7 @@ _SCHEMA = {
     "index": pl.String,
     "shard": pl.Int64,
     "primary": pl.Boolean,
-    **dict.fromkeys(["from_node", "after"], pl.String),
+    **dict.fromkeys(["from_node", "after", "vacates"], pl.String),
 }
 
 
@@ -38,6 +39,8 @@ class Step(NamedTuple):
     """The part of the size that is copied under the throttle."""
     after: str | None
     is_under_way: bool
+    takes: int
+    """The whole size, also of a move under way."""
 
 
 class _Copy(NamedTuple):
@@ -59,6 +62,18 @@ class Ordered:
     """See `Drain.surplus`."""
     staying: Counter[str] = field(default_factory=Counter)
     """How many copies cannot leave each drained node."""
+    disks: Mapping[str, str] = field(default_factory=dict)
+    free_space: dict[str, float] = field(default_factory=dict)
+    """What each node can take, as if none of the steps had begun."""
+
+    def under_way(self) -> list[int]:
+        return [job for job, step in enumerate(self.steps) if step.is_under_way]
+
+    def without_room(self) -> dict[Move, str]:
+        """A shard's later moves may do without one that is left out, so they are judged again."""
+        causes = self.moves().without_room(self.free_space, self.under_way())
+        own = {job: cause for job, cause in causes.items() if cause != FOLLOWS}
+        return {self.steps[job].move: cause for job, cause in (own or causes).items()}
 
     def waiting_on(self, nodes: Iterable[str]) -> list[str]:
         """Those of the nodes from which a move is yet to start."""
@@ -69,12 +84,14 @@ class Ordered:
         rows = [
             (
                 *(move.id, sender, move.target, size, move.index_name, move.shard),
-                *(sender == move.origin, move.origin, after),
+                *(sender == move.origin, move.origin, after, move.origin),
             )
-            for move, sender, size, _, after, _ in self.steps
+            for move, sender, size, _, after, *_ in self.steps
         ]
         files = [step.files for step in self.steps]
-        return Moves(pl.DataFrame(rows, _SCHEMA, orient="row"), throttled=files)
+        takes = [step.takes for step in self.steps]
+        table = pl.DataFrame(rows, _SCHEMA, orient="row")
+        return Moves(table, throttled=files, takes=takes, disks=self.disks)
 
 
 def in_order(cluster: Cluster, wanted: Iterable[Move], refused: Mapping[Move, str]) -> Ordered:
@@ -93,7 +110,28 @@ def in_order(cluster: Cluster, wanted: Iterable[Move], refused: Mapping[Move, st
     ordered = Ordered()
     for shard, copies in sorted(shards.items()):
         _Shard(cluster, shard, copies, ordered).play(asked[shard], refused)
+    _add_space(ordered, cluster)
     return ordered
+
+
+def _add_space(ordered: Ordered, cluster: Cluster) -> None:
+    """A move under way goes on even if it does not fit. Then it is charged beforehand."""
+    ordered.disks = disks = cluster.disks()
+    room = {name: cluster.room(name) for name in cluster.nodes}
+    to_come, whole = Counter[str](), Counter[str]()
+    begun = [job for job in ordered.under_way() if ordered.steps[job].move.target in disks]
+    for step in map(ordered.steps.__getitem__, begun):
+        to_come[disks[step.move.target]] += step.size
+        whole[disks[step.move.target]] += step.takes
+    overfilled = {disks[name] for name in room if room[name] < to_come[disks[name]]}
+    for job in begun:
+        if (disk := disks[ordered.steps[job].move.target]) in overfilled:
+            ordered.steps[job], whole[disk] = ordered.steps[job]._replace(takes=0), 0
+    ordered.free_space = {
+        name: math.floor(free) - to_come[disks[name]] + whole[disks[name]]
+        for name, free in room.items()
+        if free < math.inf
+    }
 
 
 class _Shard:
@@ -158,7 +196,7 @@ class _Shard:
             size = max(size - self._cluster.copied.get((*self._shard, move.target), 0), 0)
         after = None if is_under_way else self._last
         sender = move.target if copy.is_search else self._primary or move.origin
-        step = Step(move, sender, size, max(size - copy.replay, 0), after, is_under_way)
+        step = Step(move, sender, size, max(size - copy.replay, 0), after, is_under_way, copy.size)
         self._ordered.steps.append(step)
         self._last = move.id
         if self._moves_primary(move):

@@ -26,6 +26,15 @@ _AUTO_EXPAND = "index.auto_expand_replicas"
 _SHARDS_LIMITS = ("total_shards_per_node", "total_primary_shards_per_node")
 
 
+class TooFull(str):
+    """The cause of a refusal, if that is only for lack of room."""
+
+
+def _cause(decision: Mapping[str, Any]) -> str:
+    cause: str = decision.get("explanation", "it is not allowed")
+    return TooFull(cause) if decision.get("decider") == "disk_threshold" else cause
+
+
 def _reroute_body(cluster: Cluster, moves: Iterable[Move]) -> dict[str, object]:
     """Nodes go by id, since the cluster reads a name as a pattern."""
 
@@ -62,9 +71,8 @@ def reroute(
 
 
 def _refusals(decisions: Iterable[Mapping[str, Any]]) -> list[str]:
-    return [
-        it.get("explanation", "it is not allowed") for it in decisions if it["decision"] == "NO"
-    ]
+    causes = (_cause(it) for it in decisions if it["decision"] == "NO")
+    return sorted(causes, key=lambda cause: isinstance(cause, TooFull))
 
 
 def _changed_shards(before: pl.DataFrame, after: pl.DataFrame) -> set[tuple[str, int]]:
@@ -168,7 +176,8 @@ class Rules:
 
     def forbidden(self, kind: str) -> dict[str, str]:
         """The nodes that cannot take copies of a kind that was asked about, and why."""
-        return {no.node: no.cause for no in self._verdicts[kind]}
+        lasting_last = sorted(self._verdicts[kind], key=lambda no: not isinstance(no.cause, TooFull))
+        return {no.node: no.cause for no in lasting_last}
 
     def filtered_out(self, kind: str) -> set[str]:
         """Those of them that auto_expand_replicas does not count."""
@@ -192,7 +201,7 @@ class Rules:
                 raise
             return []  # The copy has just gone, and the others are judged with their moves.
         return [
-            _No(verdict["node_name"], decision["decider"], decision["explanation"])
+            _No(verdict["node_name"], decision["decider"], _cause(decision))
             for verdict in answer.get("node_allocation_decisions", ())
             for decision in verdict.get("deciders", ())
             if decision["decision"] == "NO" and decision["decider"] not in _NOT_SHARED

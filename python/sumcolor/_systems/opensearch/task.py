@@ -16,7 +16,10 @@ from .cluster import Cluster
 from .drain import Drain
 from .move_files import Move
 from .ordering import Ordered, in_order
-from .rules import Rules
+from .rules import Rules, TooFull
+
+# Targets are chosen node by node, so nodes that share a disk may together get too much.
+_MOST_CHOICES = 3
 
 
 class Task:
@@ -47,14 +50,7 @@ class Task:
 
     def ordered(self, cluster: Cluster, rules: Rules) -> Ordered:
         if self.drained:
-            drain = Drain(cluster, self.drained, rules, self.refused, self.approved or {})
-            moves, obstacles = drain.choose()
-            ordered = in_order(cluster, moves, {})
-            ordered.obstacles += obstacles
-            ordered.surplus = drain.surplus
-            ordered.staying += drain.staying
-            self._staying = ordered.staying
-            return ordered
+            return self._drain(cluster, rules)
         names = {node.id: name for name, node in cluster.nodes.items()}
         moves = [
             Move(index, shard, names.get(origin, origin), names.get(target, target))
@@ -63,8 +59,34 @@ class Task:
         ordered = in_order(cluster, moves, self.refused)
         # A move that waits for another may be illegal until then, so it is judged when it is due.
         first = (step.move for step in ordered.steps if not step.is_under_way and not step.after)
-        refused = rules.trial(list(first))
-        return in_order(cluster, moves, {**self.refused, **refused}) if refused else ordered
+        # So is a move to a disk that others relieve, or have just relieved.
+        disks = cluster.disks()
+        relieved = {disks.get(move.origin) for move in moves}
+        refused = {
+            move: cause
+            for move, cause in rules.trial(list(first)).items()
+            if not (isinstance(cause, TooFull) and disks.get(move.target) in relieved)
+        }
+        return _fitting(cluster, moves, {**self.refused, **refused})
+
+    def _drain(self, cluster: Cluster, rules: Rules) -> Ordered:
+        refused, disks = dict(self.refused), cluster.disks()
+        for _ in range(_MOST_CHOICES):
+            drain = Drain(cluster, self.drained, rules, refused, self.approved or {})
+            moves, obstacles = drain.choose()
+            ordered = in_order(cluster, moves, {})
+            if not (crowded_out := ordered.without_room()):
+                break
+            for move, cause in crowded_out.items():
+                alike = (name for name in disks if disks[name] == disks[move.target])
+                refused |= {move._replace(target=name): cause for name in alike}
+        else:
+            ordered = _fitting(cluster, moves, crowded_out)
+        ordered.obstacles += obstacles
+        ordered.surplus = drain.surplus
+        ordered.staying += drain.staying
+        self._staying = ordered.staying
+        return ordered
 
     def outlook(self, moves: Moves, finish: Column) -> list[dict[str, Any]]:
         """What leaves each drained node under the last plan, and when it is empty, if ever."""
@@ -76,6 +98,13 @@ class Task:
             leaving = by_node.pop(name, {"node": name, "shards": 0, "size": 0})
             by_node[name] = leaving | {"finish": None, "staying": self._staying[name]}
         return list(by_node.values())
+
+
+def _fitting(cluster: Cluster, moves: Sequence[Move], refused: Mapping[Move, str]) -> Ordered:
+    """The moves that find no room become obstacles."""
+    while crowded_out := (ordered := in_order(cluster, moves, refused)).without_room():
+        refused = {**refused, **crowded_out}
+    return ordered
 
 
 def _has_retired(name: str, cluster: Cluster) -> bool:
