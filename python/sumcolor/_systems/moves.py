@@ -76,6 +76,7 @@ class Moves:
             bandwidth=limits.bandwidth,
             rate=rate,
             overhead=overhead,
+            weight=rows["weight"].to_numpy() if "weight" in rows.columns else None,
             group=self.groups(group_by),
         )
 

@@ -124,11 +124,13 @@ def _add_space(ordered: Ordered, cluster: Cluster) -> None:
         to_come[disks[step.move.target]] += step.size
         whole[disks[step.move.target]] += step.takes
     overfilled = {disks[name] for name in room if room[name] < to_come[disks[name]]}
+    stated = cluster.stated_free
+    overfilled |= {disks[name] for name in stated.keys() & room if stated[name] < whole[disks[name]]}
     for job in begun:
         if (disk := disks[ordered.steps[job].move.target]) in overfilled:
             ordered.steps[job], whole[disk] = ordered.steps[job]._replace(takes=0), 0
     ordered.free_space = {
-        name: math.floor(free) - to_come[disks[name]] + whole[disks[name]]
+        name: min(free - to_come[disks[name]] + whole[disks[name]], stated.get(name, math.inf))
         for name, free in room.items()
         if free < math.inf
     }

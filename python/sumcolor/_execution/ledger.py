@@ -1,0 +1,185 @@
+"""What earlier sittings have left of the free space that the user states.
+
+A stated value may be as old as the first run, or measured a moment ago. If it is the same as last
+time, it is taken to be old, and the journal's jobs are counted against it. If it has changed, it can
+only lower that count, unless the user allows `more-room`.
+"""
+
+from __future__ import annotations
+
+from collections import Counter
+from collections.abc import Iterator, Mapping
+from contextlib import contextmanager
+from dataclasses import dataclass
+from typing import TYPE_CHECKING
+
+import numpy as np
+from numpy.typing import NDArray
+
+from .._errors import NoRoom
+from .._hazards import Hazard, Kind, Refusal, refuse
+from .._messages import abridged, quoted
+from .._problems.jobs import Jobs, altered
+from .._problems.space import Space
+from .journal.writing import Journal
+from .work import Work
+
+if TYPE_CHECKING:
+    import polars as pl
+
+RECORD = "free space"
+_Jobs = NDArray[np.intp]
+
+
+@dataclass(frozen=True)
+class Balance:
+    """Nodes go by their names as text."""
+
+    free: dict[str, float]
+    """What each can take, as if no job that is still to do had begun."""
+    doubted: list[str]
+    """The nodes that are now said to have more than that."""
+    record: dict[str, list[float]]
+    """For the journal: each one's stated value, and its free space before all recorded jobs."""
+
+    @contextmanager
+    def explaining(self) -> Iterator[None]:
+        """Says so, if the jobs might fit the space as it is stated now."""
+        try:
+            yield
+        except NoRoom as error:
+            if not self.doubted:
+                raise
+            names = abridged(list(map(quoted, self.doubted)))
+            found = f"more is stated for {names} than earlier runs have left there"
+            remedy = "allow it only if that was measured after they ended"
+            message = f"{found}, and without that {error}; {remedy}"
+            raise Refusal([Hazard(Kind.MORE_ROOM, message)]) from None
+
+
+def balance(
+    stated: Mapping[str, float],
+    journal: Journal,
+    pending: pl.DataFrame | None,
+    allowed: frozenset[Kind],
+    unrecorded: Mapping[str, float] | None = None,
+) -> Balance:
+    """`pending` has the rows of `History.placed` whose jobs are to be done again.
+
+    `unrecorded` is what finished jobs have taken, of which the journal has no amounts.
+    """
+    recorded, placed = journal.kept.get(RECORD, {}), journal.history.placed
+    used, held = Counter[str](unrecorded or {}), _taken(pending)
+    used.update(_taken(placed))
+    used.subtract(held)
+    if placed is not None:
+        used.subtract(_sums(placed.filter("is_done"), "vacates"))
+    free, doubted, record = {}, [], {}
+    for node in {**recorded, **stated}:
+        before, first = recorded[node] if node in recorded else (None, stated[node])
+        now, left = stated.get(node, before), first - used[node]
+        if now != before and Kind.MORE_ROOM in allowed:
+            # What an unfinished attempt has written is a part of its job's size.
+            left = max(now, min(left, now + held[node]))
+        elif now != before and now <= left:
+            left = now
+        elif now != before:
+            doubted.append(node)
+            now = before
+        free[node], record[node] = left, [now, left + used[node]]
+    return Balance(free, doubted, record)
+
+
+def _taken(placed: pl.DataFrame | None) -> Counter[str]:
+    return _sums(placed, "target")
+
+
+def _sums(placed: pl.DataFrame | None, node: str) -> Counter[str]:
+    if placed is None:
+        return Counter()
+    totals = placed.select(node, "takes").drop_nulls().group_by(node).sum()
+    return Counter(dict(totals.iter_rows()))
+
+
+def placements(work: Work, journal: Journal) -> pl.DataFrame | None:
+    """The last row of `History.placed` for each job that has one, with its position as `job`."""
+    if (placed := journal.history.placed) is None or placed.is_empty():
+        return None
+    jobs = work.id_column.to_frame("id").with_row_index("job")
+    return jobs.join(placed.unique("id", keep="last"), on="id", maintain_order="left")
+
+
+class Accounts:
+    """The jobs of a sitting, with the free space that is really left for them."""
+
+    def __init__(self, work: Work, journal: Journal, done: _Jobs) -> None:
+        self.jobs, self._work = work.jobs, work
+        self.begun: list[int] = []
+        """The jobs that are not done, and whose target has an attempt of theirs."""
+        self.balance = Balance({}, [], {})
+        space = work.jobs._space
+        if space is None and not work.records_ends:
+            if RECORD in journal.kept and not work.is_all_pending and len(done) < len(work.jobs):
+                found = f"{journal.path} is of a run with limits on free space; give them again"
+                refuse([Hazard(Kind.UNUSED_LIMIT, found)], work.allowed)
+            return
+        pending, is_unrecorded = None, np.zeros(len(work.jobs), bool)
+        is_unrecorded[done] = True
+        if (last := placements(work, journal)) is not None:
+            job = last["job"].to_numpy()
+            is_unrecorded[job[last["takes"].is_not_null().to_numpy()]] = False
+            is_there = last["target"] == names_as_text(work.jobs)[_targets(work.jobs)[job]]
+            pending = last.filter(is_there & ~last["is_done"] & ~np.isin(job, done))
+            self.begun = pending["job"].to_list()
+        if space is not None and journal.path is not None and not work.is_all_pending:
+            self._reckon(space, journal, pending, done, is_unrecorded)
+
+    def _reckon(
+        self,
+        space: Space,
+        journal: Journal,
+        pending: pl.DataFrame | None,
+        done: _Jobs,
+        is_unrecorded: NDArray[np.bool_],
+    ) -> None:
+        stated = {str(node): free for node, free in space.stated.items()}
+        unrecorded = _used(space, is_unrecorded)
+        self.balance = balance(stated, journal, pending, self._work.allowed, unrecorded)
+        # The planner counts the finished jobs of this list again.
+        used = _used(space, done)
+        names = {str(node): node for node in [*space.names.tolist(), *space.stated]}
+        free = {names.get(it, it): left + used.get(it, 0) for it, left in self.balance.free.items()}
+        if free != space.stated:
+            self.jobs = altered(self.jobs, space=space.with_free(free))
+
+    @contextmanager
+    def explaining(self) -> Iterator[None]:
+        """A hazard, such as a doubtful unit, may be why the jobs find no room."""
+        with self.balance.explaining():
+            try:
+                yield
+            except NoRoom:
+                refuse(self._work.hazards, self._work.allowed)
+                raise
+
+
+def names_as_text(jobs: Jobs) -> pl.Series:
+    import polars as pl
+
+    assert jobs._holdings is not None
+    names = (str(name).encode(errors="backslashreplace") for name in jobs._holdings.names.tolist())
+    return pl.Series(list(names), dtype=pl.Binary).cast(pl.String)
+
+
+def _targets(jobs: Jobs) -> NDArray[np.uint32]:
+    assert jobs._holdings is not None
+    return jobs._holdings.codes[1::2]
+
+
+def _used(space: Space, jobs: _Jobs | NDArray[np.bool_]) -> dict[str, float]:
+    """By how much these jobs lower each node's free space."""
+    size, used = space.size[jobs], np.zeros(len(space.free) + 1, np.int64)
+    np.add.at(used, space.target[jobs], size)
+    np.subtract.at(used, space.vacates[jobs], size)
+    amounts = zip(space.names.tolist(), used[:-1].tolist(), strict=True)
+    return {str(node): space.amount(units) for node, units in amounts if units}
