@@ -33,7 +33,7 @@ class Attempts:
         self._pausing: list[tuple[float, int, Ended]] = []
         self._failures: Counter[int] = Counter()
         self._timed_out: set[int] = set()
-        self._cut_short: set[int] = set()
+        self._cut_short = set(sitting.holding)
         """The jobs with an attempt that ended undone. What it wrote still takes space."""
         self._stuck: Set[int] = set()
         """Running jobs that the dispatcher takes for abandoned, so that others get their slots."""

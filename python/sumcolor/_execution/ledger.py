@@ -1,8 +1,8 @@
 """What earlier sittings have left of the free space that the user states.
 
 A stated value may be as old as the first run, or measured a moment ago. If it is the same as last
-time, it is taken to be old, and the journal's jobs are counted against it. If it has changed, it can
-only lower that count, unless the user allows `more-room`.
+time, it is taken to be old, and the journal's jobs are counted against it. If it has changed, it
+can only lower that count, unless the user allows `more-room`.
 """
 
 from __future__ import annotations
@@ -39,8 +39,12 @@ class Balance:
     """What each can take, as if no job that is still to do had begun."""
     doubted: list[str]
     """The nodes that are now said to have more than that."""
-    record: dict[str, list[float]]
+    record: dict[str, list[float | None]]
     """For the journal: each one's stated value, and its free space before all recorded jobs."""
+
+    def keep(self, journal: Journal) -> None:
+        if self.record and journal.is_recording and self.record != journal.kept.get(RECORD):
+            journal.keep(RECORD, self.record)
 
     @contextmanager
     def explaining(self) -> Iterator[None]:
@@ -116,22 +120,30 @@ class Accounts:
         self.jobs, self._work = work.jobs, work
         self.begun: list[int] = []
         """The jobs that are not done, and whose target has an attempt of theirs."""
+        self.holding: list[int] = []
+        """The same, if that takes space."""
         self.balance = Balance({}, [], {})
-        space = work.jobs._space
-        if space is None and not work.records_ends:
-            if RECORD in journal.kept and not work.is_all_pending and len(done) < len(work.jobs):
-                found = f"{journal.path} is of a run with limits on free space; give them again"
-                refuse([Hazard(Kind.UNUSED_LIMIT, found)], work.allowed)
+        # A system measures its own space, and its planner has counted the user's.
+        space = None if work.is_all_pending else work.jobs._space
+        self.records_ends = space is not None or work.records_ends
+        is_forgotten = space is None and RECORD in journal.kept and not work.is_all_pending
+        if is_forgotten and len(done) < len(work.jobs):
+            found = f"{journal.path} is of a run with limits on free space; give them again"
+            refuse([Hazard(Kind.UNUSED_LIMIT, found)], work.allowed)
+        if not self.records_ends:
             return
         pending, is_unrecorded = None, np.zeros(len(work.jobs), bool)
         is_unrecorded[done] = True
         if (last := placements(work, journal)) is not None:
+            import polars as pl
+
             job = last["job"].to_numpy()
             is_unrecorded[job[last["takes"].is_not_null().to_numpy()]] = False
             is_there = last["target"] == names_as_text(work.jobs)[_targets(work.jobs)[job]]
-            pending = last.filter(is_there & ~last["is_done"] & ~np.isin(job, done))
+            pending = last.filter(is_there & last["is_open"] & pl.Series(~np.isin(job, done)))
             self.begun = pending["job"].to_list()
-        if space is not None and journal.path is not None and not work.is_all_pending:
+            self.holding = [] if space is None else self.begun
+        if space is not None and journal.path is not None:
             self._reckon(space, journal, pending, done, is_unrecorded)
 
     def _reckon(
@@ -142,12 +154,12 @@ class Accounts:
         done: _Jobs,
         is_unrecorded: NDArray[np.bool_],
     ) -> None:
-        stated = {str(node): free for node, free in space.stated.items()}
+        stated = {_text(node): free for node, free in space.stated.items()}
         unrecorded = _used(space, is_unrecorded)
         self.balance = balance(stated, journal, pending, self._work.allowed, unrecorded)
         # The planner counts the finished jobs of this list again.
         used = _used(space, done)
-        names = {str(node): node for node in [*space.names.tolist(), *space.stated]}
+        names = {_text(node): node for node in [*space.names.tolist(), *space.stated]}
         free = {names.get(it, it): left + used.get(it, 0) for it, left in self.balance.free.items()}
         if free != space.stated:
             self.jobs = altered(self.jobs, space=space.with_free(free))
@@ -163,12 +175,28 @@ class Accounts:
                 raise
 
 
+def placement(jobs: Jobs, job: int) -> dict[str, object]:
+    """What the journal records of a transfer when it first starts on a target."""
+    assert jobs._holdings is not None
+    names = jobs._holdings.names
+    source, target = names[jobs._holdings.codes[2 * job : 2 * job + 2]].tolist()
+    record: dict[str, object] = {"source": _text(source), "target": _text(target)}
+    if (space := jobs._space) is not None:
+        vacated = space.vacates.item(job)
+        record["takes"] = float(space.amount(space.size.item(job)))
+        record["vacates"] = None if vacated < 0 else _text(names.item(vacated))
+    return record
+
+
+def _text(node: object) -> str:
+    return str(node).encode(errors="backslashreplace").decode()
+
+
 def names_as_text(jobs: Jobs) -> pl.Series:
     import polars as pl
 
     assert jobs._holdings is not None
-    names = (str(name).encode(errors="backslashreplace") for name in jobs._holdings.names.tolist())
-    return pl.Series(list(names), dtype=pl.Binary).cast(pl.String)
+    return pl.Series(list(map(_text, jobs._holdings.names.tolist())), dtype=pl.String)
 
 
 def _targets(jobs: Jobs) -> NDArray[np.uint32]:
@@ -182,4 +210,4 @@ def _used(space: Space, jobs: _Jobs | NDArray[np.bool_]) -> dict[str, float]:
     np.add.at(used, space.target[jobs], size)
     np.subtract.at(used, space.vacates[jobs], size)
     amounts = zip(space.names.tolist(), used[:-1].tolist(), strict=True)
-    return {str(node): space.amount(units) for node, units in amounts if units}
+    return {_text(node): space.amount(units) for node, units in amounts if units}

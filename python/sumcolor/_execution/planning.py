@@ -24,6 +24,7 @@ from .caps import capped
 from .dispatcher import Dispatcher
 from .journal.history import Controls, History
 from .journal.writing import Journal
+from .ledger import Accounts
 from .resuming import resumed
 from .starts import Starts
 from .work import Work
@@ -36,8 +37,10 @@ def rehearsal(work: Work, journal: Journal) -> list[int]:
     """The jobs that are left, in the order in which they start if the estimates come true."""
     done, history = resumed(work, journal).done, journal.history
     controls = next(reversed(history.controls), Controls()).restated(work.options())
-    jobs = capped(work, history.terms, controls).jobs
-    return RemainingPlan(replace(work, jobs=jobs), history, done, []).order()
+    accounts = Accounts(work, journal, done)
+    jobs = capped(replace(work, jobs=accounts.jobs), history.terms, controls).jobs
+    with accounts.explaining():
+        return RemainingPlan(replace(work, jobs=jobs), history, done, [], accounts.holding).order()
 
 
 class RemainingPlan:
@@ -48,8 +51,14 @@ class RemainingPlan:
     """
 
     def __init__(
-        self, work: Work, history: History, done: NDArray[np.intp], running: Collection[int]
+        self,
+        work: Work,
+        history: History,
+        done: NDArray[np.intp],
+        running: Collection[int],
+        holding: Collection[int] = (),
     ) -> None:
+        """The jobs `holding` are not running, but an earlier attempt has taken their space."""
         now = time.time()
         elapsed = max(now - history.began, 0) if history.terms and not work.is_all_pending else 0
         self.due = None if isinstance(work.finish_by, str | None) else work.finish_by - elapsed
@@ -70,7 +79,10 @@ class RemainingPlan:
                 plan = _plan_that_ends(jobs, work.finish_by, elapsed)
         self._keeps_end = work.keeps_end if starts is not None else work.finish_by is not None
         self._starts: NDArray[np.float64] | None = None
-        self._follow(jobs, plan, is_done, running, 0.0)
+        holding = sorted({*holding} - {*running})
+        self._follow(jobs, plan, is_done, [*running, *holding], 0.0)
+        for job in holding:
+            self.failed(job, 0.0)
 
     def _follow(
         self,

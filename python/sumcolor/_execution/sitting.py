@@ -13,6 +13,7 @@ from .backends.interface import Backend, Ended, Outcome
 from .caps import capped
 from .journal.history import Controls, History, Terms, Workers
 from .journal.writing import Journal, timestamp
+from .ledger import Accounts, placement
 from .planning import RemainingPlan
 from .resuming import resumed
 from .work import Work
@@ -27,11 +28,12 @@ class Sitting:
 
     def __init__(self, work: Work, backend: Backend, journal: Journal) -> None:
         history = journal.history
-        self._with_ends: set[str] = set()
-        """The ids of the jobs whose lines have their ends."""
-        if work.records_ends and history.started_ends is not None:
-            self._with_ends.update(history.started_ends["id"])
         self._resumption = resumed(work, journal)
+        self._accounts = accounts = Accounts(work, journal, self._resumption.done)
+        self._placed = set(accounts.begun)
+        """The jobs whose ends the journal has."""
+        self.holding = accounts.holding
+        work = replace(work, jobs=accounts.jobs)
         self._as_given, self._former_terms = work, history.terms
         if not work.is_all_pending:
             journal.restate(**work.options())
@@ -42,10 +44,14 @@ class Sitting:
         self.adopted = list(backend.recover(journal))
         self.done_before = np.setdiff1d(self._resumption.done, self.adopted, assume_unique=True)
         self.cut_short = sorted(history.under_way.keys() - set(map(work.id, self.adopted)))
-        self.remaining = RemainingPlan(work, history, self.done_before, self.adopted)
+        with accounts.explaining():
+            self.remaining = RemainingPlan(
+                work, history, self.done_before, self.adopted, self.holding
+            )
         try:
             journal.begin()
             self._note_beginning(history)
+            accounts.balance.keep(journal)
             journal.sync()
         except OSError as error:
             raise InputError(journal.cannot_write(error)) from None
@@ -69,13 +75,8 @@ class Sitting:
         cut_short = self.cut_short if history.sittings else []
         # Once the changed job is done again, only this record shows that these are not.
         outdated = map(work.id, self._resumption.outdated.tolist())
-        closed, former = [*cut_short, *outdated], history.started_ends
-        ends = {}
-        if closed and former is not None:
-            ends = former.filter(former["id"].is_in(closed)).rows_by_key("id", named=True)
-        for id in closed:
-            record = {"ended": id, "at": timestamp(), "outcome": Outcome.INTERRUPTED}
-            self.journal.note(record | next(iter(ends.get(id, ())), {}))
+        for id in [*cut_short, *outdated]:
+            self.journal.note({"ended": id, "at": timestamp(), "outcome": Outcome.INTERRUPTED})
         self._note_terms(history)
         self.journal.note(
             {
@@ -119,8 +120,13 @@ class Sitting:
         self.journal.note(record)
 
     def note_start(self, job: int) -> None:
-        if self.journal.is_recording:
-            self._note_attempt("started", job)
+        if not self.journal.is_recording:
+            return
+        ends = {}
+        if self._accounts.records_ends and job not in self._placed:
+            self._placed.add(job)
+            ends = placement(self._as_given.jobs, job)
+        self._note_attempt("started", job, **ends)
 
     def note_handle(self, job: int, handle: str) -> None:
         self._note_attempt("submitted", job, handle=handle)
@@ -128,18 +134,7 @@ class Sitting:
     def _note_attempt(self, kind: str, job: int, **more: object) -> None:
         has_log = self.work.workers in (Workers.COMMANDS, Workers.REMOTE_COMMANDS)
         log = {"log": job + 1} if has_log else {}
-        id = self.work.id(job)
-        if self.work.records_ends:
-            self._with_ends.add(id)
-        self.journal.note({kind: id, "at": timestamp(), **log, **more, **self._ends(job)})
-
-    def _ends(self, job: int) -> dict[str, str]:
-        """Only a job's last line is read, so each line after its first start repeats them."""
-        holdings = self.work.jobs._holdings
-        if not self._with_ends or holdings is None or self.work.id(job) not in self._with_ends:
-            return {}
-        source, target = holdings.names[holdings.codes[2 * job : 2 * job + 2]].tolist()
-        return {"source": str(source), "target": str(target)}
+        self.journal.note({kind: self.work.id(job), "at": timestamp(), **log, **more})
 
     def note_end(self, ended: Ended, *, will_retry: bool = False) -> None:
         if not self.journal.is_recording:
@@ -155,4 +150,4 @@ class Sitting:
                 record["row"] = checksums[job].item()
             if sizes is not None:
                 record["size"] = sizes[job].item()
-        self.journal.note(record | self._ends(job))
+        self.journal.note(record)

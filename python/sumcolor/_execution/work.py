@@ -65,7 +65,9 @@ class Work:
     """Whether every job is to be done, whatever the journal says, as when a cluster lists them."""
     earlier: Earlier = field(default_factory=Earlier)
     records_ends: bool = False
-    """Whether the ends of the transfers were chosen, so that a resume must keep those begun."""
+    """Whether the journal is to have each transfer's ends, as it does anyway under free space."""
+    redone: Sequence[int] = ()
+    """Jobs whose ends have changed, so that they are not done whatever the journal says."""
 
     def options(self) -> dict[str, int | None]:
         """The limits that were stated for all nodes."""

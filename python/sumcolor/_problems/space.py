@@ -51,6 +51,11 @@ class Space:
         vacates = holdings.codes[0::2].astype(np.int64) if self.vacates_source else self.vacates
         return replace(self, target=holdings.codes[1::2], vacates=vacates)
 
+    def with_free(self, stated: Mapping[Hashable, float]) -> Space:
+        """For the same jobs, with other free space, in the user's terms."""
+        free = [_free_units(stated.get(name), self.unit) for name in self.names.tolist()]
+        return replace(self, free=np.array(free, np.int64), stated=stated)
+
     def after(self, is_done: NDArray[np.bool_]) -> Space:
         """For the other jobs, once these are done."""
         change = np.zeros(len(self.free) + 1, np.int64)

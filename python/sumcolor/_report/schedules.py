@@ -141,7 +141,9 @@ class _Report:
             notes.append("File order takes a job's first source, and the targets in turn.")
         if self._overfilled:
             most = amount(self._excess, self._bytes is not None)
-            notes.append(f"File order overfills {counted(self._overfilled, 'node')}, by up to {most}.")
+            notes.append(
+                f"File order overfills {counted(self._overfilled, 'node')}, by up to {most}."
+            )
         return notes
 
     def _note_on_a_late_end(self) -> list[str]:

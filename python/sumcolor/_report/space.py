@@ -79,5 +79,7 @@ def tightest_table(tightest: list[Tight], unlimited: int, in_bytes: bool) -> lis
         [short(at.node), *(amount(it, in_bytes) for it in (at.free, at.least_free, at.last_free))]
         for at in tightest
     ]
-    lines = aligned([["tightest", "free at first", "at least", "in the end"], *rows]) if rows else []
+    lines = (
+        aligned([["tightest", "free at first", "at least", "in the end"], *rows]) if rows else []
+    )
     return lines + [f"No free space is given for {counted(unlimited, 'target')}."] * bool(unlimited)

@@ -24,6 +24,7 @@ from .._systems.migration import HasThrottle, KeepsProgress, Survey, System
 from .._systems.setbacks import Setbacks, failing_first
 from ._planner import Planner
 from ._plans import MigrationPlan
+from ._stated_space import surveyed
 
 _ON_FAILURE = FailurePolicy(retries=10)
 
@@ -69,7 +70,7 @@ class Loop:
         )
         try:
             with self._stop.interrupting():
-                survey = self._system.survey(journal.kept)
+                survey = self._survey(journal)
                 of_files = [*self._planner.hazards, *self._request.hazards()]
                 refuse([*of_files, *self._planner.found_in(survey)], self._request.allowed)
                 plan = self._plan(survey, journal, is_first=True)
@@ -79,6 +80,10 @@ class Loop:
         finally:
             self._close(journal)
             self._audience.left(self._leave(journal), is_done=self.is_done)
+
+    def _survey(self, journal: Journal) -> Survey:
+        survey, self._balance = surveyed(self._system.survey, self._request, journal)
+        return survey
 
     def _plan(self, survey: Survey, journal: Journal, *, is_first: bool) -> MigrationPlan:
         planner = replace(self._planner, controls=journal.controls)
@@ -115,7 +120,7 @@ class Loop:
             self._earlier = Earlier(jobs + runner.states.done, size + runner.states.bytes_done)
             with self._stop.interrupting():
                 time.sleep(self._setbacks.pause)
-                survey = self._system.survey(journal.kept)
+                survey = self._survey(journal)
                 plan = self._plan(survey, journal, is_first=False)
         if dead_end:
             observer.notice(f"Giving up, since {dead_end}.")
@@ -138,6 +143,7 @@ class Loop:
             finish_by=None if isinstance(end, str | None) else max(end - gone_by, 0),
             sizes=survey.moves.rows["size"].to_numpy(),
             is_all_pending=True,
+            records_ends=bool(self._balance.record) and plan._problem._space is not None,
             earlier=self._earlier,
         )
         barred = self._setbacks.given_up(survey.moves)
@@ -145,6 +151,7 @@ class Loop:
         # Beginning waits for a cluster that is out of reach.
         with self._stop.interrupting():
             backend = self._system.begin(journal)
+        self._balance.keep(journal)
         sitting = Sitting(work, failing_first(backend, barred), journal)
         with self._audience.watching(work) as observer:
             for line in adoption(sitting):

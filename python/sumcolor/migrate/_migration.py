@@ -21,6 +21,7 @@ from ._loop import Audience, Loop
 from ._options import Options, Request, checked_request
 from ._planner import Planner
 from ._plans import MigrationPlan
+from ._stated_space import surveyed
 
 
 class Migration(ABC):
@@ -54,8 +55,8 @@ class Migration(ABC):
         """
         request = checked_request(options, is_duplex=self._is_duplex)
         with self._opened(request, is_to_move=True) as (_, planner):
-            kept = Journal(None if journal is None else journal_at(journal)).kept
-            plan = planner.plan(planner.survey(kept), progress)
+            record = Journal(None if journal is None else journal_at(journal))
+            plan = planner.plan(surveyed(planner.survey, request, record)[0], progress)
         for hazard in plan._hazards:
             warn(hazard.message, HazardWarning)
         return plan

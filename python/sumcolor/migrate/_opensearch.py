@@ -88,8 +88,8 @@ class OpenSearch(Migration):
                 yield system, Planner(request, system.survey, outlook, hazards)
         else:
             cluster = saved_cluster(load(self._url, request.encoding))
-            survey = saved_survey(cluster, task)
-            yield None, Planner(request, lambda _: survey, outlook, is_live=False)
+            survey = partial(saved_survey, cluster, task)
+            yield None, Planner(request, survey, outlook, is_live=False)
 
 
 class Elasticsearch(OpenSearch):

@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Iterable
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from typing import TypedDict
 
 from .._durations import Duration, seconds
@@ -18,7 +18,7 @@ from .._results.schedules import FinishBy
 from .._solvers.running import checked_seed, checked_threads
 from .._solvers.schedule import checked_end
 from .._systems.approval import Approval
-from .._units import bytes_per_second
+from .._units import byte_count, bytes_per_second
 from ._plans import MigrationPlan
 
 
@@ -76,8 +76,15 @@ def checked_request(options: Options, *, is_duplex: bool) -> Request:
     encoding, plan = options.get("encoding"), options.get("plan")
     if isinstance(plan, MigrationPlan):
         plan = plan.columns()
+    limits = with_node_table(limits, options.get("slots_file"), encoding)
+    if (free := limits.free_space) is not None:
+        # A system's sizes are bytes, so a bare number can only err on the safe side.
+        in_bytes = {
+            node: byte_count(it, "free") if isinstance(it, str) else it for node, it in free.items()
+        }
+        limits = replace(limits, free_space=in_bytes)
     return Request(
-        with_node_table(limits, options.get("slots_file"), encoding),
+        limits,
         None if plan is None else Approval(load(plan, encoding)),
         allowed_kinds(options.get("allow", ())),
         options.get("group_by"),

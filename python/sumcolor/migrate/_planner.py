@@ -59,6 +59,8 @@ class Planner:
         """A later plan of one run ends as early as it can, since the time given may have passed."""
         given = self.request
         limits = given.limits.over(survey.limits).within(survey.ceiling)
+        # The survey has what is left of the user's.
+        limits = replace(limits, free_space=survey.limits.free_space)
         jobs = survey.moves.jobs(limits, given.group_by)
         jobs = as_set(jobs, _within(self.controls, survey.ceiling))
         jobs._in_seconds = True

@@ -69,7 +69,6 @@ def test_free_space_may_be_stated_for_saved_output_but_not_for_a_run(save, plan,
 @pytest.mark.parametrize("seed", range(8))
 def test_no_plan_fills_an_osd_past_the_ratio(save, seed):
 
-
     rng = random.Random(seed)
     pgs = {}
     for number in range(30):

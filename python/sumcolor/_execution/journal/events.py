@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import json
+from collections.abc import Callable
 from contextlib import suppress
 from typing import Any
 
@@ -14,8 +15,10 @@ IS_EVENT = pl.any_horizontal(_TEXT.str.starts_with(f'{{"{kind}": "') for kind in
 # It can have megabytes, and only a report needs it.
 IS_PLAN = _TEXT.str.starts_with('{"plan": ')
 _FIELDS: dict[str, Any] = {
-    **dict.fromkeys([*_KINDS, "handle", "outcome", "cause", "source", "target"], pl.String),
-    **dict.fromkeys(["at", "size"], pl.Float64),
+    **dict.fromkeys(
+        [*_KINDS, "handle", "outcome", "cause", "source", "target", "vacates"], pl.String
+    ),
+    **dict.fromkeys(["at", "size", "takes"], pl.Float64),
     **dict.fromkeys(["row", "log"], pl.Int64),
     "retry": pl.Boolean,
 }
@@ -51,12 +54,22 @@ def numbered_lines(content: bytes) -> pl.DataFrame:
 
 def last_events(lines: pl.DataFrame) -> pl.DataFrame:
     """The fields of each job's last event, with `id` and `line`, in the order of the lines."""
-    events = lines.filter(IS_EVENT, _TEXT.str.ends_with("}"))
+    return _untorn(lines.filter(IS_EVENT), _last_of_each_job)
+
+
+def placing_events(lines: pl.DataFrame) -> pl.DataFrame:
+    """The same for each start that names a target. A quote within an id is escaped."""
+    is_placing = _TEXT.str.starts_with('{"started": "') & _TEXT.str.contains('"target": "')
+    return _untorn(lines.filter(is_placing), lambda events: events)
+
+
+def _untorn(events: pl.DataFrame, wanted: Callable[[pl.DataFrame], pl.DataFrame]) -> pl.DataFrame:
+    events = events.filter(_TEXT.str.ends_with("}"))
     with suppress(DamagedLine):
-        return _decoded(_last_of_each_job(events))
+        return _decoded(wanted(events))
     # A torn line can end in a brace that is part of its text.
     is_json = pl.Series([parsed(text) is not None for text in events["text"]])
-    return _decoded(_last_of_each_job(events.filter(is_json)))
+    return _decoded(wanted(events.filter(is_json)))
 
 
 def _last_of_each_job(events: pl.DataFrame) -> pl.DataFrame:

@@ -35,8 +35,13 @@ class History:
     sittings: list[dict[str, Any]] = field(default_factory=list)
     """Each one's opening record and `line`, with its last `forecast` and `seen`, and `closed`."""
     controls: list[Controls] = field(default_factory=list)
-    started_ends: pl.DataFrame | None = None
-    """The `id`, `source` and `target` of each job that has started, if its ends were chosen."""
+    placed: pl.DataFrame | None = None
+    """A row for each transfer that has started under a choice or a limit on space, in order.
+
+    It has `id`, `source` and `target`, and perhaps what it `takes` and the node that it `vacates`.
+    A job gets another row for another target, or if it is done again. Its last one `is_done`, or
+    else `is_open`.
+    """
 
     @property
     def terms(self) -> Terms | None:

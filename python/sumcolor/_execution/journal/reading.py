@@ -12,7 +12,15 @@ import polars as pl
 
 from ..._errors import InputError
 from ..._messages import option
-from .events import IS_EVENT, IS_PLAN, DamagedLine, last_events, numbered_lines, parsed
+from .events import (
+    IS_EVENT,
+    IS_PLAN,
+    DamagedLine,
+    last_events,
+    numbered_lines,
+    parsed,
+    placing_events,
+)
 from .history import VERSION, Attempt, Controls, History, Terms
 from .older import converted
 
@@ -61,6 +69,7 @@ def history_in(content: bytes, path: Path) -> History:
         for number, text in lines.filter(~IS_EVENT, ~IS_PLAN).iter_rows():
             reader.read_record(number, parsed(text))
         reader.read_events(last_events(lines))
+        reader.read_placements(placing_events(lines))
     except DamagedLine as damaged:
         is_header = damaged.number == 1
         remedy = (
@@ -134,10 +143,20 @@ class _Reader:
             self._listed.append(listed.with_columns(ended="id", outcome=pl.lit("done"), line=line))
 
     def read_events(self, last: pl.DataFrame) -> None:
-        self.history.started_ends = last.select("id", "source", "target").drop_nulls()
         if self._listed:
             last = pl.concat([last, *self._listed], how="diagonal").sort("line")
             last = last.unique("id", keep="last", maintain_order=True)
         unended = last.filter(pl.col("ended").is_null()).select("id", "at", "handle", "log")
         self.history.under_way = {id: Attempt(*fields) for id, *fields in unended.iter_rows()}
         self.history.ends = last.filter(pl.col("ended").is_not_null()).select(_END)
+
+    def read_placements(self, starts: pl.DataFrame) -> None:
+        if starts.is_empty() or (ends := self.history.ends) is None:
+            return
+        is_last = pl.col("id").is_last_distinct()
+        is_done = pl.col("id").is_in(ends.filter(outcome="done")["id"].implode())
+        self.history.placed = starts.select(
+            *("id", "source", "target", "takes", "vacates"),
+            is_done=is_last & is_done,
+            is_open=is_last & ~is_done,
+        )

@@ -37,7 +37,7 @@ def draw_schedule(figure: Figure, plan: Timed, file_order: Plan) -> Axes:
     shows_use = overlaps and hasattr(plan, "start") and plan.makespan > 0
     levels = None if jobs._space is None else Levels(cast(Plan, plan), jobs._space)
     shows_space = levels is not None and bool(levels.tightest(1))
-    heights = [2.2, *[0.8] * (shows_use + shows_space), 1]
+    heights = [2.2, *[0.8] * (bool(shows_use) + shows_space), 1]
     figure.subplots(len(heights), sharex=True, height_ratios=heights)
     gantt, *between, curves = figure.axes
     unit, scale = None, 1

@@ -26,7 +26,9 @@ def draw_space(ax: Axes, plan: Plan, levels: Levels, scale: int) -> None:
     ax.yaxis.set_major_locator(MaxNLocator(4))
     ax.yaxis.set_major_formatter(FuncFormatter(lambda value, _: amount(value, in_bytes)))
     names = [label(jobs._space.names[node]) for node in shown]
-    legend = ax.legend(lines, names, loc="upper left", bbox_to_anchor=(1, 1), frameon=False, fontsize=8)
+    legend = ax.legend(
+        lines, names, loc="upper left", bbox_to_anchor=(1, 1), frameon=False, fontsize=8
+    )
     for text in legend.get_texts():
         text.set(**LITERAL)
     finish(ax, "Free space on the tightest nodes")

@@ -115,7 +115,8 @@ def surveyed(
         if _is_blocked(each)
     ]
     obstacles += (f"{pgid}: {cause}" for pgid, cause in snapshot.crowded_out.items())
-    limits = Limits(rate=rate, slots=limit if is_limit else 1, duplex=True)
+    free = {f"osd.{osd}": room for osd, room in snapshot.room.items()}
+    limits = Limits(rate=rate, slots=limit if is_limit else 1, duplex=True, free_space=free)
     return Survey(
         BackfillMoves.of(backfills, snapshot.turns.waits),
         limits,
@@ -123,6 +124,7 @@ def surveyed(
         obstacles=obstacles,
         under_way=[job for job, each in enumerate(backfills) if each.is_degraded],
         is_made=snapshot.is_made,
+        leaving=[f"osd.{osd}" for osd in snapshot.leaving()],
     )
 
 

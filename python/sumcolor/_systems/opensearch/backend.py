@@ -13,12 +13,13 @@ from ..._execution.backends.interface import Ended, Outcome, Report
 from ..._execution.journal.writing import Journal
 from .client import Client, Unavailable
 from .cluster import Cluster
+from .disks import Disks
 from .emptying import Emptying
 from .move_files import Move
 from .ordering import Step
 from .recoveries import Recoveries
 from .routing import Routing, routing_of
-from .rules import reroute
+from .rules import TooFull, reroute
 from .settings import Settings
 
 _SHORTEST_PAUSE, _IDLE_PAUSE, _LONGEST_PAUSE = 0.05, 0.5, 2.0
@@ -26,6 +27,7 @@ _SHORTEST_PAUSE, _IDLE_PAUSE, _LONGEST_PAUSE = 0.05, 0.5, 2.0
 _LAG = 0.02
 # A cluster that is slow to answer is left in peace for so many times as long.
 _REST, _LONGEST_REST = 2.0, 20.0
+_NO_ROOM = "it waits for room on its target"
 
 
 class OpenSearchBackend:
@@ -45,7 +47,7 @@ class OpenSearchBackend:
         self._client, self._cluster, self._steps = client, cluster, steps
         self._refused, self._emptying = refused, emptying
         self._settings, self._brake = settings, brake
-        self._recoveries = Recoveries(client, cluster)
+        self._recoveries, self._disks = Recoveries(client, cluster), Disks(client, cluster)
         self._asked: list[int] = []
         """Submitted, and not yet sent."""
         self._moving: dict[int, float] = {}
@@ -85,7 +87,11 @@ class OpenSearchBackend:
         is_calm = not ended and self._replan is None
         moves = {job: self._steps[job].move for job in self._moving if is_calm}
         moved = self._recoveries.moved(moves)
-        return Report(ended, self._hold, self._replan, notices, moved, self._recoveries.causes)
+        steps = {job: self._steps[job] for job in self._asked}
+        causes = {job: _NO_ROOM for job, step in steps.items() if self._disks.is_awaited(step)}
+        return Report(
+            ended, self._hold, self._replan, notices, moved, {**self._recoveries.causes, **causes}
+        )
 
     def _close_empty_nodes(self) -> list[str]:
         """An exclusion would keep a node's own copies from recovering, so it waits for green."""
@@ -156,7 +162,7 @@ class OpenSearchBackend:
                 return
             if not routing.is_moving(step.move):
                 due[step.move] = job
-        if not due:
+        if not (due := self._with_room(due)):
             return
         self._asked = [job for job in self._asked if self._steps[job].move not in due]
         self._moving |= dict.fromkeys(due.values(), time.monotonic())
@@ -167,9 +173,23 @@ class OpenSearchBackend:
             refusals = {}
         self._settings.has_moved |= len(refusals) < len(due)
         for move, cause in refusals.items():
-            self._refused[move] = cause
-            del self._moving[due[move]]
-            self._end(due[move], Outcome.REFUSED, cause)
+            del self._moving[job := due[move]]
+            if isinstance(cause, TooFull) and self._disks.is_worth_a_wait(self._steps[job]):
+                self._asked.append(job)
+            else:
+                self._refused[move] = cause
+                self._end(job, Outcome.REFUSED, cause)
+
+    def _with_room(self, due: dict[Move, int]) -> dict[Move, int]:
+        steps = [self._steps[job] for job in due.values()]
+        try:
+            fitting, overdue = self._disks.sift(steps, (self._steps[job] for job in self._moving))
+        except Unavailable as error:
+            self._hold = str(error)
+            return {}
+        for step in overdue:
+            self._plan_again(f"{step.move.target} has less room than was planned")
+        return {} if overdue else {step.move: due[step.move] for step in fitting}
 
     def _end(self, job: int, outcome: Outcome, cause: str) -> None:
         self._ended.append(Ended(job, outcome, cause))

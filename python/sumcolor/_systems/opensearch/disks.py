@@ -28,12 +28,12 @@ class Disks:
         self._waits: dict[Step, tuple[float, float]] = {}
         """When each began to wait for room, and when it was last tried."""
 
-    def fitting(self, due: Sequence[Step], moving: Iterable[Step]) -> list[Step]:
-        """Those that have room beside the `moving` ones, which count whole. The others wait."""
-        now, disks, fitting = time.monotonic(), self._disks, []
+    def sift(self, due: Sequence[Step], moving: Iterable[Step]) -> tuple[list[Step], list[Step]]:
+        """Those that have room beside the `moving` ones, and those that have waited in vain."""
+        now, disks, fitting, overdue = time.monotonic(), self._disks, [], []
         due = [it for it in due if now - self._waits.get(it, (0, -1e9))[1] > _SECONDS_BETWEEN_TRIES]
         if not due:
-            return []
+            return [], []
         ids = {self._cluster.nodes[step.move.target].id for step in due}
         cluster = replace(self._cluster, nodes=live_nodes(self._client, ids))
         coming: Counter[str | None] = Counter()
@@ -45,17 +45,17 @@ class Disks:
                 coming[disk] += step.size
                 fitting.append(step)
             elif coming[disk]:
-                # It may fit once they are known to have taken no more than their size.
-                self._waits.pop(step, None)
-            else:
-                self.note_lack(step)
-        return fitting
+                # What the others have copied so far counts twice, until they end.
+                self._waits[step] = now, now
+            elif not self.is_worth_a_wait(step):
+                overdue.append(step)
+        return fitting, overdue
 
-    def note_lack(self, step: Step) -> None:
+    def is_worth_a_wait(self, step: Step) -> bool:
+        """Notes that a step has found no room, and says whether that may yet show."""
         now = time.monotonic()
-        self._waits[step] = self._waits.get(step, (now,))[0], now
+        since, _ = self._waits[step] = self._waits.get(step, (now,))[0], now
+        return now - since <= self._patience
 
-    def is_overdue(self, step: Step) -> bool:
-        """Whether the room would have shown by now."""
-        since, tried = self._waits.get(step, (0.0, 0.0))
-        return tried - since > self._patience
+    def is_awaited(self, step: Step) -> bool:
+        return step in self._waits

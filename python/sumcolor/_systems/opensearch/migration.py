@@ -13,7 +13,7 @@ from ..._execution.journal.writing import Journal
 from ..._hazards import Hazard, Kind
 from ..._messages import abridged, counted, option, quoted
 from ..._problems.stated_limits import Limits
-from ..migration import Survey
+from ..migration import Survey, least_free
 from .backend import OpenSearchBackend
 from .claims import Claims, claims_in, is_recorded
 from .client import Client, Unavailable, outlasting
@@ -30,8 +30,8 @@ from .writes import Writes
 _LEFT_OFF = "Rebalancing is off, and stays so."
 
 
-def saved_survey(cluster: Cluster, task: Task) -> Survey:
-    task.check(cluster)
+def saved_survey(cluster: Cluster, task: Task, kept: Mapping[str, Any]) -> Survey:
+    task.check(cluster := replace(cluster, stated_free=least_free(None, kept)))
     survey = _survey(cluster, task.ordered(cluster, Rules(None, cluster)))
     assumed = "Saved output has no allocation rules, disks or settings; the defaults are assumed."
     return replace(survey, notes=[*survey.notes, assumed], leaving=task.drained)
@@ -53,9 +53,9 @@ class LiveMigration:
             self._task.check(cluster := live_cluster(self._client))
             self._claims.nodes, self._enabled = self._task.drained, cluster.enabled()
             self._settings.has_moved = self._has_forerunner(cluster, kept)
-            self._last = self._with_moves(cluster)
+            self._last = self._with_moves(cluster, kept)
         else:
-            self._last = self._once_recovered()
+            self._last = self._once_recovered(kept)
         cluster, ordered = self._last
         survey = _survey(cluster, ordered)
         self._limits.append(survey.limits)
@@ -75,18 +75,18 @@ class LiveMigration:
             way_back=_way_back(self._task.drained),
         )
 
-    def _with_moves(self, cluster: Cluster) -> tuple[Cluster, Ordered]:
-        cluster = self._writes.sized(cluster)
+    def _with_moves(self, cluster: Cluster, kept: Mapping[str, Any]) -> tuple[Cluster, Ordered]:
+        cluster = replace(self._writes.sized(cluster), stated_free=least_free(None, kept))
         return cluster, self._task.ordered(cluster, Rules(self._client, cluster))
 
-    def _once_recovered(self) -> tuple[Cluster, Ordered]:
+    def _once_recovered(self, kept: Mapping[str, Any]) -> tuple[Cluster, Ordered]:
         """While a drained node is away it seems empty, though it may have a shard's only copy."""
 
         def if_green() -> tuple[Cluster, Ordered]:
             if (health := health_of(self._client)) == "green":
                 cluster = live_cluster(self._client)
                 if (health := cluster.health) == "green":
-                    return self._with_moves(cluster)
+                    return self._with_moves(cluster, kept)
             raise Unavailable(f"the cluster is {health}")
 
         return outlasting(if_green, "the next plan waits until it has recovered")
@@ -186,10 +186,10 @@ def _survey(cluster: Cluster, ordered: Ordered) -> Survey:
 
     return Survey(
         ordered.moves(),
-        cluster.limits(),
+        replace(cluster.limits(), free_space=ordered.free_space or None),
         _findings(cluster, ordered),
         obstacles=ordered.obstacles,
-        under_way=[job for job, step in enumerate(ordered.steps) if step.is_under_way],
+        under_way=ordered.under_way(),
         is_made=is_made,
     )
 

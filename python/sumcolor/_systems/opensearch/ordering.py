@@ -125,7 +125,9 @@ def _add_space(ordered: Ordered, cluster: Cluster) -> None:
         whole[disks[step.move.target]] += step.takes
     overfilled = {disks[name] for name in room if room[name] < to_come[disks[name]]}
     stated = cluster.stated_free
-    overfilled |= {disks[name] for name in stated.keys() & room if stated[name] < whole[disks[name]]}
+    overfilled |= {
+        disks[name] for name in stated.keys() & room if stated[name] < whole[disks[name]]
+    }
     for job in begun:
         if (disk := disks[ordered.steps[job].move.target]) in overfilled:
             ordered.steps[job], whole[disk] = ordered.steps[job]._replace(takes=0), 0

@@ -176,7 +176,9 @@ class Rules:
 
     def forbidden(self, kind: str) -> dict[str, str]:
         """The nodes that cannot take copies of a kind that was asked about, and why."""
-        lasting_last = sorted(self._verdicts[kind], key=lambda no: not isinstance(no.cause, TooFull))
+        lasting_last = sorted(
+            self._verdicts[kind], key=lambda no: not isinstance(no.cause, TooFull)
+        )
         return {no.node: no.cause for no in lasting_last}
 
     def filtered_out(self, kind: str) -> set[str]:
