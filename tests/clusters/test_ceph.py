@@ -234,3 +234,22 @@ def test_recovery_goes_first_when_an_osd_dies_and_a_split_does_not_stop_the_drai
     assert "Empty, out and safe to destroy" in said()
     assert ceph.upmaps() == {}
     ceph.wait_until_clean(LEAVING)
+
+
+def test_a_pause_keeps_the_pins_and_a_backfill_counts_while_it_runs(ceph):
+    ceph.slow_down(0.5)
+    with executing(ceph, *DRAIN) as run:
+        wait_for_steering(ceph, run)
+        sumcolor("pause", "ceph.journal")
+        pins = ceph.upmaps()
+        wait_until(lambda: any(job.get("bytes_done") for job in journal()["running"]), "bytes")
+        assert "no limit in bytes" in output(
+            [sys.executable, "-m", "sumcolor", "set", "ceph.journal", "--throttle", "1MB/s"], 2
+        )
+        ceph.slow_down(BRISK)
+        wait_until(
+            lambda: not journal()["running"] and not ceph.ceph("osd dump")["pg_temp"], "rest"
+        )
+        assert (ceph.upmaps(), bool(pins), journal()["stalled"]) == (pins, True, [])
+        sumcolor("resume", "ceph.journal")
+        assert run.wait(300) == 0

@@ -5,15 +5,18 @@ import os
 import random
 import threading
 import time
-from collections import Counter
+from collections import Counter, defaultdict
 from concurrent.futures import ThreadPoolExecutor
 
+import networkx as nx
 import pytest
 
 import sumcolor
 from sumcolor._cli.app import run_command
 from sumcolor._execution.backends.interface import Ended, Outcome, Report
+from sumcolor._execution.caps import as_set
 from sumcolor._execution.control import api
+from sumcolor._execution.journal.history import Controls
 from sumcolor._execution.journal.writing import Journal
 from sumcolor._execution.runner import FailurePolicy, Observer, Runner
 from sumcolor._execution.sitting import Sitting
@@ -111,7 +114,7 @@ def test_another_user_s_requests_neither_steer_nor_stop_a_run(site, ask):
     assert site.run("--", "sh", "-c", "test -e go").returncode == 1
     ask("pause")
     os.chown(site.folder / f"{JOURNAL}.requests", 12345, 12345)
-    assert "not a plain file of the journal's owner" in ask("pause", status=2)
+    assert "no plain file of a user who may write the journal" in ask("pause", status=2)
     (site.folder / "go").touch()
     result = site.run("--", "sh", "-c", "test -e go")
     assert (result.returncode, result.stderr.count("Taking no requests from")) == (0, 1)
@@ -150,6 +153,21 @@ def test_python_steers_its_own_run_from_another_thread(site, monkeypatch):
         gate.release(3)
         assert sumcolor.resume(path)
         assert len(run.result(60).done) == 6
+
+
+def test_a_graph_of_conflicts_refuses_limits_that_it_has_not(tmp_path):
+    def action(_):
+        sumcolor.set_limits(tmp_path / JOURNAL, max_parallel=2)
+
+    (error,) = sumcolor.run(nx.empty_graph(1), action, journal=tmp_path / JOURNAL).failed.values()
+    assert "the run has refused: jobs from a graph of conflicts have no limits" in str(error)
+
+
+@pytest.mark.parametrize(("slots", "expected"), [(1, [1, 1, 1]), (4, [2, 4, 4]), (9, [2, 6, 9])])
+def test_a_node_gets_no_more_slots_than_its_own_count(slots, expected):
+    jobs = sumcolor.Jobs([["a", "b", "c"]], [1], slots=defaultdict(lambda: 3, a=2, b=6))
+    lowered = as_set(jobs, Controls(slots=1))
+    assert as_set(lowered, Controls(slots=slots))._limits.slots.tolist() == expected
 
 
 class Simulated:

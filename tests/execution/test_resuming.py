@@ -10,8 +10,8 @@ import pytest
 
 VERSION_1 = Path(__file__).parent / "journals" / "version-1"
 RECORD = ["--", "sh", "-c", 'echo "$0" >> ran', "{name}"]
-# Version 3 knows that the jobs were running on another host.
-ELSEWHERE = {"version-1": [], "version-2": [], "version-3": ["--allow", "maybe-running"]}
+# From version 3 on, a journal knows that the jobs were running on another host.
+ELSEWHERE = {f"version-{n}": ["--allow", "maybe-running"] * (n >= 3) for n in range(1, 5)}
 WAIT = "open('waiting', 'w')\nwhile not os.path.exists('go'): time.sleep(0.01)"
 
 

@@ -5,11 +5,13 @@ import os
 import pty
 import re
 import shutil
+import time
 from contextlib import suppress
 from pathlib import Path
 
 import pytest
 
+from sumcolor import Status
 from sumcolor._cli.app import run_command
 
 FIXTURES = Path(__file__).parent / "journals"
@@ -59,6 +61,28 @@ def test_status_reads_every_version(status, version):
     assert (found["state"], found["jobs"], found["done"]) == ("unknown", 6, 2)
     assert len(found["running"]) == 2
     assert "Done: 2 of 6 jobs" in status(journal=FIXTURES / f"version-{version}/jobs.csv.journal")
+
+
+def test_status_reads_the_controls_bytes_and_stalls_of_version_4(status):
+    found = status("--json", journal=FIXTURES / "version-4" / "jobs.csv.journal")
+    assert (found["limits"], found["paused"], found["bytes_done"]) == ({"slots": 2}, False, 5.5e6)
+    assert [(job["id"], job["cause"]) for job in found["stalled"]] == [
+        ("v4", "it makes no progress")
+    ]
+
+
+def test_check_names_a_failed_job_and_a_run_elsewhere_that_has_fallen_silent(capsys):
+    assert run_command(["status", str(FIXTURES / "version-3/jobs.csv.journal"), "--check"]) == 1
+    died, *failed = capsys.readouterr().out.splitlines()
+    assert (died.startswith("Last seen"), failed) == (
+        True,
+        ["1 job failed:", "  v2: signal 9 (Killed)"],
+    )
+
+
+def test_check_names_a_live_run_that_has_long_recorded_nothing():
+    fresh, silent = (Status("running", 0, last_record=time.time() - age) for age in (120, 700))
+    assert (fresh.problems(), "recorded nothing since" in silent.problems()[0]) == ([], True)
 
 
 @pytest.mark.parametrize(

@@ -85,7 +85,8 @@ class Runner:
         self.error: OSError | None = None
         self.hold: str | None = None
         """Why nothing new starts for now: a pause, or what the back end says."""
-        self._backend, self._receiver = sitting.backend, receiver or Receiver(sitting.journal)
+        self._backend, has_slots = sitting.backend, sitting.work.jobs._limits is not None
+        self._receiver = receiver or Receiver(sitting.journal, has_slots=has_slots)
         self._stalls, self._heartbeat = (
             Stalls(sitting, self.states),
             Heartbeat(sitting, self.states),

@@ -45,7 +45,7 @@ def pause(journal: str | os.PathLike[str]) -> bool:
     Raises
     ------
     InputError
-        If the run is over, or the journal is somebody else's.
+        If the run is over, or the caller may not write its journal.
     """
     return _ask(journal, paused=True)
 

@@ -38,10 +38,14 @@ class Receiver:
     """One serves all sittings of a process. `set_throttle` says whether it changed anything."""
 
     def __init__(
-        self, journal: Journal, set_throttle: Callable[[float], bool] = no_throttle
+        self,
+        journal: Journal,
+        set_throttle: Callable[[float], bool] = no_throttle,
+        *,
+        has_slots: bool = True,
     ) -> None:
         self._journal, self._set_throttle = journal, set_throttle
-        self._has_begun = False
+        self._has_slots, self._has_begun = has_slots, False
         self._owes_throttle = False
         """Whether an earlier run's throttle, which may have been put back, is yet to be set."""
         self._obstacle: str | None = None
@@ -89,14 +93,16 @@ class Receiver:
     def _answer(self, request: Request, news: News) -> None:
         """A request is taken or refused as a whole."""
         journal, former = self._journal, self._journal.controls
-        if request.throttle is not None:
-            try:
+        try:
+            if (request.slots or request.max_parallel) and not self._has_slots:
+                raise InputError("jobs from a graph of conflicts have no limits to set; pause them")
+            if request.throttle is not None:
                 news.has_new_throttle |= self._set_throttle(request.throttle)
-            except InputError as error:
-                journal.note({"refused": request.id, "cause": str(error)})
-                news.notices.append(f"Refused a request: {error}.")
-                return
-            self._owes_throttle, self._obstacle = False, None
+                self._owes_throttle, self._obstacle = False, None
+        except InputError as error:
+            journal.note({"refused": request.id, "cause": str(error)})
+            news.notices.append(f"Refused a request: {error}.")
+            return
         controls = replace(
             former,
             paused=former.paused if request.paused is None else request.paused,

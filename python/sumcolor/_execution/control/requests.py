@@ -41,16 +41,18 @@ def requests_of(journal: Path) -> Path:
 
 def send(journal: Path, request: Request) -> None:
     """Returns when the request is on the disk. Raises `OSError`."""
-    path, owner = requests_of(journal), journal.stat()
-    if os.geteuid() not in (0, owner.st_uid):
-        raise PermissionError(0, "only the journal's owner, or root, may steer its run", str(path))
+    path = requests_of(journal)
+    with journal.open("r+b") as file:
+        like = os.fstat(file.fileno())
     while True:
         with FileIO(path, "a+", opener=_private) as file:
             found = os.fstat(file.fileno())
-            # Under sudo the file is new, and the run must be able to read it.
-            if found.st_uid == os.geteuid() != owner.st_uid and not found.st_size:
-                os.fchown(file.fileno(), owner.st_uid, owner.st_gid)
-            _check_owner(file, owner.st_uid)
+            if found.st_uid == os.geteuid() and found.st_nlink == 1 and not found.st_size:
+                # It is new, and the run must be able to use it, also if we are root or a colleague.
+                with suppress(PermissionError):
+                    os.fchown(file.fileno(), -1 if os.geteuid() else like.st_uid, like.st_gid)
+                    os.fchmod(file.fileno(), like.st_mode & 0o666)
+            _check_maker(file, like)
             # The run may have deleted it since it was opened.
             if lock(file) and _is_at(file, path):
                 # The first line break ends whatever a crash has torn.
@@ -70,7 +72,7 @@ def received(journal: Path) -> Iterator[list[Request]]:
         yield []
         return
     with FileIO(path, "r+", opener=_private) as file:
-        _check_owner(file, journal.stat().st_uid)
+        _check_maker(file, journal.stat())
         if not lock(file):
             yield []
             return
@@ -79,18 +81,25 @@ def received(journal: Path) -> Iterator[list[Request]]:
             with suppress(msgspec.DecodeError):
                 requests.append(msgspec.json.decode(line, type=Request))
         yield requests
-        path.unlink(missing_ok=True)
+        # In a folder such as /tmp, another user's file can only be emptied.
+        file.truncate(0)
+        with suppress(OSError):
+            path.unlink()
 
 
 def _private(path: str, flags: int) -> int:
     return os.open(path, flags | os.O_NOFOLLOW | os.O_NONBLOCK, 0o600)
 
 
-def _check_owner(file: FileIO, owner: int) -> None:
-    """In a folder such as /tmp anyone can make the file, but only its owner may steer a run."""
+def _check_maker(file: FileIO, journal: os.stat_result) -> None:
+    """In a shared folder, anyone can make the file."""
     found = os.fstat(file.fileno())
-    if found.st_uid != owner or not stat.S_ISREG(found.st_mode):
-        raise PermissionError(0, "it is not a plain file of the journal's owner", file.name)
+    is_in_group = found.st_gid == journal.st_gid and journal.st_mode & stat.S_IWGRP
+    may_write = found.st_uid == journal.st_uid or is_in_group or journal.st_mode & stat.S_IWOTH
+    if not may_write or not stat.S_ISREG(found.st_mode):
+        raise PermissionError(
+            0, "it is no plain file of a user who may write the journal", file.name
+        )
 
 
 def _is_at(file: FileIO, path: Path) -> bool:

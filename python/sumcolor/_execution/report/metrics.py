@@ -4,7 +4,7 @@ from __future__ import annotations
 
 from ..._messages import printable
 from ..status import Status
-from .status import has_died
+from .status import is_up
 
 # Of printable text, the format escapes just these in a label's value.
 _ESCAPES = str.maketrans({"\\": r"\\", '"': r"\""})
@@ -12,7 +12,7 @@ _ESCAPES = str.maketrans({"\\": r"\\", '"': r"\""})
 
 def metrics(found: Status) -> str:
     """All are gauges, since a journal can serve another run. Ids would make too many series."""
-    is_live = found.state in ("running", "unknown") and not has_died(found)
+    is_live = is_up(found)
     figures = {
         "up": (is_live, "Whether the run is at work."),
         "healthy": (not found.problems(), "0 if a job has failed or stalled, or the run has died."),

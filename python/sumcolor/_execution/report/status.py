@@ -19,7 +19,7 @@ _ENDINGS = {
     "cannot write": "Stopped, since it could not write,",
     "given up": "Gave up",
 }
-# A run on another host is taken for dead after so many records have failed to come.
+# A run is taken to hang, or on another host to be dead, after so many missed records.
 _MISSED_RECORDS = 10
 
 
@@ -28,15 +28,23 @@ def status_lines(found: Status) -> list[str]:
     return [*lines, *_troubled(found), *_changes(found)]
 
 
-def has_died(found: Status) -> bool:
-    """Whether work is left that nobody is doing, although the run did not come to its end."""
-    if found.state == "unknown":
-        return time.time() - (found.last_record or 0) > _MISSED_RECORDS * LONGEST_SILENCE
-    return found.state not in ("running", "finished") and found.done != found.jobs
+def is_up(found: Status) -> bool:
+    return found.state == "running" or (found.state == "unknown" and not _is_silent(found))
+
+
+def _is_silent(found: Status) -> bool:
+    return time.time() - (found.last_record or 0) > _MISSED_RECORDS * LONGEST_SILENCE
 
 
 def problem_lines(found: Status) -> list[str]:
-    return [*([_state(found)] if has_died(found) else []), *_troubled(found)]
+    """A run has died if it has left work undone without coming to its end, whoever stopped it."""
+    lines = []
+    if not is_up(found) and found.state != "finished" and found.done != found.jobs:
+        lines = [_state(found)]
+    elif found.state == "running" and _is_silent(found):
+        last = clock(found.last_record or 0)
+        lines = [f"The run hangs, or waits for its cluster: it has recorded nothing since {last}."]
+    return [*lines, *_troubled(found)]
 
 
 def _state(found: Status) -> str:
