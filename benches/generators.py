@@ -36,3 +36,18 @@ def topics(count, nodes, *, seed=0):
     length = 1000 * rng.lognormal(0, 1.5, count)[group] * rng.lognormal(0, 0.2, count)
     columns = {"length": np.ceil(length).astype(np.int64), "group": group}
     return transfers(count, nodes, seed=seed) | columns
+
+
+def rebalance(count, nodes, spare, *, seed=0):
+    """Each node sends about as much as it gets, and has `spare` free at the start or at the end."""
+    rng = np.random.default_rng(seed)
+    size = np.sort(np.ceil(1000 * rng.lognormal(0, 1.25, count)).astype(np.int64))
+    turns = np.tile(np.arange(nodes), (-(-count // nodes), 1))
+    source = rng.permuted(turns, axis=1)
+    target = (source + rng.integers(1, nodes, (len(turns), 1))) % nodes
+    rows = rng.permutation(count)
+    source, target, size = source.ravel()[rows], target.ravel()[rows], size[rows]
+    gain = np.bincount(target, size, nodes) - np.bincount(source, size, nodes)
+    free = dict(enumerate((spare + np.maximum(gain, 0)).astype(np.int64).tolist()))
+    ends = {"source": source, "target": target, "length": size, "size": size}
+    return ends | {"vacates": "source", "free_space": free}
