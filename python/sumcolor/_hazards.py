@@ -44,6 +44,9 @@ class Kind(StrEnum):
     NO_ROOM = "no-room"
     ALLOCATION_OFF = "allocation-off"
     CLEAR_PASSWORD = "clear-password"
+    # In folders
+    NOT_MOUNTED = "not-mounted"
+    LOST_METADATA = "lost-metadata"
 
 
 @dataclass(frozen=True)

@@ -18,6 +18,7 @@ from .ceph import ceph
 from .check import check
 from .color import color
 from .control import pause, resume, set_limits
+from .copy import copy
 from .kafka import kafka
 from .opensearch import opensearch
 from .options import flag
@@ -41,6 +42,7 @@ app.command()(status)
 app.command()(pause)
 app.command()(resume)
 app.command("set")(set_limits)
+app.command()(copy)
 app.command()(opensearch)
 app.command("elasticsearch")(opensearch)
 app.command()(ceph)

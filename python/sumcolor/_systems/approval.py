@@ -7,6 +7,7 @@ from collections.abc import Iterator
 import polars as pl
 
 from .._execution.backends.interface import Ended, Outcome
+from .._files.formats.formulas import unguarded
 from .._files.formats.reading import read_table
 from .._files.headers import Layout
 from .._files.source import Source
@@ -37,9 +38,9 @@ class Approval:
         for role in ("size", "start"):
             numbers[role] = table.text(role).str.replace(",", ".").cast(pl.Float64, strict=False)
             table.reject(role, numbers[role].is_null(), "give the number as it was written")
-        ids = table.names("id")
+        ids, targets = (unguarded(table.names(role)) for role in ("id", "target"))
         table.reject("id", ~ids.is_first_distinct(), "an earlier row has it too; keep one of them")
-        rows = pl.DataFrame({"id": ids, "target": table.names("target"), **numbers})
+        rows = pl.DataFrame({"id": ids, "target": targets, **numbers})
         rows = rows.sort("start", maintain_order=True)
         self.name, self.hazards = source.name, source.hazards
         self.targets: dict[str, str] = dict(rows.select("id", "target").iter_rows())

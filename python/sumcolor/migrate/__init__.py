@@ -5,6 +5,7 @@ makes the moves, and `restore()` puts back the settings that a run has left chan
 """
 
 from ._ceph import Ceph
+from ._folders import Folders
 from ._opensearch import Elasticsearch, OpenSearch
 
-__all__ = ["Ceph", "Elasticsearch", "OpenSearch"]
+__all__ = ["Ceph", "Elasticsearch", "Folders", "OpenSearch"]

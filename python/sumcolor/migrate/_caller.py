@@ -19,6 +19,7 @@ from .._execution.work import Work
 from .._messages import counted, option
 from .._problems.columns import frozen
 from .._report.words import seconds
+from .._systems.obstacles import id_in
 from ._plans import MigrationPlan
 
 _log = logging.getLogger("sumcolor")
@@ -38,7 +39,7 @@ class Caller(Progress):
 
     def result(self) -> Run:
         """An obstacle counts as a failure, or a node would pass for empty that is not."""
-        failed = {line.split()[0].rstrip(":"): RuntimeError(line) for line in self._obstacles}
+        failed = {id_in(line): RuntimeError(line) for line in self._obstacles}
         left = [id for id in self._ids if id not in self._done]
         failures = {**failed, **{id: self._failed[id] for id in left if id in self._failed}}
         start, finish = np.array(list(self._done.values())).reshape(-1, 2).T
