@@ -1,5 +1,7 @@
 """Tests against real servers, which only `make test-clusters` runs."""
 
+import os
+
 import pytest
 
 from clusters import kafka_admin, kafka_server, opensearch_server
@@ -38,13 +40,17 @@ def opensearch(opensearch_nodes):
 
 @pytest.fixture(scope="session")
 def kafka_brokers(scratch):
-    with kafka_server.Server(scratch / "kafka", settings=kafka_server.BRISK) as server:
+    racks, brisk = {1: "a", 2: "b", 3: "c", 4: "c"}, kafka_server.BRISK
+    version = os.environ.get("SUMCOLOR_KAFKA", kafka_server.NEWEST)
+    with kafka_server.Server(
+        scratch / "kafka", version=version, racks=racks, settings=brisk
+    ) as server:
         yield server
 
 
 @pytest.fixture
 def kafka(kafka_brokers):
-    """Brokers 1 to 4, with two log folders each, no topic and no throttle."""
+    """Brokers 1 to 4 without topics or throttles. Each has two folders; 3 and 4 share a rack."""
     kafka_brokers.start(*kafka_brokers.ids)
     with kafka_admin.Admin(kafka_brokers) as admin:
         admin.reset()

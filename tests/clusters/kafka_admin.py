@@ -1,12 +1,18 @@
 """Setting a Kafka cluster up and looking at it, with none of sumcolor's code."""
 
+import json
 import os
 import re
+import time
 from collections import defaultdict
+from functools import cache, partial
+from pathlib import Path
 
-from kafka import KafkaAdminClient, KafkaProducer, TopicPartition
+from kafka import KafkaAdminClient, TopicPartition
 from kafka.protocol.admin import DescribeConfigsRequest, IncrementalAlterConfigsRequest
 from kafka.protocol.metadata import MetadataRequest
+from kafka.protocol.producer import ProduceRequest
+from kafka.record import MemoryRecordsBuilder
 
 from clusters.servers import wait_until
 
@@ -14,15 +20,38 @@ RATES = ("leader.replication.throttled.rate", "follower.replication.throttled.ra
 LISTS = ("leader.replication.throttled.replicas", "follower.replication.throttled.replicas")
 # For `configure` and `throttles`: the default of all brokers.
 EVERY_BROKER = ""
-RECORD = 50_000
+# Under any throttle a broker sends one batch of 1 MiB in 2 s. This size thus takes minutes.
+LONG = 80_000_000
+RECORD, _BATCH = 50_000, 10
 _LOG = re.compile(r"(?!__cluster_metadata).*-\d+")
 _TOPIC, _BROKER = 2, 4
 _OF_A_TOPIC, _OF_A_BROKER, _OF_EVERY_BROKER = 1, 2, 3
 
 
-def _partition(name):
+def partition_of(name):
     topic, _, number = name.rpartition("-")
     return TopicPartition(topic, int(number))
+
+
+def reassignment(lists, folders=None, path="reassignment.json"):
+    """Writes the file that Kafka's tool takes, and returns its name."""
+    entries = [
+        partition_of(name)._asdict()
+        | {"replicas": replicas, "log_dirs": (folders or {}).get(name, ["any"] * len(replicas))}
+        for name, replicas in lists.items()
+    ]
+    Path(path).write_text(json.dumps({"version": 1, "partitions": entries}))
+    return path
+
+
+@cache
+def _batch(records):
+    """A batch is sent again and again, since Python is slow at its checksum."""
+    builder = MemoryRecordsBuilder(magic=2, compression_type=0, batch_size=2**20)
+    for _ in range(records):
+        builder.append(int(1000 * time.time()), None, os.urandom(RECORD))
+    builder.close()
+    return bytes(builder.buffer())
 
 
 def _resource(owner):
@@ -36,6 +65,7 @@ class Admin:
     def __init__(self, server):
         self.server, self.bootstrap = server, server.bootstrap
         self.client = KafkaAdminClient(bootstrap_servers=self.bootstrap)
+        self._leaders = {}
 
     def __enter__(self):
         return self
@@ -82,25 +112,40 @@ class Admin:
     def create(self, topic, replicas, sizes=(), settings=None):
         """`replicas` has a list of brokers for each partition, and `sizes` its bytes."""
         configs = {name: str(value) for name, value in (settings or {}).items()}
-        layout = {"assignments": dict(enumerate(replicas)), "configs": configs}
+        # Kafka makes a topic only with lists of one length.
+        shortest = min(map(len, replicas))
+        layout = {
+            "assignments": {at: it[:shortest] for at, it in enumerate(replicas)},
+            "configs": configs,
+        }
         self._call("create_topics", {topic: layout})
         wait_until(lambda: topic in self.topics(), topic)
+        if longer := {f"{topic}-{at}": it for at, it in enumerate(replicas) if len(it) > shortest}:
+            self.reassign(longer)
+            wait_until(
+                lambda: all(len(self.in_sync()[it]) == len(longer[it]) for it in longer), topic
+            )
         self.fill({f"{topic}-{number}": size for number, size in enumerate(sizes)})
 
     def fill(self, sizes):
         """Adds so many bytes to each partition, in whole records."""
-        if not any(sizes.values()):
-            return
-        producer = KafkaProducer(
-            bootstrap_servers=self.bootstrap, acks="all", enable_idempotence=False, retries=100
-        )
-        value, sent = os.urandom(RECORD), []
         for name, size in sizes.items():
-            topic, number = _partition(name)
-            sent += [producer.send(topic, value, partition=number) for _ in range(size // RECORD)]
-        for each in sent:
-            each.get(120)
-        producer.close()
+            for first in range(0, size // RECORD, _BATCH):
+                batch = _batch(min(size // RECORD - first, _BATCH))
+                wait_until(partial(self._produce, name, batch), f"a write to {name}")
+
+    def _produce(self, name, batch):
+        topic, number = partition_of(name)
+        request = ProduceRequest(
+            acks=-1, timeout_ms=30_000, topic_data=[(topic, [(number, batch)])], max_version=9
+        )
+        if name not in self._leaders:
+            self._leaders = self.leaders()
+        answer = self._ask(request, self._leaders[name])
+        if answer.responses[0].partition_responses[0].error_code:
+            self._leaders = {}
+            return False
+        return True
 
     def _of_partitions(self, field):
         return {
@@ -125,13 +170,13 @@ class Admin:
 
     def reassign(self, replicas):
         """`None` in place of a list cancels."""
-        wanted = {_partition(name): brokers for name, brokers in replicas.items()}
+        wanted = {partition_of(name): brokers for name, brokers in replicas.items()}
         errors = self._call("alter_partition_reassignments", wanted)
         assert not any(errors.values()), errors
 
     def elect(self, *names):
         numbers = defaultdict(list)
-        for topic, number in map(_partition, names):
+        for topic, number in map(partition_of, names):
             numbers[topic].append(number)
         self._call("elect_leaders", 0, dict(numbers))
 
@@ -140,7 +185,7 @@ class Admin:
         logs = (log for folder in self.server.log_dirs[broker] for log in folder.glob("*-*/"))
         return {log.name: str(log.parent) for log in logs if _LOG.fullmatch(log.name)}
 
-    def configure(self, owner, settings):
+    def alter(self, owner, settings):
         """Of a topic by its name, a broker by its id, or `EVERY_BROKER`. `None` deletes."""
         changes = [
             (name, int(value is None), None if value is None else str(value))
@@ -149,7 +194,11 @@ class Admin:
         request = IncrementalAlterConfigsRequest(resources=[(*_resource(owner), changes)])
         (answer,) = self._ask(request, owner if isinstance(owner, int) else 1).responses
         assert not answer.error_code, answer
-        wanted = {name: value for name, _, value in changes}
+        return {name: value for name, _, value in changes}
+
+    def configure(self, owner, settings):
+        """Like `alter`, but waits until the change shows."""
+        wanted = self.alter(owner, settings)
         wait_until(
             lambda: {name: self.settings(owner).get(name) for name in wanted} == wanted, "a setting"
         )
