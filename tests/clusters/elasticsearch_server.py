@@ -44,9 +44,9 @@ class ElasticsearchServer(Server):
 
     program, manager = "elasticsearch", "master"
 
-    def __init__(self, folder):
+    def __init__(self, folder, nodes=4, disk_mib=None):
         self.authority = trustme.CA()
-        super().__init__(folder, nodes=4, more=self._security)
+        super().__init__(folder, nodes, more=self._security, disk_mib=disk_mib)
         self.secure_url = f"https://127.0.0.1:{self.ports[1]}"
 
     def _security(self, number):

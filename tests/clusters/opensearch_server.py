@@ -16,6 +16,12 @@ from clusters.servers import free_ports, from_conda_forge, wait_until
 _JAVA_OPTIONS = (
     "-Xms320m -Xmx320m -XX:TieredStopAtLevel=1 -XX:+UseSerialGC -Djava.net.preferIPv4Stack=true"
 )
+_OWN_MOUNTS = ["unshare", "--user", "--map-root-user", "--mount"]
+# Mounting takes the root of a namespace, which the server then refuses to run as.
+_ON_OWN_DISK = (
+    'mkdir -p data && mount -t tmpfs -o "size=$1m" disk data && '
+    'exec unshare --user --map-user=1 --map-group=1 "$2"'
+)
 _WITHOUT_PROXY = urllib.request.build_opener(urllib.request.ProxyHandler({}))
 
 
@@ -33,16 +39,24 @@ def call(url, method, path, body=None):
             raise OSError(f"{method} {path}: {error.code} {error.read()[:500]}") from None
 
 
+def can_mount():
+    words = [*_OWN_MOUNTS, "true"]
+    return bool(shutil.which("unshare")) and not subprocess.run(words, check=False).returncode
+
+
 class Server:
     """The nodes are n0, n1 and so on, in the `zones` by turns. Only n0 can be manager.
 
-    `more` gives further settings for a node's number.
+    `more` gives further settings for a node's number. With `disk_mib`, each has a disk of its own.
     """
 
     program, manager = "opensearch", "cluster_manager"
 
-    def __init__(self, folder, nodes=6, zones="ab", more=lambda _: {}):
+    def __init__(self, folder, nodes=6, zones="ab", more=lambda _: {}, disk_mib=None):
         self.folder, self._processes = folder, {}
+        self._wrapper = [*_OWN_MOUNTS, "sh", "-c", _ON_OWN_DISK, "sh", str(disk_mib)] * bool(
+            disk_mib
+        )
         self.nodes = [f"n{number}" for number in range(nodes)]
         ports = free_ports(2 * nodes)
         self.ports, self.url = ports[:nodes], f"http://127.0.0.1:{ports[0]}"
@@ -123,7 +137,7 @@ class Server:
         prefix = "OPENSEARCH" if self.program == "opensearch" else "ES"
         with (self.folder / f"{node}.out").open("ab") as out:
             return subprocess.Popen(
-                [self.folder / "home/bin" / self.program],
+                [*self._wrapper, self.folder / "home/bin" / self.program],
                 cwd=home,
                 env={"PATH": os.defpath} | {f"{prefix}_{k}": v for k, v in variables.items()},
                 stdin=subprocess.DEVNULL,

@@ -253,3 +253,50 @@ def test_a_pause_keeps_the_pins_and_a_backfill_counts_while_it_runs(ceph):
         assert (ceph.upmaps(), bool(pins), journal()["stalled"]) == (pins, True, [])
         sumcolor("resume", "ceph.journal")
         assert run.wait(300) == 0
+
+
+def test_a_full_osd_is_relieved_first_and_a_pg_that_never_fits_is_named(ceph):
+    """osd.2 holds 96 MiB that are to leave, and is 32 MiB below the ratio. Then 64 MiB fit."""
+    moves = {"leaving": (96, 2, 3), "coming": (64, 4, 2), "huge": (160, 5, 2)}
+    ceph.slow_down(BRISK)
+    ceph.each(
+        "config set mon mon_allow_pool_delete true", "config set mon mon_allow_pool_size_one true"
+    )
+    pgids = {}
+    for name, (mib, old, _) in moves.items():
+        ceph.ceph(f"osd pool create {name} 1 1")
+        ceph.ceph(f"osd pool set {name} size 1 --yes-i-really-mean-it")
+        pgids[name] = ceph.ceph(f"osd map {name} any")["pgid"]
+        ceph.ceph(f"osd pg-upmap {pgids[name]} {old}")
+        Path("object").write_bytes(bytes(mib // 8 * 2**20))
+        # A PG whose log is complete moves by recovery, not by backfill.
+        for number in [*range(8), 0, 0]:
+            output(["rados", "--conf", ceph.conf, "-p", name, "put", str(number), "object"])
+
+    def counted():
+        sizes = {id: pg["stat_sum"]["num_bytes"] >> 20 for id, pg in ceph.pgs().items()}
+        used = [osd["kb_used_data"] >> 10 for osd in ceph.ceph("osd df")["nodes"]]
+        return all(sizes[pgids[it]] == mib <= used[old] for it, (mib, old, _) in moves.items())
+
+    wait_until(counted, "the statistics", pause=1)
+    osd = ceph.ceph("osd df")["nodes"][2]
+    ratio = (osd["kb_used"] + 32 * 1024) / osd["kb"]
+    try:
+        ceph.each(f"osd set-nearfull-ratio {ratio:.5f}", f"osd set-backfillfull-ratio {ratio:.5f}")
+        ceph.slow_down(CRAWL)
+        ceph.each(*(f"osd pg-upmap {pgids[name]} {new}" for name, (*_, new) in moves.items()))
+        with executing(ceph) as run:
+            wait_until(lambda: "will be made" in said() or run.poll(), "the plan")
+            ceph.slow_down(BRISK)
+            assert run.wait(300) == 1
+        assert f"{pgids['huge']}: osd.2 is too full for it" in said()
+        assert "was refused" not in said()
+        acting = {name: ceph.pgs()[id]["acting"] for name, id in pgids.items()}
+        assert acting == {"leaving": [3], "coming": [2], "huge": [5]}
+        for name, command in (("pgs", "pg dump"), ("osds", "osd dump")):
+            Path(name).write_text(json.dumps(ceph.ceph(command)))
+        words = [sys.executable, "-m", "sumcolor", "ceph", "--pgs", "pgs", "--osds", "osds"]
+        assert "at least" not in output(words, status=1).partition("too full for it")[2][:20]
+    finally:
+        ceph.each("osd set-backfillfull-ratio 0.9", "osd set-nearfull-ratio 0.85")
+        ceph.each(*(f"osd pool rm {it} {it} --yes-i-really-really-mean-it" for it in moves))

@@ -8,6 +8,7 @@ import pytest
 
 import sumcolor
 from sumcolor._cli.app import run_command
+from sumcolor._report.pictures import schedule_figure
 
 MOVES = "id,source,target,size,topic\nx,a,b,40 GB,t\ny,b,c,1 GB,t\nz,a,c,2 GB,u\n"
 CASES = [
@@ -61,3 +62,30 @@ def test_only_transfers_have_a_source_and_a_target():
     plan = sumcolor.schedule(sumcolor.Jobs([["a", "b"]], [1]))
     assert not hasattr(plan, "source")
     assert list(plan.columns()) == ["id", "start", "finish"]
+
+
+def test_it_shows_the_tightest_nodes_and_whom_file_order_overfills():
+    jobs = sumcolor.Jobs.from_transfers(
+        list("abad"), list("bcce"), [4, 5, 1, 1], size=[4, 5, 1, 1], vacates="source",
+        free_space={"a": 0, "b": 1, "c": 9},
+    )  # fmt: skip
+    summary = sumcolor.schedule(jobs).summary()
+    figures = summary.to_dict()
+    assert figures["tightest"] == [
+        {"node": "b", "free": 1, "least_free": 1, "last_free": 2},
+        {"node": "c", "free": 9, "least_free": 3, "last_free": 3},
+    ]
+    assert figures["file_order"]["overfilled"] == 1
+    assert "File order overfills 1 node, by up to 3." in str(summary)
+    assert "No free space is given for 1 target." in str(summary)
+
+
+def test_the_picture_follows_the_free_space_of_a_node():
+    jobs = sumcolor.Jobs.from_transfers(
+        ["a", "$b$"], ["$b$", "c"], [4, 5], size=[4, 5], vacates="source", free_space={"$b$": 1}
+    )
+    plan = sumcolor.schedule(jobs)
+    space = schedule_figure(plan, plan._unplanned).axes[1]
+    assert space.lines[0].get_xydata().tolist() == [[0, 1], [5, 2], [9, 2]]
+    (name,) = space.get_legend().get_texts()
+    assert (name.get_text(), name.get_parse_math()) == ("$b$", False)

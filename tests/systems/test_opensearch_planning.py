@@ -303,3 +303,26 @@ def test_a_password_in_the_url_is_refused_and_not_repeated(sumcolor, scheme):
     text = sumcolor(f"opensearch {scheme}admin:s3cret@127.0.0.1:1 --drain a", status=2)
     assert "OPENSEARCH_PASSWORD" in text
     assert "s3cret" not in text
+
+
+def test_a_node_is_relieved_before_it_gets_more_and_what_never_fits_is_named(sumcolor):
+    save(small=(5 * MB, "a"), large=(90 * MB, "b"), huge=(99 * MB, "a"), other=(1, "c"))
+    Path("nodes.csv").write_text("node,free\nb,1 MiB\n")
+    line = ask(("small", "a", "b"), ("huge", "a", "b"), ("large", "b", "c"))
+    said = sumcolor(f"{line} --slots-file nodes.csv", status=1)
+    assert "huge/0/a to b: no room on b, which lacks" in said
+    assert float(plan()["small/0/a"]["start"]) >= float(plan()["large/0/b"]["finish"])
+
+
+def test_a_move_under_way_goes_on_though_it_does_not_fit_and_takes_the_room(sumcolor):
+    save(begun=(9 * MB, "a -> 127.0.0.1 id b"), small=(MB, "a"), there=(1, "b"))
+    Path("nodes.csv").write_text("node,free\nb,5 MiB\n")
+    said = sumcolor(f"{ask(('small', 'a', 'b'))} --slots-file nodes.csv", status=1)
+    assert (list(plan()), "small/0/a to b: no room" in said) == (["begun/0/a"], True)
+
+
+def test_a_drain_keeps_to_the_stated_free_space(sumcolor):
+    save(one=(9 * MB, "x"), two=(8 * MB, "x"), a=(1, "a"), b=(1, "b"))
+    Path("nodes.csv").write_text("node,free\na,7 MiB\nb,1 GiB\n")
+    sumcolor("opensearch shards.json --drain x -o plan.csv --slots-file nodes.csv")
+    assert [row["target"] for row in plan().values()] == ["b", "b"]

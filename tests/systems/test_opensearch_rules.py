@@ -10,7 +10,9 @@ from sumcolor._systems.opensearch.cluster import Cluster, Node
 from sumcolor._systems.opensearch.layers import ALLOCATION, Layers
 from sumcolor._systems.opensearch.move_files import Move
 from sumcolor._systems.opensearch.rehearsal import Rehearsal
+from sumcolor._systems.opensearch.rules import Rules
 from sumcolor._systems.opensearch.shards import copies_in
+from sumcolor._systems.opensearch.task import Task
 
 GB = 2**30
 
@@ -83,3 +85,16 @@ def test_an_encrypted_key_brings_an_error_and_no_prompt(tmp_path):
     (tmp_path / "both.pem").write_bytes(locked + issued.cert_chain_pems[0].bytes())
     with pytest.raises(InputError, match="encrypted"):
         Access(cert_file=str(tmp_path / "both.pem")).tls()
+
+
+def test_nodes_on_one_disk_share_its_room_in_a_drain():
+    """Each of x1 and x2 has room for two of the four shards, and so have both together."""
+    free = {"old": 0, "x1": 25, "x2": 25, "y": 15}
+    nodes = {it: Node(it, True, {}, 100, room, it[0], ("/data",)) for it, room in free.items()}
+    row = {"shard": "0", "state": "STARTED", "store": "10", "prirep": "p", "node": "old"}
+    copies = copies_in([row | {"index": index} for index in "abcd"], "rows")
+    layers = Layers({f"{ALLOCATION}disk.threshold_enabled": "false"})
+    shared = Cluster(nodes, copies.with_columns(replay=0), layers)
+    ordered = Task(["old"], [], None).ordered(shared, Rules(None, shared))
+    assert sorted(step.move.target[0] for step in ordered.steps) == ["x", "x", "y"]
+    assert (len(ordered.obstacles), ordered.staying) == (1, {"old": 1})

@@ -5,7 +5,7 @@ from __future__ import annotations
 import heapq
 import math
 from collections import Counter, deque
-from collections.abc import Set
+from collections.abc import Iterator, Set
 from dataclasses import replace
 from itertools import takewhile
 from typing import TYPE_CHECKING
@@ -150,7 +150,24 @@ class Attempts:
         # A new dispatcher names those again that an earlier one has.
         if jobs := [job for job in jobs if not self._states.is_settled(job)]:
             self._states.skipped.update(jobs)
-            cause = f"it was to follow {self._sitting.work.id(after)}"
+            id, without_room = self._sitting.work.id(after), set(self._without_room(jobs, after))
+            self._states.without_room |= without_room
             for job in jobs:
-                self._sitting.note_end(Ended(job, Outcome.SKIPPED, cause))
+                why = (
+                    "its target has no room without" if job in without_room else "it was to follow"
+                )
+                self._sitting.note_end(Ended(job, Outcome.SKIPPED, f"{why} {id}"))
             self._observer.skipped(jobs, after)
+            if without_room:
+                self._observer.notice(f"No room is left for {len(without_room):,} of them.")
+
+    def _without_room(self, jobs: list[int], after: int) -> Iterator[int]:
+        """Those that wait for no job that was given up."""
+        states, problem = self._states, self._sitting.work.jobs
+        waits = problem._dependencies
+        for job in jobs if problem._space is not None else ():
+            earlier = [] if waits is None else waits.earlier[slice(*waits.offsets[job : job + 2])]
+            if not any(
+                it == after or it in states.failed or it in states.skipped for it in earlier
+            ):
+                yield job

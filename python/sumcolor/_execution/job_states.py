@@ -49,7 +49,8 @@ class JobStates:
         self.failed: dict[int, Ended] = {}
         """The last end of each job that was given up."""
         self.skipped: set[int] = set()
-        """The jobs that were to follow one of those."""
+        """The jobs that were to follow one of those, or that are `without_room` since."""
+        self.without_room: set[int] = set()
         self.start, self.finish = np.full((2, self.total), np.nan)
         """Of the attempt that succeeded. A job that was done out of turn has no start."""
         began = time.perf_counter()

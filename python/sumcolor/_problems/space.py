@@ -108,7 +108,10 @@ def checked_space(
     sizes = None if size is None else amounts("size", size, len(holdings))
     vacated = _vacated(holdings, vacates)
     names = holdings.names.tolist()
-    stated, hazards = _stated(free_space, names)
+    sent, received = (np.bincount(holdings.codes[end::2], minlength=len(names)) for end in (0, 1))
+    stated, hazards = _stated(
+        free_space, names, set(holdings.names[sent * (received == 0) > 0].tolist())
+    )
     if not stated:
         return None, hazards
     if sizes is None:
@@ -129,14 +132,18 @@ def checked_space(
     return space, hazards
 
 
-def _stated(given: object, names: list[Any]) -> tuple[dict[Hashable, float], tuple[Hazard, ...]]:
+def _stated(
+    given: object, names: list[Any], senders: set[Any]
+) -> tuple[dict[Hashable, float], tuple[Hazard, ...]]:
+    """The `senders` get nothing, so it is no slip to leave them out."""
     if not isinstance(given, Mapping):
         free = _free("free_space", given)
         return dict.fromkeys(names if free < math.inf else (), free), ()
     default = _free("the default of free_space", default_of(given))
     known = {name: _free(f"free_space[{name!r}]", value) for name, value in given.items()}
+    filled = [name for name in names if name in known or name not in senders]
     hazards = unused_limits(
-        "free_space", {name: [free] for name, free in known.items()}, [default], names
+        "free_space", {name: [free] for name, free in known.items()}, [default], filled
     )
     by_node = dict.fromkeys(names, default) | known
     return {name: free for name, free in by_node.items() if free < math.inf}, tuple(hazards)

@@ -80,6 +80,6 @@ def tightest_table(tightest: list[Tight], unlimited: int, in_bytes: bool) -> lis
         for at in tightest
     ]
     lines = (
-        aligned([["tightest", "free at first", "at least", "in the end"], *rows]) if rows else []
+        aligned([["tightest", "free at first", "least free", "in the end"], *rows]) if rows else []
     )
     return lines + [f"No free space is given for {counted(unlimited, 'target')}."] * bool(unlimited)

@@ -125,7 +125,12 @@ def rest(runner: Runner, names: JobNames, failures: Failures, *, is_brief: bool)
     if runner.ending is Ending.HALTED:
         lines.append(f"Halted by {option('halt_after')}.")
     lines.append(f"The same command runs the other {states.total - states.done:,}.")
-    if states.skipped:
-        lines.append(f"{counted(len(states.skipped), 'job')} skipped, after one that failed:")
-        lines += listed(map(names.name, sorted(states.skipped)), len(states.skipped))
+    skipped = {
+        "after one that failed": states.skipped - states.without_room,
+        "for lack of the room that a failed one was to make": states.without_room,
+    }
+    for why, jobs in skipped.items():
+        if jobs:
+            lines.append(f"{counted(len(jobs), 'job')} skipped, {why}:")
+            lines += listed(map(names.name, sorted(jobs)), len(jobs))
     return lines + failures.summary(states.failed, is_brief=is_brief)

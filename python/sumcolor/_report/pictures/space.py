@@ -20,6 +20,9 @@ def draw_space(ax: Axes, plan: Plan, levels: Levels, scale: int) -> None:
     lines = []
     for node, color in zip(shown, paint(np.arange(len(shown)) + 1), strict=True):
         time, left = levels.steps(node)
+        # Space that is given back and taken at one moment would show as a spike.
+        lasts = np.append(np.diff(time) > 0, True)
+        time, left = time[lasts], left[lasts]
         time, left = np.append(time, plan.makespan), np.append(left, left[-1]) * jobs._space.unit
         lines += ax.step(time / scale, left, where="post", color=color, linewidth=1.2)
     ax.axhline(0, color=GREY, linewidth=0.8, linestyle="--", zorder=0)
