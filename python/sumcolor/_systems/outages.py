@@ -2,10 +2,11 @@
 
 from __future__ import annotations
 
+import math
 from collections.abc import Callable
 from typing import TypeVar
 
-from tenacity import RetryCallState, Retrying, retry_if_exception_type, wait_fixed
+from tenacity import RetryCallState, Retrying, retry_if_exception_type, stop_after_delay, wait_fixed
 
 from .._errors import InputError
 from .._messages import warn
@@ -18,8 +19,8 @@ class Unavailable(InputError):
     """The cluster is busy or out of reach. The request may have taken effect all the same."""
 
 
-def outlasting(step: Callable[[], _Done], meanwhile: str) -> _Done:
-    """Tries a step through an outage of any length, and warns whenever its cause changes."""
+def outlasting(step: Callable[[], _Done], meanwhile: str, seconds: float = math.inf) -> _Done:
+    """Tries a step through an outage of up to `seconds`, and warns whenever its cause changes."""
     told = None
 
     def tell(state: RetryCallState) -> None:
@@ -29,4 +30,5 @@ def outlasting(step: Callable[[], _Done], meanwhile: str) -> _Done:
             warn(f"{told}; {meanwhile}")
 
     again, pause = retry_if_exception_type(Unavailable), wait_fixed(_SECONDS_BETWEEN_LOOKS)
-    return Retrying(retry=again, wait=pause, before_sleep=tell)(step)
+    stop = stop_after_delay(seconds)
+    return Retrying(retry=again, wait=pause, stop=stop, before_sleep=tell, reraise=True)(step)

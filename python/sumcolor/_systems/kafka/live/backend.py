@@ -150,8 +150,9 @@ class KafkaBackend:
         if step.change is Change.SHIFT:
             if (log := partition.logs.get(step.target)) and log.folder == step.folder:
                 return Outcome.DONE, ""
-            is_known = step.target in cluster.brokers and cluster.brokers[step.target].folders
-            is_running = not is_known or (step.name, step.target) in cluster.futures
+            if step.target not in cluster.brokers or not cluster.brokers[step.target].folders:
+                return None
+            is_running = (step.name, step.target) in cluster.futures
         else:
             begun = self._means.record.begun[step.name]
             if not partition.is_moving and partition.replicas == begun.to:

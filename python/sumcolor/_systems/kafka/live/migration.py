@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import math
 from collections import defaultdict
 from collections.abc import Callable, Iterable, Mapping, Sequence
 from contextlib import suppress
@@ -29,6 +30,8 @@ from .undoing import call_off, lift_throttles, settle_leaders
 
 # From the request until the first fetch, and from the last fetch until we know of it.
 _OVERHEAD = 1.0
+# By then the controller has noticed that a broker is dead.
+_SECONDS_AT_FIRST = 30.0
 _SLOTS, _MOST_AT_ONCE = 10, 1000
 
 
@@ -50,7 +53,8 @@ class LiveMigration:
     def survey(self, kept: Mapping[str, Any]) -> Survey:
         means, self._kept = self._opened(kept), kept
         is_first = self._last is None
-        survey = outlasting(lambda: self._survey(means), "the plan waits for that")
+        seconds = _SECONDS_AT_FIRST if is_first else math.inf
+        survey = outlasting(lambda: self._survey(means), "the plan waits for that", seconds)
         assert self._last is not None
         if is_first and not self._task.has_begun(means.record):
             self._last[1].review.raise_refusals()
@@ -117,6 +121,8 @@ class LiveMigration:
                 f"Without {option('throttle')}, a broker sends and receives at most "
                 f"{speed(USUAL_THROTTLE)} each, or at a lower rate of its own."
             )
+        elif rates and means.rates.throttle != self._throttle:
+            notes.append(f"The throttle is {speed(means.rates.throttle)}, as the journal has it.")
         held = {at for it in cluster.partitions.values() for at in it.replicas}
         if down := sorted(held - cluster.brokers.keys()):
             notes.append(f"Down: broker {abridged(list(map(str, down)))}.")
@@ -126,7 +132,7 @@ class LiveMigration:
                 f"{count} that must go anyway will go just before the move, to send sooner."
             )
         if under_way := sum(step.is_under_way for step in found.steps):
-            notes.append(f"Under way, and counted in full: {counted(under_way, 'move')}.")
+            notes.append(f"Under way, and counted with what is left: {counted(under_way, 'move')}.")
         moving = (name for name, it in cluster.partitions.items() if it.is_moving)
         if others := sorted(name for name in moving if name not in found.review.changes):
             notes.append(f"Being reassigned by somebody else, and left alone: {abridged(others)}.")
@@ -189,7 +195,7 @@ class LiveMigration:
     def _leave(self, means: Means, *, is_over: bool) -> list[str]:
         """It must not hide the error that may have ended the run."""
         record, lines = means.record, []
-        if not record.begun and not record.has_settings():
+        if record.is_empty():
             return []
         try:
             # Leaders may be out of reach, which is no reason to leave throttles.

@@ -98,6 +98,9 @@ class Record:
         else:
             self._clear()
 
+    def is_empty(self) -> bool:
+        return not self._has_head
+
     def has_settings(self) -> bool:
         return bool(self.listed or self.lists or self.rates)
 

@@ -197,7 +197,18 @@ def _steps(cluster: LiveCluster, found: Review) -> tuple[Moves, list[Step]]:
     table = pl.concat([copies, others], how="diagonal")
     if "weight" in table.columns:
         table = table.with_columns(pl.col("weight").fill_null(1.0))
-    return Moves(table, takes=copies["size"].to_list() + [0] * len(rows)), steps
+    left = [
+        max(size - _copied(step, cluster), 0)
+        for step, size in zip(steps, table["size"], strict=True)
+    ]
+    return Moves(table, throttled=left, takes=copies["size"].to_list() + [0] * len(rows)), steps
+
+
+def _copied(step: Step, cluster: LiveCluster) -> int:
+    log = cluster.partitions[step.name].logs.get(step.target)
+    if step.change is Change.SHIFT:
+        log = cluster.futures.get((step.name, step.target))
+    return log.size if log is not None and step.is_under_way else 0
 
 
 def _other_steps(

@@ -51,9 +51,9 @@ class Watcher:
         needed = {it for step in steps for it in rates_for(step, cluster)}
         needed = {it for it in needed if it[0] not in cluster.silent}
         before = {it: means.rates.known(it) for it in needed}
-        self._board.notices += means.rates.ensure(needed)
-        self._board.notices += means.lists.mend(step.name for step in steps)
-        if any(rate not in (None, means.rates.known(it)) for it, rate in before.items()):
+        surprises = means.rates.ensure(needed)
+        self._board.notices += surprises + means.lists.mend(step.name for step in steps)
+        if surprises and any(it not in (None, means.rates.known(at)) for at, it in before.items()):
             self._board.plan_again("the throttle has changed")
 
     def _measure(self, cluster: LiveCluster) -> None:
