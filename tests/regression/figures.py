@@ -13,6 +13,7 @@ from regression import shapes
 from sumcolor._core.waves import divide
 from sumcolor._results.schedules import schedule_of
 from sumcolor._solvers.running import solve
+from sumcolor._systems.kafka.waves import Demands
 
 BASELINE = Path(__file__).with_name("baseline.json")
 
@@ -20,7 +21,8 @@ BASELINE = Path(__file__).with_name("baseline.json")
 def in_waves(jobs):
     """Pairs of jobs in up to 20 waves, which end within 2% of a single one."""
     bundle = np.arange(len(jobs), dtype=np.uint32) // 2
-    found = solve(lambda run: divide(jobs._core, bundle, 20, 0.05, (0.02, False), run))
+    demands = Demands(bundle, np.zeros(bundle[-1] + 1, np.uint8), len(jobs))
+    found = solve(lambda run: divide(jobs._core, demands, 20, (0, 0.05), (0.02, False), run))
     return schedule_of(jobs, found.plan, "earliest")
 
 

@@ -6,10 +6,7 @@ from typing import Annotated
 
 from typer import Argument, Exit, Option
 
-from .._report.summary import Summary
 from . import FAILED, options
-
-_USUAL_THROTTLE = "50MB/s"
 
 
 def kafka(
@@ -41,13 +38,14 @@ def kafka(
             "--throttle",
             "--bandwidth",
             metavar="RATE",
-            help=f"What a broker may send, and may receive; {_USUAL_THROTTLE} by default.",
+            help="What a broker may send, and may receive; 50MB/s by default.",
         ),
     ] = None,
     wait: Annotated[
         str,
         Option("--wait", "--overhead", metavar="DURATION", help="The time lost between two waves."),
     ] = "15s",
+    slots_file: options.SlotsFile = None,
     finish_by: options.End = "earliest",
     encoding: options.Encoding = None,
     output: options.Output = None,
@@ -60,56 +58,41 @@ def kafka(
     """Divide a Kafka reassignment into waves, so that partitions arrive early.
 
     It reads only files, and changes nothing in the cluster. The script that it writes runs the
-    waves with Kafka's own tool.
+    waves with Kafka's own tools.
 
     \b
     sumcolor kafka plan.txt --log-dirs log-dirs.txt --topics topics.txt --out-dir waves
     """
-    from .._files.source import load
     from .._report.pictures import schedule_figure
-    from .._report.plan_times import plan_times
-    from .._solvers.running import solve
-    from .._systems.kafka.assignments import read_reassignment
-    from .._systems.kafka.changes import changes_of
     from .._systems.kafka.folder import Folder
-    from .._systems.kafka.forecast import Forecast
-    from .._systems.kafka.log_dirs import read_log_dirs
-    from .._systems.kafka.topics import read_topics
-    from .._systems.kafka.waves import assignments_of, checked_options, plan_waves
+    from ..migrate import KafkaWaves
     from .solving import Outputs, exit_if_interrupted, solve_in_view
 
     options.check_search("best", time_limit, seed, threads)
-    options.check_one_pipe(reassignment, log_dirs, topics)
-    rules = checked_options(
-        _USUAL_THROTTLE if throttle is None else throttle, wait, waves, finish_by
-    )
-    outputs = Outputs(output, plot, reassignment, log_dirs, topics)
-    folder = None if out_dir is None else Folder(out_dir, [output])
-    changes = changes_of(
-        read_reassignment(load(reassignment, encoding)),
-        read_log_dirs(load(log_dirs, encoding)),
-        None if topics is None else read_topics(load(topics, encoding)),
-    )
-    outputs.prepare(changes.moves.table(), ["wave", "start", "finish"])
+    options.check_one_pipe(reassignment, log_dirs, topics, slots_file)
+    outputs = Outputs(output, plot, reassignment, log_dirs, topics, slots_file)
+    if out_dir is not None:
+        Folder(out_dir, [output])
     plan = solve_in_view(
-        lambda progress: solve(
-            lambda run: plan_waves(changes, rules, run),
+        lambda progress: KafkaWaves(reassignment, log_dirs=log_dirs, topics=topics).plan(
+            throttle=throttle,
+            wait=wait,
+            waves=waves,
+            finish_by=finish_by,
+            slots_file=slots_file,
             time_limit=time_limit,
-            seed=seed or 0,
+            seed=seed,
             threads=threads,
+            encoding=encoding,
             progress=progress,
         )
     )
-    assignments = assignments_of(changes, plan)
-    outputs.write({"wave": plan.wave, **plan_times(plan)})
-    outputs.draw(lambda: schedule_figure(plan, plan.all_at_once))
-    if folder is not None and assignments:
-        folder.write(assignments, changes.rollback, rules.throttle)
-
-    forecast = Forecast(changes, rules, plan, assignments)
-    assumed = [f"Without --throttle, {_USUAL_THROTTLE} is assumed."] if throttle is None else []
-    summary = Summary(forecast.lines(), forecast.figures(), [*assumed, *forecast.notes()])
-    outputs.show(summary, json, [*outputs.written(), *forecast.next_steps(out_dir)])
+    outputs.prepare(plan._changes.moves.table(), list(times := plan._times()))
+    if out_dir is not None:
+        plan.write(out_dir)
+    outputs.write(times)
+    outputs.draw(lambda: schedule_figure(plan, plan._unplanned))
+    outputs.show(plan.summary(), json, [*outputs.written(), *plan._forecast.next_steps(out_dir)])
     exit_if_interrupted(plan)
-    if changes.obstacles or plan._is_late():
+    if plan.obstacles or plan._is_late():
         raise Exit(FAILED)

@@ -20,9 +20,9 @@ class Waves:
 
 def divide(
     jobs: Jobs,
-    bundle: NDArray[np.uint32],
+    demands: object,
     most_waves: int,
-    wait: float,
+    start_and_wait: tuple[float, float],
     end: float | tuple[float, bool],
     run: SolverCall,
 ) -> Waves: ...

@@ -7,6 +7,7 @@ makes the moves, and `restore()` puts back the settings that a run has left chan
 from ._ceph import Ceph
 from ._folders import Folders
 from ._kafka import Kafka
+from ._kafka_waves import KafkaWaves
 from ._opensearch import Elasticsearch, OpenSearch
 
-__all__ = ["Ceph", "Elasticsearch", "Folders", "Kafka", "OpenSearch"]
+__all__ = ["Ceph", "Elasticsearch", "Folders", "Kafka", "KafkaWaves", "OpenSearch"]

@@ -4,7 +4,7 @@ use std::sync::Arc;
 
 use numpy::{IntoPyArray, PyArray1, PyReadonlyArray1};
 use pyo3::prelude::*;
-use sumcolor_core::scheduling::solve::waves::{self, End, Rules};
+use sumcolor_core::scheduling::solve::waves::{self, Change, Demands, End, Rules};
 
 use crate::columns::owned;
 use crate::results::Plan;
@@ -25,13 +25,24 @@ enum GivenEnd {
     By(f64),
 }
 
+/// The attributes of `_systems.kafka.waves.Demands`.
+#[derive(FromPyObject)]
+struct GivenDemands<'py> {
+    bundle: PyReadonlyArray1<'py, u32>,
+    stage: PyReadonlyArray1<'py, u8>,
+    most_bundles: usize,
+    changes: Vec<(u32, u32, i64)>,
+    free: Vec<i64>,
+    is_hard: Vec<bool>,
+}
+
 #[pyfunction]
 fn divide(
     py: Python<'_>,
     jobs: &Jobs,
-    bundle: PyReadonlyArray1<'_, u32>,
+    demands: GivenDemands<'_>,
     most_waves: usize,
-    wait: f64,
+    start_and_wait: (f64, f64),
     end: GivenEnd,
     run: &SolverCall,
 ) -> PyResult<Waves> {
@@ -40,8 +51,14 @@ fn divide(
         GivenEnd::By(time) => End::By(time),
     };
     let (jobs, exponent) = (Arc::clone(&jobs.0), jobs.0.cost_exponent());
-    let (bundle, rules) = (owned(&bundle), Rules { most_waves, wait, end });
-    let found = run.solve(py, move |control| waves::divide(&jobs, &bundle, rules, control))?;
+    let GivenDemands { bundle, stage, most_bundles, changes, free, is_hard } = demands;
+    let changes =
+        changes.iter().map(|&(bundle, node, size)| Change { bundle, node, size }).collect();
+    let demands = Demands { stage: owned(&stage), most_bundles, changes, free, is_hard };
+    let (bundle, (start, wait)) = (owned(&bundle), start_and_wait);
+    let rules = Rules { most_waves, start, wait, end };
+    let found =
+        run.solve(py, move |control| waves::divide(&jobs, &bundle, &demands, rules, control))?;
     Ok(Waves {
         wave: found.wave.into_pyarray(py).unbind(),
         plan: Py::new(py, Plan::new(py, found.solution, exponent))?,

@@ -9,6 +9,8 @@ import pytest
 
 import kafka_outputs as outputs
 from kafka_outputs import Partition, migration, play_waves, replicas_in, save
+from sumcolor import InputError
+from sumcolor.migrate import KafkaWaves
 
 GB = 10**9
 ONE = [Partition("t", 0, GB, [1, 2], [3, 2], 2)]
@@ -106,21 +108,33 @@ def test_schedule_reads_the_table(sumcolor):
     assert json.loads(printed.out)["makespan"] == 20
 
 
-def test_a_bare_reassignment_takes_the_current_replicas_from_the_log_dirs(sumcolor):
-    command = save(ONE, ".")
-    Path("plan.txt").write_text(outputs.assignment(ONE))
-    assert "guessed order" in sumcolor(command[:-2], "--out-dir out").out
-    assert sorted(replicas_in("out/rollback.json")["t-0"]) == [1, 2]
-    assert "guessed order" not in sumcolor(command).out
+@pytest.mark.parametrize("new", [[3, 2], [2, 1]])
+def test_a_bare_reassignment_is_planned_but_its_rollback_needs_the_topics(sumcolor, new):
+    partitions = [Partition("t", 0, GB, [1, 2], new, 1)]
+    command = save(partitions, ".")
+    Path("plan.txt").write_text(outputs.assignment(partitions))
+    assert "guessed order" in sumcolor(command[:-2]).out
+    assert "give --topics" in sumcolor(command[:-2], "--out-dir out -o moves.csv", status=2).err
+    assert not Path("out").exists()
+    assert not Path("moves.csv").exists()
+    assert "guessed order" not in sumcolor(command, "--out-dir out").out
+    assert replicas_in("out/rollback.json") == {"t-0": [1, 2]}
 
 
-def test_a_reordering_of_an_unknown_order_is_said_to_have_no_rollback(sumcolor):
-    reordered = [Partition("u", 0, GB, [1, 2], [2, 1], 1)]
-    command = save(reordered, ".")
-    Path("plan.txt").write_text(outputs.assignment(reordered))
-    assert "cannot undo" in sumcolor(command[:-2]).out
-    assert "cannot undo" not in sumcolor(command, "--out-dir out").out
-    assert replicas_in("out/rollback.json") == {"u-0": [1, 2]}
+def test_python_gives_what_the_command_does(sumcolor):
+    command = save(migration(12, old=4, new=3), ".")
+    figures = json.loads(sumcolor(command, "--waves 3 --out-dir out -o moves.csv --json").out)
+    plan = KafkaWaves(Path("plan.txt"), log_dirs="log-dirs.txt", topics="topics.txt").plan(waves=3)
+    assert plan.summary().to_dict() | {"seconds": 0} == figures | {"seconds": 0}
+    assert list(plan.columns()) == list(table()[0])
+    assert plan.wave.tolist() == [int(row["wave"]) for row in table()]
+    plan.write(Path("same"))
+    assert all(it.read_text() == Path("same", it.name).read_text() for it in Path("out").iterdir())
+    with pytest.raises(InputError, match="give another out_dir"):
+        plan.write("same")
+    text = str(KafkaWaves("plan.txt", log_dirs="log-dirs.txt").plan(waves=1).summary())
+    assert "Without topics" in text
+    assert "--" not in text
 
 
 def test_the_table_has_no_noise_of_floats(sumcolor):
@@ -165,7 +179,7 @@ def test_partitions_without_a_leader_or_on_the_move_are_left_out(sumcolor):
 def test_named_folders_are_kept_and_can_be_rolled_back(sumcolor):
     command = save(ONE, ".")
     Path("plan.txt").write_text(outputs.assignment(ONE).replace('"any","any"', '"any","/ssd"'))
-    assert "not forecast" in sumcolor(command, "--out-dir out").out
+    assert "between a broker's folders: 1 GB" in sumcolor(command, "--out-dir out").out
     for name, folders in (("wave-01", ["any", "/ssd"]), ("rollback", ["/data", "/data"])):
         (entry,) = json.loads(Path(f"out/{name}.json").read_text())["partitions"]
         assert entry["log_dirs"] == folders

@@ -12,7 +12,7 @@ from sumcolor import InputError
 from sumcolor._files.source import Source
 from sumcolor._systems.kafka.assignments import Placement, read_reassignment
 from sumcolor._systems.kafka.log_dirs import read_log_dirs
-from sumcolor._systems.kafka.topics import State, read_topics
+from sumcolor._systems.kafka.topics import read_topics
 
 PARTITIONS = [
     Partition("my-topic-2", 0, 1000, [1001, 1002], [1003, 1002], 1002),
@@ -52,10 +52,12 @@ def test_pasting_changes_nothing(paste):
     reassignment = read_reassignment(source(paste(outputs.generated(PARTITIONS))))
     assert reassignment.proposed == {it.name: Placement(tuple(it.new)) for it in PARTITIONS}
     assert reassignment.current == {it.name: Placement(tuple(it.old)) for it in PARTITIONS}
-    states = read_topics(source(paste(outputs.topics(PARTITIONS)))).states
-    assert states == {it.name: State(tuple(it.old), it.leader) for it in PARTITIONS}
+    states = read_topics(source(paste(outputs.topics(PARTITIONS)))).partitions
+    assert {name: (it.replicas, it.leader, it.in_sync) for name, it in states.items()} == {
+        it.name: (tuple(it.old), it.leader, set(it.old)) for it in PARTITIONS
+    }
     logs = read_log_dirs(source(paste(outputs.log_dirs(PARTITIONS))))
-    assert logs.brokers == {1001, 1002, 1003, 1004}
+    assert logs.folders.keys() == {1001, 1002, 1003, 1004}
     assert logs.replicas["my-topic-2-10"] == {1001: (45, "/data"), 1002: (50, "/data")}
 
 
@@ -84,6 +86,8 @@ def entries(*changes):
         (entries({"replicas": []}), "t-0 has the replicas"),
         (entries({"replicas": [1, True]}), "t-0 has the replicas"),
         (entries({"replicas": [1, 1]}), "each broker once"),
+        ('{"proposals":[]}', "at least one"),
+        ('{"proposals":[{"topic":"t"}]}', "proposal 1 .* needs"),
         (entries({"log_dirs": ["any"]}), "each of its 2 replicas"),
         (entries({"log_dirs": ["ANY", "/d"]}), "an absolute path or"),
     ],
@@ -123,17 +127,18 @@ def test_faulty_log_dirs_are_refused(text, complaint):
 
 def test_topics_show_missing_leaders_and_moves_under_way():
     text = """
-        Topic:t PartitionCount:4 ReplicationFactor:2 Configs:
+        Topic:t PartitionCount:4 ReplicationFactor:2 Configs: a=1,min.insync.replicas=2
         Topic: t Partition: 0 Leader: none Replicas: 1,2 Isr:
         Topic: t Partition: 1 Leader: -1 Replicas: 1,2 Isr: 1 Elr: N/A LastKnownElr: N/A
         Topic: t Partition: 2 Leader: 2 Replicas: 3,2 Isr: 2 Adding Replicas: 3 Removing Replicas:
         Topic: t TopicId: x-Y Partition: 3 Leader: 0 Replicas: 1,0 Isr: 0 Adding Replicas:
     """
-    assert list(read_topics(source(text)).states.items()) == [
-        ("t-0", State((1, 2), None)),
-        ("t-1", State((1, 2), None)),
-        ("t-2", State((3, 2), 2, is_moving=True)),
-        ("t-3", State((1, 0), 0)),
+    found = read_topics(source(text)).partitions.values()
+    assert [(it.replicas, it.leader, it.in_sync, it.is_moving, it.min_in_sync) for it in found] == [
+        ((1, 2), None, set(), False, 2),
+        ((1, 2), None, {1}, False, 2),
+        ((3, 2), 2, {2}, True, 2),
+        ((1, 0), 0, {0}, False, 2),
     ]
 
 
@@ -146,6 +151,7 @@ LINE = "Topic: t Partition: 0 Leader: 1 Replicas: 1,2 Isr: 1,2\n"
         ("t\nu\n", "describes no partition"),
         (LINE[: LINE.index(",")], "cannot read"),
         (LINE.replace("Leader: 1", "Leader: 5"), "no replica"),
+        (LINE.replace("Isr: 1", "Isr: 5"), "Isr that is no replica"),
         (LINE + LINE.replace("Leader: 1", "Leader: 2"), "described twice"),
     ],
 )

@@ -1,4 +1,4 @@
-"""Reassignment files, and the output of `kafka-reassign-partitions --generate`."""
+"""Reassignment files, the output of `--generate`, and Cruise Control's proposals."""
 
 from __future__ import annotations
 
@@ -34,17 +34,20 @@ Assignment: TypeAlias = dict[str, Placement]
 class Reassignment:
     proposed: Assignment
     current: Assignment
-    """Empty unless the file is the output of `--generate`."""
+    """Empty if the file is a plain reassignment."""
 
 
 def read_reassignment(source: Source) -> Reassignment:
     found = documents(source, "partitions")
     current = [each for each in found if _is_current(each)]
     proposed = [each for each in found if not _is_current(each)]
+    if not found and (proposals := documents(source, "proposals")):
+        return _of_cruise_control(source, proposals)
     if not found:
         raise source.error(
             'it has no reassignment; give {"version":1,"partitions":[...]}, '
-            "or the output of kafka-reassign-partitions --generate"
+            "the output of kafka-reassign-partitions --generate, "
+            "or Cruise Control's proposals with json=true and verbose=true"
         )
     if not proposed:
         raise source.error(
@@ -69,6 +72,22 @@ def as_json(assignment: Mapping[str, Placement]) -> str:
         brokers = ",".join(map(str, replicas))
         lines.append(f'{{"topic":"{topic}","partition":{number},"replicas":[{brokers}]{dirs}}}')
     return '{"version":1,"partitions":[\n' + ",\n".join(lines) + "\n]}\n"
+
+
+def _of_cruise_control(source: Source, found: list[Document]) -> Reassignment:
+    proposals = found[0].content["proposals"]
+    if len(found) > 1 or not isinstance(proposals, list) or not proposals:
+        raise source.error('it must have one list of "proposals", with at least one in it')
+    for number, it in enumerate(proposals, 1):
+        if not isinstance(it, dict) or not isinstance(it.get("topicPartition"), dict):
+            wanted = 'it needs "topicPartition", "oldReplicas" and "newReplicas"'
+            raise source.error(f"proposal {number} is {quoted(json.dumps(it))}; {wanted}")
+
+    def assignment(field: str) -> Assignment:
+        entries = [it["topicPartition"] | {"replicas": it.get(field)} for it in proposals]
+        return _assignment(source, Document("", {"partitions": entries}))
+
+    return Reassignment(assignment("newReplicas"), assignment("oldReplicas"))
 
 
 def _is_current(document: Document) -> bool:

@@ -10,11 +10,12 @@ from pathlib import Path
 
 from ..._errors import InputError
 from ..._files.source import expanded
+from ..._messages import option
 from .assignments import Assignment, as_json
-from .script import script_for
+from .script import FOUND, SCRIPT, Wave, script_for
 
-ROLLBACK, SCRIPT = "rollback.json", "run-waves.sh"
-_OURS = re.compile(rf"wave-\d+\.json|{re.escape(ROLLBACK)}|{re.escape(SCRIPT)}")
+ROLLBACK = "rollback.json"
+_OURS = re.compile("|".join([r"wave-\d+\.json", *map(re.escape, (ROLLBACK, SCRIPT, FOUND))]))
 
 
 def wave_files(count: int) -> list[str]:
@@ -34,15 +35,18 @@ class Folder:
         with self._reporting_errors():
             for other in map(expanded, filter(None, other_outputs)):
                 if _OURS.fullmatch(other.name) and other.parent.resolve() == self._path.resolve():
-                    raise InputError(f"{other} is a name that --out-dir needs; give another")
+                    raise InputError(
+                        f"{other} is a name that {option('out_dir')} needs; give another"
+                    )
             self._check_is_free()
             nearest = next(at for at in (self._path, *self._path.parents) if at.exists())
             tempfile.TemporaryFile(dir=nearest).close()
 
-    def write(self, waves: Sequence[Assignment], rollback: Assignment, throttle: int) -> None:
+    def write(self, waves: Sequence[Wave], rollback: Assignment, throttle: int) -> None:
         """Writes all the files or none."""
         files = dict(zip(wave_files(len(waves)), waves, strict=True))
-        texts = {name: as_json(it) for name, it in {ROLLBACK: rollback, **files}.items()}
+        texts = {ROLLBACK: as_json(rollback)}
+        texts |= {name: as_json(wave.assignment) for name, wave in files.items()}
         texts[SCRIPT] = script_for(files, throttle)
         written: list[Path] = []
         with self._reporting_errors():
@@ -62,8 +66,8 @@ class Folder:
         names = [path.name for path in self._path.iterdir()] if self._path.exists() else []
         if taken := sorted(filter(_OURS.fullmatch, names)):
             raise InputError(
-                f"{self.name} has {taken[0]} from an earlier plan; give another --out-dir, "
-                "or remove that plan's files if none of its waves has run"
+                f"{self.name} has {taken[0]} from an earlier plan; give another "
+                f"{option('out_dir')}, or remove that plan's files if none of its waves has run"
             )
 
     @contextmanager

@@ -5,26 +5,23 @@ from __future__ import annotations
 import json
 from collections import defaultdict
 from dataclasses import dataclass
-from typing import Any, NamedTuple
+from typing import Any
 
 from ..._files.source import Source
 from ..._messages import quoted
+from .cluster import Log
 from .pasted import documents, is_whole
 
 _MAX_SIZE = 2**63
 
 
-class Replica(NamedTuple):
-    size: int
-    log_dir: str
-
-
 @dataclass(frozen=True)
 class LogDirs:
     file: str
-    replicas: dict[str, dict[int, Replica]]
+    replicas: dict[str, dict[int, Log]]
     """By partition, and then by broker."""
-    brokers: set[int]
+    folders: dict[int, set[str]]
+    """Those that can be read, of each broker that answered."""
     failures: list[str]
     """A line for each folder that a broker could not read."""
 
@@ -34,17 +31,19 @@ def read_log_dirs(source: Source) -> LogDirs:
     found = documents(source, "brokers")
     if not found:
         raise source.error('it has no "brokers"; give the output of kafka-log-dirs --describe')
-    replicas: dict[str, dict[int, Replica]] = defaultdict(dict)
-    brokers, failures = set(), []
+    replicas: dict[str, dict[int, Log]] = defaultdict(dict)
+    folders: dict[int, set[str]] = {}
+    failures = []
     for entry in (it for each in found for it in _objects(source, each.content, "brokers")):
         if not is_whole(broker := entry.get("broker", "")):
             raise source.error(f"a broker has the id {quoted(broker)}; it must be a number")
-        brokers.add(broker)
+        folders.setdefault(broker, set())
         for folder in _objects(source, entry, "logDirs"):
             path = str(folder.get("logDir", "any"))
             if folder.get("error"):
                 failures.append(f"Broker {broker} cannot read {path}: {quoted(folder['error'])}.")
                 continue
+            folders[broker].add(path)
             for log in _objects(source, folder, "partitions"):
                 name, size = log.get("partition"), log.get("size", -1)
                 if not isinstance(name, str) or not is_whole(size, _MAX_SIZE):
@@ -52,8 +51,8 @@ def read_log_dirs(source: Source) -> LogDirs:
                     raise source.error(f"broker {broker} has {quoted(json.dumps(log))}; {wanted}")
                 # A future log is a copy on its way to another folder of the same broker.
                 if log.get("isFuture") is not True:
-                    replicas[name][broker] = Replica(size, path)
-    return LogDirs(source.name, dict(replicas), brokers, failures)
+                    replicas[name][broker] = Log(size, path)
+    return LogDirs(source.name, dict(replicas), folders, failures)
 
 
 def _objects(source: Source, parent: dict[str, Any], key: str) -> list[dict[str, Any]]:

@@ -6,10 +6,10 @@ use super::bundles::Bundles;
 const CANDIDATES: usize = 400;
 
 /// The jobs' finishes, rising, if each link served the smallest first and waited for no other.
-pub fn ideal_finishes(bundles: &Bundles<'_>) -> Vec<f64> {
+pub fn ideal_finishes(bundles: &Bundles<'_>, counts: impl Fn(u32) -> bool) -> Vec<f64> {
     let mut busy_until = vec![0.0; bundles.link_count()];
     let mut finishes = Vec::with_capacity(bundles.job_count());
-    for &bundle in bundles.by_size() {
+    for &bundle in bundles.by_size().iter().filter(|&&bundle| counts(bundle)) {
         let mut finish: f64 = 0.0;
         for demand in bundles.demands(bundle) {
             busy_until[demand.link] += demand.time;

@@ -4,6 +4,9 @@
 //! them has finished. The jobs come in *bundles*, each of which must be in one wave. The cost is the
 //! sum of the jobs' finishes. Weights, releases, slots and overheads play no part.
 //!
+//! A division keeps [`limits`]: the bundles' stages, their number in a wave, and the [`room`] on the
+//! nodes. They come before the number of waves, and before the deadline.
+//!
 //! [`cuts`] chooses when the waves should end, [`filling`] deals the bundles into them, and
 //! [`search`] moves single bundles, judging each move by simulation.
 
@@ -11,12 +14,22 @@ mod bundles;
 mod cuts;
 mod division;
 mod filling;
+mod limits;
+mod room;
 mod search;
 #[cfg(test)]
 mod tests;
 
+use std::iter::successors;
+
+use fastrand::Rng;
+
 use self::bundles::Bundles;
 use self::division::Division;
+use self::filling::{Preference, fill};
+use self::limits::Limits;
+pub use self::room::Change;
+use self::room::Room;
 use crate::control::Control;
 use crate::error::{Error, Result};
 use crate::scheduling::bound::lower_bound;
@@ -36,12 +49,16 @@ const FINAL_STEPS: u64 = 20_000_000;
 const STEPS_PER_PAIR: u64 = 5_000;
 /// The share of a time limit that the lower bound may take.
 const TIME_FOR_BOUND: f64 = 0.3;
+/// How often the added space is halved, in the search for the least that does with so many waves.
+const HALVINGS: usize = 8;
 const METHOD: &str = "waves";
 
 #[derive(Debug, Clone, Copy)]
 pub struct Rules {
-    /// At least 1.
+    /// At least 1. There are more only if the [`Demands`] need them.
     pub most_waves: usize,
+    /// Of the first wave.
+    pub start: f64,
     /// From the end of a wave to the start of the next.
     pub wait: f64,
     pub end: End,
@@ -50,11 +67,25 @@ pub struct Rules {
 #[derive(Debug, Clone, Copy)]
 pub enum End {
     By(f64),
-    /// Later than a single wave would end by at most this part. The waits may come on top.
+    /// Later than a single wave would end by at most this part, or, if the [`Demands`] rule that
+    /// out, than the earliest end found. The waits may come on top.
     NearOneWave {
         leeway: f64,
         plus_waits: bool,
     },
+}
+
+/// What the bundles need, apart from bandwidth.
+pub struct Demands {
+    /// By bundle, below 128. The lower stages go first, in waves of their own.
+    pub stage: Vec<u8>,
+    /// In a wave; at least 1.
+    pub most_bundles: usize,
+    pub changes: Vec<Change>,
+    /// By node. It is exceeded only if no order is found that fits, which the caller must check.
+    pub free: Vec<i64>,
+    /// By node. If not, `free` is a wish, which also gives way to the stages and to `most_waves`.
+    pub is_hard: Vec<bool>,
 }
 
 pub struct Waves {
@@ -67,18 +98,36 @@ pub struct Waves {
 
 /// The cheapest waves found that end in time, or else those that end first. `bundle` has each job's
 /// bundle, numbered from 0 with no number left out. The lower bound holds for any schedule.
-pub fn divide(jobs: &Jobs, bundle: &[u32], rules: Rules, control: &Control) -> Result<Waves> {
+pub fn divide(
+    jobs: &Jobs,
+    bundle: &[u32],
+    demands: &Demands,
+    mut rules: Rules,
+    control: &Control,
+) -> Result<Waves> {
     let network = jobs.network().ok_or_else(|| Error::Input("waves need bandwidth".into()))?;
     let bundles = Bundles::new(network, bundle);
     let all: Vec<u32> = (0..bundles.len() as u32).collect();
     let (bound, played) = rayon::join(|| bound_of(jobs, control), || bundles.play(&all, control));
-    let one_wave = Division::of_one_wave(Aim::new(jobs), &bundles, all, played?, rules);
-    let finish_in_one_wave = one_wave.assignment().finish;
-    let best = Incumbent::new(one_wave.aim, one_wave.scored(), METHOD, control.clone());
+    let played = played?;
+    let mut finish_in_one_wave = vec![0.0; bundle.len()];
+    for &(job, finish) in &played.finishes {
+        finish_in_one_wave[job as usize] = finish;
+    }
+    let room = Room::new(bundles.len(), &demands.changes, &demands.free, &demands.is_hard);
+    let tightest = Limits::new(&room, &demands.stage, demands.most_bundles, control)?;
+    let (limits, fewest) = loosened(&bundles, &tightest, rules.most_waves, control)?;
+    rules.most_waves = rules.most_waves.max(fewest.len());
+    let mut first = Division::of_one_wave(Aim::new(jobs), &bundles, &limits, played, rules);
+    if !first.keeps_limits() {
+        first = ending_early(&bundles, &first.with_waves(fewest, control)?, rules, control)?;
+    }
+    let best = Incumbent::new(first.aim, first.scored(), METHOD, control.clone());
     best.raise_bound(bound);
     // The search fails only on Ctrl-C, after which the best division so far stands.
     let _ = find_best(&bundles, &best, rules);
     let (division, lower_bound, method) = best.into_parts();
+    debug_assert!(division.keeps_limits());
     let waves = division.assignment();
     let solution = Solution {
         start: Times::Real(waves.start),
@@ -96,28 +145,103 @@ fn bound_of(jobs: &Jobs, control: &Control) -> u128 {
     bound.map_or(0, |bound| bound.cost)
 }
 
+/// The limits with the least added space for which `most_waves` were found to do, and such waves.
+/// They are more if no added space helps.
+fn loosened<'a>(
+    bundles: &Bundles<'_>,
+    tightest: &Limits<'a>,
+    most_waves: usize,
+    control: &Control,
+) -> Result<(Limits<'a>, Vec<Vec<u32>>)> {
+    let attempt = |share: f64, most_waves: usize| -> Result<_> {
+        let limits = tightest.loosened(share);
+        let waves = fill(bundles, &limits, Preference::MakingRoom, most_waves, control)?;
+        Ok(waves.map(|waves| (limits, waves)))
+    };
+    let mut found = attempt(1.0, usize::MAX)?.expect("any number of waves will do");
+    if tightest.room.is_ample() {
+        return Ok(found);
+    }
+    let most_waves = most_waves.max(found.1.len());
+    if let Some(found) = attempt(0.0, most_waves)? {
+        return Ok(found);
+    }
+    let (mut too_little, mut enough) = (0.0_f64, 1.0);
+    for _ in 0..HALVINGS {
+        let share = too_little.midpoint(enough);
+        match attempt(share, most_waves)? {
+            Some(tighter) => (found, enough) = (tighter, share),
+            None => too_little = share,
+        }
+    }
+    Ok(found)
+}
+
+/// Waves that end as early as the limits were found to allow, with a deadline that they can meet.
+fn ending_early<'a>(
+    bundles: &Bundles<'_>,
+    fewest: &Division<'a>,
+    rules: Rules,
+    control: &Control,
+) -> Result<Division<'a>> {
+    let (mut best, length) = (fewest.clone(), bundles.least_length(bundles.by_size()));
+    let spare = rules.most_waves - fewest.waves.len();
+    for count in [1, fewest.waves.len() + spare / 2] {
+        let ends: Vec<f64> = (1..count).map(|wave| length * wave as f64 / count as f64).collect();
+        let even = Preference::Smallest { ends: &ends };
+        if let Some(waves) = fill(bundles, fewest.limits, even, rules.most_waves, control)? {
+            let other = fewest.with_waves(waves, control)?;
+            if other.score() < best.score() {
+                best = other;
+            }
+        }
+    }
+    repair(bundles, &mut best, &mut control.rng(2), control);
+    if best.score().overrun > 0 {
+        best.set_deadline(rules.end);
+    }
+    Ok(best)
+}
+
+fn most_steps(bundles: &Bundles<'_>) -> u64 {
+    STEPS_PER_PAIR.saturating_mul((bundles.job_count() as u64).pow(2))
+}
+
+fn repair(bundles: &Bundles<'_>, late: &mut Division<'_>, rng: &mut Rng, control: &Control) {
+    let most_steps = REPAIR_STEPS.min(most_steps(bundles));
+    let is_done = |score: Score, steps: u64| {
+        score.overrun == 0 || !is_on("repair of waves") || steps >= most_steps
+    };
+    search::improve(late, is_done, rng, control);
+}
+
 fn find_best<'a>(
     bundles: &Bundles<'_>,
     best: &Incumbent<'a, Division<'a>>,
     rules: Rules,
 ) -> Result<()> {
-    let (control, one_wave) = (&best.control, best.plan().plan);
+    let (control, first) = (&best.control, best.plan().plan);
     let most_waves = rules.most_waves.min(bundles.len());
     if most_waves < 2 {
         return Ok(());
     }
-    let most_steps = STEPS_PER_PAIR.saturating_mul((bundles.job_count() as u64).pow(2));
-    let (ideal, mut rng) = (cuts::ideal_finishes(bundles), control.rng(0));
-    let spare = one_wave.time_for_waits(bundles.least_length(bundles.by_size()));
+    let (limits, main_stage) = (first.limits, first.limits.main_stage());
+    let ideal = cuts::ideal_finishes(bundles, |bundle| limits.stage_of(bundle) == main_stage);
+    let needed = bundles.len().div_ceil(limits.most_bundles);
+    let mut rng = control.rng(0);
+    let spare = first.time_for_waits(bundles.least_length(bundles.by_size()));
     for reach in REACHES {
         let waits = (SPARE_FOR_WAITS * reach * spare / rules.wait).min(most_waves as f64);
-        let count = (1 + waits as usize).clamp(2, most_waves);
-        let ends = cuts::cuts(&ideal, count, rules.wait, reach);
-        let mut attempt = one_wave.with_waves(filling::fill(bundles, &ends), control)?;
-        let is_done = |score: Score, steps: u64| {
-            score.overrun == 0 || !is_on("repair of waves") || steps >= REPAIR_STEPS.min(most_steps)
-        };
-        search::improve(&mut attempt, is_done, &mut rng, control);
+        // The limits may add waves to those that are cut, so fewer cuts are tried too.
+        let most_cuts = (1 + waits as usize).clamp(2, (most_waves + 1 - needed).max(2));
+        let counts = successors(Some(most_cuts), |&count| (count > 1).then_some(count * 3 / 4));
+        let mut filled = counts.map(|count| {
+            let ends = cuts::cuts(&ideal, count, rules.wait, reach);
+            fill(bundles, limits, Preference::Smallest { ends: &ends }, most_waves, control)
+        });
+        let Some(waves) = filled.find_map(Result::transpose) else { break };
+        let mut attempt = first.with_waves(waves?, control)?;
+        repair(bundles, &mut attempt, &mut rng, control);
         let is_in_time = attempt.score().overrun == 0;
         best.offer(attempt.scored(), METHOD);
         if is_in_time {
@@ -125,7 +249,7 @@ fn find_best<'a>(
         }
     }
     let (is_counted, mut division) = (control.remaining().is_none(), best.plan().plan);
-    let is_done = |_, steps| is_counted && steps >= FINAL_STEPS.min(most_steps);
+    let is_done = |_, steps| is_counted && steps >= FINAL_STEPS.min(most_steps(bundles));
     if is_on("local search for waves") {
         search::improve(&mut division, is_done, &mut rng, control);
     }

@@ -72,6 +72,13 @@ fn try_move(
         drawn + usize::from(drawn >= here)
     };
     let [first, second] = exchanged([&division.waves[here], &division.waves[there]], rng);
+    if !is_allowed(division, [(here, &first), (there, &second)]) {
+        // It also counts as the wave's turn, since the limits may allow no move from there.
+        let work = (first.len() + second.len() + count * (1 + division.limits.free.len())) as u64;
+        division.waves[here].spent += work;
+        division.waves.retain(|wave| !wave.members.is_empty());
+        return Ok(work);
+    }
     let mut changed = [division.wave_of(first, control)?, division.wave_of(second, control)?];
     let work = changed[0].played.steps + changed[1].played.steps;
     division.waves[here].spent += work;
@@ -79,6 +86,7 @@ fn try_move(
         for (at, other) in [here, there].into_iter().zip(&mut changed) {
             swap(&mut waves[at].members, &mut other.members);
             swap(&mut waves[at].played, &mut other.played);
+            swap(&mut waves[at].used, &mut other.used);
         }
     };
     toggle(&mut division.waves);
@@ -87,6 +95,20 @@ fn try_move(
     }
     division.waves.retain(|wave| !wave.members.is_empty());
     Ok(work + count as u64)
+}
+
+/// Whether the limits hold if two waves get these members.
+fn is_allowed(division: &Division<'_>, changed: [(usize, &[u32]); 2]) -> bool {
+    let limits = division.limits;
+    let mut stages =
+        changed.iter().flat_map(|(_, members)| *members).map(|&it| limits.stage_of(it));
+    let (first, used) = (stages.next(), changed.map(|(at, it)| (at, limits.room.use_of(it))));
+    let in_turn = division.waves.iter().enumerate().map(|(at, wave)| {
+        used.iter().find(|(changed, _)| *changed == at).map_or(&wave.used, |(_, used)| used)
+    });
+    stages.all(|stage| Some(stage) == first)
+        && changed.iter().all(|(_, members)| members.len() <= limits.most_bundles)
+        && limits.have_room_for(in_turn)
 }
 
 /// The members of two waves, after one or both have given the other a bundle. The first has some.
