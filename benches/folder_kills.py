@@ -9,6 +9,7 @@ import sys
 import time
 from collections import Counter
 from contextlib import suppress
+from pathlib import Path
 
 import psutil
 
@@ -16,6 +17,7 @@ from reference.folders import contents, fill, hard_links, picture
 
 SOURCES, TARGETS = ("old-1", "old-2"), ("new-1", "new-2")
 WORKSPACE, ASIDE = ".sumcolor-copy", ".sumcolor-deleting."
+PHASES = {1: "once_copying", 2: "once_publishing", 3: "once_deleting"}
 
 
 def command(folder):
@@ -36,6 +38,8 @@ def make_sources(folder, entries, rng):
     """Files and folders, of which some are in both sources and some are joined by hard links."""
     for name in (*SOURCES, *TARGETS):
         fill(folder / name, {})
+        for path in (folder / name).iterdir():
+            (shutil.rmtree if path.is_dir() else Path.unlink)(path)
     one, other = (folder / name for name in SOURCES)
     for at in range(entries):
         sizes = (rng.choice([0, 100, 5000, 300_000]) for _ in range(rng.randrange(1, 20)))
@@ -47,18 +51,25 @@ def make_sources(folder, entries, rng):
         os.link(one / f"linked-{at}/x", one / f"name-{at}")
 
 
-def phase_of(folder, began_with):
-    """The furthest step that shows on the disks since the run began."""
+def state_of(folder):
+    """How many entries the sources and the targets have, and the size of the journal."""
     sources, targets = (
         [{path.name for path in (folder / it).iterdir()} for it in each]
         for each in (SOURCES, TARGETS)
     )
-    counts = sum(map(len, sources)), sum(len(names - {WORKSPACE}) for names in targets)
-    if began_with is None:
-        return counts
-    if counts[0] < began_with[0] or any(it.startswith(ASIDE) for each in sources for it in each):
+    return (
+        sum(not name.startswith(ASIDE) for names in sources for name in names),
+        sum(len(names - {WORKSPACE}) for names in targets),
+        journal.stat().st_size if (journal := folder / "journal").exists() else 0,
+    )
+
+
+def phase_since(began_with, folder):
+    """The furthest step that shows on the disks. A run has begun once it writes its journal."""
+    left, arrived, written = state_of(folder)
+    if left < began_with[0]:
         return 3
-    return 2 if counts[1] > began_with[1] else int(any(WORKSPACE in names for names in targets))
+    return 2 if arrived > began_with[1] else int(written > began_with[2])
 
 
 def kill(process, rng):
@@ -72,47 +83,43 @@ def kill(process, rng):
     process.wait()
 
 
-def kill_often(folder, kills, entries, cut_off=kill, seed=0):
-    """Each kill comes a random moment after the run has begun to copy, to publish or to delete."""
-    rng, counts = random.Random(seed), Counter(kills=0, lost=0, half_copied=0, wrong_at_the_end=0)
+def kill_often(folder, kills, entries, cut_off=kill):
+    """Empties new sources again and again, until so many runs have been cut off."""
+    rng, counts = random.Random(0), Counter(kills=0, lost=0, half_copied=0, wrong_at_the_end=0)
     sources, targets = [folder / it for it in SOURCES], [folder / it for it in TARGETS]
     while counts["kills"] < kills:
-        for each in (
-            path for root in (*sources, *targets) if root.exists() for path in root.iterdir()
-        ):
-            shutil.rmtree(each) if each.is_dir() else each.unlink()
         make_sources(folder, entries, rng)
         wanted, links = contents(*sources), hard_links(*sources)
         pictures = [picture(source) for source in sources]
         while True:
-            began_with, phase = phase_of(folder, None), rng.randint(1, 3)
-            process = subprocess.Popen(
-                command(folder),
-                stdout=subprocess.DEVNULL,
-                stderr=subprocess.DEVNULL,
-                start_new_session=True,
-            )
-            if counts["kills"] < kills:
-                while process.poll() is None and phase_of(folder, began_with) < phase:
-                    time.sleep(0.001)
-                time.sleep(rng.choice([0, 0.003, 0.02, 0.1]) * rng.random())
-                if process.poll() is None:
-                    cut_off(process, rng)
-            if process.wait() != -signal.SIGKILL:
+            phase = rng.randint(1, 3) if counts["kills"] < kills else None
+            if (status := run(folder, phase, cut_off, rng)) != -signal.SIGKILL:
                 break
-            counts.update(
-                ["kills", ("while_copying", "while_publishing", "while_deleting")[phase - 1]]
-            )
+            counts.update(["kills", PHASES[phase]])
             judge(sources, targets, wanted, counts)
-        ended = {name: each for target in targets for name, each in picture(target).items()}
-        is_right = all(each in [was.get(name) for was in pictures] for name, each in ended.items())
-        is_whole = contents(*targets) == wanted and hard_links(*targets) == links
-        is_once = sum(len(picture(target)) for target in targets) == len(ended)
-        is_done = not process.returncode and not picture(*sources)
-        counts.update(
-            migrations=1, wrong_at_the_end=not (is_right and is_whole and is_once and is_done)
+        ended = picture(*targets)
+        is_right = (
+            (status, picture(*sources)) == (0, {})
+            and (contents(*targets), hard_links(*targets)) == (wanted, links)
+            and all(each in [was.get(name) for was in pictures] for name, each in ended.items())
+            and sum(len(picture(target)) for target in targets) == len(ended)
         )
+        counts.update(migrations=1, wrong_at_the_end=int(not is_right))
     return counts
+
+
+def run(folder, phase, cut_off, rng):
+    """Cuts a run off a random moment after it has reached the phase, and returns its status."""
+    began_with = state_of(folder)
+    quiet = dict.fromkeys(["stdout", "stderr"], subprocess.DEVNULL)
+    with subprocess.Popen(command(folder), **quiet) as process:
+        if phase is not None:
+            while process.poll() is None and phase_since(began_with, folder) < phase:
+                time.sleep(0.002)
+            time.sleep(rng.choice([0, 0.003, 0.02, 0.1]) * rng.random())
+            if process.poll() is None:
+                cut_off(process, rng)
+    return process.returncode
 
 
 def judge(sources, targets, wanted, counts):

@@ -24,6 +24,14 @@ BY_HAND = 'rsync -aHAXS "$1/" "$2/" && sync -f "$2" && test -z "$(rsync -aHAXnci
 SHUTDOWN, WITHOUT_FLUSHING = 0x8004587D, struct.pack("I", 2)
 
 
+@pytest.fixture(autouse=True)
+def _with_bytecode(monkeypatch, tmp_path_factory, size):
+    """As an installed package has it."""
+    if size(True, False):
+        monkeypatch.delenv("PYTHONDONTWRITEBYTECODE", raising=False)
+        monkeypatch.setenv("PYTHONPYCACHEPREFIX", str(tmp_path_factory.getbasetemp() / "bytecode"))
+
+
 @pytest.mark.parametrize("folders", [0, 200], ids=["flat", "in folders"])
 def test_small_files(folders, tmp_path, size, measure, seconds, figures):
     rng, old, numbers = random.Random(0), tmp_path / "old", count()
@@ -39,9 +47,12 @@ def test_small_files(folders, tmp_path, size, measure, seconds, figures):
         return new
 
     ours = [sys.executable, "-m", "sumcolor", "copy", old, "--execute", "--keep-free", "0", "--to"]
+    if size(True, False):
+        into_a_new_folder(*ours)
     by_hand, _ = seconds(lambda: into_a_new_folder("sh", "-c", BY_HAND, "sh", old))
     assert picture(measure(lambda: into_a_new_folder(*ours))) == picture(old)
     figures.update(rsync_seconds=by_hand, ratio=figures["seconds"] / by_hand)
+    shutil.rmtree(tmp_path)
 
 
 def check(counts, figures):

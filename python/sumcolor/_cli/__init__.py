@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import gc
 import os
 import sys
 
@@ -11,6 +12,8 @@ FAILED, BAD_INPUT, SIGNALLED, INTERRUPTED = 1, 2, 128, 130
 
 def main() -> int:
     """Runs the command in `sys.argv`. The libraries load in here, where Ctrl-C is caught."""
+    # By default, the collector takes a seventh of the time of `copy` on small files.
+    gc.set_threshold(100_000)
     try:
         from .app import run_command
 

@@ -74,6 +74,15 @@ def test_an_entry_that_never_rests_is_left_and_has_no_copy(copy, before):
     assert (list(contents("old")), list(picture("new"))) == (["a/x"], ["b"])
 
 
+@pytest.mark.parametrize("times", [1, 3])
+def test_hard_links_to_a_restless_entry_outlast_its_retries(copy, before, times):
+    fill("old", {"a/x": b"stale", "a/y": 10})
+    os.link("old/a/y", "old/b")
+    before("mismatches", lambda: rewrite(Path("old/a/x")), times)
+    assert [copy(MOVE).status for _ in range(2)] == [int(times == 3), 0]
+    assert Path("new/b").samefile("new/a/y")
+
+
 def test_a_name_that_is_made_anew_during_the_deletion_is_kept(copy, before):
     fill("old", {"a": b"stale"})
     before("_delete_items", lambda: Path("old/a").write_bytes(b"fresh"))

@@ -135,6 +135,22 @@ def test_hard_links_between_sources_are_kept(copy):
     assert hard_links("new", "new2") == {frozenset({"a/x", "b/x"})}
 
 
+def test_a_copy_of_hard_links_to_the_source_will_do(copy):
+    fill("old", {"a/x": 10, "b": 10})
+    os.link("old/b", "old/c")
+    subprocess.run(["cp", "-al", "old/.", "new"], check=True)
+    was = picture("old")
+    assert copy("old --to new --delete-source --execute").status == 0
+    assert (picture("old"), picture("new")) == ({}, was)
+
+
+def test_a_full_target_does_not_hold_up_the_deletion_of_what_it_has(copy):
+    fill("old", {"a/x": 10, "b": 10})
+    assert copy("old --to new --execute").status == 0
+    assert copy("old --to new --to new2 --keep-free 999PB --delete-source --execute").status == 0
+    assert picture("old") == {}
+
+
 def corrupt(path):
     """Changes the last byte, but not the size or the time."""
     was = Path(path).stat()

@@ -4,6 +4,7 @@ from __future__ import annotations
 
 from collections.abc import Callable, Hashable, Iterable, Mapping, Sequence
 from dataclasses import dataclass, field, replace
+from functools import cached_property
 
 import polars as pl
 
@@ -27,6 +28,7 @@ class Batch:
     vacates: Root | None
     """A target on whose disk the batch frees space."""
     entries: list[Entry] = field(default_factory=list)
+    size: int = 0
     space: int = 0
     items: int = 0
 
@@ -37,10 +39,6 @@ class Batch:
         if len(names) == 1:
             return shown(names[0])
         return f"{len(names):,} entries: {shown(min(names))} to {shown(max(names))}"
-
-    @property
-    def size(self) -> int:
-        return sum(entry.size for entry in self.entries)
 
 
 def batches_of(
@@ -53,17 +51,16 @@ def batches_of(
     batches: list[Batch] = []
     filling: dict[Hashable, tuple[Batch, int]] = {}
     for group, ends in placed:
-        size, items = max(sum(it.size for it in group.entries), group.space), 0
-        for entry in group.entries:
-            items += entry.items
-            if not (entry.links or entry.copy):
-                entry.sources.sort(key=lambda source: source is not ends.source)
+        size, items, first = max(group.size, group.space), group.items, group.entries[0]
+        if first.sources[0] is not ends.source:
+            first.sources.sort(key=lambda source: source is not ends.source)
         key = (ends, vacates := vacated(group), kind(group, ends))
         batch, taken = filling.get(key, (None, 0))
         if batch is None or taken + size > most_bytes or batch.items + items > _MOST_ITEMS:
             batches.append(batch := Batch(ends.source, ends.target, vacates))
             taken = 0
         batch.entries += group.entries
+        batch.size += group.size
         batch.space += group.space
         batch.items += items
         if taken or (size <= most_bytes and items <= _MOST_ITEMS):
@@ -96,6 +93,10 @@ class Batches(Moves):
 
     def table(self) -> Table:
         """A row for each entry, so that a plan holds however the entries are batched."""
+        return replace(Moves(self._entries).table(), lines=self._entries["batch"])
+
+    @cached_property
+    def _entries(self) -> pl.DataFrame:
         rows = [
             (
                 shown(entry.name),
@@ -112,5 +113,4 @@ class Batches(Moves):
             **dict.fromkeys(("id", "source", "target"), pl.String),
             **dict.fromkeys(("size", "items", "batch"), pl.Int64),
         }
-        entries = pl.DataFrame(rows, schema, orient="row")
-        return replace(Moves(entries).table(), lines=entries["batch"])
+        return pl.DataFrame(rows, schema, orient="row")

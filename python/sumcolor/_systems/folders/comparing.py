@@ -108,11 +108,11 @@ def attributes(path: bytes) -> dict[str, bytes]:
         if error.errno != errno.ENOTSUP:
             raise
         return {}
-    return {
-        name: os.getxattr(path, name, follow_symlinks=False)
-        for name in names
-        if name.startswith(_COPIED) and not name.startswith(_ASSIGNED)
-    }
+    return {it: os.getxattr(path, it, follow_symlinks=False) for it in names if is_copied(it)}
+
+
+def is_copied(attribute: str) -> bool:
+    return attribute.startswith(_COPIED) and not attribute.startswith(_ASSIGNED)
 
 
 def differs(one: Tree, other: Tree, key: bytes, what: str) -> str:

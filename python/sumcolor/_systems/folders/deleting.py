@@ -17,7 +17,7 @@ from .faults import NO_ROOM, Changed, Fault, shown
 from .linux import rename_to_new
 from .meter import Meter
 from .roots import Root, parents_of
-from .trees import TO_READ, Tree, is_as, is_linked, may_change, open_up, scan
+from .trees import TO_READ, Tree, inode, is_as, is_linked, may_change, open_up, scan
 from .verifying import Pairing, check_no_writer
 from .workspace import Workspace
 
@@ -129,7 +129,10 @@ def _delete_entry(pairing: Pairing, mount_points: Collection[bytes], meter: Mete
                 meter.tick()
             places.append((place, tree))
         copy = pairing.copy
-        copy.check_is_still(scan(copy.top, tick=meter.tick))
+        # The copy may consist of hard links to the source, whose ctimes this run is changing.
+        own = {inode(it) for _, tree in places for it in tree.items.values() if is_linked(it)}
+        is_shared = bool(own) and not own.isdisjoint(map(inode, copy.items.values()))
+        copy.check_is_still(scan(copy.top, tick=meter.tick), was_moved=is_shared)
         for place, tree in reversed(places):
             _delete_items(place, tree, meter)
 

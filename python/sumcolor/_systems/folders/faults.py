@@ -31,6 +31,10 @@ class Unkept(Fault):
     """A copy has the contents, but not all of the metadata."""
 
 
+class Unlike(Fault):
+    """The sources of an entry hold different bytes."""
+
+
 class Full(Exception):
     """A target has no room for a batch. That showed either beforehand, or while it was writing."""
 

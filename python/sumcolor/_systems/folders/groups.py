@@ -13,6 +13,8 @@ from .trees import Inode
 @dataclass(slots=True, eq=False)
 class Group:
     entries: list[Entry]
+    size: int
+    items: int
     space: int
     """What those that are not there yet take on the target, in bytes."""
     inodes: int
@@ -28,6 +30,11 @@ def groups_of(entries: Sequence[Entry]) -> list[Group]:
             sharing.setdefault(inode, []).append(entry)
     groups, seen = [], set()
     for first in entries:
+        if not first.links:
+            if not first.is_done:
+                need = (0, 0) if first.copy else (first.space, first.inodes)
+                groups.append(Group([first], first.size, first.items, *need, first.copy))
+            continue
         if first in seen:
             continue
         seen.add(first)
@@ -52,5 +59,6 @@ def _by_target(joined: list[Entry]) -> list[Group]:
         there = {inode for entry in members if entry.copy for inode in entry.links}
         space = sum(entry.space for entry in new) + sum(links[it] for it in links.keys() - there)
         if members:
-            groups.append(Group(members, space, sum(entry.inodes for entry in new), target))
+            size, items = sum(it.size for it in members), sum(it.items for it in members)
+            groups.append(Group(members, size, items, space, sum(it.inodes for it in new), target))
     return groups

@@ -3,7 +3,6 @@
 from __future__ import annotations
 
 import math
-import os
 from collections.abc import Iterator, Mapping, Sequence
 
 from ..._messages import counted, option
@@ -36,12 +35,13 @@ class Layout:
         self._named = {target.name: target for target in task.targets}
         self._begun = [each for each in workspaces if each.exists()]
         self._disks = {disk.folders[0].mount.disk: disk for disk in rooms}
+        self._space = sum(group.space for group in groups)
         self.is_partial = False
         """Whether these batches only make room, so that another survey has to follow."""
         most_bytes, ends = MOST_BYTES, self._choose(groups, rooms)
         relieving = [group for group in groups if self._vacated(group)] if None in ends else []
-        if copied := [group for group in relieving if not group.space]:
-            self.is_partial = any(group.inodes for group in groups if group.space)
+        if copied := [group for group in relieving if not group.inodes]:
+            self.is_partial = len(copied) < len(groups)
         if self.is_partial:
             groups, ends = copied, self._choose(copied, rooms)
         elif relieving and None not in (later := self._choose(groups, self._after(relieving))):
@@ -67,7 +67,7 @@ class Layout:
 
     def _staged(self, group: Group) -> Root | None:
         for workspace in self._begun:
-            if any(os.path.lexists(workspace.at(entry.name)) for entry in group.entries):
+            if any(workspace.has(entry.name) for entry in group.entries):
                 return workspace.target
         return None
 
@@ -102,8 +102,11 @@ class Layout:
             f"{disk.name} can take {_in_words(it)}" for disk, it in self._rooms.items()
         )
         needed = f"{size(space)} and {counted(inodes, 'inode')}"
+        rooms = [max(room.space, 0) for room in self._rooms.values()]
+        is_proved = self._space > sum(rooms) or any(it.space > max(rooms) for it in self.unplaced)
+        verdict = "cannot fit" if is_proved else "found no room"
         return (
-            f"{entries:,} of the entries cannot fit beside the others, and need {needed} ({have}); "
+            f"{entries:,} of the entries {verdict} beside the others, and need {needed} ({have}); "
             f"free that much, add a target, lower {option('keep_free')}, "
             f"or raise {option('depth')} for smaller entries"
         )
@@ -113,7 +116,7 @@ class Layout:
             need = f"{size(group.space)} and {counted(group.inodes, 'inode')}"
             if len(group.entries) > 1:
                 need += f", which {len(group.entries):,} entries with hard links take together"
-            for entry in (entry for entry in group.entries if entry.copy is None):
+            for entry in (entry for entry in group.entries if not entry.is_done):
                 yield entry.name, f"there is no room for {need}"
 
 

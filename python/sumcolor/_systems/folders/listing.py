@@ -74,7 +74,7 @@ def names_in(source: Root, depth: int, mounted: Collection[bytes]) -> Names:
         if folder:
             (names.parents if inside else names.frames).append(folder)
         for last, is_folder in inside:
-            name = os.path.join(folder, last)
+            name = folder + b"/" + last if folder else last
             if last.startswith(ASIDE):
                 names.aside.append(name)
             elif name == workspace.NAME:
@@ -144,8 +144,9 @@ class Listing:
 
     def _look_at(self, entry: Entry) -> None:
         task, name = self._task, entry.name
-        self._check_parents(entry)
-        having = [target for target in task.targets if os.path.lexists(target.at(name))]
+        if entry.is_frame or b"/" in name:
+            self._check_parents(entry)
+        having = [target for target in task.targets if target.has(name)]
         if entry.is_frame:
             entry.copy, entry.space = next(iter(having), None), self._block
             is_done = bool(having)
@@ -183,11 +184,13 @@ class Listing:
             self.foreign += not is_own
 
     def _choose_among_twins(self, entry: Entry, trees: Sequence[Tree]) -> None:
-        for twin in trees[1:]:
+        sender = 0
+        for at, twin in enumerate(trees[1:], 1):
             self._task.likeness.check_twins(trees[0], twin)
-        # Hard links are kept as the sender has them.
-        have_links = (any(map(is_linked, tree.items.values())) for tree in trees)
-        self._measure(entry, trees, next((at for at, has in enumerate(have_links) if has), 0))
+            # Hard links are kept as the sender has them.
+            if _count_links(twin) > _count_links(trees[sender]):
+                sender = at
+        self._measure(entry, trees, sender)
 
     def _match(self, entry: Entry, trees: Sequence[Tree], having: Sequence[Root]) -> bool:
         """Finds the target whose namesake is alike, and returns whether that was verified."""
@@ -207,9 +210,10 @@ class Listing:
     def _measure(self, entry: Entry, trees: Sequence[Tree], sender: int) -> None:
         tree = trees[sender]
         entry.sources.insert(0, entry.sources.pop(sender))
-        entry.items, entry.inodes = len(tree.items), len(set(map(inode, tree.items.values())))
+        entry.items = entry.inodes = len(tree.items)
         for key, item in tree.items.items():
-            if inode(item) in entry.links:
+            if entry.links and inode(item) in entry.links:
+                entry.inodes -= 1
                 continue
             space = space_for(tree.top + key, item, self._block)
             entry.size += item.st_size if stat.S_ISREG(item.st_mode) else 0
@@ -217,3 +221,7 @@ class Listing:
                 entry.links[inode(item)] = space
             else:
                 entry.space += space
+
+
+def _count_links(tree: Tree) -> int:
+    return sum(map(is_linked, tree.items.values()))

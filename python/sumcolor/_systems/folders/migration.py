@@ -2,7 +2,6 @@
 
 from __future__ import annotations
 
-import os
 from collections.abc import Mapping, Sequence
 from contextlib import ExitStack, suppress
 from pathlib import Path
@@ -20,7 +19,7 @@ from . import roots, rsync
 from .backend import VERIFIED, Copying
 from .batches import Batch, Batches
 from .deleting import not_aside, put_back
-from .faults import cause_of, name_of, shown
+from .faults import Fault, cause_of, name_of, shown
 from .groups import groups_of
 from .layout import Layout
 from .linux import mount_points
@@ -84,6 +83,12 @@ class FolderCopy:
                     self._recovered.append(f"Put back {place}, which was being deleted.")
 
     def survey(self, kept: Mapping[str, Any]) -> Survey:
+        try:
+            return self._survey(kept)
+        except OSError as error:
+            raise InputError(f"cannot look at the folders: {cause_of(error)}") from None
+
+    def _survey(self, kept: Mapping[str, Any]) -> Survey:
         task = self._task
         self._check_folders()
         verified = {each for name in kept if name.startswith(VERIFIED) for each in kept[name]}
@@ -124,6 +129,11 @@ class FolderCopy:
         )
 
     def _check_folders(self) -> None:
+        for root in (*self._task.sources, *self._task.targets):
+            try:
+                root.check_in_place()
+            except Fault as fault:
+                raise InputError(f"{fault}; mend that, and run the same command again") from None
         for target in self._task.targets:
             roots.check_writable(target, "name a target that you may write to")
         for source in self._task.sources if self._task.deletes else ():
@@ -169,7 +179,7 @@ class FolderCopy:
     def _is_made(self, id: str, target: str) -> bool:
         roots = (each for each in self._task.targets if each.name == target)
         name = name_of(id)
-        return name not in self._left and any(os.path.lexists(each.at(name)) for each in roots)
+        return name not in self._left and any(each.has(name) for each in roots)
 
     def begin(self, journal: Journal) -> Copying:
         task = self._task

@@ -5,7 +5,7 @@ from __future__ import annotations
 from collections import Counter
 from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass
-from typing import Any
+from typing import Any, NamedTuple
 
 from ..._solvers.placement import place
 from .groups import Group
@@ -25,8 +25,7 @@ class Room:
     inodes: float
 
 
-@dataclass(frozen=True, slots=True)
-class Ends:
+class Ends(NamedTuple):
     source: Root
     target: Root
 
@@ -83,6 +82,7 @@ def _place(
         [sets[cell] for cell in offered],
         sizes,
         room=room and {number[disk]: room[disk] for disk in room if disk in number},
+        for_end=True,
     )
     targets = [None if at is None else nodes[at] for at in chosen.target]
     return [nodes[at] for at in chosen.source], targets

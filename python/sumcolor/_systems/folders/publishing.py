@@ -4,51 +4,53 @@ from __future__ import annotations
 
 import os
 import stat
-from collections.abc import Mapping
+from collections.abc import Iterable, Mapping
 from contextlib import suppress
 
 from .comparing import attributes
 from .faults import Fault, shown
 from .linux import rename_to_new
 from .roots import Root, parents_of
-from .trees import may_change, open_up
+from .trees import Tree, may_change, open_up
 from .workspace import Workspace
 
 
 def publish(
-    workspace: Workspace, senders: Mapping[bytes, Root], frames: Mapping[bytes, Root]
+    workspace: Workspace, sent: Mapping[bytes, tuple[Root, Tree]], frames: Mapping[bytes, Root]
 ) -> dict[bytes, Fault | OSError]:
     """Moves staged entries into place, makes the empty `frames`, and returns the faults.
 
     A parent that the target lacks is made like the sender's, and one that it has stays as it is.
     """
     target = workspace.target
+    above = {name: (root, parents_of(name)) for name, (root, _) in sent.items()}
+    above |= {name: (root, [*parents_of(name), name]) for name, root in frames.items()}
     faults: dict[bytes, Fault | OSError] = {}
     with target.renaming:
         target.check_in_place()
+        # The folders whose modes or times will change, and where those are that are yet to come.
         folders: dict[bytes, os.stat_result] = {}
         made: dict[bytes, bytes] = {}
-        for name, sender in {**senders, **frames}.items():
+        for name, (sender, parents) in above.items():
             try:
-                for parent in [*parents_of(name), *[name] * (name in frames)]:
+                for parent in parents:
                     if (path := target.at(parent)) not in folders:
-                        if not os.path.lexists(path):
+                        if not target.has(parent):
                             made[path] = _folder_like(sender.at(parent), workspace)
                         folders[path] = _folder(made.get(path, path))
                 # A folder cannot move unless it is writable, since it has to name its new parent.
-                if name in senders and _is_read_only_folder(workspace.at(name)):
+                is_folder = name in sent and stat.S_ISDIR(sent[name][1].items[b""].st_mode)
+                if is_folder and not may_change(workspace.at(name)):
                     folders[target.at(name)] = os.lstat(workspace.at(name))
             except (Fault, OSError) as error:
                 faults[name] = error
-        staged = {target.at(name): workspace.at(name) for name in senders}
         with workspace.putting_back(target, folders):
-            placed = set()
-            for name in (name for name in {**senders, **frames} if name not in faults):
+            for name, (_, parents) in above.items():
                 try:
-                    for path in map(target.at, [*parents_of(name), name]):
-                        if path not in placed:
-                            _place(made.get(path) or staged.get(path), path, path in folders)
-                            placed.add(path)
+                    if name not in faults:
+                        _open_parents(map(target.at, parents), made)
+                        if name in sent:
+                            _move(workspace.at(name), target.at(name), target.at(name) in folders)
                 except FileExistsError as error:
                     faults[name] = Fault(f"{shown(error.filename)} has appeared meanwhile")
                 except OSError as error:
@@ -56,15 +58,20 @@ def publish(
     return faults
 
 
-def _place(own: bytes | None, path: bytes, is_noted: bool) -> None:
-    if is_noted:
-        open_up(own or path)
-    if own is not None:
-        rename_to_new(own, path)
+def _open_parents(paths: Iterable[bytes], made: dict[bytes, bytes]) -> None:
+    for path in paths:
+        if path in made:
+            _move(made[path], path, is_closed=True)
+            del made[path]
+        # Somebody else's folder need not be writable if it only lies on the way.
+        with suppress(PermissionError):
+            open_up(path)
 
 
-def _is_read_only_folder(path: bytes) -> bool:
-    return stat.S_ISDIR(os.lstat(path).st_mode) and not may_change(path)
+def _move(own: bytes, path: bytes, is_closed: bool) -> None:
+    if is_closed:
+        open_up(own)
+    rename_to_new(own, path)
 
 
 def _folder(path: bytes) -> os.stat_result:

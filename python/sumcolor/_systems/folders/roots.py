@@ -37,7 +37,10 @@ class Root:
     """For whichever batch is changing the folders above the entries."""
 
     def at(self, name: bytes) -> bytes:
-        return self.path.rstrip(b"/") + b"/" + name
+        return self.path + b"/" + name
+
+    def has(self, name: bytes) -> bool:
+        return os.access(self.at(name), os.F_OK, follow_symlinks=False)
 
     def check_in_place(self) -> None:
         with suppress(OSError):
@@ -71,12 +74,16 @@ def lies_in(path: bytes, folder: bytes) -> bool:
 
 def parents_of(name: bytes) -> list[bytes]:
     """Of a path below a root, from the top down."""
+    if b"/" not in name:
+        return []
     parts = name.split(b"/")
     return [b"/".join(parts[:count]) for count in range(1, len(parts))]
 
 
 def opened_root(given: Path, role: str, cleanup: ExitStack) -> Root:
     name, path = shown(os.fsencode(given)), os.path.realpath(os.fsencode(given))
+    if path == b"/" and role in ("source", "target"):
+        raise InputError(f"the {role} {name} holds all other folders; name one of them")
     try:
         descriptor = _opened_folder(path, cleanup)
     except FileNotFoundError:
@@ -173,3 +180,5 @@ def _lock(descriptor: int, how: int, root: Root) -> None:
         patiently(fcntl.flock, descriptor, how | fcntl.LOCK_NB)
     except BlockingIOError:
         raise InputError(f"{root.name} is in use by another copy; wait until it ends") from None
+    except OSError as error:
+        raise InputError(f"cannot lock {root.name} against other runs: {error.strerror}") from None

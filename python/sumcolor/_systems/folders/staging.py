@@ -8,7 +8,7 @@ from collections import Counter
 from collections.abc import Callable, Mapping, Sequence
 from contextlib import suppress
 
-from .comparing import attributes, has_time_of
+from .comparing import has_time_of, is_copied
 from .faults import Fault
 from .meter import Meter
 from .roots import Root
@@ -36,11 +36,9 @@ class Staging:
     def prune(self) -> list[os.stat_result]:
         """Removes what is of no use, and returns the items that stay. All are verified later."""
         found = {}
-        for name in self._sent if os.path.lexists(self._workspace.staged) else ():
+        for name in filter(self._workspace.has, self._sent):
             try:
                 found[name] = scan(self._workspace.at(name), tick=self._meter.tick)
-            except FileNotFoundError:
-                pass
             except (Fault, OSError):
                 remove_own(self._workspace.at(name))
         names = Counter(inode(item) for tree in found.values() for item in tree.items.values())
@@ -86,7 +84,7 @@ class Staging:
         placed, complaint = dict(self._placed), None
         for source in dict.fromkeys(root for root, _ in self._sent.values()):
             own = {name: tree for name, (root, tree) in self._sent.items() if root is source}
-            for parent in {os.path.dirname(name) for name in own}:
+            for parent in {name.rpartition(b"/")[0] for name in own}:
                 os.makedirs(self._workspace.at(parent), exist_ok=True)
             items = {
                 name + key: item for name, tree in own.items() for key, item in tree.items.items()
@@ -119,10 +117,11 @@ class Staging:
 
     def _flags(self, source: Root, items: Mapping[bytes, os.stat_result]) -> Sequence[str]:
         """Each of these slows rsync down, so it gets only those that it needs."""
-        found = set()
+        found: set[str] = set()
         for name in items:
             with suppress(OSError):
-                found.update(attributes(source.at(name)))
+                found.update(os.listxattr(source.at(name), follow_symlinks=False))
+        found = set(filter(is_copied, found))
         needs = {
             "--acls": any(name.startswith("system.") for name in found),
             "--xattrs": any(not name.startswith("system.") for name in found),

@@ -7,15 +7,15 @@ from __future__ import annotations
 
 import os
 import time
-from collections.abc import Iterable, Iterator, Mapping, Sequence
-from contextlib import contextmanager, suppress
+from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
+from contextlib import suppress
 from dataclasses import dataclass
 
 from ..._hazards import Kind
 from ..._messages import option
 from ..._report.words import size
 from .deleting import delete
-from .faults import NO_ROOM, Changed, Fault, Full, Passing, Unkept, cause_of, shown
+from .faults import NO_ROOM, Changed, Fault, Full, Passing, Unkept, Unlike, cause_of, shown
 from .linux import mount_points
 from .listing import Entry, Task
 from .meter import Meter
@@ -88,9 +88,11 @@ class Transfer:
         for root in {target, *(source for entry in entries for source in entry.sources)}:
             root.check_in_place()
         self._held = {}
-        for entry in (entry for entry in entries if not entry.is_frame):
-            with self._noting(entry.name):
+        for entry in entries:
+            try:
                 self._look_at(entry)
+            except (Fault, OSError) as error:
+                self.faults[entry.name] = error
         complaint = self._stage(space)
         meter.doing = f"it waits for {target.name} to write its data"
         target.sync()
@@ -99,23 +101,35 @@ class Transfer:
         self._verify(complaint)
         frames = {entry.name: entry.sources for entry in entries if entry.is_frame}
         self._publish({name: sources[0] for name, sources in frames.items()})
-        pairings = self._pairings()
         if self._task.deletes:
             meter.doing = "it is deleting its sources"
-            frames = {name: each for name, each in frames.items() if name not in self.faults}
-            faults = delete(pairings, frames, self._workspace, self._mounted, meter)
-            for name, error in faults.items():
-                self.faults[name] = Fault(f"it is on {target.name}, but stays: {cause_of(error)}")
+            self._delete({name: each for name, each in frames.items() if name not in self.faults})
         else:
-            both = ([each.copy, *(tree for _, tree in each.sources)] for each in pairings)
+            both = ([each.copy, *(tree for _, tree in each.sources)] for each in self._pairings())
             self.verified += map(fingerprint, both)
 
-    @contextmanager
-    def _noting(self, name: bytes) -> Iterator[None]:
-        try:
-            yield
-        except (Fault, OSError) as error:
-            self._drop({name: error})
+    def _delete(self, frames: Mapping[bytes, Sequence[Root]]) -> None:
+        """An entry stays while it is the only clue to where another's hard links belong."""
+        failed = (entry for entry in self._entries if entry.name in self.faults)
+        unfinished = {each: entry.name for entry in failed for each in entry.links}
+        faults: dict[bytes, Fault | OSError] = {
+            entry.name: Fault(f"it has hard links to {shown(unfinished[each])}, which is left")
+            for entry in self._entries
+            if entry.name in self._held
+            for each in unfinished.keys() & entry.links.keys()
+        }
+        pairings = [each for each in self._pairings() if each.name not in faults]
+        faults |= delete(pairings, frames, self._workspace, self._mounted, self._meter)
+        for name, error in faults.items():
+            self.faults[name] = Fault(f"it is on {self._target.name}, but stays: {cause_of(error)}")
+
+    def _for_each(self, step: Callable[[bytes, _Held], None]) -> None:
+        """An entry that fails the step is left out from then on."""
+        for name, held in list(self._held.items()):
+            try:
+                step(name, held)
+            except (Fault, OSError) as error:
+                self._drop({name: error})
 
     def _drop(self, faults: Mapping[bytes, Fault | OSError]) -> None:
         self.faults |= faults
@@ -128,27 +142,29 @@ class Transfer:
     def _look_at(self, entry: Entry) -> None:
         name, sources = entry.name, []
         was_tried = self.faults.pop(name, None) is not None
+        if entry.is_frame:
+            return
         for source in entry.sources:
             try:
                 sources.append((source, self._scan(source.at(name))))
             except FileNotFoundError as error:
-                if os.path.lexists(source.at(name)):
+                if source.has(name):
                     raise Changed(error.filename) from None
-        is_new = not os.path.lexists(self._target.at(name))
+        is_new = not self._target.has(name)
         if sources:
             self._held[name] = _Held(sources, is_new)
         elif is_new or was_tried:
             raise Fault("it is gone from its source")
 
     def _stage(self, space: int) -> str | None:
-        placed: dict[Inode, bytes] = {}
-        for name, held in list(self._held.items()):
-            if not held.is_new:
-                with self._noting(name):
-                    self._match(name, held)
-                    items = held.sources[0][1].items.items()
-                    top = self._target.at(name)
-                    placed |= {inode(item): top + key for key, item in items if is_linked(item)}
+        self._for_each(self._match)
+        placed = {
+            inode(item): held.copy.top + key
+            for held in self._held.values()
+            if held.copy is not None
+            for key, item in held.sources[0][1].items.items()
+            if is_linked(item)
+        }
         sent = {name: held.sources[0] for name, held in self._held.items() if held.is_new}
         if not sent:
             return None
@@ -173,6 +189,8 @@ class Transfer:
             raise Full(f"it has fallen below {option('keep_free')}")
 
     def _match(self, name: bytes, held: _Held) -> None:
+        if held.is_new:
+            return
         held.copy = self._scan(self._target.at(name))
         sender = self._task.likeness.original_of(held.copy, [tree for _, tree in held.sources])
         held.sources.insert(0, held.sources.pop(sender))
@@ -195,16 +213,13 @@ class Transfer:
                 faults[name] = error
         pairings = [each for each in self._pairings() if each.name not in faults]
         faults |= mismatches(pairings, self._target, self._meter, bars_writers=self._task.deletes)
-        for name, held in list(self._held.items()):
-            with self._noting(name):
-                # A change explains any difference, and what was copied may still be of use.
-                for _, tree in held.sources:
-                    self._check_is_still(tree)
-                if name in faults:
-                    raise self._judged(name, faults[name], complaint)
+        # A change explains any difference, and what was copied may still be of use.
+        self._for_each(self._check_sources)
+        names = [name for name in faults if name in self._held]
+        self._drop({name: self._judged(name, faults[name], complaint) for name in names})
 
-    def _judged(self, name: bytes, fault: Fault | OSError, complaint: str | None) -> Exception:
-        if isinstance(fault, Passing):
+    def _judged(self, name: bytes, fault: Fault | OSError, complaint: str | None) -> Fault:
+        if isinstance(fault, Passing | Unlike):
             return fault
         if not self._held[name].is_new:
             return Fault(f"{cause_of(fault)}; nothing is overwritten, so remove one of them")
@@ -214,8 +229,6 @@ class Transfer:
             return Fault(
                 f"{cause}; to do without, add {option('allow', [Kind.LOST_METADATA.value])}"
             )
-        if len(sources := self._held[name].sources) > 1:
-            cause += f"; {' and '.join(root.name for root, _ in sources)} may hold different ones"
         return Passing(cause)
 
     def _let_times_settle(self) -> None:
@@ -226,25 +239,28 @@ class Transfer:
             wait = max(wait, min(item.st_ctime_ns + tick - now, tick))
         self._meter.cancelled.wait(wait / 1e9)
 
-    def _check_is_still(self, tree: Tree) -> None:
+    def _check_sources(self, _: bytes, held: _Held) -> None:
         try:
-            tree.check_is_still(self._scan(tree.top))
+            for _root, tree in held.sources:
+                tree.check_is_still(self._scan(tree.top))
         except FileNotFoundError as error:
             raise Changed(error.filename) from None
 
     def _publish(self, frames: Mapping[bytes, Root]) -> None:
         others = [target for target in self._task.targets if target is not self._target]
         for name in [name for name, held in self._held.items() if held.is_new]:
-            for path in filter(os.path.lexists, (other.at(name) for other in others)):
-                self._drop({name: Fault(f"{shown(path)} has appeared meanwhile")})
-        senders = {name: held.sources[0][0] for name, held in self._held.items() if held.is_new}
+            for other in others:
+                if other.has(name):
+                    self._drop({name: Fault(f"{shown(other.at(name))} has appeared meanwhile")})
+        senders = {name: held.sources[0] for name, held in self._held.items() if held.is_new}
         if senders or frames:
             self._drop(publish(self._workspace, senders, frames))
-        for name, held in list(self._held.items()):
-            with self._noting(name):
-                assert held.copy is not None
-                verified, held.copy = held.copy, self._scan(self._target.at(name))
-                verified.check_is_still(held.copy, was_moved=True)
+        self._for_each(self._check_copy)
+
+    def _check_copy(self, name: bytes, held: _Held) -> None:
+        assert held.copy is not None
+        verified, held.copy = held.copy, self._scan(self._target.at(name))
+        verified.check_is_still(held.copy, was_moved=True)
 
     def _pairings(self) -> list[Pairing]:
         held = self._held.items()

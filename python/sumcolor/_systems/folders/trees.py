@@ -9,6 +9,7 @@ import stat
 from collections.abc import Callable, Collection, Iterable
 from contextlib import suppress
 from dataclasses import dataclass
+from operator import attrgetter
 from typing import TypeAlias
 
 from .faults import Changed, Fault, shown
@@ -16,6 +17,8 @@ from .faults import Changed, Fault, shown
 Inode: TypeAlias = tuple[int, int]
 # A pipe that has taken a file's name must not block the open.
 TO_READ = os.O_RDONLY | os.O_NOFOLLOW | os.O_NONBLOCK
+_STATE = attrgetter("st_ino", "st_mode", "st_uid", "st_gid", "st_mtime_ns")
+_VERSION = attrgetter("st_ino", "st_size", "st_mtime_ns", "st_ctime_ns")
 
 
 @dataclass(slots=True)
@@ -37,8 +40,8 @@ class Tree:
             with_ctime = not was_moved or (bool(key) and not is_linked(was))
             if (item := now.items.get(key)) is None or not is_as(was, item, with_ctime):
                 raise Changed(self.top + key)
-        for key in now.items.keys() - self.items.keys():
-            raise Changed(self.top + key)
+        if len(now.items) > len(self.items):
+            raise Changed(self.top + min(now.items.keys() - self.items.keys()))
 
 
 def scan(
@@ -76,23 +79,22 @@ def is_linked(item: os.stat_result) -> bool:
 
 
 def is_as(was: os.stat_result, now: os.stat_result, with_ctime: bool) -> bool:
-    return _state(was) == _state(now) and (not with_ctime or was.st_ctime_ns == now.st_ctime_ns)
-
-
-def _state(item: os.stat_result) -> tuple[int, ...]:
     # The size of a folder can change when it is moved.
-    size = 0 if stat.S_ISDIR(item.st_mode) else item.st_size
-    return item.st_ino, item.st_mode, item.st_uid, item.st_gid, size, item.st_mtime_ns
+    return (
+        _STATE(was) == _STATE(now)
+        and (was.st_size == now.st_size or stat.S_ISDIR(was.st_mode))
+        and (not with_ctime or was.st_ctime_ns == now.st_ctime_ns)
+    )
 
 
 def fingerprint(trees: Iterable[Tree]) -> str:
     """Changes with any of their items."""
-    states = sorted(
-        (tree.top + key, *_state(item), item.st_ctime_ns)
+    states = [
+        b"%s\0%d %d %d %d" % (tree.top + key, *_VERSION(item))
         for tree in trees
         for key, item in tree.items.items()
-    )
-    return hashlib.blake2b(repr(states).encode(), digest_size=10).hexdigest()
+    ]
+    return hashlib.blake2b(b"\0".join(sorted(states)), digest_size=10).hexdigest()
 
 
 def is_sparse(item: os.stat_result) -> bool:
@@ -106,8 +108,9 @@ def space_for(path: bytes, item: os.stat_result, block: int) -> int:
         return block
     if not stat.S_ISREG(item.st_mode):
         return block if item.st_blocks else 0
-    extents = _extents(path) if is_sparse(item) else [(0, item.st_size)]
-    return sum(-(-end // block) - start // block for start, end in extents) * block
+    if not is_sparse(item):
+        return -(-item.st_size // block) * block
+    return sum(-(-end // block) - start // block for start, end in _extents(path)) * block
 
 
 def _extents(path: bytes) -> list[tuple[int, int]]:

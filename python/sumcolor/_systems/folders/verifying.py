@@ -4,15 +4,15 @@ from __future__ import annotations
 
 import os
 from collections.abc import Iterator, Sequence
-from contextlib import ExitStack
 from dataclasses import dataclass
+from itertools import islice
 
 from . import linux
 from .comparing import differs
-from .faults import Fault, Passing, shown
+from .faults import Fault, Passing, Unlike, shown
 from .meter import Meter
 from .roots import Root
-from .trees import TO_READ, Tree
+from .trees import TO_READ, Tree, inode
 
 _CHUNK = 1 << 18
 # Small files are asked for together, so that the disk can take them in its own order.
@@ -31,15 +31,14 @@ def mismatches(
 ) -> dict[bytes, Fault | OSError]:
     """The first fault of each entry that has one. The target must have been synced."""
     faults: dict[bytes, Fault | OSError] = {}
-    files = list(_distinct_files(pairings))
-    for first in range(0, len(files), _FILES_AHEAD):
-        with ExitStack() as cleanup:
-            opened = []
-            for pairing, key in files[first : first + _FILES_AHEAD]:
+    files, is_synced = _distinct_files(pairings), target.mount.is_local
+    while some := list(islice(files, _FILES_AHEAD)):
+        opened = []
+        try:
+            for pairing, key in some:
                 try:
-                    opened.append(
-                        (pairing, key, _uncached(pairing.copy.top + key, target, cleanup))
-                    )
+                    opened.append((pairing, key, copy := os.open(pairing.copy.top + key, TO_READ)))
+                    _read_anew(copy, is_synced)
                 except OSError as error:
                     faults.setdefault(pairing.name, error)
             for pairing, key, copy in opened:
@@ -48,33 +47,38 @@ def mismatches(
                         _compare(pairing, key, copy, meter, bars_writers)
                 except (Fault, OSError) as error:
                     faults[pairing.name] = error
+        finally:
+            for _, _, copy in opened:
+                os.close(copy)
     return faults
 
 
 def _distinct_files(pairings: Sequence[Pairing]) -> Iterator[tuple[Pairing, bytes]]:
     """Hard links are read once in each entry, since each entry stands or falls by itself."""
     for pairing in pairings:
-        trees, seen = [pairing.copy, *(tree for _, tree in pairing.sources)], set()
-        for key in pairing.copy.files():
-            inodes = tuple(tree.items[key].st_ino if key in tree.items else None for tree in trees)
-            is_repeat = pairing.copy.items[key].st_nlink > 1 and inodes in seen
-            if not is_repeat and inodes.count(None) < len(pairing.sources):
-                seen.add(inodes)
+        seen = set()
+        for at, (_, tree) in enumerate(pairing.sources):
+            for key in tree.files():
+                if at and any(key in earlier.items for _, earlier in pairing.sources[:at]):
+                    continue
+                if (copy := pairing.copy.items[key]).st_nlink > 1:
+                    held = (each.items.get(key) for _, each in pairing.sources)
+                    if (inodes := (inode(copy), *(it and inode(it) for it in held))) in seen:
+                        continue
+                    seen.add(inodes)
                 yield pairing, key
 
 
-def _uncached(path: bytes, target: Root, cleanup: ExitStack) -> int:
-    file = os.open(path, TO_READ)
-    cleanup.callback(os.close, file)
-    if not target.mount.is_local:
+def _read_anew(file: int, is_synced: bool) -> None:
+    """The kernel drops only those pages from its cache that are on the disk."""
+    if not is_synced:
         os.fsync(file)
     os.posix_fadvise(file, 0, 0, os.POSIX_FADV_DONTNEED)
     os.posix_fadvise(file, 0, _CHUNK, os.POSIX_FADV_WILLNEED)
-    return file
 
 
 def _compare(pairing: Pairing, key: bytes, copy: int, meter: Meter, bars_writers: bool) -> None:
-    size = pairing.copy.items[key].st_size
+    size, alike = pairing.copy.items[key].st_size, None
     for root, tree in pairing.sources:
         if key not in tree.items:
             continue
@@ -86,11 +90,13 @@ def _compare(pairing: Pairing, key: bytes, copy: int, meter: Meter, bars_writers
             while at < size:
                 made = os.pread(copy, min(_CHUNK, size - at), at)
                 if not made or made != os.pread(source, len(made), at):
-                    raise Fault(differs(tree, pairing.copy, key, "contents"))
+                    kind = Fault if alike is None else Unlike
+                    raise kind(differs(tree, alike or pairing.copy, key, "contents"))
                 at += len(made)
                 meter.read(len(made))
         finally:
             os.close(source)
+        alike = tree
         meter.tick()
 
 

@@ -28,6 +28,9 @@ class Workspace:
     def at(self, name: bytes) -> bytes:
         return self.staged + b"/" + name
 
+    def has(self, name: bytes) -> bool:
+        return os.access(self.at(name), os.F_OK, follow_symlinks=False)
+
     def exists(self) -> bool:
         """Raises if it is not ours, since its notes are obeyed and its files removed."""
         try:
