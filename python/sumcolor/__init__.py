@@ -7,6 +7,7 @@ from ._errors import InputError, Interrupted
 from ._execution.api import Run, run
 from ._execution.control.api import pause, resume, set_limits, status
 from ._execution.dispatcher import Dispatcher
+from ._execution.report.html import report
 from ._execution.status import Status
 from ._files import read_dimacs, read_intervals, read_jobs
 from ._problems.intervals import Intervals
@@ -49,6 +50,7 @@ __all__ = [
     "read_dimacs",
     "read_intervals",
     "read_jobs",
+    "report",
     "resume",
     "robust_throughput",
     "run",

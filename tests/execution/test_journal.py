@@ -114,7 +114,7 @@ def test_a_full_disk_stops_the_run_before_an_unrecorded_start_and_it_resumes(
         (lambda text: text.replace("began", "b"), "line 1 is damaged"),
         (lambda text: text.replace('"jobs": 3', '"jobs": "3"'), "line 3 is damaged"),
         (lambda text: text.replace('"slots": 0', '"slots": []'), "line 2 is damaged"),
-        (lambda text: text.replace('"outcome"', '"row": [], "outcome"', 1), "line 6 is damaged"),
+        (lambda text: text.replace('"outcome"', '"row": [], "outcome"', 1), "line 7 is damaged"),
         (lambda text: text.replace('"outcome"', '"_"', 1), r"line \d is damaged"),
         (lambda text: text + '{"ended": 4, "status": 0}\n', r"line \d+ is damaged"),
         (lambda text: "somebody's notes", "not a journal"),

@@ -161,6 +161,10 @@ Threads = Annotated[
 Plot = Annotated[
     str | None, Option("--plot", metavar="IMAGE", help="Draw the answer as PNG, SVG or PDF.")
 ]
+Report = Annotated[
+    str | None,
+    Option("--report", metavar="FILE.html", help="Write the plan as a page to show to others."),
+]
 Allow = Annotated[
     list[str] | None,
     Option(

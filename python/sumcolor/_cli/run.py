@@ -55,6 +55,7 @@ def run(
     model: JobOptions,
     finish_by: options.End = None,
     allow: options.Allow = None,
+    report: options.Report = None,
 ) -> None:
     """Run a command for each job, within the limits.
 
@@ -71,6 +72,7 @@ def run(
     from .._execution.runner import FailurePolicy
     from .._execution.templates.template import Template
     from .._files.schemas.plans import PLAN_ROLES
+    from .._report.html import ReportWriter
     from .run_commands import print_commands, run_commands
 
     on_failure = FailurePolicy(
@@ -82,6 +84,8 @@ def run(
     if plan is not None and finish_by is not None:
         raise InputError("--plan is followed as it is; give --finish-by to sumcolor schedule")
     allowed, end = allowed_kinds(allow or []), options.chosen_end(finish_by, in_seconds=True)
+    names = (file, plan, journal, model.slots_file)
+    writer = None if report is None else ReportWriter(report, filter(None, names))
     # A hazard is either refused or meant.
     with warnings.catch_warnings(action="ignore", category=HazardWarning):
         source, given = model.read(file, PLAN_ROLES)
@@ -90,9 +94,9 @@ def run(
         work = work_in(source, given, given.jobs(), plan, model.columns(), template, path)
     work = replace(work, finish_by=end, after=model.after, allowed=allowed)
     if dry_run:
-        print_commands(work, template, path, json)
+        print_commands(work, template, path, json, writer)
     else:
-        raise Exit(run_commands(work, given.table, template, path, on_failure, json))
+        raise Exit(run_commands(work, given.table, template, path, on_failure, json, writer))
 
 
 def _timeout(text: str) -> float:

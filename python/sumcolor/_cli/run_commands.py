@@ -11,7 +11,7 @@ from .._execution.backends.commands import CommandBackend
 from .._execution.backends.logs import Logs
 from .._execution.journal.writing import Journal
 from .._execution.listed import name_of
-from .._execution.planning import rehearsal
+from .._execution.planning import RemainingPlan, rehearsal
 from .._execution.report.failures import JobNames
 from .._execution.report.sittings import opening
 from .._execution.runner import FailurePolicy, Runner
@@ -20,12 +20,17 @@ from .._execution.stopping import StopRequests
 from .._execution.templates.template import Template
 from .._execution.work import Work
 from .._files.table import Table
+from .._report.html import ReportWriter
 from .run_view import RunView
 from .terminal import say, say_json
 
 
-def print_commands(work: Work, template: Template, path: Path, json: bool) -> None:
-    jobs = rehearsal(work, Journal(path))
+def print_commands(
+    work: Work, template: Template, path: Path, json: bool, report: ReportWriter | None
+) -> None:
+    work, remaining = rehearsal(work, Journal(path))
+    _write(report, work, remaining)
+    jobs = remaining.order()
     if json:
         for job in jobs:
             say_json({"id": work.id(job), "command": template.of(job)})
@@ -33,8 +38,21 @@ def print_commands(work: Work, template: Template, path: Path, json: bool) -> No
         say(*(shlex.join(template.of(job)) for job in jobs))
 
 
+def _write(report: ReportWriter | None, work: Work, remaining: RemainingPlan) -> None:
+    if report is not None:
+        from .._execution.report.html.work import work_contents
+
+        report.write(partial(work_contents, work, remaining))
+
+
 def run_commands(
-    work: Work, table: Table, template: Template, path: Path, on_failure: FailurePolicy, json: bool
+    work: Work,
+    table: Table,
+    template: Template,
+    path: Path,
+    on_failure: FailurePolicy,
+    json: bool,
+    report: ReportWriter | None,
 ) -> int:
     """Returns the exit status."""
     logs = Logs(path)
@@ -47,6 +65,7 @@ def run_commands(
     with Journal(path).claimed() as journal:
         work = replace(work, hazards=[*work.hazards, *backend.strays(journal)])
         sitting = Sitting(work, backend, journal)
+        _write(report, sitting.work, sitting.remaining)
         with StopRequests() as stop, backend, RunView(work, names, json) as view:
             for line in opening(sitting):
                 view.notice(line)

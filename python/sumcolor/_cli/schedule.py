@@ -36,6 +36,7 @@ def schedule(
     seed: options.Seed = None,
     threads: options.Threads = None,
     plot: options.Plot = None,
+    report: options.Report = None,
     json: options.Json = False,
 ) -> None:
     """Plan jobs or transfers so that they finish early.
@@ -52,7 +53,7 @@ def schedule(
     if method is Method.SG and finish_by is not None:
         raise InputError("--method sg cannot honour --finish-by; drop one of the two")
     options.check_one_pipe(file, model.slots_file)
-    outputs = Outputs(output, plot, file, model.slots_file)
+    outputs = Outputs(output, plot, file, model.slots_file, report=report)
     given = model.read(file)[1]
     end = options.chosen_end(finish_by, given.in_seconds)
     jobs = given.jobs()

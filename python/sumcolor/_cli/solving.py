@@ -46,10 +46,13 @@ def exit_if_interrupted(answer: Result) -> None:
 
 
 class Outputs:
-    """The table and the picture that were asked for. Both paths are tried before any work."""
+    """The table, the picture and the report that were asked for. Each path is tried at once."""
 
-    def __init__(self, table: str | None, picture: str | None, *inputs: str | None) -> None:
+    def __init__(
+        self, table: str | None, picture: str | None, *inputs: str | None, report: str | None = None
+    ) -> None:
         from .._files.formats.writing import TableWriter
+        from .._report.html import ReportWriter
         from .._report.pictures import PictureWriter
 
         read = [name for name in inputs if name is not None]
@@ -57,7 +60,8 @@ class Outputs:
             raise InputError(f"-o and --plot are both {table}; give each its own name")
         self._table = None if table is None else TableWriter(table, read)
         self._picture = None if picture is None else PictureWriter(picture, read)
-        self._names = [name for name in (table, picture) if name not in (None, "-")]
+        self._report = None if report is None else ReportWriter(report, read)
+        self._names = [name for name in (table, picture, report) if name not in (None, "-")]
         self._takes_stdout = table in ("-", "/dev/stdout")
 
     def prepare(self, rows: Table, added: Sequence[str]) -> None:
@@ -80,7 +84,9 @@ class Outputs:
         return self.written() + ["Add -o FILE to save the answer."] * (self._table is None)
 
     def show(self, summary: Summary, json: bool, last: Sequence[str]) -> None:
-        """Prints the summary, and as text also the `last` lines."""
+        """Writes the report, and prints the summary, as text also the `last` lines."""
+        if self._report is not None:
+            summary._write(self._report)
         if json:
             say(*summary._notes, aside=True)
             say_json(summary.to_dict(), aside=self._takes_stdout)

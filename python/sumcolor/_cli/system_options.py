@@ -12,7 +12,7 @@ from . import options
 if TYPE_CHECKING:
     from ..migrate._options import Options
 
-_OF_THE_COMMAND = ("execute", "restore", "journal", "output", "plot", "json")
+_OF_THE_COMMAND = ("execute", "restore", "journal", "output", "plot", "report", "json")
 
 
 @dataclass(frozen=True)
@@ -58,6 +58,7 @@ class SystemOptions:
     seed: options.Seed = None
     threads: options.Threads = None
     plot: options.Plot = None
+    report: options.Report = None
     json: options.Json = False
 
     def of_the_library(self) -> Options:

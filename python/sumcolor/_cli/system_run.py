@@ -36,7 +36,7 @@ def migrate(migration: Migration, given: SystemOptions, name: str, *inputs: str 
     inputs += given.plan, given.slots_file
     check_one_pipe(*inputs)
     path, options = expanded(given.journal or f"{name}.journal"), given.of_the_library()
-    outputs = Outputs(given.output, given.plot, str(path), *inputs)
+    outputs = Outputs(given.output, given.plot, str(path), *inputs, report=given.report)
     if given.restore:
         say(*migration._restore(path, options, StopRequests()) or ["No setting was left changed."])
     elif given.execute:

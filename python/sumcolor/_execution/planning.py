@@ -33,14 +33,15 @@ from .work import Work
 _SECONDS_TO_PLAN_AGAIN = 0.5
 
 
-def rehearsal(work: Work, journal: Journal) -> list[int]:
-    """The jobs that are left, in the order in which they start if the estimates come true."""
+def rehearsal(work: Work, journal: Journal) -> tuple[Work, RemainingPlan]:
+    """The work within its limits, and the plan that a sitting would make for what is left."""
     done, history = resumed(work, journal).done, journal.history
     controls = next(reversed(history.controls), Controls()).restated(work.options())
     accounts = Accounts(work, journal, done)
     jobs = capped(replace(work, jobs=accounts.jobs), history.terms, controls).jobs
+    work = replace(work, jobs=jobs)
     with accounts.explaining():
-        return RemainingPlan(replace(work, jobs=jobs), history, done, [], accounts.holding).order()
+        return work, RemainingPlan(work, history, done, [], accounts.holding)
 
 
 class RemainingPlan:
@@ -167,6 +168,7 @@ class RemainingPlan:
         return self._dispatcher.is_active()
 
     def order(self) -> list[int]:
+        """That in which the jobs start if the estimates come true."""
         return list(self._positions[self._dispatcher._core.rehearse()].tolist())
 
     def estimate(self, job: int) -> float:

@@ -4,8 +4,12 @@ from __future__ import annotations
 
 import math
 import time
+from collections.abc import Callable
 from dataclasses import dataclass
 from enum import StrEnum
+
+import numpy as np
+from numpy.typing import NDArray
 
 from .attempts import Attempts
 from .backends.interface import Ended, Outcome, Report
@@ -95,6 +99,7 @@ class Runner:
         self._attempts = Attempts(sitting, self.states, observer, self._on_failure)
         self._next_tick = self._next_look_for_stalls = self._last_poll = 0.0
         self._lateness_told = 0.0
+        self._note_plan(lambda: sitting.remaining.planned, 0.0)
         self._began = time.monotonic()
 
     def now(self) -> float:
@@ -108,6 +113,14 @@ class Runner:
         """The rest of the sitting begins now. The running jobs go on."""
         self._attempts.plan_again(self.now(), keeps_order=keeps_order)
         self._heartbeat.forecast_anew()
+        if not keeps_order:
+            self._note_plan(lambda: self.sitting.remaining.play(0.0, 1.0), self.now())
+
+    def _note_plan(self, times: Callable[[], NDArray[np.float64]], now: float) -> None:
+        if self.sitting.journal.is_recording:
+            from .report.html.work import note_plan
+
+            note_plan(self.sitting, times(), now)
 
     def run(self) -> None:
         self._poll(0)

@@ -20,6 +20,8 @@ from .journal.history import Caps, Workers
 if TYPE_CHECKING:
     import polars as pl
 
+    from .._report.html.contents import Backdrop
+
 
 class Earlier(NamedTuple):
     """What a migration has done under its earlier plans, and no longer lists."""
@@ -61,6 +63,8 @@ class Work:
     checksums: Callable[[Sequence[str]], Iterator[NDArray[np.int64]]] | None = None
     """Gives a checksum of some `columns` for each job, and then any that an older release may have
     recorded. If it changes, the job is done again."""
+    backdrop: Callable[[], Backdrop] | None = None
+    """What a system adds to a report."""
     is_all_pending: bool = False
     """Whether every job is to be done, whatever the journal says, as when a cluster lists them."""
     earlier: Earlier = field(default_factory=Earlier)

@@ -5,7 +5,9 @@ from __future__ import annotations
 import sys
 from collections.abc import Callable
 from dataclasses import asdict
+from functools import partial
 from operator import attrgetter
+from typing import TYPE_CHECKING
 
 import numpy as np
 
@@ -20,6 +22,9 @@ from .summary import Summary, figures_of, paragraphs, proof, time_taken
 from .windows import window_figures, window_lines
 from .words import aligned, change, duration, number, percent_at_most, size
 
+if TYPE_CHECKING:
+    from .html.contents import Contents
+
 _BOTTLENECKS = _TIGHTEST = 5
 # A plan that ends later than this, beside file order, gets a note.
 _LATE = 1.02
@@ -30,7 +35,13 @@ _LARGE_GAP, _PASSES_TO_PLAN = 0.25, 20
 
 def schedule_summary(plan: Plan, file_order: Plan) -> Summary:
     report = _Report(plan, file_order)
-    return Summary(report.lines(), report.figures())
+    return Summary(report.lines(), report.figures(), (), partial(_contents, plan, file_order))
+
+
+def _contents(plan: Plan, file_order: Plan) -> Contents:
+    from .html.plans import plan_contents
+
+    return plan_contents(plan, file_order)
 
 
 class _Report:

@@ -4,15 +4,20 @@ from __future__ import annotations
 
 import html
 import math
-from collections.abc import Mapping, Sequence
+import os
+from collections.abc import Callable, Mapping, Sequence
 from copy import deepcopy
-from dataclasses import dataclass
-from typing import Any
+from dataclasses import dataclass, field
+from typing import TYPE_CHECKING, Any
 
 from .._messages import counted, printable
 from .._problems.intervals import Intervals
 from .answers import Answer, Colored, Timed
+from .html import ReportWriter
 from .words import number, number_at_least, percent_at_most
+
+if TYPE_CHECKING:
+    from .html.contents import Contents
 
 
 @dataclass(frozen=True, repr=False)
@@ -25,11 +30,22 @@ class Summary:
     _figures: Mapping[str, Any]
     _notes: Sequence[str] = ()
     """What was assumed, and what is amiss. They stand above the text, and beside the JSON."""
+    _contents: Callable[[], Contents] | None = field(default=None, compare=False)
 
     def to_dict(self) -> dict[str, Any]:
         """JSON has no infinity, so the gap over a bound of 0 is `None`."""
         figures = deepcopy(self._figures).items()
         return {name: None if value == math.inf else value for name, value in figures}
+
+    def to_html(self, path: str | os.PathLike[str]) -> None:
+        """Writes the report of `--report`: one HTML file that loads nothing from elsewhere.
+
+        Only that of a `Schedule` has charts. Any other holds the text.
+        """
+        self._write(ReportWriter(path))
+
+    def _write(self, writer: ReportWriter) -> None:
+        writer.write(self._contents or self.__repr__)
 
     def _text(self) -> list[str]:
         return paragraphs(self._notes, self._lines)

@@ -49,6 +49,11 @@ class Moves:
         numbers = pl.int_range(1, len(self) + 1, eager=True)
         return Table("the moves", header, self.rows.get_columns(), roles, numbers, "move")
 
+    def ends(self) -> pl.DataFrame:
+        """The `source`, `target` and `vacates` of each move, each a node or a list of nodes."""
+        vacates = self.rows.get_column("vacates", default=pl.lit(None, pl.String))
+        return self.rows.select("source", "target", vacates=vacates)
+
     def groups(self, column: str | None) -> list[Hashable] | None:
         """The labels to group by."""
         if column is not None and column not in (names := self.rows.columns):

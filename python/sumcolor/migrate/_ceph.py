@@ -5,6 +5,7 @@ from __future__ import annotations
 import os
 from collections.abc import Iterable, Iterator
 from contextlib import contextmanager
+from functools import partial
 from pathlib import Path
 
 from .._errors import InputError
@@ -16,6 +17,7 @@ from .._systems.ceph import program as programs
 from .._systems.ceph.dumps import read_osd_map, read_pgs, read_usage
 from .._systems.ceph.guard import wait_for_guard
 from .._systems.ceph.migration import CephMigration
+from .._systems.ceph.own_order import cephs_own_order
 from .._systems.ceph.room import room_of
 from .._systems.ceph.survey import Snapshot, surveyed
 from .._systems.migration import System
@@ -105,4 +107,5 @@ def _outlook(snapshot: Snapshot, plan: Schedule) -> Outlook:
     lines = aligned([["leaving", "PGs", "empty after"], *rows[:_LEAVING_SHOWN]]) if rows else []
     if (more := len(rows) - _LEAVING_SHOWN) > 0:
         lines.append(f"and {more:,} more, which the JSON lists")
-    return Outlook(lines, {"empty_after": empty})
+    own_rule = partial(cephs_own_order, snapshot.backfills)
+    return Outlook(lines, {"empty_after": empty}, system="Ceph", own_rule=own_rule)

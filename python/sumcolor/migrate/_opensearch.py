@@ -20,6 +20,7 @@ from .._systems.opensearch.client import Client, check_has_no_credentials, is_ur
 from .._systems.opensearch.cluster import saved_cluster
 from .._systems.opensearch.migration import LiveMigration, saved_survey
 from .._systems.opensearch.move_files import requested_moves
+from .._systems.opensearch.own_order import built_in_drain, one_reroute
 from .._systems.opensearch.task import Task
 from ._migration import Migration
 from ._options import Request, names_in
@@ -80,7 +81,7 @@ class OpenSearch(Migration):
         listed = None if self._moves is None else load(self._moves, request.encoding)
         asked = [] if listed is None else requested_moves(listed)
         task = Task(self._nodes, asked, None if approval is None else approval.targets)
-        outlook = partial(_outlook, task)
+        outlook = partial(_outlook, type(self).__name__, task)
         if is_url(self._url):
             with closing(Client(self._url, self._access, request.allowed)) as client:
                 system = LiveMigration(client, task, request.allowed)
@@ -99,11 +100,13 @@ class Elasticsearch(OpenSearch):
     _name = "elasticsearch"
 
 
-def _outlook(task: Task, moves: Moves, plan: Schedule) -> Outlook:
+def _outlook(system: str, task: Task, moves: Moves, plan: Schedule) -> Outlook:
     nodes = task.outlook(moves, plan.finish)
     rows = [[it["node"], f"{it['shards']:,}", size(it["size"]), _when(it)] for it in nodes]
     lines = aligned([["drained node", "shards", "size", "gone after"], *rows]) if rows else []
-    return Outlook(lines, {"drained": nodes})
+    staying = {it["node"]: _when(it).removeprefix("never: ") for it in nodes if "staying" in it}
+    own_rule = built_in_drain if task.drained else one_reroute
+    return Outlook(lines, {"drained": nodes}, system=system, own_rule=own_rule, staying=staying)
 
 
 def _when(node: dict[str, Any]) -> str:

@@ -82,6 +82,10 @@ class Planner:
             _notes=survey.notes,
             _changes=survey.changes if self.is_live else None,
             _hazards=self.found_in(survey),
+            _leaving=survey.leaving,
+            _way_back=survey.way_back,
+            _own_limits=survey.limits,
+            _due=None if isinstance(end := self.request.finish_by, str) else end,
         )
 
 

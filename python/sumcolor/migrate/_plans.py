@@ -2,14 +2,17 @@
 
 from __future__ import annotations
 
-from collections.abc import Mapping, Sequence
-from dataclasses import dataclass, field
+from collections.abc import Callable, Mapping, Sequence
+from dataclasses import dataclass, field, replace
 
 import numpy as np
 
 from .._hazards import Hazard
 from .._messages import counted
 from .._problems.columns import Column
+from .._problems.stated_limits import Limits
+from .._report.html.contents import Backdrop, Baseline, Contents
+from .._report.html.plans import about_plan, baseline, contents_of
 from .._report.plan_times import plan_times
 from .._report.summary import Summary, paragraphs
 from .._report.words import listed, size
@@ -23,6 +26,13 @@ class Outlook:
 
     lines: Sequence[str] = ()
     figures: Mapping[str, object] = field(default_factory=dict)
+    system: str = field(default="a storage system", kw_only=True)
+    own_rule: Callable[[Schedule, Limits], Baseline | None] | None = field(
+        default=None, kw_only=True
+    )
+    """How the system would make the moves of a plan by itself, within its own limits."""
+    staying: Mapping[str, str] = field(default_factory=dict, kw_only=True)
+    """Why a leaving node will not be empty."""
 
 
 @dataclass(frozen=True, eq=False, repr=False, kw_only=True)
@@ -37,6 +47,11 @@ class MigrationPlan(Schedule):
     _changes: Sequence[str] | None
     """`None` if the plan is of saved output, and so cannot be carried out."""
     _hazards: Sequence[Hazard]
+    _leaving: Sequence[str]
+    _way_back: Sequence[str]
+    _own_limits: Limits
+    _due: float | None
+    """The end that the user has asked for."""
 
     def columns(self) -> dict[str, Column]:
         """The table that `-o` writes, and that `plan=` takes."""
@@ -61,7 +76,35 @@ class MigrationPlan(Schedule):
             paragraphs(plain._lines, self._outlook.lines, intent),
             {**plain._figures, **about, **self._outlook.figures},
             [*self._notes, *self._obstacle_lines()],
+            self._contents,
         )
+
+    def _contents(self) -> Contents:
+        return contents_of(self, self._moves.rows["size"].to_numpy(), self._backdrop())
+
+    def _backdrop(self, *, compares: bool = True) -> Backdrop:
+        about = replace(
+            about_plan(self),
+            system=self._outlook.system,
+            noun="move",
+            finish_by=self._due,
+            baseline=self._baseline() if compares and len(self.ids) else None,
+            leaving=list(self._leaving),
+            staying=dict(self._outlook.staying),
+            changes=None if self._changes is None else list(self._changes),
+            way_back=list(self._way_back),
+            notes=list(self._notes),
+            obstacles=list(self.obstacles),
+            hazards=[hazard.message for hazard in self._hazards],
+        )
+        moves = self._moves
+        return Backdrop(about, moves.ends(), self._own_limits.free_space, moves.disks, moves.takes)
+
+    def _baseline(self) -> Baseline | None:
+        if self._outlook.own_rule is not None:
+            return self._outlook.own_rule(self, self._own_limits)
+        rule = "In the order of the names, a move starts as soon as the limits let it."
+        return baseline("the order of the names", rule, self._problem, self._unplanned.finish)
 
     def _obstacle_lines(self) -> list[str]:
         if not (count := len(self.obstacles)):

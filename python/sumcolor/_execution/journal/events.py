@@ -11,6 +11,7 @@ import polars as pl
 
 _TEXT = pl.col("text")
 _KINDS = ("started", "submitted", "ended")
+_STARTED = '{"started": "'
 IS_EVENT = pl.any_horizontal(_TEXT.str.starts_with(f'{{"{kind}": "') for kind in _KINDS)
 # It can have megabytes, and only a report needs it.
 IS_PLAN = _TEXT.str.starts_with('{"plan": ')
@@ -70,6 +71,20 @@ def _untorn(events: pl.DataFrame, wanted: Callable[[pl.DataFrame], pl.DataFrame]
     # A torn line can end in a brace that is part of its text.
     is_json = pl.Series([parsed(text) is not None for text in events["text"]])
     return _decoded(wanted(events.filter(is_json)))
+
+
+def last_starts(lines: pl.DataFrame) -> pl.DataFrame:
+    """When each job's last attempt `began`, and the number of its `attempts`, by `id`."""
+    starts = lines.lazy().filter(_TEXT.str.starts_with(_STARTED), _TEXT.str.ends_with("}"))
+    parts = _TEXT.str.slice(len(_STARTED)).str.splitn('", "at": ', 2).struct
+    at = parts.field("field_1").str.splitn(",", 2).struct.field("field_0").str.strip_suffix("}")
+    times = starts.select(id=parts.field("field_0"), began=at.cast(pl.Float64, strict=False))
+    last = times.drop_nulls().group_by("id").agg(pl.last("began"), attempts=pl.len()).collect()
+    is_escaped = last["id"].str.contains("\\", literal=True)
+    if not is_escaped.any():
+        return last
+    ids = ('"' + last["id"].filter(is_escaped) + '"').str.json_decode(pl.String)
+    return last.with_columns(id=last["id"].scatter(is_escaped.arg_true(), ids))
 
 
 def _last_of_each_job(events: pl.DataFrame) -> pl.DataFrame:

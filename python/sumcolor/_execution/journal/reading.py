@@ -60,9 +60,13 @@ def read_history(path: Path) -> History:
 
 
 def history_in(content: bytes, path: Path) -> History:
+    return history_and_lines(content, path)[0]
+
+
+def history_and_lines(content: bytes, path: Path) -> tuple[History, pl.DataFrame]:
     """A line that is not JSON was torn by a crash, and is skipped. At worst its job runs again."""
     if b"\n" not in content:
-        return History()
+        return History(), pl.DataFrame()
     reader = _Reader(path)
     try:
         lines = converted(numbered_lines(content))
@@ -76,7 +80,7 @@ def history_in(content: bytes, path: Path) -> History:
             f"to run every job, delete it or {_elsewhere()}" if is_header else "delete that line"
         )
         raise InputError(f"{path}, line {damaged.number} is damaged; {remedy}") from None
-    return reader.history
+    return reader.history, lines
 
 
 class _Reader:

@@ -14,7 +14,7 @@ from ..._messages import printable
 from ..processes import is_alive, pid_and_host
 from ..status import Status
 from .history import History
-from .reading import check_is_journal, explaining_errors, read_history
+from .reading import check_is_journal, explaining_errors, history_and_lines
 from .writing import Journal, timestamp
 
 _CHANGES, _LIFTED = "changes", "lifted"
@@ -53,15 +53,21 @@ def status_of(path: Path) -> Status:
 
 
 def history_of_run(path: Path) -> History:
+    return lines_of_run(path)[0]
+
+
+def lines_of_run(path: Path) -> tuple[History, pl.DataFrame]:
     """Takes no lock, since even a brief one could turn away a run that is starting."""
     remedy = "by default a run writes FILE.journal"
     with explaining_errors(path):
         if not path.exists():
             raise InputError(f"there is no journal {path}; {remedy}")
     check_is_journal(path, remedy)
-    if (history := read_history(path)).ends is None:
+    with explaining_errors(path):
+        history, lines = history_and_lines(path.read_bytes(), path)
+    if history.ends is None:
         raise InputError(f"{path} is empty; no run has begun")
-    return history
+    return history, lines
 
 
 def status_in(history: History, path: Path) -> Status:

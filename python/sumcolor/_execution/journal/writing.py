@@ -37,6 +37,8 @@ class Journal:
         self._size = 0
         self._unwritten = bytearray()
         self._is_synced = True
+        self.next_plan = 0.0
+        """The monotonic time before which no further large plan is worth recording."""
         self._version: int | None = None
         self._kept: dict[str, Any] | None = None
         self.controls = Controls()
@@ -134,6 +136,10 @@ class Journal:
     def place(self) -> Path:
         """Where a claimed file is, whatever the working folder has become."""
         return self._place
+
+    @property
+    def unwritten(self) -> int:
+        return len(self._unwritten)
 
     def lock_descriptor(self) -> int:
         """A child that inherits this keeps other runs off the journal, even if we are killed."""

@@ -151,6 +151,10 @@ class BackfillMoves(Moves):
         )
         return replace(Moves(copies).table(), lines=rows["line"])
 
+    def ends(self) -> pl.DataFrame:
+        several = pl.col("target", "leaves").str.split(" ")
+        return self.rows.select("source", several).rename({"leaves": "vacates"})
+
     def jobs(self, limits: Limits, group_by: str | None = None) -> Jobs:
         """An OSD counts the backfills that it sends apart from those that it receives."""
         held = [
