@@ -22,6 +22,7 @@ from .copy import copy
 from .kafka import kafka
 from .opensearch import opensearch
 from .options import flag
+from .report import report
 from .run import run
 from .schedule import schedule
 from .status import status
@@ -39,6 +40,7 @@ app.command()(color)
 app.command()(check)
 app.command()(run)
 app.command()(status)
+app.command()(report)
 app.command()(pause)
 app.command()(resume)
 app.command("set")(set_limits)
