@@ -11,6 +11,7 @@ from pathlib import Path
 from .._errors import InputError
 from .._files.source import load
 from .._messages import option, quoted
+from .._report.html.contents import About
 from .._report.words import aligned, seconds
 from .._results.schedules import Schedule
 from .._systems.ceph import program as programs
@@ -108,4 +109,4 @@ def _outlook(snapshot: Snapshot, plan: Schedule) -> Outlook:
     if (more := len(rows) - _LEAVING_SHOWN) > 0:
         lines.append(f"and {more:,} more, which the JSON lists")
     own_rule = partial(cephs_own_order, snapshot.backfills)
-    return Outlook(lines, {"empty_after": empty}, system="Ceph", own_rule=own_rule)
+    return Outlook(lines, {"empty_after": empty}, about=About("Ceph", "move"), own_rule=own_rule)

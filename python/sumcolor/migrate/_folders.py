@@ -14,6 +14,7 @@ from .._errors import InputError
 from .._files.source import expanded
 from .._hazards import Kind
 from .._messages import option, quoted
+from .._report.html.contents import About
 from .._report.words import aligned, size
 from .._results.schedules import Schedule
 from .._systems.migration import System
@@ -106,7 +107,8 @@ class Folders(Migration):
                 rows.append([name, f"{count:,}", size(total), size(free)])
         fate = "Each entry is deleted from its sources once its copy is verified."
         lines = [*aligned(rows), fate if self._deletes else "The sources stay as they are."]
-        return Outlook(lines if len(moves) else [], {"targets": figures})
+        about = About(system="copy", noun="transfer", changes=lines[-1:], regroups=True)
+        return Outlook(lines if len(moves) else [], {"targets": figures}, about=about)
 
 
 def _folders(given: object, role: str) -> list[Path]:

@@ -5,6 +5,7 @@ from __future__ import annotations
 import os
 from collections.abc import Collection, Iterable, Iterator, Mapping, Sequence
 from contextlib import closing, contextmanager
+from functools import partial
 from importlib.util import find_spec
 
 import polars as pl
@@ -14,8 +15,10 @@ from .._files.source import load
 from .._hazards import Kind
 from .._messages import option, quoted
 from .._problems.stated_limits import default_of
+from .._report.html.contents import About
 from .._report.words import aligned, seconds, size
 from .._results.schedules import Schedule
+from .._systems.all_at_once import KAFKAS_RULE, all_at_once
 from .._systems.kafka.assignments import read_reassignment
 from .._systems.kafka.throttle import checked_throttle
 from .._systems.migration import System
@@ -124,4 +127,5 @@ def _outlook(
         brokers.append({"node": str(broker), "replicas": len(own), "size": total, "finish": end})
         rows.append([str(broker), f"{len(own):,}", size(total), seconds(end)])
     lines = aligned([["drained broker", "replicas", "size", "moved after"], *rows]) if rows else []
-    return Outlook(lines, {"drained": brokers})
+    own_rule = partial(all_at_once, KAFKAS_RULE)
+    return Outlook(lines, {"drained": brokers}, about=About("Kafka", "move"), own_rule=own_rule)

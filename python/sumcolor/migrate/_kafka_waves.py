@@ -20,12 +20,15 @@ from .._messages import option, quoted
 from .._problems.columns import Column
 from .._problems.space import UNLIMITED
 from .._problems.stated_limits import Limits
+from .._report.html.contents import Contents
+from .._report.html.plans import contents_of
 from .._report.plan_times import plan_times
 from .._report.summary import Summary
 from .._report.words import speed
 from .._results.schedules import Schedule
 from .._solvers.running import ProgressCallback, solve
 from .._systems.kafka.assignments import read_reassignment
+from .._systems.kafka.backdrop import backdrop_of
 from .._systems.kafka.changes import Differences, changes_of
 from .._systems.kafka.folder import Folder
 from .._systems.kafka.forecast import Forecast
@@ -74,7 +77,12 @@ class WavePlan(Schedule):
 
     def summary(self) -> Summary:
         forecast = self._forecast
-        return Summary(forecast.lines(), forecast.figures(), [*self._assumed, *forecast.notes()])
+        notes = [*self._assumed, *forecast.notes()]
+        return Summary(forecast.lines(), forecast.figures(), notes, self._contents)
+
+    def _contents(self) -> Contents:
+        backdrop = backdrop_of(self._forecast, self._assumed)
+        return contents_of(self, self._changes.moves.rows["size"].to_numpy(), backdrop)
 
     def write(self, out_dir: str | os.PathLike[str]) -> None:
         """Writes the waves, `rollback.json` and `run-waves.sh`, unless nothing is to change."""

@@ -11,8 +11,10 @@ from typing import Any, ClassVar
 from .._errors import InputError
 from .._files.source import Loadable, expanded, load
 from .._messages import option
+from .._report.html.contents import About
 from .._report.words import aligned, seconds, size
 from .._results.schedules import Schedule
+from .._systems.all_at_once import all_at_once
 from .._systems.migration import System
 from .._systems.moves import Moves
 from .._systems.opensearch.access import Access
@@ -20,7 +22,7 @@ from .._systems.opensearch.client import Client, check_has_no_credentials, is_ur
 from .._systems.opensearch.cluster import saved_cluster
 from .._systems.opensearch.migration import LiveMigration, saved_survey
 from .._systems.opensearch.move_files import requested_moves
-from .._systems.opensearch.own_order import built_in_drain, one_reroute
+from .._systems.opensearch.own_order import ONE_REROUTE, built_in_drain
 from .._systems.opensearch.task import Task
 from ._migration import Migration
 from ._options import Request, names_in
@@ -105,8 +107,9 @@ def _outlook(system: str, task: Task, moves: Moves, plan: Schedule) -> Outlook:
     rows = [[it["node"], f"{it['shards']:,}", size(it["size"]), _when(it)] for it in nodes]
     lines = aligned([["drained node", "shards", "size", "gone after"], *rows]) if rows else []
     staying = {it["node"]: _when(it).removeprefix("never: ") for it in nodes if "staying" in it}
-    own_rule = built_in_drain if task.drained else one_reroute
-    return Outlook(lines, {"drained": nodes}, system=system, own_rule=own_rule, staying=staying)
+    own_rule = built_in_drain if task.drained else partial(all_at_once, ONE_REROUTE)
+    about = About(system, "move", staying=staying)
+    return Outlook(lines, {"drained": nodes}, about=about, own_rule=own_rule)
 
 
 def _when(node: dict[str, Any]) -> str:

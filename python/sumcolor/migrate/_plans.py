@@ -11,13 +11,14 @@ from .._hazards import Hazard
 from .._messages import counted
 from .._problems.columns import Column
 from .._problems.stated_limits import Limits
-from .._report.html.contents import Backdrop, Baseline, Contents
+from .._report.html.contents import About, Backdrop, Baseline, Contents
 from .._report.html.plans import about_plan, baseline, contents_of
 from .._report.plan_times import plan_times
 from .._report.summary import Summary, paragraphs
 from .._report.words import listed, size
 from .._results.schedules import Schedule
 from .._systems.moves import Moves
+from .._systems.obstacles import id_in
 
 
 @dataclass(frozen=True)
@@ -26,13 +27,12 @@ class Outlook:
 
     lines: Sequence[str] = ()
     figures: Mapping[str, object] = field(default_factory=dict)
-    system: str = field(default="a storage system", kw_only=True)
+    about: About = field(default_factory=lambda: About("a storage system", "move"), kw_only=True)
+    """What a report says of the system beside its survey, such as its name."""
     own_rule: Callable[[Schedule, Limits], Baseline | None] | None = field(
         default=None, kw_only=True
     )
     """How the system would make the moves of a plan by itself, within its own limits."""
-    staying: Mapping[str, str] = field(default_factory=dict, kw_only=True)
-    """Why a leaving node will not be empty."""
 
 
 @dataclass(frozen=True, eq=False, repr=False, kw_only=True)
@@ -83,28 +83,35 @@ class MigrationPlan(Schedule):
         return contents_of(self, self._moves.rows["size"].to_numpy(), self._backdrop())
 
     def _backdrop(self, *, compares: bool = True) -> Backdrop:
+        own = self._outlook.about
         about = replace(
             about_plan(self),
-            system=self._outlook.system,
-            noun="move",
+            system=own.system,
+            noun=own.noun,
+            in_bytes=True,
+            staying=own.staying,
+            regroups=own.regroups,
             finish_by=self._due,
             baseline=self._baseline() if compares and len(self.ids) else None,
             leaving=list(self._leaving),
-            staying=dict(self._outlook.staying),
-            changes=None if self._changes is None else list(self._changes),
+            changes=None if self._changes is None else [*self._changes, *(own.changes or ())],
             way_back=list(self._way_back),
             notes=list(self._notes),
-            obstacles=list(self.obstacles),
+            obstacles=list(map(str, self.obstacles)),
+            blocked=list(map(id_in, self.obstacles)),
             hazards=[hazard.message for hazard in self._hazards],
         )
         moves = self._moves
         return Backdrop(about, moves.ends(), self._own_limits.free_space, moves.disks, moves.takes)
 
     def _baseline(self) -> Baseline | None:
-        if self._outlook.own_rule is not None:
-            return self._outlook.own_rule(self, self._own_limits)
-        rule = "In the order of the names, a move starts as soon as the limits let it."
-        return baseline("the order of the names", rule, self._problem, self._unplanned.finish)
+        if self._outlook.own_rule is None:
+            rule = "In the order of the list, each starts as soon as the limits let it."
+            return baseline("the order of the list", rule, self._problem, self._unplanned.finish)
+        found = self._outlook.own_rule(self, self._own_limits)
+        if found is None or self._hours is None:
+            return found
+        return replace(found, rule=f"{found.rule} It knows no windows, and works day and night.")
 
     def _obstacle_lines(self) -> list[str]:
         if not (count := len(self.obstacles)):

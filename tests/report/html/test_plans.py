@@ -1,5 +1,6 @@
 import json
 import pickle
+import re
 from pathlib import Path
 
 import networkx as nx
@@ -11,7 +12,7 @@ from clocks import Clock
 from report_pages import Page
 from sumcolor._cli.app import run_command
 from sumcolor._report.html import charts, nodes, page
-from sumcolor.migrate import Ceph, OpenSearch
+from sumcolor.migrate import Ceph, KafkaWaves, OpenSearch
 from systems import ceph_dumps
 
 MOVES = "id,source,target,size\nbig,a,c,360GB\nsmall,b,c,36GB\nother,b,d,72GB\n"
@@ -47,7 +48,7 @@ def test_a_plan_is_told_in_clock_times(monkeypatch):
     }
     assert page.line("left", "b") == [(3600, 72e9), (10800, 0)]
     assert page.rows("fill")["d"]["Free after"] == "928 GB"
-    half = {"Planned": "Sat 4 Jul, 01:00", "With file order": "Sat 4 Jul, 08:00"}
+    half = {"Planned": "Sat 4 Jul, 01:00", "File order": "Sat 4 Jul, 08:00"}
     assert page.rows("progress")["Half are done"] == {**half, "The plan is": "7 h sooner"}
 
 
@@ -189,3 +190,35 @@ def test_ceph_is_compared_with_its_own_order():
     assert "Beside Ceph's own order" in page.text["findings"]
     assert page.jobs("links")["1.4"] == 3
     assert page.line("left", "osd.3")[-1] == (500, 0)
+
+
+def test_kafkas_waves_are_compared_with_all_at_once():
+    sizes = {0: 10**9, 1: 3 * 10**9}
+    logs = [
+        {"partition": f"t-{number}", "size": size, "offsetLag": 0, "isFuture": False}
+        for number, size in sizes.items()
+    ]
+    brokers = [
+        {"broker": broker, "logDirs": [{"logDir": "/data", "error": None, "partitions": held}]}
+        for broker, held in ((1, logs), (2, []))
+    ]
+    moves = [{"topic": "t", "partition": number, "replicas": [2]} for number in sizes]
+    Path("dirs.json").write_text(json.dumps({"version": 1, "brokers": brokers}))
+    Path("moves.json").write_text(json.dumps({"version": 1, "partitions": moves}))
+    plan = KafkaWaves("moves.json", log_dirs="dirs.json").plan(throttle="10MB/s", waves=2)
+    plan.summary().to_html("plan.html")
+    page = Page("plan.html")
+    assert page.data["baseline"][50::50] == pytest.approx([200, 400])
+    assert page.line("left", "1") == [(100, 3e9), (415, 0)]
+    assert "rollback.json" in page.text["changes"]
+    assert "sumcolor pause" not in page.text["changes"]
+
+
+def test_the_closed_hours_of_a_plan_are_shown():
+    Path("moves.csv").write_text(MOVES)
+    jobs = sumcolor.read_jobs("moves.csv", rate="10MB/s")
+    page = report_of(jobs, window="20:00-06:00", begin="2026-07-03 12:00")
+    assert "Work starts only in these windows: 20:00-06:00." in page.text["findings"]
+    assert re.search(r"Ends Sun 5 Jul[ 0-9]*, 06:00", page.text["findings"])
+    hours = [(since / 3600, until / 3600) for since, until, _ in page.data["gaps"]]
+    assert hours[:2] == [(0, 8), (18, 32)]

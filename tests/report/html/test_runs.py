@@ -202,3 +202,18 @@ def test_a_missing_journal_and_a_misplaced_name_are_refused(capsys):
         assert cause in capsys.readouterr().err
     assert Path("journal.html").read_bytes() == before
     assert not Path("run.html").exists()
+
+
+def test_a_copy_has_a_report_before_and_after():
+    for name in ("old/a", "old/b", "new"):
+        Path(name).mkdir(parents=True)
+    Path("old/a/file").write_bytes(b"x" * 5000)
+    line = (
+        "copy old --to new --keep-free 0 --delete-source --execute --journal j --report plan.html"
+    )
+    assert run_command(line.split()) == 0
+    for page in (Page("plan.html"), report_of("j")):
+        assert "deleted from its sources" in page.text["changes"]
+        assert "removes the unfinished copies" in page.text["changes"]
+        assert [row["Least free"] != "" for row in page.rows("fill").values()] == [True]
+    assert [row["Left"] for row in page.rows("left").values()] == ["0 B"]

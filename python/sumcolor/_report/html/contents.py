@@ -68,6 +68,11 @@ class About:
     way_back: list[str] = field(default_factory=list)
     notes: list[str] = field(default_factory=list)
     obstacles: list[str] = field(default_factory=list)
+    blocked: list[str] = field(default_factory=list)
+    """The ids of the obstacles."""
+    regroups: bool = False
+    """Whether a new plan gives what is left other ids, so that a job it lacks was not done."""
+    can_pause: bool = True
     hazards: list[str] = field(default_factory=list)
 
 

@@ -89,7 +89,10 @@ class Findings:
         clock = self.clock
         if clock.origin is None:
             return Card("Ends", clock.at(end), "")
-        return Card("Ends", clock.at(end), f"{clock.span(end)} after a start on {clock.at(0)}")
+        first: Any = self._jobs["start"].min()
+        return Card(
+            "Ends", clock.at(end), f"{clock.span(end - first)} after a start on {clock.at(first)}"
+        )
 
     def _work(self) -> Card:
         parts = [self.amount(self._jobs["size"].sum())] if self.has_sizes else []

@@ -15,9 +15,10 @@ from ..._problems.costs import counted_finishes
 from ..._problems.jobs import Jobs
 from ..._problems.limits import NO_LIMIT
 from ..._problems.loads import Loads, loads_of
+from ..._problems.open_hours import OpenHours
 from ..answers import Plan
 from ..words import duration, number, speed
-from .contents import About, Backdrop, Baseline, Contents
+from .contents import About, Backdrop, Baseline, Contents, Gap, Timeline
 from .texts import as_text
 from .timelines import timeline_of
 
@@ -30,8 +31,28 @@ def plan_contents(plan: Plan, file_order: Plan) -> Contents:
 def contents_of(plan: Plan, sizes: Column | None, backdrop: Backdrop) -> Contents:
     jobs, loads = plan._problem, loads_of(plan._problem)
     timeline = timeline_of(jobs, loads, _ids(jobs), sizes, plan.start, plan.finish, backdrop)
-    origin = time.time() if jobs._in_seconds else None
-    return Contents(timeline, with_limits(backdrop.about, jobs, loads, sizes), origin)
+    about = with_limits(backdrop.about, jobs, loads, sizes)
+    if plan._hours is not None:
+        return within_hours(timeline, about, plan._hours)
+    first_date = vars(jobs).get("_first_date")
+    origin = (first_date or time.time()) if jobs._in_seconds else None
+    return Contents(timeline, about, origin)
+
+
+def within_hours(timeline: Timeline, about: About, hours: OpenHours) -> Contents:
+    ends: list[Any] = [
+        timeline.jobs["finish"].max(),
+        about.baseline and about.baseline.percentiles[-1],
+    ]
+    gaps = closed_times(hours, max(end or 0 for end in ends))
+    about = replace(about, windows=str(hours.windows), in_seconds=True)
+    return Contents(timeline, about, hours.origin, gaps)
+
+
+def closed_times(hours: OpenHours, end: float) -> list[Gap]:
+    count = int(hours.closes.searchsorted(end)) + 1
+    spans = zip([0.0, *hours.closes[:count].tolist()], hours.opens[:count].tolist(), strict=False)
+    return [Gap(since, until, "closed") for since, until in spans if since < until]
 
 
 def _ids(jobs: Jobs) -> pl.Series:

@@ -88,7 +88,7 @@ class Tables:
             columns["Real"][3] = f"about {self._at(end)}"
             columns["Real is"][3] = beside([end], planned[3:4])[0]
         if rival is not None:
-            columns[f"With {rival.name}"] = list(map(self._at, theirs))
+            columns[rival.name[0].upper() + rival.name[1:]] = list(map(self._at, theirs))
             columns["The plan is"] = [] if self._outcome else beside(planned, theirs)
         return _table(columns)
 

@@ -51,13 +51,17 @@ def timeline_of(
         pl.lit(None if it is None else pl.Series(np.asarray(it, float)), _NUMBER).alias(name)
         for name, it in amounts.items()
     )
-    is_left = rows["start"].is_not_nan()
-    if not is_left.all():
-        links = links.filter(is_left.gather(links["job"]))
-        links = links.with_columns(job=is_left.cum_sum().gather(links["job"]) - 1)
-    return Timeline(
-        rows.filter(is_left), nodes.select(NODES.names()).cast(NODES), links.cast(LINKS)
-    )
+    whole = Timeline(rows, nodes.select(NODES.names()).cast(NODES), links.cast(LINKS))
+    return only(whole, rows["start"].is_not_nan())
+
+
+def only(timeline: Timeline, is_kept: pl.Series) -> Timeline:
+    """With just these jobs."""
+    if is_kept.all():
+        return timeline
+    links = timeline.links.filter(is_kept.gather(timeline.links["job"]))
+    links = links.with_columns(job=is_kept.cum_sum().gather(links["job"]) - 1).cast(LINKS)
+    return Timeline(timeline.jobs.filter(is_kept), timeline.nodes, links)
 
 
 def _looked_up(names: pl.Series, values: Mapping[str, object], kind: pl.DataType) -> pl.Series:

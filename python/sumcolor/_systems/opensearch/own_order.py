@@ -13,6 +13,10 @@ from ..._report.html.contents import Baseline
 from ..._report.html.plans import baseline
 from ..._results.schedules import Schedule, in_file_order
 
+ONE_REROUTE = (
+    "All at once is a simulation of one reroute with every move, which starts them together."
+)
+
 
 def built_in_drain(plan: Schedule, own: Limits) -> Baseline | None:
     rule = (
@@ -21,11 +25,6 @@ def built_in_drain(plan: Schedule, own: Limits) -> Baseline | None:
         "at once. The real one also chooses other targets."
     )
     return baseline("the built-in drain", rule, plan._problem, _finishes(plan._problem, own.slots))
-
-
-def one_reroute(plan: Schedule, _: Limits) -> Baseline | None:
-    rule = "In one reroute, which is simulated here, the cluster starts all moves at once."
-    return baseline("one reroute", rule, plan._problem, _finishes(plan._problem, NO_LIMIT))
 
 
 def _finishes(jobs: Jobs, slots: int) -> Column:

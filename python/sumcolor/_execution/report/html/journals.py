@@ -10,14 +10,17 @@ from typing import Any
 import numpy as np
 import polars as pl
 
+from ...._problems.open_hours import hours_from
 from ...._report.html.clock import Clock
 from ...._report.html.contents import About, Contents, Outcome, State, Timeline
+from ...._report.html.plans import closed_times
 from ...._report.html.texts import shown
-from ...._report.html.timelines import JOBS, LINKS, NODES
+from ...._report.html.timelines import JOBS, LINKS, NODES, only
 from ...journal.events import last_starts
 from ...journal.history import History
 from ...journal.plans import RecordedPlan, recorded_plans
 from ...journal.status import lines_of_run, status_in
+from ...windows import kept_windows
 from .events import Events
 
 _STATE, _OUTCOME = pl.col("state"), pl.col("outcome")
@@ -43,6 +46,9 @@ def journal_contents(path: Path) -> Contents:
     now = time.time() if status.state == "running" else status.last_record
     jobs = _with_states(timeline.jobs, real, plans, about)
     jobs = _with_times(jobs, plans, origin, now, history.began)
+    if about.regroups:
+        timeline = only(replace(timeline, jobs=jobs), jobs["state"] != State.UNLISTED.value)
+        jobs = timeline.jobs
 
     last: Any = jobs["gone"].max()
     until = None if now is None else now - origin
@@ -51,7 +57,11 @@ def journal_contents(path: Path) -> Contents:
     planned: Any = jobs["finish"].max()
     end = max(until or 0, expected or 0, planned or 0)
     events = Events(history, lines, since, origin, end, jobs)
-    clock = Clock(origin, True, 0, end, events.gaps)
+    gaps = events.gaps
+    if (windows := kept_windows(history.kept)) is not None:
+        about = replace(about, windows=str(windows))
+        gaps += closed_times(hours_from(windows, origin), end)
+    clock = Clock(origin, True, 0, end, gaps)
     jobs = jobs.with_columns(expected=_expected(jobs, clock, until, expected))
     done = int((jobs["state"] == State.DONE.value).sum())
     total = None if status.jobs is None else max(status.jobs - status.done + done, len(jobs))
@@ -71,7 +81,7 @@ def journal_contents(path: Path) -> Contents:
     )
     kept = [*JOBS, "state", "cause", "attempts", "real_start", "real_finish", "gone", "expected"]
     timeline = replace(timeline, jobs=jobs.select(kept))
-    return Contents(timeline, about, origin if has_times else None, events.gaps, outcome)
+    return Contents(timeline, about, origin if has_times else None, gaps, outcome)
 
 
 def _last_migration(plans: list[RecordedPlan], history: History) -> int:
@@ -94,7 +104,7 @@ def _about(plans: list[RecordedPlan], history: History) -> About:
     last = plans[-1].about
     leaving = list(dict.fromkeys(name for plan in plans for name in plan.about.leaving))
     now: dict[str, Any] = {
-        name: getattr(last, name) for name in ("obstacles", "staying", "windows")
+        name: getattr(last, name) for name in ("obstacles", "blocked", "staying")
     }
     return replace(plans[0].about, **now, leaving=leaving, program=program)
 
@@ -151,7 +161,7 @@ def _with_states(
         jobs = pl.concat([jobs, real.join(planned, "id", "anti")], how="diagonal")
     is_listed = (pl.col("last_plan") == len(plans) - 1).fill_null(not plans)
     is_again = is_listed & (pl.col("line") < (plans[-1].line if plans else 0))
-    blocked = [line.split()[0].rstrip(":") for line in about.obstacles if line.strip()]
+    blocked = about.blocked
     is_blocked = ~is_listed & pl.col("id").is_in(pl.Series(blocked, dtype=pl.String).implode())
     cases = {
         State.RUNNING: pl.col("began").is_not_null() & _OUTCOME.is_null(),
