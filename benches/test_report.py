@@ -1,9 +1,11 @@
 """The HTML report of a million transfers. The targets: 10 s, 10 MB, and drawn within 3 s."""
 
 import json
+import os
 import subprocess
 import sys
 import time
+from functools import cache
 
 import numpy as np
 import polars as pl
@@ -14,21 +16,22 @@ import sumcolor
 from browser import chromium, load
 from sumcolor._execution.journal.plans import plan_record
 
-_PLANS = {}
 
-
+@cache
 def plan_of(count, nodes):
     """Of sizes that are limited by free space, with ids that do not compress."""
-    if (count, nodes) not in _PLANS:
-        rng, columns = np.random.default_rng(0), generators.transfers(count, nodes)
-        table = {
-            name: "node-" + pl.Series(columns[name]).cast(str) for name in ("source", "target")
-        }
-        table["id"] = [f"{number:016x}" for number in rng.integers(2**63, size=count).tolist()]
-        table["size"] = columns["length"] * 10**6 + rng.integers(10**6, size=count)
-        jobs = sumcolor.read_jobs(table, rate="100MB/s", free_space="9PB", vacates="source")
-        _PLANS[count, nodes] = sumcolor.schedule(jobs, time_limit=0.01)
-    return _PLANS[count, nodes]
+    rng, columns = np.random.default_rng(0), generators.transfers(count, nodes)
+    table = {name: "node-" + pl.Series(columns[name]).cast(str) for name in ("source", "target")}
+    table["id"] = [f"{number:016x}" for number in rng.integers(2**63, size=count).tolist()]
+    table["size"] = columns["length"] * 10**6 + rng.integers(10**6, size=count)
+    jobs = sumcolor.read_jobs(table, rate="100MB/s", free_space="9PB", vacates="source")
+    return sumcolor.schedule(jobs, time_limit=0.01)
+
+
+def written(measure, figures, write):
+    before = sum(os.times()[:4])
+    measure(write, rounds=1)
+    figures["cpu_seconds"] = sum(os.times()[:4]) - before
 
 
 def look_at(path, figures, size):
@@ -42,7 +45,7 @@ def look_at(path, figures, size):
 @pytest.mark.parametrize("nodes", [10, 1000])
 def test_report_of_a_plan(size, measure, figures, tmp_path, nodes):
     summary = plan_of(size(1_000_000, 500), nodes).summary()
-    measure(lambda: summary.to_html(tmp_path / "plan.html"), rounds=1)
+    written(measure, figures, lambda: summary.to_html(tmp_path / "plan.html"))
     look_at(tmp_path / "plan.html", figures, size)
 
 
@@ -83,5 +86,5 @@ def test_report_of_a_run(size, measure, figures, tmp_path):
     tail = json.dumps({"closed": lines["at"][-1], "ending": "finished"})
     journal.write_text("\n".join([*map(json.dumps, head), record, *lines["text"], tail, ""]))
     command = [sys.executable, "-m", "sumcolor", "report", journal, "-o", tmp_path / "run.html"]
-    measure(lambda: subprocess.run(command, check=True, capture_output=True), rounds=1)
+    written(measure, figures, lambda: subprocess.run(command, check=True, capture_output=True))
     look_at(tmp_path / "run.html", figures, size)
