@@ -23,7 +23,7 @@ def plan_of(count, nodes):
     rng, columns = np.random.default_rng(0), generators.transfers(count, nodes)
     table = {name: "node-" + pl.Series(columns[name]).cast(str) for name in ("source", "target")}
     table["id"] = [f"{number:016x}" for number in rng.integers(2**63, size=count).tolist()]
-    table["size"] = columns["length"] * 10**6 + rng.integers(10**6, size=count)
+    table["size (B)"] = columns["length"] * 10**6 + rng.integers(10**6, size=count)
     jobs = sumcolor.read_jobs(table, rate="100MB/s", free_space="9PB", vacates="source")
     return sumcolor.schedule(jobs, time_limit=0.01)
 

@@ -11,6 +11,7 @@ _NAME = rf"[\w.-]{{0,40}}(?:{_WORDS})[\w.-]{{0,40}}"
 # In a shell's spelling or in that of a Python list.
 _GAP = r"""['"]?,?\s+"""
 _VALUE = r"""(?:'[^']*'|"[^"]*"|[^\s'"])+"""
+# A message may have cut a long URL short, before its @.
 _SECRET = re.compile(
     rf"""(?ix)
     (?<=['"]) ({_NAME} (?:=|:\s)) [^'"]+
@@ -18,13 +19,15 @@ _SECRET = re.compile(
     | (?<![\w./-]) (-{_NAME} {_GAP} | sshpass {_GAP} ['"]?-p (?:{_GAP})?) {_VALUE}
     | ((?<![\w./-]) (?:-u|--user) (?:=|{_GAP}) ['"]?[^\s:]+:) [^\s'"]+
     | (\b(?:mysql|mariadb)\w*\b .*? [\s'"](?-i:-p)) [^\s'"]+
-    | (://[^\s/:@]*:) [^\s/]+(?=@)
+    | (://[^\s/:@]*:) [^\s/]+(?=@|\.\.\.['"])
     | (https?://) [^\s/:@]+(?=@)
     | ([?&] (?:[\w-]{{0,40}}signature|sig) =) [^\s&'"]+
     """
 )
 # Whatever `masked` changes has a match of this, which polars finds quickly in a long column.
-MAY_HOLD_SECRET = rf"(?is)(?:{_WORDS}|-u|mysql|mariadb|sig).*[=:\s]|(?:mysql|mariadb).*-p|://.*@"
+MAY_HOLD_SECRET = (
+    rf"(?is)(?:{_WORDS}|-u|mysql|mariadb|sig).*[=:\s]|(?:mysql|mariadb).*-p|://.*(?:@|\.\.\.)"
+)
 # A digest that is quick to compute would give a short password away.
 _ROUNDS = 50_000
 

@@ -11,7 +11,9 @@ import sumcolor
 from clocks import Clock
 from report_pages import Page
 from sumcolor._cli.app import run_command
+from sumcolor._messages import quoted
 from sumcolor._report.html import charts, nodes, page
+from sumcolor._report.html.texts import shown
 from sumcolor.migrate import Ceph, KafkaWaves, OpenSearch
 from systems import ceph_dumps
 
@@ -145,6 +147,10 @@ def test_no_secret_of_a_name_appears_and_nodes_stay_apart():
     page = report_of(sumcolor.Jobs.from_transfers(sources, ["b"] * 3, [1, 2, 3], ids=ids))
     assert "hunter" not in page.everything
     assert {"s3://me:***@store", "s3://me:***@store (2)"} < page.rows("work").keys()
+
+
+def test_no_secret_appears_where_a_message_has_cut_a_name_short():
+    assert "hunter" not in shown(f"{quoted('s3://me:' + 'hunter2' * 10 + '@store')} is full")
 
 
 @pytest.mark.parametrize("name", ["moves.csv", "plan.pdf", "missing/plan.html"])

@@ -162,6 +162,13 @@ def test_an_older_journal_gives_what_it_has(version):
         assert page.data["done"][1][1] == [1, 2]
 
 
+def test_a_stored_plan_still_opens():
+    page = report_of(Path(__file__).with_name("planned.journal"))
+    assert page.line("left", "b") == [(3600, 72e9), (10800, 0)]
+    assert page.rows("fill")["c"]["Least free"] == "604 GB"
+    assert page.jobs("links") == {"big": 2, "small": 2, "other": 2}
+
+
 def test_a_migration_is_followed_through_its_plans(monkeypatch):
     class Meddling(System):
         def meddle(self, ended):

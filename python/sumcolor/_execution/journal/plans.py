@@ -13,8 +13,8 @@ from ..._report.html.contents import About, Timeline
 from ..._report.html.timelines import JOBS, LINKS, NODES
 from .events import IS_PLAN
 
-_TIMES = pl.col("start", "finish")
-# Whole milliseconds pack twice as well as seconds do.
+_START, _FINISH, _JOB = pl.col("start"), pl.col("finish"), pl.col("job")
+# Whole milliseconds pack twice as well as seconds do, and differences better than sums.
 _TICKS = 1000
 
 
@@ -41,8 +41,10 @@ class RecordedPlan:
 
 
 def plan_record(at: float, about: About, timeline: Timeline) -> dict[str, object]:
-    jobs = timeline.jobs.with_columns((_TIMES * _TICKS).round())
-    tables = {"jobs": jobs, "nodes": timeline.nodes, "links": timeline.links}
+    start, finish = ((time * _TICKS).round() for time in (_START, _FINISH))
+    jobs = timeline.jobs.with_columns(start=start, finish=finish - start)
+    links = timeline.links.with_columns(_JOB.cast(pl.Int64) - _JOB.shift(fill_value=0))
+    tables = {"jobs": jobs, "nodes": timeline.nodes, "links": links}
     packed = {name: _packed(table) for name, table in tables.items()}
     return {"plan": {"at": at, "about": msgspec.to_builtins(about), **packed}}
 
@@ -58,13 +60,17 @@ def recorded_plans(lines: pl.DataFrame) -> list[RecordedPlan]:
     for number, text in lines.filter(IS_PLAN).iter_rows():
         try:
             plan = msgspec.json.decode(text, type=_Line).plan
-            jobs = _table(plan.jobs, JOBS).with_columns(_TIMES / _TICKS)
-            timeline = Timeline(jobs, _table(plan.nodes, NODES), _table(plan.links, LINKS))
+            jobs = _table(plan.jobs).with_columns(
+                _START / _TICKS, finish=(_START + _FINISH) / _TICKS
+            )
+            links = _table(plan.links).with_columns(_JOB.cum_sum())
+            tables = zip((jobs, _table(plan.nodes), links), (JOBS, NODES, LINKS), strict=True)
+            timeline = Timeline(*(it.select(kind.names()).cast(kind) for it, kind in tables))
         except (msgspec.DecodeError, OSError, pl.exceptions.PolarsError):
             continue
         plans.append(RecordedPlan(number, plan.at, plan.about, timeline))
     return plans
 
 
-def _table(content: bytes, schema: pl.Schema) -> pl.DataFrame:
-    return pl.read_parquet(io.BytesIO(content)).select(schema.names()).cast(schema)
+def _table(content: bytes) -> pl.DataFrame:
+    return pl.read_parquet(io.BytesIO(content))

@@ -18,6 +18,8 @@ from .texts import shown_names
 
 # A browser unpacks so many in a fraction of a second.
 _MOST_NAMED = 150_000
+# So many jobs show how well all will pack. The lines need the rest of the room.
+_SAMPLE, _SHARE_FOR_JOBS = 10_000, 0.75
 # Points in all lines of one kind, and the fewest and the most steps of time in one line.
 _POINTS, _STEPS = 50_000, (40, 400)
 # The steps of time in which a node's unnamed jobs are drawn.
@@ -37,7 +39,7 @@ class Charts:
         self._views = [False, True] if nodes.is_run else [False]
         self._ranks = nodes.charted.select("node").with_row_index("rank")
         links = contents.timeline.links.filter(pl.col("role") != Role.VACATED)
-        self._links = links.join(self._ranks, "node", "left", maintain_order="left")
+        self._links = links.join(self._ranks, "node", maintain_order="left")
 
     def _finest(self) -> float:
         lengths = [self._jobs[b] - self._jobs[a] for a, b in _TIMES.values() if a in self._jobs]
@@ -47,14 +49,18 @@ class Charts:
 
     def packed(self, room: int) -> tuple[str, int]:
         """At most `room` characters, and how many jobs they name."""
-        lines, order, count = self._lines(), self._by_interest(), _MOST_NAMED
+        lines, order = self._lines(), self._by_interest()
+        count = min(len(order), _MOST_NAMED)
+        if count > _SAMPLE:
+            sample = order.head(count).gather_every(count // _SAMPLE)
+            each = len(_packed(self._named(sample))) / len(sample)
+            count = min(count, max(int(_SHARE_FOR_JOBS * room / each), 0))
         while True:
             named = order.head(count)
-            content = msgspec.json.encode(lines | self._gantt(named))
-            text = base64.b64encode(gzip.compress(content, 4, mtime=0)).decode()
-            if len(text) <= room or not len(named):
-                return text, len(named)
-            count = int(len(named) * min(room / len(text), 1) * 0.85)
+            text = _packed(lines | {"jobs": self._named(named), "busy": self._unnamed(named)})
+            if len(text) <= room or not count:
+                return text, count
+            count = int(count * max(room / len(text), 0) * 0.8)
 
     def _ticks(self, time: pl.Expr) -> pl.Expr:
         return ((time - self._clock.first) / self._tick).round().cast(pl.Int64)
@@ -111,21 +117,20 @@ class Charts:
     def _by_interest(self) -> pl.Series:
         """Jobs in trouble come first, then all those of the first nodes, and the longer first."""
         rank = np.full(len(self._jobs), len(self._ranks), np.uint32)
-        links = self._links.drop_nulls("rank")
-        np.minimum.at(rank, links["job"].to_numpy(), links["rank"].to_numpy())
+        np.minimum.at(rank, self._links["job"].to_numpy(), self._links["rank"].to_numpy())
         jobs = self._jobs.with_row_index("job").with_columns(rank=rank)
         keys = [pl.col("rank"), (pl.col("start") - pl.col("finish")).alias("longer")]
         if self._nodes.is_run:
             keys.insert(0, pl.col("gone").is_not_null() | pl.col("real_start").is_null())
         return jobs.select("job", *keys).sort(pl.exclude("job"), maintain_order=True)["job"]
 
-    def _gantt(self, named: pl.Series) -> dict[str, object]:
+    def _named(self, named: pl.Series) -> dict[str, object]:
         named = named.sort()
         jobs = self._jobs[named]
         row = np.full(len(self._jobs), -1, np.int64)
         row[named.to_numpy()] = np.arange(len(named))
         links = self._links.with_columns(row=row[self._links["job"].to_numpy()])
-        own = links.filter(pl.col("row") >= 0).drop_nulls("rank").sort("row", "role")
+        own = links.filter(pl.col("row") >= 0).sort("row", "role")
         columns: dict[str, object] = {
             "id": shown_names(jobs["id"]).to_list(),
             "size": jobs["size"].round_sig_figs(3).to_list(),
@@ -135,8 +140,11 @@ class Charts:
         }
         if self._nodes.is_run:
             columns |= {name: jobs[name].to_list() for name in ("state", "cause", "attempts")}
-        others = links.filter(pl.col("row") < 0).drop_nulls("rank")
-        return {"jobs": columns, "busy": [self._busy(others, *_TIMES[it]) for it in self._views]}
+        return columns
+
+    def _unnamed(self, named: pl.Series) -> list[dict[int, str]]:
+        others = self._links.filter(~pl.col("job").is_in(named.implode()))
+        return [self._busy(others, *_TIMES[is_real]) for is_real in self._views]
 
     def _spans(self, jobs: pl.DataFrame, start: str, finish: str) -> list[object]:
         begins, ends = self._ticks(pl.col(start)), self._ticks(pl.col(finish))
@@ -157,3 +165,7 @@ class Charts:
         running = (tally(start, 0) - tally(finish, 1)).reshape(-1, width).cumsum(1)[:, :-1] > 0
         digits = (running + ord("0")).astype(np.uint8)
         return {int(at): digits[at].tobytes().decode() for at in np.flatnonzero(running.any(1))}
+
+
+def _packed(numbers: object) -> str:
+    return base64.b64encode(gzip.compress(msgspec.json.encode(numbers), 4, mtime=0)).decode()

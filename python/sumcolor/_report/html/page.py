@@ -5,6 +5,7 @@ from __future__ import annotations
 import base64
 import hashlib
 import time
+from functools import cache
 from importlib.resources import files
 from typing import Any
 
@@ -79,6 +80,11 @@ def _asset(name: str) -> str:
     return files(__package__).joinpath("assets", name).read_text("utf-8")
 
 
-def _filled(**parts: object) -> bytes:
+@cache
+def _template() -> jinja2.Template:
     pages = jinja2.Environment(autoescape=True, trim_blocks=True, lstrip_blocks=True)
-    return pages.from_string(_asset("page.html")).render(parts).encode()
+    return pages.from_string(_asset("page.html"))
+
+
+def _filled(**parts: object) -> bytes:
+    return _template().render(parts).encode()

@@ -62,7 +62,11 @@ def journal_contents(path: Path) -> Contents:
         about = replace(about, windows=str(windows))
         gaps += closed_times(hours_from(windows, origin), end)
     clock = Clock(origin, True, 0, end, gaps)
-    jobs = jobs.with_columns(expected=_expected(jobs, clock, until, expected))
+    stalled = pl.Series([it["id"] for it in status.stalled], dtype=pl.String).implode()
+    jobs = jobs.with_columns(
+        expected=_expected(jobs, clock, until, expected),
+        cause=pl.when(pl.col("id").is_in(stalled)).then(pl.lit("stalled")).otherwise("cause"),
+    )
     done = int((jobs["state"] == State.DONE.value).sum())
     total = None if status.jobs is None else max(status.jobs - status.done + done, len(jobs))
     outcome = Outcome(

@@ -70,7 +70,7 @@ function drawGantt(section) {
   const has = (lane) => byLane.has(lane) || data.busy.some((busy) => lane in busy);
   const nodes = names.map((_, node) => node).filter((node) => ROLES.some((_, role) => has(4 * node + role)));
   let lanes = [], labels = [], height = 0, found = new Set(), chart;
-  const hasFailed = (job) => jobs.state?.[job] === "failed";
+  const hasFailed = (job) => jobs.state?.[job] === "failed" || jobs.cause?.[job] === "stalled";
 
   // A text that names no node is looked for among the jobs, which are then outlined.
   function matching(text) {
