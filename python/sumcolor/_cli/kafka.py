@@ -2,97 +2,82 @@
 
 from __future__ import annotations
 
+from collections.abc import Mapping
 from typing import Annotated
 
-from typer import Argument, Exit, Option
+from typer import Argument, Option
 
-from . import FAILED, options
+from .._errors import InputError
+from .kafka_waves import SHARED, WaveOptions, divide
+from .option_sets import with_option_sets
+from .options import flag
+from .system_options import SystemOptions
 
 
+@with_option_sets
 def kafka(
     reassignment: Annotated[
-        str,
+        str | None,
         Argument(
-            metavar="REASSIGNMENT",
+            metavar="[REASSIGNMENT]",
             help="A reassignment's JSON, or the output of kafka-reassign-partitions --generate.",
         ),
-    ],
-    log_dirs: Annotated[
-        str, Option("--log-dirs", metavar="FILE", help="The output of kafka-log-dirs --describe.")
-    ],
-    topics: Annotated[
-        str | None,
-        Option("--topics", metavar="FILE", help="The output of kafka-topics --describe."),
     ] = None,
-    waves: Annotated[
-        int | None,
-        Option("--waves", metavar="N", help="Up to N waves, even if their waits delay the end."),
+    bootstrap_server: Annotated[
+        str | None, Option("--bootstrap-server", metavar="HOST:PORT", help="A broker to ask.")
     ] = None,
-    out_dir: Annotated[
+    drain: Annotated[
+        list[str] | None, Option("--drain", metavar="ID,...", help="Empty these brokers.")
+    ] = None,
+    command_config: Annotated[
         str | None,
-        Option("--out-dir", metavar="DIR", help="Write the waves, a rollback file and a script."),
+        Option("--command-config", metavar="FILE", help="The login, as for Kafka's own tools."),
     ] = None,
     throttle: Annotated[
         str | None,
         Option(
             "--throttle",
-            "--bandwidth",
             metavar="RATE",
             help="What a broker may send, and may receive; 50MB/s by default.",
         ),
     ] = None,
-    wait: Annotated[
-        str,
-        Option("--wait", "--overhead", metavar="DURATION", help="The time lost between two waves."),
-    ] = "15s",
-    slots_file: options.SlotsFile = None,
-    finish_by: options.End = "earliest",
-    encoding: options.Encoding = None,
-    output: options.Output = None,
-    time_limit: options.TimeLimit = None,
-    seed: options.Seed = None,
-    threads: options.Threads = None,
-    plot: options.Plot = None,
-    json: options.Json = False,
+    *,
+    given: SystemOptions,
+    of_waves: WaveOptions,
 ) -> None:
-    """Divide a Kafka reassignment into waves, so that partitions arrive early.
+    """Drain Kafka brokers, or carry a reassignment out, so that partitions arrive early.
 
-    It reads only files, and changes nothing in the cluster. The script that it writes runs the
-    waves with Kafka's own tools.
+    Nothing changes without --execute. After a stop or a crash the same command line resumes, from
+    kafka.journal unless --journal names another. With --log-dirs in place of --bootstrap-server it
+    reads only files, and writes waves and a script that runs them with Kafka's own tools.
 
     \b
+    sumcolor kafka --bootstrap-server localhost:9092 --drain 4 --throttle 20MB/s --execute
     sumcolor kafka plan.txt --log-dirs log-dirs.txt --topics topics.txt --out-dir waves
     """
-    from .._report.pictures import schedule_figure
-    from .._systems.kafka.folder import Folder
-    from ..migrate import KafkaWaves
-    from .solving import Outputs, exit_if_interrupted, solve_in_view
+    if bootstrap_server is None:
+        live = {name: it for name, it in vars(given).items() if name not in SHARED}
+        live |= {"drain": drain, "command_config": command_config}
+        _refuse_any(live, "needs a cluster; give --bootstrap-server")
+        if reassignment is None or of_waves.log_dirs is None:
+            raise InputError("give --bootstrap-server or, for waves, REASSIGNMENT and --log-dirs")
+        divide(reassignment, throttle, of_waves, given)
+        return
+    _refuse_any(vars(of_waves), "is only for waves; drop it, or --bootstrap-server")
+    from ..migrate import Kafka
+    from .system_run import migrate
 
-    options.check_search("best", time_limit, seed, threads)
-    options.check_one_pipe(reassignment, log_dirs, topics, slots_file)
-    outputs = Outputs(output, plot, reassignment, log_dirs, topics, slots_file)
-    if out_dir is not None:
-        Folder(out_dir, [output])
-    plan = solve_in_view(
-        lambda progress: KafkaWaves(reassignment, log_dirs=log_dirs, topics=topics).plan(
-            throttle=throttle,
-            wait=wait,
-            waves=waves,
-            finish_by=finish_by,
-            slots_file=slots_file,
-            time_limit=time_limit,
-            seed=seed,
-            threads=threads,
-            encoding=encoding,
-            progress=progress,
-        )
+    cluster = Kafka(
+        bootstrap_server,
+        drain=drain or None,
+        reassignment=reassignment,
+        command_config=command_config,
+        throttle=throttle,
     )
-    outputs.prepare(plan._changes.moves.table(), list(times := plan._times()))
-    if out_dir is not None:
-        plan.write(out_dir)
-    outputs.write(times)
-    outputs.draw(lambda: schedule_figure(plan, plan._unplanned))
-    outputs.show(plan.summary(), json, [*outputs.written(), *plan._forecast.next_steps(out_dir)])
-    exit_if_interrupted(plan)
-    if plan.obstacles or plan._is_late():
-        raise Exit(FAILED)
+    migrate(cluster, given, "kafka", reassignment, command_config)
+
+
+def _refuse_any(given: Mapping[str, object], complaint: str) -> None:
+    for name, value in given.items():
+        if value is not None and value is not False and value != []:
+            raise InputError(f"{flag(name, None)} {complaint}")

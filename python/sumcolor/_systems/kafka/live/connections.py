@@ -6,11 +6,12 @@ of single resources, and cannot be told which broker to ask.
 
 from __future__ import annotations
 
+import logging
 import re
 import socket
 import ssl
-import time
-from collections.abc import Callable, Iterable, Mapping
+from collections.abc import Callable, Iterator, Mapping
+from contextlib import contextmanager
 from typing import Any, NamedTuple
 
 from kafka import errors
@@ -19,7 +20,6 @@ from kafka.net import (
     KafkaSSLTransport,
     KafkaTCPTransport,
     NetworkSelector,
-    create_connection,
 )
 
 from ...._errors import InputError
@@ -29,10 +29,20 @@ from ...outages import Unavailable
 from .login import Login
 
 _ADDRESS = re.compile(r"(?:\w+://)?(?:\[([\w:.%]+)\]|([\w.-]+)):(\d{1,5})")
-_SOCKET = [(socket.IPPROTO_TCP, socket.TCP_NODELAY, 1), (socket.SOL_SOCKET, socket.SO_KEEPALIVE, 1)]
 _LARGEST_ANSWER = 2**28
 _SECONDS_TO_CONNECT = 10.0
 _TURNED_AWAY = errors.SaslAuthenticationFailedError, errors.UnsupportedSaslMechanismError
+_NOT_THERE = ConnectionRefusedError, socket.gaierror
+_LOOP = "sumcolor"
+
+
+def _is_discreet(record: logging.LogRecord) -> bool:
+    """At the level DEBUG the library logs every request, and so the password of a login."""
+    return record.levelno > logging.DEBUG or record.threadName != f"kafka-io-{_LOOP}"
+
+
+for _name in ("kafka.net.connection", "kafka.protocol.parser"):
+    logging.getLogger(_name).addFilter(_is_discreet)
 
 
 class Address(NamedTuple):
@@ -60,7 +70,7 @@ class Connections:
         self._login, self._allowed = login, allowed
         self._open: dict[Address, Any] = {}
         self._has_answered = False
-        self._net = NetworkSelector()
+        self._net = NetworkSelector(client_id=_LOOP)
         self._net.start()
 
     def close(self) -> None:
@@ -76,76 +86,71 @@ class Connections:
 
         A request is made anew for each broker, since sending it fixes its version.
         """
-        self._refuse_hazards(requests)
-        asked = {
-            at: self._net.call_soon_with_future(self._exchange, at, request())
-            for at, request in requests.items()
-        }
+        refuse([it for at in requests for it in self._login.hazards(at.host)], self._allowed)
+        asked = {}
         answers: dict[Address, Any] = {}
+        for at, request in requests.items():
+            with self._noting_failure(at, answers):
+                is_open = at in self._open and self._open[at].connected
+                transport = None if is_open else self._transport(at)
+                asked[at] = self._net.call_soon_with_future(
+                    self._exchange, at, transport, request()
+                )
         for at, future in asked.items():
-            try:
+            with self._noting_failure(at, answers):
                 answers[at] = self._net.run(future)
                 self._has_answered = True
-            except (errors.KafkaError, OSError, ValueError) as error:
-                answers[at] = self._explained(at, error)
-                if not isinstance(answers[at], Unavailable):
-                    raise answers[at] from None
         return answers
 
-    def _refuse_hazards(self, addresses: Iterable[Address]) -> None:
-        refuse([it for at in addresses for it in self._login.hazards(at.host)], self._allowed)
+    @contextmanager
+    def _noting_failure(self, at: Address, answers: dict[Address, Any]) -> Iterator[None]:
+        try:
+            yield
+        except (errors.KafkaError, OSError, ValueError) as error:
+            answers[at] = self._explained(at, error)
+            if not isinstance(answers[at], Unavailable):
+                raise answers[at] from None
 
-    async def _exchange(self, at: Address, request: Any) -> Any:
-        connection = self._open.get(at)
-        if connection is None or connection.closed:
-            connection = await self._connected(at)
-            if (other := self._open.get(at)) is not None:
-                other.close()
-            self._open[at] = connection
+    def _transport(self, at: Address) -> Any:
+        """The library's own handshake would wait for ever for a broker that hangs."""
+        tls = self._login.tls
+        line = socket.create_connection(at, min(self._login.seconds, _SECONDS_TO_CONNECT))
+        try:
+            line.setsockopt(socket.IPPROTO_TCP, socket.TCP_NODELAY, 1)
+            if tls is None:
+                transport = KafkaTCPTransport(self._net, line, host=at.host)
+            else:
+                transport = KafkaSSLTransport(self._net, line, host=at.host, ssl_context=tls)
+                line = transport._sock
+                line.do_handshake()  # type: ignore[attr-defined]
+        except BaseException:
+            line.close()
+            raise
+        line.setblocking(False)
+        return transport
+
+    async def _exchange(self, at: Address, transport: Any, request: Any) -> Any:
+        if transport is not None:
+            login = self._login
+            if at in self._open:
+                self._open[at].close()
+            self._open[at] = KafkaConnection(
+                self._net,
+                client_id=login.client_id,
+                request_timeout_ms=1000 * login.seconds,
+                receive_message_max_bytes=_LARGEST_ANSWER,
+                security_protocol=login.protocol,
+                sasl_mechanism=login.mechanism,
+                sasl_plain_username=login.username,
+                sasl_plain_password=login.password,
+            )
+            self._open[at].connection_made(transport)
+            await self._open[at].initialize()
+        connection = await self._open[at]
         # A broker's quota may ask for a pause.
         while "throttle" in connection.paused and not connection.closed:
             await self._net.sleep(0.05)
         return await connection.send_request(request)
-
-    async def _connected(self, at: Address) -> Any:
-        login = self._login
-        end = time.monotonic() + min(login.seconds, _SECONDS_TO_CONNECT)
-        plain = await create_connection(self._net, *at, _SOCKET, timeout_at=end)
-        if login.tls is None:
-            transport = KafkaTCPTransport(self._net, plain, host=at.host)
-        else:
-            transport = KafkaSSLTransport(self._net, plain, host=at.host, ssl_context=login.tls)
-            await self._shake_hands(transport, end)
-        connection = KafkaConnection(
-            self._net,
-            client_id=login.client_id,
-            request_timeout_ms=1000 * login.seconds,
-            receive_message_max_bytes=_LARGEST_ANSWER,
-            security_protocol=login.protocol,
-            sasl_mechanism=login.mechanism,
-            sasl_plain_username=login.username,
-            sasl_plain_password=login.password,
-        )
-        connection.connection_made(transport)
-        await connection.initialize()
-        return await connection
-
-    async def _shake_hands(self, transport: Any, end: float) -> None:
-        """The library would wait for ever for a broker that hangs."""
-        secure = transport._sock
-        try:
-            while True:
-                try:
-                    secure.do_handshake()
-                except ssl.SSLWantReadError:
-                    await self._net.wait_read(secure, timeout_at=end)
-                except ssl.SSLWantWriteError:
-                    await self._net.wait_write(secure, timeout_at=end)
-                else:
-                    return
-        except BaseException:
-            transport.close()
-            raise
 
     def _explained(self, at: Address, error: Exception) -> InputError:
         cause: BaseException = error
@@ -164,7 +169,7 @@ class Connections:
             return kind(
                 f"{at} refused the login: {reason}; check sasl.mechanism and sasl.jaas.config"
             )
-        if not self._has_answered and "connect" not in reason.replace("disconnect", ""):
+        if not self._has_answered and not isinstance(cause, _NOT_THERE):
             reason += f"; {self._likely_cause()}"
         return Unavailable(f"cannot reach {at}: {reason}")
 
