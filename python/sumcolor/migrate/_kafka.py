@@ -89,7 +89,8 @@ class Kafka(Migration):
         if is_to_move and self._reassignment is not None:
             wanted = read_reassignment(load(self._reassignment, request.encoding)).proposed
         keeps_room = bool(self._leaving) or Kind.NO_ROOM not in request.allowed
-        task = Task(self._leaving, wanted, approval and approval.targets, keeps_room)
+        approved = None if approval is None else approval.targets
+        task = Task(self._leaving, wanted, approved, keeps_room)
         file, throttle = self._command_config, self._throttle or _as_throttle(request)
         login = login_of(Properties(None if file is None else load(file)))
         with closing(Connections(login, request.allowed)) as connections:

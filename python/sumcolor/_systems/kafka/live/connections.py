@@ -122,7 +122,7 @@ class Connections:
             else:
                 transport = KafkaSSLTransport(self._net, line, host=at.host, ssl_context=tls)
                 line = transport._sock
-                line.do_handshake()  # type: ignore[attr-defined]
+                line.do_handshake()
         except BaseException:
             line.close()
             raise

@@ -116,13 +116,14 @@ class LiveMigration:
     ) -> list[str]:
         partitions, brokers = len(cluster.partitions), len(cluster.brokers)
         notes = [f"{counted(partitions, 'partition')} on {counted(brokers, 'broker')}."]
-        if rates and means.rates.throttle is None:
+        throttle = means.rates.throttle
+        if rates and throttle is None:
             notes.append(
                 f"Without {option('throttle')}, a broker sends and receives at most "
                 f"{speed(USUAL_THROTTLE)} each, or at a lower rate of its own."
             )
-        elif rates and means.rates.throttle != self._throttle:
-            notes.append(f"The throttle is {speed(means.rates.throttle)}, as the journal has it.")
+        elif rates and throttle and throttle != self._throttle:
+            notes.append(f"The throttle is {speed(throttle)}, as the journal has it.")
         held = {at for it in cluster.partitions.values() for at in it.replicas}
         if down := sorted(held - cluster.brokers.keys()):
             notes.append(f"Down: broker {abridged(list(map(str, down)))}.")

@@ -133,8 +133,8 @@ class Rates:
         edits = defaultdict(list)
         for (broker, key), value in values.items():
             self._seen.pop((broker, key), None)
-            edit = (Edit.DELETE, None) if value is None else (Edit.SET, str(value))
-            edits[broker].append((key, *edit))
+            text = None if value is None else str(value)
+            edits[broker].append((key, Edit.DELETE if text is None else Edit.SET, text))
 
         def have_arrived() -> bool:
             found = self._read(edits)
