@@ -2,7 +2,7 @@
 // tracks as it has jobs at once.
 
 const ROLES = ["sends", "receives", "held"], HELD = 2;
-const MOST_BARS = 4000, MOST_TRACKS = 100, LONGEST_LABEL = 26, LINE_OF_TEXT = 80;
+const MOST_BARS = 2500, MOST_TRACKS = 100, LONGEST_LABEL = 26, LINE_OF_TEXT = /.{1,80}/gsu;
 // In pixels.
 const TRACK = 7, LANE = 15, TALLEST_LANE = 45, BETWEEN_NODES = 9, AIMED_HEIGHT = 520;
 
@@ -46,13 +46,13 @@ function barsOf(track, [from, to], thin, stands) {
 }
 
 function described(job, lanes) {
-  const { jobs } = data, [first, ...others] = jobs.times;
+  const { jobs } = data;
   const named = (role) => lanes.filter((lane) => lane % 4 === role).map((lane) => data.nodes[lane >> 2]).join(", ");
-  const wrapped = (text) => text.match(new RegExp(`.{1,${LINE_OF_TEXT}}`, "gsu"))?.slice(0, 6).map(plain).join("<br>") ?? "";
+  const wrapped = (text) => text.match(LINE_OF_TEXT)?.slice(0, 6).map(plain).join("<br>") ?? "";
   const route = [named(0) && `from ${named(0)}`, named(1) && `to ${named(1)}`, named(HELD) && `on ${named(HELD)}`];
   const size = jobs.size[job] === null ? "" : amount(jobs.size[job]);
   const lines = [`<b>${wrapped(jobs.id[job])}</b>`, wrapped([size, ...route].filter(Boolean).join(" "))];
-  [first, ...others].forEach(([starts, lengths], view) => {
+  jobs.times.forEach(([starts, lengths], view) => {
     if (starts[job] === null || lengths[job] === null) return;
     lines.push(`${VIEWS[view]}: from ${moment(fromTicks(starts[job]))}, for ${span(lengths[job] * data.tick)}`);
   });
@@ -121,8 +121,10 @@ function drawGantt(section) {
     };
     function add(from, to, y, thickness, text, fill, opacity, isFound) {
       const length = Math.max(to - from, 1.5 * pixel), { marker } = trace;
-      trace.base.push(from), trace.x.push(length), trace.y.push(y), trace.width.push(thickness);
-      trace.hovertext.push(text), marker.color.push(fill), marker.opacity.push(opacity);
+      const bar = { base: from, x: length, y, width: thickness, hovertext: text };
+      for (const key in bar) trace[key].push(bar[key]);
+      marker.color.push(fill);
+      marker.opacity.push(opacity);
       marker.line.color.push(isFound ? "#000" : "#fff");
       marker.line.width.push(isFound ? 2 : length > 3 * pixel && thickness > 3 ? 0.6 : 0);
     }

@@ -13,11 +13,14 @@ const STEPS = [
 ];
 let data;
 
-const color = (name) => getComputedStyle(document.body).getPropertyValue(`--${name}`).trim();
+const COLORS = {};
+const color = (name) => (COLORS[name] ??= getComputedStyle(document.body).getPropertyValue(`--${name}`).trim());
 const fromTicks = (ticks) => data.first + ticks * data.tick;
-const figure = (value, digits = 3) =>
-  value.toLocaleString("en-US", Math.abs(value) < 1000
-    ? { maximumSignificantDigits: digits } : { maximumFractionDigits: 0 });
+// Making a format takes far longer than using one.
+const FORMATS = Object.fromEntries(
+  [3, 4].map((digits) => [digits, new Intl.NumberFormat("en-US", { maximumSignificantDigits: digits })]));
+const WHOLE = new Intl.NumberFormat("en-US", { maximumFractionDigits: 0 });
+const figure = (value, digits = 3) => (Math.abs(value) < 1000 ? FORMATS[digits] : WHOLE).format(value);
 
 // The library reads tags in a label, and decodes these three.
 const plain = (text) =>
@@ -131,9 +134,11 @@ function marks([from, to]) {
     const shape = { type: "path", path, fillcolor: color(kind), line: { width: 0 }, layer: "below" };
     return path ? [{ xref: "x", yref: "paper", ...shape }] : [];
   });
-  for (const [time, text] of [[data.now, "last record"], [data.due, "due"]]) {
+  for (const [time, text] of [[data.now, data.isLive ? "now" : "last record"], [data.due, "due"]]) {
     if (time === null || time < from || time > to) continue;
-    const label = { text: data.isLive && time === data.now ? "now" : text, textposition: "end", textangle: 0, xanchor: "center", yanchor: "bottom", padding: 1, font: { size: 11 } };
+    const label = {
+      text, textposition: "end", textangle: 0, xanchor: "center", yanchor: "bottom", padding: 1, font: { size: 11 },
+    };
     shapes.push({ ...across, type: "line", x0: time, x1: time, label, line: { width: 1, color: color("quiet") } });
   }
   return shapes;
