@@ -64,7 +64,7 @@ class Planner:
         jobs = survey.moves.jobs(limits, given.group_by)
         jobs = as_set(jobs, _within(self.controls, survey.ceiling))
         jobs._in_seconds = True
-        jobs._total_bytes = float(survey.moves.rows["size"].cast(float).sum())
+        vars(jobs)["_bytes"] = survey.moves.rows["size"].to_numpy()
         solve = partial(schedule, jobs, seed=given.seed, threads=given.threads, progress=progress)
         if is_first and given.finish_by is not None:
             plan = solve(finish_by=given.finish_by, time_limit=given.time_limit)

@@ -34,17 +34,17 @@ class JobTimes:
     length: Column
     release: Column | None
     in_seconds: bool
-    total_bytes: float | None
+    bytes: Column | None
     first_date: float | None
 
 
 def read_times(table: Table, role: str, speed: float | None, threads: Executor) -> JobTimes:
     """The lengths are the column of `role`, which is divided by `speed` if it holds sizes."""
-    dated, total_bytes = threads.submit(_dated_releases, table), None
+    dated, bytes = threads.submit(_dated_releases, table), None
     if role == "size" and speed is not None:
         size = sizes(table, role)
         length, units = whole_if_possible(divided(size, speed)), set[Fraction]()
-        total_bytes = float(size.cast(pl.Float64).sum())
+        bytes = size.cast(pl.Float64).to_numpy()
     else:
         length, units = durations(table, role)
     lengths = cells.required(table, role, length)
@@ -57,7 +57,7 @@ def read_times(table: Table, role: str, speed: float | None, threads: Executor) 
         lengths = amounts("length", lengths)
         release = None if release is None else amounts("release", release)
     in_seconds = role == "size" or bool(units | release_units)
-    return JobTimes(lengths, release, in_seconds, total_bytes, first_date)
+    return JobTimes(lengths, release, in_seconds, bytes, first_date)
 
 
 def role_of_lengths(table: Table, speed: float | None) -> str:

@@ -80,7 +80,7 @@ class JobsFile:
     limits: Limits = _UNSTATED
     groups: Groups | None = None
     dependencies: Dependencies | None = None
-    total_bytes: float | None = None
+    bytes: Column | None = None
     encoding: str | None = None
     space: Space | None = None
     first_date: float | None = None
@@ -99,7 +99,7 @@ class JobsFile:
             jobs._groups, jobs._dependencies = self.groups, self.dependencies
             jobs._space = self.space
             jobs._core, jobs._hazards = jobs._build_core(), tuple(self.table.hazards)
-        jobs._in_seconds, jobs._total_bytes = self.in_seconds, self.total_bytes
+        jobs._in_seconds, vars(jobs)["_bytes"] = self.in_seconds, self.bytes
         vars(jobs)["_first_date"] = self.first_date
         return jobs
 
@@ -170,7 +170,7 @@ def jobs_file(source: Source, limits: Limits = _UNSTATED, reading: Reading = _PL
     assert isinstance(jobs.sharing, Holdings)
     space, in_bytes = read_space(table, jobs.sharing, limits.free_space, reading.vacates)
     if space is not None and in_bytes:
-        jobs = replace(jobs, total_bytes=space.amount(int(space.size.sum())))
+        jobs = replace(jobs, bytes=space.size * space.unit)
     note_unused_order(table)
     return replace(
         jobs,
@@ -212,7 +212,7 @@ def _jobs_of(table: Table, speed: float | None, chosen: Mapping[str, str]) -> Jo
         times.release,
         ids.result(),
         times.in_seconds,
-        total_bytes=times.total_bytes,
+        bytes=times.bytes,
         first_date=times.first_date,
     )
 

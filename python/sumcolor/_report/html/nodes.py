@@ -33,12 +33,14 @@ class Nodes:
         self.are_leaving = bool(about.leaving)
         """Otherwise the nodes that give data and get none stand in for them."""
         named = without_secrets(pl.Series(about.leaving, dtype=pl.String))
+        is_named = pl.col("name").is_in(named.implode())
+        candidates = (nodes.filter(is_named) if about.leaving else nodes)["node"].implode()
+        vacated = timeline.links.filter(_ROLE == Role.VACATED, pl.col("node").is_in(candidates))
         # A job takes data off the node that it vacates or, if none does, off its sender.
-        is_vacating = (timeline.links["role"] == Role.VACATED).any()
-        giving = (Role.VACATED if is_vacating else Role.SENDS) == _ROLE
+        giving = _ROLE.eq(Role.VACATED if len(vacated) else Role.SENDS)
         givers = timeline.links.filter(giving)["node"].unique().implode()
         only_gives = pl.col("node").is_in(givers) & (pl.col("received") == 0)
-        is_leaving = pl.col("name").is_in(named.implode()) if about.leaving else only_gives
+        is_leaving = is_named if about.leaving else only_gives
         nodes = nodes.with_columns(is_leaving=is_leaving)
         leaving = nodes.filter("is_leaving")["node"].implode()
         self._leaving = self._links.filter(giving, pl.col("node").is_in(leaving)).with_columns(
