@@ -50,7 +50,7 @@ def transfers(**options):
         ({"weight": [1, float("nan")]}, r"weight\[1\] is nan"),
         ({"target": ["b"]}, "target has 1 values for 2"),
         ({"source": "ab"}, "source: a str is not a column"),
-        ({"source": ["a", ["b"]]}, r"source\[1\].*not hashable"),
+        ({"source": ["a", {"b": 1}]}, r"source\[1\].*not hashable"),
         ({"target": ["a", float("nan")]}, r"target\[1\] is nan"),
         ({"ids": ["x", "x"]}, r"ids\[1\] is 'x', a duplicate"),
         ({"slots": 0}, "slots is 0; give a whole number of at least 1"),

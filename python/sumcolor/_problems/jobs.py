@@ -7,12 +7,13 @@ from functools import partial
 from typing import TYPE_CHECKING, Any, Self
 
 import numpy as np
-from numpy.typing import ArrayLike
+from numpy.typing import ArrayLike, NDArray
 
 from .._core import scheduling
 from .._core.graph import Conflicts
 from .._errors import InputError
 from .._hazards import Hazard
+from .choice import offered_holdings, with_choice
 from .columns import (
     Column,
     amounts,
@@ -30,7 +31,8 @@ from .graphs import Attribute, GraphLike, conflict_graph, is_networkx, node_colu
 from .groups import Groups, checked_groups
 from .labels import checked_ids
 from .limits import ByResource, Network, Slots, checked_limits
-from .resources import Holdings, LinkSlots, listed_holdings, transfer_holdings
+from .node_sets import Choice
+from .resources import Holdings, LinkSlots, listed_holdings
 from .space import FreeSpace, Space, checked_space
 from .stated_limits import Limits
 
@@ -138,8 +140,8 @@ class Jobs:
     @classmethod
     def from_transfers(
         cls,
-        source: Iterable[Hashable],
-        target: Iterable[Hashable],
+        source: Iterable[Hashable | Collection[Hashable]],
+        target: Iterable[Hashable | Collection[Hashable]],
         length: ArrayLike,
         *,
         weight: ArrayLike | None = None,
@@ -161,6 +163,9 @@ class Jobs:
 
         Parameters
         ----------
+        source, target
+            For each job a node, or a list or a set of nodes of which any one will do. One set in
+            place of the column holds for every job. A tuple is a node's name.
         duplex
             Whether a node has its slots and its bandwidth once for outgoing and once for incoming
             transfers. Its value in a mapping may then be `{"in": ..., "out": ...}`.
@@ -174,7 +179,10 @@ class Jobs:
             `"source"`. By default none does, as in a copy.
         """
         jobs = cls.__new__(cls)
-        jobs._holdings = transfer_holdings(source, target)
+        count = None
+        if isinstance(source, set | frozenset) and isinstance(target, set | frozenset):
+            count = len(length := as_array("length", length))
+        jobs._holdings = offered_holdings(source, target, count)
         limits = Limits(
             slots=slots,
             duplex=duplex,
@@ -229,8 +237,8 @@ class Jobs:
         checked = times if bandwidth is None else amounts
         lengths = edges.column("length", length, 1, partial(checked, "length"))
         return cls.from_transfers(
-            edges.source,
-            edges.target,
+            _as_names(edges.source, G),
+            _as_names(edges.target, G),
             np.ones(len(edges.ids), np.int64) if lengths is None else lengths,
             weight=edges.column("weight", weight, 1, weights),
             release=edges.column("release", release, 0, partial(times, "release")),
@@ -333,6 +341,10 @@ class Jobs:
         return self._network.least_durations(self._holdings, self._limits.duplex, self._length)
 
     @property
+    def _choice(self) -> Choice | None:
+        return None if self._holdings is None else self._holdings.choice
+
+    @property
     def _are_transfers(self) -> bool:
         return self._holdings is not None and self._holdings.offsets is None
 
@@ -389,6 +401,25 @@ def altered(jobs: Jobs, **parts: object) -> Jobs:
     return other
 
 
+def with_ends(jobs: Jobs, source: Column, target: Column, choice: Choice | None = None) -> Jobs:
+    """The same transfers between the nodes with these codes, with no choice left but `choice`."""
+    assert jobs._holdings is not None
+    assert jobs._limits is not None
+    holdings = with_choice(jobs._holdings.names, choice, source, target)
+    network = jobs._network and jobs._network.with_ends(holdings, jobs._limits.duplex)
+    space = jobs._space and jobs._space.with_ends(holdings)
+    return altered(jobs, holdings=holdings, network=network, space=space)
+
+
+def pinned(jobs: Jobs, is_pinned: NDArray[np.bool_], source: Column, target: Column) -> Jobs:
+    """The marked jobs have these ends and no others. Each column has an entry for every job."""
+    assert jobs._holdings is not None
+    ends = np.where(is_pinned, [source, target], jobs._holdings.codes.reshape(-1, 2).T)
+    sides = zip(jobs._choice or (), ends, strict=False)
+    choice = jobs._choice and Choice(*(sets.pinned(is_pinned, codes) for sets, codes in sides))
+    return with_ends(jobs, ends[0], ends[1], choice)
+
+
 def refuse_features(jobs: Jobs, solver: str) -> None:
     """Raises if the jobs use what a published algorithm has no notion of."""
     features = {
@@ -396,9 +427,15 @@ def refuse_features(jobs: Jobs, solver: str) -> None:
         "group": jobs._groups,
         "after": jobs._dependencies,
         "free_space": jobs._space,
+        "a choice of nodes": jobs._choice,
     }
     if used := [name for name, value in features.items() if value is not None]:
         raise InputError(f"{solver} cannot honour {' or '.join(used)}; use schedule")
+
+
+def _as_names(nodes: Iterable[Hashable], G: nx.Graph[Any]) -> Iterable[Any]:
+    """A graph's node may be a frozenset, which as a cell would be a choice."""
+    return [[node] for node in nodes] if frozenset in set(map(type, G)) else nodes
 
 
 def _unchanged(values: Any, _count: int) -> Any:

@@ -9,7 +9,7 @@ import math
 import operator
 from collections import defaultdict
 from collections.abc import Callable, Mapping
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from datetime import timedelta
 from decimal import Decimal
 from functools import partial
@@ -44,6 +44,26 @@ class Network:
     bandwidth: NDArray[np.float64]
     overhead: NDArray[np.float64]
     rate: NDArray[np.float64]
+    link_overhead: NDArray[np.float64] | None = None
+    link_rate: NDArray[np.float64] | None = None
+    """These two are by link. They are `None` if all jobs have the same."""
+
+    def with_ends(self, holdings: Holdings, duplex: bool) -> Network:
+        """For the same jobs and links, with other holdings."""
+        overhead, rate = self.overhead, self.rate
+        if self.link_overhead is not None:
+            overhead = _by_job(holdings, duplex, self.link_overhead, np.maximum, 0.0)
+        if self.link_rate is not None:
+            rate = _by_job(holdings, duplex, self.link_rate, np.minimum, math.inf)
+        return replace(self, overhead=overhead, rate=rate)
+
+    def by_link(self) -> tuple[NDArray[np.float64], NDArray[np.float64]]:
+        """The overhead and the rate of each link. There must be a job."""
+        overhead, rate = (
+            np.full(len(self.bandwidth), by_job[0]) if given is None else given
+            for given, by_job in ((self.link_overhead, self.overhead), (self.link_rate, self.rate))
+        )
+        return overhead, rate
 
     def least_durations(self, holdings: Holdings, duplex: bool, size: Column) -> Column:
         """How long each job takes if it runs alone."""
@@ -82,21 +102,18 @@ def checked_limits(
             raise InputError("overhead needs bandwidth; give that too, or add it to the lengths")
         return limits, None, tuple(hazards)
 
-    def by_job(
-        option: str, given: object, check: _Check, extreme: np.ufunc, absent: float
-    ) -> Column:
+    def read(option: str, given: object, check: _Check, absent: float) -> tuple[Column, Any]:
+        """By job, and by link. One number also holds for a job that has no resource."""
         if isinstance(given, Mapping):
-            values = by_link(option, given, check, absent)
-            return _by_job(holdings, limits.duplex, values, extreme, absent)
-        # One number also holds for a job that has no resource.
-        return frozen(np.full(len(holdings), absent if given is None else check(option, given)))
+            return np.empty(0), by_link(option, given, check, absent)
+        value = absent if given is None else check(option, given)
+        return frozen(np.full(len(holdings), value)), None
 
-    network = Network(
-        _complete(by_link("bandwidth", bandwidth, _speed, math.nan), holdings, limits.duplex),
-        by_job("overhead", overhead, _overhead, np.maximum, 0.0),
-        by_job("rate", rate, _speed, np.minimum, math.inf),
-    )
-    return limits, network, tuple(hazards)
+    speeds = _complete(by_link("bandwidth", bandwidth, _speed, math.nan), holdings, limits.duplex)
+    overheads, link_overhead = read("overhead", overhead, _overhead, 0.0)
+    rates, link_rate = read("rate", rate, _speed, math.inf)
+    network = Network(speeds, overheads, rates, link_overhead, link_rate)
+    return limits, network.with_ends(holdings, limits.duplex), tuple(hazards)
 
 
 def _usual_slots(slots: object) -> int:
@@ -180,7 +197,7 @@ def _by_job(
 def _complete(bandwidth: Column, holdings: Holdings, duplex: bool) -> NDArray[np.float64]:
     """Raises for a link that has jobs and no bandwidth. An idle direction needs none."""
     if (absent := np.isnan(bandwidth)).any():
-        links = holdings.links(duplex)
+        links = holdings.possible_links(duplex)
         for link in links[absent[links]][:1].tolist():
             node, way = divmod(link, 2) if duplex else (link, 0)
             what = repr(holdings.names.tolist()[node])

@@ -73,6 +73,22 @@ class NodeSets(NamedTuple):
         return NodeSets(of_job, offsets, np.append(self.members, nodes.astype(np.uint32)))
 
 
+class Choice(NamedTuple):
+    """A job has the same node at both ends only if it has no other."""
+
+    sources: NodeSets
+    targets: NodeSets
+
+    def is_open(self) -> NDArray[np.bool_]:
+        """Which jobs have several sources or targets."""
+        is_open: NDArray[np.bool_] = self.sources.counts() * self.targets.counts() > 1
+        return is_open
+
+    def allows(self, source: Column, target: Column) -> NDArray[np.bool_]:
+        are_apart: NDArray[np.bool_] = (source != target) | ~self.is_open()
+        return self.sources.allows(source) & self.targets.allows(target) & are_apart
+
+
 class _Listed(NamedTuple):
     """Like `NodeSets`, with names as they were given. One set for all jobs has no `of_job`."""
 
@@ -92,10 +108,10 @@ def node_column(name: str, values: Any, count: int | None = None) -> Any:
     return values if is_table or _is_whole(values) else cells(name, values, count)
 
 
-def node_sets(source: Any, target: Any, count: int | None) -> tuple[Column, NodeSets, NodeSets]:
-    """The names of all nodes, the sources and the targets, of two `node_column`s.
+def node_sets(source: Any, target: Any, count: int | None) -> tuple[Column, Choice, Column | None]:
+    """Reads two `node_column`s. There are `count` jobs if both are one set.
 
-    There are `count` jobs if both are one set.
+    Returns the names of all nodes, the choice, and each job's first source if they have an order.
     """
     sides = {"source": _listed("source", source), "target": _listed("target", target)}
     known = [len(side.of_job) for side in sides.values() if side.of_job is not None]
@@ -119,7 +135,10 @@ def node_sets(source: Any, target: Any, count: int | None) -> tuple[Column, Node
         check_size(name, len(of_job), count)
         return NodeSets(*tidy_sets((of_job, offsets, members)))
 
-    return names, tidy("source", codes[: len(first)]), tidy("target", codes[len(first) :])
+    choice = Choice(tidy("source", codes[: len(first)]), tidy("target", codes[len(first) :]))
+    of_job, offsets, _, unordered = sides["source"]
+    has_first = of_job is not None and not unordered and np.diff(offsets).all()
+    return names, choice, codes[offsets[of_job]] if has_first else None
 
 
 def _is_whole(values: object) -> bool:

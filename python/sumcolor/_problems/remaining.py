@@ -2,14 +2,17 @@
 
 from __future__ import annotations
 
+from dataclasses import replace
+
 import numpy as np
 from numpy.typing import NDArray
 
+from .choice import with_choice
 from .columns import Column
 from .dependencies import Dependencies, dependencies_of
 from .groups import Groups
 from .jobs import Jobs, altered
-from .limits import Network
+from .node_sets import Choice
 from .resources import Holdings
 
 
@@ -28,7 +31,7 @@ def remaining(jobs: Jobs, is_done: NDArray[np.bool_], length: Column, release: C
         # A group keeps its weight, though its heaviest job may be done.
         weight = groups.greatest(weight)[groups.codes]
     if network is not None:
-        network = Network(network.bandwidth, network.overhead[is_left], network.rate[is_left])
+        network = replace(network, overhead=network.overhead[is_left], rate=network.rate[is_left])
     return altered(
         jobs,
         ids=np.flatnonzero(is_left),
@@ -45,7 +48,8 @@ def remaining(jobs: Jobs, is_done: NDArray[np.bool_], length: Column, release: C
 
 def _holdings(holdings: Holdings, is_left: NDArray[np.bool_]) -> Holdings:
     if holdings.offsets is None:
-        return Holdings(holdings.names, holdings.codes[is_left.repeat(2)])
+        choice = holdings.choice and Choice(*(sets.of_jobs(is_left) for sets in holdings.choice))
+        return with_choice(holdings.names, choice, *holdings.codes.reshape(-1, 2)[is_left].T)
     counts = np.diff(holdings.offsets)
     offsets = np.append(0, counts[is_left].cumsum())
     return Holdings(holdings.names, holdings.codes[is_left.repeat(counts)], offsets)

@@ -4,7 +4,7 @@ from __future__ import annotations
 
 from collections.abc import Callable
 from dataclasses import dataclass
-from typing import Any
+from typing import TYPE_CHECKING, Any
 
 import numpy as np
 from numpy.typing import NDArray
@@ -12,6 +12,9 @@ from numpy.typing import NDArray
 from .._errors import InputError, cell_error
 from .columns import Column
 from .labels import cells, flattened, numbered, row_of
+
+if TYPE_CHECKING:
+    from .node_sets import Choice
 
 DIRECTIONS = ("out", "in")
 
@@ -21,11 +24,13 @@ class Holdings:
     """Job `i` holds the `names` at `codes[offsets[i]:offsets[i + 1]]`.
 
     Without offsets the jobs are transfers, and `codes` has each one's source and then its target.
+    With a `choice`, those are only one way to choose, and `names` has every candidate.
     """
 
     names: Column
     codes: NDArray[np.uint32]
     offsets: NDArray[np.int64] | None = None
+    choice: Choice | None = None
 
     def __len__(self) -> int:
         return len(self.codes) // 2 if self.offsets is None else len(self.offsets) - 1
@@ -37,6 +42,13 @@ class Holdings:
         links = 2 * self.codes
         links[1::2] += 1
         return links
+
+    def possible_links(self, duplex: bool) -> NDArray[np.uint32]:
+        """The links that any choice may use."""
+        if self.choice is None:
+            return self.links(duplex)
+        sources, targets = (sets.members for sets in self.choice)
+        return np.append(2 * sources, 2 * targets + 1) if duplex else np.append(sources, targets)
 
 
 @dataclass(frozen=True, eq=False)

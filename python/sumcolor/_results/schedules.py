@@ -19,8 +19,9 @@ from .._core.run import SolverCall
 from .._core.scheduling import unplanned
 from .._problems.columns import Column, frozen
 from .._problems.costs import ROUNDING, cost_of, lower_bound, weighted_sum
-from .._problems.jobs import Jobs
+from .._problems.jobs import Jobs, with_ends
 from .._problems.loads import with_usual_slots
+from .._problems.offers import offer_of
 from .._problems.open_hours import OpenHours
 from .._report.answers import Effort
 from .._report.pictures import plot_gantt, plot_schedule
@@ -72,6 +73,8 @@ class Schedule(Timetable):
     start: Column
     """When each job starts. Without `bandwidth`, `finish` is `start + length`."""
     _finish_by: FinishBy = None
+    _offered: Jobs | None = None
+    """The jobs as they were given, if they had a choice. `_problem` has the chosen nodes."""
     _hours: OpenHours | None = None
     _least_end: int | float | None = None
     """The `makespan_bound`, if windows have raised it."""
@@ -86,8 +89,14 @@ class Schedule(Timetable):
         """A proved bound: no schedule of these jobs ends sooner."""
         if self._least_end is not None:
             return self._least_end
-        proved = _in_one_pass(self._problem._core.makespan_bound, self._effort.threads)
+        jobs = self._problem._core if self._offered is None else offer_of(self._offered)
+        proved = _in_one_pass(jobs.makespan_bound, self._effort.threads)
         return lower_bound(proved, self.makespan)
+
+    @cached_property
+    def _unplanned(self) -> Schedule:
+        jobs = self._problem if self._offered is None else self._offered
+        return in_file_order(jobs, self._effort.threads)
 
     @property
     def source(self) -> Column:
@@ -227,7 +236,10 @@ def _timetable(
 
 def in_file_order(jobs: Jobs, threads: int | None = None) -> Schedule:
     """What happens without a plan: whatever fits starts, the earlier row first. It has no bound."""
-    began, limited = time.perf_counter(), with_usual_slots(jobs)
+    began = time.perf_counter()
+    if jobs._holdings is not None and jobs._choice is not None:
+        jobs = with_ends(jobs, jobs._holdings.codes[0::2], jobs._holdings.codes[1::2])
+    limited = with_usual_slots(jobs)
     plan = schedule_of(limited, _in_one_pass(partial(unplanned, limited._core), threads))
     return replace(plan, _effort=Effort(time.perf_counter() - began))
 

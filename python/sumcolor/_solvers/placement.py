@@ -87,7 +87,7 @@ def place(
     """
     sizes = np.ceil(np.asarray(size, np.float64)).astype(np.int64)
     columns = node_column("source", source), node_column("target", target)
-    names, sources, targets = node_sets(*columns, len(sizes))
+    names, (sources, targets), _ = node_sets(*columns, len(sizes))
     nodes = names.tolist()
     # A node that only holds copies still counts for its rack.
     holders = [] if held is None else labels("node", held.node).tolist()

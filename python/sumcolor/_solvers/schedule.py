@@ -3,13 +3,15 @@
 from __future__ import annotations
 
 import warnings
+from dataclasses import replace
 from typing import TYPE_CHECKING, Any
 
 from .._core.run import SolverCall
 from .._core.scheduling import best_schedule
 from .._durations import Duration, seconds
-from .._problems.jobs import Jobs, as_jobs
+from .._problems.jobs import Jobs, as_jobs, with_ends
 from .._problems.no_room import explaining_no_room
+from .._problems.offers import offer_of
 from .._results.schedules import FinishBy, Schedule, schedule_of
 from .rounding import with_true_guarantee
 from .running import ProgressCallback, solve
@@ -79,14 +81,20 @@ def schedule(
     def work(run: SolverCall) -> Schedule:
         problem = as_jobs(jobs)
         with explaining_no_room(problem):
-            plan = schedule_of(problem, best_schedule(problem._core, end, run), end)
-        return with_true_guarantee(plan, problem)
+            return with_true_guarantee(_best(problem, end, run), problem)
 
     plan = solve(work, time_limit=time_limit, seed=seed, threads=threads, progress=progress)
     if plan._is_late():
         found = f"no plan that ends by {end} was found, and this one ends at {plan.makespan}"
         warnings.warn(f"{found}; allow a later end or a longer search", LateWarning, stacklevel=2)
     return plan
+
+
+def _best(jobs: Jobs, end: FinishBy, run: SolverCall) -> Schedule:
+    if jobs._choice is None:
+        return schedule_of(jobs, best_schedule(jobs._core, end, run), end)
+    plan, source, target = offer_of(jobs).best_schedule(end, run)
+    return replace(schedule_of(with_ends(jobs, source, target), plan, end), _offered=jobs)
 
 
 def checked_end(finish_by: object) -> FinishBy:

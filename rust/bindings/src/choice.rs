@@ -6,10 +6,13 @@ use numpy::{IntoPyArray, PyArray1, PyReadonlyArray1};
 use pyo3::prelude::*;
 use sumcolor_core::lists::Lists;
 use sumcolor_core::scheduling::assign::choice::placement::{self, Copies, Held, Items, Link};
-use sumcolor_core::scheduling::assign::choice::{self, NodeSets, Room, Vacates};
+use sumcolor_core::scheduling::assign::choice::{self, Chosen, NodeSets, Room, Speed, Vacates};
+use sumcolor_core::scheduling::solve;
 
 use crate::columns::{Array, owned};
+use crate::results::{Plan, Units};
 use crate::run::SolverCall;
+use crate::scheduling::{End, Jobs};
 
 type Floats<'py> = PyReadonlyArray1<'py, f64>;
 type Codes<'py> = PyReadonlyArray1<'py, u32>;
@@ -49,6 +52,64 @@ impl Candidates {
     fn new(sources: SetColumns<'_>, targets: SetColumns<'_>, nodes: usize, duplex: bool) -> Self {
         let (sources, targets) = (sources.sets(), targets.sets());
         Self(Arc::new(choice::Candidates { sources, targets, nodes, duplex }))
+    }
+}
+
+#[pyclass(frozen, module = "sumcolor._core.choice")]
+struct Offer(Arc<choice::Offer>);
+
+#[pymethods]
+impl Offer {
+    /// `speeds` has each link's bandwidth, overhead and rate. `room` has each node's free space, each
+    /// job's size, and the node that it vacates or -1, unless that is its source.
+    #[new]
+    fn new(
+        jobs: &Jobs,
+        candidates: &Candidates,
+        slots: Codes<'_>,
+        max_parallel: Option<u32>,
+        speeds: Option<(Floats<'_>, Floats<'_>, Floats<'_>)>,
+        room: Option<(Integers<'_>, Integers<'_>, Option<Integers<'_>>)>,
+    ) -> Self {
+        let speeds = speeds.map(|(bandwidth, overhead, rate)| {
+            let links = owned(&bandwidth).into_iter().zip(owned(&overhead)).zip(owned(&rate));
+            links.map(|((bandwidth, overhead), rate)| Speed { bandwidth, rate, overhead }).collect()
+        });
+        let room = room.map(|(free, size, vacates)| {
+            let nodes = |nodes: Integers<'_>| {
+                Vacates::Nodes(nodes.as_array().iter().map(|&it| it.try_into().ok()).collect())
+            };
+            let vacates = vacates.map_or(Vacates::Source, nodes);
+            Room { free: owned(&free), size: owned(&size), vacates }
+        });
+        let (jobs, candidates, slots) =
+            (Arc::clone(&jobs.0), Arc::clone(&candidates.0), owned(&slots));
+        Self(Arc::new(choice::Offer { jobs, candidates, slots, max_parallel, speeds, room }))
+    }
+
+    /// The best schedule that the budget of `run` allows, and its sources and targets.
+    fn best_schedule<'py>(
+        &self,
+        py: Python<'py>,
+        finish_by: Option<End>,
+        run: &SolverCall,
+    ) -> PyResult<(Plan, Array<'py, u32>, Array<'py, u32>)> {
+        let (offer, finish_by) = (Arc::clone(&self.0), End::aim(finish_by.as_ref()));
+        let (Chosen { ends, solution }, exponent) =
+            run.solve(py, move |control| solve::choose(&offer, finish_by, control))?;
+        let source = PyArray1::from_iter(py, ends.iter().map(|ends| ends.source));
+        let target = PyArray1::from_iter(py, ends.iter().map(|ends| ends.target));
+        Ok((Plan::new(py, solution, exponent), source, target))
+    }
+
+    /// No schedule of any choice ends sooner.
+    fn makespan_bound(&self, py: Python<'_>, run: &SolverCall) -> PyResult<Units> {
+        let offer = Arc::clone(&self.0);
+        run.solve(py, move |control| {
+            let pooled = choice::pooled(&offer);
+            let count = choice::makespan_bound(&offer, &pooled, control)?.into();
+            Ok(Units { count, exponent: pooled.grid().exponent() })
+        })
     }
 }
 
@@ -126,6 +187,7 @@ fn place(
 
 pub fn register(module: &Bound<'_, PyModule>) -> PyResult<()> {
     module.add_class::<Candidates>()?;
+    module.add_class::<Offer>()?;
     module.add_class::<Places>()?;
     module.add_function(wrap_pyfunction!(place, module)?)?;
     module.add_function(wrap_pyfunction!(tidy_sets, module)?)

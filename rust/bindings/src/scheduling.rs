@@ -176,10 +176,21 @@ fn refusal(message: &str) -> PyErr {
 
 /// A time that is not negative, or the word "earliest".
 #[derive(FromPyObject)]
-enum End {
+pub enum End {
     Whole(u64),
     Real(f64),
     Earliest(#[expect(dead_code, reason = "only its type counts")] String),
+}
+
+impl End {
+    pub fn aim(end: Option<&Self>) -> FinishBy {
+        match end {
+            None => FinishBy::Whenever,
+            Some(Self::Earliest(_)) => FinishBy::Earliest,
+            Some(&Self::Whole(time)) => FinishBy::Time(Moment::Whole(time)),
+            Some(&Self::Real(time)) => FinishBy::Time(Moment::Real(time)),
+        }
+    }
 }
 
 /// The best schedule that the budget of `run` allows.
@@ -190,12 +201,7 @@ fn best_schedule(
     finish_by: Option<End>,
     run: &SolverCall,
 ) -> PyResult<Plan> {
-    let finish_by = match finish_by {
-        None => FinishBy::Whenever,
-        Some(End::Earliest(_)) => FinishBy::Earliest,
-        Some(End::Whole(time)) => FinishBy::Time(Moment::Whole(time)),
-        Some(End::Real(time)) => FinishBy::Time(Moment::Real(time)),
-    };
+    let finish_by = End::aim(finish_by.as_ref());
     let (jobs, exponent) = (Arc::clone(&jobs.0), jobs.0.cost_exponent());
     let solution = run.solve(py, move |control| solve::schedule(&jobs, finish_by, control))?;
     Ok(Plan::new(py, solution, exponent))

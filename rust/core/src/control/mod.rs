@@ -27,6 +27,8 @@ pub struct Control {
     default_effort: bool,
     interrupted: Arc<AtomicBool>,
     progress: Arc<Mutex<Option<Progress>>>,
+    /// The best of the whole problem, if this work is on a narrower one.
+    outer: Option<Progress>,
 }
 
 impl Default for Control {
@@ -50,6 +52,7 @@ impl Control {
             is_optional: false,
             interrupted: Arc::default(),
             progress: Arc::default(),
+            outer: None,
         }
     }
 
@@ -76,6 +79,16 @@ impl Control {
     /// The same run, for work on another cost, whose progress the user does not see.
     pub fn muted(&self) -> Self {
         Self { progress: Arc::default(), ..self.clone() }
+    }
+
+    /// The same run with a clock of its own, for a whole solve of a narrower problem. Its answers
+    /// are answers of the `outer` one, but its bounds are not.
+    pub fn nested(&self, outer: Progress) -> Self {
+        let budget = match self.budget {
+            Budget::Seconds(limit) => Budget::Seconds(limit - self.elapsed()),
+            counted => counted,
+        };
+        Self { started: Instant::now(), budget, outer: Some(outer), ..self.clone() }
     }
 
     /// The same run, for work that must be done even after the time limit.
@@ -144,6 +157,7 @@ impl Control {
     /// Records an answer and a bound, keeping the best of each. By calling this, a solver promises
     /// to return an answer promptly when it is interrupted.
     pub fn report(&self, cost: f64, lower_bound: f64) {
+        let Progress { cost, lower_bound } = self.widened(Progress { cost, lower_bound });
         let mut progress = self.progress.lock().unwrap_or_else(PoisonError::into_inner);
         let best = progress.get_or_insert(Progress { cost, lower_bound });
         best.cost = best.cost.min(cost);
@@ -152,7 +166,12 @@ impl Control {
 
     /// Records an answer that is better though it may cost more, as one that meets a deadline is.
     pub fn replace_progress(&self, progress: Progress) {
-        *self.progress.lock().unwrap_or_else(PoisonError::into_inner) = Some(progress);
+        *self.progress.lock().unwrap_or_else(PoisonError::into_inner) =
+            Some(self.widened(progress));
+    }
+
+    fn widened(&self, own: Progress) -> Progress {
+        self.outer.map_or(own, |outer| Progress { cost: own.cost.min(outer.cost), ..outer })
     }
 
     pub fn progress(&self) -> Option<Progress> {

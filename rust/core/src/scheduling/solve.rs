@@ -4,6 +4,7 @@ pub use super::bandwidth::waves;
 pub use super::model::FinishBy;
 pub use super::search::Solution;
 
+use super::assign::choice::{self, Chosen, Offer};
 use super::assign::space;
 use super::bound::{self, Relaxation};
 use super::model::{Jobs, Moment, Time};
@@ -18,6 +19,15 @@ pub fn schedule(jobs: &Jobs, finish_by: FinishBy, control: &Control) -> Result<S
         check_reachable(jobs, time, makespan_bound(jobs, control)?)?;
     }
     space::schedule(jobs, finish_by, None, control)
+}
+
+/// The same over all choices of nodes. Its bound is in cost units of 2 to the power that it returns.
+pub fn choose(offer: &Offer, finish_by: FinishBy, control: &Control) -> Result<(Chosen, i32)> {
+    let pooled = choice::pooled(offer);
+    if let FinishBy::Time(time) = finish_by {
+        check_reachable(&pooled, time, choice::makespan_bound(offer, &pooled, control)?)?;
+    }
+    Ok((choice::schedule(offer, &pooled, finish_by, control)?, pooled.cost_exponent()))
 }
 
 /// What happens without a plan: whatever fits starts, in the order of the input. Nothing is proved.

@@ -91,6 +91,18 @@ impl Candidates {
         self.outgoing(node) + usize::from(self.duplex)
     }
 
+    #[inline]
+    pub fn links_of(&self, ends: Ends) -> [usize; 2] {
+        [self.outgoing(ends.source), self.incoming(ends.target)]
+    }
+
+    /// All the ends that a job may have.
+    pub fn pairs(&self, job: usize) -> impl Iterator<Item = Ends> {
+        let with =
+            move |&target| self.sources.of(job).iter().map(move |&source| Ends { source, target });
+        self.targets.of(job).iter().flat_map(with).filter(move |&ends| self.go_together(job, ends))
+    }
+
     /// Whether two of a job's candidates go together: one node is both ends only if it must be.
     #[inline]
     pub fn go_together(&self, job: usize, ends: Ends) -> bool {
@@ -144,6 +156,17 @@ impl<'a> Shortlists<'a> {
         self.list.extend(window.chosen);
         self.list.extend(set[window.next..].iter().chain(set).take(self.width));
         window.next = (window.next + self.width) % set.len();
+        &self.list
+    }
+
+    /// The same with one more node, if the job may use it.
+    #[inline]
+    pub fn with(&mut self, job: usize, node: u32) -> &[u32] {
+        if self.sets.of(job).len() <= self.width || !self.sets.has(job, node) {
+            return self.of(job);
+        }
+        self.of(job);
+        self.list.push(node);
         &self.list
     }
 

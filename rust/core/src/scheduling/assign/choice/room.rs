@@ -1,6 +1,7 @@
 //! What the nodes have left in the end, as the jobs get their nodes.
 
 use super::{Candidates, Ends};
+use crate::scheduling::model::{Claim, Space};
 
 /// The node that gets a job's size back at its finish.
 #[derive(Debug, Clone)]
@@ -20,6 +21,15 @@ pub struct Room {
 }
 
 impl Room {
+    /// `None` if every node has room for all that it gets.
+    pub fn with_ends(&self, ends: &[Ends]) -> Option<Space> {
+        let claim = |(job, ends): (usize, &Ends)| {
+            let vacated = self.vacated(job, ends.source).map(|node| node as usize);
+            Claim::new(self.size[job], Some(ends.target as usize), vacated)
+        };
+        Space::new(self.free.clone(), ends.iter().enumerate().map(claim).collect())
+    }
+
     #[inline]
     pub fn vacated(&self, job: usize, source: u32) -> Option<u32> {
         match &self.vacates {
@@ -50,6 +60,13 @@ impl<'a> Ledger<'a> {
                 ledger.left[node as usize] += room.size[job];
             }
         }
+        ledger
+    }
+
+    /// With all jobs entered.
+    pub fn of(room: &'a Room, candidates: &'a Candidates, ends: &[Ends]) -> Self {
+        let mut ledger = Self::new(room, candidates);
+        ends.iter().enumerate().for_each(|(job, &ends)| ledger.enter(job, ends));
         ledger
     }
 

@@ -79,6 +79,13 @@ impl<'a> Layout<'a> {
         layout
     }
 
+    /// The `ends` of all items must keep the rules.
+    pub fn of(items: &'a Items<'a>, ends: &[Ends]) -> Self {
+        let mut layout = Self::new(items);
+        ends.iter().enumerate().for_each(|(item, &ends)| layout.put(item, ends.into()));
+        layout
+    }
+
     #[inline]
     pub fn place(&self, item: usize) -> Option<Place> {
         self.places[item]

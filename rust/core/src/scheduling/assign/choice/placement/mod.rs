@@ -14,6 +14,7 @@ mod estimate;
 mod evening;
 mod layout;
 
+pub(super) use self::annealing::{Heat, Judge, anneal};
 pub use self::copies::{Copies, Held};
 pub(super) use self::layout::Layout;
 
