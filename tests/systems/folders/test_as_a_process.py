@@ -58,10 +58,8 @@ def test_rsync_dies_with_its_run_and_the_next_goes_on_from_there(slow, copy, mon
     )
     assert copy(MOVE).status == 0
     assert (picture("old"), picture("new")) == ({}, was)
-    assert (Path("new/a/x").stat().st_ino, ["--append" in it[3] for it in calls]) == (
-        number,
-        [True],
-    )
+    assert Path("new/a/x").stat().st_ino == number
+    assert [flags for *_, flags in calls] == [["--append"], []]
 
 
 def test_a_stopped_run_names_its_unfinished_copies_and_restore_removes_them(slow, copy):

@@ -6,6 +6,7 @@ import socket
 import stat
 import struct
 import subprocess
+import time
 from pathlib import Path
 
 import pytest
@@ -59,11 +60,16 @@ def test_keeps_all_kinds_of_items_with_their_metadata(copy, depth):
     assert picture("old") == {}
 
 
-def test_a_sparse_file_stays_sparse(copy):
+def test_a_sparse_file_stays_sparse(copy, monkeypatch):
     with Path("old/image").open("wb") as file:
+        file.write(b"start")
         file.seek(30_000_000)
         file.write(b"middle")
         file.truncate(60_000_000)
+    # What a run that was cut off has left must not make the first copy go wrong.
+    fill("new/.sumcolor-copy/staged", {"image": b"start"})
+    os.utime("new/.sumcolor-copy/staged/image", (0, time.time() + 60))
+    monkeypatch.setattr(transfer, "_TRIES", 1)
     assert copy("old --to new --execute").status == 0
     assert Path("new/image").stat().st_blocks < 1000
     assert picture("new") == picture("old")
@@ -195,6 +201,16 @@ def test_what_a_target_has_is_never_overwritten(copy, deleting):
     assert {**picture("old"), "fine": old["fine"]} == old
     for name in ("size", "bytes", "time", "mode", "part", "link"):
         assert f"old/{name}" in result.said
+
+
+def test_each_entry_that_a_batch_leaves_is_named(copy):
+    names = [f"file-{at:02}" for at in range(15)]
+    for folder in ("old", "new"):
+        fill(folder, dict.fromkeys(names, 10))
+    for name in names:
+        corrupt(f"new/{name}")
+    said = copy("old --to new --execute").said
+    assert [name for name in names if f"new/{name} differ" not in said] == []
 
 
 def test_a_copy_that_has_gone_bad_since_its_run_saves_its_source(copy):

@@ -56,6 +56,7 @@ class Copying:
         self._running: dict[int, _Running] = {}
         self._ends: Queue[tuple[int, BaseException | None]] = Queue()
         self._full: str | None = None
+        self._notices: list[str] = []
         self._done = 0
 
     def recover(self, journal: Journal) -> Collection[int]:
@@ -92,11 +93,12 @@ class Copying:
         if not self._running and ended:
             # A new plan must wait for the batches of this one, which cannot be handed over.
             replan = self._is_more() if self._done == len(self._batches) else self._full
-        running = self._running.items()
+        running, notices, self._notices = self._running.items(), self._notices, []
         return Report(
             ended,
             hold=None if replan else self._full,
             replan=replan,
+            notices=notices,
             moved={job: max(each.size, 1) * each.meter.share() for job, each in running},
             causes={job: each.meter.doing for job, each in running},
         )
@@ -122,9 +124,9 @@ class Copying:
             return Ended(job, Outcome.DONE)
         if len(batch.entries) == 1:
             return Ended(job, Outcome.REFUSED, cause_of(faults[0][1]))
-        lines = [f"{shown(name)}: {cause_of(fault)}" for name, fault in faults[:NAMED]]
-        lines += ["..."] * (len(faults) > NAMED)
-        return Ended(job, Outcome.REFUSED, f"{len(faults):,} left: {' | '.join(lines)}")
+        lines = [f"{shown(name)}: {cause_of(fault)}" for name, fault in faults]
+        self._notices += (f"Left {line}." for line in lines[NAMED:])
+        return Ended(job, Outcome.REFUSED, f"{len(faults):,} left: {' | '.join(lines[:NAMED])}")
 
     def cancel(self, job: int) -> None:
         self._running[job].meter.cancelled.set()

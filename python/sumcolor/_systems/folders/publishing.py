@@ -36,7 +36,9 @@ def publish(
                 for parent in parents:
                     if (path := target.at(parent)) not in folders:
                         if not target.has(parent):
-                            made[path] = _folder_like(sender.at(parent), workspace)
+                            # While another batch deletes in it, its mode and time are not its own.
+                            with sender.renaming:
+                                made[path] = _folder_like(sender.at(parent), workspace)
                         folders[path] = _folder(made.get(path, path))
                 # A folder cannot move unless it is writable, since it has to name its new parent.
                 is_folder = name in sent and stat.S_ISDIR(sent[name][1].items[b""].st_mode)

@@ -5,7 +5,7 @@ from __future__ import annotations
 import os
 import stat
 from collections import Counter
-from collections.abc import Callable, Mapping, Sequence
+from collections.abc import Callable, Mapping
 from contextlib import suppress
 
 from .comparing import has_time_of, is_copied
@@ -31,7 +31,7 @@ class Staging:
         meter: Meter,
     ) -> None:
         self._workspace, self._sent, self._placed, self._meter = workspace, sent, placed, meter
-        self._has_partial = False
+        self._partial: set[bytes] = set()
 
     def prune(self) -> list[os.stat_result]:
         """Removes what is of no use, and returns the items that stay. All are verified later."""
@@ -42,13 +42,12 @@ class Staging:
             except (Fault, OSError):
                 remove_own(self._workspace.at(name))
         names = Counter(inode(item) for tree in found.values() for item in tree.items.values())
-        kept, self._has_partial = {}, False
+        kept, self._partial = {}, set()
         for name, tree in found.items():
-            wanted = self._sent[name][1].items
             for key, item in tree.items.items():
                 # rsync writes in place, and a further name may be that of a finished copy.
                 is_shared = is_linked(item) and item.st_nlink > names[inode(item)]
-                if is_shared or not self._is_of_use(item, wanted.get(key)):
+                if is_shared or not self._is_of_use(name, key, item):
                     remove_own(tree.top + key)
                     continue
                 kept[inode(item)] = item
@@ -56,7 +55,9 @@ class Staging:
                     open_up(tree.top + key)
         return list(kept.values())
 
-    def _is_of_use(self, item: os.stat_result, wanted: os.stat_result | None) -> bool:
+    def _is_of_use(self, name: bytes, key: bytes, item: os.stat_result) -> bool:
+        source = self._sent[name][1]
+        wanted = source.items.get(key)
         if wanted is None or stat.S_IFMT(item.st_mode) != stat.S_IFMT(wanted.st_mode):
             return False
         if not stat.S_ISREG(item.st_mode):
@@ -67,9 +68,12 @@ class Staging:
             # A change of the source that keeps its size and time still shows in its ctime.
             return item.st_ctime_ns > wanted.st_ctime_ns
         is_partial = 0 < item.st_size < wanted.st_size and item.st_mtime_ns > wanted.st_ctime_ns
-        is_of_use = is_partial and item.st_nlink == 1 and bool(item.st_mode & stat.S_IWUSR)
-        self._has_partial |= is_of_use
-        return is_of_use
+        if is_partial and item.st_nlink == 1 and item.st_mode & stat.S_IWUSR:
+            # With --sparse, the --append of rsync 3.5.0 turns all that was there into a hole.
+            with suppress(OSError):
+                if not is_sparse(source.top + key, wanted):
+                    self._partial.add(name + key)
+        return name + key in self._partial
 
     def copy(self, watch: Callable[[], None]) -> str | None:
         """Follows `prune`, and returns rsync's complaint, if any."""
@@ -90,16 +94,19 @@ class Staging:
                 name + key: item for name, tree in own.items() for key, item in tree.items.items()
             }
             names = [name for name, item in items.items() if not self._link(name, item, placed)]
-            said = rsync(
-                source.path,
-                names,
-                self._workspace.staged,
-                self._flags(source, items),
-                lock=self._workspace.target.descriptor,
-                meter=self._meter,
-                watch=watch,
-            )
-            complaint = complaint or said
+            partial = [name for name in names if name in self._partial]
+            calls = [(partial, ["--append"])] * bool(partial) + [(names, _flags(source, items))]
+            for listed, flags in calls:
+                said = rsync(
+                    source.path,
+                    listed,
+                    self._workspace.staged,
+                    flags,
+                    lock=self._workspace.target.descriptor,
+                    meter=self._meter,
+                    watch=watch,
+                )
+                complaint = complaint or said
             linked = (name for name in names if is_linked(items[name]))
             placed |= {inode(items[name]): self._workspace.at(name) for name in linked}
         return complaint
@@ -115,17 +122,16 @@ class Staging:
                 return True
         return False
 
-    def _flags(self, source: Root, items: Mapping[bytes, os.stat_result]) -> Sequence[str]:
-        """Each of these slows rsync down, so it gets only those that it needs."""
-        found: set[str] = set()
-        for name in items:
-            with suppress(OSError):
-                found.update(os.listxattr(source.at(name), follow_symlinks=False))
-        found = set(filter(is_copied, found))
-        needs = {
-            "--acls": any(name.startswith("system.") for name in found),
-            "--xattrs": any(not name.startswith("system.") for name in found),
-            "--sparse": any(map(is_sparse, items.values())),
-            "--append": self._has_partial,
-        }
-        return [flag for flag, is_needed in needs.items() if is_needed]
+
+def _flags(source: Root, items: Mapping[bytes, os.stat_result]) -> list[str]:
+    """Each of these slows rsync down, so it gets only those that it needs."""
+    attributes, flags = set[str](), set()
+    for name, item in items.items():
+        # A source that has changed is noticed later.
+        with suppress(OSError):
+            attributes.update(os.listxattr(path := source.at(name), follow_symlinks=False))
+            if stat.S_ISREG(item.st_mode) and is_sparse(path, item):
+                flags.add("--sparse")
+    for attribute in filter(is_copied, attributes):
+        flags.add("--acls" if attribute.startswith("system.") else "--xattrs")
+    return sorted(flags)

@@ -97,9 +97,9 @@ def fingerprint(trees: Iterable[Tree]) -> str:
     return hashlib.blake2b(b"\0".join(sorted(states)), digest_size=10).hexdigest()
 
 
-def is_sparse(item: os.stat_result) -> bool:
-    """Or compressed. A small file may have no block of its own."""
-    return item.st_size > item.st_blocks * 512 + 4096
+def is_sparse(path: bytes, item: os.stat_result) -> bool:
+    """A file may also have fewer blocks than bytes because it is compressed, or tiny."""
+    return item.st_size > item.st_blocks * 512 + 4096 and _extents(path) != [(0, item.st_size)]
 
 
 def space_for(path: bytes, item: os.stat_result, block: int) -> int:
@@ -108,7 +108,7 @@ def space_for(path: bytes, item: os.stat_result, block: int) -> int:
         return block
     if not stat.S_ISREG(item.st_mode):
         return block if item.st_blocks else 0
-    if not is_sparse(item):
+    if not is_sparse(path, item):
         return -(-item.st_size // block) * block
     return sum(-(-end // block) - start // block for start, end in _extents(path)) * block
 
