@@ -11,7 +11,8 @@ from collections.abc import Collection, Sequence
 
 from ..._execution.backends.interface import Ended, Outcome, Report
 from ..._execution.journal.writing import Journal
-from .client import Client, Unavailable
+from ..outages import Unavailable
+from .client import Client
 from .cluster import Cluster
 from .disks import Disks
 from .emptying import Emptying

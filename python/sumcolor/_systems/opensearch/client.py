@@ -21,8 +21,7 @@ from tenacity import (
 from ..._errors import InputError
 from ..._hazards import Hazard, Kind, refuse
 from ..._messages import first_line, option, printable
-from ..outages import Unavailable as Unavailable
-from ..outages import outlasting as outlasting
+from ..outages import Unavailable
 from .access import Access
 
 _THIS_MACHINE = ("localhost", "127.0.0.1", "::1")

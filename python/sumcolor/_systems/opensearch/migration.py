@@ -14,9 +14,10 @@ from ..._hazards import Hazard, Kind
 from ..._messages import abridged, counted, option, quoted
 from ..._problems.stated_limits import Limits
 from ..migration import Survey, least_free
+from ..outages import Unavailable, outlasting
 from .backend import OpenSearchBackend
 from .claims import Claims, claims_in, is_recorded
-from .client import Client, Unavailable, outlasting
+from .client import Client
 from .cluster import ENABLE, Cluster, health_of, live_cluster
 from .emptying import Emptying
 from .layers import EXCLUDE, THROTTLE

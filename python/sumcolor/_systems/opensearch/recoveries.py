@@ -5,7 +5,8 @@ from __future__ import annotations
 import time
 from collections.abc import Mapping
 
-from .client import Client, Rejected, Unavailable, in_paths
+from ..outages import Unavailable
+from .client import Client, Rejected, in_paths
 from .cluster import Cluster
 from .layers import THROTTLE
 from .move_files import Move

@@ -15,8 +15,9 @@ from ..._errors import InputError
 from ..._execution.journal.writing import Journal
 from ..._messages import option
 from ..._report.words import speed
+from ..outages import outlasting
 from .claims import CLAIMS, Claims, claims_in, is_recorded
-from .client import Client, Rejected, outlasting
+from .client import Client, Rejected
 from .layers import EXCLUDE, REBALANCE, THROTTLE, Layers, names_in, put
 
 _Changes = dict[str, dict[str, str | None]]

@@ -74,7 +74,7 @@ class LiveMigration:
         usual = means.rates.throttle or USUAL_THROTTLE
         for (broker, key), (_, rate) in rates.items():
             if key in (OUT, IN):
-                bandwidth[str(broker)]["out" if key == OUT else "in"] = rate
+                bandwidth[str(broker)]["out" if key == OUT else "in"] = max(rate, 1)
         slots = {str(broker): most for broker, most in means.lessons.slots.items()}
         needed = {it for step in found.steps for it in rates_for(step, cluster)}
         used = {which: rates[which] for which in sorted(needed) if which in rates}
