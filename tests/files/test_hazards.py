@@ -6,7 +6,7 @@ import json
 import pytest
 import xlsxwriter
 
-from sumcolor._files.schemas.plans import load_times
+from sumcolor._files.schemas.plans import load_whole_plan
 
 ROW = {"source": "a", "target": "b", "length": 1}
 WHOLE = "source,target,length,path\na,b,1,/data/photos\n"
@@ -60,7 +60,7 @@ def test_the_hazards_of_a_table_of_nodes_and_of_a_plan_reach_the_jobs(read, kind
     assert kinds(WHOLE, slots_file=nodes) == set()
     given = read(WHOLE)
     with pytest.warns(UserWarning, match="looks cut short"):
-        load_times(saved("source,target,start,path\na,b,0", "plan.csv"), given)
+        load_whole_plan(saved("source,target,start,path\na,b,0", "plan.csv"), given)
     assert [hazard.kind for hazard in given.table.hazards] == ["failed-export"]
 
 

@@ -7,13 +7,15 @@ from collections.abc import Iterator
 import numpy as np
 
 from .._errors import InputError
+from .._files.schemas.jobs import JobsFile
+from .._files.schemas.plans import PlanFile
 from .._problems.dependencies import Dependencies
 from .._problems.limits import Network
 from .._problems.open_hours import OpenHours
 from .._problems.resources import Holdings, LinkSlots
 from .crowding import crowded_resources, crowded_total, overlapping_neighbors
 from .deliveries import wrong_finishes
-from .inputs import GivenJobs, GivenPlan
+from .ends import as_chosen, wrong_ends
 from .planned_times import ROUNDING, Faults, PlannedTimes, shown
 from .space import overfilled_nodes
 from .verdict import Verdict
@@ -23,15 +25,19 @@ FAULTS_SHOWN = 10
 
 
 def verify(
-    jobs: GivenJobs,
-    plan: GivenPlan,
+    jobs: JobsFile,
+    plan: PlanFile,
     limits: LinkSlots | None,
     network: Network | None,
     hours: OpenHours | None = None,
 ) -> Verdict:
     """A conflict graph has no `limits`. With a `network`, the lengths are sizes."""
-    times = PlannedTimes(jobs, plan, limits is not None and limits.duplex, network)
-    kinds = [*_mismatches(times), *_wrong_times(times)]
+    duplex, kinds = limits is not None and limits.duplex, []
+    if plan.ends is not None and isinstance(jobs.sharing, Holdings):
+        kinds.append(wrong_ends(jobs.sharing, plan))
+        jobs, plan, network = as_chosen(jobs, plan, network, duplex)
+    times = PlannedTimes(jobs, plan, duplex, network)
+    kinds += [*_mismatches(times), *_wrong_times(times)]
     if jobs.dependencies is not None:
         kinds.append(_early_successors(times, jobs.dependencies))
     if hours is not None:

@@ -14,13 +14,14 @@ import polars as pl
 
 from .._errors import InputError
 from .._files.formats.dimacs import Dimacs
+from .._files.schemas.ends import ENDS
 from .._files.schemas.jobs import JobsFile
 from .._files.schemas.plan_windows import hours_in
 from .._files.schemas.plans import PlanFile, load_plan
 from .._files.table import Table
 from .._problems.columns import Column, times
 from .._problems.jobs import Jobs
-from .._problems.labels import labels
+from .._problems.labels import cells, labels
 from .._problems.open_hours import CLOCK_COLUMNS, OpenHours
 from .._problems.resources import Holdings
 from .._problems.stated_limits import Limits
@@ -50,7 +51,8 @@ def _plan_of(plan: Any, jobs: Jobs, given: JobsFile) -> PlanFile:
     if callable(getattr(plan, "columns", None)):
         if not hasattr(plan, "start"):
             raise InputError(f"plan is a {type(plan).__name__}; give a Schedule, a table or starts")
-        return replace(_by_id(jobs, plan.ids, plan.start, plan.finish), hours=plan._hours)
+        ends = {} if jobs._choice is None else plan.columns()
+        return replace(_by_id(jobs, plan.ids, plan.start, plan.finish, ends), hours=plan._hours)
     if isinstance(plan, Mapping) and not np.ndim(plan.get("start", 0)) and _has_any(jobs, plan):
         spans = np.array(list(plan.values()), object).reshape(len(plan), -1)
         return _by_id(jobs, list(plan), *spans.T[:2])
@@ -59,7 +61,7 @@ def _plan_of(plan: Any, jobs: Jobs, given: JobsFile) -> PlanFile:
         with suppress(TypeError, InputError):
             if "id" in plan and "start" in plan and _has_any(jobs, plan["id"]):
                 finish = plan["finish"] if "finish" in plan else None  # noqa: SIM401
-                planned = _by_id(jobs, plan["id"], plan["start"], finish)
+                planned = _by_id(jobs, plan["id"], plan["start"], finish, plan)
                 return replace(planned, hours=_hours_of(plan))
     elif not isinstance(plan, str | os.PathLike):
         return _by_id(jobs, _ids_of_starts(plan, jobs), plan, None)
@@ -89,7 +91,8 @@ def _has_any(jobs: Jobs, ids: Any) -> bool:
     return not set(jobs.ids.tolist()).isdisjoint(labels("id", ids).tolist())
 
 
-def _by_id(jobs: Jobs, ids: Any, start: Any, finish: Any = None) -> PlanFile:
+def _by_id(jobs: Jobs, ids: Any, start: Any, finish: Any = None, more: Any = ()) -> PlanFile:
+    """`more` may have the columns `source` and `target`."""
     rows = np.arange(len(jobs))
     if ids is not jobs.ids:
         ids = labels("id", ids).tolist()
@@ -97,8 +100,19 @@ def _by_id(jobs: Jobs, ids: Any, start: Any, finish: Any = None) -> PlanFile:
         rows = np.fromiter((row.get(id, -1) for id in jobs.ids.tolist()), np.int64, len(jobs))
     starts = times("plan", start, len(ids))
     finishes = None if finish is None else times("finish", finish, len(ids))
-    table = _counted_from_0("the plan", {"start": pl.Series(starts)}, {})
-    return PlanFile(table, starts, finishes, rows)
+    columns, ends = {"start": pl.Series(starts)}, None
+    if (holdings := jobs._holdings) is not None and holdings.choice is not None:
+        code = {name: at for at, name in enumerate(holdings.names.tolist())}
+        ends = holdings.codes.reshape(-1, 2).T.astype(np.int64)
+        for end, side, sets in zip(ENDS, ends, holdings.choice, strict=True):
+            if end in more:
+                named = cells(end, more[end], len(ids))
+                codes = np.array([code.get(name, -1) for name in named.tolist()], np.int64)
+                columns[end], side[rows >= 0] = _as_text(named), codes[rows[rows >= 0]]
+            elif (sets.counts() > 1).any():
+                remedy = f"give a Schedule, or a table that has {end}"
+                raise InputError(f"the jobs leave their {end} to the plan; {remedy}")
+    return PlanFile(_counted_from_0("the plan", columns, {}), starts, finishes, rows, ends=ends)
 
 
 def _table_of(jobs: Jobs) -> Table:
@@ -107,7 +121,9 @@ def _table_of(jobs: Jobs) -> Table:
     if (holdings := jobs._holdings) is not None:
         held = _as_text(holdings.names)[holdings.codes]
         if holdings.offsets is None:
-            columns |= {"source": held.gather_every(2), "target": held.gather_every(2, 1)}
+            for at, end in enumerate(ENDS):
+                if holdings.choice is None or (holdings.choice[at].counts() == 1).all():
+                    columns[end] = held.gather_every(2, at)
         else:
             columns["resources"] = _lists(held, holdings.offsets)
     # Only their order counts, and a plan has whichever of the two its list had.

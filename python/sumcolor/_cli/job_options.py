@@ -28,6 +28,7 @@ class JobOptions:
     group_by: options.GroupBy = None
     after: options.After = None
     vacates: options.Vacates = None
+    to: options.To = None
     column: options.Columns = None
     size_base: options.SizeBase = None
     encoding: options.Encoding = None
@@ -37,6 +38,7 @@ class JobOptions:
 
     def read(self, file: str, other_roles: Collection[str] = ()) -> tuple[Source, JobsFile]:
         """The file and its jobs. `--column` may name `other_roles` for a plan."""
+        from .._files.schemas.ends import checked_targets
         from .._files.schemas.jobs import Reading, jobs_file
         from .._files.schemas.nodes import with_node_table
         from .._files.source import load
@@ -46,5 +48,6 @@ class JobOptions:
         limits = with_node_table(limits, self.slots_file, self.encoding, self.size_base)
         columns = {role: name for role, name in self.columns().items() if role not in other_roles}
         source = load(file, self.encoding)
-        reading = Reading(columns, self.group_by, self.after, self.size_base, self.vacates)
+        to = checked_targets(self.to or None)
+        reading = Reading(columns, self.group_by, self.after, self.size_base, self.vacates, to)
         return source, jobs_file(source, limits, reading)

@@ -68,9 +68,8 @@ def run(
     """
     if os.name != "posix":
         raise InputError("sumcolor run needs Linux or macOS; on Windows, use it under WSL")
-    from .._execution.listed import journal_path, work_in
+    from .._execution.listed import journal_path, template_of, work_in
     from .._execution.runner import FailurePolicy
-    from .._execution.templates.template import Template
     from .._files.schemas.plans import PLAN_ROLES
     from .._report.html import ReportWriter
     from .run_commands import print_commands, run_commands
@@ -89,14 +88,14 @@ def run(
     # A hazard is either refused or meant.
     with warnings.catch_warnings(action="ignore", category=HazardWarning):
         source, given = model.read(file, PLAN_ROLES)
-        template = Template(command, given.table)
+        template = template_of(command, given)
         path = journal_path(file, journal)
         work = work_in(source, given, given.jobs(), plan, model.columns(), template, path)
     work = replace(work, finish_by=end, after=model.after, allowed=allowed)
     if dry_run:
-        print_commands(work, template, path, json, writer)
+        print_commands(work, given, template, path, json, writer)
     else:
-        raise Exit(run_commands(work, given.table, template, path, on_failure, json, writer))
+        raise Exit(run_commands(work, given, template, path, on_failure, json, writer))
 
 
 def _timeout(text: str) -> float:

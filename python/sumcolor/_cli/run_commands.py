@@ -10,7 +10,7 @@ from pathlib import Path
 from .._execution.backends.commands import CommandBackend
 from .._execution.backends.logs import Logs
 from .._execution.journal.writing import Journal
-from .._execution.listed import name_of
+from .._execution.listed import name_of, settled
 from .._execution.planning import RemainingPlan, rehearsal
 from .._execution.report.failures import JobNames
 from .._execution.report.sittings import opening
@@ -19,16 +19,22 @@ from .._execution.sitting import Sitting
 from .._execution.stopping import StopRequests
 from .._execution.templates.template import Template
 from .._execution.work import Work
-from .._files.table import Table
+from .._files.schemas.jobs import JobsFile
 from .._report.html import ReportWriter
 from .run_view import RunView
 from .terminal import say, say_json
 
 
 def print_commands(
-    work: Work, template: Template, path: Path, json: bool, report: ReportWriter | None
+    work: Work,
+    given: JobsFile,
+    template: Template,
+    path: Path,
+    json: bool,
+    report: ReportWriter | None,
 ) -> None:
-    work, remaining = rehearsal(work, Journal(path))
+    work, template = settled(work, given, template, journal := Journal(path))
+    work, remaining = rehearsal(work, journal)
     _write(report, work, remaining)
     jobs = remaining.order()
     if json:
@@ -47,7 +53,7 @@ def _write(report: ReportWriter | None, work: Work, remaining: RemainingPlan) ->
 
 def run_commands(
     work: Work,
-    table: Table,
+    given: JobsFile,
     template: Template,
     path: Path,
     on_failure: FailurePolicy,
@@ -60,9 +66,11 @@ def run_commands(
     def log_of(job: int) -> str | None:
         return str(log) if (log := logs.path(job)).exists() else None
 
-    names = JobNames(partial(name_of, table), template.shown, log_of, template.cells_of)
-    backend = CommandBackend(template, work.id, logs)
     with Journal(path).claimed() as journal:
+        work, template = settled(work, given, template, journal)
+        name = partial(name_of, template.table)
+        names = JobNames(name, template.shown, log_of, template.cells_of)
+        backend = CommandBackend(template, work.id, logs)
         work = replace(work, hazards=[*work.hazards, *backend.strays(journal)])
         sitting = Sitting(work, backend, journal)
         _write(report, sitting.work, sitting.remaining)

@@ -57,7 +57,7 @@ def schedule(
     given = model.read(file)[1]
     end = options.chosen_end(finish_by, given.in_seconds)
     jobs = given.jobs()
-    outputs.prepare(given.table, ["start", "finish"])
+    outputs.prepare(given.table, [*given.open_ends, "start", "finish"])
 
     def solver(progress: ProgressCallback | None) -> Schedule:
         if method is Method.SG:
@@ -72,7 +72,7 @@ def schedule(
         )
 
     plan = solve_in_view(solver)
-    outputs.write(plan_times(plan))
+    outputs.write({end: getattr(plan, end) for end in given.open_ends} | plan_times(plan))
     outputs.draw(lambda: schedule_figure(plan, plan._unplanned))
     outputs.show(plan.summary(), json, outputs.receipt())
     exit_if_interrupted(plan)

@@ -15,12 +15,14 @@ from numpy.typing import ArrayLike, NDArray
 
 from .._errors import InputError, Interrupted
 from .._hazards import Hazard, Kind, allowed_kinds
+from .._problems.choice import choice_of
 from .._problems.columns import frozen, whole_number
-from .._problems.jobs import Jobs, as_jobs
+from .._problems.jobs import Jobs, as_jobs, with_ends
 from .._results.schedules import Schedule
 from .actions import Action
 from .backends.executors import ExecutorBackend, is_local
 from .caps import DEFAULT_MAX_PARALLEL
+from .ends import with_chosen_ends
 from .identities import identified
 from .job_hazards import hazards_of
 from .journal.history import Workers
@@ -72,7 +74,7 @@ class Run:
 
 def run(
     jobs: Jobs | nx.Graph[Any],
-    action: Callable[[Any], object],
+    action: Callable[..., object],
     *,
     plan: Schedule | ArrayLike | None = None,
     executor: Executor | None = None,
@@ -89,7 +91,8 @@ def run(
     jobs
         `Jobs`, or a networkx graph of conflicts. Lengths and releases are seconds.
     action
-        Does one job, and raises if it fails. The other jobs go on, so look at `failed`.
+        Does one job, and raises if it fails. The other jobs go on, so look at `failed`. If
+        the jobs have a choice of nodes, it is called as `action(id, source, target)`.
     plan
         As for `Dispatcher`. By default the jobs that are left are planned first.
     executor
@@ -146,7 +149,9 @@ def run(
             # It makes a thread only when none is idle, so the limits alone say how many.
             executor = ThreadPoolExecutor(_most_threads(problem), "sumcolor")
             claims.callback(executor.shutdown, wait=False, cancel_futures=True)
-        backend, history = ExecutorBackend(executor, action, ids), record.history
+        work = with_chosen_ends(work, record)
+        ends = _ends_for(action, work)
+        backend, history = ExecutorBackend(executor, action, ids, *ends), record.history
         sitting = Sitting(work, backend, record)
         if record.is_recording:
             claims.enter_context(marking_children(history))
@@ -179,11 +184,15 @@ def _work_of(
         hazards=hazards_of(jobs),
         allowed=allowed,
         after=None if jobs._dependencies is None else "",
+        records_ends=jobs._choice is not None,
     )
     if plan is None:
         return work
     starts = starts_of(jobs, plan)
-    peaks = peaks_of(jobs, starts.times, starts.finish, may_raise=False)
+    ends = None if jobs._choice is None else _planned_ends(jobs, plan)
+    as_planned = jobs if ends is None else with_ends(jobs, *ends)
+    peaks = peaks_of(as_planned, starts.times, starts.finish, may_raise=False)
+    work = replace(work, planned_ends=ends)
     work = replace(work, plan=starts.times, keeps_end=starts.keeps_end, peaks=peaks)
     if not isinstance(plan, Schedule):
         return work
@@ -191,6 +200,37 @@ def _work_of(
         hazard = Hazard(Kind.NO_AFTER, "the plan is for jobs with after=; give these jobs that too")
         work = replace(work, hazards=[*work.hazards, hazard])
     return replace(work, finish_by=plan._finish_by)
+
+
+def _planned_ends(jobs: Jobs, plan: object) -> NDArray[np.int64]:
+    """By position of the jobs. `starts_of` has made sure that the plan has just their ids."""
+    if not isinstance(plan, Schedule) or not plan._problem._are_transfers:
+        raise InputError("the jobs have a choice of nodes; give a Schedule as plan, or no plan")
+    assert jobs._holdings is not None
+    code = {name: at for at, name in enumerate(jobs._holdings.names.tolist())}
+    row = {id: at for at, id in enumerate(plan.ids.tolist())}
+    named = (side[[row[id] for id in jobs.ids.tolist()]] for side in (plan.source, plan.target))
+    ends = np.array([[code.get(name, -1) for name in side.tolist()] for side in named], np.int64)
+    for job in np.flatnonzero(~choice_of(jobs._holdings).allows(*ends))[:1]:
+        raise InputError(f"plan gives job {jobs.ids.item(job)!r} a node that it may not use")
+    return ends
+
+
+def _ends_for(action: Callable[..., object], work: Work) -> list[list[Hashable]]:
+    """An action that takes only the id must look its nodes up in the plan."""
+    if not work.records_ends or (holdings := work.jobs._holdings) is None:
+        return []
+    ends = holdings.codes.reshape(-1, 2).T
+    try:
+        inspect.signature(action).bind("id", "source", "target")
+    except ValueError:
+        pass  # A built-in function may have no signature.
+    except TypeError:
+        if work.planned_ends is not None and np.array_equal(ends, work.planned_ends):
+            return []
+        why = "have a choice of nodes" if work.plan is None else "have begun with other nodes"
+        raise InputError(f"the jobs {why}; give an action(id, source, target)") from None
+    return [holdings.names[codes].tolist() for codes in ends]
 
 
 def _most_threads(jobs: Jobs) -> int:

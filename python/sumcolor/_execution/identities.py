@@ -39,7 +39,12 @@ def identified(work: Work) -> Work:
 
 
 def _checksums_of(holdings: Holdings) -> NDArray[np.int64]:
-    """Of each job's resources. Their order counts only in a transfer, since a set has none."""
+    """Of each job's resources. Their order counts only in a transfer, since a set has none.
+
+    Under a choice, the journal has the ends themselves.
+    """
+    if holdings.choice is not None:
+        return np.zeros(len(holdings), np.int64)
     names = (b"" if _UNSTABLE.search(name) else name.encode() for name in _reprs(holdings))
     held = np.fromiter(map(zlib.crc32, names), np.int64)[holdings.codes]
     if holdings.offsets is None:

@@ -2,29 +2,52 @@
 
 from __future__ import annotations
 
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
 from contextlib import suppress
+from dataclasses import replace
 from functools import partial
 from itertools import chain
 from pathlib import Path
 
 from .._errors import InputError
+from .._files.schemas.ends import with_end_columns
 from .._files.schemas.jobs import JobsFile
-from .._files.schemas.plans import PLAN_ROLES, load_times
+from .._files.schemas.plans import PLAN_ROLES, load_whole_plan
 from .._files.source import Source, expanded
 from .._files.table import Table
 from .._files.values.dates import dates, has_dates, since_1970
 from .._files.values.quantities import sizes
 from .._messages import option, quoted
 from .._problems.columns import Column
-from .._problems.jobs import Jobs
+from .._problems.jobs import Jobs, with_ends
+from .._problems.resources import Holdings
 from .actions import Action
+from .ends import with_chosen_ends
 from .identities import digest_of_table, row_checksums
 from .job_hazards import hazards_of
 from .journal.history import Workers
+from .journal.writing import Journal
 from .peaks import peaks_of
 from .templates.template import Template
 from .work import Work
+
+
+def template_of(command: Sequence[str], given: JobsFile, jobs: Jobs | None = None) -> Template:
+    """Until the `jobs` have their ends, one choice stands for all, to find faults early."""
+    holdings = given.sharing if jobs is None else jobs._holdings
+    if not isinstance(holdings, Holdings):
+        return Template(command, given.table)
+    return Template(command, with_end_columns(given.table, holdings, given.open_ends))
+
+
+def settled(
+    work: Work, given: JobsFile, template: Template, journal: Journal
+) -> tuple[Work, Template]:
+    """The work and the commands of a sitting, with the ends that its journal leaves it."""
+    if given.open_ends:
+        work = with_chosen_ends(work, journal)
+        template = template_of(template.arguments, given, work.jobs)
+    return replace(work, hazards=[*work.hazards, *template.hazards(given.dependencies)]), template
 
 
 def work_in(
@@ -37,16 +60,19 @@ def work_in(
     journal: Path,
 ) -> Work:
     """A job is its nodes or resources, and the cells that its command uses."""
-    table, start, peaks = given.table, None, None
+    table, start, ends, peaks = given.table, None, None, None
     if plan is not None:
-        start, finish, _ = load_times(plan, given, columns)
+        planned = load_whole_plan(plan, given, columns)
+        start, finish, ends = planned.start, planned.finish, planned.ends
         # Starts alone may be no more than an order, which says nothing about what may overlap.
-        peaks = peaks_of(jobs, start, finish, may_raise=finish is not None)
+        as_planned = jobs if ends is None else with_ends(jobs, *ends)
+        peaks = peaks_of(as_planned, start, finish, may_raise=finish is not None)
     elif set(PLAN_ROLES) <= set(table.header):
         # A saved plan is a list too. Columns that only share these titles cannot raise a limit.
         own = {role: table.columns[table.header.index(role)] for role in PLAN_ROLES}
         with suppress(InputError):
-            peaks = peaks_of(jobs, *load_times(own, given)[:2], may_raise=False)
+            saved = load_whole_plan(own, given)
+            peaks = peaks_of(jobs, saved.start, saved.finish, may_raise=False)
     # A column that the command uses is there for the command.
     used = template.columns()
     hazards = [each for each in (*table.hazards, *hazards_of(jobs)) if each.unless_used not in used]
@@ -62,7 +88,9 @@ def work_in(
         context=template.context(journal),
         workers=Workers.REMOTE_COMMANDS if template.is_remote else Workers.COMMANDS,
         peaks=peaks,
-        hazards=[*hazards, *template.hazards(given.dependencies)],
+        hazards=hazards,
+        records_ends=bool(given.open_ends),
+        planned_ends=ends,
         digest=partial(digest_of_table, table, source.data, columns),
         columns=[
             *used,

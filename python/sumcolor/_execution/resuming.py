@@ -61,6 +61,8 @@ def resumed(work: Work, journal: Journal) -> Resumption:
     done = changed = doubtful = _no_jobs()
     if not work.is_all_pending:
         done, changed, doubtful = _finished(work, history, checksums)
+    if work.redone:
+        done, changed = np.setdiff1d(done, work.redone), np.union1d(changed, work.redone)
     hazards = [
         *_other_action(work, action, former, journal),
         *(_other_context(context, former, journal) if action == former.action else ()),
@@ -79,6 +81,15 @@ def resumed(work: Work, journal: Journal) -> Resumption:
     return Resumption(
         checksums, action, context, np.setdiff1d(done, outdated, assume_unique=True), outdated
     )
+
+
+def finished(work: Work, journal: Journal) -> _Jobs:
+    """The jobs that are done, before any hazard is looked at."""
+    if (former := (history := journal.history).terms) is None:
+        return _no_jobs()
+    _check_input(work, former, history, journal)
+    checksums = next(work.checksums(work.columns or [])) if work.checksums else None
+    return _finished(work, history, checksums)[0]
 
 
 def _check_input(work: Work, former: Terms, history: History, journal: Journal) -> None:

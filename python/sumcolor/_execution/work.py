@@ -70,6 +70,8 @@ class Work:
     earlier: Earlier = field(default_factory=Earlier)
     records_ends: bool = False
     """Whether the journal is to have each transfer's ends, as it does anyway under free space."""
+    planned_ends: Column | None = None
+    """Under a choice, the codes of the sources and then of the targets that the `plan` has."""
     redone: Sequence[int] = ()
     """Jobs whose ends have changed, so that they are not done whatever the journal says."""
 

@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Mapping
+from collections.abc import Iterable, Mapping
 from datetime import timedelta
 from os import PathLike
 from typing import TYPE_CHECKING, Any
@@ -38,11 +38,13 @@ def read_jobs(
     encoding: str | None = None,
     free_space: FreeSpace = None,
     vacates: str | None = None,
+    to: str | Iterable[str] | None = None,
 ) -> Jobs:
     """Reads jobs from a table, or from a DIMACS graph whose vertices have lengths.
 
     A table has `source` and `target`, or `resources`; then `length`, or `size`; and optionally
-    `id`, `weight` and `release`. Names stay text. Times with units, and dates, become seconds.
+    `id`, `weight` and `release`. `sources` and `targets` list nodes of which any one will do.
+    Names stay text. Times with units, and dates, become seconds.
 
     Parameters
     ----------
@@ -74,12 +76,15 @@ def read_jobs(
         What each node can still take, as for `Jobs.from_transfers`. A job takes its `size`.
     vacates
         The column of the node that gets a job's size back at its finish, such as `"source"`.
+    to
+        In place of a column of targets: the nodes of which any one will do.
 
     Raises
     ------
     InputError
         If the file cannot be read. For a bad cell, it names the line, the column and the value.
     """
+    from .schemas.ends import checked_targets
     from .schemas.jobs import Reading, jobs_in
     from .source import load
 
@@ -92,7 +97,7 @@ def read_jobs(
         overhead=overhead,
         free_space=free_space,
     )
-    reading = Reading(columns, group_by, after, size_base, vacates)
+    reading = Reading(columns, group_by, after, size_base, vacates, checked_targets(to))
     return with_live_threads(jobs_in, load(path, encoding), limits.portable(), reading)
 
 

@@ -9,7 +9,7 @@ import numpy as np
 
 from .._errors import InputError, cell_error
 from .columns import Column
-from .node_sets import Choice, is_several, node_column, node_sets
+from .node_sets import Choice, NodeSets, is_several, node_column, node_sets
 from .resources import Holdings, transfer_holdings
 
 
@@ -40,6 +40,15 @@ def with_choice(names: Column, choice: Choice | None, source: Column, target: Co
     """The holdings with these ends. They have no choice if no job has one."""
     codes = np.column_stack([source, target]).astype(np.uint32, copy=False).ravel()
     return Holdings(names, codes, None, choice if choice and choice.is_open().any() else None)
+
+
+def choice_of(holdings: Holdings) -> Choice:
+    """Of any transfers. Without a choice, each job may use just its own ends."""
+    if holdings.choice is not None:
+        return holdings.choice
+    nodes = np.arange(len(holdings.names), dtype=np.uint32)
+    offsets = np.arange(len(nodes) + 1, dtype=np.int64)
+    return Choice(*(NodeSets(holdings.codes[end::2], offsets, nodes) for end in (0, 1)))
 
 
 def _is_column(values: Any) -> bool:

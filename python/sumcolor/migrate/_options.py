@@ -80,7 +80,9 @@ def checked_request(options: Options, *, is_duplex: bool) -> Request:
     if (free := limits.free_space) is not None:
         # A system's sizes are bytes, so a bare number can only err on the safe side.
         in_bytes = {
-            node: byte_count(it, "free") if isinstance(it, str) else it for node, it in free.items()
+            node: byte_count(it, "free") if isinstance(it, str) else it
+            for node, it in free.items()
+            if it is not None
         }
         limits = replace(limits, free_space=in_bytes)
     return Request(

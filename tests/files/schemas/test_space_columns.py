@@ -17,7 +17,7 @@ def nodes(saved):
     [
         "node,free\nb,2.5 GB\n",
         "Host;Free space (GB)\nb;2,5\n",
-        "node,slots,free_mb\na,2,\nb,,2500\nc,1,\n",
+        "node,slots,free_mb\na,2,\nb,,2500\n",
         "node,avail,unit\nb,2.5,GB\n",
         "node,direction,slots,free\nb,in,1,2.5GB\nb,out,2,2.5GB\n",
     ],
@@ -55,13 +55,14 @@ def test_vacates_names_a_column(saved, column, codes):
         ("size,in\n2,GB\n3,GB", "free\n9", "doubtful-cell"),
         ("size\n2\n3", "slots,gb_free\n1,9", "unused-limit"),
         ("size\n2\n3", "slots,free\n1,", "unused-limit"),
+        ("size\n2\n3", "slots,free\n1,\na,1,9", "unused-limit"),
         ("bytes\n2\n3", "free\n9 GB", None),
         ("size\n2\n3", "free\n9", None),
     ],
 )
 def test_units_that_may_not_match_are_a_hazard(kinds, nodes, sizes, free, kind):
     rows = "source,target,{}\na,b,{}\na,b,{}\n".format(*sizes.split("\n"))
-    table = "node,{}\nb,{}\n".format(*free.split("\n"))
+    table = "node,{}\nb,{}\n".format(*free.split("\n", 1))
     assert kinds(rows, rate="1MB/s", **nodes(table)) == ({kind} if kind else set())
 
 

@@ -27,9 +27,11 @@ class ExecutorBackend:
     leaves_jobs_running = True
 
     def __init__(
-        self, executor: Executor, action: Callable[[Any], object], ids: Sequence[Any]
+        self, executor: Executor, action: Callable[..., object], *arguments: Sequence[Any]
     ) -> None:
-        self.executor, self._ids, self._returns_status = executor, ids, returns_status(action)
+        """Each of the `arguments` has an entry for each job. The first are the ids."""
+        self.executor, self._arguments = executor, arguments
+        self._returns_status = returns_status(action)
         self._action = partial(_to_its_end, action) if is_local(executor) else action
         self.futures: dict[int, Future[object]] = {}
         """Of the jobs whose ends have not been reported."""
@@ -41,7 +43,7 @@ class ExecutorBackend:
 
     def submit(self, job: int) -> None:
         try:
-            future = self.executor.submit(self._action, self._ids[job])
+            future = self.executor.submit(self._action, *(each[job] for each in self._arguments))
         except Exception as error:
             # The executor is broken or shut down, or cannot send the call.
             future = Future()
@@ -76,9 +78,9 @@ def is_local(executor: Executor | None) -> bool:
     return executor is None or isinstance(executor, ThreadPoolExecutor)
 
 
-def _to_its_end(action: Callable[[Any], object], id: Any) -> object:
+def _to_its_end(action: Callable[..., object], *arguments: Any) -> object:
     """An action that returns a process or a future has only begun its job."""
-    result = action(id)
+    result = action(*arguments)
     while isinstance(result, Future):
         result = result.result()
     if isinstance(result, Popen):

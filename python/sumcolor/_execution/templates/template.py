@@ -60,7 +60,7 @@ class Template:
 
     def __init__(self, arguments: Sequence[str], table: Table) -> None:
         self.arguments = list(map(_decoded, arguments))
-        self._cells = Cells(table)
+        self.table, self._cells = table, Cells(table)
         self._words = [parsed(argument, self._cells.titles) for argument in self.arguments]
         self._filled = list(map(self._checked, self.arguments, self._words))
         self._check_programs()

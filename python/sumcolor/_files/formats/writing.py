@@ -24,7 +24,7 @@ from .workbooks.writing import write_sheet
 
 _SEPARATORS = {"": ",", ".csv": ",", ".txt": ",", ".tsv": "\t", ".tab": "\t"}
 _TYPED = (".parquet", ".jsonl", ".ndjson", ".json", ".xlsx")
-_NAME_ROLES = ("id", "source", "target", "resources", "chrom")
+_NAME_ROLES = ("id", "source", "target", "sources", "targets", "resources", "chrom")
 _CONTROL = r"[\p{Cc}\p{Bidi_Control}&&[^\t\n]]"
 _SHEET_ROWS, _SHEET_COLUMNS, _SHEET_CHARACTERS = 1_048_575, 16_384, 32_767
 
@@ -64,7 +64,8 @@ class TableWriter:
 
     def write(self, added: Mapping[str, Column]) -> None:
         header = [*self._header, *added]
-        columns = [*self._columns, *map(pl.Series, added.values())]
+        own = map(pl.Series, added.values())
+        columns = [*self._columns, *(self._converted(column, is_name=True) for column in own)]
         frame = pl.DataFrame(dict(zip(_distinct(header), columns, strict=True)))
         content = io.BytesIO()
         if self._suffix in _SEPARATORS:

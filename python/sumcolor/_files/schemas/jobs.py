@@ -3,9 +3,10 @@
 from __future__ import annotations
 
 import zlib
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
 from concurrent.futures import ThreadPoolExecutor
 from dataclasses import dataclass, replace
+from functools import partial
 
 import polars as pl
 
@@ -31,8 +32,9 @@ from ..source import Source
 from ..table import Table, is_textual
 from ..values import cells
 from ..values.totals import refuse_total
+from .ends import ENDS, read_transfers, settle_roles
 from .job_times import note_coming_dates, read_times, role_of_lengths
-from .layouts import JOBS
+from .layouts import JOBS, JOBS_WITHOUT_TARGET
 from .lists import end_to_end, name_lists
 from .relations import read_dependencies, read_groups
 from .space import read_space
@@ -44,7 +46,7 @@ class Reading:
     """How to read a table of jobs.
 
     `columns` has the header of a role. `group_by`, `after` and `vacates` name columns.
-    `size_base` is what the K of a size such as 4K stands for.
+    `size_base` is what the K of a size such as 4K stands for. Any node of `to` may be a target.
     """
 
     columns: Mapping[str, str] | None = None
@@ -52,6 +54,7 @@ class Reading:
     after: str | None = None
     size_base: int | None = None
     vacates: str | None = None
+    to: Sequence[str] = ()
 
     def checked_size_base(self) -> int | None:
         if self.size_base not in (None, 1000, 1024):
@@ -85,6 +88,12 @@ class JobsFile:
     space: Space | None = None
     first_date: float | None = None
     """What the releases count from, if they are dates, in seconds since 1970."""
+
+    @property
+    def open_ends(self) -> list[str]:
+        """Those of `source` and `target` that are left to a plan."""
+        are_transfers = isinstance(self.sharing, Holdings) and self.sharing.offsets is None
+        return [end for end in ENDS if are_transfers and end not in self.table]
 
     def jobs(self) -> Jobs:
         """The problem for a solver."""
@@ -135,7 +144,7 @@ def jobs_in(source: Source, limits: Limits, reading: Reading) -> Jobs:
 
 
 def jobs_file(source: Source, limits: Limits = _UNSTATED, reading: Reading = _PLAIN) -> JobsFile:
-    layout = JOBS.choosing(reading.columns)
+    layout = (JOBS_WITHOUT_TARGET if reading.to else JOBS).choosing(reading.columns)
     source.hazards.extend(limits.hazards)
     if is_text(source) and is_dimacs(source):
         given = {"rate": limits.rate, "bandwidth": limits.bandwidth, "overhead": limits.overhead}
@@ -163,7 +172,7 @@ def jobs_file(source: Source, limits: Limits = _UNSTATED, reading: Reading = _PL
         remedy = f"drop the bandwidth, or name the sizes with {column_option('size')}"
         raise InputError(f"{table.name} has no sizes for the bandwidth to apply to; {remedy}")
     # At a speed of 1, the lengths are the sizes.
-    jobs = _jobs_of(table, 1 if is_shared else speed, layout.chosen)
+    jobs = _jobs_of(table, 1 if is_shared else speed, layout.chosen, reading.to)
     with table.locating_errors(length="length" if "length" in table else "size"):
         length = amounts("length", jobs.length + overhead) if overhead else jobs.length
     groups, waits = read_groups(table, reading.group_by), read_dependencies(table, reading.after)
@@ -184,20 +193,18 @@ def jobs_file(source: Source, limits: Limits = _UNSTATED, reading: Reading = _PL
     )
 
 
-def _jobs_of(table: Table, speed: float | None, chosen: Mapping[str, str]) -> JobsFile:
+def _jobs_of(
+    table: Table, speed: float | None, chosen: Mapping[str, str], to: Sequence[str]
+) -> JobsFile:
+    transfers = settle_roles(table, chosen, to)
     refuse_total(table, "length", "size")
-    transfers = "source" in table and "target" in table and "resources" not in chosen
-    if transfers and "resources" in table:
-        unused = f"the column {quoted(table.title('resources'))} is not used"
-        remedy = f"to use it for source and target, add {column_option('resources')}"
-        table.note_hazard(Kind.UNUSED_LIMIT, f"{table.name}: {unused}; {remedy}")
-    for role in ("resources",) if transfers else ("source", "target"):
-        table.roles.pop(role, None)
     role = role_of_lengths(table, speed)
 
     # Polars works on a column with one thread, and without the GIL.
     with ThreadPoolExecutor() as threads:
-        holdings = threads.submit(_transfers if transfers else _resources, table)
+        holdings = threads.submit(
+            partial(read_transfers, to=to) if transfers else _resources, table
+        )
         ids = threads.submit(cells.ids, table)
         timed = threads.submit(read_times, table, role, speed, threads)
         sharing, times = holdings.result(), timed.result()
@@ -215,11 +222,6 @@ def _jobs_of(table: Table, speed: float | None, chosen: Mapping[str, str]) -> Jo
         bytes=times.bytes,
         first_date=times.first_date,
     )
-
-
-def _transfers(table: Table) -> Holdings:
-    # Nodes are numbered as `Jobs.from_transfers` does it, so that both give the same plan.
-    return Holdings(*cells.nodes(table, table.names("source"), table.names("target")))
 
 
 def _resources(table: Table) -> Holdings:

@@ -2,18 +2,23 @@
 
 from __future__ import annotations
 
+from dataclasses import replace
+
 from ..headers import Layout
 
 _ENDS = {
     "source": "src from origin sender sourcenode fromnode srcnode sourcehost srchost",
     "target": "dst to dest destination receiver targetnode tonode dstnode targethost dsthost",
 }
+_CHOICES = ("sources", "targets"), ("source", "targets"), ("sources", "target")
 _ID = {"id": "jobid taskid transferid"}
 
 JOBS = Layout(
     "jobs need source and target (or resources), and length (or size)",
     {
         **_ENDS,
+        "sources": "senders",
+        "targets": "receivers destinations",
         "resources": "resource",
         "length": "duration runtime processingtime seconds minutes hours",
         "size": "bytes filesize",
@@ -23,9 +28,14 @@ JOBS = Layout(
     },
     [
         (*holders, amount)
-        for holders in (("source", "target"), ("resources",))
+        for holders in (("source", "target"), ("resources",), *_CHOICES)
         for amount in ("length", "size")
     ],
+)
+JOBS_WITHOUT_TARGET = replace(
+    JOBS,
+    needs="jobs need source, and length (or size)",
+    forms=[(source, amount) for source in ("source", "sources") for amount in ("length", "size")],
 )
 INTERVALS = Layout(
     "intervals need start and end",

@@ -29,8 +29,8 @@ _UNIT_IN_HEADER = re.compile(r"bandwidth[\W_]*(?:in[\W_]+)?(.*?)[\W_]*", re.I)
 _UNIT_IN_CELL = r"(\p{L}[\p{L}/\s]*)$"
 
 
-class Bare(dict[str, Any]):
-    """Free space that a table gives without a unit, where a number in Python would be bytes."""
+class FreeColumn(dict[str, Any]):
+    """Free space from a table. Unlike in Python, a bare number or a `None` may be an oversight."""
 
 
 def with_node_table(
@@ -47,9 +47,7 @@ def with_node_table(
     source = load(table, encoding)
     own = _node_limits(source, limits.duplex, size_base)
     merged = replace(own, hazards=tuple(source.hazards)).over(limits)
-    if own.free_space and not any(isinstance(each, str) for each in own.free_space.values()):
-        return replace(merged, free_space=Bare(own.free_space))
-    return merged
+    return replace(merged, free_space=FreeColumn(own.free_space)) if own.free_space else merged
 
 
 def _node_limits(source: Source, duplex: bool, size_base: int | None) -> Limits:
@@ -67,10 +65,11 @@ def _node_limits(source: Source, duplex: bool, size_base: int | None) -> Limits:
         if limits == (None, None, None):
             role = next(role for role in _WANTED if role in table)
             raise table.error(role, row, _WANTED[role])
+    given = _by_node(table, [None] * len(table), _once(table, free))
     return Limits(
         slots=_by_node(table, ways, slots) or None,
         bandwidth=_by_node(table, ways, bandwidth) or None,
-        free_space=_by_node(table, [None] * len(table), _once(table, free)) or None,
+        free_space=dict.fromkeys(table.names("node")) | given if given else None,
     )
 
 

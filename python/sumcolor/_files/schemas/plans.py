@@ -12,8 +12,10 @@ import polars as pl
 from numpy.typing import NDArray
 
 from ..._errors import InputError
+from ..._problems.choice import choice_of
 from ..._problems.columns import Column
 from ..._problems.open_hours import OpenHours
+from ..._problems.resources import Holdings
 from ..formats.formulas import GUARD, unguarded
 from ..formats.reading import read_table
 from ..headers import NoHeader, columns_named
@@ -24,23 +26,30 @@ from ..values.dates import dates, has_dates
 from ..values.numbers import numbers
 from ..values.quantities import durations, sizes
 from ..values.titles import plain
+from .ends import ENDS
 from .jobs import JobsFile
 from .layouts import PLANS
 from .lists import name_lists
 from .plan_windows import hours_in
 
 PLAN_ROLES = ("start", "finish")
+_LISTS = ("sources", "targets", "resources")
 
 
 @dataclass(frozen=True, eq=False)
 class PlanFile:
-    """`start` and `finish` are by row of the plan. `rows` has each job's row, or -1."""
+    """`start` and `finish` are by row of the plan. `rows` has each job's row, or -1.
+
+    If the plan chooses, `ends` has the codes of the jobs' sources and then of their targets. A node
+    that the jobs do not know has -1.
+    """
 
     table: Table
     start: Column
     finish: Column | None
     rows: NDArray[np.int64]
     hours: OpenHours | None = None
+    ends: NDArray[np.int64] | None = None
 
     def missing_jobs(self) -> NDArray[np.intp]:
         return np.flatnonzero(self.rows < 0)
@@ -62,7 +71,7 @@ def load_plan(path: Loadable, jobs: JobsFile, columns: Mapping[str, str] | None 
     chosen = {
         role: name
         for role, name in (columns or {}).items()
-        if role in PLAN_ROLES or plain(name) not in PLAN_ROLES
+        if role in PLAN_ROLES or plain(name) not in (*PLAN_ROLES, *jobs.open_ends)
     }
     try:
         table = read_table(source, PLANS.choosing(chosen))
@@ -81,13 +90,29 @@ def load_plan(path: Loadable, jobs: JobsFile, columns: Mapping[str, str] | None 
     jobs.table.hazards.extend(table.hazards)
     with warnings.catch_warnings(action="ignore"):
         rows = _matching_rows(jobs.table, table, lengths)
-    return PlanFile(table, start, finish, rows, hours_in(table))
+    return PlanFile(table, start, finish, rows, hours_in(table), _ends(jobs, table, rows))
 
 
-def load_times(
+def _ends(jobs: JobsFile, plan: Table, rows: NDArray[np.int64]) -> NDArray[np.int64] | None:
+    if not jobs.open_ends:
+        return None
+    assert isinstance(jobs.sharing, Holdings)
+    names = unguarded(pl.Series(list(map(str, jobs.sharing.names.tolist())), dtype=pl.String))
+    code = dict(zip(names, range(len(names)), strict=True))
+    ends = jobs.sharing.codes.reshape(-1, 2).T.astype(np.int64)
+    for end in jobs.open_ends if len(plan) else ():
+        if end not in plan:
+            found = f"{plan.name} has no column {end}, and the jobs leave that to a plan"
+            raise InputError(f"{found}; add it, or plan them with sumcolor schedule")
+        codes = unguarded(plan.names(end)).replace_strict(code, default=-1).to_numpy()
+        ends[ENDS.index(end), rows >= 0] = codes[rows[rows >= 0]]
+    return ends
+
+
+def load_whole_plan(
     path: Loadable, jobs: JobsFile, columns: Mapping[str, str] | None = None
-) -> tuple[Column, Column | None, OpenHours | None]:
-    """Each job's start, and any finishes and windows, from a plan that has just these jobs."""
+) -> PlanFile:
+    """A plan that has just these jobs, with its times in their order."""
     plan = load_plan(path, jobs, columns)
     remedy = "plan these jobs again with sumcolor schedule"
     for job in plan.missing_jobs()[:1].tolist():
@@ -96,11 +121,13 @@ def load_times(
     for row in plan.spare_rows()[:1].tolist():
         where = f"{plan.table.name}, {plan.table.place(row)}"
         raise InputError(f"{where} is not a job of {jobs.table.name}; {remedy}")
-    return (
-        plan.start[plan.rows],
-        None if plan.finish is None else plan.finish[plan.rows],
-        plan.hours,
-    )
+    if plan.ends is not None:
+        assert isinstance(jobs.sharing, Holdings)
+        for job in np.flatnonzero(~choice_of(jobs.sharing).allows(*plan.ends))[:1].tolist():
+            where = f"{plan.table.name}, {plan.table.place(int(plan.rows[job]))}"
+            raise InputError(f"{where} has a node that its job may not use; {remedy}")
+    finish = None if plan.finish is None else plan.finish[plan.rows]
+    return replace(plan, start=plan.start[plan.rows], finish=finish, rows=np.arange(len(plan.rows)))
 
 
 def _times(table: Table, role: str) -> Column:
@@ -114,9 +141,7 @@ def _matching_rows(jobs: Table, plan: Table, lengths: list[Column]) -> NDArray[n
 
     `lengths` are those of the jobs and, if it has finishes, those that the plan gives its rows.
     """
-    shared = [
-        role for role in ("id", "source", "target", "resources") if role in jobs and role in plan
-    ]
+    shared = [role for role in ("id", *ENDS, *_LISTS) if role in jobs and role in plan]
     names = [_names(table, shared) for table in (jobs, plan)]
     amounts = [pl.DataFrame()] * 2
     if shared and "id" not in shared:
@@ -145,7 +170,7 @@ def _names(table: Table, roles: list[str]) -> pl.DataFrame:
 
 
 def _comparable(table: Table, role: str) -> pl.Series:
-    if role == "resources":
+    if role in _LISTS:
         members = pl.element().str.strip_chars_start("' \t").str.replace_all(GUARD, "${1}")
         return name_lists(table, role).list.eval(members).list.sort().list.join("\n")
     return unguarded(table.names(role))

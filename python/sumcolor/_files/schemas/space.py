@@ -5,6 +5,8 @@ from __future__ import annotations
 from collections.abc import Mapping
 from dataclasses import replace
 
+import numpy as np
+
 from ..._errors import InputError
 from ..._hazards import Kind
 from ..._messages import option, quoted
@@ -17,7 +19,7 @@ from ..table import Table
 from ..values import cells
 from ..values.numbers import whole_if_possible
 from ..values.quantities import sizes_and_units
-from .nodes import Bare
+from .nodes import FreeColumn
 from .relations import give_role
 
 
@@ -40,6 +42,8 @@ def read_space(
         raise InputError(f"{table.name} has no sizes for the free space to apply to; {remedy}")
     size, units = sizes_and_units(replace(table, binding=("size",)), "size")
     _compare_units(table, bool(units), free_space)
+    if isinstance(free_space, FreeColumn):
+        _question_empty_cells(table, holdings, free_space)
     # Free space is rounded down to whole bytes too, so sizes that add up to it still fit.
     size = whole_if_possible(size.floor()) if units and size.dtype.is_float() else size
     taken, vacated = cells.required(table, "size", size), _vacated(table, vacates)
@@ -59,18 +63,27 @@ def _compare_units(table: Table, has_unit: bool, free_space: object) -> None:
     if is_text and not has_unit:
         found = f"the free space has a unit, and {column} has none, so it was read as bytes"
         table.note_hazard(Kind.MIXED_UNITS, f"{found}; name its unit, as in 'size (B)'")
-    elif has_unit and isinstance(free_space, Bare):
+    elif has_unit and not is_text and isinstance(free_space, FreeColumn):
         found = f"{column} has a unit, and the free space has none, so it was read as bytes"
         table.note_hazard(Kind.MIXED_UNITS, f"{found}; name its unit, as in 'free (GB)'")
+
+
+def _question_empty_cells(table: Table, holdings: Holdings, free: FreeColumn) -> None:
+    """A measurement that has failed leaves one."""
+    targets = holdings.codes[1::2] if holdings.choice is None else holdings.choice.targets.members
+    filled = holdings.names[np.bincount(targets, minlength=len(holdings.names)) > 0]
+    for node in [node for node in filled if node in free and free[node] is None][:1]:
+        found = f"{quoted(node)} may get data, and its free space is empty, so it has no limit"
+        table.note_hazard(Kind.UNUSED_LIMIT, f"{found}; give a size, however large")
 
 
 def _vacated(table: Table, name: str | None) -> Column | str | None:
     if name is None:
         return None
-    give_role(table, "vacates", name)
-    if table.roles["vacates"] == table.roles.get("source"):
+    give_role(table, "vacates", "sources" if name == "source" and "sources" in table else name)
+    if table.roles["vacates"] in map(table.roles.get, ("source", "sources")):
         return "source"
-    if table.roles["vacates"] == table.roles.get("target"):
+    if table.roles["vacates"] in map(table.roles.get, ("target", "targets")):
         remedy = "give the column of the node that loses its copy, such as source"
         raise InputError(f"{option('vacates')} names the target; {remedy}")
     nodes = table.text("vacates")

@@ -38,7 +38,8 @@ def refuse_total(table: Table, *amounts: str) -> None:
 
 
 def _node_roles(table: Table) -> tuple[str, ...]:
-    return ("source", "target") if "source" in table and "target" in table else ("resources",)
+    roles = ("source", "sources", "target", "targets", "resources")
+    return tuple(role for role in roles if role in table)
 
 
 def _lacks_nodes(table: Table) -> bool:
@@ -56,7 +57,7 @@ def _stands_out(table: Table) -> bool:
     shapes = table.text(_node_roles(table)[-1]).fill_null("")
     for letters, mark in ((r"\p{Lu}", "A"), (r"\p{Ll}", "a"), (r"\p{Lo}", "o")):
         shapes = shapes.str.replace_all(letters, mark).str.replace_all(mark + "{2,}", mark * 2)
-    return "resources" not in _node_roles(table) or bool((shapes == shapes[-1]).sum() == 1)
+    return len(_node_roles(table)) > 1 or bool((shapes == shapes[-1]).sum() == 1)
 
 
 def _adds_up(table: Table, role: str) -> bool:
