@@ -1,6 +1,7 @@
 """`pause`, `resume` and `set`, from outside a run."""
 
 import json
+import math
 import os
 import random
 import threading
@@ -175,22 +176,33 @@ class Simulated:
 
     leaves_jobs_running = False
 
-    def __init__(self, seed, path):
+    def __init__(self, seed, path, has_space):
         self.chance, self.path = random.Random(seed), path
         chance, count = self.chance, 30
         self.ends = [chance.sample(range(5), 2) for _ in range(count)]
         self.after = [
             chance.sample(range(job), min(job, chance.random() < 0.3)) for job in range(count)
         ]
+        self.sizes, self.free = (
+            [chance.randint(1, 9) for _ in range(count)],
+            dict.fromkeys(range(5), 3),
+        )
+        used = Counter()
+        for (source, target), size in zip(self.ends, self.sizes, strict=True):
+            used.update({source: -size, target: size})
+            self.free[target] = max(self.free[target], used[target] + 3) if has_space else math.inf
         self.jobs = sumcolor.Jobs.from_transfers(
             *zip(*self.ends, strict=True),
             [chance.uniform(1, 9) / 1000 for _ in range(count)],
             slots=2,
             after=self.after,
+            **{"free_space": dict(self.free), "size": self.sizes, "vacates": "source"}
+            if has_space
+            else {},
             bandwidth=1 if seed % 2 else None,
         )
         self.running, self.stuck, self.done, self.lost = set(), {}, set(), set()
-        self.requests = 12
+        self.requests, self.begun, self.losses = 12, set(), int(seed % 3 > 0)
 
     def recover(self, journal):
         self.journal = journal
@@ -204,7 +216,10 @@ class Simulated:
         assert len(moving) < (controls.max_parallel or 99)
         assert set(self.after[job]) <= self.done
         assert job not in self.running | self.done | self.lost
+        self.free[self.ends[job][1]] -= self.sizes[job] * (job not in self.begun)
+        assert self.free[self.ends[job][1]] >= 0
         self.running.add(job)
+        self.begun.add(job)
 
     def poll(self, seconds):
         chance, ended = self.chance, []
@@ -219,10 +234,11 @@ class Simulated:
             )
         for job in sorted(self.running):
             if (luck := chance.random()) < 0.3:
-                outcome = chance.choices([Outcome.DONE, Outcome.FAILED, Outcome.GONE], [20, 4, 1])[
-                    0
-                ]
+                outcome = chance.choices(
+                    [Outcome.DONE, Outcome.FAILED, Outcome.GONE], [20, 4, self.losses]
+                )[0]
                 {Outcome.DONE: self.done, Outcome.GONE: self.lost}.get(outcome, set()).add(job)
+                self.free[self.ends[job][0]] += self.sizes[job] * (job in self.done)
                 ended.append(Ended(job, outcome))
                 self.running.remove(job)
             if luck > 0.95:
@@ -232,9 +248,10 @@ class Simulated:
         return Report(ended, stuck=dict(self.stuck))
 
 
-@pytest.mark.parametrize("seed", range(6))
+@pytest.mark.parametrize("has_space", [False, True])
+@pytest.mark.parametrize("seed", [0, 1, 2, 20])
 def test_limits_and_order_hold_through_any_changes_and_every_job_is_settled(
-    seed, tmp_path, monkeypatch
+    seed, has_space, tmp_path, monkeypatch
 ):
     for name, value in {
         "control.api._SECONDS_TO_ANSWER": 0,
@@ -243,7 +260,8 @@ def test_limits_and_order_hold_through_any_changes_and_every_job_is_settled(
         "planning._SECONDS_TO_PLAN_AGAIN": 0.01,
     }.items():
         monkeypatch.setattr(f"sumcolor._execution.{name}", value)
-    world = Simulated(seed, tmp_path / JOURNAL)
+    monkeypatch.setattr(os, "fsync", lambda _: None)
+    world = Simulated(seed, tmp_path / JOURNAL, has_space)
     with Journal(world.path).claimed() as journal:
         work = Work(
             world.jobs,
@@ -254,7 +272,7 @@ def test_limits_and_order_hold_through_any_changes_and_every_job_is_settled(
             Sitting(work, world, journal), Observer(), StopRequests(), FailurePolicy(99)
         )
         runner.run()
-    blocked = set(world.lost)
+    blocked = world.lost | (runner.states.without_room if world.lost else set())
     for job, earlier in enumerate(world.after):
         blocked |= {job} if blocked.intersection(earlier) else set()
     assert (world.done, runner.states.skipped) == (set(range(30)) - blocked, blocked - world.lost)

@@ -95,6 +95,11 @@ def test_without_a_count_only_a_job_that_is_far_overdue_is_named(world):
     assert cause.startswith("it was to take about 2 min")
 
 
+def test_jobs_that_had_nothing_to_do_do_not_make_the_next_one_overdue(world):
+    world.run(in_a_row(*[100] * 6, 200), [1] * 6 + [200])
+    assert world.found == []
+
+
 def test_stalls_name_the_node_that_they_share(world):
     world.run(in_a_row(10, 10, slots=2), [100, 100])
     assert [cause for *_, cause in world.found] == [
@@ -107,11 +112,12 @@ def test_a_job_that_waits_its_turn_in_the_system_is_not_stalled(world):
     assert [when for when, *_ in world.found] == [260]
 
 
-def test_a_job_that_cannot_end_holds_up_only_those_that_are_to_follow_it(world):
-    jobs = in_a_row(1, 20, 30, after=[[], [], ["a"]])
+@pytest.mark.parametrize("limits", [{}, {"bandwidth": 1}, {"slots": 3, "max_parallel": 1}])
+def test_a_job_that_cannot_end_holds_up_only_those_that_are_to_follow_it(world, limits):
+    jobs = in_a_row(5, 20, 30, after=[[], [], ["a"]], **limits)
     world.run(jobs, [200, 20, 30], lambda: {"stuck": {0: "its broker is down"}})
     assert [cause for *_, cause in world.found] == ["it cannot end; its broker is down"]
-    assert (world.starts[1] < 40, world.starts[2] >= 200) == (True, True)
+    assert world.starts[0] < world.starts[1] < 40 < 200 <= world.starts[2]
 
 
 @pytest.mark.parametrize("bandwidth", [None, 1])

@@ -12,12 +12,15 @@ from typing import TYPE_CHECKING
 
 from .backends.interface import Ended, Outcome
 from .job_states import JobStates
+from .midway import with_spare_slots, without_claims
 from .sitting import Sitting
 
 if TYPE_CHECKING:
     from .runner import FailurePolicy, Observer
 
 _FIRST_PAUSE, _LONGEST_PAUSE = 0.5, 60.0
+# The share of its length that a stuck job is taken to have left, since it takes no bandwidth.
+_NEXT_TO_NOTHING = 1e-9
 
 
 class Attempts:
@@ -36,7 +39,6 @@ class Attempts:
         self._cut_short = set(sitting.holding)
         """The jobs with an attempt that ended undone. What it wrote still takes space."""
         self._stuck: Set[int] = set()
-        """Running jobs that the dispatcher takes for abandoned, so that others get their slots."""
 
     def plan_again(self, now: float, *, keeps_order: bool) -> None:
         """Starts a new dispatcher, within the sitting's limits, and tells it how things stand."""
@@ -46,8 +48,8 @@ class Attempts:
         begun = [job for job in self._cut_short - held.keys() if not states.is_done[job]]
         is_waiting = ~states.is_done
         is_waiting[[*over, *held]] = False
-        running = held | dict.fromkeys(begun, 1.0)
-        jobs = self._sitting.work.jobs
+        running = held | dict.fromkeys(begun, 1.0) | dict.fromkeys(self._stuck, _NEXT_TO_NOTHING)
+        jobs = with_spare_slots(without_claims(self._sitting.work.jobs, over, begun), self._stuck)
         remaining.again(jobs, now, states.is_done, is_waiting, running, keeps_order=keeps_order)
         self._due.clear()
         for job in over:
@@ -55,19 +57,14 @@ class Attempts:
         for job in begun:
             if not states.is_settled(job):
                 self._skip(remaining.failed(job, now), job)
-        for job in self._stuck:
-            remaining.abandon(job, now)
 
     def lend_slots(self, stuck: Set[int], now: float) -> None:
         """Those of just these running jobs. Call it before any of them is settled."""
         former, self._stuck = self._stuck, stuck
         for job in stuck:
             self._states.set_aside(job)
-        if former - stuck:
+        if stuck != former:
             self.plan_again(now, keeps_order=True)
-        else:
-            for job in stuck - former:
-                self._remaining.abandon(job, now)
 
     def take_due(self, now: float, most: int) -> list[int]:
         while self._pausing and self._pausing[0][0] <= now:

@@ -13,7 +13,7 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
-from .._errors import InputError, Interrupted
+from .._errors import InputError, NoRoom
 from .._messages import option, warn
 from .._problems.columns import Column
 from .._problems.jobs import Jobs, altered
@@ -93,9 +93,9 @@ class RemainingPlan:
         running: Collection[int],
         now: float,
     ) -> None:
-        self._positions = jobs.ids
         completed = jobs.ids[is_done[jobs.ids]]
         self._dispatcher = Dispatcher(jobs, plan=plan, completed=completed, running=running)
+        self._positions = jobs.ids
         self.origin = now
         """When the dispatcher was made. Its own times count from then."""
         self.clock = now
@@ -119,13 +119,20 @@ class RemainingPlan:
         length[list(running)] *= list(running.values())
         release = np.maximum(self.release - now, 0)
         rest = remaining(jobs, is_done, length, release)
+
+        def follow(starts: NDArray[np.float64]) -> None:
+            self._follow(rest, Starts(starts[rest.ids], self._keeps_end), is_done, running, now)
+            self._starts = now + starts
+
         starts = self._same_order(is_waiting, release)
-        if not keeps_order:
-            # Where space is tight a search may find no order, but the old one still fits.
-            with suppress(InputError, Interrupted):
+        with suppress(NoRoom):
+            if not keeps_order:
                 starts[rest.ids] = self._new_order(rest, now)
-        self._follow(rest, Starts(starts[rest.ids], self._keeps_end), is_done, running, now)
-        self._starts = now + starts
+            return follow(starts)
+        # Where space is tight a search may find no order, but the old dispatcher has one. Only that
+        # is taken, since its times have waits at the pace that it has learnt.
+        turn = np.nan_to_num(self.play(0.0, 1.0)[0]).argsort(kind="stable").argsort()
+        return follow(turn * (length.mean() / len(length)))
 
     def _same_order(
         self, is_waiting: NDArray[np.bool_], release: NDArray[np.float64]

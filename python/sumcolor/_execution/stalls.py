@@ -10,6 +10,7 @@ from .._report.words import seconds
 from .._secrets import masked
 from .backends.interface import Report
 from .job_states import JobStates
+from .midway import span
 from .sitting import Sitting
 
 # A cluster's statistics lag by seconds, and a move may take as long to get going.
@@ -50,7 +51,9 @@ class Stalls:
                     found[job] = since, "it makes no progress"
                     states.set_aside(job)
             elif (elapsed := now - max(states.judged_from(job), turn)) >= _LEAST_SECONDS_OVERDUE:
-                expected = states.expected_seconds(job)
+                # That other jobs were quick, as when they had nothing to copy, says little of this.
+                estimate = self._sitting.remaining.estimate(job)
+                expected = max(states.expected_seconds(job), estimate)
                 if elapsed >= max(_FAR_OVERDUE * expected, expected + _LEAST_SECONDS_OVERDUE):
                     due = now - elapsed + expected
                     found[job] = due, f"it was to take about {seconds(due - turn)}"
@@ -69,7 +72,5 @@ class Stalls:
     def _nodes_of(self, job: int) -> list[str]:
         if (holdings := self._sitting.work.jobs._holdings) is None:
             return []
-        first, last = (2 * job, 2 * job + 2)
-        if holdings.offsets is not None:
-            first, last = holdings.offsets[job : job + 2]
-        return list(dict.fromkeys(map(str, holdings.names[holdings.codes[first:last]].tolist())))
+        codes = holdings.codes[span(holdings, job)]
+        return list(dict.fromkeys(map(str, holdings.names[codes].tolist())))
