@@ -142,7 +142,7 @@ class Loop:
             plan.start,
             finish_by=None if isinstance(end, str | None) else max(end - gone_by, 0),
             sizes=survey.moves.rows["size"].to_numpy(),
-            backdrop=partial(plan._backdrop, compares=not self._is_between_plans),
+            backdrop=partial(plan._backdrop_of_a_run, is_first=not self._is_between_plans),
             is_all_pending=True,
             records_ends=bool(self._balance.record) and plan._problem._space is not None,
             earlier=self._earlier,

@@ -20,6 +20,9 @@ from .._results.schedules import Schedule
 from .._systems.moves import Moves
 from .._systems.obstacles import id_in
 
+# Playing more moves all at once would hold a run's first move back for seconds.
+_MOST_COMPARED_IN_A_RUN = 20_000
+
 
 @dataclass(frozen=True)
 class Outlook:
@@ -81,6 +84,9 @@ class MigrationPlan(Schedule):
 
     def _contents(self) -> Contents:
         return contents_of(self, self._moves.rows["size"].to_numpy(), self._backdrop())
+
+    def _backdrop_of_a_run(self, *, is_first: bool) -> Backdrop:
+        return self._backdrop(compares=is_first and len(self.ids) <= _MOST_COMPARED_IN_A_RUN)
 
     def _backdrop(self, *, compares: bool = True) -> Backdrop:
         own = self._outlook.about

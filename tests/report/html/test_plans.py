@@ -178,6 +178,12 @@ def test_opensearch_is_compared_with_its_built_in_drain():
     assert page.data["baseline"][25::25] == pytest.approx([200.4, 200.4, 202.8, 202.8], abs=0.01)
     assert page.rows("left")["old"]["Moves"] == "4"
 
+    rows = "".join(f"{index},0,old,new\n" for index in sizes)
+    Path("moves.csv").write_text(f"index,shard,from_node,to_node\n{rows}")
+    OpenSearch("shards.json", moves="moves.csv").plan().summary().to_html("plan.html")
+    at_once = Page("plan.html").data["baseline"]
+    assert at_once[25::25] == pytest.approx([4.4, 4.4, 202.4, 202.4], abs=0.01)
+
 
 def test_ceph_is_compared_with_its_own_order():
     """1.2 keeps the slot of osd.1 while it waits for osd.5, so 1.3 waits with an idle target."""
