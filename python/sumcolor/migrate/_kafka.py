@@ -7,6 +7,8 @@ from collections.abc import Collection, Iterable, Iterator, Mapping, Sequence
 from contextlib import closing, contextmanager
 from functools import partial
 from importlib.util import find_spec
+from pathlib import Path
+from typing import TYPE_CHECKING, cast
 
 import polars as pl
 
@@ -27,6 +29,9 @@ from ._migration import Migration
 from ._options import Request, names_in
 from ._planner import Planner
 from ._plans import Outlook
+
+if TYPE_CHECKING:
+    from .._systems.kafka.live.migration import LiveMigration
 
 _EXTRA = ("kafka", "cryptography", "javaproperties")
 
@@ -100,6 +105,11 @@ class Kafka(Migration):
                 return _outlook(self._leaving, system.holders(), moves, plan)
 
             yield system, Planner(request, system.survey, outlook, throttle=throttle)
+
+    def _live(self, system: System | None, journal: Path) -> System:
+        live = cast("LiveMigration", system)
+        live.is_to_run = True
+        return live
 
 
 def _broker_id(name: str) -> int:

@@ -146,7 +146,14 @@ class Connections:
             )
             self._open[at].connection_made(transport)
             await self._open[at].initialize()
-        connection = await self._open[at]
+        connection = self._open[at]
+        try:
+            await connection
+        except errors.KafkaConnectionError:
+            # The library drops a broker's refusal if that hangs up right after it.
+            if connection.sasl_enabled and connection.broker_version_data is not None:
+                raise errors.SaslAuthenticationFailedError("the broker hung up") from None
+            raise
         # A broker's quota may ask for a pause.
         while "throttle" in connection.paused and not connection.closed:
             await self._net.sleep(0.05)

@@ -38,6 +38,8 @@ _SLOTS, _MOST_AT_ONCE = 10, 1000
 class LiveMigration:
     def __init__(self, client: Client, task: Task, throttle: int | None) -> None:
         self._client, self._task, self._throttle = client, task, throttle
+        self.is_to_run = False
+        """A mere plan needs fewer rights."""
         self._means: Means | None = None
         self._last: tuple[LiveCluster, Steps] | None = None
         self._kept: Mapping[str, Any] = {}
@@ -69,6 +71,9 @@ class LiveMigration:
     def _survey(self, means: Means) -> Survey:
         cluster, found, free = self._look(means)
         rates = means.rates.intended(cluster.brokers)
+        if self.is_to_run and found.steps:
+            copies = (step.name for step in found.steps if step.change is Change.COPY)
+            check_rights(self._client, topics_of(copies))
         self._last = cluster, found
         bandwidth: dict[str, dict[str, int]] = defaultdict(dict)
         usual = means.rates.throttle or USUAL_THROTTLE
@@ -145,9 +150,6 @@ class LiveMigration:
         """The throttles are set move by move, so nothing changes yet."""
         assert self._last is not None
         means, (cluster, found) = self._opened(journal.kept), self._last
-        if found.steps:
-            topics = topics_of(it.name for it in found.steps if it.change is Change.COPY)
-            outlasting(lambda: check_rights(self._client, topics), "the start waits for that")
         means.record.journal = journal
         return KafkaBackend(means, cluster, found.steps, lambda: self._unfinished(means, found))
 
