@@ -5,9 +5,9 @@ import math
 import os
 import random
 import threading
-import time
 from collections import Counter, defaultdict
 from concurrent.futures import ThreadPoolExecutor
+from types import SimpleNamespace
 
 import networkx as nx
 import pytest
@@ -172,7 +172,10 @@ def test_a_node_gets_no_more_slots_than_its_own_count(slots, expected):
 
 
 class Simulated:
-    """Jobs end by chance, some get stuck, and an operator keeps changing things."""
+    """Jobs end by chance, some get stuck, and an operator keeps changing things.
+
+    A poll takes a second of its own clock.
+    """
 
     leaves_jobs_running = False
 
@@ -193,7 +196,7 @@ class Simulated:
             self.free[target] = max(self.free[target], used[target] + 3) if has_space else math.inf
         self.jobs = sumcolor.Jobs.from_transfers(
             *zip(*self.ends, strict=True),
-            [chance.uniform(1, 9) / 1000 for _ in range(count)],
+            [chance.uniform(1, 9) for _ in range(count)],
             slots=2,
             after=self.after,
             **{"free_space": dict(self.free), "size": self.sizes, "vacates": "source"}
@@ -202,6 +205,7 @@ class Simulated:
             bandwidth=1 if seed % 2 else None,
         )
         self.running, self.stuck, self.done, self.lost = set(), {}, set(), set()
+        self.now = 0.0
         self.requests, self.begun, self.losses = 12, set(), int(seed % 3 > 0)
 
     def recover(self, journal):
@@ -223,7 +227,8 @@ class Simulated:
 
     def poll(self, seconds):
         chance, ended = self.chance, []
-        time.sleep(min(seconds, 0.001))
+        self.now += 1
+        assert self.now < 1000
         if self.journal.controls.paused and chance.random() < 0.2:
             sumcolor.resume(self.path)
         elif self.requests and chance.random() < 0.2:
@@ -249,14 +254,13 @@ class Simulated:
 
 
 @pytest.mark.parametrize("has_space", [False, True])
-@pytest.mark.parametrize("seed", [0, 1, 2, 20])
+@pytest.mark.parametrize("seed", range(4))
 def test_limits_and_order_hold_through_any_changes_and_every_job_is_settled(
     seed, has_space, tmp_path, monkeypatch
 ):
     for name, value in {
         "control.api._SECONDS_TO_ANSWER": 0,
-        "runner._TICK": 0.001,
-        "attempts._FIRST_PAUSE": 0.002,
+        "runner.time": SimpleNamespace(monotonic=lambda: world.now),
         "planning._SECONDS_TO_PLAN_AGAIN": 0.01,
     }.items():
         monkeypatch.setattr(f"sumcolor._execution.{name}", value)
