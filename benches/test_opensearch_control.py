@@ -45,6 +45,7 @@ def test_pause_and_throttle(size, benchmark, figures, tmp_path, before, after):
     figures.update(
         moves_after_the_change=len(ends),
         seconds_left=left,
+        seconds_forecast=forecast["seconds_left"],
         forecast_error=abs(forecast["seconds_left"] / left - 1),
         stalls=sum(it.get("event") == "stalled" for it in events),
     )
