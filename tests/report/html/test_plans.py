@@ -96,6 +96,9 @@ def test_the_least_free_space_is_that_of_a_replay(seed):
     "jobs",
     [
         sumcolor.Jobs([], []),
+        sumcolor.Jobs.from_transfers(
+            ["a", "a"], {"b", "c", "d"}, [1, 2], size=[1, 2], free_space=2
+        ),
         sumcolor.Jobs([["a"]], [0]),
         sumcolor.Jobs([["a", "b"], [], ["b", ("c", 1)]], [1.5, 2, 3], group=[1, 1, None]),
         sumcolor.Jobs.from_conflicts(nx.path_graph(3)),

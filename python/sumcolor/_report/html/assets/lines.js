@@ -26,7 +26,7 @@ function drawProgress(section) {
     traces.push({
       x, y, mode: "lines", hoverinfo: "text",
       hovertext: y.map((share, at) => `expected: ${count(share)}<br>about ${moment(x[at])}`),
-      line: { color: color("real"), width: 1.5, dash: "2px,3px" },
+      line: { shape: data.total > 100 ? "linear" : "hv", color: color("real"), width: 1.5, dash: "2px,3px" },
     });
   }
   if (data.baseline) {
@@ -34,7 +34,7 @@ function drawProgress(section) {
     traces.unshift({
       x, y, mode: "lines", hoverinfo: "text",
       hovertext: x.map((time, percent) => `without the plan: ${percent}% done<br>${moment(time)}`),
-      line: { shape: data.total > 100 ? "linear" : "hv", color: color("baseline"), width: 2, dash: "2px,2px" },
+      line: { shape: data.total > 100 ? "linear" : "hv", color: color("baseline"), width: 1.5 },
     });
   }
   return timeChart(section.querySelector(".chart"), () => ({

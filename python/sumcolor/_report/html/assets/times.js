@@ -59,7 +59,7 @@ function moment(time) {
 function timeAxis([from, to], width) {
   const axis = { type: "linear", range: [from, to], gridcolor: color("rule"), zeroline: false };
   if (data.origin === null) return axis;
-  const step = STEPS.find((it) => (to - from) / it <= width / 72) ?? STEPS.at(-1);
+  const step = STEPS.find((it) => (to - from) / it <= width / (it < 1 ? 100 : 72)) ?? STEPS.at(-1);
   const ticks = data.zones.flatMap(([since, offset], at) => {
     const shift = data.origin + offset, until = data.zones[at + 1]?.[0] ?? Infinity;
     const begins = at ? Math.max(from, since - data.origin) : from, ticks = [];
