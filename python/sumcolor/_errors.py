@@ -21,6 +21,7 @@ class NoRoom(InputError):
     # The space by which each node falls short, by name, and the jobs that were left, by position.
     shortfall: dict[Any, float]
     left_out: list[int]
+    left_out_ids: list[Any]
 
 
 class Jammed(Exception):

@@ -40,7 +40,7 @@ def logged():
 def test_the_written_plan_reads_back(sumcolor, plan, speed):
     said = sumcolor(f"schedule copies.csv {OPTIONS} {speed} -o {plan}").out
     assert "File order overfills 1 node, by up to 1 MB." in said
-    assert "File order takes a job's first source" in said
+    assert "File order takes the targets in turn" in said
     assert sumcolor(f"check copies.csv {plan} {OPTIONS} {speed}").status == 0
     assert sumcolor(f"check {plan} {plan} {OPTIONS} {speed}").status == 0
     jobs = read_jobs("copies.csv", to=["c", "d"], rate="1GB/s", bandwidth=speed[12:] or None)
@@ -70,6 +70,14 @@ def test_a_plan_with_a_wrong_end_is_not_valid(sumcolor, column, node, fault, spe
     if node:
         refused = sumcolor(f"run copies.csv --plan plan.csv {OPTIONS} {speed} {NOTE}")
         assert (refused.status, "may not use" in refused.err) == (2, True)
+
+
+def test_jobs_without_room_are_named_as_their_table_has_them(sumcolor):
+    Path("moves.csv").write_text("source,target,size\na,c,1 MB\na,d,7 MB\n")
+    line = "moves.csv --slots-file nodes.csv --rate 1GB/s"
+    assert "or without 1 job (line 3)" in sumcolor(f"schedule {line}").err
+    Path("moves.csv").write_text("id,source,target,size\nfits,a,c,1 MB\nhuge,a,d,7 MB\n")
+    assert "or without 1 job ('huge')" in sumcolor(f"run {line} -- true").err
 
 
 def test_a_plan_without_its_choice_is_refused(sumcolor):

@@ -8,6 +8,8 @@ from typing import Annotated
 from typer import Exit, Option
 
 from .._errors import InputError
+from .._messages import quoted
+from .._problems.no_room import naming_left_out
 from .._report.plan_times import plan_times
 from .._results.schedules import Schedule
 from .._solvers.running import ProgressCallback
@@ -71,7 +73,8 @@ def schedule(
             progress=progress,
         )
 
-    plan = solve_in_view(solver)
+    with naming_left_out(given.table.place if given.ids is None else quoted):
+        plan = solve_in_view(solver)
     outputs.write({end: getattr(plan, end) for end in given.open_ends} | plan_times(plan))
     outputs.draw(lambda: schedule_figure(plan, plan._unplanned))
     outputs.show(plan.summary(), json, outputs.receipt())

@@ -20,6 +20,7 @@ from .._errors import NoRoom
 from .._hazards import Hazard, Kind, Refusal, refuse
 from .._messages import abridged, quoted
 from .._problems.jobs import Jobs, altered
+from .._problems.no_room import naming_left_out
 from .._problems.space import Space
 from .journal.writing import Journal
 from .work import Work
@@ -169,7 +170,8 @@ class Accounts:
         """A hazard, such as a doubtful unit, may be why the jobs find no room."""
         with self.balance.explaining():
             try:
-                yield
+                with naming_left_out(lambda job: quoted(self._work.id(job))):
+                    yield
             except NoRoom:
                 refuse(self._work.hazards, self._work.allowed)
                 raise

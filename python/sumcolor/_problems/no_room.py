@@ -2,8 +2,9 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 from contextlib import contextmanager
+from typing import Any
 
 from .._errors import Jammed, NoRoom
 from .._messages import abridged, counted, quoted
@@ -17,6 +18,21 @@ def explaining_no_room(jobs: Jobs) -> Iterator[None]:
         yield
     except Jammed as jammed:
         raise _no_room(jobs, *jammed.args) from None
+
+
+@contextmanager
+def naming_left_out(name_of: Callable[[Any], str]) -> Iterator[None]:
+    """For jobs whose ids are only positions, which their user knows by other names."""
+    try:
+        yield
+    except NoRoom as error:
+        rest = str(error).removesuffix(_named(error.left_out_ids, quoted))
+        error.args = (rest + _named(error.left_out_ids, name_of),)
+        raise
+
+
+def _named(ids: list[Any], name_of: Callable[[Any], str]) -> str:
+    return f"{counted(len(ids), 'job')} ({abridged(list(map(name_of, ids[:20])))})"
 
 
 def _no_room(
@@ -33,10 +49,11 @@ def _no_room(
         else "found no order in which the jobs fit the free space, though there may be one"
     )
     amounts = abridged([f"{amount:,} on {quoted(name)}" for name, amount in more.items()])
-    ids = abridged([quoted(id) for id in jobs.ids[left_out[:20]].tolist()])
+    ids = jobs.ids[left_out].tolist()
     error = NoRoom(
         f"{found}; they would with more space on {counted(len(more), 'node')} ({amounts}), "
-        f"or without {counted(len(left_out), 'job')} ({ids})"
+        f"or without {_named(ids, quoted)}"
     )
     error.is_proved, error.shortfall, error.left_out = is_proved, more, left_out
+    error.left_out_ids = ids
     return error

@@ -153,7 +153,7 @@ class _Report:
         """File order neither chooses, nor looks at the free space."""
         notes = []
         if getattr(self._plan, "_offered", None) is not None:
-            notes.append("File order takes a job's first source, and the targets in turn.")
+            notes.append("File order takes the targets in turn, and of listed sources the first.")
         if self._overfilled:
             most = amount(self._excess, self._bytes is not None)
             notes.append(

@@ -183,6 +183,8 @@ def _free_space(limits: Limits, saved: Saved) -> Mapping[int, int]:
         if str(name) not in brokers:
             remedy = "give brokers by their ids"
             raise InputError(f"{option('slots_file')} has the node {quoted(name)}; {remedy}")
+        if given is None:
+            continue
         amount = byte_count(given, "free") if isinstance(given, str) else given
         free[brokers[str(name)]] = math.floor(max(min(amount, UNLIMITED), -UNLIMITED))
     return free
