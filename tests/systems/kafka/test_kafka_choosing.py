@@ -130,9 +130,27 @@ def test_a_drain_leaves_bytes_and_leaders_even(seed, leaving):
         assert state.replicas[0] in leaving or replicas[0] == state.replicas[0]
         stored.update(dict.fromkeys(replicas, state.size))
         leads[replicas[0]] += 1
-    assert max(stored.values()) <= 1.1 * min(stored.values())
+    assert list(stored.values()) == pytest.approx(
+        [stored.total() / len(stored)] * len(stored), 0.11
+    )
     assert max(leads.values()) - min(leads.values()) <= 2
     assert drain(whole, leaving, found.wanted) == found
+
+
+@pytest.mark.parametrize(
+    ("stored", "taken"),
+    [
+        ((100, 100, 100), (20, 20, 20)),
+        ((95, 100, 105), (20, 20, 20)),
+        ((80, 100, 120), (28, 20, 12)),
+        ((0, 100, 100), (60, 0, 0)),
+    ],
+)
+def test_brokers_take_equal_parts_unless_they_would_end_uneven(stored, taken):
+    staying = [partition([at], size * GB) for at, size in enumerate(stored, 1) if size]
+    found = drain(cluster([*staying, *[partition([4])] * 60], range(1, 5)), {4})
+    counts = Counter(it.replicas[0] for it in found.wanted.values())
+    assert [counts[at] for at in (1, 2, 3)] == pytest.approx(taken, abs=2)
 
 
 def test_a_drain_keeps_the_racks_or_names_the_partition():

@@ -17,6 +17,9 @@ from .checks import added
 from .cluster import Cluster, Partition
 from .space import FULLEST_PERCENT, joint, rooms, volumes
 
+# How far from their common level the brokers' disks may end.
+_LEEWAY = 0.1
+
 
 @dataclass(frozen=True)
 class Drain:
@@ -119,20 +122,26 @@ class _Targets:
         room = {broker: joint(each) - sum(self._coming[broker]) for broker, each in folders.items()}
         copies = [(broker, name) for broker, name in self._copies if name in missing]
         candidates = self._large_enough(folders, sizes)
+        fair = self._fair_room(sum(sizes))
+        # No broker takes more than one replica beyond its part, unless some would find no place.
+        most = {broker: part + max(sizes, default=0) for broker, part in fair.items()}
         # Whole replicas may not fit a broker's volumes though their sum does. It then gets less.
         while True:
             targets = place(
                 senders,
                 candidates,
                 sizes,
-                room=room,
+                room=room | {at: min(it, room.get(at, it)) for at, it in most.items()},
                 shard=names,
                 rack={at: it.rack for at, it in cluster.brokers.items() if it.rack is not None},
                 held=Held([broker for broker, _ in copies], [name for _, name in copies]),
-                fair_room=self._fair_room(sum(sizes)),
+                fair_room=fair,
                 duplex=True,
                 for_end=True,
             ).target
+            if most and None in targets:
+                most = {}
+                continue
             taken = defaultdict(list)
             for target, each in zip(targets, sizes, strict=True):
                 taken[target].append(each)
@@ -160,7 +169,11 @@ class _Targets:
         return [sets[count] for count in too_small]
 
     def _fair_room(self, total: int) -> dict[int, int]:
-        """What each broker takes if the emptiest are filled first, to one share of their disks."""
+        """What each broker takes: as much as the others, as far as their disks end evenly filled.
+
+        The drain lasts as long as the broker that takes most, so to level the last few percent
+        would cost much time. They never end less even than they were, though.
+        """
         brokers = sorted(self._brokers)
         if not brokers:
             return {}
@@ -171,7 +184,14 @@ class _Targets:
         stored = np.array([self._stored[broker] for broker in brokers], float)
         order = np.argsort(stored / disks)
         level = ((total + stored[order].cumsum()) / disks[order].cumsum()).min()
-        fair = np.ceil(np.maximum(level * disks - stored, 0))
+        before = stored.sum() * disks / disks.sum()
+        leeway = min(np.abs(stored / before - 1).max(), _LEEWAY) if stored.any() else 0
+        least, most = (
+            np.maximum(level * share * disks - stored, 0) for share in (1 - leeway, 1 + leeway)
+        )
+        amounts = np.unique([*least, *most])
+        totals = [np.clip(amount, least, most).sum() for amount in amounts]
+        fair = np.ceil(np.clip(np.interp(total, totals, amounts), least, most))
         return dict(zip(brokers, map(int, fair), strict=True))
 
     def _racks(self, replicas: Iterable[int]) -> int:
