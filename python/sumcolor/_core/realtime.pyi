@@ -1,5 +1,5 @@
 from collections.abc import Hashable, Iterable, Sequence
-from typing import Any, Self, final
+from typing import Any, Self, TypeAlias, final
 
 import numpy as np
 from numpy.typing import NDArray
@@ -7,7 +7,10 @@ from numpy.typing import NDArray
 from .run import SolverCall
 from .scheduling import Jobs
 
-__all__ = ["Dispatcher", "Online", "SpeedFit"]
+__all__ = ["Dispatcher", "Online", "SpeedFit", "pack"]
+
+_Times: TypeAlias = NDArray[np.float64]
+_Hours: TypeAlias = tuple[_Times, _Times, float]
 
 @final
 class Dispatcher:
@@ -18,9 +21,12 @@ class Dispatcher:
         times: tuple[NDArray[np.float64], NDArray[np.float64], NDArray[np.float64]],
         marks: tuple[NDArray[np.bool_], NDArray[np.bool_]],
         keeps: tuple[bool, bool],
+        hours: _Hours | None,
         run: SolverCall,
     ) -> Self: ...
-    def ready(self, now: float) -> list[int]: ...
+    def ready(self, now: float, most: int | None = None) -> list[int]: ...
+    def move_windows(self, hours: _Hours) -> None: ...
+    def learn_from(self, former: Dispatcher) -> None: ...
     def done(self, job: int, now: float) -> bool: ...
     def failed(self, job: int, now: float) -> list[int] | None: ...
     def abandon(self, job: int, now: float) -> list[int] | None: ...
@@ -31,6 +37,15 @@ class Dispatcher:
         self, overhead: float, slowdown: float
     ) -> tuple[NDArray[np.float64], NDArray[np.float64]]: ...
     def rehearse(self) -> list[int]: ...
+
+def pack(
+    jobs: Jobs,
+    times: tuple[_Times, _Times, _Times],
+    hours: _Hours,
+    improves: bool,
+    finish_by: float | str | None,
+    run: SolverCall,
+) -> tuple[_Times, _Times]: ...
 
 @final
 class Online:

@@ -15,11 +15,13 @@ from .._errors import InputError, Interrupted, NoRoom
 from .._problems.columns import Column
 from .._problems.jobs import Jobs, altered, as_jobs
 from .._problems.no_room import explaining_no_room
+from .._problems.open_hours import Begin, OpenHours, open_hours
 from .._problems.remaining import remaining
+from .._problems.windows import Window
 from .._results.schedules import Schedule
 from .._solvers.running import solve
 from .._solvers.schedule import schedule
-from .starts import starts_of
+from .starts import Starts, open_starts, starts_of, without_pauses
 
 if TYPE_CHECKING:
     import networkx as nx
@@ -50,6 +52,10 @@ class Dispatcher:
     running
         The ids of jobs that are under way at time 0. They may exceed the limits, and then block
         further starts. Report their ends like those of the others.
+    window
+        As for `schedule`, and by default that of the `plan`. Times are then seconds.
+    begin
+        With windows, the moment at which `now` is 0. By default the present one.
 
     Examples
     --------
@@ -75,6 +81,8 @@ class Dispatcher:
         plan: Schedule | ArrayLike | None = None,
         completed: Iterable[Hashable] = (),
         running: Iterable[Hashable] = (),
+        window: Window | OpenHours | None = None,
+        begin: Begin | None = None,
     ) -> None:
         problem = as_jobs(jobs)
         self._ids: list[Any] = problem.ids.tolist()
@@ -86,7 +94,11 @@ class Dispatcher:
         if (both := np.flatnonzero(is_completed & is_running)).size:
             raise InputError(f"job {self._ids[both[0]]!r} is in both completed and running")
         given = None if plan is None else starts_of(problem, plan)
-        start = _own_plan(problem, is_completed) if given is None else given.times
+        of_plan = None if given is None else given.hours
+        hours = open_hours(of_plan.windows if window is None and of_plan else window, begin)
+        start = _own_plan(problem, is_completed, hours) if given is None else given.times
+        if given is not None and hours is not None and not isinstance(plan, Starts):
+            start = without_pauses(start, of_plan, problem.release)
         keeps = given is not None, given is not None and given.keeps_end
         length = np.where(is_completed & (plan is None), 0.0, problem._least_durations())
         times = start.astype(np.float64), length, _floats_above(problem.release)
@@ -96,8 +108,10 @@ class Dispatcher:
             limits = altered(problem, length=np.ones(len(problem)), release=None)
 
         def work(run: SolverCall) -> realtime.Dispatcher:
-            marks = is_completed, is_running
-            return realtime.Dispatcher(problem._core, limits._core, times, marks, keeps, run)
+            marks, windows = (is_completed, is_running), hours and hours.for_the_core()
+            return realtime.Dispatcher(
+                problem._core, limits._core, times, marks, keeps, windows, run
+            )
 
         try:
             with explaining_no_room(problem):
@@ -185,18 +199,21 @@ def _not_running(id: Hashable) -> InputError:
     return InputError(f"job {id!r} is not running; report a job once after ready returns it")
 
 
-def _own_plan(jobs: Jobs, is_completed: NDArray[np.bool_]) -> Column:
+def _own_plan(jobs: Jobs, is_completed: NDArray[np.bool_], hours: OpenHours | None) -> Column:
     """Where jobs have no room, the dispatcher itself says so, since it knows which are running."""
     try:
-        if not is_completed.any():
-            return schedule(jobs).start
-        plan = schedule(remaining(jobs, is_completed, jobs.length, jobs.release))
+        rest = (
+            remaining(jobs, is_completed, jobs.length, jobs.release) if is_completed.any() else jobs
+        )
+        plan = schedule(rest, window=hours)
     except Interrupted:
         raise Interrupted from None
     except NoRoom:
-        return _own_plan(altered(jobs, space=None), is_completed)
-    start = np.zeros(len(jobs), plan.start.dtype)
-    start[plan.ids] = plan.start
+        return _own_plan(altered(jobs, space=None), is_completed, hours)
+    if rest is jobs:
+        return open_starts(plan)
+    start = np.zeros(len(jobs))
+    start[plan.ids] = open_starts(plan)
     return start
 
 

@@ -9,6 +9,7 @@ import numpy as np
 from .._errors import InputError
 from .._problems.columns import Column, numbers
 from .._problems.jobs import Jobs
+from .._problems.open_hours import OpenHours
 from .._results.schedules import Schedule
 
 
@@ -19,6 +20,8 @@ class Starts:
     times: Column
     keeps_end: bool
     finish: Column | None = None
+    hours: OpenHours | None = None
+    """The windows that the times were made for."""
 
 
 def starts_of(jobs: Jobs, plan: object) -> Starts:
@@ -36,4 +39,18 @@ def starts_of(jobs: Jobs, plan: object) -> Starts:
             found = f"an id in plan is {error}, which no job has"
             raise InputError(f"{found}; plan these jobs") from None
         times, finish = times[order], finish[order]
-    return Starts(times, plan._finish_by is not None, finish)
+    return Starts(times, plan._finish_by is not None, finish, plan._hours)
+
+
+def open_starts(plan: Schedule) -> Column:
+    return plan.start if plan._hours is None else plan._hours.open_time(plan.start)
+
+
+def without_pauses(starts: Column, of_plan: OpenHours | None, release: Column) -> Column:
+    """The starts in open time, which is how a dispatcher within windows follows them on any day.
+
+    Starts that name no windows may yet begin with the wait for one.
+    """
+    if of_plan is not None:
+        return of_plan.open_time(starts)
+    return starts - max(starts.min() - release.min(), 0) if len(starts) else starts

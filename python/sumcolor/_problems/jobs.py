@@ -101,7 +101,9 @@ class Jobs:
     _hazards: tuple[Hazard, ...] = ()
     # Whether the times are known to be seconds, and the sum of the sizes behind the lengths.
     _in_seconds = False
-    _total_bytes: float | None = None
+    _bytes: Column | None = None
+    # If the releases were dates, the earliest of them in seconds since 1970.
+    _first_date: float | None = None
     # Of jobs from a table: the titles that were named for roles, which its plans have too; and,
     # without ids, a checksum of the other columns, by which an action may find its work.
     _titles: Mapping[str, str] = {}

@@ -19,7 +19,7 @@ from .._core.run import SolverCall
 from .._core.scheduling import unplanned
 from .._problems.columns import Column, frozen
 from .._problems.costs import ROUNDING, cost_of, lower_bound, weighted_sum
-from .._problems.jobs import Jobs, with_ends
+from .._problems.jobs import Jobs, altered, with_ends
 from .._problems.loads import with_usual_slots
 from .._problems.offers import offer_of
 from .._problems.open_hours import OpenHours
@@ -27,6 +27,7 @@ from .._report.answers import Effort
 from .._report.pictures import plot_gantt, plot_schedule
 from .._report.schedules import schedule_summary
 from .._report.summary import Summary, preemptive_summary
+from .packing import in_open_time, packed
 from .result import Result
 
 if TYPE_CHECKING:
@@ -96,7 +97,7 @@ class Schedule(Timetable):
     @cached_property
     def _unplanned(self) -> Schedule:
         jobs = self._problem if self._offered is None else self._offered
-        return in_file_order(jobs, self._effort.threads)
+        return in_file_order(jobs, self._effort.threads, self._hours)
 
     @property
     def source(self) -> Column:
@@ -234,13 +235,20 @@ def _timetable(
     )
 
 
-def in_file_order(jobs: Jobs, threads: int | None = None) -> Schedule:
+def in_file_order(
+    jobs: Jobs, threads: int | None = None, hours: OpenHours | None = None
+) -> Schedule:
     """What happens without a plan: whatever fits starts, the earlier row first. It has no bound."""
     began = time.perf_counter()
     if jobs._holdings is not None and jobs._choice is not None:
         jobs = with_ends(jobs, jobs._holdings.codes[0::2], jobs._holdings.codes[1::2])
     limited = with_usual_slots(jobs)
-    plan = schedule_of(limited, _in_one_pass(partial(unplanned, limited._core), threads))
+    unpaused = limited if hours is None else in_open_time(limited, hours)
+    plan = schedule_of(limited, _in_one_pass(partial(unplanned, unpaused._core), threads))
+    if hours is not None:
+        pack = partial(packed, altered(plan._problem, space=None), plan.start, hours)
+        start, finish = _in_one_pass(pack, threads)
+        plan = replace(plan, start=start, finish=finish, cost=cost_of(jobs, finish), _hours=hours)
     return replace(plan, _effort=Effort(time.perf_counter() - began))
 
 

@@ -12,9 +12,12 @@ from .._durations import Duration, seconds
 from .._problems.jobs import Jobs, as_jobs, with_ends
 from .._problems.no_room import explaining_no_room
 from .._problems.offers import offer_of
+from .._problems.open_hours import Begin, OpenHours, open_hours
+from .._problems.windows import Window
 from .._results.schedules import FinishBy, Schedule, schedule_of
 from .rounding import with_true_guarantee
 from .running import ProgressCallback, solve
+from .windows import WindowPlanner
 
 if TYPE_CHECKING:
     import networkx as nx
@@ -30,6 +33,8 @@ def schedule(
     jobs: Jobs | nx.Graph[Any],
     *,
     finish_by: Duration | None = None,
+    window: Window | OpenHours | None = None,
+    begin: Begin | None = None,
     time_limit: Duration | None = None,
     seed: int = 0,
     threads: int | None = None,
@@ -45,6 +50,12 @@ def schedule(
         A time by which all jobs must be done, or `"earliest"` for within 1% of the earliest end
         that can be found. If no plan in time is found, the one that ends first comes with a
         warning. A text such as `"8h"`, or a `timedelta`, becomes seconds.
+    window
+        When jobs may run, in this machine's time zone: `"Mon-Fri 20:00-06:00"`, or a list of such
+        texts. Each job starts in a window and ends before it closes, unless no window can hold it.
+        Times are then seconds from `begin`, pauses included.
+    begin
+        With `window`, a `datetime` or a text such as `"2026-03-14 18:00"`. By default now.
     time_limit
         How long to go on improving: seconds, `"5min"` or a `timedelta`. Without it the amount of
         work is fixed, and the same input and seed give the same schedule at any thread count.
@@ -78,12 +89,20 @@ def schedule(
     """
     end = checked_end(finish_by)
 
-    def work(run: SolverCall) -> Schedule:
-        problem = as_jobs(jobs)
-        with explaining_no_room(problem):
-            return with_true_guarantee(_best(problem, end, run), problem)
+    def without_windows(given: Any, end: FinishBy, limit: Duration | None) -> Schedule:
+        def work(run: SolverCall) -> Schedule:
+            problem = as_jobs(given)
+            with explaining_no_room(problem):
+                return with_true_guarantee(_best(problem, end, run), problem)
 
-    plan = solve(work, time_limit=time_limit, seed=seed, threads=threads, progress=progress)
+        return solve(work, time_limit=limit, seed=seed, threads=threads, progress=progress)
+
+    first_date = jobs._first_date if isinstance(jobs, Jobs) else None
+    if (hours := open_hours(window, begin, first_date)) is None:
+        plan = without_windows(jobs, end, time_limit)
+    else:
+        limit = None if time_limit is None else seconds(time_limit, "time_limit")
+        plan = WindowPlanner(hours, without_windows, limit, seed, threads).plan(as_jobs(jobs), end)
     if plan._is_late():
         found = f"no plan that ends by {end} was found, and this one ends at {plan.makespan}"
         warnings.warn(f"{found}; allow a later end or a longer search", LateWarning, stacklevel=2)

@@ -9,6 +9,7 @@ use sumcolor_core::scheduling::dispatch::{self, Baseline, Keep, dispatcher_for};
 use sumcolor_core::scheduling::model::Moment;
 
 use super::numbers::time;
+use super::windows::Hours;
 use crate::columns::owned;
 use crate::run::{SolverCall, to_python};
 use crate::scheduling::Jobs;
@@ -27,15 +28,15 @@ impl Dispatcher {
     /// says whether to keep the order of the plan, and whether to keep its end.
     #[new]
     fn new(
-        py: Python<'_>,
         jobs: &Jobs,
         limits: &Jobs,
         times: (Times<'_>, Times<'_>, Times<'_>),
         marks: (Marks<'_>, Marks<'_>),
         keeps: (bool, bool),
+        hours: Option<Hours<'_>>,
         run: &SolverCall,
     ) -> PyResult<Self> {
-        let limits = Arc::clone(&limits.0);
+        let (py, limits) = (times.0.py(), Arc::clone(&limits.0));
         let plan = Baseline {
             jobs: Arc::clone(&jobs.0),
             start: owned(&times.0),
@@ -48,13 +49,23 @@ impl Dispatcher {
                 (true, false) => Keep::Order,
                 (false, false) => Keep::Cost,
             },
+            windows: hours.as_ref().map(Hours::windows),
         };
         run.solve(py, move |control| dispatcher_for(&limits, plan, control)).map(Self)
     }
 
-    fn ready(&mut self, now: &Bound<'_, PyAny>) -> PyResult<Vec<u32>> {
+    #[pyo3(signature = (now, most=None))]
+    fn ready(&mut self, now: &Bound<'_, PyAny>, most: Option<usize>) -> PyResult<Vec<u32>> {
         self.advance(now)?;
-        Ok(std::iter::from_fn(|| self.0.start_next()).collect())
+        Ok(std::iter::from_fn(|| self.0.start_next()).take(most.unwrap_or(usize::MAX)).collect())
+    }
+
+    fn move_windows(&mut self, hours: Hours<'_>) {
+        self.0.move_windows(&hours.windows());
+    }
+
+    fn learn_from(&mut self, former: &Self) {
+        self.0.learn_from(&former.0);
     }
 
     /// Returns whether the job was running. If not, nothing changes.

@@ -4,6 +4,7 @@ use std::sync::Arc;
 
 use rayon::prelude::*;
 
+use super::Windows;
 use super::roster::State;
 use crate::lists::places;
 use crate::scheduling::model::Jobs;
@@ -13,6 +14,7 @@ use crate::scheduling::model::Jobs;
 #[derive(Debug)]
 pub struct Baseline {
     pub jobs: Arc<Jobs>,
+    /// With windows, these count only open time, so that the plan holds on any day.
     pub start: Vec<f64>,
     /// How long each job takes when nothing slows it down.
     pub length: Vec<f64>,
@@ -22,6 +24,7 @@ pub struct Baseline {
     /// The jobs that were under way at time 0. None of them is completed.
     pub running: Vec<bool>,
     pub keep: Keep,
+    pub windows: Option<Arc<Windows>>,
 }
 
 /// What of the plan a run keeps to. Each includes the ones before.
@@ -51,13 +54,21 @@ impl Baseline {
         }
     }
 
+    /// A time as the planned starts count it.
+    #[inline]
+    pub(super) fn as_planned(&self, time: f64) -> f64 {
+        self.windows.as_ref().map_or(time, |windows| windows.open_time(time))
+    }
+
     pub(super) fn has_releases(&self) -> bool {
         self.release.iter().any(|&release| release > 0.0)
     }
 
     /// When the first of the jobs that are left is released. The length of a run counts from there.
     pub(super) fn beginning(&self) -> f64 {
-        self.jobs_left().map(|job| self.release[job]).reduce(f64::min).unwrap_or(0.0)
+        self.as_planned(
+            self.jobs_left().map(|job| self.release[job]).reduce(f64::min).unwrap_or(0.0),
+        )
     }
 
     /// The releases later than `after` by which the plan has started every earlier job, rising.
@@ -65,8 +76,10 @@ impl Baseline {
         if !self.has_releases() {
             return Vec::new();
         }
-        let mut jobs: Vec<_> =
-            self.jobs_left().map(|job| (self.release[job], self.start[job])).collect();
+        let mut jobs: Vec<_> = self
+            .jobs_left()
+            .map(|job| (self.as_planned(self.release[job]), self.start[job]))
+            .collect();
         jobs.par_sort_unstable_by(|one, other| one.0.total_cmp(&other.0));
         let (mut releases, mut last_start) = (Vec::new(), after);
         for (release, start) in jobs {

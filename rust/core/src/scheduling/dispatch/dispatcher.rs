@@ -8,6 +8,7 @@ use super::baseline::{Baseline, Order};
 use super::holds::Holds;
 use super::pace::Pace;
 use super::roster::{Roster, State};
+use super::windows::{Gate, Windows};
 use crate::error::{Error, Result};
 
 /// Jobs are numbered as given.
@@ -18,6 +19,7 @@ pub struct Dispatcher {
     pub(super) holds: Holds,
     pub(super) admission: Admission,
     pub(super) banker: Option<Banker>,
+    pub(super) gate: Option<Gate>,
     pub(super) pace: Pace,
     pub(super) now: f64,
 }
@@ -30,8 +32,9 @@ impl Dispatcher {
         pace: Pace,
     ) -> Self {
         let roster = Roster::new(plan, &order.jobs);
+        let gate = plan.windows.as_ref().map(Gate::new);
         let (plan, holds) = (Arc::clone(plan), Holds::default());
-        Self { plan, roster, holds, admission, banker: None, pace, now: 0.0 }
+        Self { plan, roster, holds, admission, banker: None, gate, pace, now: 0.0 }
     }
 
     pub fn is_active(&self) -> bool {
@@ -68,6 +71,17 @@ impl Dispatcher {
         Ok(())
     }
 
+    /// Takes the same windows anew, after the wall clock has jumped.
+    pub fn move_windows(&mut self, windows: &Arc<Windows>) {
+        self.gate.iter_mut().for_each(|gate| gate.windows = Arc::clone(windows));
+    }
+
+    /// Takes over the pace that another dispatcher of the same run has seen.
+    pub fn learn_from(&mut self, former: &Self) {
+        self.pace.fit = former.pace.fit;
+        self.follow_pace();
+    }
+
     /// Starts one job, if any may start now.
     pub fn start_next(&mut self) -> Option<u32> {
         let job = self.candidate()?;
@@ -90,15 +104,7 @@ impl Dispatcher {
         self.pace.count(1);
         if self.roster.state(job) == State::Running {
             self.pace.record(estimated, real, self.now);
-            if !self.pace.is_exact() {
-                self.holds.leave_plan();
-            }
-            if let Some(traffic) = self.admission.traffic() {
-                traffic.learn(&self.pace.fit);
-                if !self.pace.is_exact() {
-                    traffic.leave_plan();
-                }
-            }
+            self.follow_pace();
         }
         self.roster.finish(job);
         self.banker.iter_mut().for_each(|banker| banker.done(job));
@@ -134,9 +140,32 @@ impl Dispatcher {
         if self.candidate().is_some() {
             return Some(self.now);
         }
+        let opening = self.gate.as_ref().and_then(|gate| gate.windows.next_opening(self.now));
+        if self.gate.as_ref().is_some_and(|gate| !gate.windows.is_open(self.now)) {
+            return opening.filter(|_| self.is_active());
+        }
         let next = self.roster.next_release().into_iter().chain(self.next_end_of_hold());
+        let next = next.chain(opening);
         let next = next.chain(self.admission.traffic().and_then(|traffic| traffic.wake_at()));
         next.reduce(f64::min).filter(|_| self.is_active())
+    }
+
+    #[inline]
+    fn follow_pace(&mut self) {
+        if let Some(traffic) = self.admission.traffic() {
+            traffic.learn(&self.pace.fit);
+        }
+        if !self.pace.is_exact() {
+            self.leave_plan();
+        }
+    }
+
+    #[inline]
+    pub(super) fn leave_plan(&mut self) {
+        self.holds.leave_plan();
+        if let Some(traffic) = self.admission.traffic() {
+            traffic.leave_plan();
+        }
     }
 
     fn give_up(&mut self, job: u32) -> Vec<u32> {
@@ -175,15 +204,37 @@ impl Dispatcher {
 
     /// The best job that may start now.
     fn candidate(&mut self) -> Option<u32> {
+        let longest_job = self.longest_job()?;
         self.admit();
         loop {
             let job =
                 self.admission.best(self.now, |job| self.roster.state(job) == State::Waiting)?;
-            if self.banker.as_mut().is_none_or(|banker| banker.admits(job)) {
+            if let Some(gate) = &mut self.gate
+                && self.plan.length[job as usize] > longest_job
+            {
+                gate.keep_out(job, self.plan.length[job as usize]);
+            } else if self.banker.as_mut().is_none_or(|banker| banker.admits(job)) {
                 return Some(job);
             }
             self.admission.set_aside(job);
         }
+    }
+
+    /// The greatest estimate for which there is time, or `None` outside the windows. The jobs that
+    /// were kept out and are within it compete again.
+    #[inline]
+    fn longest_job(&mut self) -> Option<f64> {
+        let Some(gate) = &mut self.gate else { return Some(f64::INFINITY) };
+        let closing = gate.closing(self.now, &self.pace)?;
+        while let Some(job) = gate.let_in(closing) {
+            if self.roster.state(job) == State::Waiting {
+                self.admission.restore(job);
+            }
+        }
+        if let Some(traffic) = self.admission.traffic() {
+            traffic.end_by(closing);
+        }
+        Some(closing.longest_job)
     }
 
     /// Lets the jobs compete that are ready and no longer held back.
@@ -198,7 +249,9 @@ impl Dispatcher {
                 traffic.enqueue(job);
             }
             let start = self.plan.start[job as usize];
-            if self.pace.hold.is_some() && start > self.plan.release[job as usize] {
+            if self.pace.hold.is_some()
+                && start > self.plan.as_planned(self.plan.release[job as usize])
+            {
                 self.holds.hold(job, start);
             } else {
                 self.admission.offer(job);
@@ -211,6 +264,7 @@ impl Dispatcher {
 
     fn next_end_of_hold(&mut self) -> Option<f64> {
         let start = self.holds.next_start(|job| self.roster.state(job) == State::Waiting)?;
-        Some(self.pace.end_of_hold(start))
+        let end = self.pace.end_of_hold(start);
+        Some(self.gate.as_ref().map_or(end, |gate| gate.windows.time_after(end)))
     }
 }

@@ -28,13 +28,22 @@ impl Dispatcher {
         slowdown: impl Fn(u32) -> f64,
         control: &Control,
     ) -> Result<Played> {
+        self.clone().play_out(overhead, slowdown, control)
+    }
+
+    pub(super) fn play_out(
+        self,
+        overhead: f64,
+        slowdown: impl Fn(u32) -> f64,
+        control: &Control,
+    ) -> Result<Played> {
         let unknown = vec![f64::NAN; self.plan.start.len()];
         let mut played = Played { start: unknown.clone(), finish: unknown };
         let record = |event, job: u32, now| match event {
             Event::Started => played.start[job as usize] = now,
             Event::Finished => played.finish[job as usize] = now,
         };
-        self.clone().simulate(overhead, slowdown, record, control)?;
+        self.simulate(overhead, slowdown, record, control)?;
         Ok(played)
     }
 

@@ -5,16 +5,12 @@ use std::sync::Arc;
 
 use rayon::prelude::*;
 
-use super::admission::Admission;
-use super::banker::Banker;
 use super::baseline::Order;
-use super::pace::Pace;
-use super::slots::BySlots;
-use super::traffic::{PlannedCompany, Traffic};
+use super::blueprint::Blueprint;
 use super::{Baseline, Dispatcher, Keep};
 use crate::control::Control;
 use crate::error::Result;
-use crate::scheduling::model::{Jobs, Network};
+use crate::scheduling::model::Jobs;
 
 /// The parts of its planned wait for which a job may be held back.
 const HOLDS: [f64; 4] = [0.0, 0.6, 0.8, 0.9];
@@ -24,6 +20,9 @@ const SHARED_HOLD: f64 = 0.95;
 const LENGTH_WITH_ERROR: f64 = 1.5;
 /// It should then still be done by this part of the planned end.
 const SAFE_END: f64 = 0.9;
+/// Within windows, a job may start so many of its lengths early. A long one that misses its window
+/// near the end leaves a gap, which no short ones are left to fill.
+const LENGTHS_AHEAD: [f64; 2] = [2.0, 6.0];
 /// With more jobs left than this, trials take seconds, and only the usual winner is tried.
 const MANY_JOBS: usize = 200_000;
 const USUAL_HOLD: f64 = 0.8;
@@ -36,43 +35,36 @@ const JOBS_IN_ALL_TRIALS: usize = 30_000;
 const MOST_TRIALS: usize = 32;
 /// Where the end is to be kept, ending 1% later is as bad as costing this many percent more.
 const PRICE_OF_END: i32 = 5;
+/// The same for the open time that any run within windows takes.
+const PRICE_OF_OPEN_TIME: i32 = 2;
 
 /// The dispatcher that did best in the trials. `limits` are the jobs of the plan, of which those of
 /// length 0 hold their resources too.
 pub fn dispatcher_for(limits: &Jobs, plan: Baseline, control: &Control) -> Result<Dispatcher> {
     let plan = &Arc::new(plan);
-    let order = plan.order_by(|job| plan.start[job]);
-    let banker = Banker::new(plan, &order.jobs, control)?;
+    let blueprint = Blueprint::new(plan, limits, control)?;
     let mut candidates = match plan.jobs.shared_network() {
-        Some(network) => with_bandwidth(plan, network, &order, control)?,
-        None => with_fixed_lengths(plan, limits, &order),
+        Some(_) => with_bandwidth(plan, &blueprint),
+        None => with_fixed_lengths(plan, &blueprint),
     };
-    candidates.iter_mut().for_each(|candidate| candidate.banker.clone_from(&banker));
+    // On another day, the windows put the releases elsewhere in the plan than it has them.
+    if plan.windows.is_some() && plan.has_releases() {
+        candidates.push(blueprint.following(&blueprint.order));
+    }
     best_of(candidates, plan, control)
 }
 
-fn with_bandwidth(
-    plan: &Arc<Baseline>,
-    network: &Arc<Network>,
-    order: &Order,
-    control: &Control,
-) -> Result<Vec<Dispatcher>> {
-    let mut company = PlannedCompany::new(network, &plan.start, &order.jobs, control)?;
-    let pace = Pace::new(plan, std::mem::take(&mut company.finish));
-    let traffic = Box::new(Traffic::new(plan, network, order, company, &pace));
-    let planned = Dispatcher::new(plan, order, Admission::Traffic(traffic), pace);
-    let holds = plan.has_releases().then_some(0.0).into_iter().chain([SHARED_HOLD]);
-    Ok(holds.map(|hold| holding(hold, &planned)).collect())
+fn with_bandwidth(plan: &Baseline, blueprint: &Blueprint<'_>) -> Vec<Dispatcher> {
+    let planned = blueprint.following(&blueprint.order);
+    let is_timed = plan.has_releases() || plan.windows.is_some();
+    let holds = is_timed.then_some(0.0).into_iter().chain([SHARED_HOLD]);
+    holds.map(|hold| holding(hold, &planned)).collect()
 }
 
-fn with_fixed_lengths(plan: &Arc<Baseline>, limits: &Jobs, order: &Order) -> Vec<Dispatcher> {
+fn with_fixed_lengths(plan: &Baseline, blueprint: &Blueprint<'_>) -> Vec<Dispatcher> {
     let finishes = plan.start.iter().zip(&plan.length).map(|(start, length)| start + length);
-    let end = finishes.clone().fold(0.0, f64::max);
-    let pace = Pace::new(plan, finishes.collect());
-    let following = |order: &Order| {
-        let slots = Box::new(BySlots::new(limits, order, &plan.running));
-        Dispatcher::new(plan, order, Admission::Slots(slots), pace.clone())
-    };
+    let end = finishes.fold(0.0, f64::max);
+    let following = |order: &Order| blueprint.following(order);
     let is_large = plan.completed.iter().filter(|&&done| !done).count() > MANY_JOBS;
     let holds: &[f64] = if is_large { &[USUAL_HOLD] } else { &HOLDS };
     // Among many jobs the errors average out, and only releases can make a safer rule the winner.
@@ -82,21 +74,28 @@ fn with_fixed_lengths(plan: &Arc<Baseline>, limits: &Jobs, order: &Order) -> Vec
         let ratio = |job| plan.length[job] / plan.jobs.given_weight(job).max(f64::MIN_POSITIVE);
         candidates.push(following(&plan.order_by(ratio)));
     }
-    let planned = following(order);
+    let planned = following(&blueprint.order);
     if needs_safe_rule && is_large && candidates.is_empty() {
         candidates.push(holding(0.0, &planned));
     }
     candidates.extend(holds.iter().map(|&hold| holding(hold, &planned)));
-    if plan.keep == Keep::OrderAndEnd {
-        let safe_end = plan.beginning() + SAFE_END * (end - plan.beginning());
-        let latest = |job: usize| safe_end - LENGTH_WITH_ERROR * plan.length[job];
-        let starts = plan.start.iter().enumerate().map(|(job, start)| start.min(latest(job)));
-        let starts: Arc<[f64]> = starts.collect();
+    let mut hurry = |starts: Arc<[f64]>| {
         // A job of length 0 must not end up behind one that the plan starts at the same time.
         let key = |job: usize| if plan.length[job] > 0.0 { starts[job] } else { f64::MIN };
         let mut hurried = following(&plan.order_by(key));
         hurried.holds.hurry_off_plan(starts);
         candidates.extend(holds.iter().map(|&hold| holding(hold, &hurried)));
+    };
+    if plan.keep == Keep::OrderAndEnd {
+        let safe_end = plan.beginning() + SAFE_END * (end - plan.beginning());
+        let latest = |job: usize| safe_end - LENGTH_WITH_ERROR * plan.length[job];
+        hurry(plan.start.iter().enumerate().map(|(job, start)| start.min(latest(job))).collect());
+    }
+    if plan.windows.is_some() && !is_large {
+        for lengths in LENGTHS_AHEAD {
+            let ahead = |(start, length): (&f64, &f64)| start - lengths * length;
+            hurry(plan.start.iter().zip(&plan.length).map(ahead).collect());
+        }
     }
     candidates
 }
@@ -122,7 +121,13 @@ fn best_of(
         let outcomes = candidates.par_iter().map(|candidate| outcome(candidate, &trials, control));
         let outcomes = outcomes.collect::<Result<Vec<_>>>()?;
         let (safe_cost, safe_end) = outcomes[0];
-        let price = if plan.keep == Keep::OrderAndEnd { PRICE_OF_END } else { 0 };
+        let price = if plan.keep == Keep::OrderAndEnd {
+            PRICE_OF_END
+        } else if plan.windows.is_some() {
+            PRICE_OF_OPEN_TIME
+        } else {
+            0
+        };
         for (regret, (cost, end)) in regret.iter_mut().zip(outcomes) {
             *regret = regret.max(cost / safe_cost * (end / safe_end).powi(price));
         }
@@ -149,7 +154,8 @@ fn outcome(candidate: &Dispatcher, trials: &[Vec<f64>], control: &Control) -> Re
     for slowdown in trials {
         let finish = candidate.play_with(0.0, |job| slowdown[job as usize], control)?.finish;
         cost += candidate.plan.cost(&finish);
-        end += finish.into_iter().fold(beginning, f64::max) - beginning;
+        let last = candidate.plan.as_planned(finish.into_iter().fold(0.0, f64::max));
+        end += last.max(beginning) - beginning;
     }
     Ok((cost, end))
 }

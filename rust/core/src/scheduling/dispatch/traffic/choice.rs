@@ -31,7 +31,8 @@ impl Traffic {
         }
         for &rank in queue.iter().take(WINDOW).take_while(|&&rank| self.is_due[rank as usize]) {
             match self.fits_at(rank, now) {
-                time if time <= now => return Ok(rank),
+                time if time <= now && self.leaves_time_for_all(rank, now) => return Ok(rank),
+                time if time <= now => {}
                 time => wake = wake.min(time),
             }
         }
@@ -40,7 +41,7 @@ impl Traffic {
         }
         match self.links.slack(link, now) {
             Some(slack) => Err(wake.min(now + slack)),
-            None => self.filler(link).ok_or(wake),
+            None => self.filler(link, now).ok_or(wake),
         }
     }
 
@@ -80,7 +81,7 @@ impl Traffic {
     }
 
     /// A job that puts a bottleneck's spare bandwidth to use, whether or not its turn has come.
-    fn filler(&self, link: u32) -> Option<u32> {
+    fn filler(&self, link: u32, now: f64) -> Option<u32> {
         let links = &self.links;
         let has_room = |&link: &u32| {
             let most = self.planned.most_jobs[link as usize] + EXTRA_JOBS;
@@ -89,7 +90,7 @@ impl Traffic {
         let mut best = None;
         for (place, &rank) in self.queues[link as usize].iter().take(WINDOW).enumerate() {
             let needed = &links.network.links[self.order.jobs[rank as usize] as usize];
-            if !needed.iter().all(has_room) {
+            if !needed.iter().all(has_room) || !self.leaves_time_for_all(rank, now) {
                 continue;
             }
             let others = needed.iter().filter(|&&other| other != link);

@@ -6,6 +6,7 @@
 //! before its bandwidth falls idle, it starts a job out of turn (`choice`).
 
 mod choice;
+mod closing;
 mod company;
 mod gauge;
 mod links;
@@ -18,6 +19,7 @@ use self::links::Loads;
 use super::SpeedFit;
 use super::baseline::{Baseline, Order};
 use super::pace::Pace;
+use super::windows::Closing;
 use crate::scheduling::model::{Contention, Network, Resources};
 use crate::scheduling::simulate::Calendar;
 
@@ -41,6 +43,7 @@ pub struct Traffic {
     /// Whether all has gone as planned so far.
     is_on_plan: bool,
     finishes_until_survey: u32,
+    closing: Option<Closing>,
 }
 
 impl Traffic {
@@ -48,7 +51,7 @@ impl Traffic {
         plan: &Baseline,
         network: &Arc<Network>,
         order: &Order,
-        planned: PlannedCompany,
+        planned: &Arc<PlannedCompany>,
         pace: &Pace,
     ) -> Self {
         let Contention::Resources(resources) = plan.jobs.contention() else {
@@ -61,13 +64,14 @@ impl Traffic {
         Self {
             order: order.clone(),
             resources: Arc::clone(resources),
-            planned: Arc::new(planned),
+            planned: Arc::clone(planned),
             queues: vec![BTreeSet::new(); links.count() as usize + 1],
             is_due: vec![false; plan.start.len()],
             agenda: BTreeSet::new(),
             wakes: Calendar::default(),
             is_on_plan: !plan.running.contains(&true) && !plan.completed.contains(&true),
             finishes_until_survey: 0,
+            closing: None,
             links,
         }
     }
