@@ -203,6 +203,19 @@ def test_what_a_target_has_is_never_overwritten(copy, deleting):
         assert f"old/{name}" in result.said
 
 
+def test_a_file_that_entries_share_counts_once_and_fails_them_all(copy):
+    fill("old", {"a": 1000})
+    fill("new", {"a": 1000})
+    corrupt("new/a")
+    for folder in ("old", "new"):
+        for name in "bc":
+            os.link(f"{folder}/a", f"{folder}/{name}")
+    assert copy("old --to new --json").json["bytes"] == 1000
+    said = copy("old --to new --delete-source --execute").said
+    assert [name for name in "abc" if f"new/{name} differ in their contents" not in said] == []
+    assert sorted(contents("old")) == ["a", "b", "c"]
+
+
 def test_each_entry_that_a_batch_leaves_is_named(copy):
     names = [f"file-{at:02}" for at in range(15)]
     for folder in ("old", "new"):

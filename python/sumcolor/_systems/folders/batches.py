@@ -84,7 +84,7 @@ class Batches(Moves):
             pl.Series("vacates", [each.vacates and each.vacates.name for each in batches], text),
         ]
         effort = [
-            sum(entry.size // (2 if entry.copy else 1) for entry in each.entries)
+            (each.size + min(each.size, each.space)) // 2
             + int(each.items * _SECONDS_FOR_AN_ITEM * rate)
             for each in batches
         ]

@@ -54,11 +54,18 @@ def _by_target(joined: list[Entry]) -> list[Group]:
     for target in dict.fromkeys(entry.copy or usual for entry in joined):
         members = [entry for entry in joined if (entry.copy or usual) is target]
         new = [entry for entry in members if entry.copy is None]
-        links = {inode: space for entry in new for inode, space in entry.links.items()}
+        links = {inode: space for entry in new for inode, (_, space) in entry.links.items()}
         members = [it for it in members if not (it.is_done and links.keys().isdisjoint(it.links))]
         there = {inode for entry in members if entry.copy for inode in entry.links}
         space = sum(entry.space for entry in new) + sum(links[it] for it in links.keys() - there)
         if members:
-            size, items = sum(it.size for it in members), sum(it.items for it in members)
+            size, items = _size_of(members), sum(it.items for it in members)
             groups.append(Group(members, size, items, space, sum(it.inodes for it in new), target))
     return groups
+
+
+def _size_of(entries: Sequence[Entry]) -> int:
+    """A file counts once, however many of them have it."""
+    shared = [(inode, size) for entry in entries for inode, (size, _) in entry.links.items()]
+    repeated = sum(size for _, size in shared) - sum(dict(shared).values())
+    return sum(entry.size for entry in entries) - repeated

@@ -44,8 +44,8 @@ class Entry:
     inodes: int = 1
     space: int = 0
     """What it takes on a target, apart from its `links`."""
-    links: dict[Inode, int] = field(default_factory=dict)
-    """What each file with several names takes."""
+    links: dict[Inode, tuple[int, int]] = field(default_factory=dict)
+    """The size and the space of each file with several names."""
 
 
 @dataclass
@@ -216,9 +216,9 @@ class Listing:
                 entry.inodes -= 1
                 continue
             space = space_for(tree.top + key, item, self._block)
-            entry.size += item.st_size if stat.S_ISREG(item.st_mode) else 0
+            entry.size += (size := item.st_size if stat.S_ISREG(item.st_mode) else 0)
             if is_linked(item):
-                entry.links[inode(item)] = space
+                entry.links[inode(item)] = size, space
             else:
                 entry.space += space
 

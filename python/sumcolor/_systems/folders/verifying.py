@@ -3,7 +3,8 @@
 from __future__ import annotations
 
 import os
-from collections.abc import Iterator, Sequence
+from collections import defaultdict
+from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import dataclass
 from itertools import islice
 
@@ -12,7 +13,7 @@ from .comparing import differs
 from .faults import Fault, Passing, Unlike, shown
 from .meter import Meter
 from .roots import Root
-from .trees import TO_READ, Tree, inode
+from .trees import TO_READ, Inode, Tree, inode
 
 _CHUNK = 1 << 18
 # Small files are asked for together, so that the disk can take them in its own order.
@@ -29,9 +30,24 @@ class Pairing:
 def mismatches(
     pairings: Sequence[Pairing], target: Root, meter: Meter, *, bars_writers: bool
 ) -> dict[bytes, Fault | OSError]:
-    """The first fault of each entry that has one. The target must have been synced."""
+    """The first fault of each entry that has one. The target must have been synced.
+
+    A file with several names is read once. If its entry fails, the others get their turn.
+    """
     faults: dict[bytes, Fault | OSError] = {}
-    files, is_synced = _distinct_files(pairings), target.mount.is_local
+    while pairings:
+        relies_on: dict[bytes, set[bytes]] = defaultdict(set)
+        faults |= _compare_all(_distinct_files(pairings, relies_on), target, meter, bars_writers)
+        sound = (each for each in pairings if each.name not in faults)
+        pairings = [each for each in sound if not faults.keys().isdisjoint(relies_on[each.name])]
+    return faults
+
+
+def _compare_all(
+    files: Iterator[tuple[Pairing, bytes]], target: Root, meter: Meter, bars_writers: bool
+) -> dict[bytes, Fault | OSError]:
+    faults: dict[bytes, Fault | OSError] = {}
+    is_synced = target.mount.is_local
     while some := list(islice(files, _FILES_AHEAD)):
         opened = []
         try:
@@ -53,19 +69,23 @@ def mismatches(
     return faults
 
 
-def _distinct_files(pairings: Sequence[Pairing]) -> Iterator[tuple[Pairing, bytes]]:
-    """Hard links are read once in each entry, since each entry stands or falls by itself."""
+def _distinct_files(
+    pairings: Sequence[Pairing], relies_on: Mapping[bytes, set[bytes]]
+) -> Iterator[tuple[Pairing, bytes]]:
+    seen: dict[tuple[Inode | None, ...], bytes] = {}
     for pairing in pairings:
-        seen = set()
         for at, (_, tree) in enumerate(pairing.sources):
             for key in tree.files():
                 if at and any(key in earlier.items for _, earlier in pairing.sources[:at]):
                     continue
                 if (copy := pairing.copy.items[key]).st_nlink > 1:
                     held = (each.items.get(key) for _, each in pairing.sources)
-                    if (inodes := (inode(copy), *(it and inode(it) for it in held))) in seen:
+                    if (
+                        inodes := (inode(copy), *(None if it is None else inode(it) for it in held))
+                    ) in seen:
+                        relies_on[pairing.name].add(seen[inodes])
                         continue
-                    seen.add(inodes)
+                    seen[inodes] = pairing.name
                 yield pairing, key
 
 

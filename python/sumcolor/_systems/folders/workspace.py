@@ -49,10 +49,12 @@ class Workspace:
         for folder in (self.path, self.staged):
             with suppress(FileExistsError):
                 os.mkdir(folder, 0o700)
-            # Or the copies would inherit the target's ACL.
+            self.exists()
+            # The target's default ACL may have closed it, and the copies would inherit that.
             with suppress(OSError):
+                os.chmod(folder, 0o700)
                 os.removexattr(folder, "system.posix_acl_default", follow_symlinks=False)
-        self._is_made = self.exists()
+        self._is_made = True
 
     def usage(self) -> tuple[int, int]:
         """The bytes and the inodes of the unfinished copies, which are either used or removed."""
