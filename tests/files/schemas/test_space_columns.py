@@ -66,6 +66,12 @@ def test_units_that_may_not_match_are_a_hazard(kinds, nodes, sizes, free, kind):
     assert kinds(rows, rate="1MB/s", **nodes(table)) == ({kind} if kind else set())
 
 
+@pytest.mark.parametrize(("old", "found"), [("C", {"alike-nodes"}), ("elsewhere", set())])
+def test_a_vacated_node_that_looks_like_a_slip_is_a_hazard(kinds, nodes, old, found):
+    rows = MOVES.replace("GB,c", f"GB,{old}")
+    assert kinds(rows, vacates="old", **nodes("node,free\nb,9 GB\n")) == found
+
+
 def test_a_bare_number_among_sizes_is_a_hazard_without_free_space_too(kinds):
     assert kinds("source,target,size\na,b,2 GB\na,b,3\n", rate="1MB/s") == {"doubtful-cell"}
 

@@ -6,6 +6,7 @@ from collections.abc import Mapping
 from dataclasses import replace
 
 import numpy as np
+import polars as pl
 
 from ..._errors import InputError
 from ..._hazards import Kind
@@ -46,7 +47,7 @@ def read_space(
         _question_empty_cells(table, holdings, free_space)
     # Free space is rounded down to whole bytes too, so sizes that add up to it still fit.
     size = whole_if_possible(size.floor()) if units and size.dtype.is_float() else size
-    taken, vacated = cells.required(table, "size", size), _vacated(table, vacates)
+    taken, vacated = cells.required(table, "size", size), _vacated(table, holdings, vacates)
     with table.locating_errors():
         space, hazards = checked_space(holdings, free_space, taken, vacated)
     table.hazards.extend(hazards)
@@ -77,7 +78,7 @@ def _question_empty_cells(table: Table, holdings: Holdings, free: FreeColumn) ->
         table.note_hazard(Kind.UNUSED_LIMIT, f"{found}; give a size, however large")
 
 
-def _vacated(table: Table, name: str | None) -> Column | str | None:
+def _vacated(table: Table, holdings: Holdings, name: str | None) -> Column | str | None:
     if name is None:
         return None
     give_role(table, "vacates", "sources" if name == "source" and "sources" in table else name)
@@ -87,4 +88,8 @@ def _vacated(table: Table, name: str | None) -> Column | str | None:
         remedy = "give the column of the node that loses its copy, such as source"
         raise InputError(f"{option('vacates')} names the target; {remedy}")
     nodes = table.text("vacates")
+    known = pl.Series(holdings.names.tolist(), dtype=pl.String)
+    # A node that no job uses gains nothing, so a slip would leave the one that was meant full.
+    if len(others := nodes.filter(~nodes.is_in(known.implode())).unique(maintain_order=True)):
+        cells.nodes(table, pl.concat([known, others.alias("")]))
     return nodes.to_numpy()
