@@ -41,7 +41,9 @@ def as_chosen(
     holdings = Holdings(jobs.sharing.names, codes.astype(np.uint32))
     return (
         replace(jobs, sharing=holdings, space=jobs.space and jobs.space.with_ends(holdings)),
-        _WithoutStrangers(**vars(plan) | {"rows": np.where(is_known, plan.rows, -1)}, whole=plan),
+        replace(
+            _WithoutStrangers(**vars(plan), whole=plan), rows=np.where(is_known, plan.rows, -1)
+        ),
         network and network.with_ends(holdings, duplex),
     )
 

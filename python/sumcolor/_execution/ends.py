@@ -41,7 +41,9 @@ def with_chosen_ends(work: Work, journal: Journal) -> Work:
     if work.planned_ends is None:
         sides = zip(choice, is_kept | is_done, ends, strict=True)
         left = Choice(*(sets.pinned(is_pinned, codes) for sets, is_pinned, codes in sides))
-        _choose(replace(work, jobs=with_ends(work.jobs, *ends, left)), journal, is_done, ends)
+        _choose(
+            replace(work, jobs=with_ends(work.jobs, ends[0], ends[1], left)), journal, is_done, ends
+        )
     return replace(work, jobs=with_ends(work.jobs, *ends))
 
 

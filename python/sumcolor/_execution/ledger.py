@@ -82,16 +82,16 @@ def balance(
     free, doubted, record = {}, [], {}
     for node in {**recorded, **stated}:
         before, first = recorded[node] if node in recorded else (None, stated[node])
-        now, left = stated.get(node, before), first - used[node]
-        if now != before and Kind.MORE_ROOM in allowed:
-            # What an unfinished attempt has written is a part of its job's size.
-            left = max(now, min(left, now + held[node]))
-        elif now != before and now <= left:
-            left = now
-        elif now != before:
-            doubted.append(node)
-            now = before
-        free[node], record[node] = left, [now, left + used[node]]
+        left, believed = first - used[node], before
+        if (now := stated.get(node)) is not None and now != before:
+            if Kind.MORE_ROOM in allowed:
+                # What an unfinished attempt has written is a part of its job's size.
+                left, believed = max(now, min(left, now + held[node])), now
+            elif now <= left:
+                left = believed = now
+            else:
+                doubted.append(node)
+        free[node], record[node] = left, [believed, left + used[node]]
     return Balance(free, doubted, record)
 
 

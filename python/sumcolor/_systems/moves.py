@@ -129,7 +129,7 @@ class Moves:
             more |= {
                 "free_space": _by_disk(free_space, owner, set(first.values())),
                 "size": np.array(rows["size"] if self.takes is None else self.takes, np.int64),
-                "vacates": [owner.get(node, node) for node in vacated],
+                "vacates": [node and owner.get(node, node) for node in vacated],
             }
         jobs = Jobs.from_transfers(
             sources,
