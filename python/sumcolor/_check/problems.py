@@ -43,7 +43,7 @@ def verify_problem(jobs: Jobs, plan: Any, window: object, begin: object) -> Verd
         limits=Limits(bandwidth=None if jobs._network is None else jobs._network.bandwidth),
     )
     planned = _plan_of(plan, jobs, given)
-    hours = hours_to_check(window, begin, planned.hours, vars(jobs).get("_first_date"))
+    hours = hours_to_check(window, begin, planned.hours, jobs._first_date)
     return verify(given, planned, jobs._limits, jobs._network, hours)
 
 

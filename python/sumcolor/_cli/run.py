@@ -13,6 +13,7 @@ from .._errors import InputError
 from .._hazards import allowed_kinds
 from .._messages import HazardWarning
 from .._problems.columns import whole_number
+from .._problems.windows import checked_windows
 from . import options
 from .job_options import JobOptions
 from .option_sets import with_option_sets
@@ -54,6 +55,7 @@ def run(
     *,
     model: JobOptions,
     finish_by: options.End = None,
+    window: options.Window = None,
     allow: options.Allow = None,
     report: options.Report = None,
 ) -> None:
@@ -85,13 +87,14 @@ def run(
     allowed, end = allowed_kinds(allow or []), options.chosen_end(finish_by, in_seconds=True)
     names = (file, plan, journal, model.slots_file)
     writer = None if report is None else ReportWriter(report, filter(None, names))
+    windows = checked_windows(window)
     # A hazard is either refused or meant.
     with warnings.catch_warnings(action="ignore", category=HazardWarning):
         source, given = model.read(file, PLAN_ROLES)
         template = template_of(command, given)
         path = journal_path(file, journal)
         work = work_in(source, given, given.jobs(), plan, model.columns(), template, path)
-    work = replace(work, finish_by=end, after=model.after, allowed=allowed)
+    work = replace(work, finish_by=end, windows=windows, after=model.after, allowed=allowed)
     if dry_run:
         print_commands(work, given, template, path, json, writer)
     else:

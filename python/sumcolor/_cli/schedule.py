@@ -8,8 +8,9 @@ from typing import Annotated
 from typer import Exit, Option
 
 from .._errors import InputError
-from .._messages import quoted
+from .._messages import quoted, warn
 from .._problems.no_room import naming_left_out
+from .._problems.open_hours import open_hours
 from .._report.plan_times import plan_times
 from .._results.schedules import Schedule
 from .._solvers.running import ProgressCallback
@@ -31,6 +32,8 @@ def schedule(
     *,
     model: JobOptions,
     finish_by: options.End = None,
+    window: options.Window = None,
+    begin: options.Begin = None,
     method: Annotated[
         Method, Option(help="The best plan that can be found, or the published algorithm SG.")
     ] = Method.BEST,
@@ -47,19 +50,25 @@ def schedule(
     --bandwidth), and optionally id, weight and release. The plan has the same rows, with start and
     finish. The exit status is 1 if it ends after --finish-by.
     """
+    from .._files.schemas.plan_windows import added_columns
     from .._report.pictures import schedule_figure
     from .._solvers.schedule import schedule as best
     from .._solvers.sg import sg
 
     options.check_search(method, time_limit, seed, threads)
-    if method is Method.SG and finish_by is not None:
-        raise InputError("--method sg cannot honour --finish-by; drop one of the two")
+    if method is Method.SG and (finish_by is not None or window is not None):
+        other = "--finish-by" if window is None else "--window"
+        raise InputError(f"--method sg cannot honour {other}; drop one of the two")
     options.check_one_pipe(file, model.slots_file)
     outputs = Outputs(output, plot, file, model.slots_file, report=report)
     given = model.read(file)[1]
     end = options.chosen_end(finish_by, given.in_seconds)
+    hours = open_hours(window, begin, given.first_date)
+    if hours is not None and not given.in_seconds:
+        remedy = "if they are not, give their unit in the header"
+        warn(f"with --window, the lengths count as seconds; {remedy}")
     jobs = given.jobs()
-    outputs.prepare(given.table, [*given.open_ends, "start", "finish"])
+    outputs.prepare(given.table, [*given.open_ends, *added_columns(given.table, hours is not None)])
 
     def solver(progress: ProgressCallback | None) -> Schedule:
         if method is Method.SG:
@@ -67,6 +76,7 @@ def schedule(
         return best(
             jobs,
             finish_by=end,
+            window=hours,
             time_limit=time_limit,
             seed=seed or 0,
             threads=threads,

@@ -53,6 +53,7 @@ class SystemOptions:
     max_parallel: options.MaxParallel = None
     group_by: options.GroupBy = None
     finish_by: options.End = None
+    window: options.Window = None
     encoding: options.Encoding = None
     time_limit: options.TimeLimit = None
     seed: options.Seed = None

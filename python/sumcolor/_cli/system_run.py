@@ -63,8 +63,9 @@ def migrate(migration: Migration, given: SystemOptions, name: str, *inputs: str 
 def _show(
     plan: MigrationPlan, outputs: Outputs, json: bool, last: list[str], *, will_run: bool = False
 ) -> None:
-    outputs.prepare(plan._moves.table(), ["start", "finish"])
-    outputs.write(plan._times())
+    times = plan._times()
+    outputs.prepare(plan._moves.table(), list(times))
+    outputs.write(times)
     outputs.draw(lambda: schedule_figure(plan, plan._unplanned))
     outputs.show(plan._summary(is_about_to_run=will_run), json, [*outputs.receipt(), *last])
 

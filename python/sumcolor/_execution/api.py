@@ -18,6 +18,7 @@ from .._hazards import Hazard, Kind, allowed_kinds
 from .._problems.choice import choice_of
 from .._problems.columns import frozen, whole_number
 from .._problems.jobs import Jobs, as_jobs, with_ends
+from .._problems.windows import Window, checked_windows
 from .._results.schedules import Schedule
 from .actions import Action
 from .backends.executors import ExecutorBackend, is_local
@@ -77,6 +78,7 @@ def run(
     action: Callable[..., object],
     *,
     plan: Schedule | ArrayLike | None = None,
+    window: Window | None = None,
     executor: Executor | None = None,
     journal: str | os.PathLike[str] | None = None,
     retries: int = 0,
@@ -95,6 +97,9 @@ def run(
         the jobs have a choice of nodes, it is called as `action(id, source, target)`.
     plan
         As for `Dispatcher`. By default the jobs that are left are planned first.
+    window
+        As for `schedule`. By default that of the last run with this `journal`, or of the `plan`.
+        `"always"` lifts it.
     executor
         Any `concurrent.futures.Executor`, such as Dask's. It is not shut down. By default each
         running job has a thread, and at most 256 run at once unless `max_parallel` is given.
@@ -140,6 +145,7 @@ def run(
         halt_after=None if halt_after is None else whole_number("halt_after", halt_after, 1),
     )
     work = _work_of(problem, action, plan, executor, allowed_kinds(allow))
+    work = replace(work, windows=checked_windows(window))
     work = work if journal is None else identified(work)
     ids: list[Hashable] = problem.ids.tolist()
     work = replace(work, hazards=[*work.hazards, *still_running(work, ids)])
@@ -193,7 +199,9 @@ def _work_of(
     as_planned = jobs if ends is None else with_ends(jobs, *ends)
     peaks = peaks_of(as_planned, starts.times, starts.finish, may_raise=False)
     work = replace(work, planned_ends=ends)
-    work = replace(work, plan=starts.times, keeps_end=starts.keeps_end, peaks=peaks)
+    work = replace(
+        work, plan=starts.times, plan_hours=starts.hours, keeps_end=starts.keeps_end, peaks=peaks
+    )
     if not isinstance(plan, Schedule):
         return work
     if plan._problem._dependencies is not None and jobs._dependencies is None:

@@ -70,8 +70,13 @@ class Attempts:
         while self._pausing and self._pausing[0][0] <= now:
             _, job, _ = heapq.heappop(self._pausing)
             self._skip(self._remaining.failed(job, now), job)
-        self._due.extend(self._remaining.ready(now))
+        self._due.extend(self._remaining.ready(now, most))
         return [self._due.popleft() for _ in range(min(len(self._due), most))]
+
+    def take_back(self, job: int, now: float) -> None:
+        """Queues a job again that was due, and has not been started."""
+        self._sitting.note_end(Ended(job, Outcome.INTERRUPTED, "never started"))
+        self._skip(self._remaining.failed(job, now), job)
 
     def next_due(self) -> float:
         """When an attempt may be due although none has ended."""

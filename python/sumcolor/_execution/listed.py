@@ -12,6 +12,7 @@ from pathlib import Path
 from .._errors import InputError
 from .._files.schemas.ends import with_end_columns
 from .._files.schemas.jobs import JobsFile
+from .._files.schemas.plan_windows import hours_in
 from .._files.schemas.plans import PLAN_ROLES, load_whole_plan
 from .._files.source import Source, expanded
 from .._files.table import Table
@@ -60,15 +61,16 @@ def work_in(
     journal: Path,
 ) -> Work:
     """A job is its nodes or resources, and the cells that its command uses."""
-    table, start, ends, peaks = given.table, None, None, None
+    table, start, ends, peaks, hours = given.table, None, None, None, None
     if plan is not None:
         planned = load_whole_plan(plan, given, columns)
-        start, finish, ends = planned.start, planned.finish, planned.ends
+        start, finish, ends, hours = planned.start, planned.finish, planned.ends, planned.hours
         # Starts alone may be no more than an order, which says nothing about what may overlap.
         as_planned = jobs if ends is None else with_ends(jobs, *ends)
         peaks = peaks_of(as_planned, start, finish, may_raise=finish is not None)
     elif set(PLAN_ROLES) <= set(table.header):
         # A saved plan is a list too. Columns that only share these titles cannot raise a limit.
+        hours = hours_in(table)
         own = {role: table.columns[table.header.index(role)] for role in PLAN_ROLES}
         with suppress(InputError):
             saved = load_whole_plan(own, given)
@@ -82,6 +84,7 @@ def work_in(
         jobs,
         table.text("id") if has_ids else None,
         start,
+        plan_hours=hours,
         sizes=_sizes(table),
         dates=since_1970(table, "release", *dates(table, "release")) if is_dated else None,
         action=Action.of_command(template.program, template.arguments),

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import math
 import time
 import warnings
 from collections.abc import Collection, Mapping
@@ -17,6 +18,7 @@ from .._errors import InputError, NoRoom
 from .._messages import option, warn
 from .._problems.columns import Column
 from .._problems.jobs import Jobs, altered
+from .._problems.open_hours import OpenHours, hours_from
 from .._problems.remaining import remaining
 from .._results.schedules import FinishBy
 from .._solvers.schedule import LateWarning, schedule
@@ -26,16 +28,20 @@ from .journal.history import Controls, History
 from .journal.writing import Journal
 from .ledger import Accounts
 from .resuming import resumed
-from .starts import Starts
+from .starts import Starts, open_starts, without_pauses
+from .windows import with_windows_in_force
 from .work import Work
 
 # A change is to take effect within two seconds, and no job starts while the rest is planned.
 _SECONDS_TO_PLAN_AGAIN = 0.5
+# The dispatcher's clock may fall so many seconds behind the wall clock, but never get ahead of it.
+_LAG = 0.1
 
 
 def rehearsal(work: Work, journal: Journal) -> tuple[Work, RemainingPlan]:
     """The work within its limits, and the plan that a sitting would make for what is left."""
     done, history = resumed(work, journal).done, journal.history
+    work = with_windows_in_force(work, journal.kept)[0]
     controls = next(reversed(history.controls), Controls()).restated(work.options())
     accounts = Accounts(work, journal, done)
     jobs = capped(replace(work, jobs=accounts.jobs), history.terms, controls).jobs
@@ -64,6 +70,9 @@ class RemainingPlan:
         elapsed = max(now - history.began, 0) if history.terms and not work.is_all_pending else 0
         self.due = None if isinstance(work.finish_by, str | None) else work.finish_by - elapsed
         """In how many seconds all is to be done."""
+        self.hours = work.windows and hours_from(work.windows, math.floor(now))
+        if work.plan is not None and (self.hours or work.plan_hours):
+            work = replace(work, plan=without_pauses(work.plan, work.plan_hours, work.jobs.release))
         self.release, starts = _from_now(work, now, elapsed)
         length = work.jobs.length.astype(np.float64)
         is_done = np.zeros(len(length), bool)
@@ -77,7 +86,7 @@ class RemainingPlan:
         else:
             jobs = remaining(work.jobs, is_done, length, self.release)
             if work.finish_by is not None:
-                plan = _plan_that_ends(jobs, work.finish_by, elapsed)
+                plan = Starts(_plan_that_ends(jobs, work.finish_by, elapsed, self.hours), True)
         self._keeps_end = work.keeps_end if starts is not None else work.finish_by is not None
         self._starts: NDArray[np.float64] | None = None
         holding = sorted({*holding} - {*running})
@@ -94,7 +103,12 @@ class RemainingPlan:
         now: float,
     ) -> None:
         completed = jobs.ids[is_done[jobs.ids]]
-        self._dispatcher = Dispatcher(jobs, plan=plan, completed=completed, running=running)
+        hours = self._hours_now()
+        self._dispatcher = Dispatcher(
+            jobs, plan=plan, completed=completed, running=running, window=hours
+        )
+        self._zero = math.nan if hours is None else hours.origin
+        """The moment that the dispatcher takes its time 0 for, in seconds since 1970."""
         self._positions = jobs.ids
         self.origin = now
         """When the dispatcher was made. Its own times count from then."""
@@ -121,7 +135,10 @@ class RemainingPlan:
         rest = remaining(jobs, is_done, length, release)
 
         def follow(starts: NDArray[np.float64]) -> None:
+            former = self._dispatcher
             self._follow(rest, Starts(starts[rest.ids], self._keeps_end), is_done, running, now)
+            if self.hours is not None:
+                self._dispatcher._core.learn_from(former._core)
             self._starts = now + starts
 
         starts = self._same_order(is_waiting, release)
@@ -139,21 +156,48 @@ class RemainingPlan:
     ) -> NDArray[np.float64]:
         """The old starts, moved so that the first is now. A job waits no longer for its release."""
         old = np.nan_to_num(self.planned[0] if self._starts is None else self._starts)
+        if self.hours is not None and self._starts is None:
+            old = self.hours.open_time(old)
         starts = old - (old[is_waiting].min() if is_waiting.any() else 0)
+        if self.hours is not None:
+            return starts
         at_release = np.minimum(starts, release + old - self.release)
         return np.maximum(np.where(self.release > 0, at_release, starts), release)
 
     def _new_order(self, jobs: Jobs, now: float) -> Column:
-        solve = partial(schedule, jobs, time_limit=_SECONDS_TO_PLAN_AGAIN)
+        solve = partial(schedule, jobs, window=self._hours_now(), time_limit=_SECONDS_TO_PLAN_AGAIN)
         # The runner tells of lateness.
         with warnings.catch_warnings(action="ignore", category=LateWarning):
             if self.due is not None and self.due > now:
                 with suppress(InputError):
-                    return solve(finish_by=self.due - now).start
-            return solve(finish_by="earliest" if self._keeps_end else None).start
+                    return open_starts(solve(finish_by=self.due - now))
+            return open_starts(solve(finish_by="earliest" if self._keeps_end else None))
 
-    def ready(self, now: float) -> list[int]:
-        return self._dispatcher.ready(self._at(now))
+    def _hours_now(self) -> OpenHours | None:
+        return self.hours and self.hours.counted_from(time.time())
+
+    def ready(self, now: float, most: int) -> list[int]:
+        """Within windows it names `most` jobs at a time, since any others might go stale."""
+        if self.hours is None:
+            return self._dispatcher.ready(self._at(now))
+        core, at = self._dispatcher._core, self._at(now)
+        # The wall clock may have been set, and a run's own stands still while the machine sleeps.
+        if not 0 <= (zero := time.time() - at) - self._zero <= _LAG:
+            self._zero = zero
+            core.move_windows(self.hours.counted_from(zero).for_the_core())
+        return list(self._positions[core.ready(at, most)].tolist())
+
+    def is_open(self) -> bool:
+        return self.hours is None or self.hours.is_open(time.time() - self.hours.origin)
+
+    def next_window(self, *, is_idle: bool) -> float | None:
+        """When that opens, in seconds since 1970, if nothing can start before then."""
+        if (hours := self.hours) is None:
+            return None
+        opens = hours.origin + hours.next_opening(time.time() - hours.origin)
+        wake_at = self._dispatcher.wake_at if is_idle else None
+        is_spent = wake_at is not None and self._zero + wake_at >= opens - _LAG
+        return opens if is_spent or not self.is_open() else None
 
     def done(self, job: int, now: float) -> None:
         self._dispatcher.done(job, self._at(now))
@@ -212,14 +256,17 @@ def _from_now(work: Work, now: float, elapsed: float) -> tuple[NDArray[np.float6
     return np.fmax(work.dates - now, 0), plan
 
 
-def _plan_that_ends(jobs: Jobs, finish_by: FinishBy, elapsed: float) -> Column:
+def _plan_that_ends(
+    jobs: Jobs, finish_by: FinishBy, elapsed: float, hours: OpenHours | None
+) -> Column:
     """An end that is out of reach is an error at first. A run that has fallen behind must go on."""
+    solve = partial(schedule, jobs, window=hours)
     if not elapsed or isinstance(finish_by, str | None):
-        return schedule(jobs, finish_by=finish_by).start
+        return open_starts(solve(finish_by=finish_by))
     try:
-        return schedule(jobs, finish_by=max(finish_by - elapsed, 0)).start
+        return open_starts(solve(finish_by=max(finish_by - elapsed, 0)))
     except InputError:
         warn(
             f"{option('finish_by')} can no longer be met, so the rest is to end as early as it can"
         )
-        return schedule(jobs, finish_by="earliest").start
+        return open_starts(solve(finish_by="earliest"))

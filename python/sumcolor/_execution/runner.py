@@ -11,6 +11,7 @@ from enum import StrEnum
 import numpy as np
 from numpy.typing import NDArray
 
+from .._report.words import from_now
 from .attempts import Attempts
 from .backends.interface import Ended, Outcome, Report
 from .control.receiver import Receiver
@@ -20,6 +21,7 @@ from .journal.writing import timestamp
 from .sitting import Sitting
 from .stalls import Stall, Stalls
 from .stopping import StopRequests
+from .windows import keep_next_window
 
 # Signals, time-outs and the observer are looked after this often.
 _TICK = 0.1
@@ -89,6 +91,8 @@ class Runner:
         self.error: OSError | None = None
         self.hold: str | None = None
         """Why nothing new starts for now: a pause, or what the back end says."""
+        self.next_window: float | None = None
+        """When the window opens that the run waits for, in seconds since 1970."""
         self._backend, has_slots = sitting.backend, sitting.work.jobs._limits is not None
         self._receiver = receiver or Receiver(sitting.journal, has_slots=has_slots)
         self._stalls, self._heartbeat = (
@@ -178,10 +182,12 @@ class Runner:
             self.sitting.note_start(job)
         self._sync()
         for job in burst:
-            if self.ending is None and not self.stop.signals:
+            if self.ending is not None or self.stop.signals:
+                self.sitting.note_end(Ended(job, Outcome.INTERRUPTED, "never started"))
+            elif self.sitting.remaining.is_open():
                 self._submit(job)
             else:
-                self.sitting.note_end(Ended(job, Outcome.INTERRUPTED, "never started"))
+                self._attempts.take_back(job, self.now())
 
     def _submit(self, job: int) -> None:
         try:
@@ -226,7 +232,7 @@ class Runner:
 
     def _settle(self, report: Report, now: float) -> None:
         states = self.states
-        if self.hold is not None and not states.running:
+        if (self.hold is not None or self.next_window is not None) and not states.running:
             states.seconds_idle += now - self._last_poll
         self._last_poll = now
         states.record_moved(report.moved, now)
@@ -268,6 +274,7 @@ class Runner:
         if now >= self._next_look_for_stalls:
             self._next_look_for_stalls = now + _SECONDS_BETWEEN_LOOKS_FOR_STALLS
             self._look_for_stalls(now, report)
+        self._watch_the_windows()
         self._heartbeat.beat(now, self.hold, self.stalls)
         self._watch_the_end(now)
         self._observer.tick(self)
@@ -277,6 +284,25 @@ class Runner:
         self._stalls.look(now, report)
         if new := [stall for job, stall in self._stalls.found.items() if job not in former]:
             self._observer.stalled(new)
+
+    def _watch_the_windows(self) -> None:
+        opens = (
+            None
+            if self.ending
+            else self.sitting.remaining.next_window(is_idle=not self.states.running)
+        )
+        if opens == self.next_window:
+            return
+        self.next_window = opens
+        self._heartbeat.forecast_anew()
+        if opens is not None:
+            self._observer.notice(
+                f"Waiting for the next window, which opens at {from_now(opens - time.time())}."
+            )
+        try:
+            keep_next_window(self.sitting.journal, opens)
+        except OSError as error:
+            self._cannot_write(error)
 
     def _watch_the_end(self, now: float) -> None:
         """Lateness is told at once, and again whenever it has doubled."""

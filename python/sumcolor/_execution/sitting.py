@@ -16,6 +16,7 @@ from .journal.writing import Journal, timestamp
 from .ledger import Accounts, placement
 from .planning import RemainingPlan
 from .resuming import resumed
+from .windows import keep_windows, with_windows_in_force
 from .work import Work
 
 
@@ -34,6 +35,7 @@ class Sitting:
         """The jobs whose ends the journal has."""
         self.holding = accounts.holding
         work = replace(work, jobs=accounts.jobs)
+        work, self.window_notices = with_windows_in_force(work, journal.kept)
         self._as_given, self._former_terms = work, history.terms
         if not work.is_all_pending:
             journal.restate(**work.options())
@@ -50,6 +52,7 @@ class Sitting:
             )
         try:
             journal.begin()
+            keep_windows(journal, work.windows)
             self._note_beginning(history)
             accounts.balance.keep(journal)
             journal.sync()

@@ -22,6 +22,8 @@ class Status:
         Those of running jobs count too, where the system reports them.
     hold
         Why a live run starts nothing new.
+    window, next_window
+        The windows in force, and the opening that a live run waits for.
     limits
         Those that `set_limits` has changed.
     running, stalled, failed, skipped
@@ -45,6 +47,8 @@ class Status:
     host: str | None = None
     paused: bool = False
     hold: str | None = None
+    window: list[str] = field(default_factory=list)
+    next_window: float | None = None
     limits: dict[str, float] = field(default_factory=dict)
     running: list[dict[str, Any]] = field(default_factory=list)
     stalled: list[dict[str, Any]] = field(default_factory=list)

@@ -4,11 +4,13 @@ from __future__ import annotations
 
 import math
 from collections.abc import Mapping
+from dataclasses import replace
 from typing import Any
 
 from .._messages import option
 from .._problems.windows import Windows, checked_windows
 from .journal.writing import Journal
+from .work import Work
 
 _WINDOWS, _NEXT_WINDOW = "windows", "next_window"
 
@@ -35,6 +37,13 @@ def windows_in_force(
     return windows, [] if stated else [
         f"Working only in {windows}, as in {whose}; {way_out} lifts that."
     ]
+
+
+def with_windows_in_force(work: Work, kept: Mapping[str, Any]) -> tuple[Work, list[str]]:
+    windows, notices = windows_in_force(
+        work.windows, work.plan_hours and work.plan_hours.windows, kept
+    )
+    return replace(work, windows=windows), notices
 
 
 def keep_windows(journal: Journal, windows: Windows | None) -> None:

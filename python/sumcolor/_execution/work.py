@@ -13,6 +13,8 @@ from numpy.typing import NDArray
 from .._hazards import Hazard, Kind
 from .._problems.columns import Column
 from .._problems.jobs import Jobs
+from .._problems.open_hours import OpenHours
+from .._problems.windows import Windows
 from .._results.schedules import FinishBy
 from .actions import Action
 from .journal.history import Caps, Workers
@@ -38,6 +40,10 @@ class Work:
     ids: Sequence[str] | pl.Series | None = None
     """What the journal calls the jobs. Without them it counts from 1, and `digest` must match."""
     plan: Column | None = None
+    plan_hours: OpenHours | None = None
+    """The windows that the `plan` was made for."""
+    windows: Windows | None = None
+    """As stated. A sitting puts those in force here, which may be its journal's or its plan's."""
     keeps_end: bool = True
     """Whether the end of the `plan` matters, or only its order."""
     finish_by: FinishBy = None

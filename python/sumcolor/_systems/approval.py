@@ -10,6 +10,7 @@ from .._execution.backends.interface import Ended, Outcome
 from .._files.formats.formulas import unguarded
 from .._files.formats.reading import read_table
 from .._files.headers import Layout
+from .._files.schemas.plan_windows import hours_in
 from .._files.source import Source
 from .._hazards import Hazard, Kind
 from .._messages import counted
@@ -42,6 +43,7 @@ class Approval:
         table.reject("id", ~ids.is_first_distinct(), "an earlier row has it too; keep one of them")
         rows = pl.DataFrame({"id": ids, "target": targets, **numbers})
         rows = rows.sort("start", maintain_order=True)
+        self.windows = (hours := hours_in(table)) and hours.windows
         self.name, self.hazards = source.name, source.hazards
         self.targets: dict[str, str] = dict(rows.select("id", "target").iter_rows())
         """By a row's id, in the order of the starts."""

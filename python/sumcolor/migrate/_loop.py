@@ -86,7 +86,7 @@ class Loop:
         return survey
 
     def _plan(self, survey: Survey, journal: Journal, *, is_first: bool) -> MigrationPlan:
-        planner = replace(self._planner, controls=journal.controls)
+        planner = replace(self._planner, controls=journal.controls, kept=journal.kept)
         with self._audience.solving() as progress:
             plan = planner.plan(survey, progress, is_first=is_first)
         self._audience.planned(plan, is_first=is_first)
@@ -143,6 +143,8 @@ class Loop:
             finish_by=None if isinstance(end, str | None) else max(end - gone_by, 0),
             sizes=survey.moves.rows["size"].to_numpy(),
             backdrop=partial(plan._backdrop_of_a_run, is_first=not self._is_between_plans),
+            plan_hours=plan._hours,
+            windows=self._request.windows,
             is_all_pending=True,
             records_ends=bool(self._balance.record) and plan._problem._space is not None,
             earlier=self._earlier,

@@ -5,6 +5,7 @@ from __future__ import annotations
 import os
 from abc import ABC, abstractmethod
 from contextlib import AbstractContextManager, suppress
+from dataclasses import replace
 from pathlib import Path
 from typing import ClassVar, Unpack
 
@@ -45,7 +46,7 @@ class Migration(ABC):
         progress
             As for `schedule`.
         **options
-            Those of the command line, such as `slots=2` or `bandwidth="1Gbit/s"`.
+            Those of the command line, such as `slots=2` or `window="20:00-06:00"`.
 
         Returns
         -------
@@ -56,6 +57,7 @@ class Migration(ABC):
         request = checked_request(options, is_duplex=self._is_duplex)
         with self._opened(request, is_to_move=True) as (_, planner):
             record = Journal(None if journal is None else journal_at(journal))
+            planner = replace(planner, kept=record.kept)
             plan = planner.plan(surveyed(planner.survey, request, record)[0], progress)
         for hazard in plan._hazards:
             warn(hazard.message, HazardWarning)

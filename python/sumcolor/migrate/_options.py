@@ -14,6 +14,7 @@ from .._hazards import Hazard, Kind, allowed_kinds
 from .._messages import option
 from .._problems.limits import ByResource, Slots
 from .._problems.stated_limits import Limits
+from .._problems.windows import Window, Windows, checked_windows
 from .._results.schedules import FinishBy
 from .._solvers.running import checked_seed, checked_threads
 from .._solvers.schedule import checked_end
@@ -36,6 +37,7 @@ class Options(TypedDict, total=False):
     overhead: Duration | None
     group_by: str | None
     finish_by: Duration | None
+    window: Window | None
     time_limit: Duration | None
     seed: int | None
     threads: int | None
@@ -51,6 +53,7 @@ class Request:
     allowed: frozenset[Kind]
     group_by: str | None
     finish_by: FinishBy
+    windows: Windows | None
     time_limit: float | None
     seed: int
     threads: int | None
@@ -91,6 +94,7 @@ def checked_request(options: Options, *, is_duplex: bool) -> Request:
         allowed_kinds(options.get("allow", ())),
         options.get("group_by"),
         checked_end(options.get("finish_by")),
+        checked_windows(options.get("window")),
         None if time_limit is None else seconds(time_limit, "time_limit"),
         checked_seed(options.get("seed") or 0),
         checked_threads(options.get("threads")),

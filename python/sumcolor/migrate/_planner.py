@@ -11,8 +11,11 @@ from typing import Any
 from .._errors import Interrupted
 from .._execution.caps import as_set
 from .._execution.journal.history import Controls
+from .._execution.windows import windows_in_force
 from .._hazards import Hazard
+from .._problems.open_hours import open_hours
 from .._problems.stated_limits import Limits
+from .._problems.windows import Windows
 from .._results.schedules import Schedule
 from .._solvers.running import ProgressCallback
 from .._solvers.schedule import LateWarning, schedule
@@ -40,6 +43,8 @@ class Planner:
     """The one that the user has given to the system's class, in bytes a second."""
     controls: Controls = field(default_factory=Controls)
     """What has been set during the run."""
+    kept: Mapping[str, Any] = field(default_factory=dict)
+    """The records of the run's journal."""
 
     def found_in(self, survey: Survey) -> list[Hazard]:
         """The hazards of the cluster itself that are not allowed."""
@@ -65,7 +70,14 @@ class Planner:
         jobs = as_set(jobs, _within(self.controls, survey.ceiling))
         jobs._in_seconds = True
         vars(jobs)["_bytes"] = survey.moves.rows["size"].to_numpy()
-        solve = partial(schedule, jobs, seed=given.seed, threads=given.threads, progress=progress)
+        solve = partial(
+            schedule,
+            jobs,
+            window=open_hours(self._windows()[0], None),
+            seed=given.seed,
+            threads=given.threads,
+            progress=progress,
+        )
         if is_first and given.finish_by is not None:
             plan = solve(finish_by=given.finish_by, time_limit=given.time_limit)
         else:
@@ -73,13 +85,17 @@ class Planner:
         is_our_choice = given.finish_by is None and given.time_limit is None
         return _or_a_little_later(plan, solve) if is_our_choice else plan
 
+    def _windows(self) -> tuple[Windows | None, list[str]]:
+        approval = self.request.approval
+        return windows_in_force(self.request.windows, approval and approval.windows, self.kept)
+
     def _described(self, plan: Schedule, survey: Survey) -> MigrationPlan:
         return MigrationPlan(
             **{each.name: getattr(plan, each.name) for each in fields(plan)},
             obstacles=tuple(survey.obstacles),
             _moves=survey.moves,
             _outlook=self.outlook(survey.moves, plan),
-            _notes=survey.notes,
+            _notes=[*survey.notes, *self._windows()[1]],
             _changes=survey.changes if self.is_live else None,
             _hazards=self.found_in(survey),
             _leaving=survey.leaving,

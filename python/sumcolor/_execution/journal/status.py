@@ -13,6 +13,7 @@ from ..._errors import InputError
 from ..._messages import printable
 from ..processes import is_alive, pid_and_host
 from ..status import Status
+from ..windows import kept_next_window, kept_windows
 from .history import History
 from .reading import check_is_journal, explaining_errors, history_and_lines
 from .writing import Journal, timestamp
@@ -75,6 +76,7 @@ def status_in(history: History, path: Path) -> Status:
     running = [{"id": id, "since": attempt.began} for id, attempt in history.under_way.items()]
     status = Status("unknown", history.began, history.rows, running=running)
     status.changed, status.journal = _changed(history), str(path.resolve())
+    status.window = list(windows.texts) if (windows := kept_windows(history.kept)) else []
     if history.controls:
         status.paused, status.limits = history.controls[-1].paused, history.controls[-1].settings()
     if history.sittings:
@@ -108,6 +110,7 @@ def _add_last_sitting(status: Status, history: History, ends: pl.DataFrame) -> N
     if is_open and status.state != "killed":
         status.hold = "it is planning again" if "ending" in sitting else sitting.get("hold")
         status.expected_end = None if status.paused else sitting.get("forecast")
+        status.next_window = kept_next_window(history.kept)
         _add_progress(status, sitting)
     if sitting["bytes"] is not None:
         in_flight = sum(job.get("bytes_done", 0) for job in status.running)
@@ -115,7 +118,7 @@ def _add_last_sitting(status: Status, history: History, ends: pl.DataFrame) -> N
         status.bytes_done = (sitting["bytes_done"] or 0) + float(done["size"].sum()) + in_flight
         moved = status.bytes_done - sitting.get("bytes_before", sitting["bytes_done"] or 0)
         seconds = until - sitting["sitting"] - sitting.get("idle", 0)
-        if status.hold is not None and not status.running:
+        if (status.hold or status.next_window) and not status.running:
             seconds -= until - status.last_record
         status.bytes_per_second = max(moved, 0) / seconds if seconds > 0 else None
         match sitting.get("earlier"):

@@ -30,6 +30,7 @@ def metrics(found: Status) -> str:
         "throttle_bytes_per_second": (found.limits.get("throttle"), "The throttle that was set."),
         "start_timestamp_seconds": (found.began, "When the first run began."),
         "last_record_timestamp_seconds": (found.last_record, "When the run last wrote."),
+        "next_window_timestamp_seconds": (found.next_window, "When the awaited window opens."),
         "expected_end_timestamp_seconds": (found.expected_end, "When the run expects to end."),
     }
     label = printable(found.journal).translate(_ESCAPES)

@@ -8,7 +8,8 @@ from dataclasses import asdict
 import numpy as np
 
 from ..._messages import counted, option
-from ..._report.words import aligned, from_now, listed, moved, seconds
+from ..._report.windows import too_long, too_long_in_words
+from ..._report.words import aligned, clock, from_now, listed, moved, seconds
 from ..runner import Ending, Runner
 from ..sitting import Sitting
 from .failures import Failures, JobNames
@@ -23,6 +24,10 @@ def opening(sitting: Sitting) -> Iterator[str]:
         yield f"Resuming from {sitting.journal.path}: {so_far}."
     yield from adoption(sitting)
     yield from sitting.capped.notices
+    yield from sitting.window_notices
+    if (hours := sitting.remaining.hours) is not None:
+        count = len(np.setdiff1d(too_long(sitting.work.jobs, hours), sitting.done_before))
+        yield from [f"{too_long_in_words(count, hours)}."] if count else []
     release = np.delete(sitting.remaining.release, sitting.done_before)
     if len(later := release[release > 0]):
         first, last = from_now(later.min()), from_now(later.max())
@@ -71,6 +76,7 @@ def progress(runner: Runner) -> str:
     elif runner.hold is not None:
         parts.append(f"held back: {runner.hold}")
     else:
+        parts += [] if runner.next_window is None else [f"next window {clock(runner.next_window)}"]
         parts.append(f"ends {from_now(states.seconds_left(runner.now()))}")
     return "; ".join(parts)
 

@@ -63,6 +63,11 @@ def _state(found: Status) -> str:
 
 def _controls(found: Status) -> list[str]:
     lines = [f"Set: {in_words(found.limits)}."] if found.limits else []
+    if found.window:
+        lines.append(f"Windows: {'; '.join(found.window)}.")
+    if found.next_window is not None:
+        opens = from_now(max(found.next_window - time.time(), 0))
+        lines.append(f"Waiting for the next window, which opens at {opens}.")
     if found.paused:
         lines.append("Paused: nothing new starts until `sumcolor resume`.")
     elif found.hold is not None:

@@ -109,7 +109,7 @@ class JobsFile:
             jobs._space = self.space
             jobs._core, jobs._hazards = jobs._build_core(), tuple(self.table.hazards)
         jobs._in_seconds, vars(jobs)["_bytes"] = self.in_seconds, self.bytes
-        vars(jobs)["_first_date"] = self.first_date
+        jobs._first_date = self.first_date
         return jobs
 
     def link_limits(self) -> tuple[LinkSlots | None, Network | None]:

@@ -11,7 +11,7 @@ from numpy.typing import NDArray
 from ...._messages import first_line, warn
 from ...._problems.loads import loads_of
 from ...._report.html.contents import About, Backdrop, Contents, Timeline
-from ...._report.html.plans import sizes_of, with_limits
+from ...._report.html.plans import sizes_of, with_limits, within_hours
 from ...._report.html.timelines import timeline_of
 from ...journal.plans import plan_record
 from ...planning import RemainingPlan
@@ -24,6 +24,8 @@ _BYTES_PER_SECOND, _ALWAYS_RECORDED = 1000, 1000
 
 def work_contents(work: Work, remaining: RemainingPlan) -> Contents:
     about, timeline = _described(work, remaining.planned, remaining.due)
+    if remaining.hours is not None:
+        return within_hours(timeline, about, remaining.hours)
     return Contents(timeline, about, time.time())
 
 
