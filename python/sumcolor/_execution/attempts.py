@@ -5,7 +5,7 @@ from __future__ import annotations
 import heapq
 import math
 from collections import Counter, deque
-from collections.abc import Iterator, Set
+from collections.abc import Iterable, Iterator, Set
 from dataclasses import replace
 from itertools import takewhile
 from typing import TYPE_CHECKING
@@ -168,7 +168,9 @@ class Attempts:
         states, problem = self._states, self._sitting.work.jobs
         waits = problem._dependencies
         for job in jobs if problem._space is not None else ():
-            earlier = [] if waits is None else waits.earlier[slice(*waits.offsets[job : job + 2])]
+            earlier: Iterable[int] = (
+                () if waits is None else waits.earlier[slice(*waits.offsets[job : job + 2])]
+            )
             if not any(
                 it == after or it in states.failed or it in states.skipped for it in earlier
             ):
