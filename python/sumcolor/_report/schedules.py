@@ -48,11 +48,7 @@ class _Report:
     def __init__(self, plan: Plan, file_order: Plan) -> None:
         self._plan, self._file_order, self._jobs = plan, file_order, plan._problem
         jobs = self._jobs
-        sizes = (
-            jobs.length
-            if getattr(jobs, "_bytes", None) is None and jobs._network is not None
-            else getattr(jobs, "_bytes", None)
-        )
+        sizes = jobs.length if jobs._bytes is None and jobs._network is not None else jobs._bytes
         total = None if sizes is None else float(sizes.sum(dtype=np.float64))
         self._bytes = None if total is None else round(min(total, sys.float_info.max))
         self._in_seconds, self._are_transfers = jobs._in_seconds, jobs._are_transfers

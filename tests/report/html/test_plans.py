@@ -1,5 +1,6 @@
 import json
 import pickle
+import re
 from pathlib import Path
 
 import networkx as nx
@@ -226,3 +227,13 @@ def test_kafkas_waves_are_compared_with_all_at_once():
     assert page.line("left", "1") == [(100, 3e9), (415, 0)]
     assert "rollback.json" in page.text["changes"]
     assert "sumcolor pause" not in page.text["changes"]
+
+
+def test_the_closed_hours_of_a_plan_are_shown():
+    Path("moves.csv").write_text(MOVES)
+    jobs = sumcolor.read_jobs("moves.csv", rate="10MB/s")
+    page = report_of(jobs, window="20:00-06:00", begin="2026-07-03 12:00")
+    assert "Work starts only in these windows: 20:00-06:00." in page.text["findings"]
+    assert re.search(r"Ends Sun 5 Jul[ 0-9]*, 06:00", page.text["findings"])
+    hours = [(since / 3600, until / 3600) for since, until, _ in page.data["gaps"]]
+    assert hours[:2] == [(0, 8), (18, 32)]

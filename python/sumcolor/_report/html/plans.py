@@ -34,8 +34,8 @@ def contents_of(plan: Plan, sizes: Column | None, backdrop: Backdrop) -> Content
     about = with_limits(backdrop.about, jobs, loads, sizes)
     if plan._hours is not None:
         return within_hours(timeline, about, plan._hours)
-    first_date = vars(jobs).get("_first_date")
-    origin = (first_date or time.time()) if jobs._in_seconds else None
+
+    origin = (jobs._first_date or time.time()) if jobs._in_seconds else None
     return Contents(timeline, about, origin)
 
 
@@ -63,8 +63,8 @@ def _ids(jobs: Jobs) -> pl.Series:
 
 
 def sizes_of(jobs: Jobs) -> Column | None:
-    if getattr(jobs, "_bytes", None) is not None:
-        return getattr(jobs, "_bytes", None)
+    if jobs._bytes is not None:
+        return jobs._bytes
     if jobs._space is not None:
         return jobs._space.size * jobs._space.unit
     return None if jobs._network is None else jobs.length
@@ -77,8 +77,7 @@ def about_plan(plan: Plan) -> About:
     return About(
         noun="transfer" if jobs._are_transfers else "job",
         in_seconds=jobs._in_seconds,
-        in_bytes=getattr(jobs, "_bytes", None) is not None
-        or (jobs._in_seconds and jobs._network is not None),
+        in_bytes=jobs._bytes is not None or (jobs._in_seconds and jobs._network is not None),
         earliest_end=float(plan.makespan_bound),
         finish_by=float(end) if isinstance(end, int | float) else None,
         weighted_mean=None if mean is None else (title, mean),

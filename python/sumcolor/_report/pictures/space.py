@@ -16,7 +16,7 @@ _NODES = 4
 def draw_space(ax: Axes, plan: Plan, levels: Levels, scale: int) -> None:
     jobs = plan._problem
     assert jobs._space is not None
-    shown, in_bytes = levels.tightest(_NODES), getattr(jobs, "_bytes", None) is not None
+    shown, in_bytes = levels.tightest(_NODES), jobs._bytes is not None
     lines = []
     for node, color in zip(shown, paint(np.arange(len(shown)) + 1), strict=True):
         time, left = levels.steps(node)
