@@ -237,12 +237,14 @@ def test_recovery_goes_first_when_an_osd_dies_and_a_split_does_not_stop_the_drai
 
 
 def test_a_pause_keeps_the_pins_and_a_backfill_counts_while_it_runs(ceph):
-    ceph.slow_down(0.5)
     with executing(ceph, *DRAIN) as run:
         wait_for_steering(ceph, run)
         sumcolor("pause", "ceph.journal")
         pins = ceph.upmaps()
-        wait_until(lambda: any(job.get("bytes_done") for job in journal()["running"]), "bytes")
+        ceph.slow_down(0.5)
+        wait_until(
+            lambda: any(job.get("bytes_done") for job in journal()["running"]), "bytes", pause=1
+        )
         assert "no limit in bytes" in output(
             [sys.executable, "-m", "sumcolor", "set", "ceph.journal", "--throttle", "1MB/s"], 2
         )
