@@ -69,7 +69,7 @@ class Planner:
         jobs = survey.moves.jobs(limits, given.group_by)
         jobs = as_set(jobs, _within(self.controls, survey.ceiling))
         jobs._in_seconds = True
-        vars(jobs)["_bytes"] = survey.moves.rows["size"].to_numpy()
+        jobs._bytes = survey.moves.rows["size"].to_numpy()
         solve = partial(
             schedule,
             jobs,

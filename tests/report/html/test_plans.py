@@ -234,6 +234,6 @@ def test_the_closed_hours_of_a_plan_are_shown():
     jobs = sumcolor.read_jobs("moves.csv", rate="10MB/s")
     page = report_of(jobs, window="20:00-06:00", begin="2026-07-03 12:00")
     assert "Work starts only in these windows: 20:00-06:00." in page.text["findings"]
-    assert re.search(r"Ends Sun 5 Jul[ 0-9]*, 06:00", page.text["findings"])
+    assert re.search(r"after a start on Fri 3 Jul[ 0-9]*, 20:00", page.text["findings"])
     hours = [(since / 3600, until / 3600) for since, until, _ in page.data["gaps"]]
     assert hours[:2] == [(0, 8), (18, 32)]

@@ -1,11 +1,13 @@
 import json
 import re
 import threading
+import time
 from pathlib import Path
 
 import pytest
 
 import sumcolor
+from clocks import Clock
 from migrate.in_memory import System
 from report_pages import Page
 from sumcolor._cli.app import run_command
@@ -82,6 +84,18 @@ def test_planned_stands_beside_real():
     assert page.line("left", "b", view=1) == [(5400, 72e9), (14400, 0)]
     assert page.jobs("attempts") == {"big": 2, "small": 1, "other": 1}
     assert page.rows("fill")["c"]["Least free"] == "604 GB"
+
+
+def test_the_closed_hours_of_a_run_are_shown(monkeypatch):
+    Clock(monkeypatch, "2026-07-03 20:00")
+    jobs()
+    options = "--rate 10MB/s --window 20:00-06:00 --report plan.html --dry-run"
+    assert run_command(f"run moves.csv {options} -- true {{id}}".split()) == 0
+    sumcolor.run(jobs(), str, journal="journal")
+    rewrite("journal", time.time(), {"keep": "windows", "value": ["20:00-06:00"]})
+    for page in (Page("plan.html"), report_of("journal")):
+        assert page.data["gaps"][0] == [10 * 3600, 24 * 3600, "closed"]
+        assert "outside the windows" in page.text["gantt"]
 
 
 def test_a_live_run_says_when_it_expects_each_node_to_be_empty():

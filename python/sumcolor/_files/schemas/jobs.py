@@ -108,7 +108,7 @@ class JobsFile:
             jobs._groups, jobs._dependencies = self.groups, self.dependencies
             jobs._space = self.space
             jobs._core, jobs._hazards = jobs._build_core(), tuple(self.table.hazards)
-        jobs._in_seconds, vars(jobs)["_bytes"] = self.in_seconds, self.bytes
+        jobs._in_seconds, jobs._bytes = self.in_seconds, self.bytes
         jobs._first_date = self.first_date
         return jobs
 

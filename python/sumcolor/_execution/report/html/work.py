@@ -47,7 +47,7 @@ def note_plan(sitting: Sitting, times: NDArray[np.float64], now: float) -> None:
 def _described(work: Work, times: NDArray[np.float64], due: float | None) -> tuple[About, Timeline]:
     jobs, loads = work.jobs, loads_of(work.jobs)
     noun = "transfer" if jobs._are_transfers else "job"
-    is_in_bytes = work.sizes is not None or getattr(jobs, "_bytes", None) is not None
+    is_in_bytes = work.sizes is not None or jobs._bytes is not None
     backdrop = (
         work.backdrop() if work.backdrop else Backdrop(About(noun=noun, in_bytes=is_in_bytes))
     )
