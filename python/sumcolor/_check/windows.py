@@ -20,7 +20,7 @@ def hours_to_check(
     window: object, begin: object, of_plan: OpenHours | None, first_date: float | None
 ) -> OpenHours | None:
     """What is not stated is as the plan has it. Failing that, times count from now."""
-    windows = checked_windows(window) or (of_plan and of_plan.windows)
+    windows = of_plan.windows if window is None and of_plan else checked_windows(window)
     origin = first_date if of_plan is None else of_plan.origin
     if windows is None or origin is None or begin is not None:
         return open_hours(windows, begin, first_date)

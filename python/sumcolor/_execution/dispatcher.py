@@ -108,7 +108,8 @@ class Dispatcher:
             limits = altered(problem, length=np.ones(len(problem)), release=None)
 
         def work(run: SolverCall) -> realtime.Dispatcher:
-            marks, windows = (is_completed, is_running), hours and hours.for_the_core()
+            marks = is_completed, is_running
+            windows = None if hours is None else hours.for_the_core()
             return realtime.Dispatcher(
                 problem._core, limits._core, times, marks, keeps, windows, run
             )

@@ -70,7 +70,7 @@ class RemainingPlan:
         elapsed = max(now - history.began, 0) if history.terms and not work.is_all_pending else 0
         self.due = None if isinstance(work.finish_by, str | None) else work.finish_by - elapsed
         """In how many seconds all is to be done."""
-        self.hours = work.windows and hours_from(work.windows, math.floor(now))
+        self.hours = None if work.windows is None else hours_from(work.windows, math.floor(now))
         if work.plan is not None and (self.hours or work.plan_hours):
             work = replace(work, plan=without_pauses(work.plan, work.plan_hours, work.jobs.release))
         self.release, starts = _from_now(work, now, elapsed)
@@ -174,7 +174,7 @@ class RemainingPlan:
             return open_starts(solve(finish_by="earliest" if self._keeps_end else None))
 
     def _hours_now(self) -> OpenHours | None:
-        return self.hours and self.hours.counted_from(time.time())
+        return None if self.hours is None else self.hours.counted_from(time.time())
 
     def ready(self, now: float, most: int) -> list[int]:
         """Within windows it names `most` jobs at a time, since any others might go stale."""

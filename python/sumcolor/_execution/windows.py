@@ -40,9 +40,8 @@ def windows_in_force(
 
 
 def with_windows_in_force(work: Work, kept: Mapping[str, Any]) -> tuple[Work, list[str]]:
-    windows, notices = windows_in_force(
-        work.windows, work.plan_hours and work.plan_hours.windows, kept
-    )
+    of_plan = None if work.plan_hours is None else work.plan_hours.windows
+    windows, notices = windows_in_force(work.windows, of_plan, kept)
     return replace(work, windows=windows), notices
 
 

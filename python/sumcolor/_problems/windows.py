@@ -6,7 +6,7 @@ import re
 from collections.abc import Iterable, Iterator
 from dataclasses import dataclass
 from math import inf
-from typing import TypeAlias
+from typing import Any, TypeAlias
 
 from .._errors import InputError
 from .._messages import option, quoted
@@ -51,7 +51,9 @@ def checked_windows(given: object) -> Windows | None:
     """Reads one text or several. Windows that overlap or touch become one."""
     if given is None or isinstance(given, Windows):
         return given
-    each = list(given) if isinstance(given, Iterable) and not isinstance(given, str) else [given]
+    each: list[Any] = [given]
+    if isinstance(given, Iterable) and not isinstance(given, str):
+        each = list(given)
     if not each or not all(isinstance(text, str) for text in each):
         raise InputError(f"{option('window')} is {given!r}; {_EXAMPLES}")
     texts = [" ".join(part.split()) for text in each for part in text.strip("; ").split(";")]

@@ -83,7 +83,8 @@ class Schedule(Timetable):
     @property
     def begin(self) -> datetime | None:
         """The moment that the times count from, if the plan was made with `window`."""
-        return self._hours and datetime.fromtimestamp(self._hours.origin).astimezone()
+        hours = self._hours
+        return None if hours is None else datetime.fromtimestamp(hours.origin).astimezone()
 
     @cached_property
     def makespan_bound(self) -> int | float:

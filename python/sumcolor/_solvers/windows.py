@@ -173,7 +173,8 @@ def _least_mean(hours: OpenHours, mean: float) -> float:
     corners = np.append(max(hours.opens[0], 0), hours.closes)
     steepest = max(_SAFE_SLOPE / hours.windows.share, 1)
     ahead = mean - hours.open_time(corners)
-    return max(np.min(corners + slope * ahead) for slope in np.linspace(1, steepest, _SLOPES))
+    slopes = np.linspace(1, steepest, _SLOPES)
+    return max(float(np.min(corners + slope * ahead)) for slope in slopes)
 
 
 def _least_pauses(hours: OpenHours, jobs: Jobs) -> float:

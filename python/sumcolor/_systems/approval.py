@@ -43,7 +43,7 @@ class Approval:
         table.reject("id", ~ids.is_first_distinct(), "an earlier row has it too; keep one of them")
         rows = pl.DataFrame({"id": ids, "target": targets, **numbers})
         rows = rows.sort("start", maintain_order=True)
-        self.windows = (hours := hours_in(table)) and hours.windows
+        self.windows = None if (hours := hours_in(table)) is None else hours.windows
         self.name, self.hazards = source.name, source.hazards
         self.targets: dict[str, str] = dict(rows.select("id", "target").iter_rows())
         """By a row's id, in the order of the starts."""

@@ -86,8 +86,8 @@ class Planner:
         return _or_a_little_later(plan, solve) if is_our_choice else plan
 
     def _windows(self) -> tuple[Windows | None, list[str]]:
-        approval = self.request.approval
-        return windows_in_force(self.request.windows, approval and approval.windows, self.kept)
+        of_plan = None if (approval := self.request.approval) is None else approval.windows
+        return windows_in_force(self.request.windows, of_plan, self.kept)
 
     def _described(self, plan: Schedule, survey: Survey) -> MigrationPlan:
         return MigrationPlan(
