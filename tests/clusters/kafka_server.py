@@ -51,6 +51,9 @@ def _jars(version):
             f"<dependencies>{dependencies}</dependencies></project>"
         )
         maven(folder, "dependency:copy-dependencies")
+        # Kafka 3 brings a logger of its own, which prints nothing until it is set up.
+        for jar in folder.glob("slf4j-reload4j*"):
+            jar.unlink()
         (folder / "installed").touch()
     return folder
 
