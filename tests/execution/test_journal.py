@@ -41,11 +41,14 @@ def done_in(content):
 def test_a_journal_torn_at_any_byte_loses_only_its_last_line(path):
     ran(path)
     whole = path.read_bytes()
-    for size in range(len(whole)):
+    # The plan is most of the file, and all alike to a reader that skips it.
+    plan = whole.index(b'{"plan": ')
+    sizes = [*range(plan + 30), *range(whole.index(b"\n", plan) - 30, len(whole))]
+    for size in sizes:
         path.write_bytes(whole[:size])
         ends = read_history(path).ends
         assert ([] if ends is None else ends["id"].to_list()) == done_in(whole[:size])
-    for size in range(0, len(whole), 23):
+    for size in sizes[::23]:
         path.write_bytes(whole[:size])
         assert done_in(whole[:size]) + ran(path) == IDS
         assert ran(path) == []
