@@ -51,3 +51,12 @@ def rebalance(count, nodes, spare, *, seed=0):
     free = dict(enumerate((spare + np.maximum(gain, 0)).astype(np.int64).tolist()))
     ends = {"source": source, "target": target, "length": size, "size": size}
     return ends | {"vacates": "source", "free_space": free}
+
+
+def replicated_transfers(count, nodes, *, seed=0):
+    """Any of three nodes may send each item, and any node may receive it. Weights are 1 to 10."""
+    rng = np.random.default_rng(seed)
+    steps = rng.integers(1, nodes // 3, (count, 3)).cumsum(axis=1)
+    source = (rng.integers(nodes, size=(count, 1)) + steps) % nodes
+    columns = {"length": lengths(rng, count), "weight": rng.integers(1, 11, count)}
+    return {"source": source, "target": set(range(nodes))} | columns

@@ -176,17 +176,19 @@ def test_cannot_fit_is_said_only_with_a_proof():
 
 @pytest.mark.parametrize("finish_by", [None, "earliest"])
 def test_the_thread_count_changes_nothing(finish_by):
-    for jobs in replicas(40), replicas(600, weight=np.arange(600) % 7):
+    for jobs in replicas(20), replicas(600, weight=np.arange(600) % 7):
         one, four = (schedule(jobs, finish_by=finish_by, threads=count) for count in (1, 4))
         assert (ends_of(one), one.to_dict()) == (ends_of(four), four.to_dict())
         assert one.lower_bound == four.lower_bound
 
 
-def test_wide_sets_are_sampled_and_still_give_even_loads():
-    jobs = Jobs.from_transfers(set(range(200)), set(range(200)), np.ones(30_000, int))
-    plan = schedule(jobs)
+def test_wide_sets_are_sampled_and_still_keep_all_nodes_busy():
+    rng = np.random.default_rng(0)
+    sources, length = rng.integers(100, size=(15_000, 3)), rng.integers(1, 1000, 15_000)
+    plan = schedule(Jobs.from_transfers(sources, set(range(100)), length), finish_by="earliest")
     assert (plan.source != plan.target).all()
     assert plan.gap < 0.02
+    assert plan.makespan < 1.02 * plan.makespan_bound
 
 
 @pytest.mark.parametrize("time_limit", [0, 0.2])

@@ -159,17 +159,6 @@ impl<'a> Shortlists<'a> {
         &self.list
     }
 
-    /// The same with one more node, if the job may use it.
-    #[inline]
-    pub fn with(&mut self, job: usize, node: u32) -> &[u32] {
-        if self.sets.of(job).len() <= self.width || !self.sets.has(job, node) {
-            return self.of(job);
-        }
-        self.of(job);
-        self.list.push(node);
-        &self.list
-    }
-
     #[inline]
     pub fn remember(&mut self, job: usize, node: u32) {
         if self.sets.of(job).len() > self.width

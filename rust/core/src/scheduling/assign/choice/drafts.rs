@@ -24,6 +24,7 @@ const TOGETHER: [(f64, f64); 8] = [
     (4.0, 1.0),
     (16.0, 1.0),
 ];
+const SOONEST: Rule = Rule::Together { idle: TIES, foresight: 0.0 };
 /// The nodes that a pass of evening may look at, and the jobs that all its passes may visit.
 const LOOKS: usize = 4_000_000;
 const EVENING: usize = 200_000;
@@ -51,15 +52,33 @@ impl Sweeper<'_> {
 
     /// The best by its estimate of some sweeps in which a job waits for both its nodes.
     pub fn pair_up(&self, from: &[Ends], deadline: f64, control: &Control) -> Option<Draft> {
-        let partners = [true, false].map(|keeps_source| Rule::Partner { keeps_source });
-        let partners = &partners[..if deadline.is_finite() { partners.len() } else { 0 }];
+        let one_end = [true, false].map(|keeps_source| Rule::OneEnd { keeps_source });
+        let one_end = &one_end[..if deadline.is_finite() { one_end.len() } else { 0 }];
         let count = (SWEEPING / self.steps().max(1)).clamp(1, TOGETHER.len());
         let together =
             TOGETHER[..count].iter().map(|&(idle, foresight)| Rule::Together { idle, foresight });
-        let rules: Vec<_> = partners.iter().copied().chain(together).collect();
-        let drafts =
-            rules.into_par_iter().filter_map(|rule| self.sweep(Some(from), rule, control).ok());
-        best_of(drafts.collect(), deadline)
+        let rules: Vec<_> = one_end.iter().copied().chain(together).collect();
+        let forward = || -> Vec<_> {
+            rules
+                .into_par_iter()
+                .filter_map(|rule| self.sweep(Some(from), rule, control).ok())
+                .collect()
+        };
+        let is_wanted = deadline.is_finite() && !self.figures.is_paced();
+        let backward = || is_wanted.then(|| self.backward(from, control).ok()).flatten();
+        let (mut drafts, backward) = rayon::join(forward, backward);
+        drafts.extend(backward);
+        best_of(drafts, deadline)
+    }
+
+    /// Chooses from the end, where the large jobs are. The small ones then even the loads out, so all
+    /// links end together, and yet the order is the one for the cost.
+    fn backward(&self, from: &[Ends], control: &Control) -> Result<Draft> {
+        let order = self.turns.order.iter().rev().copied().collect();
+        let turns = &Turns { order, weight: self.turns.weight.clone() };
+        let sweeper = Sweeper { figures: self.figures, turns, most_load: f64::INFINITY };
+        let draft = sweeper.sweep(Some(from), SOONEST, control)?;
+        Ok(Draft::new(self.figures, draft.ends, self.turns.order.clone()))
     }
 }
 
@@ -110,7 +129,7 @@ pub fn even(
 /// The longest path first, each job where it finishes soonest.
 pub fn longest_first(figures: &Figures<'_>, from: &[Ends], control: &Control) -> Result<Draft> {
     let sweeper = Sweeper { figures, turns: &Turns::for_end(figures), most_load: f64::INFINITY };
-    sweeper.sweep(Some(from), Rule::Together { idle: TIES, foresight: 0.0 }, control)
+    sweeper.sweep(Some(from), SOONEST, control)
 }
 
 /// Anneals the nodes and the order together, if the allowance is enough for so many jobs. The jobs

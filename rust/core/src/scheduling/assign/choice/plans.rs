@@ -60,6 +60,10 @@ impl<'a> Plans<'a> {
         self.best.as_ref().map(Incumbent::score)
     }
 
+    pub fn gap(&self) -> f64 {
+        self.best.as_ref().map_or(f64::INFINITY, Incumbent::gap)
+    }
+
     pub fn is_proved(&self) -> bool {
         self.best.as_ref().is_some_and(Incumbent::is_proved)
     }

@@ -22,8 +22,10 @@ const REFINING_PER_PAIR: u64 = 1_500;
 const TIME_FOR_BOUNDS: f64 = 0.2;
 const TIME_FOR_REFINING: f64 = 0.5;
 const TIME_FOR_REFINED: f64 = 0.5;
-/// The parts of the slack before a deadline that loads may take, until a plan is in time.
+/// The parts of the slack before a deadline that loads may take. What they leave lets jobs wait.
 const SLACK_FOR_LOADS: [f64; 2] = [1.0, 0.3];
+/// Below this gap, the second part is tried only for a plan that is late.
+const SMALL_GAP: f64 = 0.03;
 
 /// The best schedule that can be found, over all choices. `pooled` are the offer's pooled jobs.
 pub fn schedule(
@@ -81,9 +83,9 @@ impl Search<'_> {
         let sweeper =
             Sweeper { figures: self.figures, turns: self.turns, most_load: f64::INFINITY };
         let pair_up = || sweeper.pair_up(&queued.ends, f64::INFINITY, self.control);
-        let paired = (self.is_paced() || !self.is_large()).then(pair_up).flatten();
+        let paired = (self.figures.is_paced() || !self.is_large()).then(pair_up).flatten();
         let mut drafts = [Some(queued), paired.as_ref()];
-        if self.is_paced() {
+        if self.figures.is_paced() {
             drafts.reverse();
         }
         drafts.into_iter().flatten().try_for_each(|draft| self.plan(draft).map(drop))
@@ -119,7 +121,7 @@ impl Search<'_> {
             let Some((queued, paired)) = drafts.take() else { break };
             let score = self.plan(&queued)?;
             paired.map(|paired| self.plan(&paired)).transpose()?;
-            if score.is_none_or(|score| score.overrun == 0) {
+            if score.is_none_or(|score| score.overrun == 0) && self.plans.gap() < SMALL_GAP {
                 break;
             }
         }
@@ -153,7 +155,7 @@ impl Search<'_> {
             && let Ok(urgent) = longest_first(self.figures, &even.ends, self.control)
         {
             let refined = refine(self.figures, &urgent, 0.0, self.refining(), self.control);
-            let is_more_than_loads = self.is_paced() || self.figures.offer.speeds.is_some();
+            let is_more_than_loads = self.figures.is_paced() || self.figures.offer.speeds.is_some();
             let draft = refined.or(is_more_than_loads.then_some(urgent));
             if let Some(draft) = draft.filter(|_| self.plans.has_time()) {
                 self.hurry(&draft, Care::Usual)?;
@@ -254,11 +256,6 @@ impl Search<'_> {
 
     fn is_large(&self) -> bool {
         self.figures.len() > MOST_JOBS_FOR_MORE
-    }
-
-    /// Whether the jobs come over time, of which queues know nothing.
-    fn is_paced(&self) -> bool {
-        self.figures.has_releases() || self.figures.offer.jobs.dependencies().is_some()
     }
 
     fn wants_more(&self) -> bool {

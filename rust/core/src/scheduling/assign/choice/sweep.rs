@@ -27,7 +27,18 @@ pub enum Rule {
     Together { idle: f64, foresight: f64 },
     /// One end stays as it was, and the other is what lets the job start soonest. If there are
     /// enough of those, no link at the kept end waits, so their loads alone decide the last finish.
-    Partner { keeps_source: bool },
+    OneEnd { keeps_source: bool },
+}
+
+impl Rule {
+    /// Whether it may change the source, or else the target, so that both links are free at once.
+    fn seeks_partner(self, as_source: bool) -> bool {
+        match self {
+            Self::Queues => false,
+            Self::Together { .. } => true,
+            Self::OneEnd { keeps_source } => keeps_source != as_source,
+        }
+    }
 }
 
 /// A choice, and an order in which its jobs could start.
@@ -78,19 +89,11 @@ impl Sweeper<'_> {
             control.checkpoint()?;
             for job in run.iter().map(|&job| job as usize) {
                 ends[job] = match (rule, former) {
-                    (Rule::Partner { keeps_source: true }, Some(former)) => {
-                        let kept = former[job].source;
-                        let targets = targets.with(job, sweep.partner[kept as usize]);
-                        let ends = sweep.choose(job, &[kept], targets);
-                        sweep.partner[kept as usize] = ends.target;
-                        ends
+                    (Rule::OneEnd { keeps_source: true }, Some(former)) => {
+                        sweep.choose(job, &[former[job].source], targets.of(job))
                     }
-                    (Rule::Partner { keeps_source: false }, Some(former)) => {
-                        let kept = former[job].target;
-                        let sources = sources.with(job, sweep.partner[kept as usize]);
-                        let ends = sweep.choose(job, sources, &[kept]);
-                        sweep.partner[kept as usize] = ends.source;
-                        ends
+                    (Rule::OneEnd { keeps_source: false }, Some(former)) => {
+                        sweep.choose(job, sources.of(job), &[former[job].target])
                     }
                     _ => sweep.choose(job, sources.of(job), targets.of(job)),
                 };
@@ -116,7 +119,7 @@ struct Sweep<'a> {
     reserved: Vec<f64>,
     most_load: f64,
     ledger: Option<Ledger<'a>>,
-    /// By node, the other end of its last job, under [`Rule::Partner`].
+    /// By link, the node at the other end of its last job.
     partner: Vec<u32>,
 }
 
@@ -126,7 +129,7 @@ impl<'a> Sweep<'a> {
         let (offer, candidates) = (figures.offer, &*figures.offer.candidates);
         let ledger = |(room, ends)| Ledger::of(room, candidates, ends);
         let limited =
-            former.filter(|_| most_load.is_finite() && !matches!(rule, Rule::Partner { .. }));
+            former.filter(|_| most_load.is_finite() && !matches!(rule, Rule::OneEnd { .. }));
         let mut sweep = Self {
             figures,
             candidates,
@@ -138,7 +141,7 @@ impl<'a> Sweep<'a> {
             behind: vec![0.0; candidates.links()],
             reserved: limited.map_or_else(Vec::new, |ends| figures.loads(ends)),
             most_load,
-            partner: vec![0; candidates.nodes],
+            partner: vec![0; candidates.links()],
             ledger: offer.room.as_ref().zip(former).map(ledger),
         };
         (0..figures.len()).for_each(|job| sweep.expect(job, 1.0));
@@ -169,26 +172,46 @@ impl<'a> Sweep<'a> {
             self.ledger.as_ref().is_some_and(|ledger| ledger.excess(source) > 0)
         });
         let sources = must_vacate.as_ref().map_or(sources, |source| source);
-        let judged = |ends: Ends, room_at: Option<f64>| {
+        let judged = |ends: Ends| {
+            let room_at = self.timeline.room_at(job, ends.target);
             (room_at.is_none(), self.cost(job, ends, greater(ready, room_at.unwrap_or(0.0))))
         };
-        let mut best = former.map(|it| (judged(it, self.timeline.room_at(job, it.target)), it));
-        for &target in targets {
-            if self.ledger.as_ref().is_some_and(|ledger| !ledger.takes(job, target)) {
-                continue;
+        let mut best = former.map(|ends| (judged(ends), ends));
+        let mut consider = |ends: Ends| {
+            let cost = judged(ends);
+            if best.is_none_or(|(least, _)| cost < least)
+                && self.candidates.go_together(job, ends)
+                && self.ledger.as_ref().is_none_or(|ledger| ledger.takes(job, ends.target))
+                && former.is_none_or(|former| self.keeps_loads(job, ends, former))
+            {
+                best = Some((cost, ends));
             }
-            let room_at = self.timeline.room_at(job, target);
-            for ends in sources.iter().map(|&source| Ends { source, target }) {
-                let cost = judged(ends, room_at);
-                if best.is_none_or(|(least, _)| cost < least)
-                    && self.candidates.go_together(job, ends)
-                    && former.is_none_or(|former| self.keeps_loads(job, ends, former))
-                {
-                    best = Some((cost, ends));
-                }
+        };
+        for &target in targets {
+            for &source in sources {
+                consider(Ends { source, target });
             }
         }
+        // Nodes that ran their last job together are free together, which a shortlist would miss.
+        let (all, rule) = (self.candidates, self.rule);
+        if rule.seeks_partner(false) && targets.len() != all.targets.of(job).len() {
+            let pairs = sources
+                .iter()
+                .map(|&it| Ends { source: it, target: self.partner[all.outgoing(it)] });
+            pairs.filter(|ends| all.targets.has(job, ends.target)).for_each(&mut consider);
+        }
+        if rule.seeks_partner(true)
+            && must_vacate.is_none()
+            && sources.len() != all.sources.of(job).len()
+        {
+            let pairs = targets
+                .iter()
+                .map(|&it| Ends { source: self.partner[all.incoming(it)], target: it });
+            pairs.filter(|ends| all.sources.has(job, ends.source)).for_each(&mut consider);
+        }
         let ends = best.expect("a shortlist has two nodes if its set has").1;
+        let [from, to] = self.candidates.links_of(ends);
+        (self.partner[from], self.partner[to]) = (ends.target, ends.source);
         self.reserve(job, ends, true);
         self.figures.add_load(&mut self.ahead, job, ends, 1.0);
         self.timeline.append(job, ends, ready);
@@ -207,7 +230,7 @@ impl<'a> Sweep<'a> {
                 return self.weight[job] * (waits + 2.0 * duration) + delays;
             }
             Rule::Together { idle, foresight } => (idle, foresight),
-            Rule::Partner { .. } => (TIES, 0.0),
+            Rule::OneEnd { .. } => (TIES, 0.0),
         };
         let (from, to) = (self.timeline.free(from), self.timeline.free(to));
         let start = greater(greater(from, to), ready);

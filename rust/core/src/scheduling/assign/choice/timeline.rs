@@ -62,7 +62,12 @@ impl<'a> Figures<'a> {
     }
 
     pub fn has_releases(&self) -> bool {
-        self.release.iter().any(|&release| release > self.release[0] || release < self.release[0])
+        self.release.iter().any(|&release| release.total_cmp(&self.release[0]).is_ne())
+    }
+
+    /// Whether the jobs come over time, of which loads know nothing.
+    pub fn is_paced(&self) -> bool {
+        self.has_releases() || self.offer.jobs.dependencies().is_some()
     }
 
     /// How long a job of this size takes if it has the two links to itself.

@@ -45,7 +45,7 @@ impl Turns {
             }
         }
         let least = LEAST_WEIGHT * weight.iter().sum::<f64>().max(1.0) / jobs.len() as f64;
-        weight.iter_mut().for_each(|weight| *weight = weight.max(least));
+        let weight = weight.into_iter().map(|weight| weight.max(least)).collect();
         Self { order: as_released(figures, order), weight }
     }
 

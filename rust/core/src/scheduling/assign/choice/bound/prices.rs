@@ -80,7 +80,7 @@ fn sweep(uses: &[Use<'_>], speed: &[f64], part: &mut [f64], mut behind: Vec<f64>
         }
         let level = water_level(&prices);
         for ((link, at), (price, speed)) in one.parts().zip(&prices) {
-            part[at] = ((level - price) * speed).max(0.0).min(1.0);
+            part[at] = ((level - price) * speed).clamp(0.0, 1.0);
             ahead[link] += part[at] * one.work;
             weights[link] += part[at] * one.weight;
         }

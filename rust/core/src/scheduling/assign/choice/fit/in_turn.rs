@@ -86,7 +86,7 @@ pub fn greedy(offer: &Offer, room: &Room, control: &Control) -> Result<Option<Fo
                 match state.options(job).max_by_key(gain) {
                     Some(ends) => state.run(job, ends),
                     None => {
-                        work += candidates.sources.of(job).len() * candidates.targets.of(job).len()
+                        work += candidates.sources.of(job).len() * candidates.targets.of(job).len();
                     }
                 }
             }

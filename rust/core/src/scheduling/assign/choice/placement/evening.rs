@@ -68,7 +68,7 @@ impl<'a> Layout<'a> {
                 let best = self.best_place(item, from, targets.of(item), &price);
                 if let Some((_, place)) = best.or_else(|| self.best_place(item, from, all, &price))
                 {
-                    self.settle(item, place, (&mut sources, &mut targets));
+                    self.settle(item, place, &mut sources, &mut targets);
                 }
             }
         }
@@ -111,11 +111,12 @@ impl<'a> Layout<'a> {
         &mut self,
         item: usize,
         place: Place,
-        shortlists: (&mut Shortlists<'_>, &mut Shortlists<'_>),
+        sources: &mut Shortlists<'_>,
+        targets: &mut Shortlists<'_>,
     ) {
         self.put(item, place);
-        shortlists.0.remember(item, place.ends.source);
-        shortlists.1.remember(item, place.ends.target);
+        sources.remember(item, place.ends.source);
+        targets.remember(item, place.ends.target);
     }
 
     fn move_to_best(
@@ -138,7 +139,7 @@ impl<'a> Layout<'a> {
             (_, best) => best.or(former),
         };
         if let Some((_, place)) = best {
-            self.settle(item, place, (sources, targets));
+            self.settle(item, place, sources, targets);
         }
         self.place(item) != former.map(|(_, place)| place)
     }
@@ -193,7 +194,7 @@ impl<'a> Layout<'a> {
                     best = [Some((added, node)), first];
                 }
                 [_, second] if second.is_none_or(|it| added < it.0) => {
-                    best[1] = Some((added, node))
+                    best[1] = Some((added, node));
                 }
                 _ => {}
             }
