@@ -103,6 +103,22 @@ impl Candidates {
         self.targets.of(job).iter().flat_map(with).filter(move |&ends| self.go_together(job, ends))
     }
 
+    /// The target with the greatest `gain`, if one has any, and with it the source with the least `loss`.
+    pub fn best_pair(
+        &self,
+        job: usize,
+        gain: impl Fn(u32) -> Option<i64>,
+        loss: impl Fn(u32) -> i64,
+    ) -> Option<Ends> {
+        let with = |target| {
+            let pairs = self.sources.of(job).iter().map(move |&source| Ends { source, target });
+            pairs.filter(move |&ends| self.go_together(job, ends))
+        };
+        let usable = self.targets.of(job).iter().filter(|&&target| with(target).next().is_some());
+        let (_, target) = usable.filter_map(|&target| Some((gain(target)?, target))).max()?;
+        with(target).min_by_key(|ends| loss(ends.source))
+    }
+
     /// Whether two of a job's candidates go together: one node is both ends only if it must be.
     #[inline]
     pub fn go_together(&self, job: usize, ends: Ends) -> bool {

@@ -121,7 +121,9 @@ impl Search<'_> {
             let Some((queued, paired)) = drafts.take() else { break };
             let score = self.plan(&queued)?;
             paired.map(|paired| self.plan(&paired)).transpose()?;
-            if score.is_none_or(|score| score.overrun == 0) && self.plans.gap() < SMALL_GAP {
+            let is_close = score.is_none_or(|it| it.overrun == 0) && self.plans.gap() < SMALL_GAP;
+            // The bounds ignore space, so there a gap says little, and each plan takes long.
+            if is_close || self.figures.offer.room.is_some() {
                 break;
             }
         }

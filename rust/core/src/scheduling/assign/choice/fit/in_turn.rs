@@ -8,7 +8,7 @@ use crate::control::Control;
 use crate::error::Result;
 use crate::scheduling::assign::choice::{Ends, Offer, Room};
 
-/// The pairs of nodes that a greedy try may look at beyond its first round.
+/// The targets that a greedy try may look at in vain.
 const GREEDY_WORK: usize = 20_000_000;
 /// The amounts that the exhaustive search may keep, for the states that it has seen.
 const MOST_KEPT: usize = 3_000_000;
@@ -36,13 +36,13 @@ impl<'a> State<'a> {
         Self { offer, room, left: room.free.clone(), ends, order: Vec::new() }
     }
 
-    /// The ends with which a job could go next.
-    fn options(&self, job: usize) -> impl Iterator<Item = Ends> {
-        let is_done = |job: usize| self.ends[job].is_some();
+    fn is_ready(&self, job: usize) -> bool {
         let mut before = self.offer.jobs.predecessors(job as u32).iter();
-        let is_ready = !is_done(job) && before.all(|&other| is_done(other as usize));
-        let pairs = is_ready.then(|| self.offer.candidates.pairs(job)).into_iter().flatten();
-        pairs.filter(move |ends| self.room.size[job] <= self.left[ends.target as usize].max(0))
+        self.ends[job].is_none() && before.all(|&other| self.ends[other as usize].is_some())
+    }
+
+    fn has_room(&self, job: usize, node: u32) -> bool {
+        self.room.size[job] <= self.left[node as usize].max(0)
     }
 
     fn run(&mut self, job: usize, ends: Ends) {
@@ -82,12 +82,10 @@ pub fn greedy(offer: &Offer, room: &Room, control: &Control) -> Result<Option<Fo
             for &job in &waiting {
                 control.checkpoint()?;
                 let left = |node: u32| state.left[node as usize];
-                let gain = |ends: &Ends| (sign * left(ends.target), -left(ends.source));
-                match state.options(job).max_by_key(gain) {
+                let gain = |node| state.has_room(job, node).then(|| sign * left(node));
+                match state.is_ready(job).then(|| candidates.best_pair(job, gain, left)).flatten() {
                     Some(ends) => state.run(job, ends),
-                    None => {
-                        work += candidates.sources.of(job).len() * candidates.targets.of(job).len();
-                    }
+                    None => work += candidates.targets.of(job).len(),
                 }
             }
             if state.order.len() == before {
@@ -136,7 +134,10 @@ fn extend(
         return Ok(Some(false));
     }
     for job in rest {
-        for ends in state.options(job).collect::<Vec<_>>() {
+        for ends in state.offer.candidates.pairs(job) {
+            if !state.is_ready(job) || !state.has_room(job, ends.target) {
+                continue;
+            }
             state.run(job, ends);
             match extend(state, done | 1 << job, seen, budget, control)? {
                 Some(false) => state.undo(job, ends),

@@ -44,10 +44,12 @@ pub fn fitting(
             }
         }
         if attempt == 0 {
-            let outcome = match greedy(offer, room, control)? {
-                Some(found) => Outcome::Found(found),
-                None if proofs::is_hopeless(offer, room, control)? => Outcome::Impossible,
-                None => exhaustive(offer, room, control)?,
+            let outcome = if proofs::is_hopeless(offer, room, control)? {
+                Outcome::Impossible
+            } else if let Some(found) = greedy(offer, room, control)? {
+                Outcome::Found(found)
+            } else {
+                exhaustive(offer, room, control)?
             };
             match outcome {
                 Outcome::Found(found) => return draft(found),
@@ -79,16 +81,15 @@ fn evenly(figures: &Figures<'_>, control: &Control) -> Result<Vec<Ends>> {
     let layout = largest_first(&items, control)?;
     let mut ledger: Ledger<'_> = layout.ledger.clone().expect("the items take room");
     let ends = |job| {
-        layout.place(job).map_or_else(
-            || {
-                let pairs = candidates.pairs(job);
-                let gain = |it: &Ends| (ledger.left(it.target), -ledger.left(it.source));
-                let ends = pairs.max_by_key(gain).expect("a job has a pair of nodes");
-                ledger.enter(job, ends);
-                ends
-            },
-            |place| place.ends,
-        )
+        if let Some(place) = layout.place(job) {
+            return Ok(place.ends);
+        }
+        control.checkpoint()?;
+        let left = |node| ledger.left(node);
+        let ends =
+            candidates.best_pair(job, |node| Some(left(node)), left).expect("a job has ends");
+        ledger.enter(job, ends);
+        Ok(ends)
     };
-    Ok((0..figures.len()).map(ends).collect())
+    (0..figures.len()).map(ends).collect()
 }
