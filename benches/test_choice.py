@@ -1,9 +1,9 @@
 """A choice of senders and targets: the cost and the end beside stored figures, and large inputs."""
 
-import generators
 import polars as pl
 import pytest
 
+import generators
 import sumcolor
 from memory import peak_bytes
 
