@@ -230,13 +230,13 @@ def test_kills(clusters, benchmark, figures):
             for kill in range(KILLS):
                 with started(f"{line} --throttle 400kB/s --execute") as run:
                     run.wait_for("The journal is")
-                    if kill == 10:
+                    if kill == KILLS // 5:
                         admin.server.kill(3)
-                    if kill == 30:
+                    if kill == 3 * KILLS // 5:
                         admin.delete("t0")
                     time.sleep(chance.uniform(0, 1))
                     assert run.process.poll() is None, run.text
-                if kill == 20:
+                if kill == 2 * KILLS // 5:
                     admin.server.start(3)
             left = sum(LEAVING in replicas for replicas in admin.replicas().values())
             output_of(f"{line} --throttle 20MB/s --execute")

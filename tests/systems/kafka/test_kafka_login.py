@@ -46,6 +46,10 @@ def test_a_password_is_unquoted_as_java_does(written, meant):
     assert login(PLAIN.replace('"s3cret; =#"', written)).password == meant
 
 
+def test_an_empty_file_means_no_login_as_it_does_to_kafka():
+    assert login("") == login_of(Properties())
+
+
 def test_a_name_is_escaped_for_scram():
     text = PLAIN.replace(": PLAIN", "=SCRAM-SHA-512").replace('"al"', '"CN=al,O=x"')
     assert login(text).username == "CN=3Dal=2CO=3Dx"
@@ -54,7 +58,6 @@ def test_a_name_is_escaped_for_scram():
 @pytest.mark.parametrize(
     ("text", "words"),
     [
-        ("", "it has no setting"),
         ("a=C:\\users\\s3cret", "without four hex digits"),
         ("security.protcol=SSL", "security.protcol cannot be honoured"),
         ("security.protocol=TLS", "security.protocol is TLS, which cannot be honoured"),

@@ -55,6 +55,4 @@ def _parsed(source: Source) -> dict[str, str]:
         values = javaproperties.loads(source.text.decode() if is_marked else source.data)
     except javaproperties.InvalidUEscapeError:
         raise source.error(r"it has a \u without four hex digits; write \\ for a \ ") from None
-    if not values:
-        raise source.error("it has no setting; give the file that Kafka's own tools take")
     return {name: value.strip() for name, value in values.items()}
