@@ -15,7 +15,6 @@ from numpy.typing import ArrayLike, NDArray
 
 from .._errors import InputError, Interrupted
 from .._hazards import Hazard, Kind, allowed_kinds
-from .._problems.choice import choice_of
 from .._problems.columns import frozen, whole_number
 from .._problems.jobs import Jobs, as_jobs, with_ends
 from .._problems.windows import Window, checked_windows
@@ -33,7 +32,7 @@ from .peaks import peaks_of
 from .progress import Progress, RunProgress, check_progress
 from .runner import FailurePolicy, Runner
 from .sitting import Sitting
-from .starts import starts_of
+from .starts import planned_ends, starts_of
 from .stopping import ctrl_c_requests
 from .stragglers import leave, still_running
 from .work import Work
@@ -190,15 +189,19 @@ def _work_of(
         hazards=hazards_of(jobs),
         allowed=allowed,
         after=None if jobs._dependencies is None else "",
-        records_ends=jobs._choice is not None,
     )
+    if (holdings := jobs._holdings) is not None and holdings.is_offered:
+        # A set of nodes may have shrunk to one, and the action and the journal are still the same.
+        only = holdings.codes.reshape(-1, 2).T if holdings.choice is None else None
+        work = replace(work, records_ends=True, planned_ends=only)
     if plan is None:
         return work
     starts = starts_of(jobs, plan)
-    ends = None if jobs._choice is None else _planned_ends(jobs, plan)
-    as_planned = jobs if ends is None else with_ends(jobs, *ends)
+    as_planned = jobs
+    if jobs._choice is not None:
+        ends = planned_ends(jobs, plan)
+        work, as_planned = replace(work, planned_ends=ends), with_ends(jobs, *ends)
     peaks = peaks_of(as_planned, starts.times, starts.finish, may_raise=False)
-    work = replace(work, planned_ends=ends)
     work = replace(
         work, plan=starts.times, plan_hours=starts.hours, keeps_end=starts.keeps_end, peaks=peaks
     )
@@ -208,20 +211,6 @@ def _work_of(
         hazard = Hazard(Kind.NO_AFTER, "the plan is for jobs with after=; give these jobs that too")
         work = replace(work, hazards=[*work.hazards, hazard])
     return replace(work, finish_by=plan._finish_by)
-
-
-def _planned_ends(jobs: Jobs, plan: object) -> NDArray[np.int64]:
-    """By position of the jobs. `starts_of` has made sure that the plan has just their ids."""
-    if not isinstance(plan, Schedule) or not plan._problem._are_transfers:
-        raise InputError("the jobs have a choice of nodes; give a Schedule as plan, or no plan")
-    assert jobs._holdings is not None
-    code = {name: at for at, name in enumerate(jobs._holdings.names.tolist())}
-    row = {id: at for at, id in enumerate(plan.ids.tolist())}
-    named = (side[[row[id] for id in jobs.ids.tolist()]] for side in (plan.source, plan.target))
-    ends = np.array([[code.get(name, -1) for name in side.tolist()] for side in named], np.int64)
-    for job in np.flatnonzero(~choice_of(jobs._holdings).allows(*ends))[:1]:
-        raise InputError(f"plan gives job {jobs.ids.item(job)!r} a node that it may not use")
-    return ends
 
 
 def _ends_for(action: Callable[..., object], work: Work) -> list[list[Hashable]]:
@@ -236,7 +225,8 @@ def _ends_for(action: Callable[..., object], work: Work) -> list[list[Hashable]]
     except TypeError:
         if work.planned_ends is not None and np.array_equal(ends, work.planned_ends):
             return []
-        why = "have a choice of nodes" if work.plan is None else "have begun with other nodes"
+        is_open = work.planned_ends is None
+        why = "have a choice of nodes" if is_open else "have begun with other nodes"
         raise InputError(f"the jobs {why}; give an action(id, source, target)") from None
     return [holdings.names[codes].tolist() for codes in ends]
 

@@ -43,7 +43,7 @@ def _checksums_of(holdings: Holdings) -> NDArray[np.int64]:
 
     Under a choice, the journal has the ends themselves.
     """
-    if holdings.choice is not None:
+    if holdings.is_offered:
         return np.zeros(len(holdings), np.int64)
     names = (b"" if _UNSTABLE.search(name) else name.encode() for name in _reprs(holdings))
     held = np.fromiter(map(zlib.crc32, names), np.int64)[holdings.codes]

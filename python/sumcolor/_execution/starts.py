@@ -5,8 +5,10 @@ from __future__ import annotations
 from dataclasses import dataclass
 
 import numpy as np
+from numpy.typing import NDArray
 
 from .._errors import InputError
+from .._problems.choice import choice_of
 from .._problems.columns import Column, numbers
 from .._problems.jobs import Jobs
 from .._problems.open_hours import OpenHours
@@ -40,6 +42,20 @@ def starts_of(jobs: Jobs, plan: object) -> Starts:
             raise InputError(f"{found}; plan these jobs") from None
         times, finish = times[order], finish[order]
     return Starts(times, plan._finish_by is not None, finish, plan._hours)
+
+
+def planned_ends(jobs: Jobs, plan: object) -> NDArray[np.int64]:
+    """The codes of the sources and of the targets. `starts_of` must have matched the ids."""
+    if not isinstance(plan, Schedule) or not plan._problem._are_transfers:
+        raise InputError("the jobs have a choice of nodes; give a Schedule as plan, or no plan")
+    assert jobs._holdings is not None
+    code = {name: at for at, name in enumerate(jobs._holdings.names.tolist())}
+    row = {id: at for at, id in enumerate(plan.ids.tolist())}
+    named = (side[[row[id] for id in jobs.ids.tolist()]] for side in (plan.source, plan.target))
+    ends = np.array([[code.get(name, -1) for name in side.tolist()] for side in named], np.int64)
+    for job in np.flatnonzero(~choice_of(jobs._holdings).allows(*ends))[:1]:
+        raise InputError(f"plan gives job {jobs.ids.item(job)!r} a node that it may not use")
+    return ends
 
 
 def open_starts(plan: Schedule) -> Column:

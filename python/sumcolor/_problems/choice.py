@@ -39,7 +39,8 @@ def offered_holdings(source: Any, target: Any, count: int | None = None) -> Hold
 def with_choice(names: Column, choice: Choice | None, source: Column, target: Column) -> Holdings:
     """The holdings with these ends. They have no choice if no job has one."""
     codes = np.column_stack([source, target]).astype(np.uint32, copy=False).ravel()
-    return Holdings(names, codes, None, choice if choice and choice.is_open().any() else None)
+    is_open = choice is not None and choice.is_open().any()
+    return Holdings(names, codes, None, choice if is_open else None, choice is not None)
 
 
 def choice_of(holdings: Holdings) -> Choice:

@@ -31,6 +31,8 @@ class Holdings:
     codes: NDArray[np.uint32]
     offsets: NDArray[np.int64] | None = None
     choice: Choice | None = None
+    is_offered: bool = False
+    """Whether the ends were given as alternatives, if only as one for each job."""
 
     def __len__(self) -> int:
         return len(self.codes) // 2 if self.offsets is None else len(self.offsets) - 1
