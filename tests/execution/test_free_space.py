@@ -1,5 +1,7 @@
 """Runs under free space, and what a resume makes of it."""
 
+import warnings
+
 import pytest
 
 from sumcolor import InputError, Jobs, run, status
@@ -104,3 +106,37 @@ def test_a_plan_for_duplex_keeps_its_directions_and_the_space(tmp_path):
     failing.clear(), called.clear()
     run(jobs, action, plan=[0.01, 0.001, 0], journal=tmp_path / "journal")
     assert called == [2, 1, 0]
+
+
+@pytest.mark.parametrize("free", [None, {"b": 100}])
+def test_a_failed_job_has_no_more_space_than_it_took(sitting, free):
+    sitting([FIRST], free, fail=["first"])
+    with pytest.raises(InputError, match="cannot fit"):
+        sitting([("first", "a", "b", 101)], {"b": 100})
+
+
+def test_a_failed_job_that_has_grown_is_charged_once_with_its_new_size(sitting):
+    sitting([FIRST], {"b": 100}, fail=["first"])
+    assert sitting([("first", "a", "b", 80)], {"b": 100}) == ["first"]
+    with pytest.raises(InputError, match=r"cannot fit.*10 on 'b'"):
+        sitting([SECOND], {"b": 100})
+    assert sitting([THIRD], {"b": 100}) == ["third"]
+
+
+def test_space_comes_back_to_the_node_that_has_sent_in_the_end(sitting):
+    free = {"a": 0, "b": 100, "z": 0}
+    more = {"vacates": "source", "allow": ["unused-limit"]}
+    with warnings.catch_warnings(action="ignore"):
+        sitting([FIRST], free, fail=["first"], **more)
+        sitting([("first", "z", "b", 60)], free, **more)
+        with pytest.raises(InputError, match="cannot fit"):
+            sitting([("back", "b", "a", 60)], free, **more)
+        assert sitting([("back", "b", "z", 60)], free, **more) == ["back"]
+
+
+def test_a_failed_job_is_not_tried_again_on_a_disk_that_other_data_has_filled(sitting):
+    """Its own attempt may have taken 60 of the 100."""
+    sitting([FIRST], {"b": 100}, fail=["first"])
+    with pytest.raises(InputError, match=r"cannot fit.*50 on 'b'"):
+        sitting([FIRST], {"b": 10})
+    assert sitting([FIRST], {"b": 45}) == ["first"]

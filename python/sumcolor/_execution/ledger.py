@@ -8,7 +8,7 @@ can only lower that count, unless the user allows `more-room`.
 from __future__ import annotations
 
 from collections import Counter
-from collections.abc import Iterator, Mapping
+from collections.abc import Iterator, Mapping, Sequence
 from contextlib import contextmanager
 from dataclasses import dataclass
 from typing import TYPE_CHECKING
@@ -42,6 +42,8 @@ class Balance:
     """The nodes that are now said to have more than that."""
     record: dict[str, list[float | None]]
     """For the journal: each one's stated value, and its free space before all recorded jobs."""
+    filled: Sequence[str] = ()
+    """The nodes that have lost more than unfinished attempts explain, and may not hold those."""
 
     def keep(self, journal: Journal) -> None:
         if self.record and journal.is_recording and self.record != journal.kept.get(RECORD):
@@ -79,7 +81,7 @@ def balance(
     used.subtract(held)
     if placed is not None:
         used.subtract(_sums(placed.filter("is_done"), "vacates"))
-    free, doubted, record = {}, [], {}
+    free, doubted, record, filled = {}, [], {}, []
     for node in {**recorded, **stated}:
         before, first = recorded[node] if node in recorded else (None, stated[node])
         left, believed = first - used[node], before
@@ -88,11 +90,13 @@ def balance(
                 # What an unfinished attempt has written is a part of its job's size.
                 left, believed = max(now, min(left, now + held[node])), now
             elif now <= left:
+                if now < min(held[node], left - held[node]):
+                    filled.append(node)
                 left = believed = now
             else:
                 doubted.append(node)
         free[node], record[node] = left, [believed, left + used[node]]
-    return Balance(free, doubted, record)
+    return Balance(free, doubted, record, filled)
 
 
 def _taken(placed: pl.DataFrame | None) -> Counter[str]:
@@ -123,6 +127,8 @@ class Accounts:
         """The jobs that are not done, and whose target has an attempt of theirs."""
         self.holding: list[int] = []
         """The same, if that takes space."""
+        self.amended: set[int] = set()
+        """Those begun whose sender, size or vacated node is no longer the recorded one."""
         self.balance = Balance({}, [], {})
         # A system measures its own space, and its planner has counted the user's.
         space = None if work.is_all_pending else work.jobs._space
@@ -142,10 +148,30 @@ class Accounts:
             is_unrecorded[job[last["takes"].is_not_null().to_numpy()]] = False
             is_there = last["target"] == names_as_text(work.jobs)[_targets(work.jobs)[job]]
             pending = last.filter(is_there & last["is_open"] & pl.Series(~np.isin(job, done)))
-            self.begun = pending["job"].to_list()
-            self.holding = [] if space is None else self.begun
         if space is not None and journal.path is not None:
             self._reckon(space, journal, pending, done, is_unrecorded)
+            if pending is not None and (is_short := self._short_of_room(pending, done)).any():
+                # They need room like new jobs, beside whatever their attempts have left.
+                pending = pending.filter(~is_short)
+                self._reckon(space, journal, pending, done, is_unrecorded)
+        if pending is not None:
+            self.begun = pending["job"].to_list()
+            self.holding = [] if space is None else self.begun
+            for row in () if work.is_all_pending else pending.iter_rows(named=True):
+                if not placement(work.jobs, row["job"]).items() <= row.items():
+                    self.amended.add(row["job"])
+
+    def _short_of_room(self, pending: pl.DataFrame, done: _Jobs) -> NDArray[np.bool_]:
+        """Which of them have outgrown the room that their attempts had, or have lost it."""
+        space, job = self.jobs._space, pending["job"].to_numpy()
+        assert space is not None
+        left = space.after(np.isin(np.arange(len(space.size)), done)).free
+        np.subtract.at(left, space.target[job], space.size[job])
+        takes = np.array([space.amount(size) for size in space.size[job].tolist()])
+        has_grown = takes > pending["takes"].fill_null(0).to_numpy()
+        has_lost = pending["target"].is_in(self.balance.filled).to_numpy()
+        is_short: NDArray[np.bool_] = (has_grown | has_lost) & (left[space.target[job]] < 0)
+        return is_short
 
     def _reckon(
         self,
@@ -162,8 +188,8 @@ class Accounts:
         used = _used(space, done)
         names = {_text(node): node for node in [*space.names.tolist(), *space.stated]}
         free = {names.get(it, it): left + used.get(it, 0) for it, left in self.balance.free.items()}
-        if free != space.stated:
-            self.jobs = altered(self.jobs, space=space.with_free(free))
+        jobs = self._work.jobs
+        self.jobs = jobs if free == space.stated else altered(jobs, space=space.with_free(free))
 
     @contextmanager
     def explaining(self) -> Iterator[None]:

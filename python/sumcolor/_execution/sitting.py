@@ -31,7 +31,7 @@ class Sitting:
         history = journal.history
         self._resumption = resumed(work, journal)
         self._accounts = accounts = Accounts(work, journal, self._resumption.done)
-        self._placed = set(accounts.begun)
+        self._placed = set(accounts.begun) - accounts.amended
         """The jobs whose ends the journal has."""
         self.holding = accounts.holding
         work = replace(work, jobs=accounts.jobs)
@@ -129,6 +129,7 @@ class Sitting:
         if self._accounts.records_ends and job not in self._placed:
             self._placed.add(job)
             ends = placement(self._as_given.jobs, job)
+            ends |= {"amends": True} if job in self._accounts.amended else {}
         self._note_attempt("started", job, **ends)
 
     def note_handle(self, job: int, handle: str) -> None:

@@ -21,7 +21,7 @@ _FIELDS: dict[str, Any] = {
     ),
     **dict.fromkeys(["at", "size", "takes"], pl.Float64),
     **dict.fromkeys(["row", "log"], pl.Int64),
-    "retry": pl.Boolean,
+    **dict.fromkeys(["retry", "amends"], pl.Boolean),
 }
 
 

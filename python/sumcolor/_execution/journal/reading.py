@@ -157,6 +157,8 @@ class _Reader:
     def read_placements(self, starts: pl.DataFrame) -> None:
         if starts.is_empty() or (ends := self.history.ends) is None:
             return
+        if starts["amends"].any():
+            starts = starts.filter(pl.col("amends").shift(-1).over("id").is_null())
         is_last = pl.col("id").is_last_distinct()
         is_done = pl.col("id").is_in(ends.filter(outcome="done")["id"].implode())
         self.history.placed = starts.select(
