@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import math
 import re
+from decimal import ROUND_CEILING, Context
 from fractions import Fraction
 from numbers import Real
 
@@ -94,6 +95,20 @@ def seconds_in(unit: str) -> Fraction:
         as_size = f"{option('columns', {'size': 'NAME'})} and {option('rate')}"
         raise UnitError(f"that is a size, so read it with {as_size}")
     raise UnitError(f"the unit {quoted(unit)} is unknown, so use ms, s, min, h or d")
+
+
+def size(count: float) -> str:
+    """A number of bytes, in powers of 1000."""
+    import humanize
+
+    return re.sub("Bytes?", "B", humanize.naturalsize(count, format="%.3g"))
+
+
+def shortfall(amount: float, in_bytes: bool) -> str:
+    """Rounds up, so that this much more is enough."""
+    if in_bytes:
+        return size(float(Context(3, ROUND_CEILING).create_decimal(str(amount))))
+    return f"{amount:,}"
 
 
 def byte_count(size: str, name: str) -> int:

@@ -57,3 +57,13 @@ def test_it_finds_the_nodes_that_a_count_at_each_start_finds(seed):
     overfilled = {to for (_, to, _), at in zip(rows, starts, strict=True) if left(to, at) < 0}
     faults = check(moves(*rows, free=free), starts).faults
     assert sorted(fault.split("'")[1] for fault in faults) == sorted(overfilled)
+
+
+def test_jobs_without_length_pass_space_on_but_not_in_a_ring():
+    rows = ("a", "b", 4), ("b", "c", 4), ("c", "a", 4)
+
+    def verdict(room):
+        return check(moves(*rows, length=[0] * 3, free={"a": room, "b": 0, "c": 0}), [0] * 3)
+
+    assert verdict(4).valid
+    assert "at 0, 'a' is overfilled, by up to 1: job 2 ('2') from 0 to 0" in verdict(3).faults

@@ -53,7 +53,7 @@ def test_the_written_plan_reads_back(sumcolor, plan, speed):
     [
         ("source", "a", "has the source 'a', which its job may not use"),
         ("target", "nowhere", "has the target 'nowhere', which its job may not use"),
-        ("target", None, "is overfilled, by up to 3,000,000"),
+        ("target", None, "is overfilled, by up to 3 MB"),
     ],
 )
 def test_a_plan_with_a_wrong_end_is_not_valid(sumcolor, column, node, fault, speed):
@@ -75,7 +75,7 @@ def test_a_plan_with_a_wrong_end_is_not_valid(sumcolor, column, node, fault, spe
 def test_jobs_without_room_are_named_as_their_table_has_them(sumcolor):
     Path("moves.csv").write_text("source,target,size\na,c,1 MB\na,d,7 MB\n")
     line = "moves.csv --slots-file nodes.csv --rate 1GB/s"
-    assert "or without 1 job (line 3)" in sumcolor(f"schedule {line}").err
+    assert "(1 MB on 'd'), or without 1 job (line 3)" in sumcolor(f"schedule {line}").err
     Path("moves.csv").write_text("id,source,target,size\nfits,a,c,1 MB\nhuge,a,d,7 MB\n")
     assert "or without 1 job ('huge')" in sumcolor(f"run {line} -- true").err
 
@@ -200,3 +200,25 @@ def test_check_takes_a_choice_from_a_schedule_or_its_columns():
     assert check(jobs, onto_itself).faults == ["job 0 sends from a node to itself"]
     with pytest.raises(InputError, match="leave their source to the plan"):
         check(jobs, [0, 0])
+
+
+def test_the_space_that_would_do_is_rounded_up(sumcolor):
+    Path("moves.csv").write_text("source,target,size\na,c,1 MB\na,d,7.2314 MB\n")
+    said = sumcolor("schedule moves.csv --slots-file nodes.csv --rate 1GB/s").err
+    assert "(1.24 MB on 'd')" in said
+
+
+def test_a_choice_that_shrinks_to_one_node_is_the_same_work():
+    seen = []
+
+    def copy(id, source, target):
+        seen.append((id, target))
+
+    def jobs(ids, targets):
+        sizes = {"size": [1] * len(ids), "free_space": dict.fromkeys(targets, 0) | {"c": 9}}
+        return Jobs.from_transfers(["a"] * len(ids), targets, [0.001] * len(ids), ids=ids, **sizes)
+
+    run(jobs(["x"], {"c", "d"}), copy, journal="journal")
+    run(jobs(["x", "y"], {"c"}), copy, journal="journal")
+    assert seen == [("x", "c"), ("y", "c")]
+    assert run(jobs(["x"], {"c"}), lambda id: None).done == ["x"]

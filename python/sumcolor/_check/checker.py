@@ -43,7 +43,7 @@ def verify(
     if hours is not None:
         kinds += outside_windows(times, hours)
     if jobs.space is not None:
-        kinds.append(overfilled_nodes(times, jobs.space))
+        kinds.append(overfilled_nodes(times, jobs.space, jobs.bytes is not None))
     if isinstance(jobs.sharing, Holdings):
         assert limits is not None
         kinds.append(crowded_resources(times, jobs.sharing, limits))

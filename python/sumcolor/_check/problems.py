@@ -39,6 +39,7 @@ def verify_problem(jobs: Jobs, plan: Any, window: object, begin: object) -> Verd
         jobs._release,
         groups=jobs._groups,
         dependencies=jobs._dependencies,
+        bytes=jobs._bytes,
         space=jobs._space,
         limits=Limits(bandwidth=None if jobs._network is None else jobs._network.bandwidth),
     )

@@ -8,6 +8,7 @@ from typing import Any
 
 from .._errors import Jammed, NoRoom
 from .._messages import abridged, counted, quoted
+from .._units import shortfall
 from .jobs import Jobs
 
 
@@ -36,19 +37,22 @@ def _named(ids: list[Any], name_of: Callable[[Any], str]) -> str:
 
 
 def _no_room(
-    jobs: Jobs, is_proved: bool, shortfall: list[tuple[int, int]], left_out: list[int]
+    jobs: Jobs, is_proved: bool, lacks: list[tuple[int, int]], left_out: list[int]
 ) -> NoRoom:
     space = jobs._space
     assert space is not None
     names = space.names.tolist()
-    by_amount = sorted(shortfall, key=lambda it: -it[1])
+    by_amount = sorted(lacks, key=lambda it: -it[1])
     more = {names[node]: space.amount(units) for node, units in by_amount}
     found = (
         "the jobs cannot fit the free space, in any order"
         if is_proved
         else "found no order in which the jobs fit the free space, though there may be one"
     )
-    amounts = abridged([f"{amount:,} on {quoted(name)}" for name, amount in more.items()])
+    in_bytes = jobs._bytes is not None
+    amounts = abridged(
+        [f"{shortfall(it, in_bytes)} on {quoted(name)}" for name, it in more.items()]
+    )
     ids = jobs.ids[left_out].tolist()
     error = NoRoom(
         f"{found}; they would with more space on {counted(len(more), 'node')} ({amounts}), "

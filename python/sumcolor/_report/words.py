@@ -11,6 +11,7 @@ from decimal import ROUND_FLOOR, Context
 from itertools import islice
 
 from .._messages import printable
+from .._units import size as size
 
 _UNIT_IN_FULL = re.compile(r"\b(d|h|min|s)[a-z]+(?: and)?")
 NAMED = 10
@@ -41,13 +42,6 @@ def duration(value: float, in_seconds: bool) -> str:
     smallest = "seconds" if value < 3600 else "minutes" if value < 86400 else "hours"
     words = humanize.precisedelta(round(value), smallest, ("months", "years"), format="%.0f")
     return _UNIT_IN_FULL.sub(r"\1", words)
-
-
-def size(count: float) -> str:
-    """A number of bytes, in powers of 1000."""
-    import humanize
-
-    return re.sub("Bytes?", "B", humanize.naturalsize(count, format="%.3g"))
 
 
 def speed(bytes_per_second: float) -> str:
