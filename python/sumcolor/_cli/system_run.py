@@ -38,7 +38,7 @@ def migrate(migration: Migration, given: SystemOptions, name: str, *inputs: str 
     path, options = expanded(given.journal or f"{name}.journal"), given.of_the_library()
     outputs = Outputs(given.output, given.plot, str(path), *inputs, report=given.report)
     if given.restore:
-        say(*migration._restore(path, options, StopRequests()) or ["No setting was left changed."])
+        say(*migration._restore(path, options, StopRequests()) or [migration._nothing_restored])
     elif given.execute:
         terminal, stop = _Terminal(outputs, given.json, path), StopRequests()
         try:

@@ -61,7 +61,7 @@ class Approval:
         if not differences:
             return []
         named = "; ".join(differences[:_MOST_NAMED]) + "; ..." * (len(differences) > _MOST_NAMED)
-        found = f"the cluster differs from {self.name} in {counted(len(differences), 'move')}"
+        found = f"the work left differs from {self.name} in {counted(len(differences), 'move')}"
         return [Hazard(Kind.DRIFT, f"{found} ({named}); write a new plan, and approve that")]
 
     def _changed(self, survey: Survey) -> Iterator[str]:

@@ -49,6 +49,7 @@ class Folders(Migration):
     """
 
     __module__ = "sumcolor.migrate"
+    _nothing_restored = "No unfinished copy was left."
 
     def __init__(
         self,

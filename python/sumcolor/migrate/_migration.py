@@ -29,6 +29,7 @@ class Migration(ABC):
     """A system, and what is to be moved there. Each call looks at the system afresh."""
 
     _is_duplex: ClassVar[bool] = False
+    _nothing_restored: ClassVar[str] = "No setting was left changed."
 
     def plan(
         self,

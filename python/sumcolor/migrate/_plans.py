@@ -137,5 +137,7 @@ class MigrationPlan(Schedule):
 
     def _settings(self, verb: str) -> list[str]:
         if not self._changes:
-            return [] if self._changes is None else [f"No setting {verb} change."]
+            # A system without settings says in its outlook what it changes.
+            is_moot = self._changes is None or self._outlook.about.changes
+            return [] if is_moot else [f"No setting {verb} change."]
         return [f"These settings {verb} change:", *(f"  {line}" for line in self._changes)]

@@ -25,6 +25,29 @@ def test_read_only_folders_are_moved_and_stay_read_only(copy, depth):
     assert (picture("old"), picture("new")) == ({}, was)
 
 
+def test_a_read_only_folder_keeps_its_files_and_its_attributes(copy):
+    fill("old", {"a/b/x": 10})
+    for name in ("a/b/x", "a/b", "a"):
+        os.setxattr(f"old/{name}", "user.note", b"mine")
+        Path("old", name).chmod(0o500)
+    was = picture("old")
+    result = copy(MOVE)
+    assert result.status == 0, result.said
+    assert (picture("old"), picture("new")) == ({}, was)
+
+
+@pytest.mark.parametrize(("mode", "own"), [(0o4755, "geteuid"), (0o2755, "getegid")])
+def test_a_set_id_program_of_somebody_else_does_not_become_ours(copy, monkeypatch, mode, own):
+    fill("old", {"program": 10})
+    Path("old/program").chmod(mode)
+    with monkeypatch.context() as patch:
+        patch.setattr(os, own, lambda: 4321)
+        patch.setattr(os, "getgroups", list)
+        result = copy(MOVE)
+    assert (result.status, "is set-ID" in result.said, picture("new")) == (1, True, {})
+    assert copy(MOVE).status == 0
+
+
 def test_what_cannot_be_read_is_named_and_left_whole(copy):
     fill("old", {"a/secret": 10, "a/open": 10, "b/closed/x": 10, "c": 10})
     was = contents("old")

@@ -139,13 +139,23 @@ def test_a_bind_mount_hides_no_overlap(copy, folder, message):
         assert (result.status, message in result.said) == (2, True)
 
 
-def test_an_overlay_of_the_source_is_no_copy(copy):
+@pytest.mark.parametrize("flags", ["", "--execute", MOVE])
+def test_an_overlay_of_the_source_is_no_copy(copy, flags):
     mount("disk", "size=8m")
     fill("disk", {"old/a/x": 10, "old/b": 10, "old/" + "n" * 255: 10, "upper/": 0, "work/": 0})
     was = contents("disk/old")
     mount("new", "lowerdir=disk/old,upperdir=disk/upper,workdir=disk/work", "overlay")
-    assert copy(f"disk/old --to new {MOVE}").status == 1
-    assert contents("disk/old") == was
+    result = copy(f"disk/old --to new {flags}")
+    assert (result.status, "3 moves cannot be made" in result.said) == (1, True)
+    assert ("is no copy" in result.said, contents("disk/old")) == (True, was)
+
+
+def test_a_true_copy_on_an_overlay_counts(copy):
+    mount("disk", "size=8m")
+    fill("disk", {"old/a": 10, "lower/": 0, "upper/": 0, "work/": 0})
+    mount("new", "lowerdir=disk/lower,upperdir=disk/upper,workdir=disk/work", "overlay")
+    assert copy("disk/old --to new --execute").status == 0
+    assert (copy(f"disk/old --to new {MOVE}").status, picture("disk/old")) == (0, {})
 
 
 @pytest.mark.parametrize("depth", [1, 2, 3])

@@ -154,12 +154,21 @@ def test_an_entry_that_arrives_is_moved_too(copy, before):
     assert (picture("old"), sorted(contents("new"))) == ({}, ["a", "late"])
 
 
-def test_entries_that_keep_arriving_end_the_run_as_a_failure(copy, before):
+def test_an_entry_that_arrives_is_copied_too(copy, before):
+    fill("old", {"a": 10})
+    before("publish", lambda: fill("old", {"late": 10}))
+    assert copy("old --to new --execute").status == 0
+    assert (picture("new"), sorted(contents("new"))) == (picture("old"), ["a", "late"])
+
+
+@pytest.mark.parametrize("deleting", ["", "--delete-source"])
+def test_entries_that_keep_arriving_end_the_run_as_a_failure(copy, before, deleting):
     fill("old", {"a": 10})
     names = iter(range(99))
     before("publish", lambda: fill("old", {f"late{next(names)}": 10}), times=99)
-    result = copy(MOVE)
-    assert (result.status, "has arrived during the run" in result.said) == (1, True)
+    result = copy(f"old --to new --execute {deleting}")
+    assert (result.status, "late3: it has arrived during the run" in result.said) == (1, True)
+    assert " a: it has arrived" not in result.said
 
 
 def test_a_target_that_only_shows_the_source_is_no_copy(copy, before, monkeypatch):

@@ -380,3 +380,44 @@ def test_a_folder_that_fstab_expects_to_be_mounted_is_refused(copy, folder, monk
     result = copy("old --to 'my disk/data' --execute")
     assert (result.status, result.said.count("not-mounted:")) == (2, 1)
     assert copy("old --to 'my disk/data' --execute --allow not-mounted").status == 0
+
+
+@pytest.mark.parametrize("other", ["old2", "new"])
+def test_folders_of_one_name_are_merged_by_the_remedy_that_is_named(copy, other):
+    fill("old", {"films/a": 10})
+    fill(other, {"films/b": 10})
+    line = "old old2 --to new --delete-source --execute"
+    said = copy(line).said
+    assert ("raise --depth to merge them" in said, "remove" in said) == (True, False)
+    assert copy(f"{line} --depth 2").status == 0
+    assert sorted(contents("new")) == ["films/a", "films/b"]
+
+
+def test_an_empty_source_is_named_since_its_disk_may_not_be_mounted(copy):
+    fill("old", {"a": 10})
+    said = copy("old old2 --to new").said
+    assert ("old2 is empty" in said, "old is empty" in said) == (True, False)
+
+
+def test_nothing_is_said_of_settings_or_clusters(copy):
+    fill("old", {"a": 10})
+    said = copy("old --to new -o plan.csv").said
+    fill("old", {"b": 10})
+    for flags in ("--plan plan.csv --execute", "--execute", "--restore"):
+        said += copy(f"old --to new {flags}").said
+    assert ("drift" in said, "setting" in said, "cluster" in said) == (True, False, False)
+
+
+@pytest.mark.parametrize("stated", [0, 5, 1 << 18])
+def test_a_file_that_holds_more_than_its_size_says_is_not_deleted(copy, monkeypatch, stated):
+    """As the documents of a cloud drive do, when it is mounted."""
+    fill("old", {"a": stated})
+    number, pread = Path("old/a").stat().st_ino, os.pread
+
+    def with_more(file, count, at):
+        more = b"more" * (os.fstat(file).st_ino == number)
+        return (pread(file, count, at) + more)[:count]
+
+    monkeypatch.setattr(os, "pread", with_more)
+    result = copy("old --to new --delete-source --execute")
+    assert (result.status, list(picture("old")), picture("new")) == (1, ["a"], {})

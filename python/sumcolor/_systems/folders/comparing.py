@@ -29,6 +29,16 @@ class Likeness:
         self.with_metadata = with_metadata
         self._is_root, self._groups = os.geteuid() == 0, {os.getegid(), *os.getgroups()}
 
+    def check_grants_no_more(self, source: Tree) -> None:
+        """A set-ID program whose owner cannot be kept would run with the rights of this user."""
+        for key in () if self._is_root else source.files():
+            item = source.items[key]
+            if (item.st_mode & stat.S_ISUID and item.st_uid != os.geteuid()) or (
+                item.st_mode & stat.S_ISGID and item.st_gid not in self._groups
+            ):
+                cause = "is set-ID, and its copy would run with your rights; copy it as root"
+                raise Fault(f"{shown(source.top + key)} {cause}")
+
     def check_twins(self, one: Tree, other: Tree) -> None:
         """Two sources of an entry, whose times may differ. If so, a sample must show why not."""
         self._check_holds(other, one)
@@ -113,6 +123,14 @@ def attributes(path: bytes) -> dict[str, bytes]:
 
 def is_copied(attribute: str) -> bool:
     return attribute.startswith(_COPIED) and not attribute.startswith(_ASSIGNED)
+
+
+def shows(copy: Tree, source: Tree) -> bool:
+    """Whether a copy that holds the source has items of the source itself, by their ctimes.
+
+    No program can set those. A folder's may be that of its namesake on another disk of a pool.
+    """
+    return any(it.st_ctime_ns == copy.items[key].st_ctime_ns for key, it in source.items.items())
 
 
 def differs(one: Tree, other: Tree, key: bytes, what: str) -> str:

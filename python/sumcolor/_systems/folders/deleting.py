@@ -13,7 +13,7 @@ import stat
 from collections.abc import Collection, Iterator, Mapping, Sequence
 from contextlib import ExitStack, contextmanager, suppress
 
-from .faults import NO_ROOM, Changed, Fault, shown
+from .faults import NO_ROOM, Changed, Fault, NoCopy, shown
 from .linux import rename_to_new
 from .meter import Meter
 from .roots import Root, parents_of
@@ -160,7 +160,7 @@ def _set_aside(tree: Tree, copy: Tree) -> Iterator[bytes]:
         else:
             is_view = os.path.lexists(aside(copy.top))
         if is_view:
-            raise Fault(f"{shown(copy.top)} is no copy, but {shown(tree.top)} by another path")
+            raise NoCopy(copy.top, tree.top)
         yield place
     finally:
         if place != tree.top and os.path.lexists(place):

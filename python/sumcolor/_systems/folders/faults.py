@@ -6,6 +6,8 @@ import errno
 import os
 import re
 
+from ..._messages import option
+
 NO_ROOM = (errno.ENOSPC, errno.EDQUOT)
 
 _ESCAPE = re.compile(rb"\\x([0-9a-f]{2})")
@@ -33,6 +35,19 @@ class Unkept(Fault):
 
 class Unlike(Fault):
     """The sources of an entry hold different bytes."""
+
+
+class NoCopy(Fault):
+    def __init__(self, copy: bytes, source: bytes) -> None:
+        super().__init__(f"{shown(copy)} is no copy, but {shown(source)} by another path")
+
+
+class Clash(Fault):
+    """Two things that differ have one name. Either may hold the only copy of something."""
+
+    def __init__(self, difference: Fault | OSError, *, are_folders: bool) -> None:
+        merging = f", or raise {option('depth')} to merge them" if are_folders else ""
+        super().__init__(f"{cause_of(difference)}; nothing is overwritten, so rename one{merging}")
 
 
 class Full(Exception):

@@ -15,6 +15,7 @@ from pathlib import Path
 _LIBC = ctypes.CDLL(None, use_errno=True)
 _AT_FDCWD, _RENAME_NOREPLACE = -100, 1
 _LOCAL = {"ext2", "ext3", "ext4", "xfs", "btrfs", "zfs", "f2fs", "bcachefs", "overlay", "tmpfs"}
+_VIEWS = {"overlay", "aufs", "fuse.mergerfs", "fuse.shfs", "fuse.unionfs", "fuse.bindfs"}
 
 
 @dataclass(frozen=True)
@@ -41,6 +42,11 @@ class Mount:
         FUSE does not pass syncfs on, and NFS refuses a lease that its server has not delegated.
         """
         return self.kind in _LOCAL
+
+    @property
+    def is_view(self) -> bool:
+        """Whether it shows the files of other file systems with their ctimes, as a pool does."""
+        return self.kind in _VIEWS
 
 
 def mounts() -> dict[int, Mount]:

@@ -8,9 +8,9 @@ from collections.abc import Collection, Sequence
 from dataclasses import dataclass, field
 
 from . import workspace
-from .comparing import Likeness
+from .comparing import Likeness, shows
 from .deleting import ASIDE
-from .faults import Fault, cause_of, shown
+from .faults import Clash, Fault, NoCopy, cause_of, shown
 from .linux import mount_points
 from .roots import Root, parents_of
 from .trees import (
@@ -110,6 +110,7 @@ class Listing:
         self.left: dict[bytes, str] = {}
         """Why each entry cannot be copied."""
         self.aside: list[bytes] = []
+        self.empty: list[Root] = []
         self.foreign = 0
         """How many items belong to other users, unless this one is root."""
         self._task, self._block, self._verified = task, block, verified
@@ -135,6 +136,8 @@ class Listing:
                 for name in own:
                     entries.setdefault(name, Entry(name, [], is_frame)).sources.append(source)
             self.aside += names.aside
+            if names == Names():
+                self.empty.append(source)
         for source, names in found:
             for name in filter(folders.__contains__, names.entries):
                 self.left[name] = (
@@ -186,7 +189,10 @@ class Listing:
     def _choose_among_twins(self, entry: Entry, trees: Sequence[Tree]) -> None:
         sender = 0
         for at, twin in enumerate(trees[1:], 1):
-            self._task.likeness.check_twins(trees[0], twin)
+            try:
+                self._task.likeness.check_twins(trees[0], twin)
+            except Fault as fault:
+                raise Clash(fault, are_folders=trees[0].is_folder and twin.is_folder) from None
             # Hard links are kept as the sender has them.
             if _count_links(twin) > _count_links(trees[sender]):
                 sender = at
@@ -202,10 +208,15 @@ class Listing:
             except (Fault, OSError) as error:
                 faults.append(error)
             else:
+                for source, tree in zip(entry.sources, trees, strict=True):
+                    is_over = target.mount.is_view and target.mount.device != source.mount.device
+                    if is_over and shows(copy, tree):
+                        raise NoCopy(copy.top, tree.top)
                 entry.copy = target
                 self._measure(entry, trees, sender)
                 return fingerprint([copy, *trees]) in self._verified
-        raise Fault(f"{cause_of(faults[0])}; nothing is overwritten, so remove one of them")
+        are_folders = trees[0].is_folder and os.path.isdir(having[0].at(entry.name))
+        raise Clash(faults[0], are_folders=are_folders)
 
     def _measure(self, entry: Entry, trees: Sequence[Tree], sender: int) -> None:
         tree = trees[sender]

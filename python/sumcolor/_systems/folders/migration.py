@@ -53,6 +53,8 @@ class FolderCopy:
         self._workspaces = {target: Workspace(target) for target in task.targets}
         self._batches: Sequence[Batch] = ()
         self._left: dict[bytes, str] = {}
+        self._staying: set[bytes] = set()
+        """The entries that the sources keep although they are copied."""
         self._copying: Copying | None = None
         self._recovered: list[str] = []
         self._is_claimed, self._rounds = False, 0
@@ -98,8 +100,10 @@ class FolderCopy:
             cause = "it was being deleted, and cannot get its name back; compare it with its copy"
             left |= dict.fromkeys(listing.aside, cause)
         if self._rounds > _MOST_ROUNDS:
-            left |= {entry.name: "it has arrived during the run" for entry in listing.entries}
+            late = (entry.name for entry in listing.entries if not entry.is_done)
+            left |= dict.fromkeys(late, "it has arrived during the run")
             listing.entries = []
+        self._staying = set() if task.deletes else {entry.name for entry in listing.entries}
         self.rooms = self._rooms(kept)
         workspaces = list(self._workspaces.values())
         layout = Layout(task, groups_of(listing.entries), self.rooms, workspaces, self._approved)
@@ -172,6 +176,7 @@ class FolderCopy:
         }
         return [
             *(f"{' and '.join(it.name for it in each)} share one disk." for each in shared),
+            *(f"{it.name} is empty. If it should not be, mount its disk." for it in listing.empty),
             *(f"{name} is in memory, so a restart empties it." for name in in_memory),
             *(note for note, applies in notes.items() if applies),
         ]
@@ -203,10 +208,11 @@ class FolderCopy:
         return self._copying
 
     def _is_more(self) -> str | None:
-        """A run that succeeds must have emptied its sources, since they may be wiped next."""
-        for source in self._task.sources if self._task.deletes else ():
+        """A run that succeeds must have missed no entry, since its sources may be wiped next."""
+        for source in self._task.sources:
             names = names_in(source, self._task.depth, mount_points())
-            if {*names.entries, *names.frames, *names.aside, *names.faults} - self._left.keys():
+            found = {*names.entries, *names.frames, *names.aside, *names.faults}
+            if found - self._staying - self._left.keys():
                 self._rounds += 1
                 return f"{source.name} has more entries"
         return None

@@ -41,8 +41,7 @@ def publish(
                                 made[path] = _folder_like(sender.at(parent), workspace)
                         folders[path] = _folder(made.get(path, path))
                 # A folder cannot move unless it is writable, since it has to name its new parent.
-                is_folder = name in sent and stat.S_ISDIR(sent[name][1].items[b""].st_mode)
-                if is_folder and not may_change(workspace.at(name)):
+                if name in sent and sent[name][1].is_folder and not may_change(workspace.at(name)):
                     folders[target.at(name)] = os.lstat(workspace.at(name))
             except (Fault, OSError) as error:
                 faults[name] = error

@@ -95,8 +95,12 @@ class Staging:
             }
             names = [name for name, item in items.items() if not self._link(name, item, placed)]
             partial = [name for name in names if name in self._partial]
-            calls = [(partial, ["--append"])] * bool(partial) + [(names, _flags(source, items))]
-            for listed, flags in calls:
+            calls = [(partial, ["--append"])] * bool(partial)
+            needed = _flags(source, items)
+            if "--xattrs" in needed and any(map(_is_closed, items.values())):
+                # Unless it is root, rsync 3.5.0 cannot fill such a folder once it has attributes.
+                calls.append((names, [flag for flag in needed if flag != "--xattrs"]))
+            for listed, flags in [*calls, (names, needed)]:
                 said = rsync(
                     source.path,
                     listed,
@@ -121,6 +125,10 @@ class Staging:
                 os.link(placed[inode(item)], path, follow_symlinks=False)
                 return True
         return False
+
+
+def _is_closed(item: os.stat_result) -> bool:
+    return stat.S_ISDIR(item.st_mode) and not item.st_mode & stat.S_IWUSR
 
 
 def _flags(source: Root, items: Mapping[bytes, os.stat_result]) -> list[str]:

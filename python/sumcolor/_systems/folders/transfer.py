@@ -15,7 +15,7 @@ from ..._hazards import Kind
 from ..._messages import option
 from ..._report.words import size
 from .deleting import delete
-from .faults import NO_ROOM, Changed, Fault, Full, Passing, Unkept, Unlike, cause_of, shown
+from .faults import NO_ROOM, Changed, Clash, Fault, Full, Passing, Unkept, Unlike, cause_of, shown
 from .linux import mount_points
 from .listing import Entry, Task
 from .meter import Meter
@@ -152,6 +152,8 @@ class Transfer:
                     raise Changed(error.filename) from None
         is_new = not self._target.has(name)
         if sources:
+            if is_new:
+                self._task.likeness.check_grants_no_more(sources[0][1])
             self._held[name] = _Held(sources, is_new)
         elif is_new or was_tried:
             raise Fault("it is gone from its source")
@@ -221,8 +223,8 @@ class Transfer:
     def _judged(self, name: bytes, fault: Fault | OSError, complaint: str | None) -> Fault:
         if isinstance(fault, Passing | Unlike):
             return fault
-        if not self._held[name].is_new:
-            return Fault(f"{cause_of(fault)}; nothing is overwritten, so remove one of them")
+        if not (held := self._held[name]).is_new:
+            return Clash(fault, are_folders=held.sources[0][1].is_folder)
         self._discard([name])
         cause = cause_of(fault) + (f" ({complaint})" if complaint else "")
         if isinstance(fault, Unkept):

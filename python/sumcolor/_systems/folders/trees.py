@@ -27,6 +27,10 @@ class Tree:
     items: dict[bytes, os.stat_result]
     """By what follows `top` in their paths, so the top's is empty. Parents come first."""
 
+    @property
+    def is_folder(self) -> bool:
+        return stat.S_ISDIR(self.items[b""].st_mode)
+
     def files(self) -> list[bytes]:
         return [key for key, item in self.items.items() if stat.S_ISREG(item.st_mode)]
 

@@ -106,13 +106,12 @@ def _compare(pairing: Pairing, key: bytes, copy: int, meter: Meter, bars_writers
         try:
             if bars_writers:
                 check_no_writer(source, tree.top + key, root)
-            at = 0
-            while at < size:
-                made = os.pread(copy, min(_CHUNK, size - at), at)
-                if not made or made != os.pread(source, len(made), at):
+            # One byte more shows a file that holds more than its size says, as on a cloud drive.
+            for at in range(0, size + 1, _CHUNK):
+                made = os.pread(copy, count := min(_CHUNK, size + 1 - at), at)
+                if len(made) != min(count, size - at) or made != os.pread(source, count, at):
                     kind = Fault if alike is None else Unlike
                     raise kind(differs(tree, alike or pairing.copy, key, "contents"))
-                at += len(made)
                 meter.read(len(made))
         finally:
             os.close(source)
