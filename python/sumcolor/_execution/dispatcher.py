@@ -21,6 +21,7 @@ from .._problems.windows import Window
 from .._results.schedules import Schedule
 from .._solvers.running import solve
 from .._solvers.schedule import schedule
+from .chosen import as_planned, newly_chosen
 from .starts import Starts, open_starts, starts_of, without_pauses
 
 if TYPE_CHECKING:
@@ -38,6 +39,9 @@ class Dispatcher:
 
     `free_space` counts from before any job began, also a `completed` or `running` one. A job that
     has started keeps its space when it fails or is abandoned, since it may have left its data.
+
+    If the jobs have a choice of nodes, `ends` says which to use. A `plan` must then be a
+    `Schedule`. Without one, a job that has started must have only the nodes that it got.
 
     Parameters
     ----------
@@ -96,7 +100,16 @@ class Dispatcher:
         given = None if plan is None else starts_of(problem, plan)
         of_plan = None if given is None else given.hours
         hours = open_hours(of_plan.windows if window is None and of_plan else window, begin)
-        start = _own_plan(problem, is_completed, hours) if given is None else given.times
+        start = None if given is None else given.times
+        self._is_unknown = np.zeros(len(ids), bool)
+        if problem._choice is not None and plan is not None:
+            problem = as_planned(problem, plan)
+        elif problem._choice is not None:
+            self._is_unknown = is_completed & problem._choice.is_open()
+            problem, start = newly_chosen(problem, is_completed, is_running, hours)
+        self._transfers = problem._holdings if problem._are_transfers else None
+        if start is None:
+            start = _own_plan(problem, is_completed, hours)
         if given is not None and hours is not None and not isinstance(plan, Starts):
             start = without_pauses(start, of_plan, problem.release)
         keeps = given is not None, given is not None and given.keeps_end
@@ -124,6 +137,16 @@ class Dispatcher:
         """The ids of the jobs to start now. From here on they count as running."""
         jobs = self._core.ready(now)
         return jobs if self._by_position or not jobs else [self._ids[job] for job in jobs]
+
+    def ends(self, id: Hashable) -> tuple[Any, Any]:
+        """The source and the target of a transfer. They are the same in every attempt."""
+        job, transfers = self._number("id", id), self._transfers
+        if transfers is None:
+            raise InputError("only transfers have a source and a target")
+        if self._is_unknown[job]:
+            raise InputError(f"job {id!r} was completed before, on nodes that no plan names")
+        source, target = transfers.names[transfers.codes[2 * job : 2 * job + 2]].tolist()
+        return source, target
 
     def done(self, id: Hashable, now: float) -> None:
         """Frees the resources of a running job that has finished."""

@@ -11,11 +11,14 @@ def offer_of(jobs: Jobs) -> Offer:
     assert holdings is not None
     assert holdings.choice is not None
     assert limits is not None
+    room = None
+    if space is not None:
+        room = space.free, space.size, None if space.vacates_source else space.vacates
     return Offer(
         jobs._core,
         Candidates(*holdings.choice, len(holdings.names), limits.duplex),
         limits.slots,
         limits.max_parallel,
         None if network is None else (network.bandwidth, *network.by_link()),
-        space and (space.free, space.size, None if space.vacates_source else space.vacates),
+        room,
     )
