@@ -46,13 +46,13 @@ def test_a_plan_is_matched_by_ids_and_names():
         Jobs.from_transfers({"a", "b"}, {"x", "y"}, [1, 1], ids=["p", "q"]), plan=plan
     )
     assert [dispatcher.ends(id) for id in "pq"] == [("a", "x"), ("b", "y")]
-    with pytest.raises(InputError, match="sends job 'q' from 'b' to 'y', which is not among"):
+    with pytest.raises(InputError, match="gives job 'q' a node that it may not use"):
         Dispatcher(Jobs.from_transfers({"a", "b"}, {"x", "z"}, [1, 1], ids=["p", "q"]), plan=plan)
 
 
 def test_the_nodes_of_a_job_that_has_started_are_never_guessed():
     jobs = Jobs.from_transfers({"a"}, {"x", "y"}, [1, 1])
-    with pytest.raises(InputError, match="give their Schedule"):
+    with pytest.raises(InputError, match="give a Schedule"):
         Dispatcher(jobs, plan=[0, 1])
     with pytest.raises(InputError, match="job 1 has started, but on which"):
         Dispatcher(jobs, running=[1])

@@ -1,4 +1,4 @@
-"""The nodes with which a `Dispatcher` runs jobs that have a choice."""
+"""Choosing the nodes for a `Dispatcher` that was given no plan."""
 
 from __future__ import annotations
 
@@ -12,28 +12,8 @@ from .._problems.jobs import Jobs, with_ends
 from .._problems.no_room import naming_left_out
 from .._problems.open_hours import OpenHours
 from .._problems.remaining import remaining
-from .._results.schedules import Schedule
 from .._solvers.schedule import schedule
 from .starts import open_starts
-
-
-def as_planned(jobs: Jobs, plan: object) -> Jobs:
-    """The jobs with the nodes of a plan that has the same ids."""
-    assert jobs._holdings is not None
-    assert jobs._choice is not None
-    if not isinstance(plan, Schedule) or not plan._problem._are_transfers:
-        raise InputError("the jobs have a choice of nodes, which plan lacks; give their Schedule")
-    row_of = {id: row for row, id in enumerate(plan.ids.tolist())}
-    rows = [row_of[id] for id in jobs.ids.tolist()]
-    code_of = {name: code for code, name in enumerate(jobs._holdings.names.tolist())}
-    planned = plan._problem._holdings
-    codes = np.array([code_of.get(name, -1) for name in planned.names.tolist()])
-    source, target = codes[planned.codes].reshape(-1, 2)[rows].T
-    for job in np.flatnonzero(~jobs._choice.allows(source, target))[:1].tolist():
-        id, ends = jobs.ids.item(job), (plan.source.item(rows[job]), plan.target.item(rows[job]))
-        found = f"the plan sends job {id!r} from {ends[0]!r} to {ends[1]!r}"
-        raise InputError(f"{found}, which is not among its choices; plan these jobs")
-    return with_ends(jobs, source, target)
 
 
 def newly_chosen(

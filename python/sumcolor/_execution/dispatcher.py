@@ -13,7 +13,7 @@ from .._core import realtime
 from .._core.run import SolverCall
 from .._errors import InputError, Interrupted, NoRoom
 from .._problems.columns import Column
-from .._problems.jobs import Jobs, altered, as_jobs
+from .._problems.jobs import Jobs, altered, as_jobs, with_ends
 from .._problems.no_room import explaining_no_room
 from .._problems.open_hours import Begin, OpenHours, open_hours
 from .._problems.remaining import remaining
@@ -21,8 +21,8 @@ from .._problems.windows import Window
 from .._results.schedules import Schedule
 from .._solvers.running import solve
 from .._solvers.schedule import schedule
-from .chosen import as_planned, newly_chosen
-from .starts import Starts, open_starts, starts_of, without_pauses
+from .chosen import newly_chosen
+from .starts import Starts, open_starts, planned_ends, starts_of, without_pauses
 
 if TYPE_CHECKING:
     import networkx as nx
@@ -103,7 +103,7 @@ class Dispatcher:
         start = None if given is None else given.times
         self._is_unknown = np.zeros(len(ids), bool)
         if problem._choice is not None and plan is not None:
-            problem = as_planned(problem, plan)
+            problem = with_ends(problem, *planned_ends(problem, plan))
         elif problem._choice is not None:
             self._is_unknown = is_completed & problem._choice.is_open()
             problem, start = newly_chosen(problem, is_completed, is_running, hours)
