@@ -191,7 +191,7 @@ def _vacated(holdings: Holdings, vacates: object) -> NDArray[np.int64]:
         return holdings.codes[0::2].astype(np.int64)
     codes, nodes = numbered("vacates", cells("vacates", vacates, len(holdings), may_be_empty=True))
     code_of = {name: code for code, name in enumerate(holdings.names.tolist())}
-    named = np.where(is_empty(nodes), None, nodes).tolist()
-    return np.array([-1 if name is None else code_of.get(name, -1) for name in named], np.int64)[
-        codes
-    ]
+    known = np.array([code_of.get(name, -1) for name in nodes.tolist()], np.int64)
+    known[is_empty(nodes)] = -1
+    vacated: NDArray[np.int64] = known[codes]
+    return vacated
