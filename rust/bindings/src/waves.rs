@@ -4,7 +4,7 @@ use std::sync::Arc;
 
 use numpy::{IntoPyArray, PyArray1, PyReadonlyArray1};
 use pyo3::prelude::*;
-use sumcolor_core::scheduling::solve::waves::{self, Change, Demands, End, Rules};
+use sumcolor_core::scheduling::solve::waves::{self, Change, Demands, End, Free, Rules};
 
 use crate::columns::owned;
 use crate::results::Plan;
@@ -32,8 +32,7 @@ struct GivenDemands<'py> {
     stage: PyReadonlyArray1<'py, u8>,
     most_bundles: usize,
     changes: Vec<(u32, u32, i64)>,
-    free: Vec<i64>,
-    is_hard: Vec<bool>,
+    free: Vec<(i64, Option<i64>)>,
 }
 
 #[pyfunction]
@@ -51,10 +50,14 @@ fn divide(
         GivenEnd::By(time) => End::By(time),
     };
     let (jobs, exponent) = (Arc::clone(&jobs.0), jobs.0.cost_exponent());
-    let GivenDemands { bundle, stage, most_bundles, changes, free, is_hard } = demands;
+    let GivenDemands { bundle, stage, most_bundles, changes, free } = demands;
+    let wished = |(free, margin): (i64, Option<i64>)| {
+        margin.map_or(Free::Hard(free), |margin| Free::Wish { free, margin })
+    };
+    let free = free.into_iter().map(wished).collect();
     let changes =
         changes.iter().map(|&(bundle, node, size)| Change { bundle, node, size }).collect();
-    let demands = Demands { stage: owned(&stage), most_bundles, changes, free, is_hard };
+    let demands = Demands { stage: owned(&stage), most_bundles, changes, free };
     let (bundle, (start, wait)) = (owned(&bundle), start_and_wait);
     let rules = Rules { most_waves, start, wait, end };
     let found =

@@ -123,6 +123,18 @@ def test_without_free_space_fewer_waves_raise_the_peaks_no_more_than_they_must(s
     assert sum(peaks(swaps, written_waves()).values()) == 6 * GB
 
 
+def test_a_reshuffle_arrives_sooner_than_all_at_once_within_a_small_margin(sumcolor):
+    sizes = (GB * np.random.default_rng(0).lognormal(0, 1.5, 200)).astype(int).tolist()
+    partitions = [
+        it._replace(size=size) for it, size in zip(shuffled(200, 6, 0), sizes, strict=True)
+    ]
+    figures = json.loads(sumcolor(save(partitions, "."), "--out-dir out --json").out)
+    assert figures["cost"] < 0.85 * figures["file_order"]["cost"]
+    for broker, grown in peaks(partitions, written_waves()).items():
+        stored = figures["stored"][str(broker)]
+        assert stored["start"] + grown <= 1.05 * max(stored["start"], stored["end"])
+
+
 def test_a_replica_that_is_dropped_makes_room_first(sumcolor):
     partitions = [Partition("t", 0, GB, [1], [2], 1), Partition("t", 1, GB, [2, 1], [1], 2)]
     give_free({2: 0})

@@ -14,7 +14,7 @@ from .cluster import split
 from .saved import Saved
 from .steps import COLUMNS
 
-_MOST_BYTES = 2**60
+MOST_BYTES = 2**60
 
 
 class Footprint(NamedTuple):
@@ -60,7 +60,7 @@ def changes_of(saved: Saved) -> Differences:
             rows.append((f"{name}:{at}", *map(str, ends), size, *split(name)))
     if (
         sum(sum(it.takes.values()) + sum(it.frees.values()) for it in footprints.values())
-        > _MOST_BYTES
+        > MOST_BYTES
     ):
         raise InputError(f"the sizes in {saved.log_dirs.file} add up to more than 2^60 bytes")
     moves = Moves(pl.DataFrame(rows, schema=COLUMNS, orient="row"))

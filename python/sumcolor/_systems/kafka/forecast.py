@@ -3,7 +3,6 @@
 from __future__ import annotations
 
 import shlex
-from collections import Counter
 from dataclasses import dataclass
 from typing import Any
 
@@ -18,7 +17,7 @@ from ..._results.schedules import Schedule
 from .changes import Differences
 from .folder import ROLLBACK, wave_files
 from .script import DELETION_SECONDS, SCRIPT
-from .waves import MOST_PARTITIONS, USUAL_WAVES, Division, WaveOptions
+from .waves import MOST_PARTITIONS, Division, WaveOptions
 
 
 @dataclass(frozen=True, eq=False)
@@ -105,9 +104,9 @@ class Forecast:
 
     def _why_so_many_waves(self) -> list[str]:
         count, asked = len(self.division.waves), self.rules.waves
-        if count > (asked or USUAL_WAVES):
-            cap = f"{MOST_PARTITIONS:,} partitions a wave"
-            return [f"No fewer keep to {cap}, the free space, and what goes first and last."]
+        if asked is not None and count > asked:
+            rules = f"{MOST_PARTITIONS:,} partitions a wave, the space, and what goes first or last"
+            return [f"No fewer were found that keep to {rules}."]
         if asked is None and count == 1 and len(self.changes.copied) > 1:
             remedy = f"{option('waves', 'N')} accepts their waits"
             return [f"More would delay the end or gain nothing; {remedy}."]
@@ -117,11 +116,7 @@ class Forecast:
 
     def _stored(self) -> dict[int, dict[str, int]]:
         """The bytes on each broker that takes a replica."""
-        now: Counter[int] = Counter()
-        for logs in self.changes.saved.log_dirs.replicas.values():
-            for broker, log in logs.items():
-                now[broker] += log.size
-        growth = self.division.growth
+        now, growth = self.changes.saved.log_dirs.stored(), self.division.growth
         return {
             at: {"start": now[at], "peak": now[at] + max(more, 0), "end": now[at] + growth.end[at]}
             for at, more in sorted(growth.peak.items())

@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 import json
-from collections import defaultdict
+from collections import Counter, defaultdict
 from dataclasses import dataclass
 from typing import Any
 
@@ -24,6 +24,14 @@ class LogDirs:
     """Those that can be read, of each broker that answered."""
     failures: list[str]
     """A line for each folder that a broker could not read."""
+
+    def stored(self) -> Counter[int]:
+        """The bytes on each broker."""
+        stored: Counter[int] = Counter()
+        for logs in self.replicas.values():
+            for broker, log in logs.items():
+                stored[broker] += log.size
+        return stored
 
 
 def read_log_dirs(source: Source) -> LogDirs:

@@ -19,7 +19,7 @@ from ..._problems.costs import cost_of
 from ..._problems.stated_limits import Limits
 from ..._results.schedules import FinishBy, Schedule, schedule_of
 from ..._solvers.schedule import checked_end
-from .changes import Differences
+from .changes import MOST_BYTES, Differences
 from .peaks import Growth, check_fits, growth_of
 from .script import Wave
 from .throttle import checked_throttle
@@ -27,6 +27,8 @@ from .throttle import checked_throttle
 USUAL_WAVES, _MAX_WAVES = 20, 200
 # Kafka takes 10,000 in one request. Each moving partition also costs the controller and brokers.
 MOST_PARTITIONS = 1000
+# To keep a peak to the byte can make the mean arrival several times that of no plan at all.
+MARGIN = 0.05
 _URGENT, _USUAL, _LAGGING, _DOWN = range(4)
 _LONGEST_WAIT = 2**63
 # Waves leave brokers idle, so "earliest" lets them end this much later than a single one would.
@@ -64,8 +66,8 @@ class Demands:
     stage: NDArray[np.uint8]
     most_bundles: int = MOST_PARTITIONS
     changes: Sequence[tuple[int, int, int]] = ()
-    free: Sequence[int] = ()
-    is_hard: Sequence[bool] = ()
+    free: Sequence[tuple[int, int | None]] = ()
+    """By node: the space and, if that is only a wish, its margin."""
 
 
 @dataclass(frozen=True, eq=False)
@@ -87,7 +89,8 @@ def plan_waves(changes: Differences, rules: WaveOptions, run: SolverCall) -> Div
     jobs._in_seconds = True
     deadline = None if isinstance(rules.finish_by, str) else rules.finish_by
     end = (LEEWAY, rules.waves is not None) if deadline is None else float(deadline)
-    most = max((rules.waves or USUAL_WAVES) - len(before) - len(after), 1)
+    usual = USUAL_WAVES + len(changes.copied) // MOST_PARTITIONS
+    most = usual if rules.waves is None else max(rules.waves - len(before) - len(after), 1)
     found = divide(jobs._core, demands, most, (len(before) * rules.wait, rules.wait), end, run)
     plan, together = schedule_of(jobs, found.plan, rules.finish_by), found.finish_in_one_wave
     if deadline is not None and plan._is_late() and deadline < plan.makespan_bound:
@@ -130,7 +133,11 @@ def _demands(
     """A broker whose free space is unknown should never hold more than at the start or the end."""
     node_of = {broker: node for node, broker in enumerate(end_state.peak)}
     freed = growth_of([[changes.footprints[name] for name in earlier]], {}).end
-    free = [rules.free.get(at, max(end_state.end[at], 0)) - freed[at] for at in node_of]
+    stored, free = changes.saved.log_dirs.stored(), list[tuple[int, int | None]]()
+    for at in node_of:
+        gain = max(end_state.end[at], 0)
+        margin = None if at in rules.free else int(MARGIN * min(stored[at] + gain, MOST_BYTES))
+        free.append((rules.free.get(at, gain) - freed[at], margin))
     amounts = []
     for bundle, name in enumerate(changes.copied):
         takes, frees = changes.footprints[name]
@@ -142,8 +149,8 @@ def _demands(
                 if at in node_of and (at in rules.free or at not in takes or at not in frees)
             ]
     numbers = changes.moves.rows.select(pl.struct("topic", "partition").rle_id()).to_series()
-    bundles, is_hard = numbers.to_numpy().astype(np.uint32), [at in rules.free for at in node_of]
-    return Demands(bundles, _stages(changes), MOST_PARTITIONS, amounts, free, is_hard)
+    bundles = numbers.to_numpy().astype(np.uint32)
+    return Demands(bundles, _stages(changes), MOST_PARTITIONS, amounts, free)
 
 
 def _stages(changes: Differences) -> NDArray[np.uint8]:

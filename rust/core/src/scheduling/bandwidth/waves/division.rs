@@ -90,7 +90,7 @@ impl<'a> Division<'a> {
         if self.plus_waits { f64::INFINITY } else { (deadline - self.start - length).max(0.0) }
     }
 
-    fn cost_and_end(&self) -> (f64, f64) {
+    pub fn cost_and_end(&self) -> (f64, f64) {
         let (mut cost, mut end, mut waits) = (0.0, 0.0, 0.0);
         for (number, (wave, start)) in self.starts().enumerate() {
             cost += wave.played.sum_of_finishes + start * wave.played.finishes.len() as f64;

@@ -46,12 +46,17 @@ impl<'a> Limits<'a> {
     /// only a wish.
     pub fn loosened(&self, share: f64) -> Self {
         let (mut loose, taken) = (self.clone(), self.room.use_of(&self.order).taken);
-        for node in (0..taken.len()).filter(|&node| !self.room.is_hard[node]) {
+        for node in (0..taken.len()).filter(|&node| !self.room.is_hard(node)) {
             let further = (taken[node] - self.free[node]).max(0);
             // Floats would lose the last bytes of the whole.
             loose.free[node] += further - (further as f64 * (1.0 - share)) as i64;
         }
         loose
+    }
+
+    pub fn with_margins(&self) -> Self {
+        let free = self.free.iter().zip(self.room.margins()).map(|(free, margin)| free + margin);
+        Self { free: free.collect(), ..self.clone() }
     }
 
     pub fn stage_of(&self, bundle: u32) -> u8 {
@@ -112,7 +117,7 @@ fn tightest_order(room: &Room, stage: &[u8], control: &Control) -> Result<Vec<u3
             wanted.sort_by_key(|&bundle| level(bundle));
             let order = room.order(&wanted, level, &room.free, control)?;
             let lacking = room.shortfall(&order, &room.free);
-            let of_hard = lacking.iter().zip(&room.is_hard).filter(|&(_, &is_hard)| is_hard);
+            let of_hard = lacking.iter().zip(0..).filter(|&(_, node)| room.is_hard(node));
             let score = (of_hard.map(|(it, _)| it).sum(), is_unstaged, lacking.iter().sum::<i64>());
             best = best.min((score, order));
             if score.2 == 0 {

@@ -24,12 +24,12 @@ use std::iter::successors;
 
 use fastrand::Rng;
 
-use self::bundles::Bundles;
-use self::division::Division;
+use self::bundles::{Bundles, PlayedWave};
+use self::division::{Assignment, Division};
 use self::filling::{Preference, fill};
 use self::limits::Limits;
-pub use self::room::Change;
 use self::room::Room;
+pub use self::room::{Change, Free};
 use crate::control::Control;
 use crate::error::{Error, Result};
 use crate::scheduling::bound::lower_bound;
@@ -51,6 +51,8 @@ const STEPS_PER_PAIR: u64 = 5_000;
 const TIME_FOR_BOUND: f64 = 0.3;
 /// How often the added space is halved, in the search for the least that does with so many waves.
 const HALVINGS: usize = 8;
+/// A cost or an end that is so many times another is clearly worse.
+const CLEARLY: f64 = 1.05;
 const METHOD: &str = "waves";
 
 #[derive(Debug, Clone, Copy)]
@@ -83,9 +85,7 @@ pub struct Demands {
     pub most_bundles: usize,
     pub changes: Vec<Change>,
     /// By node. It is exceeded only if no order is found that fits, which the caller must check.
-    pub free: Vec<i64>,
-    /// By node. If not, `free` is a wish, which also gives way to the stages and to `most_waves`.
-    pub is_hard: Vec<bool>,
+    pub free: Vec<Free>,
 }
 
 pub struct Waves {
@@ -102,7 +102,7 @@ pub fn divide(
     jobs: &Jobs,
     bundle: &[u32],
     demands: &Demands,
-    mut rules: Rules,
+    rules: Rules,
     control: &Control,
 ) -> Result<Waves> {
     let network = jobs.network().ok_or_else(|| Error::Input("waves need bandwidth".into()))?;
@@ -114,21 +114,24 @@ pub fn divide(
     for &(job, finish) in &played.finishes {
         finish_in_one_wave[job as usize] = finish;
     }
-    let room = Room::new(bundles.len(), &demands.changes, &demands.free, &demands.is_hard);
+    let room = Room::new(bundles.len(), &demands.changes, &demands.free);
     let tightest = Limits::new(&room, &demands.stage, demands.most_bundles, control)?;
-    let (limits, fewest) = loosened(&bundles, &tightest, rules.most_waves, control)?;
-    rules.most_waves = rules.most_waves.max(fewest.len());
-    let mut first = Division::of_one_wave(Aim::new(jobs), &bundles, &limits, played, rules);
-    if !first.keeps_limits() {
-        first = ending_early(&bundles, &first.with_waves(fewest, control)?, rules, control)?;
+    let search = |limits, control: &Control| {
+        best_under(Aim::new(jobs), &bundles, limits, &played, rules, bound, control)
+    };
+    let loose = tightest.with_margins();
+    let has_margin = loose.free != tightest.free;
+    let mut found =
+        search(&tightest, &if has_margin { control.share(0.5) } else { control.clone() })?;
+    let is_poor = found.is_clearly_worse_than(played.sum_of_finishes, played.length);
+    if has_margin
+        && (is_poor || found.is_late)
+        && let Ok(other) = search(&loose, control)
+        && (found.is_clearly_worse_than(other.cost, other.end) || (found.is_late && !other.is_late))
+    {
+        found = other;
     }
-    let best = Incumbent::new(first.aim, first.scored(), METHOD, control.clone());
-    best.raise_bound(bound);
-    // The search fails only on Ctrl-C, after which the best division so far stands.
-    let _ = find_best(&bundles, &best, rules);
-    let (division, lower_bound, method) = best.into_parts();
-    debug_assert!(division.keeps_limits());
-    let waves = division.assignment();
+    let Found { waves, lower_bound, method, .. } = found;
     let solution = Solution {
         start: Times::Real(waves.start),
         finish: Some(waves.finish),
@@ -137,6 +140,46 @@ pub fn divide(
         method,
     };
     Ok(Waves { wave: waves.wave, solution, finish_in_one_wave })
+}
+
+struct Found {
+    waves: Assignment,
+    cost: f64,
+    end: f64,
+    is_late: bool,
+    lower_bound: u128,
+    method: String,
+}
+
+impl Found {
+    fn is_clearly_worse_than(&self, cost: f64, end: f64) -> bool {
+        self.cost > CLEARLY * cost || self.end > CLEARLY * end
+    }
+}
+
+fn best_under(
+    aim: Aim<'_>,
+    bundles: &Bundles<'_>,
+    limits: &Limits<'_>,
+    in_one_wave: &PlayedWave,
+    mut rules: Rules,
+    bound: u128,
+    control: &Control,
+) -> Result<Found> {
+    let (limits, fewest) = loosened(bundles, limits, rules.most_waves, control)?;
+    rules.most_waves = rules.most_waves.max(fewest.len());
+    let mut first = Division::of_one_wave(aim, bundles, &limits, in_one_wave.clone(), rules);
+    if !first.keeps_limits() {
+        first = ending_early(bundles, &first.with_waves(fewest, control)?, rules, control)?;
+    }
+    let best = Incumbent::new(first.aim, first.scored(), METHOD, control.clone());
+    best.raise_bound(bound);
+    // The search fails only on Ctrl-C, after which the best division so far stands.
+    let _ = find_best(bundles, &best, rules);
+    let (division, lower_bound, method) = best.into_parts();
+    debug_assert!(division.keeps_limits());
+    let ((cost, end), is_late) = (division.cost_and_end(), division.score().overrun > 0);
+    Ok(Found { waves: division.assignment(), cost, end, is_late, lower_bound, method })
 }
 
 fn bound_of(jobs: &Jobs, control: &Control) -> u128 {
@@ -186,12 +229,18 @@ fn ending_early<'a>(
 ) -> Result<Division<'a>> {
     let (mut best, length) = (fewest.clone(), bundles.least_length(bundles.by_size()));
     let spare = rules.most_waves - fewest.waves.len();
+    // Large bundles first may end a little sooner, at many times the cost.
+    let is_better = |one: &Division<'_>, other: &Division<'_>| {
+        let [ours, theirs] = [one.cost_and_end(), other.cost_and_end()].map(|it| it.0 * it.1);
+        let is_open = matches!(rules.end, End::NearOneWave { .. });
+        if is_open { ours < theirs } else { one.score() < other.score() }
+    };
     for count in [1, fewest.waves.len() + spare / 2] {
         let ends: Vec<f64> = (1..count).map(|wave| length * wave as f64 / count as f64).collect();
         let even = Preference::Smallest { ends: &ends };
         if let Some(waves) = fill(bundles, fewest.limits, even, rules.most_waves, control)? {
             let other = fewest.with_waves(waves, control)?;
-            if other.score() < best.score() {
+            if is_better(&other, &best) {
                 best = other;
             }
         }

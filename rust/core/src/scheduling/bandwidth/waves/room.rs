@@ -44,19 +44,38 @@ impl Use {
     }
 }
 
+/// A node's space before any bundle starts.
+#[derive(Debug, Clone, Copy)]
+pub enum Free {
+    Hard(i64),
+    /// It gives way to the stages and to the number of waves. The `margin` is added if the waves
+    /// are otherwise worse than a single one, and gain by it.
+    Wish {
+        free: i64,
+        margin: i64,
+    },
+}
+
+impl Free {
+    fn amount(self) -> i64 {
+        let (Self::Hard(free) | Self::Wish { free, .. }) = self;
+        free
+    }
+}
+
 /// It keeps only the nodes that could not take all their bundles at once.
 pub struct Room {
     /// By node, before any bundle starts.
     pub free: Vec<i64>,
-    /// Whether that is all the space that a node has. Otherwise it is a wish.
-    pub is_hard: Vec<bool>,
+    given: Vec<Free>,
     takes: Lists<Amount>,
     frees: Lists<Amount>,
 }
 
 impl Room {
     /// A bundle takes space on a node at most once, and the sizes add up to less than 2^62.
-    pub fn new(bundles: usize, changes: &[Change], free: &[i64], is_hard: &[bool]) -> Self {
+    pub fn new(bundles: usize, changes: &[Change], given: &[Free]) -> Self {
+        let free: Vec<i64> = given.iter().map(|it| it.amount()).collect();
         let mut taken = vec![0; free.len()];
         for change in changes {
             taken[change.node as usize] += change.size.max(0);
@@ -72,10 +91,18 @@ impl Room {
         };
         Self {
             free: tight.iter().map(|&node| free[node]).collect(),
-            is_hard: tight.iter().map(|&node| is_hard[node]).collect(),
+            given: tight.iter().map(|&node| given[node]).collect(),
             takes: amounts(1),
             frees: amounts(-1),
         }
+    }
+
+    pub fn is_hard(&self, node: usize) -> bool {
+        matches!(self.given[node], Free::Hard(_))
+    }
+
+    pub fn margins(&self) -> impl Iterator<Item = i64> {
+        self.given.iter().map(|&it| if let Free::Wish { margin, .. } = it { margin } else { 0 })
     }
 
     pub fn is_ample(&self) -> bool {
@@ -156,7 +183,7 @@ impl Room {
                 if let Some(node) = woken_at {
                     queue.wake(node);
                 }
-            } else if !queue.raise(|node| !self.is_hard[node]) {
+            } else if !queue.raise(|node| !self.is_hard(node)) {
                 let next = wanted[admitted..].chunk_by(|&a, &b| level(a) == level(b)).next();
                 if let Some(next) = next {
                     let ranks = admitted..admitted + next.len();
@@ -173,7 +200,7 @@ impl Room {
     fn go_or_wait(&self, bundle: u32, rank: usize, queue: &mut Queue) -> bool {
         let takes = self.takes[bundle as usize].iter();
         let lacking = takes.filter(|amount| amount.size > queue.free[amount.node]);
-        if let Some(amount) = lacking.max_by_key(|amount| self.is_hard[amount.node]) {
+        if let Some(amount) = lacking.max_by_key(|amount| self.is_hard(amount.node)) {
             queue.waiting[amount.node].insert((amount.size, rank));
             return false;
         }
