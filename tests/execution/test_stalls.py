@@ -73,6 +73,15 @@ def in_a_row(*lengths, **options):
     return sumcolor.Jobs.from_transfers(["x"] * count, ids, lengths, ids=ids, **options)
 
 
+def pausing(world, since, until):
+    def script():
+        if request := {since: sumcolor.pause, until: sumcolor.resume}.get(world.now):
+            request(world.path)
+        return {}
+
+    return script
+
+
 def test_a_count_that_stands_still_is_a_stall_until_it_moves_and_a_slow_one_is_none(world):
     def script():
         count = min(world.now, 100) + max(world.now - 200, 0)
@@ -122,12 +131,8 @@ def test_a_job_that_cannot_end_holds_up_only_those_that_are_to_follow_it(world, 
 
 @pytest.mark.parametrize("bandwidth", [None, 1])
 def test_a_pause_is_no_stall_and_the_forecast_is_right_during_and_after_it(world, bandwidth):
-    def script():
-        if request := {130: sumcolor.pause, 1130: sumcolor.resume}.get(world.now):
-            request(world.path)
-        return {}
-
-    world.run(in_a_row(*[20] * 12, slots=1, bandwidth=bandwidth), [30] * 12, script)
+    jobs = in_a_row(*[20] * 12, slots=1, bandwidth=bandwidth)
+    world.run(jobs, [30] * 12, pausing(world, 130, 1130))
     assert world.found == []
     assert not [start for start in world.starts.values() if 130 <= start < 1130]
     assert world.now - 1130 == pytest.approx(7 * 30, abs=10)
@@ -154,3 +159,35 @@ def test_a_command_that_was_stopped_is_named_with_that_cause(site, monkeypatch, 
     out, err = capsys.readouterr()
     assert (seen, "(sh) has been stopped by a signal" in out) == ([1], True)
     assert "1 job stalled:\n  line 2 ('a' to 'b'): it was to take about" in err
+
+
+@pytest.mark.parametrize("bandwidth", [None, 1])
+def test_a_new_plan_makes_no_stall_of_a_job_that_is_only_slow(world, bandwidth):
+    world.run(in_a_row(100, bandwidth=bandwidth), [300], pausing(world, 108, 110))
+    assert world.found == []
+
+
+def test_a_new_plan_hides_no_stall(world):
+    world.run(in_a_row(20), [200], pausing(world, 98, 100), look_at=[110])
+    assert [cause for *_, cause in world.found] == ["it was to take about 20 s"]
+    assert len(world.statuses[110].stalled) == 1
+
+
+def test_a_slow_move_is_not_stalled_by_sending_its_last_byte(world):
+    world.run(in_a_row(10), [220], lambda: {"moved": {0: min(5 * world.now, SIZE)}})
+    assert world.found == []
+
+
+@pytest.mark.parametrize("bandwidth", [None, 1])
+def test_a_job_that_has_fallen_behind_the_plan_holds_up_no_other_after_a_pause(world, bandwidth):
+    sources, targets = ["x"] * 2 + ["y"] * 60, ["a"] * 2 + ["b"] * 60
+    jobs = sumcolor.Jobs.from_transfers(
+        sources,
+        targets,
+        [10, 20] + [10] * 60,
+        ids=list(map(str, range(62))),
+        slots=1,
+        bandwidth=bandwidth,
+    )
+    world.run(jobs, [700, 20] + [10] * 60, pausing(world, 298, 300))
+    assert max(world.starts[job] for job in range(2, 62)) < 630

@@ -31,6 +31,8 @@ class JobStates:
         self._set_aside: set[int] = set()
         self._shares: dict[int, float] = {}
         """What was left of running jobs when the rest was last planned."""
+        self._expected_before: dict[int, float] = {}
+        """How long those were then to take in all."""
         self._counts: dict[int, float] = {}
         self._last_progress: dict[int, float] = {}
         self.total = len(sitting.work.jobs)
@@ -87,6 +89,10 @@ class JobStates:
         is_through = self._sizes is not None and self._counts.get(job) == self._sizes.item(job)
         return None if is_through else self._last_progress.get(job)
 
+    def last_news(self, job: int) -> float:
+        """When a running job began, or its count last changed."""
+        return self._last_progress.get(job, self.running[job])
+
     def set_aside(self, job: int) -> None:
         """A job that stands still says nothing about the speed of the others."""
         self._set_aside.add(job)
@@ -102,7 +108,8 @@ class JobStates:
                 self.bytes_done += self._sizes.item(job)
             if job not in self._untimed and job not in self._set_aside and not math.isnan(start):
                 self._fit.record(self._remaining.estimate(job), now - start)
-        for by_job in (self.moved, self._counts, self._last_progress, self._shares):
+        earlier_plans = self._shares, self._expected_before
+        for by_job in (self.moved, self._counts, self._last_progress, *earlier_plans):
             by_job.pop(job, None)
         for jobs in (self._uncounted, self._untimed, self._set_aside):
             jobs.discard(job)
@@ -115,8 +122,16 @@ class JobStates:
         overhead, slowdown = self._fit.overhead_and_slowdown([])
         return overhead + slowdown * self._remaining.estimate(job)
 
+    def expected_in_all(self, job: int) -> float:
+        """How long a running job should take from its start, whatever was planned since."""
+        overhead, slowdown = self._fit.overhead_and_slowdown([])
+        estimate = self._remaining.estimate(job) / self._shares.get(job, 1.0)
+        # That other jobs were quick, as when they had nothing to copy, says little of this.
+        return max(overhead + slowdown * estimate, estimate, self._expected_before.get(job, 0.0))
+
     def begin_again(self, now: float) -> dict[int, float]:
         """Is called before the rest is planned again. Returns what is left of each running job."""
+        self._expected_before = {job: self.expected_in_all(job) for job in self.running}
         self._shares = {job: self._share_left(job, now) for job in self.running}
         self._untimed.update(self.running)
         self._next_forecast = 0.0

@@ -141,7 +141,9 @@ class RemainingPlan:
                 self._dispatcher._core.learn_from(former._core)
             self._starts = now + starts
 
-        starts = self._same_order(is_waiting, release)
+        has_begun = is_done.copy()
+        has_begun[list(running)] = True
+        starts = self._same_order(is_waiting, has_begun, release)
         with suppress(NoRoom):
             if not keeps_order:
                 starts[rest.ids] = self._new_order(rest, now)
@@ -152,17 +154,25 @@ class RemainingPlan:
         return follow(turn * (length.mean() / len(length)))
 
     def _same_order(
-        self, is_waiting: NDArray[np.bool_], release: NDArray[np.float64]
+        self,
+        is_waiting: NDArray[np.bool_],
+        has_begun: NDArray[np.bool_],
+        release: NDArray[np.float64],
     ) -> NDArray[np.float64]:
-        """The old starts, moved so that the first is now. A job waits no longer for its release."""
+        """The old starts, from where the run has got to. A job waits no longer for its release.
+
+        Jobs that have fallen behind get starts in the past, or all others would wait for them.
+        """
         old = np.nan_to_num(self.planned[0] if self._starts is None else self._starts)
         if self.hours is not None and self._starts is None:
             old = self.hours.open_time(old)
-        starts = old - (old[is_waiting].min() if is_waiting.any() else 0)
+        first = old[is_waiting].min() if is_waiting.any() else 0
+        starts = old - old[has_begun].max(initial=first)
         if self.hours is not None:
             return starts
         at_release = np.minimum(starts, release + old - self.release)
-        return np.maximum(np.where(self.release > 0, at_release, starts), release)
+        starts = np.where(self.release > 0, at_release, starts)
+        return np.where(is_waiting & (release == 0), starts, np.maximum(starts, release))
 
     def _new_order(self, jobs: Jobs, now: float) -> Column:
         solve = partial(schedule, jobs, window=self._hours_now(), time_limit=_SECONDS_TO_PLAN_AGAIN)

@@ -38,7 +38,7 @@ class Stalls:
 
     def look(self, now: float, report: Report) -> None:
         states, found = self._states, {}
-        queued = self._last_queued | dict.fromkeys(report.queued, now)
+        queued = self._last_queued | dict.fromkeys([*report.queued, *report.stuck], now)
         self._last_queued = queued = {
             job: at for job, at in queued.items() if job in states.running
         }
@@ -50,13 +50,11 @@ class Stalls:
                 if now - (since := max(since, turn)) >= _SECONDS_WITHOUT_PROGRESS:
                     found[job] = since, "it makes no progress"
                     states.set_aside(job)
-            elif (elapsed := now - max(states.judged_from(job), turn)) >= _LEAST_SECONDS_OVERDUE:
-                # That other jobs were quick, as when they had nothing to copy, says little of this.
-                estimate = self._sitting.remaining.estimate(job)
-                expected = max(states.expected_seconds(job), estimate)
+            elif (elapsed := now - max(states.last_news(job), turn)) >= _LEAST_SECONDS_OVERDUE:
+                expected = states.expected_in_all(job)
                 if elapsed >= max(_FAR_OVERDUE * expected, expected + _LEAST_SECONDS_OVERDUE):
                     due = now - elapsed + expected
-                    found[job] = due, f"it was to take about {seconds(due - turn)}"
+                    found[job] = due, f"it was to take about {seconds(expected)}"
         nodes = {job: self._nodes_of(job) for job in found}
         crowds = Counter(node for each in nodes.values() for node in each)
         former, self.found = self.found, {}
