@@ -27,7 +27,7 @@ def status(
         Option(
             "--check",
             help="Print only problems, and exit with 1 if a job has failed or stalled, or the run "
-            "has died.",
+            "is stuck or dead.",
         ),
     ] = False,
 ) -> None:

@@ -7,6 +7,8 @@ from typing import Any
 
 from .._messages import printable
 
+PLANNING, PLANNING_AGAIN = "it is planning", "it is planning again"
+
 
 @dataclass
 class Status:
@@ -22,6 +24,8 @@ class Status:
         Those of running jobs count too, where the system reports them.
     hold
         Why a live run starts nothing new.
+    idle_since
+        Since when a hold has let nothing move, unless the run is paused or waits for a window.
     window, next_window
         The windows in force, and the opening that a live run waits for.
     limits
@@ -47,6 +51,7 @@ class Status:
     host: str | None = None
     paused: bool = False
     hold: str | None = None
+    idle_since: float | None = None
     window: list[str] = field(default_factory=list)
     next_window: float | None = None
     limits: dict[str, float] = field(default_factory=dict)
@@ -63,7 +68,7 @@ class Status:
         return "\n".join(map(printable, status_lines(self)))
 
     def problems(self) -> list[str]:
-        """What `--check` prints if a job has failed or stalled, or the run has died."""
+        """What `--check` prints if a job has failed or stalled, or the run is stuck or dead."""
         from .report.status import problem_lines
 
         return problem_lines(self)

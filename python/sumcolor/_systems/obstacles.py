@@ -19,3 +19,7 @@ class Obstacle(str):
 
 def id_in(line: str) -> str:
     return line.id if isinstance(line, Obstacle) else line.split()[0].rstrip(":")
+
+
+def cause_in(line: str) -> str:
+    return line.removeprefix(id_in(line)).lstrip(": ")

@@ -10,6 +10,8 @@ from functools import partial
 from typing import Protocol
 
 from .._execution.control.receiver import Receiver
+from .._execution.journal.arrivals import announce, withdraw
+from .._execution.journal.status import keep_obstacles
 from .._execution.journal.writing import Journal, timestamp
 from .._execution.report.sittings import adoption
 from .._execution.runner import Ending, FailurePolicy, Observer, Runner
@@ -21,6 +23,7 @@ from .._messages import counted
 from .._problems.stated_limits import default_of
 from .._solvers.running import ProgressCallback
 from .._systems.migration import HasThrottle, KeepsProgress, Survey, System
+from .._systems.obstacles import cause_in, id_in
 from .._systems.setbacks import Setbacks, failing_first
 from ._planner import Planner
 from ._plans import MigrationPlan
@@ -69,6 +72,7 @@ class Loop:
             slots=usual, max_parallel=stated.max_parallel, throttle=self._planner.throttle
         )
         try:
+            announce(journal)
             with self._stop.interrupting():
                 survey = self._survey(journal)
                 of_files = [*self._planner.hazards, *self._request.hazards()]
@@ -78,6 +82,7 @@ class Loop:
                 self._began = time.monotonic()
                 self._sit_until_done(survey, plan, journal)
         finally:
+            withdraw(journal)
             self._close(journal)
             self._audience.left(self._leave(journal), is_done=self.is_done)
 
@@ -155,7 +160,9 @@ class Loop:
         with self._stop.interrupting():
             backend = self._system.begin(journal)
         self._balance.keep(journal)
+        keep_obstacles(journal, {id_in(line): cause_in(line) for line in plan.obstacles})
         sitting = Sitting(work, failing_first(backend, barred), journal)
+        withdraw(journal)
         with self._audience.watching(work) as observer:
             for line in adoption(sitting):
                 observer.notice(line)

@@ -15,7 +15,7 @@ from ..._messages import option
 from ..._problems.columns import MAX_ITEMS, whole_number
 from ..._units import bytes_per_second
 from ..journal.writing import journal_at
-from ..status import Status
+from ..status import PLANNING, Status
 
 if TYPE_CHECKING:
     from .requests import Request
@@ -110,13 +110,13 @@ def _ask(journal: object, **changes: Any) -> bool:
     path = journal_at(journal)
     history = history_of_run(path)
     found = status_in(history, path)
-    if found.state == "finished" and found.done == found.jobs:
+    if found.state == "finished" and found.done == found.jobs and not found.failed:
         raise InputError(f"the run of {path} has finished, and all is done")
-    if found.state == "running" and history.version != VERSION:
+    if found.state == "running" and history.version != VERSION and found.hold != PLANNING:
         raise InputError(f"the run of {path} is of an earlier release, which takes no requests")
     if "throttle" in changes and history.terms is not None and history.terms.workers is not None:
         no_throttle(changes["throttle"])
-    request = Request(uuid.uuid4().hex, history.began, **changes)
+    request = Request(uuid.uuid4().hex, history.began if history.version else None, **changes)
     try:
         place = path.resolve()
         offset = place.stat().st_size

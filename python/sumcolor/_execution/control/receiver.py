@@ -77,7 +77,7 @@ class Receiver:
             with received(self._journal.place) as requests:
                 is_answering = True
                 for request in requests:
-                    if request.began == self._journal.began:
+                    if request.began in (None, self._journal.began):
                         self._answer(request, news)
                 if requests:
                     self._journal.sync()

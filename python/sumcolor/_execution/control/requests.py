@@ -18,7 +18,7 @@ from typing import Annotated
 import msgspec
 
 from ..._problems.columns import MAX_ITEMS
-from ..journal.locks import lock
+from ..journal.locks import lock, unlock
 
 _Count = Annotated[int, msgspec.Meta(ge=1, le=MAX_ITEMS)]
 _SECONDS_BETWEEN_TRIES = 0.02
@@ -26,8 +26,8 @@ _SECONDS_BETWEEN_TRIES = 0.02
 
 class Request(msgspec.Struct, frozen=True, omit_defaults=True):
     id: str
-    began: float
-    """That of the journal, so that a request does not outlive it and reach a later one."""
+    began: float | None
+    """That of the journal, if it has begun, so that a request does not reach a later one."""
     paused: bool | None = None
     slots: _Count | None = None
     max_parallel: _Count | None = None
@@ -58,7 +58,8 @@ def send(journal: Path, request: Request) -> None:
                 # The first line break ends whatever a crash has torn.
                 file.write(b"\n" + msgspec.json.encode(request) + b"\n")
                 os.fsync(file.fileno())
-                return
+                # Another thread may have forked, and its child has the descriptor too.
+                return unlock(file)
         time.sleep(_SECONDS_BETWEEN_TRIES)
 
 

@@ -12,13 +12,15 @@ import polars as pl
 from ..._errors import InputError
 from ..._messages import printable
 from ..processes import is_alive, pid_and_host
-from ..status import Status
+from ..status import PLANNING, PLANNING_AGAIN, Status
 from ..windows import kept_next_window, kept_windows
+from .arrivals import Arrival, arrival_at
 from .history import History
 from .reading import check_is_journal, explaining_errors, history_and_lines
 from .writing import Journal, timestamp
 
-_CHANGES, _LIFTED = "changes", "lifted"
+_CHANGES, _LIFTED, _OBSTACLES = "changes", "lifted", "obstacles"
+_STATES = {True: "running", False: "killed", None: "unknown"}
 
 
 def keep_changes(journal: Journal, lines: Sequence[str], by_job: Mapping[str, str]) -> None:
@@ -31,6 +33,12 @@ def keep_lifted(journal: Journal, ids: Collection[str]) -> None:
     """Records the jobs whose lines no longer hold. Those that are done need not be named."""
     if sorted(ids) != journal.kept.get(_LIFTED, []):
         journal.keep(_LIFTED, sorted(ids))
+
+
+def keep_obstacles(journal: Journal, causes: Mapping[str, str]) -> None:
+    """Records, by id, what was asked for and is no job, since it cannot be moved."""
+    if causes != journal.kept.get(_OBSTACLES, {}):
+        journal.keep(_OBSTACLES, causes)
 
 
 def done_since_changes(history: History) -> set[str]:
@@ -54,10 +62,20 @@ def status_of(path: Path) -> Status:
 
 
 def history_of_run(path: Path) -> History:
-    return lines_of_run(path)[0]
+    """It is empty if the run has not got beyond its first plan."""
+    history, _ = _read(path)
+    if arrival_at(path, history) is None:
+        _check_has_begun(history, path)
+    return history
 
 
 def lines_of_run(path: Path) -> tuple[History, pl.DataFrame]:
+    history, lines = _read(path)
+    _check_has_begun(history, path)
+    return history, lines
+
+
+def _read(path: Path) -> tuple[History, pl.DataFrame]:
     """Takes no lock, since even a brief one could turn away a run that is starting."""
     remedy = "by default a run writes FILE.journal"
     with explaining_errors(path):
@@ -65,26 +83,42 @@ def lines_of_run(path: Path) -> tuple[History, pl.DataFrame]:
             raise InputError(f"there is no journal {path}; {remedy}")
     check_is_journal(path, remedy)
     with explaining_errors(path):
-        history, lines = history_and_lines(path.read_bytes(), path)
+        return history_and_lines(path.read_bytes(), path)
+
+
+def _check_has_begun(history: History, path: Path) -> None:
     if history.ends is None:
-        raise InputError(f"{path} is empty; no run has begun")
-    return history, lines
+        raise InputError(f"{path} is empty; no job has begun")
 
 
 def status_in(history: History, path: Path) -> Status:
-    assert history.ends is not None
     running = [{"id": id, "since": attempt.began} for id, attempt in history.under_way.items()]
     status = Status("unknown", history.began, history.rows, running=running)
     status.changed, status.journal = _changed(history), str(path.resolve())
     status.window = list(windows.texts) if (windows := kept_windows(history.kept)) else []
     if history.controls:
         status.paused, status.limits = history.controls[-1].paused, history.controls[-1].settings()
-    if history.sittings:
+    if history.ends is not None and history.sittings:
         _add_last_sitting(status, history, history.ends)
-    else:
+    elif history.ends is not None:
         status.done = len(history.ends.filter(pl.col("outcome") == "done"))
         status.state = "finished" if status.done == status.jobs else "unknown"
+    if status.state == "finished":
+        causes = history.kept.get(_OBSTACLES, {})
+        status.failed += ({"id": id, "outcome": "refused", "cause": causes[id]} for id in causes)
+    if (arrival := arrival_at(path, history)) is not None:
+        _add_arrival(status, arrival)
     return status
+
+
+def _add_arrival(status: Status, arrival: Arrival) -> None:
+    status.pid, status.host = pid_and_host(arrival.process)
+    status.state, status.last_record = _STATES[is_alive(arrival.process)], arrival.at
+    status.began = min(status.began, arrival.at)
+    status.expected_end = status.next_window = status.hold = status.idle_since = None
+    if status.state != "killed":
+        status.hold, status.idle_since = PLANNING, arrival.at
+        status.running, status.stalled, status.failed, status.skipped = [], [], [], []
 
 
 def _add_last_sitting(status: Status, history: History, ends: pl.DataFrame) -> None:
@@ -98,19 +132,23 @@ def _add_last_sitting(status: Status, history: History, ends: pl.DataFrame) -> N
     status.jobs, status.done = sitting["jobs"], sitting["done"] + len(done)
 
     status.pid, status.host = pid_and_host(sitting["process"])
-    states = {True: "running", False: "killed", None: "unknown"}
     # Between two plans of a migration, the process works on.
     is_open = sitting.get("ending", "replan") == "replan"
-    status.state = states[is_alive(sitting["process"])] if is_open else sitting["ending"]
+    status.state = _STATES[is_alive(sitting["process"])] if is_open else sitting["ending"]
+    # A migration may have more than the jobs of its last plan, and settings to put back.
+    is_migration = history.terms is not None and history.terms.workers is None
+    if status.state != "running" and status.done == status.jobs and not is_migration:
+        status.state, is_open = "finished", False
     moments: list[Any] = [*map(sitting.get, ("sitting", "seen", "closed")), ends["at"].max()]
     moments += [attempt.began for attempt in history.under_way.values()]
     status.last_record = until = max(moment for moment in moments if moment is not None)
     if status.state == "running":
         until = time.time()
     if is_open and status.state != "killed":
-        status.hold = "it is planning again" if "ending" in sitting else sitting.get("hold")
+        status.hold = PLANNING_AGAIN if "ending" in sitting else sitting.get("hold")
         status.expected_end = None if status.paused else sitting.get("forecast")
         status.next_window = kept_next_window(history.kept)
+        status.idle_since = _idle_since(status, history)
         _add_progress(status, sitting)
     if sitting["bytes"] is not None:
         in_flight = sum(job.get("bytes_done", 0) for job in status.running)
@@ -125,6 +163,19 @@ def _add_last_sitting(status: Status, history: History, ends: pl.DataFrame) -> N
             case [int(jobs), float(size)]:
                 status.jobs, status.done = sitting["jobs"] + jobs, status.done + jobs
                 status.bytes, status.bytes_done = status.bytes + size, status.bytes_done + size
+
+
+def _idle_since(status: Status, history: History) -> float | None:
+    """A hold may outlast any number of plans, so it counts from the last end of a job."""
+    if status.hold is None or status.paused or (status.next_window or 0) > time.time():
+        return None
+    if status.running:
+        return status.last_record if status.hold == PLANNING_AGAIN else None
+    assert history.ends is not None
+    process = history.sittings[-1]["process"]
+    first = next(it["sitting"] for it in history.sittings if it["process"] == process)
+    last_end: Any = history.ends["at"].max()
+    return float(max(first, last_end or 0, *(it.at for it in history.controls[-1:])))
 
 
 def _add_progress(status: Status, sitting: dict[str, Any]) -> None:

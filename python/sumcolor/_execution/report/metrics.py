@@ -15,7 +15,10 @@ def metrics(found: Status) -> str:
     is_live = is_up(found)
     figures = {
         "up": (is_live, "Whether the run is at work."),
-        "healthy": (not found.problems(), "0 if a job has failed or stalled, or the run has died."),
+        "healthy": (
+            not found.problems(),
+            "0 if a job failed or stalled, or the run is stuck or dead.",
+        ),
         "paused": (found.paused, "Whether the run is paused."),
         "held": (found.hold is not None, "Whether a pause or the cluster holds back new jobs."),
         "jobs": (found.jobs, "The number of jobs."),

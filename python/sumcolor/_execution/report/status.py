@@ -10,7 +10,7 @@ from ..._messages import counted
 from ..._report.words import clock, from_now, listed, moved, seconds, size
 from ..control.receiver import in_words
 from ..journal.history import LONGEST_SILENCE
-from ..status import Status
+from ..status import PLANNING, PLANNING_AGAIN, Status
 
 _ENDINGS = {
     "finished": "Finished",
@@ -21,6 +21,8 @@ _ENDINGS = {
 }
 # A run is taken to hang, or on another host to be dead, after so many missed records.
 _MISSED_RECORDS = 10
+# A cluster may need a while to recover by itself, and a large folder to be listed.
+_LONGEST_HOLD = 3600.0
 
 
 def status_lines(found: Status) -> list[str]:
@@ -37,11 +39,13 @@ def _is_silent(found: Status) -> bool:
 
 
 def problem_lines(found: Status) -> list[str]:
-    """A run has died if it has left work undone without coming to its end, whoever stopped it."""
+    """A run has died if it has not come to its end, whoever stopped it."""
     lines = []
-    if not is_up(found) and found.state != "finished" and found.done != found.jobs:
+    if not is_up(found) and found.state != "finished":
         lines = [_state(found)]
-    elif found.state == "running" and _is_silent(found):
+    elif found.idle_since is not None and time.time() - found.idle_since > _LONGEST_HOLD:
+        lines = [f"Nothing has moved since {clock(found.idle_since)}: {found.hold}."]
+    elif is_up(found) and _is_silent(found) and found.hold not in (PLANNING, PLANNING_AGAIN):
         last = clock(found.last_record or 0)
         lines = [f"The run hangs, or waits for its cluster: it has recorded nothing since {last}."]
     return [*lines, *_troubled(found)]
