@@ -136,8 +136,9 @@ function marks([from, to]) {
   });
   for (const [time, text] of [[data.now, data.isLive ? "now" : "last record"], [data.due, "due"]]) {
     if (time === null || time < from || time > to) continue;
+    const xanchor = time - from < to - time ? "left" : "right";
     const label = {
-      text, textposition: "end", textangle: 0, xanchor: "center", yanchor: "bottom", padding: 1, font: { size: 11 },
+      text, textposition: "end", textangle: 0, xanchor, yanchor: "bottom", padding: 1, font: { size: 11 },
     };
     shapes.push({ ...across, type: "line", x0: time, x1: time, label, line: { width: 1, color: color("quiet") } });
   }
