@@ -14,6 +14,8 @@ from .moves import Moves
 
 # In the records that a survey gets: what is left of the free space that the user has stated.
 STATED_FREE = "stated free"
+# Also there: the throttle that was set during the run, or `None`. It may not be in force yet.
+SET_THROTTLE = "set throttle"
 
 
 def least_free(measured: Mapping[str, float] | None, kept: Mapping[str, Any]) -> dict[str, float]:

@@ -13,7 +13,7 @@ from .._execution.ledger import Balance, balance
 from .._hazards import Kind
 from .._messages import HazardWarning, abridged, option
 from .._problems.limits import unused_limits
-from .._systems.migration import STATED_FREE, Survey, least_free
+from .._systems.migration import SET_THROTTLE, STATED_FREE, Survey, least_free
 from ._options import Request
 
 
@@ -21,17 +21,18 @@ def surveyed(
     survey: Callable[[Mapping[str, Any]], Survey], request: Request, journal: Journal
 ) -> tuple[Survey, Balance]:
     """A move that began and is no longer listed may have ended unseen, so it counts as made."""
+    kept = {**journal.kept, SET_THROTTLE: journal.controls.throttle}
     if (stated := request.limits.free_space) is None:
-        return survey(journal.kept), Balance({}, [], {})
+        return survey(kept), Balance({}, [], {})
     placed = journal.history.placed
     pending = None if placed is None else placed.filter("is_open")
     left = balance(stated, journal, pending, request.allowed)
-    found = survey({**journal.kept, STATED_FREE: left.free})
+    found = survey({**kept, STATED_FREE: left.free})
     if pending is not None:
         listed = pending.join(found.moves.rows, on=["id", "target"], how="semi")
         if len(listed) < len(pending):
             left = balance(stated, journal, listed, request.allowed)
-            found = survey({**journal.kept, STATED_FREE: left.free})
+            found = survey({**kept, STATED_FREE: left.free})
     return _within(found, left), left
 
 

@@ -14,6 +14,8 @@ import pytest
 from folder_kills import kill_often
 from reference.folders import fill, picture
 from sumcolor._cli.app import run_command
+from sumcolor._execution.journal.history import Controls
+from sumcolor._execution.journal.writing import Journal
 from sumcolor._systems.folders import roots, staging
 
 MOVE = "old --to new --delete-source --execute"
@@ -80,6 +82,15 @@ def test_other_runs_are_kept_out_and_the_throttle_can_be_raised(slow, copy, monk
     assert run_command(["set", "copy.journal", "--throttle", "10GB/s"]) == 0
     assert slow.wait(100) == 0
     assert picture("new") == was
+
+
+def test_a_resumed_copy_plans_with_the_throttle_that_was_set(slow, copy):
+    slow.terminate()
+    slow.wait()
+    with Journal(Path("copy.journal")).claimed() as journal:
+        journal.note_controls(Controls(throttle=80e6))
+        journal.sync()
+    assert "assumed to go at 40 MB/s" in copy(MOVE).said
 
 
 def test_kills_at_random_moments_lose_nothing(folder):

@@ -13,7 +13,7 @@ from ..._hazards import Hazard, Kind
 from ..._messages import counted, option
 from ..._problems.stated_limits import Limits
 from ..._report.words import size, speed
-from ..migration import Survey, least_free
+from ..migration import SET_THROTTLE, Survey, least_free
 from ..obstacles import Obstacle
 from . import roots, rsync
 from .backend import VERIFIED, Copying
@@ -109,7 +109,8 @@ class FolderCopy:
         layout = Layout(task, groups_of(listing.entries), self.rooms, workspaces, self._approved)
         left |= layout.obstacles()
         self._batches = layout.batches
-        rate = min(_USUAL_RATE, self._throttle / 2) if self._throttle else _USUAL_RATE
+        throttle = kept.get(SET_THROTTLE) or self._throttle
+        rate = min(_USUAL_RATE, throttle / 2) if throttle else _USUAL_RATE
         disks = {folder.name: disk.name for disk in self._disks for folder in disk.folders}
         free = {each.name: self.rooms[disk].space for disk in self._disks for each in disk.folders}
         hazards = [
