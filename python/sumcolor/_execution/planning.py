@@ -167,7 +167,7 @@ class RemainingPlan:
         if self.hours is not None and self._starts is None:
             old = self.hours.open_time(old)
         first = old[is_waiting].min() if is_waiting.any() else 0
-        starts = old - old[has_begun].max(initial=first)
+        starts: NDArray[np.float64] = old - old[has_begun].max(initial=first)
         if self.hours is not None:
             return starts
         at_release = np.minimum(starts, release + old - self.release)
