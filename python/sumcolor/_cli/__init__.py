@@ -22,6 +22,8 @@ def main() -> int:
         return INTERRUPTED
     finally:
         _flush_quietly()
+        # Searching the libraries for garbage on exit would take a fifth of a short command.
+        gc.freeze()
 
 
 def _flush_quietly() -> None:
