@@ -17,7 +17,7 @@ ROOT = Path(__file__).parents[2]
 MANUAL = (ROOT / "docs/guides/migrating.md").read_text(encoding="utf-8")
 LOCAL, REMOTE = re.findall(r"^\| .*? \| `((?:rsync|sh) .*\{path\}.*?)` \|", MANUAL, re.M)
 (BUCKETS,) = re.findall(r"^`(rclone copyto .*)`", MANUAL, re.M)
-ENTRIES, FILES, OBJECTS = re.findall(r"```sh\n(.*?)```", MANUAL, re.S)
+ENTRIES, OBJECTS = re.findall(r"```sh\n(.*?)```", MANUAL, re.S)
 NAMES = ["my photos/a, b.jpg", ".hidden", '"q" it\'s $HOME/x', "back\\slash", " padded ", "007"]
 NAMES += ["a\t./b\nc", "deep/er/é*.log", "-rf"]
 
@@ -95,23 +95,19 @@ def test_the_help_and_the_readme_show_the_recipe_for_disks():
 
 
 @pytest.mark.parametrize(
-    ("listing", "command"),
-    [(ENTRIES, LOCAL), (FILES, LOCAL), (ENTRIES, REMOTE.replace("{target}", "host:{target}"))],
-    ids=["entries", "files", "remote"],
+    "command", [LOCAL, REMOTE.replace("{target}", "host:{target}")], ids=["local", "remote"]
 )
-def test_the_recipes_for_disks_lose_nothing_sync_last_and_are_safe_to_repeat(
-    disks, listing, command
-):
+def test_the_recipes_for_disks_lose_nothing_sync_last_and_are_safe_to_repeat(disks, command):
     need("rsync", "jq")
     old, new, environment = disks.folder / "old-1", disks.folder / "new-1", spy_on_sync(disks)
     add_what_only_disks_have(old)
-    sizes = {row["path"]: row["size"] for row in listed(disks, listing) if row["source"] == "old-1"}
+    sizes = {row["path"]: row["size"] for row in listed(disks, ENTRIES) if row["source"] == "old-1"}
     assert int(sizes["007"]) == 300
     for journal in ("first", "again"):
         copy(disks, command, journal, env=environment)
         for n in (1, 2):
             assert contents(disks.folder / f"new-{n}") == contents(disks.folder / f"old-{n}")
-        assert (new / "deep/twin").samefile(new / "deep/er/é*.log") == (listing == ENTRIES)
+        assert (new / "deep/twin").samefile(new / "deep/er/é*.log")
         synced = set((disks.folder / "synced").read_text().split("\0"))
         assert {f"new-1/{path}" for path in contents(old)} <= synced
         # As a crash would leave them.
