@@ -27,8 +27,8 @@ impl<'a> Blueprint<'a> {
     pub fn new(plan: &'a Arc<Baseline>, limits: &'a Jobs, control: &Control) -> Result<Self> {
         let order = plan.order_by(|job| plan.start[job]);
         let banker = Banker::new(plan, &order.jobs, control)?;
-        let play = |network| PlannedCompany::new(network, &plan.start, &order.jobs, control);
-        let mut company = plan.jobs.shared_network().map(play).transpose()?;
+        let company_of = |network| PlannedCompany::new(network, &plan.start, &order.jobs, control);
+        let mut company = plan.jobs.shared_network().map(company_of).transpose()?;
         let finishes = match &mut company {
             Some(company) => std::mem::take(&mut company.finish),
             None => {

@@ -23,6 +23,8 @@ const SAFE_END: f64 = 0.9;
 /// Within windows, a job may start so many of its lengths early. A long one that misses its window
 /// near the end leaves a gap, which no short ones are left to fill.
 const LENGTHS_AHEAD: [f64; 2] = [2.0, 6.0];
+/// A plan's times no longer hold if ignoring them costs only this part.
+const STALE_PLAN: f64 = 0.9;
 /// With more jobs left than this, trials take seconds, and only the usual winner is tried.
 const MANY_JOBS: usize = 200_000;
 const USUAL_HOLD: f64 = 0.8;
@@ -49,7 +51,11 @@ pub fn dispatcher_for(limits: &Jobs, plan: Baseline, control: &Control) -> Resul
     };
     // On another day, the windows put the releases elsewhere in the plan than it has them.
     if plan.windows.is_some() && plan.has_releases() {
-        candidates.push(blueprint.following(&blueprint.order));
+        let unheld = blueprint.following(&blueprint.order);
+        let cost = |rule: &Dispatcher| rule.play(0.0, 1.0, control).map(|it| plan.cost(&it.finish));
+        if cost(&unheld)? < STALE_PLAN * cost(&holding(1.0, &unheld))? {
+            candidates.push(unheld);
+        }
     }
     best_of(candidates, plan, control)
 }
