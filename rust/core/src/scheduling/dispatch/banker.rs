@@ -51,9 +51,12 @@ impl Banker {
             (0..wanted.len() as u32).map(|job| state(job) != State::Waiting).collect();
         let mut free = space.free.clone();
         for (job, claim) in space.claims.iter().enumerate() {
-            claim.takes().filter(|_| holds[job]).into_iter().for_each(|at| free[at] -= claim.size);
-            let gives = claim.gives().filter(|_| plan.completed[job]);
-            gives.into_iter().for_each(|at| free[at] += claim.size);
+            if let Some(node) = claim.takes().filter(|_| holds[job]) {
+                free[node] -= claim.size;
+            }
+            if let Some(node) = claim.gives().filter(|_| plan.completed[job]) {
+                free[node] += claim.size;
+            }
         }
         let mut banker = Self {
             space: Arc::clone(space),
@@ -124,10 +127,14 @@ impl Banker {
         let mut order = longest_order(&puzzle, &self.safe.jobs, &Control::default())
             .expect("nothing interrupts it");
         let mut is_lost = vec![true; self.holds.len()];
-        order.iter().for_each(|&job| is_lost[job as usize] = false);
+        for &job in &order {
+            is_lost[job as usize] = false;
+        }
         let lost: Vec<_> = (0..is_lost.len() as u32).filter(|&job| is_lost[job as usize]).collect();
         let mut space = Space::clone(&puzzle.space);
-        lost.iter().for_each(|&job| space.claims[job as usize] = Claim::NONE);
+        for &job in &lost {
+            space.claims[job as usize] = Claim::NONE;
+        }
         order.extend(&lost);
         self.adopt(&space, order, state);
         let refused = self.refused.iter_mut().flat_map(std::mem::take);

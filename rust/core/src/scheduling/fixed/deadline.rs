@@ -7,7 +7,7 @@ use super::effort::{TIME_TO_CONSTRUCT, steps_per_plan};
 use super::improve::makespan::{first_steps, repair};
 use super::planner::Fixed;
 use crate::control::Round;
-use crate::scheduling::model::{Aim, FinishBy, Objective, Schedule, Score};
+use crate::scheduling::model::{Aim, FinishBy, Objective, Schedule, Score, Starts};
 use crate::scheduling::search::switches::is_on;
 
 /// The share of a time limit for finding an early end under `finish_by`. The rest lowers the cost.
@@ -25,24 +25,24 @@ const HASTES: [f32; 2] = [1.0, 3.0];
 const REWEIGHTING_STEPS: u64 = 40_000_000;
 const FEWEST_PASSES: u64 = 6;
 const MOST_PASSES: u64 = 120;
-const GIVEN: &str = "fixed order";
 
 impl Fixed<'_> {
     /// Sets the deadline, and looks for a schedule that meets it at any cost. Both searches get the
     /// schedule `first`.
-    pub fn adopt(&mut self, finish_by: FinishBy, first: Option<Schedule>) {
+    pub fn adopt(&mut self, finish_by: FinishBy, first: Option<&Starts>) {
         let aim = self.best.aim();
-        first.iter().for_each(|first| self.best.offer(first.clone(), GIVEN));
+        let offer_first = |to: &Self| {
+            if let Some(start) = first {
+                to.best.offer(to.best.aim().evaluate(start.clone()), "fixed order");
+            }
+        };
+        offer_first(self);
         let goal = match (finish_by, aim.objective) {
             (FinishBy::Whenever, _) | (_, Objective::Makespan(_)) => return,
             (FinishBy::Earliest, _) => None,
             (FinishBy::Time(time), _) => Some(aim.jobs.grid().deadline(time)),
         };
         let mut early = self.for_aim(Aim::of(aim.jobs, Objective::Makespan(1)), TIME_FOR_MAKESPAN);
-        let offer_first = |to: &Self| {
-            let judged = first.as_ref().map(|first| to.best.aim().evaluate(first.plan.clone()));
-            judged.into_iter().for_each(|first| to.best.offer(first, GIVEN));
-        };
         offer_first(&early);
         // To this search, a schedule that meets the goal is as good as optimal.
         early.best.raise_bound(goal.unwrap_or(0).into());

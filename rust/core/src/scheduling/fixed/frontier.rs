@@ -146,7 +146,9 @@ fn append_all(
             if jobs.length()[at] > 0 {
                 start[at] = frontier.append(job, start[at], |start| finish(at, start));
             }
-            lots.iter_mut().for_each(|lots| lots.place(job, start[at], finish(at, start[at])));
+            if let Some(lots) = &mut lots {
+                lots.place(job, start[at], finish(at, start[at]));
+            }
             for &next in jobs.successors(job) {
                 start[next as usize] = start[next as usize].max(finish(at, start[at]));
             }

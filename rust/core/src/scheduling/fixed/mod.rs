@@ -37,11 +37,9 @@ pub fn schedule(
 ) -> Result<Solution> {
     let (arranged, analysis) = (Arranged::new(given), Analysis::of(given, control)?);
     let mut planner = Fixed::begin(&arranged, &analysis, control)?;
-    let best = &planner.best;
     let shifted =
-        |first| shift_left(&arranged.jobs, &in_order(&arranged.input_order, first), control);
-    let first = first.map(shifted).and_then(Result::ok).map(|start| best.aim().evaluate(start));
-    planner.adopt(finish_by, first);
+        |first| shift_left(&arranged.jobs, &in_order(&arranged.input_order, first), control).ok();
+    planner.adopt(finish_by, first.and_then(shifted).as_ref());
     planner.bound_and_construct();
     let guarantee = planner.keep_guarantee(&analysis);
     planner.search_and_break_ties();

@@ -4,7 +4,7 @@ use crate::scheduling::solve::{FinishBy, Solution, schedule};
 use crate::testing::Shape;
 
 fn solved(jobs: &Jobs, finish_by: FinishBy, steps: u64, seed: u64) -> Solution {
-    schedule(jobs, finish_by, None, &Control::within(Budget::Steps(steps), seed)).unwrap()
+    schedule(jobs, finish_by, &Control::within(Budget::Steps(steps), seed)).unwrap()
 }
 
 /// The cost that each of the rising `budgets` gives. None may be above the one before.

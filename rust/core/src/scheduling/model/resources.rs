@@ -62,7 +62,9 @@ impl Resources {
     pub fn in_order(&self, order: &[u32]) -> Self {
         let (mut needs, mut users) = (Lists::default(), vec![0; self.count()]);
         let ranges: Vec<_> = order.iter().map(|&job| self.needs.range(job as usize)).collect();
-        ranges.into_iter().for_each(|range| needs.push(self.needs.items()[range].iter().copied()));
+        for range in ranges {
+            needs.push(self.needs.items()[range].iter().copied());
+        }
         needs.items().iter().for_each(|&resource| users[resource as usize] += 1);
         Self { needs, slots: self.slots.clone(), ..*self }.with_at_most(|resource| users[resource])
     }

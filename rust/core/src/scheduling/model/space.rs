@@ -45,11 +45,11 @@ pub struct Space {
 impl Space {
     /// Leaves out of the claims each node that has room for all that it gets. `None` if all have.
     pub fn new(free: Vec<i64>, mut claims: Vec<Claim>) -> Option<Self> {
-        let mut taken = vec![0; free.len()];
+        let mut inflow = vec![0; free.len()];
         for claim in &claims {
-            claim.takes().into_iter().for_each(|node| taken[node] += claim.size);
+            claim.takes().into_iter().for_each(|node| inflow[node] += claim.size);
         }
-        let is_scarce = |&node: &usize| taken[node] > free[node].max(0);
+        let is_scarce = |&node: &usize| inflow[node] > free[node].max(0);
         for claim in &mut claims {
             let (takes, gives) = (claim.takes().filter(is_scarce), claim.gives().filter(is_scarce));
             *claim = Claim::new(claim.size, takes, gives);

@@ -96,7 +96,7 @@ fn search<'a>(
         (false, false) => Arc::new(Timing::by_insertion(jobs, &order, control)?),
     };
     let control = &control.optional(TIME_FOR_FINISHING * control.elapsed());
-    let best = incumbent(jobs, finish_by, plan, control)?;
+    let best = incumbent(jobs, finish_by, plan, control);
     best.raise_bound(open.lower_bound);
     if let Some(first) = first.filter(|_| !is_shared && !best.is_over()) {
         let order = fitting_order(&puzzle, first, Some(&order), control);
@@ -130,7 +130,7 @@ fn incumbent<'a>(
     finish_by: FinishBy,
     first: Arc<Timing>,
     control: &Control,
-) -> Result<Incumbent<'a, Arc<Timing>>> {
+) -> Incumbent<'a, Arc<Timing>> {
     let aim = Aim::new(jobs);
     let best = Incumbent::new(aim, first.scored(aim), passes::NAME, control.clone());
     match finish_by {
@@ -141,7 +141,7 @@ fn incumbent<'a>(
             Relaxation::new(jobs, control).map_or(0, |it| makespan_bound(&it)),
         ),
     }
-    Ok(best)
+    best
 }
 
 /// A pass with shared bandwidth is slow. So orders are searched for jobs that each run at full speed,
@@ -158,7 +158,7 @@ fn search_as_if_apart(
     }
     let apart = &at_full_speed(jobs);
     let first = Arc::new(Timing::by_insertion(apart, order, control)?);
-    let found = incumbent(apart, finish_by, first, &control.share(0.5).muted())?;
+    let found = incumbent(apart, finish_by, first, &control.share(0.5).muted());
     Passes::new(&found, puzzle, wanted).search();
     let guide = found.plan().plan;
     let plan = planned_in_chains(jobs, finish_by, &guide.order, &guide, control)?;
@@ -214,7 +214,9 @@ fn at_full_speed(jobs: &Jobs) -> Jobs {
     let network = jobs.network().expect("the jobs share bandwidth");
     let mut fastest = vec![0.0_f64; network.bandwidth.len()];
     for (links, &speed) in network.links.iter().zip(&network.top_speed) {
-        links.iter().for_each(|&link| fastest[link as usize] = speed.max(fastest[link as usize]));
+        for &link in links {
+            fastest[link as usize] = speed.max(fastest[link as usize]);
+        }
     }
     let room = |link: usize| {
         fastest.get(link).map_or(u32::MAX, |it| (network.bandwidth[link] / it) as u32)

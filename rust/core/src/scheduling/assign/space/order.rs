@@ -180,7 +180,9 @@ fn amending(
                 Err(left_out) => left_out,
             };
             let mut keys = vec![u64::from(!is_backward); wanted.len()];
-            left_out.iter().for_each(|&job| keys[job as usize] = u64::from(is_backward));
+            for job in left_out {
+                keys[job as usize] = u64::from(is_backward);
+            }
             *wanted = by_rising(&keys, Some(wanted));
         }
     }

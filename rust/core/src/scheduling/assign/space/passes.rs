@@ -13,7 +13,7 @@ use super::sweep::FULL_REACH;
 use super::timing::{Timing, by_rising};
 use crate::control::{Allowance, Round};
 use crate::scheduling::fixed::Inserter;
-use crate::scheduling::model::{Jobs, Scored, Time};
+use crate::scheduling::model::{Dependencies, Jobs, Scored, Time};
 use crate::scheduling::search::{Effort, Incumbent, Planner, run_rounds};
 
 pub const NAME: &str = "an order that fits";
@@ -85,7 +85,7 @@ impl<'a, 'b> Passes<'a, 'b> {
         let mut order = by_rising(&plan.finish, Some(&plan.order));
         order.reverse();
         let (mut start, ready) = (vec![Time::MAX; jobs.len()], vec![0; jobs.len()]);
-        let successors = jobs.dependencies().map(|graph| graph.successors());
+        let successors = jobs.dependencies().map(Dependencies::successors);
         Inserter::new(jobs).pass(&order, ready, successors, &mut start, &self.best.control).ok()?;
         let end = jobs.finishes(&start).max()?;
         let origin = plan.start.iter().min()?;

@@ -29,7 +29,9 @@ pub fn is_hopeless(of: Direction<'_>) -> bool {
         claim.gives().into_iter().for_each(|node| givers[node] += 1);
         unmet[job] += u32::from(claim.takes().is_some());
     }
-    waiting.iter_mut().for_each(|jobs| jobs.sort_unstable_by(|one, other| other.cmp(one)));
+    for jobs in &mut waiting {
+        jobs.sort_unstable_by(|one, other| other.cmp(one));
+    }
     let mut possible: Vec<_> = (0..claims.len()).filter(|&job| unmet[job] == 0).collect();
     let mut relieved: Vec<_> = (0..room.len()).collect();
     let mut count = 0;

@@ -72,7 +72,9 @@ impl<'a> Sweep<'a> {
         let mut sweep = Self::before_any(of, wanted);
         for batch in wanted.chunks(256) {
             control.checkpoint()?;
-            batch.iter().for_each(|&job| sweep.take_turn(job, reach));
+            for &job in batch {
+                sweep.take_turn(job, reach);
+            }
         }
         loop {
             let placed = sweep.order.len();

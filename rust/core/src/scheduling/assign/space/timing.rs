@@ -100,14 +100,11 @@ impl Timing {
 
     /// The starts, and with a network the finishes.
     pub fn for_the_user(&self, jobs: &Jobs) -> (Times, Option<Vec<f64>>) {
-        match self.floats.clone() {
-            Some([start, finish]) => (Times::Real(start), jobs.network().map(|_| finish)),
-            None => {
-                let start =
-                    shifted_for_user(jobs, &self.start, || &self.order, &Control::default());
-                (start.expect("nothing interrupts it"), None)
-            }
+        if let Some([start, finish]) = self.floats.clone() {
+            return (Times::Real(start), jobs.network().map(|_| finish));
         }
+        let start = shifted_for_user(jobs, &self.start, || &self.order, &Control::default());
+        (start.expect("nothing interrupts it"), None)
     }
 }
 

@@ -104,7 +104,9 @@ impl<'a> Inserter<'a> {
                 request.ready = successors.map_or(request.ready, |_| ready[job as usize]);
                 request.ready = request.ready.max(lots.as_mut().map_or(0, |it| it.room_from(job)));
                 let at = self.place(job, request, (reach, shortest), &mut upkeep);
-                lots.iter_mut().for_each(|lots| lots.place(job, at, at + request.length));
+                if let Some(lots) = &mut lots {
+                    lots.place(job, at, at + request.length);
+                }
                 start[job as usize] = at;
                 for &next in successors.map_or(&[][..], |lists| &lists[job as usize]) {
                     ready[next as usize] = ready[next as usize].max(at + request.length);
