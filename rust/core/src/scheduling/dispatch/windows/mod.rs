@@ -64,6 +64,7 @@ mod tests {
     use super::Windows;
 
     #[test]
+    #[expect(clippy::float_cmp, reason = "small whole numbers add exactly")]
     fn open_time_stands_still_between_windows() {
         let windows = Windows::new(vec![-9.0, -2.0, 10.0], vec![-5.0, 3.0, 14.0], 5.0);
         let times = [0.0, 2.0, 3.0, 7.0, 10.0, 11.0, 20.0];
