@@ -40,7 +40,7 @@ class Partition:
     @property
     def size(self) -> int:
         """That of the leader's log, which is the one copied, or else of the largest."""
-        if self.leader in self.logs:
+        if self.leader is not None and self.leader in self.logs:
             return self.logs[self.leader].size
         return max((log.size for log in self.logs.values()), default=0)
 

@@ -30,7 +30,8 @@ _PRECEDENCE = 1e6
 
 def moves_of(cluster: Cluster, review: Review, senders: Mapping[str, int] | None = None) -> Moves:
     """`senders` has the brokers that will lead by then, in place of the present leaders."""
-    rows, weights = [], dict.fromkeys(review.urgent, _PRECEDENCE)
+    rows: list[tuple[object, ...]] = []
+    weights = dict.fromkeys(review.urgent, _PRECEDENCE)
     weights |= dict.fromkeys(review.held, 1 / _PRECEDENCE)
     for name, wanted in review.changes.items():
         partition = cluster.partitions[name]

@@ -74,6 +74,8 @@ class KafkaBackend:
 
     def _look(self) -> None:
         board, began, left = self._board, time.monotonic(), self._board.left
+        # Starts are slow by nature, which says nothing of how busy the cluster is.
+        is_starting = bool(board.asked)
         try:
             self._follow_and_start()
             self._hold = None
@@ -85,7 +87,7 @@ class KafkaBackend:
         now = time.monotonic()
         youngest = max((move.since for move in board.running.values()), default=0)
         pause = 0 if board.asked else _LAG * (now - youngest)
-        rest = min(_REST * (now - began), _LONGEST_REST)
+        rest = 0 if is_starting else min(_REST * (now - began), _LONGEST_REST)
         self._next_look = now + max(min(max(pause, _SHORTEST_PAUSE), _LONGEST_PAUSE), rest)
 
     def _follow_and_start(self) -> None:
