@@ -13,7 +13,9 @@ from clusters.kafka_admin import LISTS, LONG, RATES, Admin, reassignment
 from clusters.kafka_traffic import Witness, Writes, repeating
 from clusters.servers import wait_until
 from sumcolor import InputError
+from sumcolor._systems.kafka.live import migration as live
 from sumcolor._systems.kafka.live import pace, watching
+from sumcolor._systems.outages import Unavailable
 from sumcolor.migrate import Kafka
 
 MB = 1_000_000
@@ -176,3 +178,28 @@ def test_a_move_that_writes_outrun_is_named_and_holds_up_no_other(kafka, monkeyp
         assert re.search(r"t-0:2.*writes of .* outrun its copy .* throttle of 1 MB/s", caplog.text)
         output_of("set journal --throttle 200MB/s")
     assert sorted(runs[0].done) == ["t-0:2", "t-1:2"]
+
+
+def test_an_outage_at_the_end_is_outlasted_or_else_an_error(kafka, monkeypatch):
+    kafka.create("t", [[4], [3]])
+    kafka.configure(4, {OUT: 700 * MB})
+    before, lift, outages = kafka.throttles(), live.lift_throttles, []
+
+    def lift_unless_out(means):
+        if outages:
+            raise Unavailable(outages.pop())
+        return lift(means)
+
+    monkeypatch.setattr(live, "lift_throttles", lift_unless_out)
+    outages.append("no controller")
+    with pytest.warns(UserWarning, match="no controller; the end waits"):
+        Kafka(kafka.bootstrap, drain=4).execute("journal")
+    assert kafka.throttles() == before
+
+    monkeypatch.setattr(live, "_SECONDS_AT_LAST", 0)
+    outages.append("no controller")
+    migration = Kafka(kafka.bootstrap, drain=3)
+    with pytest.raises(InputError, match="throttles are still set, since no controller"):
+        migration.execute("journal")
+    migration.restore("journal")
+    wait_until(lambda: kafka.throttles() == before, "the old throttles")

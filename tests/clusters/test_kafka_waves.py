@@ -7,7 +7,7 @@ from pathlib import Path
 
 import pytest
 
-from clusters.kafka_admin import LISTS, RATES
+from clusters.kafka_admin import LISTS, LONG, RATES
 from clusters.servers import wait_until
 from kafka_outputs import compact
 from sumcolor.migrate import KafkaWaves
@@ -109,3 +109,28 @@ def test_a_dead_brokers_partition_moves_first_and_one_that_keeps_it_is_named(kaf
     assert "wave-02.json: it needs a broker that is down" in printed
     assert kafka.replicas() == {"b-0": [1, 4], "b-1": [2, 3]}
     assert not kafka.throttles()
+
+
+def test_restore_waits_for_a_copy_between_folders_and_knows_a_late_brokers_rate(kafka):
+    within = "replica.alter.log.dirs.io.max.bytes.per.second"
+    kafka.create("a", [[1], [1]], [LONG])
+    kafka.configure(3, {RATES[1]: 777_000_000})
+    before = kafka.throttles()
+    (other,) = {str(it) for it in kafka.server.log_dirs[1]} - {kafka.folders(1)["a-0"]}
+    write_waves(kafka, {"a-0": [1], "a-1": [3]}, {"a-0": [other]}, throttle="10kB/s", waves=1)
+    # As a run leaves it that was stopped while the other brokers were down.
+    Path("my waves/throttles-found.txt").write_text("brokers 1 up\ntopics a up\n")
+
+    first = script(kafka)
+    wait_until(lambda: any(Path(other).glob("a-0.*-future")), "the copy", seconds=300)
+    os.killpg(first.pid, signal.SIGKILL)
+    output_of(first, -signal.SIGKILL)
+    second = script(kafka, "--restore")
+    try:
+        assert "waiting for its end" in second.stdout.readline()
+        assert kafka.settings(1)[within] == "10000"
+    finally:
+        kafka.alter(1, {within: 100 * MB})
+        output_of(second)
+    assert kafka.folders(1)["a-0"] == other
+    assert (kafka.throttles(), kafka.settings(1)) == (before, {})

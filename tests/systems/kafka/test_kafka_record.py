@@ -6,7 +6,11 @@ import pytest
 
 from sumcolor import InputError
 from sumcolor._execution.journal.writing import Journal
+from sumcolor._systems.kafka.assignments import Placement
+from sumcolor._systems.kafka.cluster import Broker, Partition
+from sumcolor._systems.kafka.live.looking import LiveCluster
 from sumcolor._systems.kafka.live.record import Begun, Rate, Record
+from sumcolor._systems.kafka.live.task import Lessons, Task
 from sumcolor._systems.kafka.live.undoing import cancel
 
 BEGUN = Begun((1, 2), (3, 2), (3, 2))
@@ -47,6 +51,36 @@ def test_a_journal_serves_again_once_it_is_closed(record):
 def test_a_damaged_record_is_refused():
     with pytest.raises(InputError, match="damaged"):
         Record({"kafka": {"cluster": "ours", "first": 0}, "kafka.0": {"rates": {"1": "x"}}}, "ours")
+
+
+def left_of(task, record, replicas):
+    partition = Partition(replicas, replicas[0], frozenset(replicas))
+    cluster = LiveCluster(dict.fromkeys(range(1, 6), Broker()), {"t-0": partition})
+    found = task.steps(cluster, record, Lessons(), {})
+    return [step.wanted.replicas for step in found.steps], found.obstacles
+
+
+@pytest.mark.parametrize("theirs", [(2, 3), (3,), (3, 5)])
+def test_a_list_that_somebody_has_sent_after_our_move_stays(record, theirs):
+    record.keep(begun={"t-0": BEGUN})
+    assert left_of(Task([1]), record, theirs) == ([], [])
+    steps, (obstacle,) = left_of(Task(reassignment={"t-0": Placement((3, 2))}), record, theirs)
+    assert (steps, "t-0 is left alone" in obstacle) == ([], True)
+    assert left_of(Task(reassignment={"t-0": Placement((4,))}), record, theirs) == ([(4,)], [])
+
+
+@pytest.mark.parametrize("task", [Task([1]), Task(reassignment={"t-0": Placement((3, 2))})])
+@pytest.mark.parametrize("replicas", [(1, 2), (2, 1), (3, 2, 1)])
+def test_a_list_of_our_own_making_is_brought_to_its_end(record, task, replicas):
+    record.keep(begun={"t-0": BEGUN})
+    assert left_of(task, record, replicas) == ([(3, 2)], [])
+
+
+def test_a_drain_moves_a_partition_again_that_somebody_has_put_back(record):
+    record.keep(begun={"t-0": BEGUN})
+    (wanted,), _ = left_of(Task([1]), record, (1,))
+    assert len(wanted) == 1
+    assert 1 not in wanted
 
 
 class Brokers:

@@ -227,8 +227,12 @@ execute() {
 start() {
     if [ -z "$is_tidy" ]; then
         await_quiet
-        if [ -f "$found" ]; then make_as "$found" brokers topics; else record; fi
+        [ ! -f "$found" ] || make_as "$found" brokers topics
     fi
+    # Once the wave has begun, a broker's own rates could not be told from ours.
+    for broker in $(echo "$brokers" | tr , ' '); do
+        grep -qs "^brokers $broker up$" "$found" || { record; break; }
+    done
     is_tidy=
     echo "$file: starting"
     until execute @THROTTLES@; do
@@ -274,6 +278,17 @@ await() {
     give_up "nothing is moving, but the wave is not complete."
 }
 
+# --list does not show a copy between one broker's folders.
+await_folders() {
+    [ -f "$found" ] && grep -q '"log_dirs"' "$plan" || return 0
+    verify
+    [ "$state" != moving ] || echo "$file: waiting for its end"
+    while [ "$state" = moving ]; do
+        sleep "$poll"
+        verify
+    done
+}
+
 # A leader that stays a replica goes on leading, whatever the new order.
 elect() {
     for _ in 1 2 3; do
@@ -289,6 +304,10 @@ elect() {
 wave() {
     file=$1 brokers=$2 plan=$work/$1
     cat "$here/$file" >"$plan"
+    if [ -n "$is_to_restore" ]; then
+        await_folders
+        return
+    fi
     verify
     if [ "$state" = idle ] || [ "$state" = moving ]; then
         [ -z "$4" ] || echo "$file: $4"
@@ -329,9 +348,7 @@ work=$(mktemp -d)
 trap 'rm -rf "$work"' EXIT
 trap 'stop "Stopped. Run this script again to resume, or with --restore to put the throttles back."' INT TERM
 
-if [ -z "$is_to_restore" ]; then
 @WAVES@
-fi
 restore
 [ -n "$is_to_restore$exists" ] || stop "No partition of these waves exists. Is $server the right cluster?"
 exit "$status"

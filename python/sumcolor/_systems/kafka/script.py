@@ -38,7 +38,7 @@ def script_for(waves: Mapping[str, Wave], throttle: int) -> str:
         "THROTTLE": str(throttle),
         "THROTTLES": throttles,
         "RATES": rates,
-        "WAVES": "\n".join(f"    {_call(name, wave)}" for name, wave in waves.items()),
+        "WAVES": "\n".join(_call(name, wave) for name, wave in waves.items()),
     }
     template = files(__package__).joinpath(SCRIPT).read_text("ascii")
     return re.sub(r"@([A-Z]+)@", lambda blank: blanks[blank[1]], template)

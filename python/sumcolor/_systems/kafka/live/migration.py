@@ -32,6 +32,8 @@ from .undoing import call_off, lift_throttles, settle_leaders
 _OVERHEAD = 1.0
 # By then the controller has noticed that a broker is dead.
 _SECONDS_AT_FIRST = 30.0
+# Long enough for another controller to take over.
+_SECONDS_AT_LAST = 60.0
 _SLOTS, _MOST_AT_ONCE = 10, 1000
 
 
@@ -196,18 +198,23 @@ class LiveMigration:
         raise InputError("\n".join([left, *lines, *lifted]))
 
     def _leave(self, means: Means, *, is_over: bool) -> list[str]:
-        """It must not hide the error that may have ended the run."""
-        record, lines = means.record, []
+        """Unless all is over, it must not hide the error that may have ended the run."""
+        record, lines, has_failed = means.record, [], False
         if record.is_empty():
             return []
+        seconds = _SECONDS_AT_LAST if is_over else 0
+        meanwhile = "the end waits for that"
         try:
-            # Leaders may be out of reach, which is no reason to leave throttles.
-            with suppress(Unavailable):
-                lines += settle_leaders(means)
-            lifted, why = lift_throttles(means)
+            lines += outlasting(lambda: settle_leaders(means), meanwhile, seconds)
+        except InputError as error:
+            # That is no reason to leave throttles.
+            lines.append(f"The preferred leaders may not all lead, since {error}.")
+        try:
+            lifted, why = outlasting(lambda: lift_throttles(means), meanwhile, seconds)
             lines += lifted
         except InputError as error:
-            why = str(error) if record.has_settings() else None
+            has_failed = record.has_settings()
+            why = str(error) if has_failed else None
         with suppress(OSError):
             if is_over and why is None:
                 record.close()
@@ -216,6 +223,9 @@ class LiveMigration:
         if why is None:
             return lines
         later = f"The same command puts them back later, and so does {option('restore', True)}"
+        if is_over and has_failed:
+            left = f"the moves have ended, but throttles are still set, since {why}. {later}"
+            raise InputError("\n".join([left, *lines]))
         return [*lines, f"Throttles are still set, since {why}. {later}."]
 
 

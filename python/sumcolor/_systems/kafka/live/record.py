@@ -33,6 +33,15 @@ class Begun(Struct, frozen=True, array_like=True):
         target = set(partition.replicas) - partition.removing
         return partition.is_moving and target == set(self.to)
 
+    def is_overtaken(self, partition: Partition) -> bool:
+        """Whether it rests with a list that somebody else has given it since.
+
+        A broker that has yet to hear of our move's end still shows the old replicas after the new.
+        """
+        now, count = partition.replicas, len(self.to)
+        has_moved = now[:count] == self.to and set(now[count:]) <= set(self.old)
+        return not (partition.is_moving or has_moved or set(now) == set(self.old))
+
 
 class Rate(Struct, frozen=True, array_like=True):
     """One of a broker's rates. `None` stands for a rate that is not set."""

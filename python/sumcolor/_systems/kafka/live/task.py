@@ -114,10 +114,23 @@ class Task:
         return Steps(moves, steps, found, sorted([*obstacles, *found.refusals, *found.obstacles]))
 
     def _wanted(self, cluster: LiveCluster, record: Record) -> tuple[Assignment, list[str]]:
+        overtaken = {
+            name: Placement(partition.replicas)
+            for name, begun in record.begun.items()
+            if (partition := cluster.partitions.get(name)) and begun.is_overtaken(partition)
+        }
         if not self.leaving:
-            return self.reassignment, []
+            theirs = {
+                name: f"{name} is left alone, since somebody else has reassigned it after us"
+                for name in overtaken.keys() & self.reassignment.keys()
+                if self.reassignment[name].replicas == record.begun[name].wanted
+                and self.reassignment[name].replicas != overtaken[name].replicas
+            }
+            wanted = {name: it for name, it in self.reassignment.items() if name not in theirs}
+            return wanted, list(theirs.values())
         # A partition that we have not touched is placed anew, as suits the cluster now.
         decided = {name: Placement(begun.wanted) for name, begun in record.begun.items()}
+        decided |= overtaken
         found = drain(cluster, self.leaving, decided)
         if self.approved is not None:
             approved = dict(self._as_approved(cluster, found.wanted))
