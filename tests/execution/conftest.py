@@ -36,8 +36,10 @@ class Site:
         return subprocess.CompletedProcess(process.args, process.returncode, out, err)
 
     def lines(self, name):
-        path = self.folder / name
-        return path.read_text().splitlines() if path.exists() else []
+        try:
+            return (self.folder / name).read_text().splitlines()
+        except FileNotFoundError:
+            return []
 
     def wait_until(self, condition):
         deadline = time.monotonic() + PATIENCE

@@ -155,7 +155,7 @@ def test_a_list_with_ids_may_grow_once_its_journal_of_version_1_has_resumed(site
 
 def test_a_journal_that_cannot_grow_stops_the_run_clearly_and_it_resumes(site):
     def limit_file_sizes():
-        resource.setrlimit(resource.RLIMIT_FSIZE, (1500, 1500))
+        resource.setrlimit(resource.RLIMIT_FSIZE, (3500, 3500))
 
     site.write_jobs([("a", "b", 1, at) for at in range(20)])
     result = site.run(*RECORD, preexec_fn=limit_file_sizes)
