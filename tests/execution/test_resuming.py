@@ -155,9 +155,12 @@ def test_a_list_with_ids_may_grow_once_its_journal_of_version_1_has_resumed(site
 
 def test_a_journal_that_cannot_grow_stops_the_run_clearly_and_it_resumes(site):
     def limit_file_sizes():
-        resource.setrlimit(resource.RLIMIT_FSIZE, (3500, 3500))
+        resource.setrlimit(resource.RLIMIT_FSIZE, (room, room))
 
     site.write_jobs([("a", "b", 1, at) for at in range(20)])
+    site.run("--journal", "whole", *RECORD)
+    (site.folder / "ran").unlink()
+    room = (site.folder / "whole").read_bytes().index(b'{"started"') + 1000
     result = site.run(*RECORD, preexec_fn=limit_file_sizes)
     assert (result.returncode, "error: cannot write jobs.csv.journal" in result.stderr) == (1, True)
     assert 0 < len(site.lines("ran")) < 20
