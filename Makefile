@@ -38,7 +38,7 @@ test: $(VENV)/.dev
 # Installs the servers into .servers on first use, and starts them on loopback.
 test-clusters: $(VENV)/.dev
 	$(DEVELOP) --profile checked
-	$(BIN)/pytest -q tests/clusters
+	$(BIN)/pytest -q tests/clusters --numprocesses 2 --dist loadgroup
 
 lint: $(VENV)/.dev
 	cargo fmt --all --check

@@ -9,6 +9,14 @@ from clusters.opensearch_admin import Admin
 from clusters.servers import scratch_folder
 
 
+@pytest.hookimpl(tryfirst=True)
+def pytest_collection_modifyitems(items):
+    """The tests mostly wait, so two workers share them. Each server is started by only one."""
+    for item in items:
+        is_search = any(word in item.path.name for word in ("search", "watermarks"))
+        item.add_marker(pytest.mark.xdist_group("search" if is_search else "others"))
+
+
 @pytest.fixture(autouse=True)
 def folder(tmp_path, monkeypatch):
     """Journals and plans go to a folder of the test's own."""
