@@ -275,13 +275,17 @@ def test_a_full_osd_is_relieved_first_and_a_pg_that_never_fits_is_named(ceph):
         for number in [*range(8), 0, 0]:
             output(["rados", "--conf", ceph.conf, "-p", name, "put", str(number), "object"])
 
+    def disks():
+        """Ceph lists them in no fixed order."""
+        return {osd["id"]: osd for osd in ceph.ceph("osd df")["nodes"]}
+
     def counted():
         sizes = {id: pg["stat_sum"]["num_bytes"] >> 20 for id, pg in ceph.pgs().items()}
-        used = [osd["kb_used_data"] >> 10 for osd in ceph.ceph("osd df")["nodes"]]
+        used = {id: osd["kb_used_data"] >> 10 for id, osd in disks().items()}
         return all(sizes[pgids[it]] == mib <= used[old] for it, (mib, old, _) in moves.items())
 
     wait_until(counted, "the statistics", pause=1)
-    osd = ceph.ceph("osd df")["nodes"][2]
+    osd = disks()[2]
     ratio = (osd["kb_used"] + 32 * 1024) / osd["kb"]
     try:
         ceph.each(f"osd set-nearfull-ratio {ratio:.5f}", f"osd set-backfillfull-ratio {ratio:.5f}")

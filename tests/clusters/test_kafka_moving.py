@@ -150,7 +150,8 @@ def test_a_throttle_is_mended_and_braked_and_set_during_the_run(kafka):
 
 def test_a_log_folder_is_not_filled_beyond_90_percent(kafka, monkeypatch):
     def of_20_megabytes(folder):
-        used = sum(it.partition_size for topic in folder.topics for it in topic.partitions)
+        # The answer lists only the partitions that were asked for, so it cannot tell what is used.
+        used = sum(log.stat().st_size for log in Path(folder.log_dir).glob("t-?/*.log"))
         number = int(folder.log_dir[-1])
         return LogFolder(20 * MB + number, 20 * MB + number - used)
 
