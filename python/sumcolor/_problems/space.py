@@ -53,8 +53,7 @@ class Space:
 
     def with_free(self, stated: Mapping[Hashable, float]) -> Space:
         """For the same jobs, with other free space, in the user's terms."""
-        free = [_free_units(stated.get(name), self.unit) for name in self.names.tolist()]
-        return replace(self, free=np.array(free, np.int64), stated=stated)
+        return replace(self, free=_free_by_node(stated, self.names, self.unit), stated=stated)
 
     def after(self, is_done: NDArray[np.bool_]) -> Space:
         """For the other jobs, once these are done."""
@@ -107,20 +106,15 @@ def checked_space(
     """`None` if no node has a limit."""
     sizes = None if size is None else amounts("size", size, len(holdings))
     vacated = _vacated(holdings, vacates)
-    names = holdings.names.tolist()
-    sent, received = (np.bincount(holdings.codes[end::2], minlength=len(names)) for end in (0, 1))
-    stated, hazards = _stated(
-        free_space, names, set(holdings.names[sent * (received == 0) > 0].tolist())
-    )
+    stated, hazards = _stated(free_space, holdings)
     if not stated:
         return None, hazards
     if sizes is None:
         remedy = "give what each job takes on its target, in the unit of the free space"
         raise InputError(f"free_space needs size; {remedy}")
     unit, whole = _in_units(sizes)
-    free = np.array([_free_units(stated.get(name), unit) for name in names], np.int64)
     space = Space(
-        frozen(free),
+        frozen(_free_by_node(stated, holdings.names, unit)),
         frozen(whole),
         holdings.codes[1::2],
         frozen(vacated),
@@ -132,15 +126,16 @@ def checked_space(
     return space, hazards
 
 
-def _stated(
-    given: object, names: list[Any], senders: set[Any]
-) -> tuple[dict[Hashable, float], tuple[Hazard, ...]]:
-    """The `senders` get nothing, so it is no slip to leave them out."""
+def _stated(given: object, holdings: Holdings) -> tuple[dict[Hashable, float], tuple[Hazard, ...]]:
+    names = holdings.names.tolist()
     if not isinstance(given, Mapping):
         free = _free("free_space", given)
         return dict.fromkeys(names if free < math.inf else (), free), ()
     default = _free("the default of free_space", default_of(given))
     known = {name: _free(f"free_space[{name!r}]", value) for name, value in given.items()}
+    # A node that only sends gets nothing, so it is no slip to leave it out.
+    sent, received = (np.bincount(holdings.codes[end::2], minlength=len(names)) for end in (0, 1))
+    senders = set(holdings.names[(sent > 0) & (received == 0)].tolist())
     filled = [name for name in names if name in known or name not in senders]
     hazards = unused_limits(
         "free_space", {name: [free] for name, free in known.items()}, [default], filled
@@ -172,6 +167,12 @@ def _in_units(sizes: Column) -> tuple[float, NDArray[np.int64]]:
     unit = 10.0 ** (math.ceil(math.log10(total)) - _DIGITS)
     # A job that is too small for the unit still needs some room.
     return unit, np.maximum(np.floor(sizes / unit + _NUDGE), sizes > 0).astype(np.int64)
+
+
+def _free_by_node(
+    stated: Mapping[Hashable, float], names: Column, unit: float
+) -> NDArray[np.int64]:
+    return np.array([_free_units(stated.get(name), unit) for name in names.tolist()], np.int64)
 
 
 def _free_units(free: float | None, unit: float) -> int:
