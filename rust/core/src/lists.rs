@@ -2,6 +2,11 @@
 
 use std::ops::{Index, IndexMut, Range};
 
+use crate::prefetch::prefetch;
+
+/// A pass in another order asks for its data so many steps before it needs them.
+const AHEAD: usize = 16;
+
 /// Lists numbered from 0, stored end to end.
 #[derive(Debug, Clone, PartialEq, Eq)]
 pub struct Lists<T = u32> {
@@ -41,6 +46,22 @@ impl<T> Lists<T> {
         Self { offsets, items }
     }
 
+    /// The lists at the places in `order`, with what `change` makes of their items.
+    pub fn in_order<U>(&self, order: &[u32], change: impl Fn(&T) -> Option<U>) -> Lists<U> {
+        let items = Vec::with_capacity(self.items.len() / self.len().max(1) * order.len());
+        let mut lists = Lists { offsets: Vec::with_capacity(order.len() + 1), items };
+        lists.offsets.push(0);
+        for (at, &list) in order.iter().enumerate() {
+            if let Some(&later) = order.get(at + 2 * AHEAD) {
+                prefetch(&self.offsets, later as usize);
+                prefetch(&self.items, self.offsets[order[at + AHEAD] as usize]);
+            }
+            lists.push(self[list as usize].iter().filter_map(&change));
+        }
+        lists
+    }
+
+    #[inline]
     pub fn push(&mut self, list: impl IntoIterator<Item = T>) {
         self.items.extend(list);
         self.offsets.push(self.items.len());

@@ -1,5 +1,10 @@
 //! The least of a fixed number of keys that change.
 
+use crate::prefetch::prefetch;
+
+/// In a large tree, so many levels above the leaves fall out of the cache.
+const LOW_LEVELS: u32 = 5;
+
 /// A tournament tree. Changing a key walks one path that is known beforehand, without a branch,
 /// which makes it several times quicker than a heap.
 pub struct Tournament {
@@ -20,6 +25,21 @@ impl Tournament {
     #[inline]
     pub fn winner(&self) -> Option<u32> {
         (self.nodes[1] < f64::INFINITY.to_bits()).then_some((self.nodes[1] & self.item_mask) as u32)
+    }
+
+    /// The winner of the subtree at `depth` that holds `item`. After `item` has had its turn, this
+    /// one has its own about 2^`depth` turns later, so its data can be fetched meanwhile.
+    #[inline]
+    pub fn contender(&self, item: u32, depth: u32) -> usize {
+        let leaf = self.nodes.len() / 2 + item as usize;
+        (self.nodes[leaf >> leaf.ilog2().saturating_sub(depth)] & self.item_mask) as usize
+    }
+
+    /// A hint that the item's key will soon be set.
+    #[inline]
+    pub fn prefetch(&self, item: usize) {
+        let leaf = self.nodes.len() / 2 + item;
+        (0..LOW_LEVELS).for_each(|level| prefetch(&self.nodes, leaf >> level));
     }
 
     /// Whether `key` is no more than the least key.

@@ -12,6 +12,8 @@ mod gaps;
 mod guarantee;
 mod improve;
 mod planner;
+mod repair;
+mod tail;
 #[cfg(test)]
 mod tests;
 
@@ -39,8 +41,7 @@ pub fn schedule(
     let mut planner = Fixed::begin(&arranged, &analysis, control)?;
     let shifted =
         |first| shift_left(&arranged.jobs, &in_order(&arranged.input_order, first), control).ok();
-    planner.adopt(finish_by, first.and_then(shifted).as_ref());
-    planner.bound_and_construct();
+    planner.set_out(finish_by, first.and_then(shifted).as_ref());
     let guarantee = planner.keep_guarantee(&analysis);
     planner.search_and_break_ties();
     let (start, lower_bound, method) = planner.best.into_parts();

@@ -12,7 +12,7 @@ use crate::error::Result;
 use crate::scheduling::bound::{
     Forecast, GroupForecast, GroupLoads, Relaxation, lower_bound, split_among_groups,
 };
-use crate::scheduling::model::{Aim, Arranged, Groups, Objective, Schedule, Scored, Starts};
+use crate::scheduling::model::{Aim, Arranged, Groups, Objective, Schedule, Score, Scored, Starts};
 use crate::scheduling::published::Analysis;
 use crate::scheduling::search::switches::is_on;
 use crate::scheduling::search::{Incumbent, Planner, run_rounds, try_recipes};
@@ -26,6 +26,8 @@ pub struct Fixed<'a> {
     /// Its control stops soon enough before the time limit that stopped work can be finished.
     pub best: Incumbent<'a, Starts>,
     pub portfolio: Portfolio,
+    /// The score of the late schedule whose tail was last planned anew.
+    pub replanned: Option<Score>,
     forecast: Option<Forecast>,
     group_forecast: Option<GroupForecast>,
 }
@@ -39,7 +41,7 @@ impl<'a> Fixed<'a> {
     ) -> Result<Self> {
         let aim = Aim::new(&arranged.jobs);
         let (start, lower_bound) = rayon::join(
-            || shift_left(aim.jobs, &arranged.smith_order, control),
+            || shift_left(aim.jobs, arranged.most_urgent_first(), control),
             || match aim.objective {
                 Objective::Jobs => analysis.lower_bound(aim.jobs, &arranged.smith_order, control),
                 _ => Ok(aim.cost_without_waits()),
@@ -59,9 +61,9 @@ impl<'a> Fixed<'a> {
         Self::new(self.arranged, Incumbent::new(aim, first, self.best.method(), control.muted()))
     }
 
-    fn new(arranged: &'a Arranged<'a>, best: Incumbent<'a, Starts>) -> Self {
+    pub fn new(arranged: &'a Arranged<'a>, best: Incumbent<'a, Starts>) -> Self {
         let portfolio = Portfolio::new(best.aim(), &best.control);
-        Self { arranged, best, portfolio, forecast: None, group_forecast: None }
+        Self { arranged, best, portfolio, replanned: None, forecast: None, group_forecast: None }
     }
 
     /// Takes the best schedule of a search for another aim.
@@ -85,16 +87,20 @@ impl<'a> Fixed<'a> {
         self.best.control.checkpoint()?;
         let relaxation = Relaxation::new(&self.arranged.jobs, &self.best.control)?;
         let loads = GroupLoads::new(&relaxation, groups);
-        let (forecast, bound) = GroupForecast::new(&relaxation, &loads, &self.best.control)?;
-        self.best.raise_bound(bound);
-        self.group_forecast = Some(forecast);
-
-        let split = self.construct_beside(|control| split_among_groups(&loads, control));
+        let control = &self.best.control.clone();
+        let order_and_construct = || {
+            let (forecast, bound) = GroupForecast::new(&relaxation, &loads, control)?;
+            self.best.raise_bound(bound);
+            self.group_forecast = Some(forecast);
+            Ok(try_recipes(self, 1))
+        };
+        let (built, split) =
+            rayon::join(order_and_construct, || split_among_groups(&loads, control));
         if let Some(((bound, by_split), forecast)) = split.zip(self.group_forecast.as_mut()) {
             self.best.raise_bound(bound);
             forecast.by_split = by_split;
         }
-        Ok(())
+        built.map(drop)
     }
 
     /// Runs the next construction side by side with other `work`.

@@ -87,6 +87,16 @@ impl<'a> Aim<'a> {
         Self { jobs, objective, deadline: MAX_TIME, origin, weight, job_weight }
     }
 
+    /// The same for some of the jobs, which have kept their groups and their times.
+    pub fn for_part<'b>(&self, part: &'b Jobs) -> Aim<'b> {
+        let objective = match (self.objective, part.groups()) {
+            (Objective::Groups(_), Some(groups)) => Objective::Groups(groups),
+            (Objective::Makespan(weight), _) => Objective::Makespan(weight),
+            _ => Objective::Jobs,
+        };
+        Aim::of(part, objective).with_deadline(self.deadline)
+    }
+
     pub fn with_deadline(self, deadline: Time) -> Self {
         Self { deadline, ..self }
     }

@@ -118,16 +118,16 @@ impl Dependencies {
     /// The job `order[i]` gets the number `i`, and `number` is the inverse of `order`.
     pub fn renumbered(&self, order: &[u32], number: &[u32]) -> Self {
         let new = |&job: &u32| number[job as usize];
-        let renumbered = |lists: &Lists| {
-            let mut renumbered = Lists::default();
-            for &job in order {
-                renumbered.push(lists[job as usize].iter().map(new));
-            }
-            renumbered
-        };
+        let renumbered = |lists: &Lists| lists.in_order(order, |job| Some(new(job)));
         let (predecessors, successors) =
             rayon::join(|| renumbered(&self.predecessors), || renumbered(&self.successors));
-        let topological_order = self.topological_order.iter().map(new).collect();
+        // Where the numbers themselves will do, a pass reads memory in order.
+        let is_in_order = |(before, job): (&[u32], u32)| before.iter().all(|&other| other < job);
+        let topological_order = if predecessors.iter().zip(0..).all(is_in_order) {
+            (0..order.len() as u32).collect()
+        } else {
+            self.topological_order.iter().map(new).collect()
+        };
         Self { predecessors, successors, topological_order }
     }
 

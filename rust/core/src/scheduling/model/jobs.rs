@@ -219,10 +219,17 @@ impl Jobs {
 
     /// The jobs in `order`, with the resources that go with it. `number` is the inverse of `order`.
     /// They take no space, which is how the planners come to ignore it.
-    pub fn renumbered(&self, order: &[u32], number: &[u32], resources: Resources) -> Self {
+    pub fn renumbered(
+        &self,
+        order: &[u32],
+        number: &[u32],
+        resources: impl FnOnce() -> Resources + Send,
+    ) -> Self {
+        let columns = || (self.grid.renumbered(order), self.weights.renumbered(order));
+        let ((grid, weights), resources) = rayon::join(columns, resources);
         Self {
-            grid: self.grid.renumbered(order),
-            weights: self.weights.renumbered(order),
+            grid,
+            weights,
             given_weights: self.given_weights.as_ref().map(|weights| in_order(weights, order)),
             contention: Contention::Resources(Arc::new(resources)),
             groups: self.groups().map(|groups| groups.renumbered(order)),

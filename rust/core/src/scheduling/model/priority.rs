@@ -3,6 +3,7 @@
 use rayon::prelude::*;
 
 use super::{Dependencies, Jobs};
+use crate::sorting::Sorter;
 
 /// A number that is not negative, as `mantissa * 2^exponent` with the mantissa's top bit set.
 #[derive(Debug, Clone, Copy)]
@@ -15,6 +16,14 @@ impl Amount {
     fn new(mantissa: u64, exponent: i32) -> Self {
         let shift = mantissa.leading_zeros() % 64;
         Self { mantissa: mantissa << shift, exponent: exponent - shift as i32 }
+    }
+
+    /// The exact product, in the one form that it has.
+    #[inline]
+    fn times(self, other: Self) -> (u128, i32) {
+        let product = u128::from(self.mantissa) * u128::from(other.mantissa);
+        let shift = u32::from(product >> 127 == 0);
+        (product << shift, (self.exponent + other.exponent - shift as i32) * i32::from(product > 0))
     }
 }
 
@@ -47,6 +56,7 @@ impl Ratio {
         (self.0 >> 32) as u32
     }
 
+    #[inline]
     pub fn new(length: Amount, weight: Amount) -> Self {
         if length.mantissa == 0 {
             return Self::ZERO;
@@ -66,17 +76,31 @@ impl Ratio {
 
 /// The jobs by rising length over weight, as the user gave them. Ties keep the input order.
 pub fn smith_order(jobs: &Jobs) -> Vec<u32> {
-    let ratio = |job: u32| {
+    let terms = |job: u32| -> (Amount, Amount) {
         let length = match jobs.grid().real_times() {
             Some(real) => real.length[job as usize].into(),
             None => jobs.length()[job as usize].into(),
         };
-        Ratio::new(length, jobs.given_weight(job as usize).into())
+        (length, jobs.given_weight(job as usize).into())
     };
-    let mut keyed: Vec<_> =
-        (0..jobs.len() as u32).into_par_iter().map(|job| (ratio(job), job)).collect();
-    keyed.par_sort_unstable();
-    keyed.iter().map(|&(_, job)| job).collect()
+    let ratio = |job: u32| Ratio::new(terms(job).0, terms(job).1);
+    // Each word has the leading bits of a ratio, and then the job.
+    let job_mask = jobs.len().next_power_of_two() as u64 - 1;
+    let word = |job: u32| ratio(job).0 & !job_mask | u64::from(job);
+    let mut words: Vec<_> = (0..jobs.len() as u32).into_par_iter().map(word).collect();
+    Sorter::default().sort(&mut words);
+    let job = |word: &u64| (word & job_mask) as u32;
+    words.par_chunk_by_mut(|one, other| one ^ other <= job_mask).for_each(|ties| {
+        // Nearly all ties are true ones, which products show sooner than quotients.
+        let is_like_first = |word| {
+            let (first, other) = (terms(job(&ties[0])), terms(job(word)));
+            first.0.times(other.1) == other.0.times(first.1)
+        };
+        if !ties[1..].iter().all(is_like_first) {
+            ties.sort_by_cached_key(|word| ratio(job(word)));
+        }
+    });
+    words.iter().map(job).collect()
 }
 
 /// Length over weight, where a job that others wait for takes on their length and weight if that

@@ -46,13 +46,7 @@ impl Resources {
         let mut users = vec![0; self.count()];
         self.needs.items().iter().for_each(|&resource| users[resource as usize] += 1);
         let is_scarce = |resource: usize| users[resource] > self.slots[resource];
-        let ranges: Vec<_> = order.iter().map(|&job| self.needs.range(job as usize)).collect();
-        let mut needs = Lists::default();
-        for range in ranges {
-            needs.push(
-                self.needs.items()[range].iter().copied().filter(|&at| is_scarce(at as usize)),
-            );
-        }
+        let needs = self.needs.in_order(order, |&at| is_scarce(at as usize).then_some(at));
         let slots = (0..self.count()).map(|at| if is_scarce(at) { self.slots[at] } else { 1 });
         let capped = self.capped && is_scarce(self.count() - 1);
         Self { needs, slots: slots.collect(), capped, ..*self }
@@ -60,11 +54,8 @@ impl Resources {
 
     /// The needs of the jobs in `order`. No resource keeps more slots than it has users.
     pub fn in_order(&self, order: &[u32]) -> Self {
-        let (mut needs, mut users) = (Lists::default(), vec![0; self.count()]);
-        let ranges: Vec<_> = order.iter().map(|&job| self.needs.range(job as usize)).collect();
-        for range in ranges {
-            needs.push(self.needs.items()[range].iter().copied());
-        }
+        let needs = self.needs.in_order(order, |&resource| Some(resource));
+        let mut users = vec![0; self.count()];
         needs.items().iter().for_each(|&resource| users[resource as usize] += 1);
         Self { needs, slots: self.slots.clone(), ..*self }.with_at_most(|resource| users[resource])
     }

@@ -203,7 +203,7 @@ fn resources_of(jobs: &Jobs) -> &Resources {
 
 fn renumbered(given: &Jobs, order: &[u32], number: &[u32]) -> Jobs {
     let (jobs, space) = rayon::join(
-        || given.renumbered(order, number, resources_of(given).in_order(order)),
+        || given.renumbered(order, number, || resources_of(given).in_order(order)),
         || given.space().map(|space| space.renumbered(order)),
     );
     jobs.with_space(space)

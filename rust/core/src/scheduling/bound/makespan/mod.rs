@@ -33,9 +33,12 @@ pub fn makespan_bound(relaxation: &Relaxation<'_>) -> Time {
         buffer.extend(jobs.iter().map(|&job| paths.use_of(job as usize, like)));
         least_end(&mut buffer, slots)
     };
-    for (machine, &slots) in relaxation.slots.iter().enumerate() {
-        if totals[machine].sure_end(slots.into()) > bound {
-            bound = bound.max(end_of(&users[machine], machine as u32, slots.into()));
+    // The busiest machine goes first, and spares most others a look.
+    let slots = |machine: usize| u64::from(relaxation.slots[machine]);
+    let busiest = (0..totals.len()).max_by_key(|&machine| totals[machine].load / slots(machine));
+    for machine in busiest.into_iter().chain(0..totals.len()) {
+        if totals[machine].sure_end(slots(machine)) > bound {
+            bound = bound.max(end_of(&users[machine], machine as u32, slots(machine)));
         }
     }
 

@@ -6,16 +6,29 @@
 //! and no releases, that is Smith's rule.
 
 use std::collections::BinaryHeap;
+use std::sync::atomic::AtomicU64;
+use std::sync::atomic::Ordering::Relaxed;
 
 use crate::scheduling::model::{MAX_TIME, Time};
+use crate::sorting::Sorter;
 
-/// One job's use of one machine. It is packed, since operations take most of the bound's memory.
+/// One job's use of one machine.
 #[derive(Debug, Clone, Copy, Default)]
-#[repr(C, packed(4))]
 pub struct Operation {
     pub length: Time,
-    /// Where to look up its density.
-    pub share: u32,
+    /// Its job finishes at least so long after its mean busy time.
+    pub lead: f64,
+}
+
+/// An operation's weight for each tick of its length. Any thread may set it.
+#[derive(Default)]
+pub struct Density(AtomicU64);
+
+impl Density {
+    #[inline]
+    pub fn set(&self, density: f64) {
+        self.0.store(density.to_bits(), Relaxed);
+    }
 }
 
 /// Space to work in, kept from one machine to the next.
@@ -24,6 +37,7 @@ pub struct Machine {
     /// A density with its lowest bits replaced by the operation's number. The cost is computed for the
     /// density that is left, so the order is exactly the best one and no weight is invented.
     keys: Vec<u64>,
+    sorter: Sorter,
     released: BinaryHeap<u64>,
     left: Vec<Time>,
     /// For each operation, the integral of twice the time over its pieces.
@@ -32,40 +46,38 @@ pub struct Machine {
 
 impl Machine {
     /// Returns the cost, and writes each operation's time from release to finish to `flow`. The operations
-    /// come in order of `release`, which is empty if all are 0. An operation finishes at least its `lead`
-    /// after its mean busy time.
+    /// come in order of `release`, which is empty if all are 0.
     pub fn solve(
         &mut self,
         (operations, release): (&[Operation], &[Time]),
-        lead: impl Fn(Operation) -> f64,
-        density: &[f64],
+        density: &[Density],
         slots: u32,
         flow: &mut [f32],
     ) -> f64 {
         let first = release.first().copied().unwrap_or(0);
         let number_bits = operations.len().next_power_of_two() as u64 - 1;
         // The complement lets the earlier of two equal operations win.
-        let key = |(operation, number): (&Operation, u64)| {
-            density[operation.share as usize].to_bits() & !number_bits | (!number & number_bits)
+        let key = |(density, number): (&Density, u64)| {
+            density.0.load(Relaxed) & !number_bits | (!number & number_bits)
         };
         self.keys.clear();
-        self.keys.extend(operations.iter().zip(0..).map(key));
+        self.keys.extend(density.iter().zip(0..).map(key));
         let number = |key: u64| (!key & number_bits) as usize;
 
         // The clock starts at the first release, and counts work: `slots` units in a tick.
         let (origin, half_tick) = (first as f64, 0.5 / f64::from(slots));
         let mut cost = 0.0;
         let mut settle = |key: u64, twice_mean_busy: f64| {
-            let (length, lead) =
-                (operations[number(key)].length as f64, lead(operations[number(key)]));
+            let Operation { length, lead } = operations[number(key)];
             let since_origin = twice_mean_busy * half_tick + lead;
-            cost += f64::from_bits(key & !number_bits) * length * (origin + since_origin);
+            cost +=
+                f64::from_bits(key & !number_bits) * length as i64 as f64 * (origin + since_origin);
             let released = release.get(number(key)).map_or(0, |release| release - first);
-            let waited = since_origin - released as f64;
+            let waited = since_origin - released as i64 as f64;
             flow[number(key)] = waited.max(lead) as f32;
         };
         if release.first() == release.last() {
-            self.keys.sort_unstable();
+            self.sorter.sort(&mut self.keys);
             let mut clock = 0;
             for &key in self.keys.iter().rev() {
                 let length = operations[number(key)].length;

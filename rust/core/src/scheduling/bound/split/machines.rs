@@ -4,7 +4,7 @@ use std::ops::Range;
 
 use rayon::prelude::*;
 
-use super::machine::{Machine, Operation};
+use super::machine::{Density, Machine, Operation};
 use super::{BLOCK, span};
 use crate::control::Control;
 use crate::error::Result;
@@ -12,36 +12,44 @@ use crate::lists::Lists;
 use crate::scheduling::bound::demand::Demand;
 use crate::scheduling::model::Time;
 
-pub struct Machines<'a, D> {
-    demand: &'a D,
-    /// The operations of each machine, by release.
+pub struct Machines<'a> {
+    slots: &'a [u32],
+    /// The operations of each machine, by release. The other columns are in step with its items.
     operations: Lists<Operation>,
-    /// In step with the items of `operations`, counted from the origin. Empty if all are 0.
+    /// Counted from the origin. Empty if all are 0.
     releases: Vec<Time>,
+    density: Vec<Density>,
     flow: Vec<f32>,
 }
 
-impl<'a, D: Demand> Machines<'a, D> {
-    pub fn new(demand: &'a D) -> Self {
+impl<'a> Machines<'a> {
+    /// Also returns the place of each use among the operations.
+    pub fn new(demand: &'a impl Demand) -> (Self, Vec<u32>) {
         let (needs, slots, origin) = (demand.needs(), demand.slots(), demand.origin());
-        let uses = (0..needs.len()).flat_map(|job| {
-            needs.range(job).zip(&needs[job]).map(move |(share, &machine)| (job, machine, share))
-        });
-        let operation = |(job, machine, share)| {
-            (machine, Operation { length: demand.work(job, share), share: share as u32 })
-        };
-        let release = |(job, machine, share)| (machine, demand.release(job, share) - origin);
-        let mut operations = Lists::group(slots.len(), uses.clone().map(operation));
+        let uses = (0..needs.len()).flat_map(|job| needs.range(job).map(move |a_use| (job, a_use)));
+        let release = |(job, a_use)| demand.release(job, a_use) - origin;
+        let (offsets, mut places) = places_by_machine(needs.items(), slots.len());
         let mut releases = Vec::new();
-        if uses.clone().any(|a_use| release(a_use).1 > 0) {
-            releases = Lists::group(slots.len(), uses.map(release)).into_items();
-            sort_by_release(&mut operations, &mut releases);
+        if uses.clone().any(|a_use| release(a_use) > 0) {
+            let mut timed = vec![(0, 0); places.len()];
+            uses.clone().for_each(|it| timed[places[it.1] as usize] = (release(it), it.1 as u32));
+            offsets.windows(2).for_each(|ends| timed[ends[0]..ends[1]].sort_unstable());
+            timed.iter().zip(0..).for_each(|(&(_, a_use), at)| places[a_use as usize] = at);
+            releases = timed.into_iter().map(|(release, _)| release).collect();
         }
-        Self { demand, flow: vec![0.0; operations.items().len()], operations, releases }
+        let mut operations = vec![Operation::default(); places.len()];
+        uses.for_each(|(job, a_use)| {
+            let length = demand.work(job, a_use);
+            let lead = demand.lead(a_use, length);
+            operations[places[a_use] as usize] = Operation { length, lead };
+        });
+        let operations = Lists::from_parts(offsets, operations);
+        let density = places.iter().map(|_| Density::default()).collect();
+        (Self { slots, operations, releases, density, flow: vec![0.0; places.len()] }, places)
     }
 
-    pub fn operations(&self) -> &[Operation] {
-        self.operations.items()
+    pub fn density(&self) -> &[Density] {
+        &self.density
     }
 
     /// Each operation's time from release to finish, as of the last [`Self::solve`].
@@ -49,9 +57,8 @@ impl<'a, D: Demand> Machines<'a, D> {
         &self.flow
     }
 
-    /// The sum of the machines' least costs, given the density of each share.
-    pub fn solve(&mut self, density: &[f64], control: &Control) -> Result<f64> {
-        let slots = self.demand.slots();
+    /// The sum of the machines' least costs, at the densities that have been set.
+    pub fn solve(&mut self, control: &Control) -> Result<f64> {
         let solve = |(numbers, flow): (Range<usize>, &mut [f32])| {
             control.checkpoint()?;
             let mut machine = Machine::default();
@@ -61,10 +68,8 @@ impl<'a, D: Demand> Machines<'a, D> {
                 let flow =
                     rest.split_off_mut(..operations.len()).expect("one flow for each operation");
                 let releases = self.releases.get(self.operations.range(number)).unwrap_or(&[]);
-                let lead = |operation: Operation| {
-                    self.demand.lead(operation.share as usize, operation.length)
-                };
-                machine.solve((operations, releases), lead, density, slots[number], flow)
+                let density = &self.density[self.operations.range(number)];
+                machine.solve((operations, releases), density, self.slots[number], flow)
             });
             Ok(costs.sum::<f64>())
         };
@@ -78,18 +83,19 @@ impl<'a, D: Demand> Machines<'a, D> {
     }
 }
 
-/// Sorts each machine's operations, and the releases that are in step with them.
-fn sort_by_release(operations: &mut Lists<Operation>, releases: &mut [Time]) {
-    let mut both = Vec::new();
-    for machine in 0..operations.len() {
-        let releases = &mut releases[operations.range(machine)];
-        both.extend(releases.iter().copied().zip(operations[machine].iter().copied()));
-        both.sort_by_key(|&(release, _)| release);
-        for (place, sorted) in releases.iter_mut().zip(&mut operations[machine]).zip(both.drain(..))
-        {
-            (*place.0, *place.1) = sorted;
-        }
+/// Where each machine's uses begin, and each use's place, if they are dealt in their order.
+fn places_by_machine(machine_of_use: &[u32], machines: usize) -> (Vec<usize>, Vec<u32>) {
+    let mut offsets = vec![0; machines + 1];
+    for &machine in machine_of_use {
+        offsets[machine as usize + 1] += 1;
     }
+    (0..machines).for_each(|machine| offsets[machine + 1] += offsets[machine]);
+    let mut next: Vec<_> = offsets.iter().map(|&offset| offset as u32).collect();
+    let place = |&machine: &u32| {
+        next[machine as usize] += 1;
+        next[machine as usize] - 1
+    };
+    (offsets, machine_of_use.iter().map(place).collect())
 }
 
 /// Runs of lists with about `BLOCK` items in all.

@@ -26,15 +26,13 @@ const BLOCK: usize = 1 << 13;
 /// of mid-sized inputs.
 const WORK: usize = 3_000_000;
 /// Beyond that work, rounds go on only while each raises the bound by this part of it.
-const LEAST_GAIN: f64 = 2e-4;
+const LEAST_GAIN: f64 = 6e-4;
 /// The steps shrink over a number of rounds in this range. More rounds end closer to the best split.
 const FEWEST_ROUNDS: usize = 12;
 const MOST_ROUNDS: usize = 40;
 /// How far weight moves in the first and the last round. Long steps are quick, and overshoot.
 const FIRST_STEP: f64 = 0.9;
 const LAST_STEP: f64 = 0.1;
-/// How much of a round's movement carries over to the next, with the same trade.
-const INERTIA: f64 = 0.7;
 
 /// The relaxed schedule behind the bound, as a guide for real ones.
 pub struct Forecast {
@@ -47,22 +45,24 @@ pub struct Forecast {
 /// A bound in cost units, and the forecast behind it. When time runs out it is only weaker, or
 /// `None` if there was none to begin. A round takes O(n log n).
 pub fn split_weight_bound(demand: &impl Demand, control: &Control) -> Option<(u128, Forecast)> {
-    let mut machines = Machines::new(demand);
+    let (mut machines, places) = Machines::new(demand);
     control.checkpoint().ok()?;
-    let mut shares = Shares::even(demand, machines.operations());
+    let mut shares = Shares::even(demand, places);
 
     let free_rounds = WORK / shares.count().max(1);
     let rounds = free_rounds.clamp(FEWEST_ROUNDS, MOST_ROUNDS);
     let (mut best, mut last_value) = (None::<f64>, 0.0);
     for round in 0..rounds {
-        let Ok(on_machines) = machines.solve(shares.density(), control) else { break };
-        let step = FIRST_STEP * (LAST_STEP / FIRST_STEP).powf(round as f64 / rounds as f64);
-        let value = on_machines + shares.move_weight(machines.flow(), round, step, INERTIA);
+        let own_cost = shares.lay_on(&machines);
+        let Ok(on_machines) = machines.solve(control) else { break };
+        let value = own_cost + on_machines;
         let record = *best.insert(best.unwrap_or(0.0).max(value));
         let has_settled = value >= record && value - last_value < LEAST_GAIN * value;
-        if round >= free_rounds && has_settled {
+        if round + 1 == rounds || (round >= free_rounds.max(1) && has_settled) {
             break;
         }
+        let step = FIRST_STEP * (LAST_STEP / FIRST_STEP).powf(round as f64 / rounds as f64);
+        shares.move_weight(machines.flow(), round, step as f32);
         last_value = value;
     }
     // A value is built from positive numbers by sums and products alone, at most so many in a row.

@@ -5,7 +5,7 @@ use fastrand::Rng;
 use rayon::prelude::*;
 
 use crate::scheduling::bound::Forecast;
-use crate::scheduling::model::Arranged;
+use crate::scheduling::model::{Arranged, Time};
 
 /// When the mean handicap is taken, each counts as at most so many times the typical one. Otherwise
 /// a few jobs that weigh next to nothing would leave no patience for the others.
@@ -39,7 +39,7 @@ impl Handicap {
         let (jobs, length) = (&*arranged.jobs, arranged.jobs.length());
         let flow = forecast.filter(|_| self.forecast != 0.0).map(|forecast| &forecast.flow);
         let logarithm = |job: usize| {
-            let length = length[job] as f32;
+            let length = length[job] as i64 as f32;
             let wait = |flow: &Vec<f32>| (flow[job] - 0.25 * length).max(0.25 * length);
             self.smith as f32 * arranged.ratio(job).ln()
                 + flow.map_or(0.0, |flow| self.forecast as f32 * wait(flow).ln())
@@ -48,19 +48,20 @@ impl Handicap {
         let sample = (0..jobs.len()).filter(is_counted).step_by(1 + jobs.len() / SAMPLE);
         let (logs, count) =
             sample.fold((0.0, 0.0), |(sum, n), job| (sum + logarithm(job), n + 1.0));
+        let typical = logs / count;
         let over_typical =
-            |job| if is_counted(&job) { (logarithm(job) - logs / count).exp() } else { f32::MAX };
+            |job| if is_counted(&job) { (logarithm(job) - typical).exp() } else { f32::INFINITY };
         let mut handicaps: Vec<f32> = (0..jobs.len()).into_par_iter().map(over_typical).collect();
 
         let (mut total, mut total_length) = (f64::MIN_POSITIVE, 1);
-        for job in (0..jobs.len()).filter(is_counted) {
-            total += f64::from(handicaps[job].min(OUTLIER));
-            total_length += length[job];
+        for (handicap, length) in handicaps.iter().zip(length).filter(|it| it.0.is_finite()) {
+            total += f64::from(handicap.min(OUTLIER));
+            total_length += length;
         }
         let scale = self.patience * total_length as f64 / total;
-        let first_release = jobs.release().iter().min().unwrap_or(&0);
-        let spread = jobs.release().iter().max().unwrap_or(&0) - first_release;
-        let horizon = (spread + length.iter().sum::<u64>()) as f64;
+        let widen = |(first, last): (Time, Time), &time: &Time| (first.min(time), last.max(time));
+        let (first, last) = jobs.release().iter().fold((Time::MAX, 0), widen);
+        let horizon = (last.saturating_sub(first) + length.iter().sum::<u64>()) as f64;
         for handicap in &mut handicaps {
             *handicap = (scale * f64::from(*handicap)).min(horizon) as f32;
         }

@@ -136,7 +136,7 @@ fn completed(
     let jobs = guide.aim.jobs;
     let unstarted = |(&length, &release)| if length == 0 { release } else { UNSTARTED };
     let mut start: Vec<_> = jobs.length().iter().zip(jobs.release()).map(unstarted).collect();
-    if place(&mut start).is_ok() && jobs.dependencies().is_none() {
+    if place(&mut start).is_ok() && (jobs.dependencies().is_none() || !jobs.length().contains(&0)) {
         return Ok(guide.aim.evaluate(start));
     }
     for (&job, last) in guide.arranged.smith_order.iter().zip(MAX_TIME + 1..) {

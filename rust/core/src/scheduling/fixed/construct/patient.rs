@@ -23,13 +23,29 @@ const MOST_FULL_FRONTS: usize = 500;
 /// The dispatch gives up after looking at so many waiting jobs for each job.
 const LOOKS_PER_JOB: usize = 3000;
 
+/// A search weighs so many jobs at a time, without a branch.
+const STRIDE: usize = 16;
+/// The bits of a key that a search gives up for the job's place.
+const PLACE_BITS: u32 = FRONT as u32 - 1;
+const ENTRIES_PER_CACHE_LINE: usize = 64 / size_of::<Waiting>();
+
+/// What most turns of a queue need to know of it, so that its jobs need not be fetched.
+#[derive(Clone, Copy)]
+struct Lead {
+    /// Infinite if the queue is empty.
+    least_handicap: f32,
+    /// The job that was best when the queue was last searched and its place, if it is still there.
+    chosen: Option<(Waiting, u8)>,
+}
+
 struct Dispatch<'a> {
     jobs: &'a Jobs,
     start: &'a mut [Time],
     frontier: Frontier<'a>,
     queues: Vec<Queue>,
-    /// The place of the job that was best when each queue was last searched, if it is still there.
-    chosen: Vec<Option<u8>>,
+    leads: Vec<Lead>,
+    /// A search looks at so many jobs of a queue.
+    reach: usize,
     /// In a conflict graph, no job of a queue can start before the last one from there ends.
     last_finish: Vec<Time>,
     /// For each queue, a key that none of its jobs is below.
@@ -98,7 +114,8 @@ impl<'a> Dispatch<'a> {
             jobs,
             start,
             frontier: Frontier::new(jobs),
-            chosen: vec![None; sizes.len()],
+            leads: vec![Lead { least_handicap: f32::INFINITY, chosen: None }; sizes.len()],
+            reach: if sizes.len() > MOST_FULL_FRONTS { FRONT / 2 } else { FRONT },
             last_finish: vec![0; if is_graph { sizes.len() } else { 0 }],
             agenda: Tournament::new(sizes.len()),
             queues: sizes.into_iter().map(Queue::with_capacity).collect(),
@@ -128,36 +145,51 @@ impl<'a> Dispatch<'a> {
                 *held.needs()[job as usize].iter().find(|&&other| other != queue).unwrap_or(&queue)
             }
         };
-        let waiting = Waiting { handicap: self.handicaps[job as usize].to_bits(), job, watched };
-        self.queues[queue as usize].insert(waiting);
-        self.chosen[queue as usize] = None;
-        self.agenda.lower(queue, key(earliest, self.origin, &waiting));
+        let handicap = self.handicaps[job as usize];
+        self.queues[queue as usize].insert(Waiting { handicap: handicap.to_bits(), job, watched });
+        let lead = &mut self.leads[queue as usize];
+        *lead = Lead { least_handicap: handicap.min(lead.least_handicap), chosen: None };
+        self.agenda.lower(queue, key(earliest, self.origin, handicap));
     }
 
     /// Takes the queue that is first on the agenda, and places its best job if no other queue may
     /// have a better one. Keys only rise, so a chosen job whose key still wins is still the best.
     fn serve(&mut self, queue: u32) {
         let index = queue as usize;
-        if let Some(place) = self.chosen[index].take().map(usize::from) {
-            let waiting = self.queues[index].front(FRONT)[place];
+        if let Some((waiting, place)) = self.leads[index].chosen.take() {
             let blocked_until = if self.watches_all {
                 self.frontier.free(waiting.watched)
             } else {
                 self.frontier.earliest(waiting.job)
             };
             let earliest = blocked_until.max(self.free_from(queue));
-            if self.agenda.would_win(key(earliest, self.origin, &waiting)) {
-                self.queues[index].remove(place);
+            if self.agenda.would_win(key(earliest, self.origin, handicap_of(&waiting))) {
+                self.queues[index].remove(place.into());
+                let first = self.queues[index].front(1).first();
+                self.leads[index].least_handicap = first.map_or(f32::INFINITY, handicap_of);
                 self.place_from(queue, waiting, earliest);
             }
         }
         let free = self.free_from(queue);
-        let first = self.queues[index].front(1).first();
-        let mut least = first.map_or(f64::INFINITY, |first| key(free, self.origin, first));
+        let mut least = key(free, self.origin, self.leads[index].least_handicap);
         if self.agenda.would_win(least) && least.is_finite() {
             least = self.choose(index, free);
         }
         self.agenda.set(queue, least);
+        self.prefetch_after(queue);
+    }
+
+    /// Fetches the data of the queues whose turn is near, in two stages.
+    #[inline]
+    fn prefetch_after(&mut self, queue: u32) {
+        let (near, far) = (self.agenda.contender(queue, 2), self.agenda.contender(queue, 4));
+        prefetch(&self.queues, far);
+        prefetch(&self.leads, far);
+        self.agenda.prefetch(far);
+        if self.leads.get(near).is_some_and(|lead| lead.chosen.is_none()) {
+            let front = self.queues[near].front(self.reach);
+            (0..front.len()).step_by(ENTRIES_PER_CACHE_LINE).for_each(|at| prefetch(front, at));
+        }
     }
 
     #[inline]
@@ -167,32 +199,19 @@ impl<'a> Dispatch<'a> {
 
     /// Finds the best job in the front of a queue, and returns its key.
     fn choose(&mut self, queue: usize, free: Time) -> f64 {
-        let (frontier, origin) = (&self.frontier, self.origin);
-        let reach = if self.queues.len() > MOST_FULL_FRONTS { FRONT / 2 } else { FRONT };
-        let front = self.queues[queue].front(reach);
-        // The search counts from `free`, where single precision is enough.
-        let delay = |cell| frontier.free(cell).saturating_sub(free) as i64 as f32;
-        let (mut least, mut best, mut looks) = (f32::INFINITY, 0, 32 + front.len());
-        for (place, waiting) in front.iter_mut().enumerate() {
-            let handicap = f32::from_bits(waiting.handicap);
-            if handicap >= least {
-                break;
-            }
-            if handicap + delay(waiting.watched) < least {
-                if !self.watches_all {
-                    waiting.watched = frontier.blocker(waiting.job).unwrap_or(waiting.watched);
-                    looks += 8;
-                }
-                if handicap + delay(waiting.watched) < least {
-                    (least, best) = (handicap + delay(waiting.watched), place);
-                }
-            }
-        }
-        self.looks += looks;
-        self.chosen[queue] = Some(best as u8);
-        prefetch(self.jobs.length(), front[best].job as usize);
-        prefetch(self.start, front[best].job as usize);
-        key(frontier.free(front[best].watched).max(free), origin, &front[best])
+        let (frontier, front) = (&self.frontier, self.queues[queue].front(self.reach));
+        self.looks += 32 + front.len();
+        let best = if self.watches_all {
+            best_place(front, frontier, free)
+        } else {
+            best_place_with_any_needs(front, frontier, free, &mut self.looks)
+        };
+        let waiting = front[best];
+        self.leads[queue].chosen = Some((waiting, best as u8));
+        prefetch(self.jobs.length(), waiting.job as usize);
+        prefetch(self.start, waiting.job as usize);
+        prefetch(&self.leads, waiting.watched as usize);
+        key(frontier.free(waiting.watched).max(free), self.origin, handicap_of(&waiting))
     }
 
     /// A transfer's resources are its queue and the one that it watches, which spares looking them up.
@@ -207,6 +226,10 @@ impl<'a> Dispatch<'a> {
             self.frontier.occupy(queue, start, finish);
             if watched != queue {
                 self.frontier.occupy(watched, start, finish);
+                // Its queue would otherwise take a turn only to learn of that.
+                let (lead, free) = (&mut self.leads[watched as usize], self.frontier.free(watched));
+                lead.chosen = None;
+                self.agenda.set(watched, key(free, self.origin, lead.least_handicap));
             }
         } else {
             self.place(job);
@@ -243,6 +266,58 @@ fn key_at_release(jobs: &Jobs, release: &[Time], origin: Time, handicaps: &[f32]
 }
 
 #[inline]
-fn key(start: Time, origin: Time, waiting: &Waiting) -> f64 {
-    start.saturating_sub(origin) as i64 as f64 + f64::from(f32::from_bits(waiting.handicap))
+fn key(start: Time, origin: Time, handicap: f32) -> f64 {
+    start.saturating_sub(origin) as i64 as f64 + f64::from(handicap)
+}
+
+#[inline]
+fn handicap_of(waiting: &Waiting) -> f32 {
+    f32::from_bits(waiting.handicap)
+}
+
+/// A job's key as far as its watched cell tells. It counts from the time when its queue is `free`,
+/// where single precision is enough.
+#[inline]
+fn key_from(free: Time, waiting: &Waiting, frontier: &Frontier<'_>) -> f32 {
+    handicap_of(waiting) + frontier.free(waiting.watched).saturating_sub(free) as i64 as f32
+}
+
+/// Which job is best is a coin toss, so each key carries its place, and no branch depends on it.
+#[inline]
+fn best_place(front: &[Waiting], frontier: &Frontier<'_>, free: Time) -> usize {
+    let least_of = |jobs: &[Waiting], first: u32| {
+        let placed = |(job, place)| key_from(free, job, frontier).to_bits() & !PLACE_BITS | place;
+        jobs.iter().zip(first..).map(placed).fold(u32::MAX, u32::min)
+    };
+    let (mut least, (strides, rest)) = (u32::MAX, front.as_chunks::<STRIDE>());
+    for (stride, first) in strides.iter().zip((0..).step_by(STRIDE)) {
+        if stride[0].handicap >= least {
+            return (least & PLACE_BITS) as usize;
+        }
+        least = least.min(least_of(stride, first));
+    }
+    (least.min(least_of(rest, (front.len() - rest.len()) as u32)) & PLACE_BITS) as usize
+}
+
+/// A job that seems best may wait for another cell than the one that it watches. It then changes over.
+fn best_place_with_any_needs(
+    front: &mut [Waiting],
+    frontier: &Frontier<'_>,
+    free: Time,
+    looks: &mut usize,
+) -> usize {
+    let (mut least, mut best) = (f32::INFINITY, 0);
+    for (place, waiting) in front.iter_mut().enumerate() {
+        if handicap_of(waiting) >= least {
+            break;
+        }
+        if key_from(free, waiting, frontier) < least {
+            waiting.watched = frontier.blocker(waiting.job).unwrap_or(waiting.watched);
+            *looks += 8;
+            if key_from(free, waiting, frontier) < least {
+                (least, best) = (key_from(free, waiting, frontier), place);
+            }
+        }
+    }
+    best
 }
