@@ -9,7 +9,7 @@ import numpy as np
 
 from .._errors import InputError, cell_error
 from .columns import Column
-from .node_sets import Choice, NodeSets, is_several, node_column, node_sets
+from .node_sets import Choice, NodeSets, has_several, node_column, node_sets
 from .resources import Holdings, transfer_holdings
 
 
@@ -25,9 +25,9 @@ def offered_holdings(source: Any, target: Any, count: int | None = None) -> Hold
         # A list fails at once, and any other fault is found again below.
         with suppress(InputError):
             holdings = transfer_holdings(source, target)
-            if holdings.names.dtype != object or not any(map(is_several, holdings.names)):
+            if holdings.names.dtype != object or not has_several(holdings.names):
                 return holdings
-        if not any(map(is_several, source)) and not any(map(is_several, target)):
+        if not has_several(source) and not has_several(target):
             return transfer_holdings(source, target)
     names, choice, first = node_sets(source, target, count)
     for name, sets in (("source", choice.sources), ("target", choice.targets)):

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import sys
 from datetime import timedelta
 from decimal import Decimal
 from numbers import Integral, Real
@@ -10,6 +11,7 @@ from typing import Any, TypeAlias, TypeVar
 import numpy as np
 from numpy.typing import NDArray
 
+from .._core.columns import as_integers
 from .._errors import InputError, cell_error
 
 Column: TypeAlias = NDArray[Any]
@@ -59,15 +61,17 @@ def as_array(name: str, values: object, count: int | None = None) -> Column:
     """A one-dimensional view of `values`, of any type. It may share the caller's memory."""
     if isinstance(values, range):
         check_size(name, len(values), count)
+    whole = as_integers(values) if isinstance(values, list) and values else None
     try:
-        array = np.asarray(values)
+        array = np.asarray(values) if whole is None else whole
     except (TypeError, ValueError) as error:
         raise InputError(f"{name} is not a column of numbers: {error}") from None
     if array.ndim != 1:
         found = f"has shape {array.shape}" if array.ndim else f"is a single {type(values).__name__}"
         raise InputError(f"{name} {found}; give a list or an array with one value for each item")
     check_size(name, len(array), count)
-    if isinstance(values, np.ma.MaskedArray):
+    # numpy loads its masked arrays on first use.
+    if "numpy.ma" in sys.modules and isinstance(values, np.ma.MaskedArray):
         reject(name, values, np.ma.getmaskarray(values), "fill in the masked values")
     if isinstance(values, list | tuple) and _was_coerced(array):
         return np.array(values, dtype=object)

@@ -65,7 +65,7 @@ class Dependencies:
 def checked_dependencies(values: object, ids: Column) -> Dependencies | None:
     """Looks up a collection of `ids` for each job. `None` if no job waits."""
     offsets, wanted, _ = flattened("after", values, len(ids), may_be_empty=True)
-    if wanted.dtype == ids.dtype == np.int64 and np.array_equal(ids, np.arange(len(ids))):
+    if wanted.dtype == ids.dtype == np.int64 and _are_positions(ids):
         earlier = wanted
     else:
         try:
@@ -83,14 +83,21 @@ def checked_dependencies(values: object, ids: Column) -> Dependencies | None:
     return dependencies_of(offsets, earlier)
 
 
+def _are_positions(ids: Column) -> bool:
+    return len(ids) == 0 or bool(
+        ids[0] == 0 and ids[-1] == len(ids) - 1 and (ids[1:] > ids[:-1]).all()
+    )
+
+
 def dependencies_of(offsets: NDArray[np.int64], earlier: Column) -> Dependencies | None:
     """Sorts each job's list, since the order within a set must not steer a solver."""
     if len(earlier) == 0:
         return None
-    count = len(offsets) - 1
-    pairs = np.arange(count).repeat(np.diff(offsets)) << 32 | earlier
-    if not (pairs[1:] > pairs[:-1]).all():
-        pairs.sort()
-        pairs = pairs[np.append(True, pairs[1:] != pairs[:-1])]
-        offsets = np.append(0, np.bincount(pairs >> 32, minlength=count).cumsum())
-    return Dependencies(frozen(offsets), frozen(pairs.astype(np.uint32)))
+    begins_list = np.zeros(len(earlier) + 1, bool)
+    begins_list[offsets] = True
+    if not (begins_list[1:-1] | (earlier[1:] > earlier[:-1])).all():
+        count = len(offsets) - 1
+        pairs = np.sort(np.arange(count).repeat(np.diff(offsets)) << 32 | earlier)
+        earlier = pairs[np.append(True, pairs[1:] != pairs[:-1])]
+        offsets = np.append(0, np.bincount(earlier >> 32, minlength=count).cumsum())
+    return Dependencies(frozen(offsets), frozen(earlier.astype(np.uint32)))

@@ -31,7 +31,7 @@ class Groups:
 
 def checked_groups(values: object, count: int) -> Groups:
     """Numbers a column of labels. `None`, or an empty cell of a data frame, is no label."""
-    codes, distinct = numbered("group", labels("group", values, count))
+    codes, distinct = numbered("group", labels("group", values, count, copy=False))
     return groups_of(codes, distinct, is_empty(distinct))
 
 

@@ -11,13 +11,16 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
-from .._core.columns import number_integers, number_labels
+from .._core.columns import as_integers, flatten_lists, number_integers, number_labels, number_texts
 from .._errors import InputError, cell_error
-from .columns import Column, check_size, frozen, reject
+from .columns import MAX_ITEMS, Column, check_size, frozen, reject
 
 
-def labels(name: str, values: Any, count: int | None = None) -> Column:
-    """A copy of a column of labels: int64 if all are such integers, else objects."""
+def labels(name: str, values: Any, count: int | None = None, *, copy: bool = True) -> Column:
+    """A column of labels: int64 if all are such integers, else objects.
+
+    Labels that are only to be numbered need no `copy`, and may share the caller's memory.
+    """
     if isinstance(values, str | bytes | set | frozenset) or not isinstance(values, Iterable):
         found = type(values).__name__
         order = " has no order" if isinstance(values, Set) else " is not a column"
@@ -28,18 +31,25 @@ def labels(name: str, values: Any, count: int | None = None) -> Column:
         array = np.asarray(values)
         if array.ndim != 1:
             raise InputError(f"{name} has shape {array.shape}; give one label for each item")
+        check_size(name, len(array), count)
         if array.dtype.kind in "iu" and np.can_cast(array.dtype, np.int64):
-            check_size(name, len(array), count)
-            return array.astype(np.int64)
+            return array.astype(np.int64, copy=copy or not array.flags.aligned)
+        if array.dtype.kind == "U" and not copy:
+            return _as_shared_texts(array)
+        if array.dtype == object and len(array) and type(array[0]) is not int:
+            return array.astype(object, copy=copy or not array.flags.aligned)
         values = _as_objects(values, array)
-    boxed = np.fromiter(values, dtype=object)
-    check_size(name, len(boxed), count)
-    if len(boxed) == 0 or (type(boxed[0]) is int and set(map(type, boxed)) == {int}):
-        try:
-            return boxed.astype(np.int64)
-        except OverflowError:
-            pass
-    return boxed
+    listed = values if type(values) is list else list(values)
+    check_size(name, len(listed), count)
+    whole = as_integers(listed)
+    return np.fromiter(listed, object, len(listed)) if whole is None else whole
+
+
+def _as_shared_texts(array: Column) -> Column:
+    """Makes a `str` only for each distinct text."""
+    points = np.require(array, requirements=("C", "A")).view(np.uint32)
+    codes, first = number_texts(points.reshape(len(array), array.itemsize // points.itemsize))
+    return array[first].astype(object).take(codes)
 
 
 def _as_objects(series: Any, array: Column) -> Any:
@@ -52,10 +62,10 @@ def _as_objects(series: Any, array: Column) -> Any:
 
 
 def cells(name: str, values: Any, count: int | None = None, may_be_empty: bool = False) -> Column:
-    """`labels`, but not a dict, whose keys would be read, nor a series with an empty cell."""
+    """`labels` with no copy, but not a dict, whose keys would be read, nor an empty cell."""
     if isinstance(values, dict):
         raise InputError(f"{name} is a dict; give a list with one value for each job")
-    column = labels(name, values, count)
+    column = labels(name, values, count, copy=False)
     # In pandas and polars. Their markers are hashable, and would all name one resource.
     find_empty = getattr(values, "isna", None) or getattr(values, "is_null", None)
     if find_empty is not None and not may_be_empty:
@@ -86,15 +96,17 @@ def flattened(
         check_size(name, len(table), count)
         offsets = np.arange(len(table) + 1, dtype=np.int64) * table.shape[1]
         return offsets, labels(name, table.ravel()), False
-    column = cells(name, values, count, may_be_empty)
-    lists = column.tolist()
+    lists = values if type(values) is list else cells(name, values, count, may_be_empty).tolist()
+    check_size(name, len(lists), count)
+    if plain := flatten_lists(lists, may_be_empty, MAX_ITEMS):
+        return plain[0], labels(name, plain[1]), False
     kinds = set(map(type, lists))
     if wrong := {k for k in kinds if issubclass(k, str | bytes) or not issubclass(k, Collection)}:
+        column = np.fromiter(lists, object, len(lists))
         rows = np.flatnonzero(np.fromiter(map(wrong.__contains__, map(type, lists)), bool))
         for row in (rows[~is_empty(column[rows])] if may_be_empty else rows)[:1].tolist():
             remedy = f"give a collection for each job, such as [{lists[row]!r}]"
             raise cell_error(name, row, f"is {lists[row]!r}; {remedy}")
-        column = column.astype(object)
         column[rows] = frozenset()
         lists = column.tolist()
     offsets = np.append(0, np.fromiter(map(len, lists), np.int64, len(lists)).cumsum())
@@ -108,18 +120,21 @@ def row_of(offsets: NDArray[np.int64], place: int) -> int:
     return int(np.searchsorted(offsets, place, side="right")) - 1
 
 
-def numbered(name: str, column: Column) -> tuple[NDArray[np.uint32], Column]:
-    """Each label's number in order of first appearance, and the distinct labels."""
-    if column.dtype != object:
-        return number_integers(column)
+def numbered(name: str, *columns: Column) -> tuple[NDArray[np.uint32], Column]:
+    """Each label's number in order of first appearance, and the distinct labels.
+
+    Two columns of one length are read row by row, as if they were one.
+    """
+    if all(column.dtype != object for column in columns):
+        return number_integers(*columns)
     try:
-        codes, distinct = number_labels(column)
+        codes, distinct = number_labels(*(column.astype(object, copy=False) for column in columns))
     except TypeError:
-        row = next((row for row, label in enumerate(column) if not _is_hashable(label)), None)
-        if row is None:
-            raise
-        complaint = f"is {column[row]!r}, which is not hashable; use a string, number or tuple"
-        raise cell_error(name, row, complaint) from None
+        for place, label in enumerate(np.column_stack(columns).ravel()):
+            if not _is_hashable(label):
+                complaint = f"is {label!r}, which is not hashable; use a string, number or tuple"
+                raise cell_error(name, place, complaint) from None
+        raise
     return codes, np.fromiter(distinct, dtype=object, count=len(distinct))
 
 

@@ -47,12 +47,13 @@ def loads_of(jobs: Jobs) -> Loads | None:
     if limits.duplex:
         names = [f"{name} ({way})" for name in names for way in DIRECTIONS]
     elif holdings.offsets is None:
-        once = np.ones(len(job), bool)
-        once[1::2] = resource[0::2] != resource[1::2]
-        job, resource = job[once], resource[once]
+        if len(twice := 2 * np.flatnonzero(holdings.codes[0::2] == holdings.codes[1::2])):
+            job, resource = np.delete(job, twice), np.delete(resource, twice)
     elif names:
         job, resource = np.divmod(np.unique(job * len(names) + resource), len(names))
-    held = np.bincount(resource, jobs._least_durations()[job], len(names))
+    held = np.bincount(
+        resource, jobs._least_durations().astype(np.float64, copy=False)[job], len(names)
+    )
     if jobs._network is None:
         return Loads(job, resource, names, slots, None, held / slots)
     bandwidth = jobs._network.bandwidth

@@ -102,6 +102,10 @@ def is_several(cell: object) -> bool:
     return isinstance(cell, _SEVERAL)
 
 
+def has_several(column: Column) -> bool:
+    return any(issubclass(kind, _SEVERAL) for kind in set(map(type, column)))
+
+
 def node_column(name: str, values: Any, count: int | None = None) -> Any:
     """A column of `cells` that can be read again. Any other form is left as it is."""
     is_table = isinstance(values, np.ndarray) and values.ndim == 2

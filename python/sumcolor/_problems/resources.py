@@ -72,13 +72,11 @@ def transfer_holdings(source: object, target: object) -> Holdings:
     """Numbers the nodes of transfers."""
     sources = cells("source", source)
     targets = cells("target", target, len(sources))
-    ends = np.empty(2 * len(sources), np.promote_types(sources.dtype, targets.dtype))
-    ends[0::2], ends[1::2] = sources, targets
 
     def blame(end: int, complaint: str) -> InputError:
         return cell_error(("source", "target")[end % 2], end // 2, complaint)
 
-    return Holdings(*_named(ends, blame))
+    return Holdings(*_named(blame, sources, targets))
 
 
 def listed_holdings(resources: Any) -> Holdings:
@@ -95,7 +93,7 @@ def checked_names(
     column: Column, blame: Callable[[int, str], InputError], unordered: bool
 ) -> tuple[Column, NDArray[np.uint32]]:
     """The distinct names, and each cell's code. They are `unordered` if some came from a set."""
-    names, codes = _named(column, blame)
+    names, codes = _named(blame, column)
     if unordered:
         # The order within a set differs from process to process, and must not steer a solver.
         order = np.argsort(np.fromiter(map(repr, names), object, len(names)), kind="stable")
@@ -104,13 +102,13 @@ def checked_names(
 
 
 def _named(
-    column: Column, blame: Callable[[int, str], InputError]
+    blame: Callable[[int, str], InputError], *columns: Column
 ) -> tuple[Column, NDArray[np.uint32]]:
     try:
-        codes, names = numbered("resources", column)
+        codes, names = numbered("resources", *columns)
     except InputError as error:
         raise error if error._cell is None else blame(*error._cell[1:]) from None
-    if names.dtype == object:
+    if names.dtype == object and set(map(type, names)) != {str}:
         # NaN marks an empty cell in a data frame, and is not even equal to itself.
         for code, name in enumerate(names):
             if isinstance(name, float) and name != name:
