@@ -5,7 +5,6 @@ from __future__ import annotations
 from collections.abc import Callable
 
 import numpy as np
-import polars as pl
 
 from .._messages import quoted
 from .._problems.columns import Column
@@ -17,12 +16,14 @@ _JOBS_NAMED = 4
 
 
 def overlapping_neighbors(times: PlannedTimes, graph: Neighbors) -> Faults:
-    ends = np.sort(times.running[np.array(graph.edges, np.intp).reshape(-1, 2) - 1])
-    one, other = np.unique(ends[ends[:, 0] >= 0], axis=0).T
+    one, other = times.running[np.asarray(graph.edges, np.intp).reshape(-1, 2) - 1].T
+    both_run = (one >= 0) & (other >= 0)
+    one, other = one[both_run], other[both_run]
+    meet = (times.start[one] < times.until[other]) & (times.start[other] < times.until[one])
+    one, other = np.unique(np.sort(np.column_stack([one[meet], other[meet]])), axis=0).T
     begins = np.maximum(times.start[one], times.start[other])
-    clashes = np.flatnonzero(begins < np.minimum(times.until[one], times.until[other]))
     return (
-        clashes[np.argsort(begins[clashes], kind="stable")],
+        np.argsort(begins, kind="stable"),
         lambda at: f"{times.name(one[at])} clashes with its neighbor {times.name(other[at])}",
     )
 
@@ -48,11 +49,9 @@ def _crowded(
     times: PlannedTimes, job: Column, resource: Column, room: Column, subject: Callable[[int], str]
 ) -> Faults:
     """With c slots, a resource's (i + c)th start must not come before its ith finish."""
-    pairs = pl.Series(resource << 32 | job).unique().sort().to_numpy()
-    job, resource = pairs & 0xFFFFFFFF, pairs >> 32
-    holds = pl.DataFrame({"of": resource, "start": times.start[job], "end": times.until[job]})
-    starts = holds.select("of", "start").sort("of", "start")["start"].to_numpy()
-    ends = holds.select("of", "end").sort("of", "end")["end"].to_numpy()
+    ends = times.until[_in_order_of(times.until, job, resource)[0]]
+    job, resource = _in_order_of(times.start, job, resource)
+    starts = times.start[job]
     earlier = np.arange(len(job)) - room[resource]
     first = np.searchsorted(resource, np.arange(len(room)))[resource]
     clashes = np.flatnonzero((earlier >= first) & (starts < ends[np.maximum(earlier, 0)]))
@@ -62,7 +61,7 @@ def _crowded(
     clashes = clashes[~again]
 
     def describe(at: int) -> str:
-        now, users = starts[at], job[resource == resource[at]]
+        now, users = starts[at], np.sort(job[resource == resource[at]])
         users = users[(times.start[users] <= now) & (now < times.until[users])]
         latest = users[np.argsort(times.start[users], kind="stable")][-_JOBS_NAMED:]
         named = ", ".join(["..."] * (len(users) > _JOBS_NAMED) + list(map(times.name, latest)))
@@ -70,3 +69,13 @@ def _crowded(
         return f"at {shown(now)}, {subject(resource[at])} {crowd}: {named}"
 
     return clashes[np.argsort(starts[clashes], kind="stable")], describe
+
+
+def _in_order_of(time: Column, job: Column, resource: Column) -> tuple[Column, Column]:
+    """The distinct pairs of a job and a resource, by resource and then by the job's `time`."""
+    order = np.argsort(time)
+    rank = np.empty_like(order)
+    rank[order] = np.arange(len(order))
+    pairs = np.sort(resource << 32 | rank[job])
+    pairs = pairs[np.diff(pairs, prepend=-1) > 0]
+    return order[pairs & 0xFFFFFFFF], pairs >> 32
