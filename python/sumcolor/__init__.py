@@ -1,14 +1,12 @@
 """Order conflicting jobs so that, on average, they finish as early as possible."""
 
+from importlib import import_module
+from typing import TYPE_CHECKING
+
 from ._check.api import check
 from ._check.verdict import Verdict
 from ._core import __version__
 from ._errors import InputError, Interrupted
-from ._execution.api import Run, run
-from ._execution.control.api import pause, resume, set_limits, status
-from ._execution.dispatcher import Dispatcher
-from ._execution.report.html import report
-from ._execution.status import Status
 from ._files import read_dimacs, read_intervals, read_jobs
 from ._problems.intervals import Intervals
 from ._problems.jobs import Jobs
@@ -60,3 +58,33 @@ __all__ = [
     "sg",
     "status",
 ]
+
+# What runs a plan takes longer to load than all the rest, so it loads on first use.
+_IN_EXECUTION = {
+    "Dispatcher": "dispatcher",
+    "Run": "api",
+    "Status": "status",
+    "pause": "control.api",
+    "report": "report.html",
+    "resume": "control.api",
+    "run": "api",
+    "set_limits": "control.api",
+    "status": "control.api",
+}
+
+if TYPE_CHECKING:
+    from ._execution.api import Run, run
+    from ._execution.control.api import pause, resume, set_limits, status
+    from ._execution.dispatcher import Dispatcher
+    from ._execution.report.html import report
+    from ._execution.status import Status
+else:
+
+    def __getattr__(name: str) -> object:
+        if name not in _IN_EXECUTION:
+            raise AttributeError(f"module {__name__!r} has no attribute {name!r}")
+        module = import_module(f"._execution.{_IN_EXECUTION[name]}", __name__)
+        return globals().setdefault(name, getattr(module, name))
+
+    def __dir__() -> list[str]:
+        return sorted({*globals(), *__all__} - {"TYPE_CHECKING", "import_module"})

@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import warnings
 from collections.abc import Sequence
+from importlib import import_module
 from typing import Annotated
 
 import typer
@@ -14,41 +15,44 @@ from .._hazards import Refusal
 from .._messages import FileWarning, spelling_options
 from .._solvers.schedule import LateWarning
 from . import BAD_INPUT
-from .ceph import ceph
-from .check import check
-from .color import color
-from .control import pause, resume, set_limits
-from .copy import copy
-from .kafka import kafka
-from .opensearch import opensearch
 from .options import flag
-from .report import report
-from .run import run
-from .schedule import schedule
-from .status import status
+from .plain_values import Command, Group
 from .terminal import say
 
-app = typer.Typer(
-    add_completion=False,
-    no_args_is_help=True,
-    pretty_exceptions_enable=False,
-    rich_markup_mode=None,
-    context_settings={"help_option_names": ["-h", "--help"]},
-)
-app.command()(schedule)
-app.command()(color)
-app.command()(check)
-app.command()(run)
-app.command()(status)
-app.command()(report)
-app.command()(pause)
-app.command()(resume)
-app.command("set")(set_limits)
-app.command()(copy)
-app.command()(opensearch)
-app.command("elasticsearch")(opensearch)
-app.command()(ceph)
-app.command()(kafka)
+# The module and the function of each command, in the order of the help.
+_COMMANDS = {
+    "schedule": ("schedule", "schedule"),
+    "color": ("color", "color"),
+    "check": ("check", "check"),
+    "run": ("run", "run"),
+    "status": ("status", "status"),
+    "report": ("report", "report"),
+    "pause": ("control", "pause"),
+    "resume": ("control", "resume"),
+    "set": ("control", "set_limits"),
+    "copy": ("copy", "copy"),
+    "opensearch": ("opensearch", "opensearch"),
+    "elasticsearch": ("opensearch", "opensearch"),
+    "ceph": ("ceph", "ceph"),
+    "kafka": ("kafka", "kafka"),
+}
+
+
+def _app_for(arguments: Sequence[str]) -> typer.Typer:
+    """Loads only the command that is named. The help, and the hint for a wrong name, need all."""
+    app = typer.Typer(
+        cls=Group,
+        add_completion=False,
+        no_args_is_help=True,
+        pretty_exceptions_enable=False,
+        rich_markup_mode=None,
+        context_settings={"help_option_names": ["-h", "--help"]},
+    )
+    app.callback()(_options)
+    for name in [name for name in arguments[:1] if name in _COMMANDS] or _COMMANDS:
+        module, function = _COMMANDS[name]
+        app.command(name, cls=Command)(getattr(import_module(f".{module}", __package__), function))
+    return app
 
 
 def _show_version(asked: bool) -> None:
@@ -57,7 +61,6 @@ def _show_version(asked: bool) -> None:
         raise typer.Exit
 
 
-@app.callback()
 def _options(
     version: Annotated[
         bool,
@@ -73,7 +76,7 @@ def run_command(arguments: Sequence[str]) -> int:
         warnings.simplefilter("default", LateWarning)
         warnings.showwarning = lambda message, *_, **__: say(f"warning: {message}", aside=True)
         try:
-            app(list(arguments), prog_name="sumcolor")
+            _app_for(arguments)(list(arguments), prog_name="sumcolor")
         except SystemExit as stop:
             return int(stop.code or 0)
         except Refusal as refusal:

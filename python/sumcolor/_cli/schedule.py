@@ -12,12 +12,13 @@ from .._messages import quoted, warn
 from .._problems.no_room import naming_left_out
 from .._problems.open_hours import open_hours
 from .._report.plan_times import plan_times
+from .._report.schedules import schedule_summary
 from .._results.schedules import Schedule
 from .._solvers.running import ProgressCallback
 from . import FAILED, options
 from .job_options import JobOptions
 from .option_sets import with_option_sets
-from .solving import Outputs, exit_if_interrupted, solve_in_view
+from .solving import Outputs, exit_if_interrupted, file_order_meanwhile, solve_in_view
 
 
 class Method(StrEnum):
@@ -68,7 +69,7 @@ def schedule(
         remedy = "if they are not, give their unit in the header"
         warn(f"with --window, the lengths count as seconds; {remedy}")
     jobs = given.jobs()
-    outputs.prepare(given.table, [*given.open_ends, *added_columns(given.table, hours is not None)])
+    added = [*given.open_ends, *added_columns(given.table, hours is not None)]
 
     def solver(progress: ProgressCallback | None) -> Schedule:
         if method is Method.SG:
@@ -83,11 +84,18 @@ def schedule(
             progress=progress,
         )
 
-    with naming_left_out(given.table.place if given.ids is None else quoted):
-        plan = solve_in_view(solver)
-    outputs.write({end: getattr(plan, end) for end in given.open_ends} | plan_times(plan))
-    outputs.draw(lambda: schedule_figure(plan, plan._unplanned))
-    outputs.show(plan.summary(), json, outputs.receipt())
+    # A solver that is short of time or of threads does not share them.
+    is_unhurried = time_limit is None and threads is None
+    with file_order_meanwhile(jobs, threads, hours, at_once=is_unhurried) as playing:
+        outputs.prepare(given.table, added)
+        with naming_left_out(given.table.place if given.ids is None else quoted):
+            plan = solve_in_view(solver)
+        played = playing()
+        outputs.write({end: getattr(plan, end) for end in given.open_ends} | plan_times(plan))
+        _ = plan.makespan_bound  # The summary needs it, and this thread would only wait.
+        file_order = played.result()
+    outputs.draw(lambda: schedule_figure(plan, file_order))
+    outputs.show(schedule_summary(plan, file_order), json, outputs.receipt())
     exit_if_interrupted(plan)
     if plan._is_late():
         raise Exit(FAILED)

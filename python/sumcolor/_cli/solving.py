@@ -6,15 +6,20 @@ import os
 import signal
 import threading
 from collections.abc import Callable, Iterator, Mapping, Sequence
+from concurrent.futures import Future, ThreadPoolExecutor
 from contextlib import contextmanager
+from functools import cache
 from typing import TYPE_CHECKING, TypeVar, cast
 
 import typer
 
 from .._errors import InputError, Interrupted
 from .._problems.columns import Column
+from .._problems.jobs import Jobs
+from .._problems.open_hours import OpenHours
 from .._report.summary import Summary, paragraphs
 from .._results.result import Result
+from .._results.schedules import Schedule, in_file_order, untimed_call
 from .._solvers.running import ProgressCallback
 from . import INTERRUPTED
 from .terminal import progress_line, say, say_json
@@ -38,6 +43,22 @@ def solve_in_view(solver: Callable[[ProgressCallback | None], _Answer]) -> _Answ
             raise typer.Exit(INTERRUPTED) from None
         say("Interrupted; this is the best answer so far.", aside=True)
         return cast(_Answer, stop.result)
+
+
+@contextmanager
+def file_order_meanwhile(
+    jobs: Jobs, threads: int | None, hours: OpenHours | None, at_once: bool
+) -> Iterator[Callable[[], Future[Schedule]]]:
+    """Yields a function that starts playing file order on a thread, unless that has begun."""
+    run = untimed_call(threads)
+    with ThreadPoolExecutor(1) as thread:
+        playing = cache(lambda: thread.submit(in_file_order, jobs, run, hours))
+        try:
+            if at_once:
+                playing()
+            yield playing
+        finally:
+            run.interrupt()
 
 
 def exit_if_interrupted(answer: Result) -> None:

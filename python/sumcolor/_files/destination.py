@@ -4,7 +4,6 @@ from __future__ import annotations
 
 import os
 import re
-import secrets
 import shutil
 import sys
 from collections.abc import Iterable, Iterator
@@ -73,7 +72,7 @@ class Destination:
             draft.unlink(missing_ok=True)
 
     def _draft(self) -> Path:
-        return self._path.with_name(f".sumcolor-{secrets.token_hex(6)}.part")
+        return self._path.with_name(f".sumcolor-{os.urandom(6).hex()}.part")
 
     def _is(self, other: str) -> bool:
         try:

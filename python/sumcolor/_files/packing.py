@@ -4,17 +4,23 @@ from __future__ import annotations
 
 import io
 import re
-import tarfile
-import zipfile
 from collections.abc import Iterable
 from pathlib import PurePosixPath
-from typing import IO
+from typing import IO, Literal
 
 from .._errors import InputError
 from .._messages import first_line
 from .limits import check_size
 
 PACKED_SUFFIXES = (".gz", ".bgz", ".bz2", ".xz", ".zst")
+# How each format begins. pzstd puts a frame to be skipped before its data.
+_MARKS: dict[bytes, Literal["gz", "bz2", "xz", "zst"]] = {
+    b"\x1f\x8b": "gz",
+    b"BZh": "bz2",
+    b"\xfd7zXZ\x00": "xz",
+    b"\x28\xb5\x2f\xfd": "zst",
+    b"\x50\x2a\x4d\x18": "zst",
+}
 _CHUNK = 2**26
 _TAR = re.compile(rb"(?s).{257}ustar(?:\x00|  \x00)")
 _WORKBOOK_PARTS = {"[Content_Types].xml", "xl/workbook.xml", "mimetype"}
@@ -34,10 +40,14 @@ def unpacked(name: str, data: bytes) -> tuple[bytes, str | None]:
     try:
         data = _decompressed(name, data)
         if _TAR.match(data):
+            import tarfile
+
             with tarfile.open(fileobj=io.BytesIO(data), mode="r:") as tar:
                 member = _only(name, (entry.name for entry in tar if entry.isfile()))
                 data = read_all(name, tar.extractfile(member) or io.BytesIO())
-        elif _is_zip_archive(data):
+        elif data.startswith(b"PK\x03\x04") and _is_zip_archive(data):
+            import zipfile
+
             with zipfile.ZipFile(io.BytesIO(data)) as archive:
                 member = _only(name, (e.filename for e in archive.infolist() if not e.is_dir()))
                 data = read_all(name, archive.open(member))
@@ -49,17 +59,20 @@ def unpacked(name: str, data: bytes) -> tuple[bytes, str | None]:
 
 
 def _decompressed(name: str, data: bytes) -> bytes:
-    from xopen import xopen
+    for mark, format in _MARKS.items():
+        if data.startswith(mark):
+            from xopen import xopen
 
-    # pzstd begins with a frame to be skipped, which the library does not know as a sign.
-    format = "zst" if data.startswith(b"\x50\x2a\x4d\x18") else None
-    with xopen(io.BytesIO(data), "rb", threads=0, format=format) as file:
-        return read_all(name, file)
+            with xopen(io.BytesIO(data), "rb", threads=0, format=format) as file:
+                return read_all(name, file)
+    return data
 
 
 def _is_zip_archive(data: bytes) -> bool:
     """A workbook is a zip file too, and has a reader of its own."""
-    if not data.startswith(b"PK\x03\x04") or not zipfile.is_zipfile(io.BytesIO(data)):
+    import zipfile
+
+    if not zipfile.is_zipfile(io.BytesIO(data)):
         return False
     return _WORKBOOK_PARTS.isdisjoint(zipfile.ZipFile(io.BytesIO(data)).namelist())
 

@@ -52,7 +52,8 @@ class Source:
         unicode = json.detect_encoding(self.data)
         encoding = self.encoding if self.encoding and unicode == "utf-8" else unicode
         try:
-            text = self.data.decode(encoding).encode()
+            is_ready = encoding == "utf-8" and self.data.isascii()
+            text = self.data if is_ready else self.data.decode(encoding).encode()
         except UnicodeError as error:
             line = self.data.count(b"\n", 0, getattr(error, "start", 0)) + 1
             complaint = (

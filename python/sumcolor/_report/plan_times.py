@@ -17,15 +17,15 @@ _DRIFT = 1e-11
 
 def plan_times(plan: Plan) -> dict[str, Column]:
     """The columns `start` and `finish`, and those that tie a plan with windows to the clock."""
-    times = np.stack([plan.start, plan.finish])
-    if times.dtype.kind == "f" and times.size:
-        jobs = plan._problem
+    start, finish = plan.start, plan.finish
+    if finish.dtype.kind == "f" and len(finish):
+        jobs, times = plan._problem, np.stack([start, finish])
         # Without shared bandwidth, each time is a sum of lengths and releases.
         is_summed = jobs._network is None
         decimals = _decimals(np.concatenate([jobs.length, jobs.release])) if is_summed else None
-        times = _shortened(times) if decimals is None else _on_grid(times, decimals)
-    clock = {} if plan._hours is None else plan._hours.columns(times[0])
-    return {"start": times[0], "finish": times[1], **clock}
+        start, finish = _shortened(times) if decimals is None else _on_grid(times, decimals)
+    clock = {} if plan._hours is None else plan._hours.columns(start)
+    return {"start": start, "finish": finish, **clock}
 
 
 def _decimals(amounts: Column) -> int | None:

@@ -33,12 +33,12 @@ def number_at_least(value: float) -> str:
 
 def duration(value: float, in_seconds: bool) -> str:
     """A time in its two largest units, or as a bare number if its unit is unknown."""
-    import humanize
-
     if not in_seconds or value >= 1e10:
         return number(value)
     if value < 59.95:
         return f"{value:.3g} s"
+    import humanize
+
     smallest = "seconds" if value < 3600 else "minutes" if value < 86400 else "hours"
     words = humanize.precisedelta(round(value), smallest, ("months", "years"), format="%.0f")
     return _UNIT_IN_FULL.sub(r"\1", words)
@@ -55,15 +55,21 @@ def percent_at_most(share: float) -> str:
 
 def aligned(rows: Sequence[Sequence[str]]) -> list[str]:
     """A table whose first column is flush left, and the others flush right."""
-    from rich.cells import cell_len
-
     cells = [[printable(cell) for cell in row] for row in rows]
-    widths = [max(map(cell_len, column)) for column in zip(*cells, strict=True)]
+    widths = [max(map(_width, column)) for column in zip(*cells, strict=True)]
     lines = []
     for first, *others in cells:
         padded = (cell.rjust(width) for cell, width in zip(others, widths[1:], strict=True))
-        lines.append("   ".join([first + " " * (widths[0] - cell_len(first)), *padded]).rstrip())
+        lines.append("   ".join([first + " " * (widths[0] - _width(first)), *padded]).rstrip())
     return lines
+
+
+def _width(text: str) -> int:
+    if text.isascii() and text.isprintable():
+        return len(text)
+    from rich.cells import cell_len
+
+    return cell_len(text)
 
 
 def change(ours: float, theirs: float) -> str:

@@ -60,7 +60,7 @@ class Timetable(Result):
     @cached_property
     def _unplanned(self) -> Schedule:
         """What the plan is compared with."""
-        return in_file_order(self._problem, self._effort.threads)
+        return in_file_order(self._problem, untimed_call(self._effort.threads))
 
     @abstractmethod
     def _pieces(self) -> tuple[Column, Column, Column]:
@@ -92,13 +92,13 @@ class Schedule(Timetable):
         if self._least_end is not None:
             return self._least_end
         jobs = self._problem._core if self._offered is None else offer_of(self._offered)
-        proved = _in_one_pass(jobs.makespan_bound, self._effort.threads)
+        proved = _in_one_pass(jobs.makespan_bound, untimed_call(self._effort.threads))
         return lower_bound(proved, self.makespan)
 
     @cached_property
     def _unplanned(self) -> Schedule:
         jobs = self._problem if self._offered is None else self._offered
-        return in_file_order(jobs, self._effort.threads, self._hours)
+        return in_file_order(jobs, untimed_call(self._effort.threads), self._hours)
 
     @property
     def source(self) -> Column:
@@ -237,25 +237,28 @@ def _timetable(
 
 
 def in_file_order(
-    jobs: Jobs, threads: int | None = None, hours: OpenHours | None = None
+    jobs: Jobs, run: SolverCall | None = None, hours: OpenHours | None = None
 ) -> Schedule:
     """What happens without a plan: whatever fits starts, the earlier row first. It has no bound."""
-    began = time.perf_counter()
+    began, run = time.perf_counter(), run or untimed_call()
     if jobs._holdings is not None and jobs._choice is not None:
         jobs = with_ends(jobs, jobs._holdings.codes[0::2], jobs._holdings.codes[1::2])
     limited = with_usual_slots(jobs)
     unpaused = limited if hours is None else in_open_time(limited, hours)
-    plan = schedule_of(limited, _in_one_pass(partial(unplanned, unpaused._core), threads))
+    plan = schedule_of(limited, _in_one_pass(partial(unplanned, unpaused._core), run))
     if hours is not None:
         pack = partial(packed, altered(plan._problem, space=None), plan.start, hours)
-        start, finish = _in_one_pass(pack, threads)
+        start, finish = _in_one_pass(pack, run)
         plan = replace(plan, start=start, finish=finish, cost=cost_of(jobs, finish), _hours=hours)
     return replace(plan, _effort=Effort(time.perf_counter() - began))
 
 
-def _in_one_pass(work: Callable[[SolverCall], _Found], threads: int | None) -> _Found:
+def untimed_call(threads: int | None = None) -> SolverCall:
+    return SolverCall(None, 0, threads, None)
+
+
+def _in_one_pass(work: Callable[[SolverCall], _Found], run: SolverCall) -> _Found:
     """Unlike a search, it has no best so far for Ctrl-C to keep."""
-    run = SolverCall(None, 0, threads, None)
     found = work(run)
     if run.interrupted:
         raise KeyboardInterrupt

@@ -52,6 +52,11 @@ impl SolverCall {
         }
     }
 
+    /// Stops the work as Ctrl-C does, which reaches only the main thread.
+    fn interrupt(&self) {
+        self.control.interrupt();
+    }
+
     /// Whether Ctrl-C cut the work short.
     #[getter]
     fn interrupted(&self) -> bool {

@@ -18,9 +18,9 @@ def guarded(text: pl.Series, separator: str) -> pl.Series:
     A spreadsheet may split rows at another separator than ours, as it does at semicolons in much
     of Europe. It then ignores our quotes too, so a cell may begin at any separator or line end.
     """
-    if not text.str.contains(rf"[{_CALLS}{_SIGNS}\t\r]").any():
-        return text
     breaks = r";\t\r\n" + ("" if separator == "," else ",")
+    if not text.str.contains(rf"{_FORMULA}|[{breaks}]").any():
+        return text
     within = rf'([{breaks}][\s"]*)([{_CALLS}]|[{_SIGNS}][0-9., ]*[^0-9., {breaks}])'
     text = text.str.replace_all(within, "${1}'${2}")
     return ("'" + text).zip_with(text.str.contains(_FORMULA) & ~text.str.contains(_NUMBER), text)

@@ -10,21 +10,24 @@ from ..source import Source
 from ..table import Table, check_cell_lengths, tidy_table
 from .delimited import read_delimited
 from .frames import read_frame, read_parquet
-from .json_tables import read_json
-from .workbooks.sheets import WORKBOOK_MARKS, read_workbook
+from .workbooks import WORKBOOK_MARKS
 
 _JSON_START = re.compile(rb'\s*(?:(?:\[\s*)?\{|\[\s*\[)\s*"')
 
 
 def read_table(source: Source, layout: Layout) -> Table:
-    """Reads a table, whose format is told by its content."""
+    """Reads a table, whose format is told by its content. The larger readers load on first use."""
     if source.frame is not None:
         table = read_frame(source, layout)
     elif _is_parquet(source):
         table = read_parquet(source, layout)
     elif source.data.startswith(WORKBOOK_MARKS):
+        from .workbooks.sheets import read_workbook
+
         table = read_workbook(source, layout)
     elif _JSON_START.match(source.text) or source.suffix in (".jsonl", ".ndjson", ".json"):
+        from .json_tables import read_json
+
         table = read_json(source, layout)
     else:
         table = read_delimited(source, layout)

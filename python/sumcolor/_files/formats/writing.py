@@ -127,7 +127,8 @@ class TableWriter:
                 return "BED begins with chrom, start and end, and these rows do not; use .csv"
             if has("[\t\n]"):
                 return "BED cannot hold a tab or a line break within a cell; use .csv"
-        if self._suffix not in _TYPED and has("\0"):
+        # Delimited text with a zero byte was refused when it was read.
+        if self._suffix not in _TYPED and table.separator is None and has("\0"):
             return "a cell has a zero byte, which a text file cannot hold; use .parquet"
         return None
 

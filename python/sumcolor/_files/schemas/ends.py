@@ -72,7 +72,7 @@ def _check_to(table: Table, chosen: Mapping[str, str], to: Sequence[str]) -> Non
 def read_transfers(table: Table, to: Sequence[str]) -> Holdings:
     if "source" in table and "target" in table:
         # Nodes are numbered as `Jobs.from_transfers` does it, so that both give the same plan.
-        return Holdings(*cells.nodes(table, table.names("source"), table.names("target")))
+        return Holdings(*cells.end_nodes(table, *ENDS))
     source, target = (_alternatives(table, end, to) for end in ENDS)
     with table.locating_errors():
         holdings = offered_holdings(source, target)

@@ -2,6 +2,8 @@
 
 from __future__ import annotations
 
+from concurrent.futures import ThreadPoolExecutor
+
 import numpy as np
 import polars as pl
 
@@ -50,10 +52,12 @@ def ids(table: Table) -> Column | None:
 
 
 def numbered(*columns: pl.Series) -> tuple[Column, Column]:
-    """The distinct names in order of first appearance, row by row, and the number of each cell."""
-    distinct = pl.concat([names.unique().alias("") for names in columns]).unique()
-    unordered = [names.cast(pl.Enum(distinct)).to_physical().to_numpy() for names in columns]
-    codes, order = number_integers(np.stack(unordered, axis=1, dtype=np.int64).ravel())
+    """Of one column or two: the distinct names as they appear row by row, and each cell's code."""
+    with ThreadPoolExecutor() as threads:
+        distinct = pl.concat(threads.map(lambda names: names.unique().alias(""), columns)).unique()
+        kind = pl.Enum(distinct)
+        unordered = threads.map(lambda names: names.cast(kind).to_physical().to_numpy(), columns)
+        codes, order = number_integers(*(each.astype(np.int64) for each in unordered))
     return distinct[order].to_numpy(), codes
 
 
@@ -65,12 +69,32 @@ def labels(column: pl.Series) -> tuple[Column, Column]:
     return names, codes
 
 
-def nodes(table: Table, *columns: pl.Series) -> tuple[Column, Column]:
+def nodes(table: Table, column: pl.Series) -> tuple[Column, Column]:
     """`numbered`, for the names that limits apply to."""
-    names, codes = numbered(*columns)
+    names, codes = numbered(column)
+    _question_nodes(table, names)
+    return names, codes
+
+
+def end_nodes(table: Table, *roles: str) -> tuple[Column, Column]:
+    """`nodes`, for the columns of the source and the target."""
+    columns = [table[role] for role in roles]
+    # The cells need trimming only if the distinct ones do, which are far fewer.
+    is_text = all(column.dtype == pl.String and not column.has_nulls() for column in columns)
+    found = numbered(*columns) if is_text else None
+    if found is None or not _are_trimmed(pl.Series(found[0], dtype=pl.String)):
+        found = numbered(*map(table.names, roles))
+    _question_nodes(table, found[0])
+    return found
+
+
+def _are_trimmed(names: pl.Series) -> bool:
+    return bool(((names == names.str.strip_chars()) & (names != "")).all())
+
+
+def _question_nodes(table: Table, names: Column) -> None:
     for hazard in alike_nodes(names):
         table.note_hazard(hazard.kind, hazard.message)
     for name in filter(names.__contains__, SQL_NULL):
         found = f"{table.name} has a node {quoted(name)}, which is a database's empty cell"
         table.note_hazard(Kind.DOUBTFUL_CELL, f"{found}; give its name")
-    return names, codes

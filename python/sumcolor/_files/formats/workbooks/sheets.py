@@ -21,12 +21,10 @@ from ...source import Source
 from ...table import Table
 from ...values.unit_columns import question_unit
 from ..delimited import HEADER_SEARCH_ROWS, looks_like_data
+from . import ZIP_MARK
 from .cells import column_of, text_of
 from .number_formats import NumberFormat
 from .xlsx import Scan, scan_xlsx
-
-_ZIP_MARK = b"PK\x03\x04"
-WORKBOOK_MARKS = (_ZIP_MARK, b"\xd0\xcf\x11\xe0")
 
 
 def read_workbook(source: Source, layout: Layout) -> Table:
@@ -80,7 +78,7 @@ def _refusing_damage(source: Source) -> Iterator[None]:
 
 def _scans(source: Source) -> dict[str, Scan]:
     """Looks at the size first, since the library takes memory for each empty cell."""
-    if not source.data.startswith(_ZIP_MARK):
+    if not source.data.startswith(ZIP_MARK):
         return {}
     with zipfile.ZipFile(io.BytesIO(source.data)) as book:
         check_size(source.name, sum(part.file_size for part in book.infolist()))
