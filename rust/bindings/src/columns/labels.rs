@@ -64,7 +64,9 @@ impl<'py> Numbering<'py> {
             match owner.as_ref().or_else(|| self.distinct.get(code as usize)) {
                 None => (code, self.buckets[bucket]) = (next, next),
                 Some(owner) if owner.is(label) || owner.eq(label)? => {}
-                Some(_) => code = self.others.call_method1("setdefault", (label, next))?.extract()?,
+                Some(_) => {
+                    code = self.others.call_method1("setdefault", (label, next))?.extract()?;
+                }
             }
             if code == next {
                 self.distinct.push(label.clone());
@@ -101,7 +103,8 @@ fn number_integers<'py>(
 ) -> (Array<'py, u32>, Array<'py, i64>) {
     let columns = arrays(&first, second.as_ref());
     let widened = |(least, most), &label: &i64| (label.min(least), label.max(most));
-    let (least, most) = columns.iter().fold((i64::MAX, i64::MIN), |span, it| it.fold(span, widened));
+    let (least, most) =
+        columns.iter().fold((i64::MAX, i64::MIN), |span, it| it.fold(span, widened));
     let cells = (first.len() * columns.len()) as u64;
     let mut distinct = Vec::new();
     let mut settle = |number: &mut u32, label: i64| {
@@ -123,9 +126,7 @@ fn number_integers<'py>(
 
 /// Numbers texts of one width, each a row of code points. Also returns where each first appears.
 #[pyfunction]
-fn number_texts<'py>(
-    texts: PyReadonlyArray2<'py, u32>,
-) -> PyResult<(Array<'py, u32>, Array<'py, usize>)> {
+fn number_texts(texts: PyReadonlyArray2<'_, u32>) -> PyResult<(Array<'_, u32>, Array<'_, usize>)> {
     let (py, width) = (texts.py(), texts.as_array().ncols().max(1));
     let (mut numbers, mut first) = (FxHashMap::default(), Vec::new());
     let number = |(row, text)| {
