@@ -270,9 +270,9 @@ def test_a_full_osd_is_relieved_first_and_a_pg_that_never_fits_is_named(ceph):
         ceph.ceph(f"osd pool set {name} size 1 --yes-i-really-mean-it")
         pgids[name] = ceph.ceph(f"osd map {name} any")["pgid"]
         ceph.ceph(f"osd pg-upmap {pgids[name]} {old}")
-        Path("object").write_bytes(bytes(mib // 8 * 2**20))
+        Path("object").write_bytes(bytes(mib // 16 * 2**20))
         # A PG whose log is complete moves by recovery, not by backfill.
-        for number in [*range(8), 0, 0]:
+        for number in [*range(16), 0, 0]:
             output(["rados", "--conf", ceph.conf, "-p", name, "put", str(number), "object"])
 
     def disks():
@@ -292,7 +292,8 @@ def test_a_full_osd_is_relieved_first_and_a_pg_that_never_fits_is_named(ceph):
         ceph.slow_down(CRAWL)
         ceph.each(*(f"osd pg-upmap {pgids[name]} {new}" for name, (*_, new) in moves.items()))
         with executing(ceph) as run:
-            wait_until(lambda: "will be made" in said() or run.poll(), "the plan")
+            # Until that PG is pinned, Ceph would start it by itself as soon as there is room.
+            wait_until(lambda: ceph.ceph("osd map coming any")["up"] == [4] or run.poll(), "a pin")
             ceph.slow_down(BRISK)
             assert run.wait(300) == 1
         assert f"{pgids['huge']}: osd.2 is too full for it" in said()
