@@ -45,11 +45,12 @@ def test_earliest_end_where_all_nodes_are_busy(count, nodes, slots, size, measur
     compare_earliest(generators.transfers(size(count, 40), nodes), slots, measure, figures)
 
 
+@pytest.mark.parametrize("transfers", [generators.transfers, generators.weighted_transfers])
 @pytest.mark.parametrize("slots", [1, 5])
 @pytest.mark.parametrize(("count", "nodes"), [(1000, 50), (10**6, 1000)])
-def test_speed_with_finish_by(count, nodes, slots, size, measure, figures):
+def test_speed_with_finish_by(count, nodes, slots, transfers, size, measure, figures):
     count = size(count, 200)
-    columns = generators.weighted_transfers(count, nodes) | {"slots": slots}
+    columns = transfers(count, nodes) | {"slots": slots}
 
     def solve():
         return sumcolor.schedule(sumcolor.Jobs.from_transfers(**columns), finish_by="earliest")

@@ -56,9 +56,14 @@ def test_shapes(shape, size, measure, figures):
     figures["earliest_over_bound"] = early.makespan / early.makespan_bound
 
 
-def test_million_transfers(size, measure, figures):
+def sixteens(count, nodes):
+    return generators.transfers(count, nodes) | {"group": np.arange(count) // 16}
+
+
+@pytest.mark.parametrize("groups", [generators.topics, sixteens])
+def test_million_transfers(groups, size, measure, figures):
     count = size(1_000_000, 3000)
-    plan = measure(solver(generators.topics(count, 1000)), items=count)
+    plan = measure(solver(groups(count, 1000)), items=count)
     figures["groups"] = len(plan.group_finish)
 
 

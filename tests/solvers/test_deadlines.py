@@ -55,6 +55,18 @@ def test_the_earliest_end_is_near_the_load_and_costs_little():
     assert earliest.cost < 1.03 * default.cost
 
 
+@pytest.mark.parametrize(
+    "more", [{}, {"group": np.arange(16_000) // 4, "release": np.arange(16_000) / 7}], ids=len
+)
+def test_a_large_plan_that_ends_late_gets_a_new_tail(more):
+    jobs = sumcolor.Jobs.from_transfers(**transfers(16_000, 20), slots=8, **more)
+    default, earliest = sumcolor.schedule(jobs), sumcolor.schedule(jobs, finish_by="earliest")
+    assert "last jobs planned anew" in earliest.method
+    assert sumcolor.check(jobs, earliest).valid
+    assert earliest.makespan < 1.011 * earliest.makespan_bound < 0.99 * default.makespan
+    assert earliest.cost < 1.01 * default.cost
+
+
 def test_the_leeway_counts_from_the_first_release():
     columns = transfers(500, 10) | {"slots": 5}
     now = 1_700_000_000_000

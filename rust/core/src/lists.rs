@@ -5,7 +5,7 @@ use std::ops::{Index, IndexMut, Range};
 use crate::prefetch::prefetch;
 
 /// A pass in another order asks for its data so many steps before it needs them.
-const AHEAD: usize = 16;
+pub const AHEAD: usize = 16;
 
 /// Lists numbered from 0, stored end to end.
 #[derive(Debug, Clone, PartialEq, Eq)]
@@ -52,13 +52,25 @@ impl<T> Lists<T> {
         let mut lists = Lists { offsets: Vec::with_capacity(order.len() + 1), items };
         lists.offsets.push(0);
         for (at, &list) in order.iter().enumerate() {
-            if let Some(&later) = order.get(at + 2 * AHEAD) {
-                prefetch(&self.offsets, later as usize);
-                prefetch(&self.items, self.offsets[order[at + AHEAD] as usize]);
-            }
+            self.prefetch_among(&order[at..]);
             lists.push(self[list as usize].iter().filter_map(&change));
         }
         lists
+    }
+
+    /// A hint that a list will soon be read.
+    #[inline]
+    pub fn prefetch(&self, list: usize) {
+        prefetch(&self.offsets, list);
+    }
+
+    /// A hint for each step of a pass, which has the lists `to_come` left.
+    #[inline]
+    pub fn prefetch_among(&self, to_come: &[u32]) {
+        if let Some(&later) = to_come.get(2 * AHEAD) {
+            self.prefetch(later as usize);
+            prefetch(&self.items, self.offsets[to_come[AHEAD] as usize]);
+        }
     }
 
     #[inline]

@@ -22,7 +22,7 @@ use self::frontier::{Frontier, by_start, to_user_times};
 pub(super) use self::frontier::{shift_left, shifted_for_user};
 use self::gaps::{Gaps, Stretch, UNPLACED};
 use self::planner::Fixed;
-use super::model::{Arranged, FinishBy, Jobs, Time, Times};
+use super::model::{Arranged, Contention, FinishBy, Jobs, Time, Times};
 use super::published::Analysis;
 use super::search::Solution;
 use super::simulate::list_schedule;
@@ -50,10 +50,15 @@ pub fn schedule(
 }
 
 pub fn unplanned(given: &Jobs, control: &Control) -> Result<Solution> {
-    let arranged = Arranged::new(given);
-    let jobs = &*arranged.jobs;
-    let start = list_schedule(jobs, &arranged.input_order, jobs.release(), control)?;
-    let (start, method) = (as_given(&arranged, &start, control), "input order".into());
+    let order: Vec<_> = (0..given.len() as u32).collect();
+    let jobs = &match given.contention() {
+        Contention::Resources(held) => {
+            given.renumbered(&order, &order, || held.scarce_in_order(&order))
+        }
+        Contention::Conflicts(_) => given.clone(),
+    };
+    let start = list_schedule(jobs, &order, jobs.release(), control)?;
+    let (start, method) = (to_user_times(jobs, &start, control), "input order".into());
     Ok(Solution { start, finish: None, lower_bound: 0, guarantee: None, method })
 }
 

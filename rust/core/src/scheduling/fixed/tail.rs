@@ -52,3 +52,44 @@ impl Tail {
         joined
     }
 }
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+    use crate::control::Control;
+    use crate::scheduling::simulate::list_schedule;
+    use crate::testing::{Shape, resources_of, with_dependencies};
+
+    fn any_schedule(jobs: &Jobs, rng: &mut fastrand::Rng) -> Vec<Time> {
+        let mut order: Vec<_> = (0..jobs.len() as u32).collect();
+        rng.shuffle(&mut order);
+        let held: Vec<_> = jobs.release().iter().map(|release| release + rng.u64(..9)).collect();
+        list_schedule(jobs, &order, &held, &Control::default()).unwrap()
+    }
+
+    #[test]
+    fn any_schedule_of_a_tail_fits_behind_the_rest() {
+        for seed in 0..300 {
+            let rng = &mut fastrand::Rng::with_seed(seed);
+            let jobs = with_dependencies(Shape::random(60, seed).jobs(seed), seed % 3, rng);
+            let (resources, whole) = (resources_of(&jobs), any_schedule(&jobs, rng));
+            let cut = rng.u64(..=jobs.finishes(&whole).max().unwrap_or(0));
+            let tail = Tail::after(cut, &jobs, resources, &whole).unwrap();
+            let start = tail.joined(&whole, &any_schedule(&tail.jobs, rng));
+            let finish: Vec<_> = jobs.finishes(&start).collect();
+            for (job, &now) in start.iter().enumerate() {
+                let mut before = jobs.predecessors(job as u32).iter();
+                assert!(now >= jobs.release()[job], "seed {seed}");
+                assert!(before.all(|&other| finish[other as usize] <= now), "seed {seed}");
+                for resource in &resources.needs()[job] {
+                    let holds = |&other: &usize| {
+                        (start[other]..finish[other]).contains(&now)
+                            && resources.needs()[other].contains(resource)
+                    };
+                    let holders = (0..jobs.len()).filter(holds).count() as u32;
+                    assert!(holders <= resources.slots()[*resource as usize], "seed {seed}");
+                }
+            }
+        }
+    }
+}

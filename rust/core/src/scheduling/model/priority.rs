@@ -5,6 +5,9 @@ use rayon::prelude::*;
 use super::{Dependencies, Jobs};
 use crate::sorting::Sorter;
 
+/// The bits of fraction in the first word of a [`Ratio`].
+const LEADING_FRACTION_BITS: u32 = 53;
+
 /// A number that is not negative, as `mantissa * 2^exponent` with the mantissa's top bit set.
 #[derive(Debug, Clone, Copy)]
 pub struct Amount {
@@ -16,14 +19,6 @@ impl Amount {
     fn new(mantissa: u64, exponent: i32) -> Self {
         let shift = mantissa.leading_zeros() % 64;
         Self { mantissa: mantissa << shift, exponent: exponent - shift as i32 }
-    }
-
-    /// The exact product, in the one form that it has.
-    #[inline]
-    fn times(self, other: Self) -> (u128, i32) {
-        let product = u128::from(self.mantissa) * u128::from(other.mantissa);
-        let shift = u32::from(product >> 127 == 0);
-        (product << shift, (self.exponent + other.exponent - shift as i32) * i32::from(product > 0))
     }
 }
 
@@ -76,31 +71,36 @@ impl Ratio {
 
 /// The jobs by rising length over weight, as the user gave them. Ties keep the input order.
 pub fn smith_order(jobs: &Jobs) -> Vec<u32> {
-    let terms = |job: u32| -> (Amount, Amount) {
+    let ratio = |job: u32| {
         let length = match jobs.grid().real_times() {
             Some(real) => real.length[job as usize].into(),
             None => jobs.length()[job as usize].into(),
         };
-        (length, jobs.given_weight(job as usize).into())
+        Ratio::new(length, jobs.given_weight(job as usize).into())
     };
-    let ratio = |job: u32| Ratio::new(terms(job).0, terms(job).1);
     // Each word has the leading bits of a ratio, and then the job.
     let job_mask = jobs.len().next_power_of_two() as u64 - 1;
     let word = |job: u32| ratio(job).0 & !job_mask | u64::from(job);
     let mut words: Vec<_> = (0..jobs.len() as u32).into_par_iter().map(word).collect();
     Sorter::default().sort(&mut words);
     let job = |word: &u64| (word & job_mask) as u32;
-    words.par_chunk_by_mut(|one, other| one ^ other <= job_mask).for_each(|ties| {
-        // Nearly all ties are true ones, which products show sooner than quotients.
-        let is_like_first = |word| {
-            let (first, other) = (terms(job(&ties[0])), terms(job(word)));
-            first.0.times(other.1) == other.0.times(first.1)
-        };
-        if !ties[1..].iter().all(is_like_first) {
-            ties.sort_by_cached_key(|word| ratio(job(word)));
-        }
-    });
+    if !are_far_apart(jobs, LEADING_FRACTION_BITS - job_mask.count_ones()) {
+        words.par_chunk_by_mut(|one, other| one ^ other <= job_mask).for_each(|ties| {
+            if ties.len() > 1 && !ties.is_sorted_by_key(|word| ratio(job(word))) {
+                ties.sort_by_cached_key(|word| ratio(job(word)));
+            }
+        });
+    }
     words.iter().map(job).collect()
+}
+
+/// Whether unequal ratios are sure to differ within so many `bits` of fraction. Those of whole numbers
+/// differ by at least one part in the largest length times the largest weight.
+fn are_far_apart(jobs: &Jobs, bits: u32) -> bool {
+    let most = |column: &[u64]| u128::from(column.iter().copied().max().unwrap_or(0));
+    jobs.grid().real_times().is_none()
+        && jobs.weights().are_integers()
+        && most(jobs.length()) * most(jobs.weight()) < 1 << bits
 }
 
 /// Length over weight, where a job that others wait for takes on their length and weight if that
@@ -123,4 +123,34 @@ pub fn ratios_with_successors(jobs: &Jobs, dependencies: &Dependencies) -> Vec<f
         }
     }
     blocks.into_iter().map(|(length, weight)| length / weight).collect()
+}
+
+#[cfg(test)]
+mod tests {
+    use std::sync::Arc;
+
+    use super::*;
+    use crate::lists::Lists;
+    use crate::scheduling::model::{Contention, Grid, Resources};
+
+    #[test]
+    fn ratios_that_nearly_tie_are_in_their_exact_order() {
+        let mut rng = fastrand::Rng::with_seed(0);
+        for (bits, count) in (8..40).flat_map(|bits| [(bits, 5), (bits, 3000)]) {
+            let mut column = || (0..count).map(|_| (1 << bits) + rng.u64(..9)).collect::<Vec<_>>();
+            let (length, weight) = (column(), column());
+            let product = |one: u32, other: u32| {
+                u128::from(length[one as usize]) * u128::from(weight[other as usize])
+            };
+            let mut expected: Vec<u32> = (0..count as u32).collect();
+            expected.sort_by(|&one, &other| product(one, other).cmp(&product(other, one)));
+
+            let needs = Lists::from_parts(vec![0; count + 1], Vec::new());
+            let resources = Arc::new(Resources::new(&needs, Vec::new(), None, &length));
+            let grid = Grid::whole(length, vec![0; count]).unwrap();
+            let weight = weight.iter().map(|&weight| weight as f64).collect();
+            let jobs = Jobs::new(grid, Some(weight), Contention::Resources(resources));
+            assert_eq!(smith_order(&jobs), expected, "{bits} bits");
+        }
+    }
 }

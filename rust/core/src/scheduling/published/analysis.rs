@@ -3,6 +3,8 @@
 use crate::control::Control;
 use crate::error::Result;
 use crate::graph::largest_claw;
+use crate::lists::AHEAD;
+use crate::prefetch::prefetch;
 use crate::scheduling::model::{Contention, Jobs};
 
 #[derive(Debug, Clone, Copy)]
@@ -91,13 +93,18 @@ fn pairwise_delay(jobs: &Jobs, order: &[u32], control: &Control) -> Result<u128>
         Contention::Conflicts(_) => vec![0; jobs.len()],
     };
     let mut q = 0_u128;
-    for &job in order {
+    for (at, &job) in order.iter().enumerate() {
         control.checkpoint()?;
+        if let Some(&later) = order.get(at + AHEAD) {
+            prefetch(jobs.length(), later as usize);
+            prefetch(jobs.weight(), later as usize);
+        }
         let index = job as usize;
         let length = jobs.grid().length_below(index);
         let mut delay = 0;
         match jobs.contention() {
             Contention::Resources(resources) => {
+                resources.needs().prefetch_among(&order[at..]);
                 let limited = resources.count() - usize::from(resources.is_capped());
                 for resource in resources.needs()[index].iter().map(|&at| at as usize) {
                     if resource < limited && resources.slots()[resource] == 1 {

@@ -1,13 +1,16 @@
 //! The event queue.
 
+use std::hint::select_unpredictable;
+
 use crate::prefetch::prefetch;
 
 /// A heap of up to this size stays in the cache without help.
 const CACHED_TIMERS: usize = 4096;
 
-/// Jobs that are due at a time, which is never NaN: a binary heap with the earliest on top.
+/// Jobs that are due at a time, which is never NaN: a heap with the earliest on top.
 ///
-/// The standard heap needs a total order, which floats lack.
+/// The standard heap needs a total order, which floats lack. Four children for each timer halve the
+/// steps that must wait for each other.
 #[derive(Debug, Clone)]
 pub struct Timers<T, J>(Vec<(T, J)>);
 
@@ -49,40 +52,47 @@ impl<T: PartialOrd + Copy, J: Copy> Timers<T, J> {
         let last = self.0.pop()?;
         let heap = &mut self.0[..];
         // The last timer belongs near the bottom, so the hole goes all the way down first.
-        let (mut hole, mut child) = (0, 1);
-        while child + 1 < heap.len() {
-            // Each step waits for the one before, so fetch what lies three levels down.
-            if heap.len() > CACHED_TIMERS {
-                for offset in [7, 11, 14] {
-                    prefetch(heap, 8 * hole + offset);
-                }
-            }
-            child += usize::from(heap[child + 1].0 <= heap[child].0);
+        let (mut hole, mut depth) = (0, 0);
+        while let Some(child) = earliest_child(heap, hole) {
             heap[hole] = heap[child];
-            (hole, child) = (child, 2 * child + 1);
-        }
-        if child < heap.len() {
-            (heap[hole], hole) = (heap[child], child);
+            if depth < 3 {
+                announce(depth, heap[hole].1);
+            }
+            (hole, depth) = (child, depth + 1);
         }
         if !heap.is_empty() {
             self.sift_up(hole, last);
-        }
-        if let Some(levels) = (hole + 1).ilog2().checked_sub(2) {
-            for depth in 0..3 {
-                announce(depth, self.0[((hole + 1) >> (levels + 2 - depth)) - 1].1);
-            }
         }
         Some(job)
     }
 
     #[inline]
     fn sift_up(&mut self, mut hole: usize, timer: (T, J)) {
-        while hole > 0 && timer.0 < self.0[(hole - 1) / 2].0 {
-            self.0[hole] = self.0[(hole - 1) / 2];
-            hole = (hole - 1) / 2;
+        while hole > 0 && timer.0 < self.0[(hole - 1) / 4].0 {
+            self.0[hole] = self.0[(hole - 1) / 4];
+            hole = (hole - 1) / 4;
         }
         self.0[hole] = timer;
     }
+}
+
+#[inline]
+fn earliest_child<T: PartialOrd + Copy, J>(heap: &[(T, J)], parent: usize) -> Option<usize> {
+    let first = 4 * parent + 1;
+    let child = |at: usize| (heap[at].0, at);
+    let earlier = |one: (T, usize), other: (T, usize)| {
+        let is_other = other.0 < one.0;
+        (select_unpredictable(is_other, other.0, one.0), select_unpredictable(is_other, other.1, one.1))
+    };
+    if first + 4 > heap.len() {
+        return (first..heap.len()).map(child).reduce(earlier).map(|(_, at)| at);
+    }
+    // Each step waits for the one before, so fetch what the next may need.
+    if heap.len() > CACHED_TIMERS {
+        (first..first + 4).for_each(|child| prefetch(heap, 4 * child + 2));
+    }
+    let [a, b, c, d] = [0, 1, 2, 3].map(|offset| child(first + offset));
+    Some(earlier(earlier(a, b), earlier(c, d)).1)
 }
 
 #[cfg(test)]

@@ -43,6 +43,7 @@ struct Dispatch<'a> {
     start: &'a mut [Time],
     frontier: Frontier<'a>,
     queues: Vec<Queue>,
+    queue_of: &'a [u32],
     leads: Vec<Lead>,
     /// A search looks at so many jobs of a queue.
     reach: usize,
@@ -82,7 +83,7 @@ pub fn patient_dispatch(
             && dispatch.agenda.would_win(key)
         {
             dispatch.readiness.pop(key);
-            dispatch.admit(job, bottlenecks.of_job[job as usize]);
+            dispatch.admit(job);
         } else if let Some(queue) = dispatch.agenda.winner() {
             dispatch.serve(queue);
         } else {
@@ -95,7 +96,7 @@ pub fn patient_dispatch(
 impl<'a> Dispatch<'a> {
     fn new(
         jobs: &'a Jobs,
-        bottlenecks: &Bottlenecks,
+        bottlenecks: &'a Bottlenecks,
         handicaps: &'a [f32],
         start: &'a mut [Time],
     ) -> Self {
@@ -119,6 +120,7 @@ impl<'a> Dispatch<'a> {
             last_finish: vec![0; if is_graph { sizes.len() } else { 0 }],
             agenda: Tournament::new(sizes.len()),
             queues: sizes.into_iter().map(Queue::with_capacity).collect(),
+            queue_of: &bottlenecks.of_job,
             handicaps,
             origin,
             release: jobs.release().into(),
@@ -130,7 +132,8 @@ impl<'a> Dispatch<'a> {
 
     /// A job arrives when its release plus handicap is the least key. Either it starts at its
     /// release, or it waits for a cell, and then its release no longer matters.
-    fn admit(&mut self, job: u32, queue: u32) {
+    fn admit(&mut self, job: u32) {
+        let queue = self.queue_of[job as usize];
         let (earliest, release) = (self.frontier.earliest(job), self.release[job as usize]);
         if self.jobs.length()[job as usize] == 0 {
             return self.on_placed(job, release);
@@ -211,6 +214,9 @@ impl<'a> Dispatch<'a> {
         prefetch(self.jobs.length(), waiting.job as usize);
         prefetch(self.start, waiting.job as usize);
         prefetch(&self.leads, waiting.watched as usize);
+        if let Some(dependencies) = self.jobs.dependencies() {
+            dependencies.successors().prefetch(waiting.job as usize);
+        }
         key(frontier.free(waiting.watched).max(free), self.origin, handicap_of(&waiting))
     }
 
@@ -250,6 +256,12 @@ impl<'a> Dispatch<'a> {
     fn on_placed(&mut self, job: u32, finish: Time) {
         let Self { jobs, handicaps, origin, .. } = *self;
         for &next in jobs.successors(job) {
+            if let Contention::Resources(resources) = jobs.contention() {
+                resources.needs().prefetch(next as usize);
+            }
+            prefetch(self.queue_of, next as usize);
+            prefetch(handicaps, next as usize);
+            prefetch(jobs.length(), next as usize);
             let release = &mut self.release.to_mut()[next as usize];
             *release = finish.max(*release);
         }

@@ -17,10 +17,17 @@ const UNKNOWN: u32 = u32::MAX;
 const STRIDE: usize = 16;
 
 /// A queue's entry, with a job in the high bits and its other end in the low bits.
-pub trait Entry: Copy + Default + Ord + Into<u64> + TryFrom<u64> {}
+pub trait Entry: Copy + Default + Ord + Into<u64> + TryFrom<u64> {
+    const MAX: Self;
+}
 
-impl Entry for u32 {}
-impl Entry for u64 {}
+impl Entry for u32 {
+    const MAX: Self = Self::MAX;
+}
+
+impl Entry for u64 {
+    const MAX: Self = Self::MAX;
+}
 
 #[derive(Debug, Clone, Copy)]
 #[repr(align(32))]
@@ -46,8 +53,9 @@ pub struct Matching<E> {
     nodes: Vec<Node>,
     entries: Vec<E>,
     node_bits: u32,
-    /// Padded to a power of two, so that a search needs no bounds checks.
-    limits: Vec<u32>,
+    /// In the form of entries, and padded to a power of two, so that a search neither shifts nor
+    /// checks bounds.
+    limits: Vec<E>,
     /// Each item has a cursor in its high half, and the complement of its node in the low half.
     agenda: BinaryHeap<Reverse<u64>>,
     /// The ends of the job that was last named as the best candidate.
@@ -68,7 +76,7 @@ impl<E: Entry> Matching<E> {
             Node { start, end: start, free_slots, threshold, mate: 0, cursor, partner: UNKNOWN }
         };
         let nodes = slots.iter().zip(users).map(node).collect();
-        let limits = vec![u32::LAST; slots.len().next_power_of_two()];
+        let limits = vec![E::MAX; slots.len().next_power_of_two()];
         let (entries, node_bits) = (vec![E::default(); total as usize], limits.len().ilog2());
         let (agenda, candidate) = (BinaryHeap::new(), Pair::new(0, 0));
         Self { ends, nodes, entries, node_bits, limits, agenda, candidate }
@@ -78,6 +86,12 @@ impl<E: Entry> Matching<E> {
     fn entry(&self, job: u32, partner: u32) -> E {
         let entry = u64::from(job) << self.node_bits | u64::from(partner);
         E::try_from(entry).ok().expect("`can_hold` was checked")
+    }
+
+    #[inline]
+    fn set_limit(&mut self, node: u32, job: u32) {
+        let least_entry = E::try_from(u64::from(job) << self.node_bits).ok();
+        self.limits[node as usize] = least_entry.unwrap_or(E::MAX);
     }
 
     #[inline]
@@ -112,7 +126,7 @@ impl<E: Entry> Matching<E> {
         let skipped = chunks.iter().rev().take_while(|chunk| job(chunk[0]) < from).count();
         for chunk in chunks[..chunks.len() - skipped].iter().rev() {
             for &entry in chunk.iter().rev() {
-                if job(entry) < limits[partner(entry)] {
+                if entry < limits[partner(entry)] {
                     return Some((job(entry), partner(entry) as u32));
                 }
             }
@@ -120,7 +134,7 @@ impl<E: Entry> Matching<E> {
                 return None;
             }
         }
-        let found = rest.iter().rfind(|&&entry| job(entry) < limits[partner(entry)]);
+        let found = rest.iter().rfind(|&&entry| entry < limits[partner(entry)]);
         found.map(|&entry| (job(entry), partner(entry) as u32))
     }
 
@@ -141,7 +155,7 @@ impl<E: Entry> Matching<E> {
         (node.free_slots, node.partner) = (node.free_slots - 1, UNKNOWN);
         if node.free_slots == 0 {
             (node.threshold, node.mate, node.cursor) = (threshold, mate, u32::LAST);
-            self.limits[at as usize] = threshold;
+            self.set_limit(at, threshold);
         }
     }
 
@@ -169,10 +183,10 @@ impl<E: Entry> Selection for Matching<E> {
             (self.entries[place], self.nodes[node as usize].end) = (entry, end + 1);
         });
         // A limit at or before the job means that it is blocked, or that a cursor will find it.
-        if ends.0.iter().all(|&end| job < self.limits[end as usize]) {
+        if ends.0.iter().all(|&end| self.entry(job, 0) < self.limits[end as usize]) {
             // On an idle node one cursor at the front serves all the jobs that arrive together.
             self.rewind(ends[0], u32::FIRST);
-            self.limits[ends[0] as usize] = u32::FIRST;
+            self.set_limit(ends[0], u32::FIRST);
         }
     }
 
@@ -187,11 +201,11 @@ impl<E: Entry> Selection for Matching<E> {
                     self.candidate = Pair([at, node.partner]);
                     return Some(cursor);
                 }
-                self.limits[at as usize] = node.threshold;
+                self.set_limit(at, node.threshold);
                 found = self.search(at, cursor, node.threshold).filter(|it| it.0 < node.threshold);
                 let (job, partner) = found.unwrap_or((u32::LAST, UNKNOWN));
                 prefetch(&self.nodes, partner as usize);
-                self.limits[at as usize] = job.min(node.threshold);
+                self.set_limit(at, job.min(node.threshold));
                 let node = &mut self.nodes[at as usize];
                 (node.cursor, node.partner) = (job, partner);
             }

@@ -68,6 +68,7 @@ impl Backlog for PairTable {
     #[inline]
     fn prefetch_job(&self, job: u32) {
         prefetch(&self.ends, job as usize);
+        self.groups.prefetch(job);
     }
 }
 

@@ -1,6 +1,7 @@
 //! Priority queues for jobs with the same needs, of which only the best can be the next to fit.
 
 use super::Rank;
+use crate::prefetch::prefetch;
 
 #[derive(Debug, Clone, Copy)]
 struct Relatives<R> {
@@ -27,6 +28,12 @@ impl<R: Rank> PairingHeaps<R> {
         self.0.resize(self.0.len().max(job.index() + 1), alone);
         self.0[job.index()] = alone;
         self.meld(heap, job)
+    }
+
+    /// A hint that the heap will soon lose its best job.
+    #[inline]
+    pub fn prefetch(&self, heap: R) {
+        prefetch(&self.0, heap.index());
     }
 
     /// Returns the heap without its best job.

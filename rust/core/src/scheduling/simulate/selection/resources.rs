@@ -163,7 +163,10 @@ impl<B: Backlog> Selection for ByResource<B> {
         self.backlog.insert(job);
         let needs = self.backlog.needs(job);
         if self.state.fits(job, needs) {
-            self.state.rewind(needs[0], job);
+            // One cursor at the front serves all the jobs that arrive together.
+            let cursor = self.state.resources[needs[0] as usize].cursor;
+            let is_second = job < cursor && cursor != B::Job::LAST;
+            self.state.rewind(needs[0], if is_second { B::Job::FIRST } else { job });
             self.state.update(needs[0], |_| {});
         }
     }
