@@ -82,7 +82,10 @@ fn earliest_child<T: PartialOrd + Copy, J>(heap: &[(T, J)], parent: usize) -> Op
     let child = |at: usize| (heap[at].0, at);
     let earlier = |one: (T, usize), other: (T, usize)| {
         let is_other = other.0 < one.0;
-        (select_unpredictable(is_other, other.0, one.0), select_unpredictable(is_other, other.1, one.1))
+        (
+            select_unpredictable(is_other, other.0, one.0),
+            select_unpredictable(is_other, other.1, one.1),
+        )
     };
     if first + 4 > heap.len() {
         return (first..heap.len()).map(child).reduce(earlier).map(|(_, at)| at);
