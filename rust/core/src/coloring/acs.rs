@@ -51,8 +51,11 @@ impl<'a, O: Oracle + ?Sized> Acs<'a, O> {
         Branch { alphas, k, mut rounds, remaining }: Branch,
     ) -> Result<Vec<Branch>> {
         self.cutoff.check()?;
-        let classes = self.oracle.k_colorable(&remaining, k, self.cutoff)?;
-        let (round, remaining) = Round::take_from(&remaining, &classes);
+        let (round, remaining) = if let Some(split) = self.oracle.split(&remaining, k) {
+            Round::of_split(split)
+        } else {
+            Round::take_from(&remaining, &self.oracle.k_colorable(&remaining, k, self.cutoff)?)
+        };
         rounds.push(Arc::new(round));
         Ok(self.branches(&alphas, rounds, &Arc::new(remaining)))
     }

@@ -46,6 +46,25 @@ impl Subgraph {
     }
 }
 
+/// The items of an unweighted subgraph that an oracle colors, each with its class, and the rest.
+/// Both are in rising order.
+#[derive(Debug)]
+pub struct Split {
+    pub colored: Vec<[u32; 2]>,
+    /// The size of each class, up to the last that is used.
+    pub sizes: Vec<u64>,
+    pub rest: Vec<u32>,
+}
+
+impl Split {
+    /// For each item of the subgraph its class, or [`UNCOLORED`].
+    pub fn classes(&self, subgraph: &Subgraph) -> Vec<u32> {
+        let mut colored = self.colored.iter().peekable();
+        let class = |item: &u32| colored.next_if(|it| it[0] == *item).map_or(UNCOLORED, |it| it[1]);
+        subgraph.items.iter().map(class).collect()
+    }
+}
+
 /// When to give up: at Ctrl-C, and at a deadline if the work is optional.
 #[derive(Debug, Clone, Copy)]
 pub struct Cutoff<'a> {
@@ -77,6 +96,11 @@ pub trait Oracle: Sync {
     /// For each item of the subgraph a class below `k`, or [`UNCOLORED`]. It colors at least one.
     /// Takes `1 <= k <= subgraph.len()`.
     fn k_colorable(&self, subgraph: &Subgraph, k: usize, cutoff: Cutoff) -> Result<Vec<u32>>;
+
+    /// The same answer in the form that ACS needs, if there is a direct way to it.
+    fn split(&self, _subgraph: &Subgraph, _k: usize) -> Option<Split> {
+        None
+    }
 }
 
 /// An oracle that finds the optimum, so that guarantees and bounds can rest on it.
@@ -89,6 +113,11 @@ pub trait ExactOracle: Send + Sync {
 
     /// Roughly how many elementary steps [`Self::gains`] takes.
     fn work(&self, subgraph: &Subgraph) -> f64;
+
+    /// [`Self::heaviest`] as a [`Split`], if there is a direct way to that.
+    fn heaviest_split(&self, _subgraph: &Subgraph, _k: usize) -> Option<Split> {
+        None
+    }
 
     /// The classes of MaxIS, if there is a faster way to them than one round for each.
     fn independent_sets(&self, _subgraph: &Subgraph) -> Option<Vec<u32>> {
@@ -117,6 +146,10 @@ impl<Exact: ExactOracle + ?Sized> Oracle for Exact {
         let extended = self.heaviest(&second, k.min(second.len()), cutoff)?;
         eligible.into_iter().zip(extended).for_each(|(at, class)| classes[at] = class);
         Ok(classes)
+    }
+
+    fn split(&self, subgraph: &Subgraph, k: usize) -> Option<Split> {
+        self.heaviest_split(subgraph, k)
     }
 }
 

@@ -2,11 +2,7 @@
 
 use std::sync::Arc;
 
-use multiversion::multiversion;
-
-use super::oracle::{Subgraph, UNCOLORED, ranks_by_weight, sum_of_colors};
-
-const BLOCK: usize = 512;
+use super::oracle::{Split, Subgraph, UNCOLORED, ranks_by_weight, sum_of_colors};
 
 /// The items that one round colored, each with its class.
 #[derive(Debug)]
@@ -18,36 +14,18 @@ pub struct Round {
 impl Round {
     /// Splits a subgraph into the round that `classes` describes, and the rest.
     pub fn take_from(subgraph: &Subgraph, classes: &[u32]) -> (Self, Subgraph) {
-        let (left, count) = census(classes);
-        let mut colored = Vec::with_capacity(subgraph.len() - left as usize);
-        let mut items = Vec::with_capacity(left as usize);
-        // Each item is written to both sides and one advances, so that there is no branch to miss.
-        // The sides are buffers that stay in the cache.
-        let (mut taken, mut kept) = ([[0; 2]; BLOCK], [0; BLOCK]);
-        for (block, classes) in subgraph.items.chunks(BLOCK).zip(classes.chunks(BLOCK)) {
-            let mut kept_count = 0;
-            for (at, (&item, &class)) in block.iter().zip(classes).enumerate() {
-                taken[(at - kept_count) % BLOCK] = [item, class];
-                kept[kept_count % BLOCK] = item;
-                kept_count += usize::from(class == UNCOLORED);
-            }
-            colored.extend_from_slice(&taken[..block.len() - kept_count]);
-            items.extend_from_slice(&kept[..kept_count]);
-        }
-        let class_weights = if subgraph.weights.is_some() {
-            subgraph.class_weights(classes)
-        } else {
-            let mut sizes = vec![0; count as usize];
-            for &[_, class] in &colored {
-                sizes[class as usize] += 1;
-            }
-            sizes
+        let pairs = subgraph.items.iter().zip(classes).map(|(&item, &class)| [item, class]);
+        let colored = pairs.filter(|&[_, class]| class != UNCOLORED).collect();
+        let rest = Subgraph {
+            items: left_out(&subgraph.items, classes),
+            weights: subgraph.weights.as_ref().map(|weights| left_out(weights, classes)),
         };
-        let weights = subgraph.weights.as_ref().map(|weights| {
-            let uncolored = weights.iter().zip(classes).filter(|&(_, &class)| class == UNCOLORED);
-            uncolored.map(|(&weight, _)| weight).collect()
-        });
-        (Self { colored, class_weights }, Subgraph { items, weights })
+        (Self { colored, class_weights: subgraph.class_weights(classes) }, rest)
+    }
+
+    /// The round of a split, and the rest.
+    pub fn of_split(Split { colored, sizes, rest }: Split) -> (Self, Subgraph) {
+        (Self { colored, class_weights: sizes }, Subgraph { items: rest, weights: None })
     }
 }
 
@@ -96,15 +74,9 @@ impl AcsRun {
     }
 }
 
-/// How many items are left out, and the number of classes up to the last that is used.
-#[multiversion(targets("x86_64+avx2"))]
-fn census(classes: &[u32]) -> (u32, u32) {
-    let (mut left, mut count) = (0, 0);
-    for &class in classes {
-        left += u32::from(class == UNCOLORED);
-        count = class.wrapping_add(1).max(count);
-    }
-    (left, count)
+fn left_out<T: Copy>(column: &[T], classes: &[u32]) -> Vec<T> {
+    let uncolored = column.iter().zip(classes).filter(|&(_, &class)| class == UNCOLORED);
+    uncolored.map(|(&value, _)| value).collect()
 }
 
 fn class_weights(rounds: &[Arc<Round>]) -> Vec<u64> {

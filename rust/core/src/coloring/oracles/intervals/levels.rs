@@ -1,7 +1,7 @@
 //! The greedy's choices for k = 1, 2... are nested. An interval's level is the number of values of k
 //! for which it is left out, so kc(k) counts the levels below k.
 
-use std::hint::select_unpredictable;
+use std::array::from_fn;
 
 use multiversion::multiversion;
 
@@ -13,7 +13,9 @@ use crate::graph::Span;
 /// Up to this depth, a scan of all tracks for each interval is the faster method.
 const SHALLOW: usize = 1000;
 /// How many tracks are compared at once.
-const LANES: usize = 32;
+const LANES: usize = 8;
+
+type Lanes = [u32; LANES];
 
 /// The levels of `spans`, which go by rising end and are at most `depth` deep.
 pub fn levels(spans: &[Span], depth: usize, cutoff: Cutoff) -> Result<Vec<u32>> {
@@ -25,31 +27,39 @@ pub fn levels(spans: &[Span], depth: usize, cutoff: Cutoff) -> Result<Vec<u32>> 
 }
 
 /// Time O(n · depth). The first k of `ends` are the track ends of the greedy with k tracks.
-#[multiversion(targets("x86_64+avx512f+avx512bw+avx512vl+bmi1", "x86_64+avx2+bmi1"))]
+///
+/// An interval passes along the tracks, and leaves its own end in place of the first that it clears.
+/// With more tracks it would follow a later end, so it trades the one that it carries for each later
+/// one that it clears. Each lane has a run of the tracks, and the intervals pass in a file, one lane
+/// apart. So all lanes work at once.
+#[multiversion(targets("x86_64+avx512f+avx512bw+avx512vl", "x86_64+avx2"))]
 fn in_one_pass(spans: &[Span], depth: usize) -> Vec<u32> {
     let mut ends = vec![[0_u32; LANES]; depth.div_ceil(LANES)];
-    let mut levels = vec![u32::MAX; spans.len()];
-    for (span, level) in spans.iter().zip(&mut levels) {
-        // The interval replaces the first end that it clears. With more tracks it follows a later
-        // end if it clears one, and the replaced end is kept in that place.
-        let (mut carried, mut least) = (span.end, 0);
-        for (number, block) in ends.iter_mut().enumerate() {
-            let mut cleared = 0_u32;
-            for (lane, &end) in block.iter().enumerate() {
-                cleared |= u32::from((least <= end) & (end <= span.start)) << lane;
-            }
-            while cleared != 0 {
-                let lane = cleared.trailing_zeros() as usize;
-                cleared &= cleared - 1;
-                *level = (*level).min((number * LANES + lane) as u32);
-                let end = block[lane];
-                let is_later = least <= end;
-                block[lane] = select_unpredictable(is_later, carried, end);
-                carried = select_unpredictable(is_later, end, carried);
-                least = least.max(end + 1);
-            }
+    // A *gap* is how long before an interval's start its carried end lies. That of an end which it
+    // does not clear wraps around, and its own is the least of those. Padding has 0, and trades nothing.
+    let padded = |value: fn(&Span) -> u32| -> Vec<u32> {
+        [0; LANES].into_iter().chain(spans.iter().map(value)).chain([0; LANES]).collect()
+    };
+    let (starts, mut gaps) =
+        (padded(|span| span.start), padded(|it| it.start.wrapping_sub(it.end)));
+    let mut levels = padded(|_| 0);
+    // The interval that has come farthest is in the first lane, which has the highest tracks.
+    for (step, starts) in starts.windows(LANES).enumerate() {
+        let (gaps, levels) = (&mut gaps[step..][..LANES], &mut levels[step..][..LANES]);
+        let (mut carried, mut passed): (Lanes, Lanes) =
+            (from_fn(|at| gaps[at]), from_fn(|at| levels[at]));
+        let starts: Lanes = from_fn(|at| starts[at]);
+        for ends in &mut ends {
+            let met: Lanes = from_fn(|at| starts[at].wrapping_sub(ends[at]));
+            *ends = from_fn(|at| starts[at].wrapping_sub(met[at].max(carried[at])));
+            carried = from_fn(|at| met[at].min(carried[at]));
+            passed = from_fn(|at| passed[at] + (carried[at] >> 31));
         }
+        gaps.copy_from_slice(&carried);
+        levels.copy_from_slice(&passed);
     }
+    levels.truncate(LANES + spans.len());
+    levels.drain(..LANES);
     levels
 }
 

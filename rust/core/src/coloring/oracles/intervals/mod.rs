@@ -5,9 +5,14 @@ mod marks;
 mod tracks;
 mod weighted;
 
-use crate::coloring::oracle::{Cutoff, ExactOracle, Subgraph};
+use rayon::prelude::*;
+
+use crate::coloring::oracle::{Cutoff, ExactOracle, Split, Subgraph};
 use crate::error::Result;
 use crate::graph::{Intervals, Span};
+
+/// Fewer items are not worth handing to another thread.
+const PIECE: usize = 1 << 15;
 
 /// Item `i` is the interval `by_end()[i]`.
 #[derive(Debug)]
@@ -20,14 +25,19 @@ pub struct IntervalOracle {
 
 impl IntervalOracle {
     pub fn new(intervals: &Intervals) -> Self {
-        let spans: Vec<Span> =
-            intervals.by_end().iter().map(|&item| intervals.span(item)).collect();
+        let spans: Vec<Span> = intervals
+            .by_end()
+            .par_iter()
+            .with_min_len(PIECE)
+            .map(|&item| intervals.span(item))
+            .collect();
         // Some interval ends at every point, so this leaves no gaps.
         let mut ended = vec![0; intervals.points() + 1];
         for (span, count) in spans.iter().zip(1..) {
             ended[span.end as usize] = count;
         }
-        let cleared = spans.iter().map(|span| ended[span.start as usize]).collect();
+        let cleared =
+            spans.par_iter().with_min_len(PIECE).map(|span| ended[span.start as usize]).collect();
         Self { spans, cleared, depth: intervals.depth() }
     }
 
@@ -71,7 +81,7 @@ impl IntervalOracle {
 impl ExactOracle for IntervalOracle {
     fn heaviest(&self, subgraph: &Subgraph, k: usize, cutoff: Cutoff) -> Result<Vec<u32>> {
         match &subgraph.weights {
-            None => Ok(tracks::best_fit(&subgraph.items, &self.cleared, k)),
+            None => Ok(tracks::best_fit(&subgraph.items, &self.cleared, k).classes(subgraph)),
             Some(weights) => weighted::heaviest(&self.spans_of(subgraph), weights, k, cutoff),
         }
     }
@@ -90,6 +100,10 @@ impl ExactOracle for IntervalOracle {
             Some(_) => 40 * weighted::depth(&self.spans_of(subgraph)),
         };
         subgraph.len() as f64 * per_item as f64
+    }
+
+    fn heaviest_split(&self, subgraph: &Subgraph, k: usize) -> Option<Split> {
+        subgraph.weights.is_none().then(|| tracks::best_fit(&subgraph.items, &self.cleared, k))
     }
 
     fn independent_sets(&self, subgraph: &Subgraph) -> Option<Vec<u32>> {
