@@ -60,3 +60,29 @@ def replicated_transfers(count, nodes, *, seed=0):
     source = (rng.integers(nodes, size=(count, 1)) + steps) % nodes
     columns = {"length": lengths(rng, count), "weight": rng.integers(1, 11, count)}
     return {"source": source, "target": set(range(nodes))} | columns
+
+
+def edges(shape, count, *, seed=0):
+    """Arguments for `Graph`, with `count` nodes in no useful order."""
+    rng = np.random.default_rng(seed)
+    node = np.arange(count)
+    match shape:
+        case "random":
+            u, v = rng.integers(count, size=(2, 10 * count))
+        case "power-law":
+            u, v = (count * rng.random((2, 5 * count)) ** 3).astype(np.int64)
+        case "star":
+            u, v = node, node * 0
+        case "wheel":
+            u, v = np.r_[node, node[2:], 1], np.r_[node * 0, node[1:-1], count - 1]
+        case "path":
+            u, v = node[1:], node[:-1]
+        case "triangles":
+            u, v = node, np.minimum(node - node % 3 + (node + 1) % 3, count - 1)
+        case "tiny-components":
+            u = node.repeat(2)
+            v = np.minimum(u - u % 10 + rng.integers(10, size=len(u)), count - 1)
+        case "no-edges":
+            u = v = node[:0]
+    name = rng.permutation(count)
+    return {"u": name[u], "v": name[v], "size": count}

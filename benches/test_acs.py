@@ -15,7 +15,7 @@ def from_arrays(count):
 
 
 def test_intervals_from_arrays(measure, figures, size, seconds, sort_seconds):
-    """At most 3 sorts, and at most 1.3 times as many sorts as for a tenth of the items."""
+    """At most 1.5 sorts, and at most 1.3 times as many sorts as for a tenth of the items."""
     count = size(1_000_000, 10_000)
     measure(from_arrays(count), items=count, rounds=5)
     tenth = seconds(from_arrays(count // 10), rounds=5)[0] / sort_seconds(count // 10)

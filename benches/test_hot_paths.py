@@ -92,6 +92,17 @@ def test_color(repeat, size, kind):
     repeat(lambda: sumcolor.color(graph))
 
 
+@pytest.mark.parametrize("shape", ["random", "power-law", "path"])
+def test_color_from_arrays(repeat, size, shape):
+    edges = generators.edges(shape, size(100_000, 300))
+    repeat(lambda: sumcolor.color(sumcolor.Graph(**edges)))
+
+
+def test_acs_from_arrays(repeat, size):
+    columns = generators.intervals(size(1_000_000, 1000), 50)
+    repeat(lambda: sumcolor.acs(sumcolor.Intervals(**columns)))
+
+
 def test_acs(repeat, size):
     intervals = graphs.intervals(size(50_000, 500), 20, weighted=True)
     repeat(lambda: sumcolor.acs(intervals))

@@ -7,7 +7,8 @@ from ._check.api import check
 from ._check.verdict import Verdict
 from ._core import __version__
 from ._errors import InputError, Interrupted
-from ._files import read_dimacs, read_intervals, read_jobs
+from ._files import read_dimacs, read_graph, read_intervals, read_jobs
+from ._problems.graph import Graph
 from ._problems.intervals import Intervals
 from ._problems.jobs import Jobs
 from ._problems.orders import Permutation, Trapezoids
@@ -24,6 +25,7 @@ from ._solvers.sg import sg
 __all__ = [
     "Coloring",
     "Dispatcher",
+    "Graph",
     "InputError",
     "Interrupted",
     "Intervals",
@@ -46,6 +48,7 @@ __all__ = [
     "nicoloso",
     "pause",
     "read_dimacs",
+    "read_graph",
     "read_intervals",
     "read_jobs",
     "report",

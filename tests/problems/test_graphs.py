@@ -105,5 +105,5 @@ def test_a_bad_weight_argument_is_named(pair, weight, message):
 
 @pytest.mark.parametrize("graph", [None, [(0, 1)], {0: [1]}, np.eye(2), "graph.col"])
 def test_anything_else_is_told_what_a_graph_is(graph):
-    with pytest.raises(sumcolor.InputError, match="give a networkx graph, Intervals"):
+    with pytest.raises(sumcolor.InputError, match=r"give Intervals, .* a Graph, .* networkx"):
         sumcolor.acs(graph)

@@ -2,20 +2,16 @@
 
 from __future__ import annotations
 
-from typing import TYPE_CHECKING, Any
-
 from .._files.forking import with_live_threads
+from .._problems.graphs import AnyGraph
 from .._problems.jobs import Jobs, as_jobs
 from .._problems.open_hours import Begin
 from .._problems.windows import Window
 from .verdict import Verdict
 
-if TYPE_CHECKING:
-    import networkx as nx
-
 
 def check(
-    jobs: Jobs | nx.Graph[Any],
+    jobs: Jobs | AnyGraph,
     plan: object,
     *,
     window: Window | None = None,
@@ -26,7 +22,7 @@ def check(
     Parameters
     ----------
     jobs
-        `Jobs`, or a networkx graph of conflicts.
+        `Jobs`, or a graph of conflicts.
     plan
         A `Schedule`; a start for each job, in the order of the jobs; or a table with `start` and
         optionally `finish`, as a file, a data frame or a dict of columns. A table's rows are found

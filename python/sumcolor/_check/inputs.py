@@ -2,7 +2,6 @@
 
 from __future__ import annotations
 
-from collections.abc import Sequence
 from typing import Protocol
 
 import polars as pl
@@ -30,7 +29,7 @@ class Neighbors(Protocol):
     """The pairs of jobs that conflict, numbered from 1."""
 
     @property
-    def edges(self) -> Sequence[tuple[int, int]]: ...
+    def edges(self) -> Column: ...
 
 
 class GivenJobs(Protocol):

@@ -42,7 +42,8 @@ def color(
     """Color intervals or a graph so that the sum of colors is small.
 
     FILE is a table with start and end (and optionally id and weight), a BED file, or a graph as
-    DIMACS, GraphML or a list of edges. The output has a row for each interval or node, with color.
+    DIMACS, Matrix Market, GraphML or a list of edges. The output has a row for each interval or
+    node, with color.
     """
     from .._files.schemas.graphs import load_colorable
     from .._report.pictures import coloring_figure

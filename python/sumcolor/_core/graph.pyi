@@ -4,12 +4,20 @@ from typing import Any, final
 import numpy as np
 from numpy.typing import NDArray
 
-__all__ = ["Conflicts", "from_adjacency", "from_edges", "from_intervals", "from_trapezoids"]
+__all__ = [
+    "Conflicts",
+    "from_adjacency",
+    "from_edges",
+    "from_intervals",
+    "from_trapezoids",
+    "scan_dimacs",
+]
 
 @final
 class Conflicts:
     def __len__(self) -> int: ...
     def __reduce__(self) -> tuple[Any, ...]: ...
+    def edge_count(self) -> int | None: ...
     def edges(self) -> tuple[NDArray[np.uint32], NDArray[np.uint32]]: ...
 
 def from_adjacency(
@@ -20,3 +28,6 @@ def from_intervals(start: NDArray[np.int64], end: NDArray[np.int64], closed: boo
 def from_trapezoids(
     lines: int, start: NDArray[np.uint32], end: NDArray[np.uint32]
 ) -> Conflicts: ...
+def scan_dimacs(
+    text: bytes, begin: int, count: int
+) -> tuple[NDArray[np.uint32], int, NDArray[np.uintp]]: ...

@@ -8,7 +8,7 @@ from collections.abc import Callable, Hashable, Iterable
 from concurrent.futures import Executor, ThreadPoolExecutor
 from contextlib import ExitStack
 from dataclasses import dataclass, replace
-from typing import TYPE_CHECKING, Any
+from typing import Any
 
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
@@ -16,6 +16,7 @@ from numpy.typing import ArrayLike, NDArray
 from .._errors import InputError, Interrupted
 from .._hazards import Hazard, Kind, allowed_kinds
 from .._problems.columns import frozen, whole_number
+from .._problems.graphs import AnyGraph
 from .._problems.jobs import Jobs, as_jobs, with_ends
 from .._problems.windows import Window, checked_windows
 from .._results.schedules import Schedule
@@ -36,9 +37,6 @@ from .starts import planned_ends, starts_of
 from .stopping import ctrl_c_requests
 from .stragglers import leave, still_running
 from .work import Work
-
-if TYPE_CHECKING:
-    import networkx as nx
 
 
 @dataclass(frozen=True, eq=False, repr=False)
@@ -73,7 +71,7 @@ class Run:
 
 
 def run(
-    jobs: Jobs | nx.Graph[Any],
+    jobs: Jobs | AnyGraph,
     action: Callable[..., object],
     *,
     plan: Schedule | ArrayLike | None = None,
@@ -90,7 +88,7 @@ def run(
     Parameters
     ----------
     jobs
-        `Jobs`, or a networkx graph of conflicts. Lengths and releases are seconds.
+        `Jobs`, or a graph of conflicts. Lengths and releases are seconds.
     action
         Does one job, and raises if it fails. The other jobs go on, so look at `failed`. If
         the jobs have a choice of nodes, it is called as `action(id, source, target)`.

@@ -4,7 +4,7 @@ from __future__ import annotations
 
 from collections.abc import Hashable, Iterable
 from functools import cached_property
-from typing import TYPE_CHECKING, Any
+from typing import Any
 
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
@@ -13,6 +13,7 @@ from .._core import realtime
 from .._core.run import SolverCall
 from .._errors import InputError, Interrupted, NoRoom
 from .._problems.columns import Column
+from .._problems.graphs import AnyGraph
 from .._problems.jobs import Jobs, altered, as_jobs, with_ends
 from .._problems.no_room import explaining_no_room
 from .._problems.open_hours import Begin, OpenHours, open_hours
@@ -23,9 +24,6 @@ from .._solvers.running import solve
 from .._solvers.schedule import schedule
 from .chosen import newly_chosen
 from .starts import Starts, open_starts, planned_ends, starts_of, without_pauses
-
-if TYPE_CHECKING:
-    import networkx as nx
 
 
 class Dispatcher:
@@ -46,7 +44,7 @@ class Dispatcher:
     Parameters
     ----------
     jobs
-        `Jobs`, or a networkx graph of conflicts.
+        `Jobs`, or a graph of conflicts.
     plan
         A `Schedule`, or a start for each job. It is followed exactly while the estimates come true,
         and after that its order says who goes first. Its end is kept too, unless it is a `Schedule`
@@ -80,7 +78,7 @@ class Dispatcher:
 
     def __init__(
         self,
-        jobs: Jobs | nx.Graph[Any],
+        jobs: Jobs | AnyGraph,
         *,
         plan: Schedule | ArrayLike | None = None,
         completed: Iterable[Hashable] = (),

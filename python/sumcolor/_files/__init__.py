@@ -13,13 +13,14 @@ from .forking import with_live_threads
 if TYPE_CHECKING:
     import networkx as nx
 
+    from .._problems.graph import Graph
     from .._problems.intervals import Intervals
     from .._problems.jobs import Jobs
     from .._problems.limits import Slots
     from .._problems.space import FreeSpace
     from .source import Loadable
 
-__all__ = ["read_dimacs", "read_intervals", "read_jobs"]
+__all__ = ["read_dimacs", "read_graph", "read_intervals", "read_jobs"]
 
 
 def read_jobs(
@@ -126,8 +127,27 @@ def read_intervals(
     return with_live_threads(intervals_in, load(path, encoding), columns, closed)
 
 
+def read_graph(
+    path: Loadable, *, columns: Mapping[str, str] | None = None, encoding: str | None = None
+) -> Graph:
+    """Reads a graph from DIMACS, Matrix Market, GraphML, a list of edges or a table of them.
+
+    The ids of DIMACS and Matrix Market are 1 to n, and other names stay text. Only GraphML has
+    weights. For the lengths of a DIMACS file, use `read_jobs`.
+
+    Parameters
+    ----------
+    path, columns, encoding
+        As for `read_jobs`. A table has `source` and `target`. Matrix Market needs scipy.
+    """
+    from .schemas.graphs import graph_in
+    from .source import load
+
+    return with_live_threads(graph_in, load(path, encoding), columns or {})
+
+
 def read_dimacs(path: str | PathLike[str], *, encoding: str | None = None) -> nx.Graph[int]:
-    """Reads a graph in the DIMACS coloring format, plain or compressed.
+    """Reads a graph in the DIMACS coloring format, plain or compressed, into networkx.
 
     The nodes are 1 to n. A line `n v x` gives node `v` the attribute `length`. Loops, repeated
     edges and numbers after an edge's ends are left out. `encoding` is as for `read_jobs`.
@@ -135,4 +155,4 @@ def read_dimacs(path: str | PathLike[str], *, encoding: str | None = None) -> nx
     from .formats.dimacs import parse_dimacs
     from .source import load
 
-    return parse_dimacs(load(path, encoding)).graph()
+    return parse_dimacs(load(path, encoding)).to_networkx()

@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 from .._errors import InputError
+from .._problems.columns import MAX_ITEMS
 
 MAX_BYTES = 2**31
 MAX_LINE_BYTES = 10_000_000
@@ -10,11 +11,18 @@ MAX_COLUMNS = 20_000
 # An empty cell takes no room in a file, but as much as any other in memory.
 MAX_SPARSE_CELLS = 10_000_000
 _CELLS_PER_FILLED = 20
+# Each node of a graph takes memory, even if no line of its file mentions it.
+_MAX_UNMENTIONED_NODES = 5_000_000
 
 
 def check_size(name: str, size: int) -> None:
     if size > MAX_BYTES:
         raise InputError(f"{name} holds more than the limit of {MAX_BYTES:,} bytes; split it")
+
+
+def most_nodes(size: int) -> int:
+    """How many nodes a graph may claim to have in a file of `size` bytes."""
+    return min(max(_MAX_UNMENTIONED_NODES, size // 4), MAX_ITEMS)
 
 
 def is_too_sparse(rows: int, columns: int, filled: int) -> bool:

@@ -4,7 +4,7 @@ from __future__ import annotations
 
 from collections.abc import Collection, Hashable, Iterable, Mapping
 from functools import partial
-from typing import TYPE_CHECKING, Any, Self
+from typing import Any, Self
 
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
@@ -13,6 +13,7 @@ from .._core import scheduling
 from .._core.graph import Conflicts
 from .._errors import InputError
 from .._hazards import Hazard
+from .attributes import Attribute
 from .choice import offered_holdings, with_choice
 from .columns import (
     Column,
@@ -26,8 +27,8 @@ from .columns import (
     weights,
 )
 from .dependencies import Dependencies, checked_dependencies
-from .edges import Edges
-from .graphs import Attribute, GraphLike, conflict_graph, is_networkx, node_column
+from .graph_views import KINDS, graph_view, is_graph
+from .graphs import AnyGraph, GraphLike, with_attributes
 from .groups import Groups, checked_groups
 from .labels import checked_ids
 from .limits import ByResource, Network, Slots, checked_limits
@@ -35,9 +36,6 @@ from .node_sets import Choice
 from .resources import Holdings, LinkSlots, listed_holdings
 from .space import FreeSpace, Space, checked_space
 from .stated_limits import Limits
-
-if TYPE_CHECKING:
-    import networkx as nx
 
 
 class Jobs:
@@ -207,7 +205,7 @@ class Jobs:
     @classmethod
     def from_edges(
         cls,
-        G: nx.Graph[Any],
+        G: AnyGraph,
         *,
         length: Attribute = "length",
         weight: Attribute = "weight",
@@ -221,29 +219,33 @@ class Jobs:
         group: str | Iterable[Hashable] | None = None,
         after: str | Iterable[Collection[Hashable] | None] | None = None,
     ) -> Self:
-        """A transfer for each edge, with the id `(u, v)`, or `(u, v, key)` in a multigraph.
+        """A transfer for each edge of a graph, or for each stored entry of a matrix.
 
         `length`, `weight` and `release` name an edge attribute, or are a column in the order of
-        `G.edges`. Where they are missing they are 1, 1 and 0. `group` and `after` are given in
-        the same way. `duplex` needs a directed graph.
+        the edges. Where they are missing they are 1, 1 and 0. `group` and `after` are given in
+        the same way. `duplex` needs a directed graph. An edge of networkx has the id `(u, v)`, or
+        `(u, v, key)` in a multigraph; any other has its index.
         """
-        edges = Edges(G, length, weight, release, group, after)
-        if duplex and not G.is_directed():
+        if (view := graph_view(G)) is None:
+            raise InputError(f"G is a {type(G).__name__}; give {KINDS}")
+        source, target, edges, are_directed = view.edges()
+        if duplex and not are_directed:
             raise InputError("duplex is True, but the edges have no direction; give a DiGraph")
         by_default = _is_named(length, "length") and _is_named(weight, "weight")
-        if by_default and "weight" in edges.attributes and "length" not in edges.attributes:
+        if by_default and "weight" in edges.names and "length" not in edges.names:
             raise InputError(
                 "the edges have 'weight' and no 'length': which is meant? For sizes give "
                 'length="weight", weight=None; for priorities of equal jobs give length=None'
             )
+        named = [each for each in (length, weight, release, group, after) if isinstance(each, str)]
         checked = times if bandwidth is None else amounts
-        lengths = edges.column("length", length, 1, partial(checked, "length"))
+        lengths = edges.column("length", length, 1, partial(checked, "length"), named)
         return cls.from_transfers(
-            _as_names(edges.source, G),
-            _as_names(edges.target, G),
+            _as_names(source),
+            _as_names(target),
             np.ones(len(edges.ids), np.int64) if lengths is None else lengths,
-            weight=edges.column("weight", weight, 1, weights),
-            release=edges.column("release", release, 0, partial(times, "release")),
+            weight=edges.column("weight", weight, 1, weights, named),
+            release=edges.column("release", release, 0, partial(times, "release"), named),
             slots=slots,
             duplex=duplex,
             max_parallel=max_parallel,
@@ -270,22 +272,22 @@ class Jobs:
 
         `length`, `weight` and `release` name a node attribute, or are a column in the order of the
         nodes. Where they are missing they are 1, 1 and 0. `group` and `after` are given in the
-        same way. `Intervals`, `Permutation` and `Trapezoids` take columns, and bring their own
-        weights.
+        same way. `Graph`, `Intervals`, `Permutation` and `Trapezoids` take columns, and bring
+        their own weights.
         """
         named = [each for each in (length, weight, release, group, after) if isinstance(each, str)]
-        graph = conflict_graph(G, weight)
+        graph, nodes = with_attributes(G, weight)
         count = len(graph.ids)
-        lengths = node_column(G, "length", length, 1, partial(times, "length"), named)
-        releases = node_column(G, "release", release, 0, partial(times, "release"), named)
+        lengths = nodes.column("length", length, 1, partial(times, "length"), named)
+        releases = nodes.column("release", release, 0, partial(times, "release"), named)
         jobs = cls.__new__(cls)
         jobs._conflicts = graph.core
         lengths = np.ones(count, np.int64) if lengths is None else lengths
         jobs._set_times(count, lengths, graph.weight, releases)
         jobs._complete(
             graph.ids,
-            node_column(G, "group", group, None, _unchanged),
-            node_column(G, "after", after, None, _unchanged),
+            nodes.column("group", group, None, _unchanged),
+            nodes.column("after", after, None, _unchanged),
         )
         return jobs
 
@@ -387,12 +389,12 @@ class Jobs:
 
 
 def as_jobs(jobs: Any) -> Jobs:
-    """What a solver was given as `jobs`: a networkx graph stands for its conflicts."""
+    """What a solver was given as `jobs`: a graph stands for its conflicts."""
     if isinstance(jobs, Jobs):
         return jobs
-    if is_networkx(jobs):
+    if is_graph(jobs):
         return Jobs.from_conflicts(jobs)
-    remedy = "give Jobs (see Jobs.from_transfers and Jobs.from_conflicts) or a networkx graph"
+    remedy = f"give Jobs (see Jobs.from_transfers and Jobs.from_conflicts), {KINDS}"
     raise InputError(f"jobs is a {type(jobs).__name__}; {remedy}")
 
 
@@ -435,9 +437,10 @@ def refuse_features(jobs: Jobs, solver: str) -> None:
         raise InputError(f"{solver} cannot honour {' or '.join(used)}; use schedule")
 
 
-def _as_names(nodes: Iterable[Hashable], G: nx.Graph[Any]) -> Iterable[Any]:
+def _as_names(nodes: Column) -> Iterable[Any]:
     """A graph's node may be a frozenset, which as a cell would be a choice."""
-    return [[node] for node in nodes] if frozenset in set(map(type, G)) else nodes
+    has_sets = nodes.dtype == object and frozenset in set(map(type, nodes))
+    return [[node] for node in nodes] if has_sets else nodes
 
 
 def _unchanged(values: Any, _count: int) -> Any:

@@ -1,4 +1,4 @@
-"""What intervals, permutations and trapezoids have in common."""
+"""What graphs, intervals, permutations and trapezoids have in common."""
 
 from __future__ import annotations
 
@@ -13,8 +13,8 @@ from .columns import Column, as_array, frozen, numbers, reject, weights
 from .labels import checked_ids
 
 
-class Shapes:
-    """Immutable items whose conflicts follow from where they lie."""
+class Items:
+    """Immutable items with their weights and their conflicts."""
 
     _core: Conflicts
 
@@ -41,6 +41,10 @@ class Shapes:
     def __setstate__(self, state: dict[str, Any]) -> None:
         for name, value in state.items():
             vars(self)[name] = frozen(value) if isinstance(value, np.ndarray) else value
+
+
+class Shapes(Items):
+    """Items whose conflicts follow from where they lie."""
 
 
 class Extents(Shapes):

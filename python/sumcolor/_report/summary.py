@@ -82,8 +82,8 @@ def proof(answer: Answer) -> str:
 
 def coloring_summary(coloring: Colored) -> Summary:
     graph, count, colors = coloring._problem, len(coloring.ids), coloring.num_colors
-    if graph.shapes is None:
-        what = f"{counted(count, 'node')} with {counted(len(graph.core.edges()[0]), 'edge')}"
+    if (edges := graph.core.edge_count()) is not None:
+        what = f"{counted(count, 'node')} with {counted(edges, 'edge')}"
     else:
         what = counted(count, "interval" if isinstance(graph.shapes, Intervals) else "item")
     lines = [

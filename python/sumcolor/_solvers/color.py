@@ -5,8 +5,9 @@ from __future__ import annotations
 from .._core import search
 from .._core.run import SolverCall
 from .._durations import Duration
+from .._problems.attributes import Attribute
 from .._problems.columns import as_floats
-from .._problems.graphs import Attribute, GraphLike, conflict_graph
+from .._problems.graphs import GraphLike, conflict_graph
 from .._results.colorings import Coloring, coloring_of
 from .running import ProgressCallback, solve
 
@@ -30,7 +31,8 @@ def color(
     Parameters
     ----------
     graph
-        A networkx graph, `Intervals`, `Permutation` or `Trapezoids`.
+        A `Graph`; a square scipy.sparse matrix; a graph of networkx, rustworkx or igraph; or
+        `Intervals`, `Permutation` or `Trapezoids`.
     weight
         The node attribute that holds weights (1 where it is missing), a column, or `None`.
     time_limit

@@ -2,22 +2,18 @@
 
 from __future__ import annotations
 
-from typing import TYPE_CHECKING, Any
-
 from .._core.run import SolverCall
 from .._core.sg import preempting
+from .._problems.graphs import AnyGraph
 from .._problems.jobs import Jobs, as_jobs, refuse_features
 from .._results.schedules import PreemptiveSchedule, preemptive_schedule_of
 from .rounding import with_true_guarantee
 from .running import solve
 
-if TYPE_CHECKING:
-    import networkx as nx
-
 __all__ = ["schedule_preemptive"]
 
 
-def schedule_preemptive(jobs: Jobs | nx.Graph[Any]) -> PreemptiveSchedule:
+def schedule_preemptive(jobs: Jobs | AnyGraph) -> PreemptiveSchedule:
     """A schedule for jobs that can pause, and go on later at no cost.
 
     It is the better of sorted greedy and, for conflicts that form an interval, comparability or
@@ -26,7 +22,7 @@ def schedule_preemptive(jobs: Jobs | nx.Graph[Any]) -> PreemptiveSchedule:
     Parameters
     ----------
     jobs
-        `Jobs`, or a networkx graph of conflicts. `bandwidth`, `group` and `after` are refused.
+        `Jobs`, or a graph of conflicts. `bandwidth`, `group` and `after` are refused.
 
     Returns
     -------

@@ -14,8 +14,9 @@ import numpy as np
 from .._core.coloring import acs_with, classify
 from .._core.run import SolverCall
 from .._errors import InputError, Interrupted
+from .._problems.attributes import Attribute
 from .._problems.columns import as_floats, whole_number
-from .._problems.graphs import Attribute, GraphLike, conflict_graph
+from .._problems.graphs import GraphLike, conflict_graph, with_attributes
 from .._results.colorings import Coloring, coloring_of
 from .classes import checked_alphas, checked_q, classified, ranked_colors
 from .running import solve
@@ -43,8 +44,9 @@ def acs(
     Parameters
     ----------
     graph
-        `Intervals`, `Permutation`, `Trapezoids`, or a networkx graph in which each component is an
-        interval, bipartite, comparability or co-comparability graph or has a treewidth up to 5.
+        `Intervals`, `Permutation`, `Trapezoids`, or any graph that `color` takes in which each
+        component is an interval, bipartite, comparability or co-comparability graph or has a
+        treewidth up to 5.
     weight
         The node attribute that holds weights (1 where it is missing), a column, or `None`.
     q
@@ -133,7 +135,7 @@ def nicoloso(graph: GraphLike) -> Coloring:
     Parameters
     ----------
     graph
-        `Intervals`, or a networkx graph that is an interval graph.
+        `Intervals`, or a graph that is an interval graph.
 
     References
     ----------
@@ -150,7 +152,7 @@ def nicoloso(graph: GraphLike) -> Coloring:
         problem = conflict_graph(graph)
         found = classify(run, problem.core, as_floats(problem.weight), "interval")
         if found is None:
-            needs = "nicoloso needs Intervals, or a networkx graph that is an interval graph"
+            needs = "nicoloso needs Intervals, or a graph that is an interval graph"
             raise InputError(f"{needs}, and this is neither; use `acs` or `color`")
         return coloring_of(problem, found.nicoloso(run), "Nicoloso (interval)")
 
@@ -243,8 +245,8 @@ def _with_oracle(
     q: float,
     alphas: int | list[float] | None,
 ) -> Coloring:
-    problem = conflict_graph(graph, weight)
-    checked = CheckedOracle(oracle, graph, problem, weight)
+    problem, nodes = with_attributes(graph, weight)
+    checked = CheckedOracle(oracle, nodes, problem, weight)
     found = acs_with(checked, len(problem.ids), as_floats(problem.weight), q, alphas)
     result = coloring_of(problem, found.answer, f"{name} (your oracle)")
     if found.interrupted:

@@ -4,11 +4,12 @@ from __future__ import annotations
 
 import warnings
 from dataclasses import replace
-from typing import TYPE_CHECKING, Any
+from typing import Any
 
 from .._core.run import SolverCall
 from .._core.scheduling import best_schedule
 from .._durations import Duration, seconds
+from .._problems.graphs import AnyGraph
 from .._problems.jobs import Jobs, as_jobs, with_ends
 from .._problems.no_room import explaining_no_room
 from .._problems.offers import offer_of
@@ -19,9 +20,6 @@ from .rounding import with_true_guarantee
 from .running import ProgressCallback, solve
 from .windows import WindowPlanner
 
-if TYPE_CHECKING:
-    import networkx as nx
-
 __all__ = ["schedule"]
 
 
@@ -30,7 +28,7 @@ class LateWarning(UserWarning):
 
 
 def schedule(
-    jobs: Jobs | nx.Graph[Any],
+    jobs: Jobs | AnyGraph,
     *,
     finish_by: Duration | None = None,
     window: Window | OpenHours | None = None,
@@ -45,7 +43,7 @@ def schedule(
     Parameters
     ----------
     jobs
-        `Jobs`, or a networkx graph of conflicts.
+        `Jobs`, or a graph of conflicts.
     finish_by
         A time by which all jobs must be done, or `"earliest"` for within 1% of the earliest end
         that can be found. If no plan in time is found, the one that ends first comes with a

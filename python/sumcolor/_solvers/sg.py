@@ -2,25 +2,21 @@
 
 from __future__ import annotations
 
-from typing import TYPE_CHECKING, Any
-
 from .._core.run import SolverCall
 from .._core.sg import sorted_greedy
 from .._problems.columns import whole_number
+from .._problems.graphs import AnyGraph
 from .._problems.jobs import Jobs, as_jobs, refuse_features
 from .._results.schedules import Schedule, schedule_of
 from .rounding import with_true_guarantee
 from .running import solve
-
-if TYPE_CHECKING:
-    import networkx as nx
 
 __all__ = ["sg"]
 
 _MAX_BETA = 2**62
 
 
-def sg(jobs: Jobs | nx.Graph[Any], *, beta: int | None = None) -> Schedule:
+def sg(jobs: Jobs | AnyGraph, *, beta: int | None = None) -> Schedule:
     """Algorithm SG as published. It idles on purpose; `schedule` gives the better plan.
 
     Jobs are ranked by length over weight, ties in input order. At every moment the running jobs
@@ -30,7 +26,7 @@ def sg(jobs: Jobs | nx.Graph[Any], *, beta: int | None = None) -> Schedule:
     Parameters
     ----------
     jobs
-        `Jobs`, or a networkx graph of conflicts. `bandwidth`, `group` and `after` are refused.
+        `Jobs`, or a graph of conflicts. `bandwidth`, `group` and `after` are refused.
     beta
         A whole number. By default 2(k - 1), where k is the most neighbors of one job that can run
         side by side: 2 for transfers, and at least 2 if releases differ.

@@ -9,7 +9,8 @@ import numpy as np
 from numpy.typing import NDArray
 
 from .._errors import InputError
-from .._problems.graphs import ConflictGraph, is_networkx
+from .._problems.attributes import Attributes
+from .._problems.graphs import ConflictGraph
 
 if TYPE_CHECKING:
     import networkx as nx
@@ -22,17 +23,15 @@ _UNCOLORED = np.iinfo(np.uint32).max
 class CheckedOracle:
     """Turns `oracle(subgraph, k)` into the core's terms: item numbers in, a class for each out."""
 
-    def __init__(self, oracle: Oracle, given: Any, problem: ConflictGraph, weight: Any) -> None:
+    def __init__(
+        self, oracle: Oracle, nodes: Attributes, problem: ConflictGraph, weight: Any
+    ) -> None:
         if not callable(oracle):
             raise InputError(f"oracle is {oracle!r}; give a function(subgraph, k), or None")
         self._oracle = oracle
         self._problem = problem
         self._edges = np.column_stack(problem.core.edges())
-        self._attributes: list[dict[str, Any]] = (
-            [dict(record) for _, record in given.nodes(data=True)]
-            if is_networkx(given)
-            else [{} for _ in problem.ids]
-        )
+        self._attributes = nodes.records()
         weights = np.ones(len(problem.ids), int) if problem.weight is None else problem.weight
         name = weight if isinstance(weight, str) else "weight"
         for record, value in zip(self._attributes, weights.tolist(), strict=True):

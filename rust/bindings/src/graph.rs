@@ -6,7 +6,7 @@ use numpy::{IntoPyArray, PyReadonlyArray1, ToPyArray};
 use pyo3::prelude::*;
 use pyo3::types::{PyDict, PyInt, PyList, PyTuple};
 use rustc_hash::FxHashMap;
-use sumcolor_core::graph::{self, Graph, Intervals, Trapezoids};
+use sumcolor_core::graph::{self, EdgeLines, Graph, Intervals, Trapezoids};
 use sumcolor_core::lists::Lists;
 
 use crate::columns::{Array, owned};
@@ -25,6 +25,14 @@ impl From<graph::Conflicts> for Conflicts {
 impl Conflicts {
     fn __len__(&self) -> usize {
         self.0.len()
+    }
+
+    /// `None` for shapes, whose conflicts are not listed.
+    fn edge_count(&self) -> Option<usize> {
+        match &*self.0 {
+            graph::Conflicts::Graph(graph) => Some(graph.edge_count()),
+            _ => None,
+        }
     }
 
     /// The two ends of each conflict, the smaller first. For shapes there may be very many.
@@ -157,17 +165,29 @@ fn from_adjacency(
     }))
 }
 
-/// From the two ends of each edge, all below `count`. Loops and repeats are ignored.
+/// From the two ends of each edge, all below `count`, in contiguous columns that nobody else can
+/// change. Loops and repeats are ignored.
 #[pyfunction]
 fn from_edges(
     py: Python<'_>,
     count: usize,
     tails: PyReadonlyArray1<'_, u32>,
     heads: PyReadonlyArray1<'_, u32>,
-) -> Conflicts {
-    let (tails, heads) = (owned(&tails), owned(&heads));
-    let edges = tails.iter().copied().zip(heads.iter().copied());
-    py.detach(|| graph::Conflicts::Graph(Graph::from_edges(count, edges)).into())
+) -> PyResult<Conflicts> {
+    let edges = tails.as_slice()?.iter().copied().zip(heads.as_slice()?.iter().copied());
+    Ok(py.detach(|| graph::Conflicts::Graph(Graph::from_edges(count, edges)).into()))
+}
+
+/// The fields of `EdgeLines`, for the text from the offset `begin` on.
+#[pyfunction]
+fn scan_dimacs<'py>(
+    py: Python<'py>,
+    text: &[u8],
+    begin: usize,
+    count: u32,
+) -> (Array<'py, u32>, usize, Array<'py, usize>) {
+    let EdgeLines { ends, loops, others } = py.detach(|| EdgeLines::scan(&text[begin..], count));
+    (ends.into_pyarray(py), loops, others.into_pyarray(py))
 }
 
 /// From contiguous columns that nobody else can change.
@@ -196,6 +216,7 @@ pub fn register(module: &Bound<'_, PyModule>) -> PyResult<()> {
     module.add_class::<Conflicts>()?;
     module.add_function(wrap_pyfunction!(from_adjacency, module)?)?;
     module.add_function(wrap_pyfunction!(from_edges, module)?)?;
+    module.add_function(wrap_pyfunction!(scan_dimacs, module)?)?;
     module.add_function(wrap_pyfunction!(from_intervals, module)?)?;
     module.add_function(wrap_pyfunction!(from_trapezoids, module)?)
 }

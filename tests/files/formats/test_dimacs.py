@@ -4,7 +4,7 @@ import gzip
 
 import pytest
 
-from sumcolor import InputError, read_dimacs, read_jobs, sg
+from sumcolor import InputError, read_dimacs, read_graph, read_jobs, sg
 
 
 @pytest.mark.parametrize(
@@ -22,6 +22,12 @@ from sumcolor import InputError, read_dimacs, read_jobs, sg
 def test_dimacs_is_read_with_the_oddities_of_published_files(saved, content):
     graph = read_dimacs(saved(content, "graph"))
     assert (list(graph), sorted(graph.edges)) == ([1, 2, 3, 4], [(1, 2), (2, 3)])
+    own = read_graph(saved(content, "graph"))
+    assert own.ids.tolist() == [1, 2, 3, 4]
+    assert {frozenset(ends) for ends in zip(own.u, own.v, strict=True)} == {
+        frozenset((0, 1)),
+        frozenset((1, 2)),
+    }
 
 
 def test_vertices_with_lengths_are_jobs(saved):
@@ -45,6 +51,8 @@ def test_a_dimacs_file_that_is_cut_short_is_pointed_out(saved):
         ("p edge 2 1\ne 1 3\n", "line 2: .* vertex '3' is out of range, so give one from 1 to 2"),
         ("p edge 2 1\ne 0 1\n", "line 2: .* vertex '0' is out of range"),
         ("p edge 2 1\ne 1 " + "9" * 5000, "line 2: .* out of range"),
+        ("c\n\np edge 2 2\ne 1 2\nc\ne 1 4294967298\n", "line 6: .* out of range"),
+        ("p edge 2 1\ne 1 2x\n", "line 2: .* vertex '2x'"),
         ("p edge 2 1\ne 1\n", "line 2: .* give both ends"),
         ("c\np edge 99999999999 1\n", "line 2: .* the limit is 5,000,000 vertices"),
         ("p edge 2 99999999999999\n", "line 1: .* the limit is 200,000,000 edges"),

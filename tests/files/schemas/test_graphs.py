@@ -1,14 +1,21 @@
 """Graphs as GraphML, or as lists of edges."""
 
-import networkx as nx
+import subprocess
+import sys
+
+import polars as pl
 import pytest
 
-from sumcolor import InputError, Intervals
+from sumcolor import Graph, InputError, Intervals, read_graph
 from sumcolor._files.schemas.graphs import load_colorable
 
 
 def graph_in(path, **columns):
     return load_colorable(path, False, columns)[1]
+
+
+def edges_of(graph):
+    return list(zip(graph.ids[graph.u].tolist(), graph.ids[graph.v].tolist(), strict=True))
 
 
 GRAPHML = """<?xml version="1.0" encoding="{}"?>
@@ -34,7 +41,10 @@ GRAPHML = """<?xml version="1.0" encoding="{}"?>
     ],
 )
 def test_edge_lists_keep_names_as_text(saved, content, name):
-    assert list(graph_in(saved(content, name)).edges) == [("007", "7"), ("7", "NA")]
+    for read in (graph_in, read_graph):
+        graph = read(saved(content, name))
+        assert graph.ids.tolist() == ["007", "7", "NA"]
+        assert edges_of(graph) == [("007", "7"), ("7", "NA")]
 
 
 def test_numbers_under_from_and_to_could_be_either(saved):
@@ -42,7 +52,8 @@ def test_numbers_under_from_and_to_could_be_either(saved):
     with pytest.raises(InputError, match="could be intervals or edges"):
         graph_in(path)
     assert isinstance(graph_in(path, start="from"), Intervals)
-    assert isinstance(graph_in(path, source="from"), nx.Graph)
+    assert isinstance(graph_in(path, source="from"), Graph)
+    assert edges_of(read_graph(path)) == [("1", "2")]
 
 
 def test_a_csv_without_a_header_is_not_taken_for_edges(saved):
@@ -53,13 +64,13 @@ def test_a_csv_without_a_header_is_not_taken_for_edges(saved):
 @pytest.mark.parametrize("encoding", ["utf-8", "utf-16"])
 def test_graphml_keeps_weights_and_lone_nodes(saved, encoding):
     graph = graph_in(saved(GRAPHML.format(encoding).encode(encoding), "graph.xml"))
-    assert dict(graph.nodes(data="weight")) == {"Zürich": 0.5, "007": 2, "alone": 2}
-    assert list(graph.edges) == [("Zürich", "007")]
+    assert dict(zip(graph.ids, graph.weight, strict=True)) == {"Zürich": 0.5, "007": 2, "alone": 2}
+    assert edges_of(graph) == [("Zürich", "007")]
 
 
 def test_graphml_may_declare_a_code_page(saved):
     content = GRAPHML.format("iso-8859-2").replace("Zürich", "Łódź").encode("iso-8859-2")
-    assert "Łódź" in graph_in(saved(content, "graph.graphml"))
+    assert "Łódź" in graph_in(saved(content, "graph.graphml")).ids
 
 
 def test_broken_graphml_is_an_input_error(saved):
@@ -69,7 +80,7 @@ def test_broken_graphml_is_an_input_error(saved):
 
 def test_an_edge_between_two_words_is_not_taken_for_a_header(saved):
     graph = graph_in(saved("a b\nfrom to\nstart end\n", "words.edges"))
-    assert list(graph.edges) == [("a", "b"), ("from", "to"), ("start", "end")]
+    assert edges_of(graph) == [("a", "b"), ("from", "to"), ("start", "end")]
 
 
 def test_nodes_of_graphml_that_are_not_read_are_pointed_out(saved):
@@ -87,3 +98,27 @@ def test_a_column_that_a_graph_cannot_have_is_not_ignored(saved, content):
 def test_an_empty_edge_list_is_a_failed_export(saved):
     with pytest.raises(InputError, match="it is empty"):
         load_colorable(saved("", "a.edges"), False, {})
+
+
+def test_a_bad_weight_in_graphml_names_its_file_and_node(saved):
+    with pytest.raises(InputError, match=r"a.graphml: weight of node 'Zürich' is -1"):
+        read_graph(saved(GRAPHML.format("utf-8").replace("0.5", "-1"), "a.graphml"))
+
+
+def test_a_graph_is_read_from_a_data_frame():
+    frame = pl.DataFrame({"left": ["a", "b"], "right": ["b", "c"]})
+    graph = read_graph(frame, columns={"source": "left", "target": "right"})
+    assert edges_of(graph) == [("a", "b"), ("b", "c")]
+
+
+def test_the_command_colors_graph_files_without_networkx(saved):
+    matrix = "%%MatrixMarket matrix coordinate pattern general\n2 2 1\n1 2\n"
+    contents = {"a.col": "p edge 2 1\ne 1 2\n", "a.edges": "x y\n", "a.mtx": matrix}
+    paths = [str(saved(content, name)) for name, content in contents.items()]
+    program = (
+        "import sys; sys.modules.update(networkx=None, rustworkx=None, igraph=None)\n"
+        "from sumcolor._cli.color import color\n"
+        "for path in sys.argv[1:]: color(path)"
+    )
+    done = subprocess.run([sys.executable, "-c", program, *paths], capture_output=True, text=True)
+    assert (done.stdout + done.stderr).count("Colored 2 nodes with 1 edge") == 3, done.stderr

@@ -8,49 +8,60 @@ import re
 from dataclasses import dataclass, field
 from typing import TYPE_CHECKING
 
+import numpy as np
 import polars as pl
 
+from ..._core.graph import scan_dimacs
+from ..._errors import InputError
 from ..._hazards import Kind
 from ..._messages import quoted
+from ..._problems.columns import MAX_ITEMS, Column
+from ..._problems.graph import Graph
+from ..limits import most_nodes
 from ..source import Source
 from ..table import Table
 
 if TYPE_CHECKING:
     import networkx as nx
 
-# Each vertex takes a few hundred bytes in networkx, though no line of the file mentions it.
-MAX_VERTICES = 5_000_000
-MAX_EDGES = 200_000_000
 _START = re.compile(rb"(?:[ \t]*(?:c(?:[ \t].*)?)?\n)*+[ \t]*p[ \t]+[a-z]+[ \t]+\d+[ \t]+\d", re.I)
 _MAX_DIGITS = 18
 # These lines tell how a graph was made: its geometry, its vertices' places, and parameters.
 _DESCRIPTORS = (b"d", b"v", b"x")
+_FIRST = "a DIMACS file begins with 'p edge VERTICES EDGES'"
+_LATER = "after the one 'p' line, each line is 'e U V', 'n V LENGTH' or 'c COMMENT'"
 
 
 @dataclass(eq=False)
 class Dimacs:
-    """Vertices 1 to `count`. `edges` has no loops, but may have repeats."""
+    """Vertices 1 to `count`. `edges` has a row for each, and no loops, but may have repeats."""
 
     name: str
     count: int
-    edges: list[tuple[int, int]] = field(default_factory=list)
+    edges: Column
     lengths: dict[int, int | float] = field(default_factory=dict)
 
-    def graph(self) -> nx.Graph[int]:
+    def graph(self) -> Graph:
+        u, v = self.edges.T
+        return Graph(u - 1, v - 1, ids=np.arange(1, self.count + 1))
+
+    def to_networkx(self) -> nx.Graph[int]:
         import networkx as nx
 
         graph: nx.Graph[int] = nx.Graph()
         graph.add_nodes_from(range(1, self.count + 1))
-        graph.add_edges_from(self.edges)
+        graph.add_edges_from(zip(*self.edges.T.tolist(), strict=True))
         nx.set_node_attributes(graph, self.lengths, "length")
         return graph
 
     def table(self) -> Table:
         """A row for each vertex, with its `id` and `length`."""
-        vertices = range(1, self.count + 1)
-        dtype = pl.Float64 if float in map(type, self.lengths.values()) else pl.Int64
-        lengths = pl.Series([self.lengths.get(vertex, 1) for vertex in vertices], dtype=dtype)
-        return Table.of_nodes(self.name, id=pl.Series(vertices, dtype=pl.Int64), length=lengths)
+        lengths = np.ones(
+            self.count, float if float in map(type, self.lengths.values()) else np.int64
+        )
+        lengths[np.fromiter(self.lengths, np.int64) - 1] = list(self.lengths.values())
+        ids = pl.int_range(1, self.count + 1, eager=True)
+        return Table.of_nodes(self.name, id=ids, length=pl.Series(lengths))
 
 
 class _BadLine(ValueError):
@@ -63,47 +74,65 @@ def is_dimacs(source: Source) -> bool:
 
 def parse_dimacs(source: Source) -> Dimacs:
     source.check_line_lengths()
-    graph = None
-    promised = found = 0
-    for number, line in enumerate(io.BytesIO(source.text), 1):
-        words = line.split() or [b"c"]
-        kind = words[0].lower()
+    text = source.text
+    count, promised, first_line, begin = _heading(source)
+    ends, loops, others = scan_dimacs(text, begin, count)
+    graph = Dimacs(source.name, count, ends.reshape(-1, 2))
+    for number, offset in zip(map(int, others[::2]), map(int, others[1::2] + begin), strict=True):
+        line = text[offset : text.index(b"\n", offset)]
         try:
-            if kind == b"e" and graph is not None:
-                if len(words) < 3:
-                    raise _BadLine("give both ends, as in 'e 1 2'")
-                edge = _vertex(words[1], graph), _vertex(words[2], graph)
-                found += 1
-                if edge[0] != edge[1]:
-                    graph.edges.append(edge)
-            elif kind == b"n" and graph is not None:
-                _add_length(words, graph)
-            elif kind == b"p" and graph is None:
-                count, promised = _sizes(words)
-                graph = Dimacs(source.name, count)
-            elif kind not in _DESCRIPTORS and not kind.startswith((b"c", b"#", b"%")):
-                raise _BadLine(_expected(graph))
+            _read_other_line(_words(line), graph)
         except _BadLine as error:
-            raise source.error(f"found {quoted(line.strip())}; {error}", number) from None
-    if graph is None:
-        raise source.error(f"it has no graph; {_expected(graph)}")
+            raise _line_error(source, line, first_line + number, error) from None
     # Some published files count each edge from both of its ends.
-    if found < promised != 2 * found:
+    if (found := len(graph.edges) + loops) < promised != 2 * found:
         message = f"{source.name} promises {promised:,} edges and has {found:,}; is it cut short?"
         source.note_hazard(Kind.FAILED_EXPORT, message)
     return graph
 
 
-def _expected(graph: Dimacs | None) -> str:
-    if graph is None:
-        return "a DIMACS file begins with 'p edge VERTICES EDGES'"
-    return "after the one 'p' line, each line is 'e U V', 'n V LENGTH' or 'c COMMENT'"
+def _heading(source: Source) -> tuple[int, int, int, int]:
+    """The vertices and edges of the `p` line, and the number and the offset of the next line."""
+    file = io.BytesIO(source.text)
+    for number, line in enumerate(file, 1):
+        if words := _words(line):
+            try:
+                return *_sizes(words, most_nodes(len(source.text))), number + 1, file.tell()
+            except _BadLine as error:
+                raise _line_error(source, line, number, error) from None
+    raise source.error(f"it has no graph; {_FIRST}")
 
 
-def _sizes(words: list[bytes]) -> tuple[int, int]:
-    if len(words) != 4 or not words[2].isdigit() or not words[3].isdigit():
-        raise _BadLine(_expected(None))
-    for word, limit, what in ((words[2], MAX_VERTICES, "vertices"), (words[3], MAX_EDGES, "edges")):
+def _words(line: bytes) -> list[bytes]:
+    """No words for a line that says nothing about the graph."""
+    words = line.lower().split()
+    is_remark = words and (words[0] in _DESCRIPTORS or words[0].startswith((b"c", b"#", b"%")))
+    return [] if is_remark else words
+
+
+def _line_error(source: Source, line: bytes, number: int, remedy: _BadLine) -> InputError:
+    return source.error(f"found {quoted(line.strip())}; {remedy}", number)
+
+
+def _read_other_line(words: list[bytes], graph: Dimacs) -> None:
+    """A line after the `p` line that the scan has not taken for an edge."""
+    match words:
+        case [b"n", *_]:
+            _add_length(words, graph)
+        case [b"e", *ends]:
+            if len(ends) >= 2:
+                _vertex(ends[0], graph)
+                _vertex(ends[1], graph)
+            raise _BadLine("give both ends, set apart by spaces, as in 'e 1 2'")
+        case [_, *_]:
+            raise _BadLine(_LATER)
+
+
+def _sizes(words: list[bytes], most_vertices: int) -> tuple[int, int]:
+    if len(words) != 4 or words[0] != b"p" or not words[2].isdigit() or not words[3].isdigit():
+        raise _BadLine(_FIRST)
+    limits = (most_vertices, "vertices for a file of this size"), (MAX_ITEMS, "edges")
+    for word, (limit, what) in zip(words[2:], limits, strict=True):
         if len(word) > _MAX_DIGITS or int(word) > limit:
             raise _BadLine(f"the limit is {limit:,} {what}")
     return int(words[2]), int(words[3])

@@ -1,32 +1,30 @@
-"""Whatever can be colored: intervals, or a graph as DIMACS, GraphML or a list of edges."""
+"""Whatever can be colored: intervals, or a graph in one of its formats or as a list of edges."""
 
 from __future__ import annotations
 
-import io
 import re
-import warnings
-from collections.abc import Mapping
+from collections.abc import Callable, Mapping
 from os import PathLike
-from typing import TYPE_CHECKING, Any
 
 import polars as pl
 
 from ..._errors import InputError
-from ..._messages import first_line, option, warn
+from ..._messages import option
+from ..._problems.graph import Graph
 from ..._problems.intervals import Intervals
 from ..formats.dimacs import is_dimacs, parse_dimacs
+from ..formats.graphml import is_graphml, read_graphml
+from ..formats.matrix_market import is_matrix_market, read_matrix_market
 from ..formats.reading import is_text, read_table
 from ..formats.words import split_words
 from ..headers import Layout, NoHeader, column_option
 from ..source import Source, load
 from ..table import Table
+from ..values.cells import numbered
 from ..values.dates import has_dates
 from ..values.titles import plain
 from .intervals import interval_table, intervals_of, is_bed
 from .layouts import EDGES, INTERVALS
-
-if TYPE_CHECKING:
-    import networkx as nx
 
 _EDGE_SUFFIXES = (".edges", ".edgelist", ".edge", ".el")
 # Two names, and perhaps a weight or the attributes that networkx writes.
@@ -41,32 +39,61 @@ _EITHER = Layout(
 
 def load_colorable(
     path: str | PathLike[str], closed: bool, columns: Mapping[str, str], encoding: str | None = None
-) -> tuple[Table, Intervals | nx.Graph[Any]]:
+) -> tuple[Table, Intervals | Graph]:
     """The items as rows, and their conflicts."""
     layout = _EITHER.choosing(columns)
     source = load(path, encoding)
-    if columns and (_is_graphml(source) or (is_text(source) and is_dimacs(source))):
+    if (graph := _in_a_format_of_graphs(source, columns)) is None:
+        if is_bed(source):
+            table = interval_table(source, columns)
+            return table, intervals_of(table, closed)
+        table = _rows(source, layout, columns)
+        if _has_intervals(table, columns):
+            return table, intervals_of(table, closed)
+        graph = _graph_of(table)
+    ids = (
+        pl.Series(graph.ids.tolist(), dtype=pl.String)
+        if graph.ids.dtype == object
+        else pl.Series(graph.ids)
+    )
+    return Table.of_nodes(source.name, id=ids), graph
+
+
+def graph_in(source: Source, columns: Mapping[str, str]) -> Graph:
+    layout = EDGES.choosing(columns)
+    graph = _in_a_format_of_graphs(source, columns)
+    return _graph_of(_rows(source, layout, columns)) if graph is None else graph
+
+
+def _in_a_format_of_graphs(source: Source, columns: Mapping[str, str]) -> Graph | None:
+    read: Callable[[Source], Graph]
+    if is_graphml(source):
+        read = read_graphml
+    elif is_text(source) and is_matrix_market(source):
+        read = read_matrix_market
+    elif is_text(source) and is_dimacs(source):
+        read = _read_dimacs
+    else:
+        return None
+    if columns:
         raise source.error(f"it is a graph, which has no columns; drop {option('columns')}")
-    if _is_graphml(source):
-        return _with_rows(source, _read_graphml(source))
-    if is_bed(source):
-        table = interval_table(source, columns)
-        return table, intervals_of(table, closed)
-    if is_text(source) and is_dimacs(source):
-        dimacs = parse_dimacs(source)
-        return Table.of_nodes(source.name, id=dimacs.table()["id"]), dimacs.graph()
+    return read(source)
+
+
+def _read_dimacs(source: Source) -> Graph:
+    return parse_dimacs(source).graph()
+
+
+def _rows(source: Source, layout: Layout, columns: Mapping[str, str]) -> Table:
+    """A table, or a list of edges as one."""
     if source.suffix in _EDGE_SUFFIXES and is_text(source) and not columns:
-        table = read_table(source, EDGES) if _has_header(source) else _edge_list(source)
-        return _with_rows(source, _graph_of(table))
+        return read_table(source, EDGES) if _has_header(source) else _edge_list(source)
     try:
-        table = read_table(source, layout)
+        return read_table(source, layout)
     except NoHeader:
         if columns or not _is_edge_list(source):
             raise
-        table = _edge_list(source)
-    if _has_intervals(table, columns):
-        return table, intervals_of(table, closed)
-    return _with_rows(source, _graph_of(table))
+        return _edge_list(source)
 
 
 def _has_intervals(table: Table, chosen: Mapping[str, str]) -> bool:
@@ -113,45 +140,6 @@ def _edge_list(source: Source) -> Table:
     return Table(source.name, ["source", "target"], fields[:2], {"source": 0, "target": 1}, lines)
 
 
-def _graph_of(table: Table) -> nx.Graph[str]:
-    import networkx as nx
-
-    graph: nx.Graph[str] = nx.Graph()
-    ends = (table.names(role).to_list() for role in ("source", "target"))
-    graph.add_edges_from(zip(*ends, strict=True))
-    return graph
-
-
-def _is_graphml(source: Source) -> bool:
-    # Without its zero bytes, UTF-16 shows the same letters.
-    head = source.data[:8192].replace(b"\0", b"")
-    return source.suffix == ".graphml" or (is_text(source) and b"<graphml" in head)
-
-
-def _read_graphml(source: Source) -> nx.Graph[str]:
-    import networkx as nx
-
-    # The text is UTF-8 by now, unless the file declared a code page that the parser can apply.
-    declared = re.match(rb"<\?xml[^>]*encoding=.(?!utf)", source.data, re.I)
-    data = source.data if declared else re.sub(rb"\A\s*<\?xml[^>]*>", b"", source.text)
-    try:
-        with warnings.catch_warnings(action="ignore"):
-            graph: nx.Graph[str] = nx.read_graphml(io.BytesIO(data))
-    except Exception as error:  # networkx lets errors of every type through
-        raise source.error(f"it is not readable GraphML: {first_line(error)}") from None
-    # networkx reads only the first graph, and not those that are nested in its nodes.
-    if (written := len(re.findall(rb"<node\s", data))) > len(graph):
-        warn(f"{source.name} has {written:,} nodes, of which {len(graph):,} were read as one graph")
-    default = graph.graph.get("node_default", {}).get("weight")
-    for node, attributes in graph.nodes(data=True):
-        weight = attributes.get("weight", default)
-        try:
-            if weight is not None:
-                attributes["weight"] = float(weight) if isinstance(weight, str) else weight
-        except ValueError:
-            raise source.error(f"weight of node {node!r} is {weight!r}; give a number") from None
-    return graph
-
-
-def _with_rows(source: Source, graph: nx.Graph[str]) -> tuple[Table, nx.Graph[str]]:
-    return Table.of_nodes(source.name, id=pl.Series(list(graph), dtype=pl.String)), graph
+def _graph_of(table: Table) -> Graph:
+    ids, ends = numbered(table.names("source"), table.names("target"))
+    return Graph(ends[0::2], ends[1::2], ids=ids)

@@ -1,6 +1,8 @@
 //! A simple undirected graph.
 
+use super::side_by_side::side_by_side;
 use crate::lists::Lists;
+use crate::prefetch::prefetch;
 
 /// Vertices are `0..len()`. Neighbor lists are sorted, without loops or repeats.
 #[derive(Debug, Clone, Default, PartialEq, Eq)]
@@ -9,13 +11,41 @@ pub struct Graph {
 }
 
 impl Graph {
-    /// Direction, loops and repeated edges are ignored. Time and space O(n + m).
-    pub fn from_edges(count: usize, edges: impl Iterator<Item = (u32, u32)> + Clone) -> Self {
-        let arcs = edges.filter(|(u, v)| u != v).flat_map(|(u, v)| [(u, v), (v, u)]);
-        let mut neighbors = Lists::default();
-        for list in Lists::group(count, arcs).transpose(count).iter() {
-            neighbors.push(list.chunk_by(u32::eq).map(|repeats| repeats[0]));
-        }
+    /// Direction, loops and repeated edges are ignored. Time O(n + m log Δ), space O(n + m).
+    ///
+    /// Dealing arcs straight to their vertices would miss the cache for each. So they are first
+    /// dealt to a few hundred blocks of vertices, and then within each block.
+    #[expect(clippy::needless_pass_by_value, reason = "each thread takes its own copy")]
+    pub fn from_edges(
+        count: usize,
+        edges: impl Iterator<Item = (u32, u32)> + Clone + Sync,
+    ) -> Self {
+        let shift = count.max(1).ilog2().saturating_sub(8).max(10);
+        let (width, blocks) = (1 << shift, count.div_ceil(1 << shift));
+        let size = edges.size_hint().1.unwrap_or(count);
+        let [out, back] = side_by_side([false, true], size, |is_reversed| {
+            let arcs = edges.clone().filter(|(u, v)| u != v);
+            let arcs = arcs.map(|(u, v)| if is_reversed { (v, u) } else { (u, v) });
+            Lists::group(blocks, arcs.map(|(u, v)| (u >> shift, (u & (width as u32 - 1), v))))
+        });
+        let arcs_through = |block: usize| out.range(block).end + back.range(block).end;
+        let half =
+            (0..blocks).take_while(|&block| arcs_through(block) <= out.items().len()).count();
+        let [mut neighbors, later] =
+            side_by_side([(0, half), (half, blocks)], size, |(from, to)| {
+                let mut neighbors = Lists::default();
+                for block in from..to {
+                    let arcs = out[block].iter().chain(&back[block]).copied();
+                    let mut lists = Lists::group(width.min(count - block * width), arcs);
+                    lists.sort_each();
+                    for list in lists.iter() {
+                        neighbors.push(list.chunk_by(u32::eq).map(|repeats| repeats[0]));
+                    }
+                }
+                neighbors
+            });
+        drop((out, back));
+        later.iter().for_each(|list| neighbors.push(list.iter().copied()));
         Self { neighbors }
     }
 
@@ -75,6 +105,22 @@ impl Graph {
     #[inline]
     pub fn neighbors(&self, vertex: u32) -> &[u32] {
         &self.neighbors[vertex as usize]
+    }
+
+    /// Starts to load the first of a vertex's neighbors.
+    #[inline]
+    pub fn prefetch_neighbors(&self, vertex: u32) {
+        let neighbors = self.neighbors(vertex);
+        prefetch(neighbors, 0);
+        prefetch(neighbors, 16);
+    }
+
+    /// Starts to load the entries of `column` for a vertex's neighbors, if there is such a vertex.
+    #[inline]
+    pub fn prefetch_around<T>(&self, vertex: u32, column: &[T]) {
+        if (vertex as usize) < self.len() {
+            self.neighbors(vertex).iter().for_each(|&other| prefetch(column, other as usize));
+        }
     }
 
     #[inline]

@@ -1,4 +1,4 @@
-//! Connected components, and what the same walk reveals about cycles.
+//! Connected components, and what the same pass reveals about cycles.
 
 use super::Graph;
 use crate::lists::Lists;
@@ -14,38 +14,32 @@ pub struct Components {
 }
 
 impl Components {
-    /// Time and space O(n + m).
+    /// Time O(m log n) at worst, space O(n). It merges sets, since a walk along a long path would
+    /// wait for memory at every step.
     pub fn of(graph: &Graph) -> Self {
-        const UNSEEN: u32 = u32::MAX;
-        // Twice the component's number, plus the parity of the distance from its first vertex.
-        let mut label = vec![UNSEEN; graph.len()];
-        let mut queue = Vec::with_capacity(graph.len());
-        let (mut count, mut visited, mut has_odd_cycle) = (0, 0, false);
-        for root in graph.vertices() {
-            if label[root as usize] != UNSEEN {
-                continue;
-            }
-            label[root as usize] = 2 * count;
-            queue.push(root);
-            let mut level_end = visited;
-            while visited < queue.len() {
-                if visited == level_end {
-                    // In rising order, the lists of a level are read with far fewer cache misses.
-                    queue[visited..].sort_unstable();
-                    level_end = queue.len();
-                }
-                let vertex = queue[visited];
-                visited += 1;
-                let own = label[vertex as usize];
-                for &other in graph.neighbors(vertex) {
-                    has_odd_cycle |= label[other as usize] == own;
-                    if label[other as usize] == UNSEEN {
-                        label[other as usize] = own ^ 1;
-                        queue.push(other);
-                    }
+        // Twice a lower vertex of the same set, plus the parity of a path to it. A root has itself.
+        let mut label: Vec<u32> = graph.vertices().map(|vertex| 2 * vertex).collect();
+        let mut has_odd_cycle = false;
+        for vertex in graph.vertices() {
+            let mut own = 2 * vertex;
+            for &other in graph.neighbors(vertex).iter().take_while(|&&other| other < vertex) {
+                let through = to_root(&mut label, other) ^ 1;
+                if own / 2 == through / 2 {
+                    has_odd_cycle |= own != through;
+                } else {
+                    let (low, high) = (own.min(through), own.max(through));
+                    label[high as usize / 2] = low ^ (high % 2);
+                    own = low;
                 }
             }
-            count += 1;
+        }
+        // From here on it is twice the component's number, plus the parity.
+        let mut count = 0;
+        for vertex in 0..graph.len() {
+            let lower = label[vertex] as usize / 2;
+            label[vertex] =
+                if lower == vertex { 2 * count } else { label[lower] ^ (label[vertex] % 2) };
+            count += u32::from(lower == vertex);
         }
         let members = Lists::group(count as usize, label.iter().map(|label| label / 2).zip(0..));
         let mut rank = vec![0; graph.len()];
@@ -74,5 +68,20 @@ impl Components {
     /// Each vertex's side, if the graph is bipartite.
     pub fn sides(&self) -> Option<&[bool]> {
         (!self.has_odd_cycle).then_some(&self.far_side)
+    }
+}
+
+/// Twice the root of a vertex's set, plus the parity of a path to it. It halves that path.
+#[inline]
+fn to_root(links: &mut [u32], vertex: u32) -> u32 {
+    let mut reached = 2 * vertex;
+    loop {
+        let link = links[reached as usize / 2];
+        let farther = links[link as usize / 2] ^ (link % 2);
+        if farther == link {
+            return link ^ (reached % 2);
+        }
+        links[reached as usize / 2] = farther;
+        reached = farther ^ (reached % 2);
     }
 }

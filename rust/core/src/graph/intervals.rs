@@ -1,9 +1,8 @@
 //! Intervals on a line, reduced to the order of their ends.
 
-use std::panic::resume_unwind;
 use std::sync::OnceLock;
-use std::thread::{self, ScopedJoinHandle};
 
+use super::side_by_side::side_by_side;
 use super::stabbing::Stabbing;
 use crate::sorting::sorted_by_key;
 
@@ -44,33 +43,37 @@ impl Intervals {
             let rising = order.iter().map(|&item| times[item as usize]).collect();
             (order, rising)
         };
-        let [(mut by_start, starts), (mut by_end, ends)] = side_by_side([start, end], sorted);
+        let [(mut by_start, starts), (mut by_end, ends)] =
+            side_by_side([start, end], start.len(), sorted);
 
-        // A point is a run of starts followed by a run of ends. Which comes next is a coin toss, so
-        // the merge does not branch on it: it writes to both sides and advances one.
-        let (mut first, mut last) = (vec![0; starts.len()], vec![0; ends.len()]);
-        let (mut opened, mut finished, mut points, mut depth) = (0, 0, 0, 0);
-        let mut rising = false;
-        while opened < starts.len() {
-            let (from, to) = (starts[opened], ends[finished]);
-            let opens = (from < to) | (closed & (from == to));
-            points += u32::from(opens & !rising);
-            rising = opens;
-            first[opened] = points - 1;
-            last[finished] = points;
-            opened += usize::from(opens);
-            finished += usize::from(!opens);
-            depth = depth.max(opened - finished);
-        }
-        last[finished..].fill(points);
+        // The line is cut just after an end, where no point is under way.
+        let finished = ends.len() / 2;
+        let opened = ends[..finished]
+            .last()
+            .map_or(0, |&to| starts.partition_point(|&from| comes_first(from, to, closed)));
+        let halves = [
+            (&starts[..opened], &ends[..finished], 0),
+            (&starts[opened..], &ends[finished..], opened - finished),
+        ];
+        let [left, right] = side_by_side(halves, starts.len(), |(starts, ends, open)| {
+            Sweep::of(starts, ends, open, closed)
+        });
+        let (mut points, mut depth) = (left.points + right.points, left.depth.max(right.depth));
 
-        let mut spans = vec![Span::default(); start.len()];
-        for (&item, point) in by_start.iter().zip(first) {
-            spans[item as usize].start = point;
-        }
-        for (&item, point) in by_end.iter().zip(last) {
-            spans[item as usize].end = point;
-        }
+        let by_item = |(order, side): (&[u32], usize)| {
+            let later = right.sides[side].iter().map(|point| point + left.points);
+            let mut column = vec![0; start.len()];
+            let (on_left, on_right) = order.split_at(left.sides[side].len());
+            on_left
+                .iter()
+                .zip(&left.sides[side])
+                .for_each(|(&item, &at)| column[item as usize] = at);
+            on_right.iter().zip(later).for_each(|(&item, at)| column[item as usize] = at);
+            column
+        };
+        let [first, last] = side_by_side([(&by_start[..], 0), (&by_end, 1)], starts.len(), by_item);
+        let mut spans: Vec<Span> =
+            first.into_iter().zip(last).map(|(start, end)| Span { start, end }).collect();
         for item in items.filter(|item| !is_solid(item)) {
             spans[item as usize] = Span { start: points, end: points + 1 };
             by_start.push(item);
@@ -167,16 +170,38 @@ impl Intervals {
     }
 }
 
-/// Works on two long columns at once. It starts a thread of its own, since problems are built outside
-/// any pool; inside one, whose size the user has chosen, it does not.
-fn side_by_side<T: Send>([a, b]: [&[i64]; 2], work: impl Fn(&[i64]) -> T + Sync) -> [T; 2] {
-    const LONG: usize = 50_000;
-    thread::scope(|scope| {
-        let is_worthwhile = a.len() >= LONG && rayon::current_thread_index().is_none();
-        let spawn = || thread::Builder::new().spawn_scoped(scope, || work(b)).ok();
-        let helper = is_worthwhile.then(spawn).flatten();
-        let first = work(a);
-        let join = |helper: ScopedJoinHandle<T>| helper.join().unwrap_or_else(|p| resume_unwind(p));
-        [first, helper.map_or_else(|| work(b), join)]
-    })
+/// The points of a stretch of the line. A point is a run of starts followed by a run of ends.
+struct Sweep {
+    /// The point of each start, and the point after each end.
+    sides: [Vec<u32>; 2],
+    points: u32,
+    depth: usize,
+}
+
+impl Sweep {
+    /// The times are rising, and the last of all is an end. So many intervals are `open` at first.
+    fn of(starts: &[i64], ends: &[i64], open: usize, closed: bool) -> Self {
+        let (mut first, mut last) = (vec![0; starts.len()], vec![0; ends.len()]);
+        let (mut opened, mut finished, mut points, mut depth) = (0, 0, 0_u32, 0);
+        let mut rising = false;
+        // Which comes next is a coin toss, so the merge does not branch on it: it writes to both
+        // sides and advances one.
+        while opened < starts.len() {
+            let opens = comes_first(starts[opened], ends[finished], closed);
+            points += u32::from(opens & !rising);
+            rising = opens;
+            first[opened] = points.wrapping_sub(1);
+            last[finished] = points;
+            opened += usize::from(opens);
+            finished += usize::from(!opens);
+            depth = depth.max(open + opened - finished);
+        }
+        last[finished..].fill(points);
+        Self { sides: [first, last], points, depth }
+    }
+}
+
+#[inline]
+fn comes_first(start: i64, end: i64, closed: bool) -> bool {
+    (start < end) | (closed & (start == end))
 }

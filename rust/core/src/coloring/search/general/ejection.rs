@@ -33,11 +33,25 @@ struct Exits {
     single: u64,
 }
 
+/// What a vertex's neighbors read of it, in few bytes, since a large graph's time goes into that.
+/// It only guides the choice of moves, so it does no harm if a color is too high to fit.
 #[derive(Debug, Clone, Copy)]
 struct Node {
-    color: u32,
+    color: u16,
+    free: u16,
     weight: f32,
-    exits: Exits,
+    single: u64,
+}
+
+impl Node {
+    /// Until its next visit, it does not look worth ejecting: no vertex has the color `top`.
+    fn recolor(&mut self, color: u32, top: u32) {
+        (self.color, self.free) = (narrow(color), narrow(top));
+    }
+}
+
+fn narrow(color: u32) -> u16 {
+    color.try_into().unwrap_or(u16::MAX)
 }
 
 #[derive(Debug, Clone, Copy)]
@@ -76,7 +90,8 @@ pub fn anneal(
     rng: &mut Rng,
 ) -> Costed {
     let top = color_count(&start.colors) as u32;
-    let node = |(&color, weight)| Node { color, weight, exits: Exits { free: top, single: 0 } };
+    let node =
+        |(&color, weight)| Node { color: narrow(color), free: narrow(top), weight, single: 0 };
     let nodes = start.colors.iter().zip(goal.relative_weights()).map(node).collect();
     let mut state = Ejection {
         graph,
@@ -130,6 +145,7 @@ impl Ejection<'_> {
             plans.par_chunks_mut(chunk).enumerate().for_each(|(at, plans)| {
                 let (mut scratch, mut rng) = (Scratch::default(), Rng::with_seed(seed ^ at as u64));
                 for (plan, vertex) in plans.iter_mut().zip((first + at * chunk) as u32..) {
+                    self.graph.prefetch_around(vertex + 2, &self.nodes);
                     *plan = self.plan(vertex, temperature, &mut scratch, &mut rng);
                 }
             });
@@ -147,7 +163,7 @@ impl Ejection<'_> {
         Scratch { holders, costs, .. }: &mut Scratch,
         rng: &mut Rng,
     ) -> (Exits, Option<Move>) {
-        let Node { color: own, weight, .. } = self.nodes[vertex as usize];
+        let (own, weight) = (self.colors[vertex as usize], self.nodes[vertex as usize].weight);
         // Some color below `palette` is free. One more slot takes all higher colors.
         let palette =
             (self.graph.degree(vertex) + 2).min(self.top as usize + 1).max(own as usize + 1);
@@ -156,9 +172,10 @@ impl Ejection<'_> {
         costs.clear();
         costs.extend((0..=palette as i32).map(|color| weight * (color - own as i32) as f32));
         for &other in self.graph.neighbors(vertex) {
-            let Node { color, weight, exits } = self.nodes[other as usize];
-            let can_swap = (own < exits.free) & (exits.single >> (own % 64) & 1 == 1);
-            let exit = std::hint::select_unpredictable(can_swap, own, exits.free);
+            let Node { color, free, weight, single } = self.nodes[other as usize];
+            let (color, free) = (u32::from(color), u32::from(free));
+            let can_swap = (own < free) & (single >> (own % 64) & 1 == 1);
+            let exit = std::hint::select_unpredictable(can_swap, own, free);
             let slot = palette.min(color as usize);
             holders[slot] += 1;
             costs[slot] += weight * (exit as i32 - color as i32) as f32;
@@ -175,7 +192,8 @@ impl Ejection<'_> {
     /// Makes the planned move unless it now costs more than nothing and more than expected.
     #[inline]
     fn follow(&mut self, vertex: u32, (exits, plan): (Exits, Option<Move>), scratch: &mut Scratch) {
-        self.nodes[vertex as usize].exits = exits;
+        let node = &mut self.nodes[vertex as usize];
+        (node.free, node.single) = (narrow(exits.free), exits.single);
         let Some(Move { color, expected }) = plan else { return };
         let own = self.colors[vertex as usize];
         let mut rise = self.nodes[vertex as usize].weight * (color as f32 - own as f32);
@@ -220,9 +238,7 @@ impl Ejection<'_> {
         let old = std::mem::replace(&mut self.colors[vertex as usize], color);
         self.cost = self.cost + weight * u128::from(color) - weight * u128::from(old);
         self.top = self.top.max(color + 1);
-        // Until its next visit, it does not look worth ejecting.
-        let node = &mut self.nodes[vertex as usize];
-        (node.color, node.exits.free) = (color, self.top);
+        self.nodes[vertex as usize].recolor(color, self.top);
     }
 
     fn swap_chains(&mut self, rng: &mut Rng) {
@@ -237,8 +253,8 @@ impl Ejection<'_> {
             swap_chains(self.graph, self.goal, &self.colors, &partner);
         self.top = color_count(&self.colors) as u32;
         for (node, &color) in self.nodes.iter_mut().zip(&self.colors) {
-            if node.color != color {
-                (node.color, node.exits.free) = (color, self.top);
+            if node.color != narrow(color) {
+                node.recolor(color, self.top);
             }
         }
     }

@@ -2,11 +2,16 @@
 
 use crate::coloring::search::goal::Goal;
 use crate::graph::Graph;
+use crate::prefetch::prefetch;
 
 const UNCOLORED: u32 = u32::MAX;
 /// Peeling tells priorities apart that differ by a quarter of a power of two or more.
 const BUCKETS: usize = 256;
 const BUCKET_SHIFT: u32 = f32::MANTISSA_DIGITS - 1 - 2;
+/// Peeling gathers about so many updates before it makes them.
+const MAX_PENDING: usize = 512;
+/// First fit asks for the neighbors of a vertex so many turns before it needs them.
+const LOOKAHEAD: usize = 4;
 
 /// Gives each vertex its lowest free color, heavy vertices with few neighbors first.
 pub fn first_fit(graph: &Graph, goal: &Goal) -> Vec<u32> {
@@ -37,7 +42,10 @@ fn complete(graph: &Graph, weights: &[f32], mut colors: Vec<u32>) -> Vec<u32> {
     let mut order: Vec<(u32, u32)> = open.map(|vertex| (key(vertex), vertex)).collect();
     order.sort_unstable();
     let mut taken_for = vec![UNCOLORED; graph.len() + 1];
-    for (_, vertex) in order {
+    for (at, &(_, vertex)) in order.iter().enumerate() {
+        if let Some(&(_, coming)) = order.get(at + LOOKAHEAD) {
+            graph.prefetch_neighbors(coming);
+        }
         for &other in graph.neighbors(vertex) {
             taken_for[graph.len().min(colors[other as usize] as usize)] = vertex;
         }
@@ -55,36 +63,19 @@ fn priority(degree: u32, weight: f32) -> u32 {
 /// Builds one class after another, each time taking the vertex that shuts out the fewest others
 /// for its weight. Once it has read `work` arcs, or time is up, first fit does the rest.
 pub fn peel(graph: &Graph, goal: &Goal, work: usize) -> Vec<u32> {
-    const CLOSED: u32 = u32::MAX;
     let weights = goal.relative_weights();
-    let floor = priority(0, 1e9) >> BUCKET_SHIFT;
-    let bucket = |degree: u32, vertex: u32| {
-        let level =
-            (priority(degree, weights[vertex as usize]) >> BUCKET_SHIFT).saturating_sub(floor);
-        (level as usize).min(BUCKETS - 1)
-    };
     let mut colors = vec![UNCOLORED; graph.len()];
     let mut uncolored: Vec<u32> = graph.vertices().collect();
     let mut degree: Vec<u32> = graph.vertices().map(|v| graph.degree(v) as u32).collect();
-    // For a vertex that may still join the class, its neighbors that may too.
-    let mut rivals = vec![CLOSED; graph.len()];
-    let mut buckets = vec![Vec::new(); BUCKETS];
-    let (mut color, mut done, mut next_look, mut shut_out) = (0, 0, 0, Vec::new());
+    let mut candidates = Candidates::new(&weights);
+    let (mut color, mut done, mut next_look) = (0, 0, 0);
+    let (mut shut_out, mut freed) = (Vec::new(), Vec::new());
 
     'classes: while !uncolored.is_empty() {
         for &vertex in &uncolored {
-            rivals[vertex as usize] = degree[vertex as usize];
-            buckets[bucket(degree[vertex as usize], vertex)].push(vertex);
+            candidates.open(vertex, degree[vertex as usize]);
         }
-        let mut lowest = 0;
-        while lowest < BUCKETS {
-            let Some(vertex) = buckets[lowest].pop() else {
-                lowest += 1;
-                continue;
-            };
-            if std::mem::replace(&mut rivals[vertex as usize], CLOSED) == CLOSED {
-                continue;
-            }
+        while let Some(vertex) = candidates.take_best() {
             if done >= next_look {
                 if done > work || goal.control.should_stop() {
                     break 'classes;
@@ -92,29 +83,111 @@ pub fn peel(graph: &Graph, goal: &Goal, work: usize) -> Vec<u32> {
                 next_look = done + (1 << 16);
             }
             colors[vertex as usize] = color;
-            for &other in graph.neighbors(vertex) {
-                degree[other as usize] -= 1;
-                if std::mem::replace(&mut rivals[other as usize], CLOSED) != CLOSED {
-                    shut_out.push(other);
-                }
+            // A large graph misses the cache at every turn, so each loop starts many loads at once.
+            candidates.select_open(graph.neighbors(vertex), &mut shut_out);
+            for &other in &shut_out {
+                candidates.close(other);
+                graph.prefetch_neighbors(other);
             }
+            graph.neighbors(vertex).iter().for_each(|&other| degree[other as usize] -= 1);
             for other in shut_out.drain(..) {
                 done += graph.degree(other);
-                for &freed in graph.neighbors(other) {
-                    let count = rivals[freed as usize];
-                    if count != CLOSED {
-                        rivals[freed as usize] = count - 1;
-                        let level = bucket(count - 1, freed);
-                        if level != bucket(count, freed) {
-                            buckets[level].push(freed);
-                            lowest = lowest.min(level);
-                        }
-                    }
+                candidates.select_open(graph.neighbors(other), &mut freed);
+                if freed.len() > MAX_PENDING {
+                    candidates.drop_rivals(&mut freed);
                 }
             }
+            candidates.drop_rivals(&mut freed);
         }
         uncolored.retain(|&vertex| colors[vertex as usize] == UNCOLORED);
         color += 1;
     }
     complete(graph, &weights, colors)
+}
+
+/// The *open* vertices, which may still join the class that is being built, by priority.
+struct Candidates {
+    /// A bit for each vertex, so that the commonest question is answered from the cache.
+    is_open: Vec<u64>,
+    /// For an open vertex: how many of its neighbors are open too, and its weight.
+    rivals: Vec<(u32, f32)>,
+    /// A vertex is entered again whenever its priority improves.
+    buckets: Vec<Vec<u32>>,
+    lowest: usize,
+}
+
+impl Candidates {
+    fn new(weights: &[f32]) -> Self {
+        Self {
+            is_open: vec![0; weights.len().div_ceil(64)],
+            rivals: weights.iter().map(|&weight| (0, weight)).collect(),
+            buckets: vec![Vec::new(); BUCKETS],
+            lowest: BUCKETS,
+        }
+    }
+
+    fn is_open(&self, vertex: u32) -> bool {
+        self.is_open[vertex as usize / 64] >> (vertex % 64) & 1 == 1
+    }
+
+    fn open(&mut self, vertex: u32, rivals: u32) {
+        self.is_open[vertex as usize / 64] |= 1 << (vertex % 64);
+        self.rivals[vertex as usize].0 = rivals;
+        self.enter(vertex, bucket(self.rivals[vertex as usize]));
+    }
+
+    fn close(&mut self, vertex: u32) {
+        self.is_open[vertex as usize / 64] &= !(1 << (vertex % 64));
+    }
+
+    fn enter(&mut self, vertex: u32, bucket: usize) {
+        self.buckets[bucket].push(vertex);
+        self.lowest = self.lowest.min(bucket);
+    }
+
+    fn take_best(&mut self) -> Option<u32> {
+        loop {
+            match self.buckets.get_mut(self.lowest)?.pop() {
+                Some(vertex) if self.is_open(vertex) => {
+                    self.close(vertex);
+                    return Some(vertex);
+                }
+                Some(_) => {}
+                None => self.lowest += 1,
+            }
+        }
+    }
+
+    /// Appends the open ones of `vertices` to `selected`, without a branch that would be a coin toss.
+    fn select_open(&self, vertices: &[u32], selected: &mut Vec<u32>) {
+        let mut count = selected.len();
+        selected.resize(count + vertices.len(), 0);
+        for &vertex in vertices {
+            selected[count] = vertex;
+            count += usize::from(self.is_open(vertex));
+        }
+        selected.truncate(count);
+    }
+
+    /// Takes a rival from each of the `freed` vertices, and empties that list.
+    fn drop_rivals(&mut self, freed: &mut Vec<u32>) {
+        for &vertex in &*freed {
+            prefetch(&self.rivals, vertex as usize);
+        }
+        for vertex in freed.drain(..) {
+            let rivals = &mut self.rivals[vertex as usize];
+            let before = bucket(*rivals);
+            rivals.0 -= 1;
+            let after = bucket(*rivals);
+            if after != before {
+                self.enter(vertex, after);
+            }
+        }
+    }
+}
+
+#[inline]
+fn bucket((rivals, weight): (u32, f32)) -> usize {
+    let floor = priority(0, 1e9) >> BUCKET_SHIFT;
+    ((priority(rivals, weight) >> BUCKET_SHIFT).saturating_sub(floor) as usize).min(BUCKETS - 1)
 }
