@@ -12,6 +12,7 @@ import generators
 import graphs
 import sumcolor
 from dispatching import finishes
+from processes import schedule_command
 from regression.figures import in_waves
 
 ROUNDS = 5
@@ -127,3 +128,18 @@ def test_read_csv(repeat, size, tmp_path):
     named = moves.with_columns(pl.format("node-{}", end).alias(end) for end in ("source", "target"))
     named.write_csv(tmp_path / "moves.csv")
     repeat(lambda: sumcolor.read_jobs(tmp_path / "moves.csv"))
+
+
+@pytest.mark.parametrize("rows", ["ten", "many"])
+def test_command(repeat, size, tmp_path, rows):
+    repeat(schedule_command(tmp_path, 10 if rows == "ten" else size(300_000, 10)))
+
+
+@pytest.mark.parametrize("nodes", ["integers", "texts"])
+def test_build_jobs(repeat, size, nodes):
+    count = size(1_000_000, 1000)
+    columns = generators.transfers(count, 1000)
+    if nodes == "texts":
+        columns |= {end: list(map(str, columns[end].tolist())) for end in ("source", "target")}
+    columns |= FEATURES["after"](count)[0] | FEATURES["groups"](count)[0]
+    repeat(lambda: sumcolor.Jobs.from_transfers(**columns))
