@@ -105,5 +105,5 @@ fn with_copies(items: &[u32], copies: &[u64], units: &[u64]) -> Subgraph {
         std::iter::repeat_n(copy, copies[item as usize] as usize)
     });
     let (items, weights) = repeated.unzip();
-    Subgraph { items, weights: Some(weights) }
+    Subgraph::new(items, Some(weights))
 }

@@ -15,9 +15,15 @@ pub struct Subgraph {
     pub items: Vec<u32>,
     /// One for each of `items`, or `None` for 1 throughout.
     pub weights: Option<Vec<u64>>,
+    /// What the oracle that left these items over has noted about each, for its next round.
+    pub notes: Option<Vec<u32>>,
 }
 
 impl Subgraph {
+    pub fn new(items: Vec<u32>, weights: Option<Vec<u64>>) -> Self {
+        Self { items, weights, notes: None }
+    }
+
     pub fn len(&self) -> usize {
         self.items.len()
     }
@@ -53,7 +59,7 @@ pub struct Split {
     pub colored: Vec<[u32; 2]>,
     /// The size of each class, up to the last that is used.
     pub sizes: Vec<u64>,
-    pub rest: Vec<u32>,
+    pub rest: Subgraph,
 }
 
 impl Split {
@@ -139,10 +145,10 @@ impl<Exact: ExactOracle + ?Sized> Oracle for Exact {
             .filter(|&at| weights[at] == 0 || classes[at] != UNCOLORED)
             .collect();
         let forced = |&at: &usize| if weights[at] == 0 { 1 } else { eligible.len() as u64 };
-        let second = Subgraph {
-            items: eligible.iter().map(|&at| subgraph.items[at]).collect(),
-            weights: Some(eligible.iter().map(forced).collect()),
-        };
+        let second = Subgraph::new(
+            eligible.iter().map(|&at| subgraph.items[at]).collect(),
+            Some(eligible.iter().map(forced).collect()),
+        );
         let extended = self.heaviest(&second, k.min(second.len()), cutoff)?;
         eligible.into_iter().zip(extended).for_each(|(at, class)| classes[at] = class);
         Ok(classes)

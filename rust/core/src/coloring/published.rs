@@ -41,7 +41,7 @@ impl<'a> Instance<'a> {
         }
         let units = weights.units();
         if let Some(scale) = common_weight(units) {
-            let graph = Arc::new(Subgraph { items, weights: None });
+            let graph = Arc::new(Subgraph::new(items, None));
             return Self {
                 classified,
                 graph,
@@ -52,7 +52,12 @@ impl<'a> Instance<'a> {
         let weight = |&number: &u32| units[classified.items[number as usize] as usize];
         let weights = Some(items.iter().map(weight).collect());
         let isolated_weight = classified.isolated.iter().map(weight).sum();
-        Self { classified, graph: Arc::new(Subgraph { items, weights }), isolated_weight, scale: 1 }
+        Self {
+            classified,
+            graph: Arc::new(Subgraph::new(items, weights)),
+            isolated_weight,
+            scale: 1,
+        }
     }
 
     /// Roughly how many elementary steps the lower bound takes.
@@ -196,8 +201,7 @@ pub fn acs_with(
     cutoff: Cutoff,
 ) -> Result<Answer> {
     let units = weights.units();
-    let graph =
-        Subgraph { items: (0..units.len() as u32).collect(), weights: Some(units.to_vec()) };
+    let graph = Subgraph::new((0..units.len() as u32).collect(), Some(units.to_vec()));
     let lower_bound = u128::from(graph.total_weight());
     let acs = Acs::new(oracle, Arc::new(graph), q, cutoff);
     acs.run_in_turn(&match alphas {

@@ -16,16 +16,16 @@ impl Round {
     pub fn take_from(subgraph: &Subgraph, classes: &[u32]) -> (Self, Subgraph) {
         let pairs = subgraph.items.iter().zip(classes).map(|(&item, &class)| [item, class]);
         let colored = pairs.filter(|&[_, class]| class != UNCOLORED).collect();
-        let rest = Subgraph {
-            items: left_out(&subgraph.items, classes),
-            weights: subgraph.weights.as_ref().map(|weights| left_out(weights, classes)),
-        };
+        let rest = Subgraph::new(
+            left_out(&subgraph.items, classes),
+            subgraph.weights.as_ref().map(|weights| left_out(weights, classes)),
+        );
         (Self { colored, class_weights: subgraph.class_weights(classes) }, rest)
     }
 
     /// The round of a split, and the rest.
     pub fn of_split(Split { colored, sizes, rest }: Split) -> (Self, Subgraph) {
-        (Self { colored, class_weights: sizes }, Subgraph { items: rest, weights: None })
+        (Self { colored, class_weights: sizes }, rest)
     }
 }
 

@@ -43,7 +43,7 @@ impl ExactOracle for Chains {
         let height = heights(&self.0, |node| count[node].min(1));
         let of_height: Vec<u32> =
             subgraph.items.iter().map(|&item| height[item as usize]).collect();
-        let unweighted = Subgraph { items: subgraph.items.clone(), weights: None };
+        let unweighted = Subgraph::new(subgraph.items.clone(), None);
         let colors = unweighted.class_weights(&of_height).into_iter().max().unwrap_or(0);
         // With more colors than a chain is long, each path repairs only its share of the network.
         let longest = of_height.iter().max().map_or(0, |&top| u64::from(top) + 1);

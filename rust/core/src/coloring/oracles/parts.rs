@@ -29,7 +29,7 @@ impl Parts {
             let items = subgraph.items[from..to].iter().map(|item| item - first).collect();
             let weights = subgraph.weights.as_ref().map(|weights| weights[from..to].to_vec());
             (first, from) = (*end, to);
-            let share = Subgraph { items, weights };
+            let share = Subgraph::new(items, weights);
             (!share.is_empty()).then_some((&**oracle, share))
         })
     }

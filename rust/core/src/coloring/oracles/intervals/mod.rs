@@ -1,9 +1,12 @@
 //! Interval graphs: a greedy sweep without weights, and a flow along the line with them.
 
+mod best_fit;
+mod first_fit;
 mod levels;
 mod marks;
-mod tracks;
 mod weighted;
+
+use std::borrow::Cow;
 
 use rayon::prelude::*;
 
@@ -73,6 +76,11 @@ impl IntervalOracle {
         Ok(spans.iter().zip(levels).map(assign).collect())
     }
 
+    fn best_fit(&self, Subgraph { items, notes, .. }: &Subgraph, k: usize) -> Split {
+        let afresh = || best_fit::cleared_within(items, &self.cleared);
+        best_fit::best_fit(items, &notes.as_deref().map_or_else(afresh, Cow::from), k)
+    }
+
     fn spans_of(&self, subgraph: &Subgraph) -> Vec<Span> {
         subgraph.items.iter().map(|&item| self.spans[item as usize]).collect()
     }
@@ -81,7 +89,7 @@ impl IntervalOracle {
 impl ExactOracle for IntervalOracle {
     fn heaviest(&self, subgraph: &Subgraph, k: usize, cutoff: Cutoff) -> Result<Vec<u32>> {
         match &subgraph.weights {
-            None => Ok(tracks::best_fit(&subgraph.items, &self.cleared, k).classes(subgraph)),
+            None => Ok(self.best_fit(subgraph, k).classes(subgraph)),
             Some(weights) => weighted::heaviest(&self.spans_of(subgraph), weights, k, cutoff),
         }
     }
@@ -103,10 +111,10 @@ impl ExactOracle for IntervalOracle {
     }
 
     fn heaviest_split(&self, subgraph: &Subgraph, k: usize) -> Option<Split> {
-        subgraph.weights.is_none().then(|| tracks::best_fit(&subgraph.items, &self.cleared, k))
+        subgraph.weights.is_none().then(|| self.best_fit(subgraph, k))
     }
 
     fn independent_sets(&self, subgraph: &Subgraph) -> Option<Vec<u32>> {
-        subgraph.weights.is_none().then(|| tracks::first_fit(&self.spans_of(subgraph)))
+        subgraph.weights.is_none().then(|| first_fit::first_fit(&self.spans_of(subgraph)))
     }
 }
