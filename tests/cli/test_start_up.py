@@ -20,7 +20,6 @@ def test_planning_a_small_file_loads_only_what_it_needs():
     """Beyond what numpy and polars load for themselves."""
     program = f"""
 import sys, numpy, polars
-polars.Series(numpy.arange(2))[numpy.arange(2)].to_numpy()
 theirs = set(sys.modules)
 from sumcolor._cli import main
 assert main() == 0

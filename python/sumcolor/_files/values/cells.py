@@ -58,7 +58,7 @@ def numbered(*columns: pl.Series) -> tuple[Column, Column]:
         kind = pl.Enum(distinct)
         unordered = threads.map(lambda names: names.cast(kind).to_physical().to_numpy(), columns)
         codes, order = number_integers(*(each.astype(np.int64) for each in unordered))
-    return distinct[order].to_numpy(), codes
+    return distinct.to_numpy()[order], codes
 
 
 def labels(column: pl.Series) -> tuple[Column, Column]:
