@@ -6,6 +6,7 @@ from typing import NamedTuple
 
 import numpy as np
 
+from flow_lists import flows_of
 from sumcolor._check.sharing import replay
 
 
@@ -108,13 +109,14 @@ def play_waves(partitions, waves, throttle, wait):
     links = 2 + 2 * max(max(it.old + it.new) for it in partitions)
     for wave in waves:
         copies = [(by_name[name], target) for name in wave for target in by_name[name].added]
-        ends = replay(
+        flows = flows_of(
             [now] * len(copies),
             [float(it.size) for it, _ in copies],
             [(2 * it.leader, 2 * target + 1) for it, target in copies],
             [float(throttle)] * links,
             [np.inf] * len(copies),
         )
+        ends = replay(flows).tolist()
         finish |= {f"{it.name}:{to}": end for (it, to), end in zip(copies, ends, strict=True)}
         now = max(ends, default=now) + wait
     return finish

@@ -7,8 +7,10 @@ import polars as pl
 import pytest
 
 import sumcolor
+from flow_lists import flows_of
 from sumcolor._check.sharing import replay
 from sumcolor._cli.app import run_command
+from sumcolor._results.schedules import in_file_order
 
 NODES, SLOTS = 8, 5
 
@@ -31,7 +33,7 @@ def crowded_plan(count, release=0):
     size = rng.lognormal(10, 1, count).astype(int)
     moves = {"source": source, "target": target, "release": np.full(count, release)}
     jobs = sumcolor.Jobs.from_transfers(**moves, length=size, bandwidth=1, slots=SLOTS)
-    plan = sumcolor.schedule(jobs, finish_by="earliest", threads=1)
+    plan = in_file_order(jobs)
     return {"id": plan.ids, **moves, "size": size}, plan.columns()
 
 
@@ -39,7 +41,7 @@ def test_a_plan_is_valid_though_a_replay_of_its_starts_drifts(faults):
     jobs, plan = crowded_plan(6000)
     links = zip(jobs["source"].tolist(), jobs["target"].tolist(), strict=True)
     flows = plan["start"].tolist(), jobs["size"].tolist(), links, [1] * NODES, [np.inf] * 6000
-    assert np.abs(replay(*flows) - plan["finish"]).max() > 1e-9 * plan["finish"].max()
+    assert np.abs(replay(flows_of(*flows)) - plan["finish"]).max() > 1e-9 * plan["finish"].max()
     assert faults(jobs, plan, "--slots", str(SLOTS)) == []
 
 

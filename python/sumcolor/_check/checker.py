@@ -16,7 +16,8 @@ from .._problems.resources import Holdings, LinkSlots
 from .crowding import crowded_resources, crowded_total, overlapping_neighbors
 from .deliveries import wrong_finishes
 from .ends import as_chosen, wrong_ends
-from .planned_times import ROUNDING, Faults, PlannedTimes, shown
+from .flows import ROUNDING
+from .planned_times import Faults, PlannedTimes, shown
 from .space import overfilled_nodes
 from .verdict import Verdict
 from .windows import outside_windows
@@ -82,7 +83,7 @@ def _wrong_times(times: PlannedTimes) -> Iterator[Faults]:
     if (stated := times.stated) is None:
         return
     if times.flows is not None:
-        yield wrong_finishes(times, times.flows, stated.astype(np.float64).tolist())
+        yield wrong_finishes(times, times.flows, stated.astype(np.float64))
     else:
         yield (
             np.flatnonzero(np.abs(stated - finish) > times.slack(stated)),

@@ -9,24 +9,21 @@ from __future__ import annotations
 
 import numpy as np
 
-from .planned_times import ROUNDING, Faults, PlannedTimes, shown
-from .sharing import Flows, stretches
+from .flows import ROUNDING, Floats, Flows
+from .planned_times import Faults, PlannedTimes, shown
+from .sharing import deliveries
 
 # The share of a job's size that the rounding of its speeds can explain.
 _SPEED_ROUNDING = 1e-9
 
 
-def wrong_finishes(times: PlannedTimes, flows: Flows, stated: list[float]) -> Faults:
+def wrong_finishes(times: PlannedTimes, flows: Flows, finish: Floats) -> Faults:
     """The jobs that end too early or too late, the earliest first."""
-    moved, leeway, last_speed = ([0.0] * len(stated) for _ in range(3))
-    for job, since, until, speed in stretches(flows, stated):
-        moved[job] += speed * (until - since)
-        # A change of speed may have come a little sooner or later than the plan says.
-        leeway[job] += abs(speed - last_speed[job]) * abs(since)
-        last_speed[job] = speed
-    finish, begin, size, speed_at_end = map(np.array, (stated, flows.begin, flows.size, last_speed))
+    moved, leeway, speed_at_end = deliveries(flows, finish)
+    begin, size = flows.begin, flows.size
     slack = np.maximum(np.abs(finish), np.abs(begin)) * ROUNDING
-    allowed = np.array(leeway) * ROUNDING + speed_at_end * slack + size * _SPEED_ROUNDING
+    # A change of speed may have come a little sooner or later than the plan says.
+    allowed = leeway * ROUNDING + speed_at_end * slack + size * _SPEED_ROUNDING
     has_flowed = speed_at_end > 0
     is_wrong = np.where(
         has_flowed,

@@ -13,11 +13,10 @@ from .._messages import quoted
 from .._problems.columns import Column
 from .._problems.limits import Network
 from .._problems.resources import Holdings
+from .flows import ROUNDING, Flows
 from .inputs import GivenJobs, GivenPlan
-from .sharing import Flows, replay
+from .sharing import replay
 
-# A spreadsheet keeps 15 digits of a float, so two that agree this far count as equal.
-ROUNDING = 2e-14
 # A replayed finish comes from a chain of others, whose rounding adds up. It may be off by this
 # share of the time since the first start, and by as many roundings as the chain has.
 _REPLAY_ROUNDING, _CHAIN = 1e-9, 50
@@ -46,7 +45,7 @@ class PlannedTimes:
         if self.flows is None:
             self.finish = self.start + length
         elif self.stated is None:
-            self.finish = np.array(replay(*self.flows), np.float64)
+            self.finish = replay(self.flows)
         else:
             self.finish = np.maximum(self.stated, self.start).astype(np.float64)
         for job in np.flatnonzero(self.finish < self.start)[:1]:
@@ -68,14 +67,16 @@ class PlannedTimes:
     def _flows(self, duplex: bool, network: Network) -> Flows:
         holdings = self.jobs.sharing
         assert isinstance(holdings, Holdings)
-        offsets = 2 * np.arange(len(holdings) + 1) if holdings.offsets is None else holdings.offsets
-        links, begins = holdings.links(duplex).tolist(), offsets.tolist()
-        return Flows(
-            (self.start + network.overhead[self.planned]).tolist(),
-            self.jobs.length[self.planned].tolist(),
-            [links[begins[job] : begins[job + 1]] for job in self.planned.tolist()],
-            network.bandwidth.tolist(),
-            network.rate[self.planned].tolist(),
+        counts = 2 if holdings.offsets is None else np.diff(holdings.offsets)
+        number = np.full(len(holdings), -1)
+        number[self.planned] = np.arange(len(self.planned))
+        flow = np.repeat(number, counts)
+        return Flows.of(
+            self.start + network.overhead[self.planned],
+            self.jobs.length[self.planned],
+            (flow[flow >= 0], holdings.links(duplex)[flow >= 0]),
+            network.bandwidth,
+            network.rate[self.planned],
         )
 
     def slack(self, times: Column) -> Column | int:

@@ -1,157 +1,122 @@
-"""Plays given starts under max-min fair sharing, with no code in common with the planner's.
-
-Each link has a *level*: the speed that it can give each flow, once those that are slower for other
-reasons have theirs. A flow goes at the least of its rate and its links' levels. If every level is
-right given the others, each flow is at its rate or is among the fastest on a full link, which is
-max-min fairness. So an event corrects the levels of the links that it touches, then those of their
-neighbors, and so on until none changes.
-"""
+"""Plays given starts under max-min fair sharing, with no code in common with the planner's."""
 
 from __future__ import annotations
 
 import math
-from collections import deque
-from collections.abc import Iterable, Iterator, Sequence
+from collections import defaultdict
+from collections.abc import Iterable, Iterator
 from heapq import heappop, heappush
-from itertools import groupby
+from itertools import count, groupby
 from operator import itemgetter
 from typing import NamedTuple
 
-# A level stays as it is if it is off by less than this share of the bandwidth, which is rounding.
-_CLOSE = 1e-14
+import numpy as np
+
+from .flows import Floats, Flows
+from .routes import Route, change, routes_of
 
 
-class Flows(NamedTuple):
-    """The arguments of `replay`."""
-
-    begin: Sequence[float]
-    size: Sequence[float]
-    links: Sequence[Sequence[int]]
-    bandwidth: Sequence[float]
-    rate: Sequence[float]
-
-
-def replay(
-    begin: Sequence[float],
-    size: Sequence[float],
-    links: Iterable[Sequence[int]],
-    bandwidth: Sequence[float],
-    rate: Sequence[float],
-) -> list[float]:
-    """When each flow ends, if it moves its `size` through its `links` from its `begin` on."""
-    network = _Network([tuple(set(each)) for each in links], bandwidth, rate)
-    finish, since, left = list(begin), list(begin), list(size)
-    flows = (job for job in range(len(size)) if size[job])
-    waiting = sorted(flows, key=begin.__getitem__, reverse=True)
-    ends: list[tuple[float, int]] = []
-    running: set[int] = set()
-    while waiting or running:
+def replay(flows: Flows) -> Floats:
+    """When each flow ends."""
+    finish = flows.begin + flows.time_alone()
+    if not flows.crowded(finish).any():
+        return finish
+    route_of = routes_of(flows, flows.takes_time())
+    begin, size = flows.begin.tolist(), flows.size.tolist()
+    waiting = sorted(route_of, key=begin.__getitem__, reverse=True)
+    # On each route, how much it must have moved for each of its flows to end.
+    goals: defaultdict[Route, list[tuple[float, int]]] = defaultdict(list)
+    # A route's entry among the ends holds only as long as it is the one that is due.
+    ends: list[tuple[float, int, Route]] = []
+    due: dict[Route, tuple[float, int, Route]] = {}
+    serial = count()
+    while waiting or due:
         now = min(begin[waiting[-1]] if waiting else math.inf, ends[0][0] if ends else math.inf)
         ended, begun = [], []
         while ends and ends[0][0] <= now:
-            end, job = heappop(ends)
-            if job in running and end == finish[job]:
-                running.remove(job)
-                ended.append(job)
+            entry = heappop(ends)
+            if due.get(route := entry[2]) is entry:
+                del due[route]
+                own = goals[route]
+                reached = own[0][0]
+                while own and own[0][0] == reached:
+                    finish[heappop(own)[1]] = now
+                    ended.append(route)
         while waiting and begin[waiting[-1]] <= now:
             begun.append(waiting.pop())
-        running.update(begun)
-        for job, before in network.change(begun, ended).items():
-            left[job] = max(0.0, left[job] - before * (now - since[job]))
-            since[job], finish[job] = now, now + left[job] / network.speed[job]
-            heappush(ends, (finish[job], job))
-        if len(ends) > 4 * len(running) + 64:
-            ends = sorted((finish[job], job) for job in running)
+        routes = [route_of[flow] for flow in begun]
+        changed = change(routes, ended, now)
+        for flow, route in zip(begun, routes, strict=True):
+            heappush(goals[route], (route.moved + route.rest_at(now) + size[flow], flow))
+        for route in dict.fromkeys([*changed, *routes, *ended]):
+            if route.flows:
+                left = goals[route][0][0] - route.moved - route.moved_rest
+                due[route] = max(now, route.since + left / route.speed), next(serial), route
+                heappush(ends, due[route])
+        if len(ends) > 4 * len(due) + 64:
+            ends = sorted(due.values())
     return finish
 
 
-def stretches(flows: Flows, finish: Sequence[float]) -> Iterator[tuple[int, float, float, float]]:
-    """Each `(flow, since, until, speed)` at one speed, if the flows end at `finish`.
+class Deliveries(NamedTuple):
+    """By flow. A flow that takes no time has 0 for each. See `Route` for the leeway."""
 
-    At each moment flows begin before others end, so a stretch may be empty. A flow has none if it
-    has no data, or if nothing limits its speed.
-    """
-    begin, size, links, bandwidth, rate = flows
-    network = _Network([tuple(set(each)) for each in links], bandwidth, rate)
-    timed = [job for job in range(len(size)) if size[job] and (links[job] or rate[job] < math.inf)]
-    events = [(begin[job], False, job) for job in timed]
-    events += [(max(begin[job], finish[job]), True, job) for job in timed]
-    since = list(begin)
-    for (now, are_ends), together in groupby(sorted(events), itemgetter(0, 1)):
-        jobs = [job for _, _, job in together]
-        begun, ended = ([], jobs) if are_ends else (jobs, [])
-        for job in ended:
-            yield job, since[job], now, network.speed[job]
-        for job, before in network.change(begun, ended).items():
-            if before:
-                yield job, since[job], now, before
-            since[job] = now
+    moved: Floats
+    leeway: Floats
+    last_speed: Floats
 
 
-class _Network:
-    """The speeds of the running flows."""
+def deliveries(flows: Flows, finish: Floats) -> Deliveries:
+    """What each flow moves, if the flows end at `finish`."""
+    last_speed = np.where(flows.takes_time(), flows.top_speed, 0.0)
+    moved = last_speed * np.maximum(finish - flows.begin, 0.0)
+    leeway = last_speed * np.abs(flows.begin)
+    route_of = routes_of(flows, flows.crowded(finish))
+    at_begin = {}
+    for now, are_ends, together in _moments(route_of, flows.begin, finish):
+        routes = [route_of[flow] for flow in together]
+        if are_ends:
+            for flow, route in zip(together, routes, strict=True):
+                before, rest, offset = at_begin.pop(flow)
+                moved[flow] = (route.moved - before) + (route.rest_at(now) - rest)
+                leeway[flow], last_speed[flow] = route.leeway + offset, route.speed
+            change([], routes, now)
+        else:
+            change(routes, [], now)
+            for flow, route in zip(together, routes, strict=True):
+                offset = route.speed * abs(now) - route.leeway
+                at_begin[flow] = route.moved, route.rest_at(now), offset
+    return Deliveries(moved, leeway, last_speed)
 
-    def __init__(
-        self, links: list[tuple[int, ...]], bandwidth: Sequence[float], rate: Sequence[float]
-    ) -> None:
-        self.speed = [0.0] * len(links)
-        self._links, self._bandwidth, self._rate = links, bandwidth, rate
-        self._level = list(bandwidth)
-        # For each link, its flows and their other links.
-        self._flows: list[dict[int, list[int]]] = [{} for _ in bandwidth]
 
-    def change(self, begun: list[int], ended: list[int]) -> dict[int, float]:
-        """Adds and removes flows. Returns the former speed of each flow whose speed is new."""
-        links, level, speed = self._links, self._level, self.speed
-        for job in ended:
-            for link in links[job]:
-                del self._flows[link][job]
-        for job in begun:
-            for link in links[job]:
-                self._flows[link][job] = [other for other in links[job] if other != link]
-        former = {}
-        touched = {link for job in (*begun, *ended) for link in links[job]}
-        for job in self._settle(touched).union(begun):
-            fair = self._rate[job]
-            for link in links[job]:
-                if level[link] < fair:
-                    fair = level[link]
-            if fair != speed[job]:
-                former[job], speed[job] = speed[job], fair
-        return former
+def stretches(flows: Flows, finish: Floats) -> Iterator[tuple[int, float, float, float]]:
+    """Each `(flow, since, until, speed)` at one speed, if the flows end at `finish`."""
+    is_crowded = flows.crowded(finish)
+    for flow in np.flatnonzero(flows.takes_time() & ~is_crowded).tolist():
+        yield flow, flows.begin[flow], finish[flow], flows.top_speed[flow]
+    route_of = routes_of(flows, is_crowded)
+    since: defaultdict[Route, dict[int, float]] = defaultdict(dict)
+    for now, are_ends, together in _moments(route_of, flows.begin, finish):
+        routes = [route_of[flow] for flow in together]
+        for flow, route in zip(together, routes, strict=True):
+            if are_ends:
+                yield flow, since[route].pop(flow), now, route.speed
+            else:
+                since[route][flow] = now
+        begun, ended = ([], routes) if are_ends else (routes, [])
+        for route, before in change(begun, ended, now).items():
+            yield from ((flow, then, now, before) for flow, then in since[route].items())
+            since[route] = dict.fromkeys(since[route], now)
 
-    def _settle(self, doubtful: set[int]) -> set[int]:
-        """Corrects the levels, from the `doubtful` ones on. Returns the flows that may notice."""
-        level, queue = self._level, deque(doubtful)
-        affected: set[int] = set()
-        while queue:
-            link = queue.popleft()
-            doubtful.remove(link)
-            old, new = level[link], self._fair_level(link)
-            if abs(new - old) <= _CLOSE * self._bandwidth[link]:
-                continue
-            level[link], lower = new, min(old, new)
-            affected.update(self._flows[link])
-            for others in self._flows[link].values():
-                for other in others:
-                    if level[other] > lower and other not in doubtful:
-                        doubtful.add(other)
-                        queue.append(other)
-        return affected
 
-    def _fair_level(self, link: int) -> float:
-        level, rate, demands = self._level, self._rate, []
-        for job, others in self._flows[link].items():
-            demand = rate[job]
-            for other in others:
-                if level[other] < demand:
-                    demand = level[other]
-            demands.append(demand)
-        demands.sort()
-        spare, sharers = self._bandwidth[link], len(demands)
-        for demand in demands:
-            if sharers == 1 or demand * sharers >= spare:
-                return spare / sharers
-            spare -= demand
-            sharers -= 1
-        return spare
+def _moments(
+    chosen: Iterable[int], begin: Floats, finish: Floats
+) -> Iterator[tuple[float, bool, list[int]]]:
+    """The flows that begin or end together. At each time, some begin before others end."""
+    flows = np.fromiter(chosen, np.int64)
+    times = np.append(begin[flows], np.maximum(begin, finish)[flows])
+    order = np.argsort(times, kind="stable")
+    columns = times[order], order >= len(flows), np.tile(flows, 2)[order]
+    events = zip(*(column.tolist() for column in columns), strict=True)
+    for (now, are_ends), together in groupby(events, itemgetter(0, 1)):
+        yield now, are_ends, [flow for _, _, flow in together]

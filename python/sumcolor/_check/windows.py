@@ -52,9 +52,4 @@ def outside_windows(times: PlannedTimes, hours: OpenHours) -> Iterator[Faults]:
 def _time_alone(times: PlannedTimes) -> Column:
     if times.flows is None:
         return times.jobs.length[times.planned]
-    begins, sizes, links, bandwidth, rates = times.flows
-    speeds = [
-        min([rate, *(bandwidth[link] for link in own)])
-        for own, rate in zip(links, rates, strict=True)
-    ]
-    return np.asarray(np.array(begins) - times.start + np.divide(sizes, speeds))
+    return np.asarray(times.flows.begin - times.start + times.flows.time_alone())

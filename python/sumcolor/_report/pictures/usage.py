@@ -6,7 +6,8 @@ import numpy as np
 from matplotlib.axes import Axes
 from matplotlib.ticker import PercentFormatter
 
-from ..._check.sharing import Flows, stretches
+from ..._check.flows import Flows
+from ..._check.sharing import stretches
 from ..._problems.columns import Column
 from ..._problems.jobs import Jobs
 from ..._problems.loads import Loads
@@ -62,14 +63,8 @@ def _stretches(plan: Plan, loads: Loads) -> tuple[Column, Column, Column, Column
     if len(jobs) > _MOST_REPLAYED:
         job = np.flatnonzero(plan.finish > begin)
         return job, begin[job], plan.finish[job], jobs.length[job] / (plan.finish - begin)[job]
-    links = np.split(loads.resource, np.searchsorted(loads.job, np.arange(1, len(jobs))))
-    flows = Flows(
-        begin.tolist(),
-        jobs.length.tolist(),
-        [each.tolist() for each in links],
-        network.bandwidth.tolist(),
-        network.rate.tolist(),
-    )
-    found = list(stretches(flows, plan.finish.tolist()))
+    uses = loads.job, loads.resource
+    flows = Flows.of(begin, jobs.length, uses, network.bandwidth, network.rate)
+    found = list(stretches(flows, plan.finish))
     job, begin, end, speed = np.reshape(found, (-1, 4)).T
     return job.astype(np.intp), begin, end, speed

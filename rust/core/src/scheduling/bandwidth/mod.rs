@@ -1,21 +1,27 @@
 //! The planner for jobs that share bandwidth. Times are floats in the user's units.
 //!
+//! [`steps`] lists what a solve does. In [`turns`] the planner for fixed lengths orders the jobs.
 //! [`construct`] builds plans while it simulates the network, [`improve`] has the moves of the local
 //! search, and [`planner`] hands both to the driver. [`waves`] plans for a system that can only start
 //! many jobs together.
 
 mod construct;
+mod file_order;
 mod improve;
 mod planner;
+mod steps;
 #[cfg(test)]
 mod tests;
+mod turns;
 pub mod waves;
 
-use self::construct::{Ranking, Timing, Transfers, play_input_order};
-use self::planner::{Shared, Work, first_plan};
-use super::bound::{GroupLoads, Relaxation, lower_bound, makespan_bound, primal_dual_order};
-use super::model::{Aim, Arranged, FinishBy, Jobs, Objective, Time, Times};
-use super::search::{Incumbent, Solution};
+use std::sync::OnceLock;
+
+use self::construct::{Timing, Transfers, play_input_order};
+use self::planner::{Work, first_plan};
+use self::steps::Input;
+use super::model::{Aim, Arranged, FinishBy, Jobs, Score, Times, smith_order};
+use super::search::Solution;
 use crate::control::Control;
 use crate::error::{Error, Result};
 use crate::lists::in_order;
@@ -36,59 +42,45 @@ fn schedule_with(
     control: &Control,
 ) -> Result<Solution> {
     let arranged = &Arranged::new(given);
-    let (transfers, aim) = (transfers_of(arranged)?, Aim::new(&arranged.jobs));
-    let mut best = first_plan(arranged, transfers, aim, control)?;
+    let (given, transfers) = (transfers_of(given)?, transfers_of(&arranged.jobs)?);
+    let mut best = first_plan(arranged, transfers, Aim::new(&arranged.jobs), control)?;
     best.control = control.optional(TIME_FOR_FINISHING * control.elapsed());
-    if let Ok((ranking, makespan_bound)) = bound_and_rank(arranged, &best) {
-        let input = planner::Input { arranged, transfers, ranking: &ranking, makespan_bound, work };
-        Shared::new(input, &best, finish_by).search();
-    }
-    let (timing, lower_bound, method) = best.into_parts();
-    Ok(as_given(arranged, &timing, lower_bound, method))
+    let can_share = transfers.can_share();
+    let input = Input { given, arranged, transfers, can_share, work, bound: OnceLock::new() };
+    _ = steps::search(&input, &best, finish_by);
+    let (Timing { start, finish }, lower_bound, method) = best.into_parts();
+    let as_given = |times| in_order(times, &arranged.input_order);
+    let (start, finish) = rayon::join(|| as_given(&start), || as_given(&finish));
+    Ok(solution(Timing { start, finish }, lower_bound, method))
 }
 
 pub fn unplanned(given: &Jobs, control: &Control) -> Result<Solution> {
-    let arranged = &Arranged::new(given);
-    let timing = play_input_order(transfers_of(arranged)?, &arranged.input_order, control)?;
-    Ok(as_given(arranged, &timing, 0, "input order".into()))
+    let timing = play_input_order(transfers_of(given)?, |_, _, _| Ok(()), control)?;
+    Ok(solution(timing, 0, "input order".into()))
 }
 
-/// Raises the bound on the cost. Returns the order in which the jobs wait, which follows from that,
-/// and the bound on the makespan.
-fn bound_and_rank(
-    arranged: &Arranged<'_>,
-    best: &Incumbent<'_, Timing>,
-) -> Result<(Ranking, Time)> {
-    let (aim, control) = (best.aim(), &best.control);
-    let bound = lower_bound(aim, control).ok_or(Error::Interrupted)?;
-    best.raise_bound(bound.cost);
-    control.checkpoint()?;
-    let relaxation = Relaxation::new(&arranged.jobs, control)?;
-    let makespan_bound = makespan_bound(&relaxation);
-    control.checkpoint()?;
-    let ranking = if let Objective::Groups(groups) = aim.objective {
-        let order = primal_dual_order(&GroupLoads::new(&relaxation, groups), control)?;
-        Ranking::of_groups(&relaxation, groups, &order.groups)
-    } else {
-        Ranking::of_jobs(arranged, &relaxation, bound.forecast.as_ref().map(|it| &it.flow[..]))
-    };
-    Ok((ranking, makespan_bound))
+/// The jobs with fixed lengths and one slot on each link, unless no plan for those beats `score`.
+pub fn rival_one_at_a_time(given: &Jobs, score: Score, finish_by: FinishBy) -> Option<Jobs> {
+    let transfers = Transfers::of(given)?;
+    let is_beaten = turns::beats_one_at_a_time(transfers, &smith_order(given), score, finish_by);
+    (!is_beaten).then(|| turns::one_at_a_time(transfers))
 }
 
-fn transfers_of<'a>(arranged: &'a Arranged<'_>) -> Result<Transfers<'a>> {
+/// A plan for the jobs that is no worse than one for that rival. It fits the space if that does.
+pub fn in_turn(given: &Jobs, apart: &Solution, control: &Control) -> Result<Solution> {
+    let timing = turns::in_turn(transfers_of(given)?, apart, None, control)?;
+    Ok(solution(timing, 0, turns::TAKING_TURNS.into()))
+}
+
+fn transfers_of(jobs: &Jobs) -> Result<Transfers<'_>> {
     let refusal = || Error::Input("bandwidth needs resources, and sizes that are floats".into());
-    Transfers::of(&arranged.jobs).ok_or_else(refusal)
+    Transfers::of(jobs).ok_or_else(refusal)
 }
 
-fn as_given(
-    arranged: &Arranged<'_>,
-    timing: &Timing,
-    lower_bound: u128,
-    method: String,
-) -> Solution {
+fn solution(Timing { start, finish }: Timing, lower_bound: u128, method: String) -> Solution {
     Solution {
-        start: Times::Real(in_order(&timing.start, &arranged.input_order)),
-        finish: Some(in_order(&timing.finish, &arranged.input_order)),
+        start: Times::Real(start),
+        finish: Some(finish),
         lower_bound,
         guarantee: None,
         method,

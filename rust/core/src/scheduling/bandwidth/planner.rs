@@ -4,6 +4,7 @@ use fastrand::Rng;
 
 use super::construct::{Ranking, Recipe, Timing, Transfers, keep_apart, overlap};
 use super::improve;
+use super::steps::{self, Input};
 use crate::control::{Allowance, Control, Round};
 use crate::error::Result;
 use crate::scheduling::model::{Aim, Arranged, FinishBy, MAX_TIME, Scored, Time};
@@ -37,18 +38,16 @@ pub struct Work {
     pub on_annealing: u64,
 }
 
-/// What all searches for one input share.
-#[derive(Clone, Copy)]
-pub struct Input<'a> {
-    pub arranged: &'a Arranged<'a>,
-    pub transfers: Transfers<'a>,
-    pub ranking: &'a Ranking,
-    pub makespan_bound: Time,
-    pub work: Work,
+impl Work {
+    /// Whether the fewest passes on so many jobs are within it.
+    pub fn pays_for_passes(self, jobs: usize) -> bool {
+        FEWEST_PASSES * STEPS_PER_PLACEMENT * jobs as u64 <= self.on_passes
+    }
 }
 
 pub struct Shared<'a> {
-    input: Input<'a>,
+    input: &'a Input<'a>,
+    ranking: &'a Ranking,
     best: &'a Incumbent<'a, Timing>,
     finish_by: FinishBy,
     /// The standard recipes that have not been tried. The next is last.
@@ -77,24 +76,24 @@ pub fn first_plan<'a>(
 }
 
 impl<'a> Shared<'a> {
-    pub fn new(input: Input<'a>, best: &'a Incumbent<'a, Timing>, finish_by: FinishBy) -> Self {
+    pub fn new(
+        input: &'a Input<'a>,
+        ranking: &'a Ranking,
+        best: &'a Incumbent<'a, Timing>,
+        (finish_by, makespan_bound): (FinishBy, Time),
+    ) -> Self {
         let grid = input.transfers.jobs.grid();
-        match finish_by {
-            FinishBy::Whenever => {}
-            FinishBy::Earliest => best.follow_earliest_end(input.makespan_bound),
-            FinishBy::Time(time) => best.set_deadline(grid.deadline(time)),
-        }
         let aim = best.aim();
         let span =
             |end: Time| end.saturating_sub(aim.origin) as f64 * power_of_two(grid.exponent());
         let due = match finish_by {
             FinishBy::Whenever if !aim.is_makespan() => f64::INFINITY,
             FinishBy::Time(_) if !aim.is_makespan() => span(aim.deadline),
-            _ => span(input.makespan_bound),
+            _ => span(makespan_bound),
         };
         let untried = Recipe::standard(due).into_iter().rev().collect();
         let (recipes, rng) = (Front::new(), best.control.rng(0));
-        Self { input, best, finish_by, untried, recipes, asked: 0, passes: 0, rng }
+        Self { input, ranking, best, finish_by, untried, recipes, asked: 0, passes: 0, rng }
     }
 
     pub fn search(&mut self) {
@@ -116,11 +115,10 @@ impl<'a> Shared<'a> {
 
     /// Repeats what `FinishBy::Earliest` does, so that a time which that meets is met here too.
     fn end_early(&self) -> Result<()> {
-        let Input { arranged, transfers, .. } = self.input;
+        let Input { arranged, transfers, .. } = *self.input;
         let (aim, control) = (self.best.aim(), self.best.control.sized(false).muted());
         let early = first_plan(arranged, transfers, aim.with_deadline(MAX_TIME), &control)?;
-        early.raise_bound(self.best.lower_bound());
-        Shared::new(self.input, &early, FinishBy::Earliest).search();
+        _ = steps::search(self.input, &early, FinishBy::Earliest);
         self.best.take_plans_of(early);
         Ok(())
     }
@@ -158,8 +156,8 @@ impl<'a> Planner<'a> for Shared<'a> {
 
     /// A pass that is stopped by the time limit is completed without overlap.
     fn build(&self, recipe: &Recipe) -> Option<(Scored<Timing>, &'static str)> {
-        let (Input { arranged, transfers, ranking, .. }, control) =
-            (self.input, &self.best.control);
+        let (Input { arranged, transfers, .. }, control) = (self.input, &self.best.control);
+        let (transfers, ranking) = (*transfers, self.ranking);
         let mut timing = overlap(transfers, ranking, recipe, control);
         if timing.start.iter().any(|start| start.is_nan()) {
             debug_assert!(control.should_stop(), "a pass leaves no job waiting");

@@ -7,6 +7,7 @@
 //! Space only forbids plans, so the planners' bounds stay true.
 
 mod chain;
+mod in_turn;
 mod order;
 mod passes;
 mod proofs;
@@ -15,6 +16,7 @@ mod timing;
 
 use std::sync::Arc;
 
+use self::in_turn::better_in_turn;
 pub use self::order::{Puzzle, fitting_order, longest_order};
 use self::passes::Passes;
 use self::timing::Timing;
@@ -38,6 +40,21 @@ const MOST_CHAINS: usize = 2;
 /// The best schedule that can be found. The search also sets out from the order `first`, so if that
 /// fits one job at a time, there is a plan.
 pub fn schedule(
+    given: &Jobs,
+    finish_by: FinishBy,
+    first: Option<&[u32]>,
+    control: &Control,
+) -> Result<Solution> {
+    let found = within_space(given, finish_by, first, control)?;
+    let is_shared = given.network().is_some() && given.space().is_some();
+    if !is_shared || first.is_some() || control.remaining().is_some() {
+        return Ok(found);
+    }
+    let better = better_in_turn(given, finish_by, &found, &control.optional(0.0));
+    Ok(better.ok().flatten().unwrap_or(found))
+}
+
+fn within_space(
     given: &Jobs,
     finish_by: FinishBy,
     first: Option<&[u32]>,

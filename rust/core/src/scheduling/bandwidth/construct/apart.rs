@@ -1,14 +1,17 @@
 //! A plan in which no job slows another down. It needs no simulation, so it is there at once.
+//!
+//! A link is split into as many *lanes* as it can serve jobs at their top speeds. A job holds its
+//! slots from its start, and a lane on each of its links while its data flows.
 
 use super::{Timing, Transfers};
 use crate::control::Control;
 use crate::error::Result;
-use crate::scheduling::simulate::Timers;
+use crate::scheduling::simulate::{Lots, Timers};
 
-/// Appends the jobs that `plan` lacks, in `order`, after all that it has.
+/// Appends the jobs that `plan` lacks, in `order`, after all that it has. If the jobs take space,
+/// `plan` is empty and `order` fits.
 ///
-/// A resource is split into as many lanes as it can serve jobs at their top speeds, and a job
-/// takes the lane that is free first on each of its resources.
+/// If `order` is by rising start in a plan that keeps the jobs apart, no job starts later than there.
 pub fn keep_apart(
     transfers: Transfers<'_>,
     order: &[u32],
@@ -17,8 +20,10 @@ pub fn keep_apart(
 ) -> Result<Timing> {
     let Transfers { jobs, network, resources, release, origin } = transfers;
     let from = plan.finish.iter().copied().fold(origin, f64::max);
-    let mut unused = lanes(transfers);
-    let mut busy_until = vec![Timers::<f64, ()>::default(); unused.len()];
+    let mut slots: Vec<_> = transfers.slots().into_iter().map(Places::new).collect();
+    let mut lanes: Vec<_> = lanes(transfers).into_iter().map(Places::new).collect();
+    // Floats without a sign are ordered as their bits are.
+    let mut lots = jobs.space().map(|space| Lots::new(space));
     for (step, &job) in jobs.in_topological(order).iter().enumerate() {
         if step % 1024 == 0 {
             control.checkpoint()?;
@@ -27,39 +32,73 @@ pub fn keep_apart(
         if !plan.start[at].is_nan() {
             continue;
         }
-        let links = if jobs.length()[at] > 0 { &network.links[at] } else { &[] };
-        let cap =
-            resources.needs()[at].iter().filter(|&&it| it as usize >= network.bandwidth.len());
-        let held = links.iter().chain(cap).map(|&resource| resource as usize);
+        let held = &resources.needs()[at];
+        let links = if network.size[at] > 0.0 { &network.links[at] } else { &[] };
         let before = jobs.predecessors(job).iter().map(|&other| plan.finish[other as usize]);
-        let mut start = before.fold(release[at].max(from), f64::max);
-        for resource in held.clone() {
-            if unused[resource] > 0 {
-                unused[resource] -= 1;
-            } else if let Some(free) = busy_until[resource].earliest() {
-                busy_until[resource].pop_due(free);
-                start = start.max(free);
-            }
+        let room = lots.as_mut().map_or(0.0, |lots| f64::from_bits(lots.room_from(job)));
+        let mut start = before.fold(release[at].max(from).max(room), f64::max);
+        for &resource in held {
+            start = start.max(slots[resource as usize].take());
         }
-        // Rounded up, since the next job must not meet the last of this one's data.
-        let duration = network.least_duration(at);
-        let sum = start + duration;
-        let finish = if sum - start < duration { sum.next_up() } else { sum };
-        held.for_each(|resource| busy_until[resource].set(finish, ()));
+        for &link in links {
+            start = start.max(sum_up(lanes[link as usize].take(), -network.overhead[at]));
+        }
+        let finish = sum_up(start, network.least_duration(at));
+        held.iter().for_each(|&resource| slots[resource as usize].give_back(finish));
+        links.iter().for_each(|&link| lanes[link as usize].give_back(finish));
+        if let Some(lots) = &mut lots {
+            lots.place(job, start.abs().to_bits(), finish.abs().to_bits());
+        }
         (plan.start[at], plan.finish[at]) = (start, finish);
     }
     Ok(plan)
 }
 
-fn lanes(Transfers { network, resources, .. }: Transfers<'_>) -> Vec<u32> {
-    let mut lanes = vec![u32::MAX; resources.count()];
-    for &resource in resources.needs().items() {
-        lanes[resource as usize] = resources.slots()[resource as usize];
-    }
-    for (links, top_speed) in network.links.iter().zip(&network.top_speed) {
-        for link in links.iter().map(|&link| link as usize) {
-            lanes[link] = lanes[link].min((network.bandwidth[link] / top_speed) as u32);
+/// How many lanes each link has. It has no more than slots.
+pub fn lanes(transfers: Transfers<'_>) -> Vec<u32> {
+    let network = transfers.network;
+    let mut fastest = vec![0.0_f64; network.bandwidth.len()];
+    for (links, &speed) in network.links.iter().zip(&network.top_speed) {
+        for &link in links {
+            fastest[link as usize] = speed.max(fastest[link as usize]);
         }
     }
-    lanes
+    let room = network.bandwidth.iter().zip(fastest).map(|(all, each)| (all / each) as u32);
+    room.zip(transfers.slots()).map(|(room, slots)| room.min(slots)).collect()
+}
+
+/// The slots or the lanes of one resource.
+struct Places {
+    unused: u32,
+    busy_until: Timers<f64, ()>,
+}
+
+impl Places {
+    fn new(count: u32) -> Self {
+        Self { unused: count, busy_until: Timers::default() }
+    }
+
+    /// Takes the one that is free first, and says from when.
+    #[inline]
+    fn take(&mut self) -> f64 {
+        if self.unused > 0 {
+            self.unused -= 1;
+            return 0.0;
+        }
+        let free = self.busy_until.earliest().expect("a resource has a place");
+        self.busy_until.pop_due(free);
+        free
+    }
+
+    #[inline]
+    fn give_back(&mut self, time: f64) {
+        self.busy_until.set(time, ());
+    }
+}
+
+/// The sum, rounded up, since a job's data must not meet the last of the data before it.
+#[inline]
+fn sum_up(one: f64, other: f64) -> f64 {
+    let sum = one + other;
+    if sum - one < other || sum - other < one { sum.next_up() } else { sum }
 }

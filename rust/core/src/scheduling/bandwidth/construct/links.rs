@@ -52,18 +52,18 @@ pub struct Links<'a> {
     has_covers: bool,
     /// The most work of any link, which keeps the prices in range.
     unit: f64,
+    /// Whether a job may take bandwidth from others.
+    pub may_crowd: bool,
 }
 
 impl<'a> Links<'a> {
     pub fn new(transfers: Transfers<'_>, recipe: &'a Recipe) -> Self {
-        let Transfers { network, resources, origin, .. } = transfers;
-        let idle = |&bandwidth: &f64| Link { bandwidth, spare: bandwidth, ..Link::default() };
-        let mut links: Vec<_> = network.bandwidth.iter().map(idle).collect();
-        for &resource in resources.needs().items() {
-            if let Some(link) = links.get_mut(resource as usize) {
-                link.per_slot = 1.0 / f64::from(resources.slots()[resource as usize]);
-            }
-        }
+        let Transfers { network, origin, .. } = transfers;
+        let idle = |(&bandwidth, slots): (&f64, u32)| {
+            let per_slot = if slots == u32::MAX { 0.0 } else { 1.0 / f64::from(slots) };
+            Link { bandwidth, spare: bandwidth, per_slot, ..Link::default() }
+        };
+        let mut links: Vec<_> = network.bandwidth.iter().zip(transfers.slots()).map(idle).collect();
         for (job, used) in network.links.iter().enumerate() {
             let duration = network.least_duration(job);
             for &link in used {
@@ -73,7 +73,7 @@ impl<'a> Links<'a> {
         let has_covers = recipe.due.is_finite() && is_on("covers");
         let work = links.iter().map(|link| link.work.max(link.slot_work));
         let unit = work.fold(f64::MIN_POSITIVE, f64::max);
-        Self { states: links, recipe, due: origin + recipe.due, has_covers, unit }
+        Self { states: links, recipe, due: origin + recipe.due, has_covers, unit, may_crowd: true }
     }
 
     #[inline]
@@ -170,7 +170,7 @@ impl<'a> Links<'a> {
         if link.spare >= (1.0 - NEGLIGIBLE) * speed || job.size == 0.0 {
             return link.urgency;
         }
-        if link.running >= MOST_SHARERS {
+        if link.running >= if self.may_crowd { MOST_SHARERS } else { 1.0 } {
             return f64::NEG_INFINITY;
         }
         let mut filled = link.spare / speed;

@@ -13,12 +13,14 @@ mod ranking;
 mod recipe;
 mod sequence;
 
-pub use self::apart::keep_apart;
-pub use self::input_order::play_input_order;
+pub use self::apart::{keep_apart, lanes};
+pub use self::input_order::{EXACT_VISITS, play_input_order};
 pub use self::overlap::overlap;
 pub use self::ranking::Ranking;
 pub use self::recipe::Recipe;
 pub use self::sequence::Sequence;
+
+use std::sync::Arc;
 
 use crate::scheduling::model::{Aim, Contention, Jobs, Network, Resources, Scored};
 
@@ -39,6 +41,30 @@ impl<'a> Transfers<'a> {
         let (network, release) = (jobs.network()?, &jobs.grid().real_times()?.release);
         let origin = release.iter().copied().reduce(f64::min).unwrap_or(0.0);
         Some(Self { jobs, network, resources, release, origin })
+    }
+
+    /// The slots of each resource, which are `u32::MAX` if no job needs it.
+    pub fn slots(&self) -> Vec<u32> {
+        let mut slots = vec![u32::MAX; self.resources.count()];
+        for &resource in self.resources.needs().items() {
+            slots[resource as usize] = self.resources.slots()[resource as usize];
+        }
+        slots
+    }
+
+    /// Whether the slots let two jobs use some link at once.
+    pub fn can_share(&self) -> bool {
+        let (slots, mut users) = (self.slots(), vec![0; self.network.bandwidth.len()]);
+        self.network.links.items().iter().any(|&link| {
+            users[link as usize] += 1;
+            slots[link as usize].min(users[link as usize]) > 1
+        })
+    }
+
+    /// The jobs with fewer slots.
+    pub fn with_at_most(&self, most: impl Fn(usize) -> u32) -> Jobs {
+        let resources = self.resources.clone().with_at_most(most);
+        self.jobs.clone().with_contention(Contention::Resources(Arc::new(resources)))
     }
 
     /// When a job's data can begin to flow, if its predecessors are done at `unblocked`.

@@ -4,7 +4,7 @@
 
 use std::collections::VecDeque;
 
-use super::after;
+use super::{Transfers, after};
 use crate::scheduling::model::Resources;
 
 pub struct Openings<'a> {
@@ -16,11 +16,8 @@ pub struct Openings<'a> {
 }
 
 impl<'a> Openings<'a> {
-    pub fn new(resources: &'a Resources) -> Self {
-        let mut unused = vec![u32::MAX; resources.count()];
-        for &resource in resources.needs().items() {
-            unused[resource as usize] = resources.slots()[resource as usize];
-        }
+    pub fn new(transfers: Transfers<'a>) -> Self {
+        let (resources, unused) = (transfers.resources, transfers.slots());
         Self { resources, unused, freed: vec![VecDeque::new(); resources.count()] }
     }
 

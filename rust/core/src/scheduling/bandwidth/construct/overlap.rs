@@ -18,11 +18,17 @@ use crate::scheduling::model::Network;
 use crate::scheduling::search::switches::is_on;
 use crate::scheduling::simulate::{Execution, Readiness, SharedBandwidth};
 
+/// Where most links are shared, an event changes speeds all over the network. So jobs take bandwidth
+/// from others only while the simulation has looked at no more flows than this, and this for each job.
+const FREE_VISITS: u64 = 100_000;
+const VISITS_PER_JOB: u64 = 150;
+
 pub(super) struct Overlap<'a> {
     transfers: Transfers<'a>,
     execution: SharedBandwidth<&'a Network>,
     readiness: Readiness<f64>,
     plan: Timing,
+    allowed_visits: u64,
     pub recipe: &'a Recipe,
     pub jobs: Vec<Candidate>,
     pub slots: Openings<'a>,
@@ -45,16 +51,17 @@ pub fn overlap(
     recipe: &Recipe,
     control: &Control,
 ) -> Timing {
-    let Transfers { jobs, network, resources, origin, .. } = transfers;
+    let Transfers { jobs, network, origin, .. } = transfers;
     let no_link = network.bandwidth.len();
     let mut state = Overlap {
         transfers,
         execution: SharedBandwidth::new(network, origin),
         readiness: Readiness::by_time(jobs, |job| transfers.flows_from(job, 0.0)),
         plan: Timing::empty(jobs.len()),
+        allowed_visits: FREE_VISITS,
         recipe,
         jobs: Candidate::all(transfers, ranking, recipe),
-        slots: Openings::new(resources),
+        slots: Openings::new(transfers),
         links: Links::new(transfers, recipe),
         queues: LinkQueues::new(no_link + 1),
         covers: LinkQueues::new(no_link),
@@ -145,6 +152,8 @@ impl<'a> Overlap<'a> {
         self.plan.start[job as usize] = start;
         self.jobs[job as usize].has_started = true;
         self.slots.take(job, start);
+        self.allowed_visits += VISITS_PER_JOB;
+        self.links.may_crowd = self.execution.shares().visits() <= self.allowed_visits;
         self.links.on_start(&self.jobs[job as usize], self.now);
         self.update_links(job);
         self.follow_speeds();

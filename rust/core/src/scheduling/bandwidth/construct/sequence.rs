@@ -73,7 +73,7 @@ struct Player<'a> {
 
 impl<'a> Player<'a> {
     fn new(transfers: Transfers<'a>, sequence: &'a Sequence) -> Self {
-        let Transfers { network, resources, origin, .. } = transfers;
+        let Transfers { network, origin, .. } = transfers;
         let links = network.bandwidth.len();
         let links_by_place = sequence.order.iter().map(|&job| links_of(transfers, job));
         let entries = (links_by_place.clone().zip(0..))
@@ -85,7 +85,7 @@ impl<'a> Player<'a> {
             transfers,
             sequence,
             execution: SharedBandwidth::new(network, origin),
-            slots: Openings::new(resources),
+            slots: Openings::new(transfers),
             queues,
             begun: vec![0; links],
             flowing: vec![0; links],

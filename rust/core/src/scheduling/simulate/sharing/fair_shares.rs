@@ -14,12 +14,17 @@ use smallvec::SmallVec;
 const ROUNDING: f64 = 1e-14;
 /// The tolerance doubles after so many refills for each link, so that rounding cannot make a cycle.
 const REFILLS_PER_DOUBLING: usize = 64;
+/// A link's bandwidth, in the units of its demand.
+const FULL: u64 = 1 << 62;
 
 #[derive(Debug, Clone)]
 struct Link {
     bandwidth: f64,
     level: f64,
     load: f64,
+    /// The sum of its flows' top speeds. Unlike the load it gathers no rounding, so a link that
+    /// thousands of flows just fill is not refilled at each event.
+    demand: u128,
     flows: SmallVec<[u32; 4]>,
     is_upset: bool,
     has_changed: bool,
@@ -56,6 +61,7 @@ impl FairShares {
             bandwidth,
             level: f64::INFINITY,
             load: 0.0,
+            demand: 0,
             flows: SmallVec::new(),
             is_upset: false,
             has_changed: false,
@@ -110,6 +116,7 @@ impl FairShares {
             let link = &mut self.links[number as usize];
             new.links.push((number, link.flows.len() as u32));
             link.flows.push(flow);
+            link.demand += link.demand_of(top_speed) * u128::from(copies);
             speed = speed.min(link.level);
         }
         self.set_speed(flow, speed, None);
@@ -121,14 +128,20 @@ impl FairShares {
             return self.remove(number);
         }
         flow.copies -= 1;
+        for &(link, _) in &flow.links {
+            let link = &mut self.links[link as usize];
+            link.demand -= link.demand_of(flow.top_speed);
+        }
         let change = -flow.speed;
         self.change_loads(number, change, None);
     }
 
     pub fn remove(&mut self, flow: u32) {
         self.set_speed(flow, 0.0, None);
+        let Flow { top_speed, copies, .. } = self.flows[flow as usize];
         while let Some((number, place)) = self.flows[flow as usize].links.pop() {
             let link = &mut self.links[number as usize];
+            link.demand -= link.demand_of(top_speed) * u128::from(copies);
             link.flows.swap_remove(place as usize);
             if let Some(&moved) = link.flows.get(place as usize) {
                 let places = self.flows[moved as usize].links.iter_mut();
@@ -218,9 +231,15 @@ impl FairShares {
 
 impl Link {
     #[inline]
+    fn demand_of(&self, top_speed: f64) -> u128 {
+        u128::from((top_speed / self.bandwidth * FULL as f64) as u64)
+    }
+
+    #[inline]
     fn is_off(&self, tolerance: f64) -> bool {
         let (excess, allowed) = (self.load - self.bandwidth, tolerance * self.bandwidth);
-        excess > allowed || (excess < -allowed && self.level.is_finite())
+        let is_short = self.demand > u128::from(FULL + (ROUNDING * FULL as f64) as u64);
+        (excess > allowed && is_short) || (excess < -allowed && self.level.is_finite())
     }
 }
 
