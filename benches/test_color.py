@@ -1,6 +1,6 @@
 """The targets of `color`, with networkx and rustworkx beside it. Each docstring states one.
 
-The DIMACS graphs under a time limit take up to 10 s each: `-k "not ten_seconds_each"` skips them.
+The DIMACS graphs under a time limit take up to 5 s each: `-k "not five_seconds_each"` skips them.
 """
 
 import csv
@@ -106,15 +106,24 @@ def summary(costs, dimacs, prefix=""):
     }
 
 
-def test_dimacs_for_ten_seconds_each(dimacs, measure, figures, size):
-    """Over the best known sums: at most 1% on average, none over 6%, and half of them matched."""
-    limit = size(10, 0.05)
-    costs = measure(
-        lambda: [sumcolor.color(graph, time_limit=limit).cost for _, graph, _ in dimacs], rounds=1
+def bound_summary(results, dimacs):
+    shares = [it.lower_bound / best for it, (_, _, best) in zip(results, dimacs, strict=True)]
+    assert max(shares) <= 1
+    return {"mean_bound": statistics.mean(shares), "proved": sum(it.gap == 0 for it in results)}
+
+
+def test_dimacs_for_five_seconds_each(dimacs, measure, figures, size):
+    """Sums over the best known: at most 1% on average, none over 6%, and half of them matched.
+
+    Bounds: 0.92 of the best known sums on average.
+    """
+    limit = size(5, 0.05)
+    results = measure(
+        lambda: [sumcolor.color(graph, time_limit=limit) for _, graph, _ in dimacs], rounds=1
     )
-    figures.update(summary(costs, dimacs))
-    for cost, (name, _, best) in zip(costs, dimacs, strict=True):
-        figures[name] = f"{cost}/{best}"
+    figures.update(summary([it.cost for it in results], dimacs) | bound_summary(results, dimacs))
+    for result, (name, _, best) in zip(results, dimacs, strict=True):
+        figures[name] = f"{result.lower_bound}/{result.cost}/{best}"
 
 
 def networkx_sums(graph):
@@ -136,6 +145,7 @@ def test_dimacs_at_default_effort(dimacs, measure, figures, seconds):
     )
     costs = [result.cost for _, result in runs]
     figures.update(summary(costs, dimacs), slowest_seconds=max(took for took, _ in runs))
+    figures.update(bound_summary([result for _, result in runs], dimacs))
     compare(costs, rustworkx_sums, dimacs, figures)
 
 

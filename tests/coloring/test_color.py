@@ -202,7 +202,7 @@ def test_a_long_path_needs_no_recursion():
 
 
 def test_a_graph_in_no_class_has_no_guarantee():
-    graph = nx.gnp_random_graph(40, 0.5, seed=0)
+    graph = nx.gnp_random_graph(80, 0.5, seed=0)
     result = checked(graph, sumcolor.color(graph))
     assert (result.guarantee, result.method) == (None, "local search")
 

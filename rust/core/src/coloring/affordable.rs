@@ -33,18 +33,19 @@ pub struct Start {
     pub answer: Option<Answer>,
 }
 
-/// `None` if the graph is in no class. With a time limit, it takes at most half of what is left.
+/// `None` if the graph is in no class. With a time limit, it takes at most a `share` of what is left.
 pub fn best_published(
     conflicts: &Conflicts,
     weights: &Weights,
+    share: f64,
     control: &Control,
 ) -> Result<Option<Start>> {
     let Some(classified) = Classified::of(conflicts, &Class::ALL, control)? else {
         return Ok(None);
     };
     let instance = Instance::new(&classified, weights);
-    let seconds = control.remaining().map(|seconds| seconds / 2.0);
-    let budget = seconds.map_or(FIXED_STEPS, |seconds| seconds * STEPS_PER_SECOND);
+    let seconds = control.time_left().map(|seconds| share * seconds);
+    let budget = control.affordable(FIXED_STEPS, share * STEPS_PER_SECOND);
     let cutoff = Cutoff::lasting(seconds, control);
     let answer = grid_within(budget, instance.work())
         .and_then(|alphas| instance.acs_or_max_is(BEST_Q, &alphas, cutoff).ok());

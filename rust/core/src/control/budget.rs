@@ -93,3 +93,25 @@ impl Allowance {
         if self.is_timed() { rayon::current_num_threads() } else { if_counted }
     }
 }
+
+impl Control {
+    /// Seconds until the time limit, even if the work is not sized to it.
+    pub fn time_left(&self) -> Option<f64> {
+        self.sized(true).remaining()
+    }
+
+    /// The most steps that a piece of work may take, if a cautious guess says so many `per_second`.
+    /// At default effort it is the `fixed` amount, unless the time limit leaves no hope for that.
+    pub fn affordable(&self, fixed: f64, per_second: f64) -> f64 {
+        let hope = 8.0 * rayon::current_num_threads() as f64;
+        match (self.remaining(), self.time_left()) {
+            (Some(left), _) => left * per_second,
+            (None, Some(left)) => fixed.min(hope * left * per_second),
+            (None, None) => fixed,
+        }
+    }
+    pub fn endable(&self) -> Self {
+        self.clone()
+    }
+    pub fn end(&self) {} // TEMP
+}

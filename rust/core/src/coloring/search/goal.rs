@@ -4,6 +4,10 @@ use std::cmp::Reverse;
 
 use crate::control::Control;
 
+/// The default's work is done in full if it ends within this share of a time limit. The rest is kept
+/// for making the best of it where it does not.
+pub const UNHURRIED_SHARE: f64 = 0.75;
+
 /// Told each new cost and lower bound, in units of the weights.
 pub type Report<'a> = &'a (dyn Fn(u128, u128) + Sync);
 

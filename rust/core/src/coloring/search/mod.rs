@@ -1,18 +1,28 @@
-//! The search behind `color`: a start from the paper where it applies, then local search.
+//! The search behind `color`: a start from the paper where it applies, then local search and proofs.
+//!
+//! The first pass does the default's work, with or without a time limit. A second takes the time that
+//! is left, and goes on from the first. So more time is never worse.
 
 mod chance;
 mod general;
 mod goal;
 mod intervals;
+mod passes;
+mod proof;
+#[cfg(test)]
+mod tests;
 mod tracks;
 mod trapezoids;
 
-use super::{ACS_RATIO, Answer, Start, best_published};
+use std::sync::{Mutex, PoisonError};
+
+use super::ACS_RATIO;
 use crate::control::Control;
-use crate::graph::{Components, Conflicts, Graph, Intervals};
+use crate::graph::{Components, Conflicts};
 use crate::weights::Weights;
 pub use goal::Report;
 use goal::{Costed, Goal};
+use passes::Passes;
 
 /// A proper coloring, and what is proved about it.
 #[derive(Debug, Clone)]
@@ -32,7 +42,12 @@ pub struct Found {
 /// Without a limit the work is fixed, and the result does not depend on the number of threads.
 pub fn color(conflicts: &Conflicts, weights: &Weights, control: &Control, report: Report) -> Found {
     let total = weights.units().iter().copied().map(u128::from).sum();
-    let mut goal = Goal { weights: weights.units(), control, lower_bound: total, report };
+    let goal = Goal {
+        weights: weights.units(),
+        control: &control.sized(false),
+        lower_bound: total,
+        report,
+    };
     if let Conflicts::Graph(graph) = conflicts
         && let components = Components::of(graph)
         && components.is_forest()
@@ -48,49 +63,21 @@ pub fn color(conflicts: &Conflicts, weights: &Weights, control: &Control, report
         };
     }
 
-    // The paper's algorithms can take a while, and Ctrl-C should find a good answer meanwhile.
-    let mut best = match conflicts {
-        Conflicts::Graph(graph) => goal.ranked(general::first_fit(graph, &goal)),
-        Conflicts::Intervals(line) => {
-            intervals::peel(line, goal.ranked(intervals::first_fit(line)), &goal)
-        }
-        Conflicts::Trapezoids(shapes) => goal.ranked(trapezoids::first_fit(shapes)),
-    };
-    report(best.cost, total);
-    let start = has_time_to_classify(conflicts, control)
-        .then(|| best_published(conflicts, weights, control).ok().flatten())
-        .flatten();
-    let (class, recovered, answer) = match start {
-        Some(Start { class, intervals, answer }) => (Some(class), intervals, answer),
-        None => (None, None, None),
-    };
-    let mut guarantee = None;
-    if let Some(Answer { colors, lower_bound, guarantee: ratio, .. }) = answer {
-        (goal.lower_bound, guarantee) = (lower_bound, ratio);
-        best = best.or_cheaper(goal.ranked(colors));
-    }
-    if let Some(line) = &recovered {
-        best = intervals::peel(line, best, &goal);
-    }
-    if guarantee.is_none() {
-        goal.lower_bound = goal.lower_bound.max(match (conflicts, &recovered) {
-            (Conflicts::Intervals(line), _) | (_, Some(line)) => {
-                intervals::lower_bound(line, &goal)
-            }
-            (Conflicts::Trapezoids(shapes), _) => trapezoids::lower_bound(shapes, &goal),
-            // The search finds its own.
-            (Conflicts::Graph(_), None) => 0,
-        });
+    let mut passes = Passes::new(conflicts, weights, &goal);
+    passes.run(&goal);
+    if control.remaining().is_some() && !passes.is_proved() && !control.should_stop() {
+        run_to_the_limit(&mut passes, Goal { control, ..goal });
     }
 
-    let (Costed { colors, cost }, lower_bound) =
-        improve(conflicts, recovered.as_ref(), best, &goal);
+    let Passes { best: Costed { colors, cost }, lower_bound, class, guarantee, .. } = passes;
     debug_assert!(conflicts.clash(&colors).is_none() && lower_bound <= cost);
     report(cost, lower_bound);
+    let is_exact = cost == lower_bound && conflicts.len() <= proof::MAX_QUICKLY_SOLVED;
+    let search = if is_exact { "exact search" } else { "local search" };
     let method = match &class {
         Some(class) if guarantee.is_some() => format!("ACS and local search ({class})"),
-        Some(class) => format!("local search ({class})"),
-        None => "local search".into(),
+        Some(class) => format!("{search} ({class})"),
+        None => search.into(),
     };
     // Where ACS was too much work, the bound may prove its ratio all the same.
     let is_within_ratio = class.is_some() && cost as f64 <= ACS_RATIO * lower_bound as f64;
@@ -103,40 +90,17 @@ pub fn color(conflicts: &Conflicts, weights: &Weights, control: &Control, report
     }
 }
 
-/// Finding the class does not stop for the limit, so it must fit into half of the time left.
-fn has_time_to_classify(conflicts: &Conflicts, control: &Control) -> bool {
-    let microseconds = match conflicts {
-        Conflicts::Graph(graph) => graph.len() + graph.edge_count() / 2,
-        Conflicts::Intervals(line) => line.len() / 16,
-        Conflicts::Trapezoids(shapes) => 5 * shapes.len(),
+/// A pass that takes the time that is left. Once one thread's coloring meets another's bound, all stop.
+fn run_to_the_limit(passes: &mut Passes, goal: Goal) {
+    let control = &goal.control.stream(1).endable();
+    let known = Mutex::new((passes.best.cost, passes.lower_bound));
+    let report = &|cost: u128, bound: u128| {
+        (goal.report)(cost, bound);
+        let mut known = known.lock().unwrap_or_else(PoisonError::into_inner);
+        *known = (known.0.min(cost), known.1.max(bound));
+        if known.0 <= known.1 {
+            control.end();
+        }
     };
-    control.remaining().is_none_or(|left| microseconds as f64 * 1e-6 < left / 2.0)
-}
-
-/// Picks the search that suits the conflicts. Returns its coloring, and the best bound.
-fn improve(
-    conflicts: &Conflicts,
-    recovered: Option<&Intervals>,
-    start: Costed,
-    goal: &Goal,
-) -> (Costed, u128) {
-    if goal.ends_at(start.cost) {
-        return (start, goal.lower_bound);
-    }
-    if conflicts.len() <= general::MAX_TINY {
-        let items = 0..conflicts.len() as u32;
-        let pairs = items.flat_map(|u| (0..u).map(move |v| (u, v)));
-        let graph =
-            Graph::from_edges(conflicts.len(), pairs.filter(|&(u, v)| conflicts.conflict(u, v)));
-        return general::improve(&graph, start.colors, goal);
-    }
-    match (conflicts, recovered) {
-        (Conflicts::Intervals(line), _) | (_, Some(line)) => {
-            (tracks::improve(line, start, goal), goal.lower_bound)
-        }
-        (Conflicts::Trapezoids(shapes), _) => {
-            (tracks::improve(shapes, start, goal), goal.lower_bound)
-        }
-        (Conflicts::Graph(graph), None) => general::improve(graph, start.colors, goal),
-    }
+    passes.run(&Goal { control, report, ..goal });
 }

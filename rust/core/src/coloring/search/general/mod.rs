@@ -1,28 +1,27 @@
-//! The search on any graph. Trees and tiny components are solved exactly, and the rest together.
+//! The search on any graph. Trees and small components are solved exactly, and the rest together.
 
 mod bits;
 mod cliques;
+mod easy;
 mod ejection;
-mod exact;
 mod extraction;
 mod fusion;
 mod greedy;
 mod penalty;
 mod portfolio;
+mod trees;
 mod walk;
 
-pub use exact::MAX_TINY;
 pub use greedy::first_fit;
 
-use super::goal::{Costed, Goal, color_count};
+use super::goal::{Costed, Goal, UNHURRIED_SHARE, color_count};
+use super::proof::{Prover, STEPS_PER_SECOND};
 use crate::graph::{Components, Graph};
 
 /// Up to so many vertices, each thread searches on its own. Beyond, all share one annealing.
 const MAX_SMALL: usize = 4096;
 /// A larger graph counts as small if its adjacency matrix is about the size of its lists.
 const MAX_BITS_PER_EDGE: usize = 128;
-/// The most steps for all tiny components together.
-const MAX_EXACT_STEPS: usize = 1 << 28;
 /// Work is counted in arcs read, more or less. This is a first guess at what a thread does.
 const WORK_PER_SECOND: f64 = 5e8;
 /// Without a time limit, a large graph gets about so much work, and at least a few sweeps.
@@ -31,10 +30,13 @@ const MIN_SWEEPS: usize = 4;
 /// The first temperature on a large graph, if there is time for so many sweeps to cool from it.
 const HEAT: f32 = 1.2;
 const SWEEPS_TO_COOL: usize = 40;
+/// A large graph gets this share of a time limit for proofs, if that pays for so many sweeps.
+const PROOF_SHARE: f64 = 0.15;
+const MIN_PROOF_SWEEPS: usize = 500;
 
 /// Returns a coloring that is no worse than `colors`, and a lower bound.
 pub fn improve(graph: &Graph, mut colors: Vec<u32>, goal: &Goal) -> (Costed, u128) {
-    let rest = solve_easy_components(graph, goal, &mut colors);
+    let (rest, proved) = easy::solve_easy_components(graph, goal, &mut colors);
     let weights: Vec<u64> = rest.iter().map(|&vertex| goal.weights[vertex as usize]).collect();
     let start: Vec<u32> = rest.iter().map(|&vertex| colors[vertex as usize]).collect();
     let solved = goal.cost(&colors) - Goal { weights: &weights, ..*goal }.cost(&start);
@@ -43,7 +45,7 @@ pub fn improve(graph: &Graph, mut colors: Vec<u32>, goal: &Goal) -> (Costed, u12
         let goal = Goal {
             weights: &weights,
             control: goal.control,
-            lower_bound: goal.lower_bound.saturating_sub(solved),
+            lower_bound: goal.lower_bound.saturating_sub(solved).max(proved),
             report: &|cost, bound| (goal.report)(solved + cost, solved + bound),
         };
         let part = (rest.len() < graph.len()).then(|| subgraph(graph, &rest));
@@ -58,29 +60,8 @@ pub fn improve(graph: &Graph, mut colors: Vec<u32>, goal: &Goal) -> (Costed, u12
 pub fn color_forest(graph: &Graph, components: &Components, goal: &Goal) -> Costed {
     let roots: Vec<u32> = components.members().iter().map(|members| members[0]).collect();
     let mut colors = vec![0; graph.len()];
-    exact::color_trees(graph, goal.weights, &roots, &mut colors);
+    trees::color_trees(graph, goal.weights, &roots, &mut colors);
     goal.ranked(colors)
-}
-
-/// Colors trees and tiny components optimally, and returns the other vertices in rising order.
-fn solve_easy_components(graph: &Graph, goal: &Goal, colors: &mut [u32]) -> Vec<u32> {
-    let (mut roots, mut rest, mut steps) = (Vec::new(), Vec::new(), 0);
-    for members in Components::of(graph).members().iter() {
-        if members.iter().map(|&vertex| graph.degree(vertex)).sum::<usize>() < 2 * members.len() {
-            roots.push(members[0]);
-        } else if members.len() <= MAX_TINY
-            && steps < MAX_EXACT_STEPS
-            && !goal.control.should_stop()
-        {
-            steps += 3_usize.pow(members.len() as u32);
-            exact::color_tiny(graph, goal.weights, members, colors);
-        } else {
-            rest.extend(members);
-        }
-    }
-    exact::color_trees(graph, goal.weights, &roots, colors);
-    rest.sort_unstable();
-    rest
 }
 
 /// The graph of some whole components.
@@ -110,10 +91,25 @@ fn search(graph: &Graph, start: Costed, goal: &Goal) -> (Costed, u128) {
         return portfolio::search(graph, goal, start);
     }
 
-    let seconds = goal.control.remaining();
-    let progress = |done: usize| match seconds.zip(goal.control.remaining()) {
-        Some((all, left)) => (1.0 - left / all) as f32 * 1.02,
-        None => done as f32 / work.max(MIN_SWEEPS * sweep) as f32,
+    let steps = (PROOF_SHARE * goal.control.remaining().unwrap_or(0.0) * STEPS_PER_SECOND) as u64;
+    let (start, bound) = if steps >= (MIN_PROOF_SWEEPS * sweep) as u64 {
+        Prover::new(graph, goal.weights, &start.colors).advance(&start.colors, goal, steps)
+    } else {
+        (start, 0)
+    };
+    let goal = &Goal { lower_bound: goal.lower_bound.max(bound), ..*goal };
+
+    let seconds = goal.control.time_left();
+    let progress = |done: usize| {
+        let by_clock = seconds
+            .zip(goal.control.time_left())
+            .map_or(0.0, |(all, left)| 1.02 * (1.0 - left / all));
+        if goal.is_timed() {
+            return by_clock as f32;
+        }
+        // Under too short a limit, it must still cool before the end.
+        let hurried = (by_clock - UNHURRIED_SHARE) / (1.0 - UNHURRIED_SHARE);
+        (done as f32 / work.max(MIN_SWEEPS * sweep) as f32).max(hurried as f32)
     };
     let haste = (work as f32 / (SWEEPS_TO_COOL * sweep) as f32).min(1.0).sqrt();
     let heat = HEAT * heat_scale(&start.colors) * haste;

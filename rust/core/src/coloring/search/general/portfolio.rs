@@ -1,6 +1,7 @@
 //! The search on graphs small enough for an adjacency matrix: many short runs of several kinds.
 //!
-//! No kind wins everywhere, and none has one best setting, so each run draws its own.
+//! No kind wins everywhere, and none has one best setting, so each run draws its own. The prover
+//! works beside them.
 
 use std::sync::{Mutex, PoisonError};
 
@@ -13,6 +14,7 @@ use super::fusion::fuse;
 use super::{WORK_PER_SECOND, cliques, ejection, heat_scale, penalty, sweep_work};
 use crate::coloring::search::chance::between;
 use crate::coloring::search::goal::{Costed, Goal, color_count};
+use crate::coloring::search::proof::{Prover, STEPS_PER_SECOND};
 use crate::graph::Graph;
 
 #[derive(Debug, Clone, Copy)]
@@ -43,6 +45,10 @@ const MAX_UNTIMED_WORK: usize = 36_000_000;
 const UNTIMED_WORK_PER_PAIR: usize = 1000;
 /// A small graph has work to spare for several tries.
 const MAX_REPEATS: usize = 4;
+/// Without a time limit the prover gets as much as a run, or so many steps where it can hope to finish.
+const UNTIMED_EXACT_STEPS: u64 = 160_000_000;
+/// With one it gets this share of all threads' time, or twice that where it can hope to finish.
+const PROOF_SHARE: f64 = 0.25;
 /// The shortest run, in seconds.
 const MIN_SPAN: f64 = 0.005;
 /// A run lasts this share of the time spent before it.
@@ -52,54 +58,86 @@ const GROWTH: f64 = 0.2;
 type Record = (Costed, u128);
 
 pub fn search(graph: &Graph, goal: &Goal, start: Costed) -> Record {
+    let prover = Prover::new(graph, goal.weights, &start.colors);
     let record = (start, goal.lower_bound);
     match goal.control.remaining() {
-        Some(seconds) => in_turns(graph, goal, record, seconds),
-        None => in_rounds(graph, goal, record),
+        Some(seconds) => in_turns(graph, goal, record, prover, seconds),
+        None => in_rounds(graph, goal, record, prover),
     }
 }
 
-fn in_rounds(graph: &Graph, goal: &Goal, mut record: Record) -> Record {
+fn in_rounds(graph: &Graph, goal: &Goal, mut record: Record, mut prover: Prover) -> Record {
     let mut rng = goal.control.rng(1);
     let work = (graph.len().pow(2) * UNTIMED_WORK_PER_PAIR).min(MAX_UNTIMED_WORK);
     let repeats = (MAX_UNTIMED_WORK / work).min(MAX_REPEATS);
-    for round in ROUNDS.iter().cycle().take(repeats * ROUNDS.len()) {
+    let steps = if prover.has_only_small_parts() {
+        UNTIMED_EXACT_STEPS / repeats as u64
+    } else {
+        work as u64
+    };
+    for (at, round) in ROUNDS.iter().enumerate().cycle().take(repeats * ROUNDS.len()) {
+        let goal = &Goal { lower_bound: record.1, ..*goal };
+        if goal.ends_at(record.0.cost) {
+            break;
+        }
         let runs: Vec<_> = round.iter().map(|&run| (run, rng.fork())).collect();
         let perform =
             |(run, mut rng): (RunKind, Rng)| run.perform(graph, goal, &record, work, &mut rng);
-        let results: Vec<Record> = runs.into_par_iter().with_max_len(1).map(perform).collect();
-        for found in &results {
+        let (proof, results): (_, Vec<Record>) = rayon::join(
+            || (at == 0).then(|| prover.advance(&record.0.colors, goal, steps)),
+            || runs.into_par_iter().with_max_len(1).map(perform).collect(),
+        );
+        for found in results.iter().chain(&proof) {
             absorb(graph, goal, &mut record, found);
         }
     }
     record
 }
 
-fn in_turns(graph: &Graph, goal: &Goal, record: Record, seconds: f64) -> Record {
+fn in_turns(graph: &Graph, goal: &Goal, record: Record, prover: Prover, seconds: f64) -> Record {
+    let threads = rayon::current_num_threads();
+    let proof_share = PROOF_SHARE * if prover.has_only_small_parts() { 2.0 } else { 1.0 };
     let turns = Turns {
         record,
         taken: 0,
         encore: None,
         speeds: [WORK_PER_SECOND; KINDS],
+        prover: Some(prover),
+        proof_seconds: 0.0,
+        prover_leads: false,
         rng: goal.control.rng(1),
     };
     let turns = Mutex::new(turns);
     let lock = || turns.lock().unwrap_or_else(PoisonError::into_inner);
-    (0..rayon::current_num_threads()).into_par_iter().with_max_len(1).for_each(|_| {
+    (0..threads).into_par_iter().with_max_len(1).for_each(|_| {
         loop {
             let mut turns = lock();
-            let (record, run) = (turns.record.clone(), turns.next_run());
-            let (speed, mut rng) = (turns.speeds[run as usize], turns.rng.fork());
-            drop(turns);
-            if (Goal { lower_bound: record.1, ..*goal }).ends_at(record.0.cost) {
+            let record = turns.record.clone();
+            let goal = &Goal { lower_bound: record.1, ..*goal };
+            if goal.ends_at(record.0.cost) {
                 return;
             }
             // Runs grow with the time spent, and shrink again so as to finish before the limit.
             let (began, left) = (goal.control.elapsed(), goal.control.remaining().unwrap_or(0.0));
             let span = ((seconds - left) * GROWTH).min(left * 0.6).max(MIN_SPAN);
-            let work = span * speed;
-            let found = run.perform(graph, goal, &record, work as usize, &mut rng);
 
+            let is_due = turns.proof_seconds <= proof_share * threads as f64 * (seconds - left);
+            if let Some(mut prover) = turns.prover.take_if(|_| is_due) {
+                drop(turns);
+                let found =
+                    prover.advance(&record.0.colors, goal, (span * STEPS_PER_SECOND) as u64);
+                let mut turns = lock();
+                turns.proof_seconds += goal.control.elapsed() - began;
+                turns.prover_leads = found.1 >= turns.record.1;
+                turns.prover = (!prover.is_done()).then_some(prover);
+                absorb(graph, goal, &mut turns.record, &found);
+                continue;
+            }
+
+            let run = turns.next_run();
+            let (work, mut rng) = (span * turns.speeds[run as usize], turns.rng.fork());
+            drop(turns);
+            let found = run.perform(graph, goal, &record, work as usize, &mut rng);
             let mut turns = lock();
             let measured = work / (goal.control.elapsed() - began);
             turns.speeds[run as usize] =
@@ -115,22 +153,28 @@ fn in_turns(graph: &Graph, goal: &Goal, record: Record, seconds: f64) -> Record 
 }
 
 /// What the threads share under a time limit.
-struct Turns {
+struct Turns<'a> {
     record: Record,
     taken: usize,
     /// A kind of run that has just set a record goes again.
     encore: Option<RunKind>,
     /// For each kind, the work that its last run did in a second.
     speeds: [f64; KINDS],
+    /// Unless a thread has it, or it is done.
+    prover: Option<Prover<'a>>,
+    proof_seconds: f64,
+    /// Once it has the best bound, a better partition into cliques is of little use.
+    prover_leads: bool,
     rng: Rng,
 }
 
-impl Turns {
+impl Turns<'_> {
     fn next_run(&mut self) -> RunKind {
-        self.encore.take().unwrap_or_else(|| {
+        let run = self.encore.take().unwrap_or_else(|| {
             self.taken += 1;
             TURNS[(self.taken - 1) % TURNS.len()]
-        })
+        });
+        if matches!(run, Bound) && self.prover_leads { self.next_run() } else { run }
     }
 }
 

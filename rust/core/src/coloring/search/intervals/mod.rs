@@ -28,7 +28,7 @@ pub fn first_fit(intervals: &Intervals) -> Vec<u32> {
 
 /// For each interval by rising end, how many end by its start. So the interval at `i` covers the
 /// ends of those at `cleared[i]..=i`, and of none before.
-fn cleared(intervals: &Intervals) -> Vec<u32> {
+pub fn cleared(intervals: &Intervals) -> Vec<u32> {
     let mut ended = vec![0; intervals.points() + 1];
     intervals.spans().iter().for_each(|span| ended[span.end as usize] += 1);
     accumulate(&mut ended);

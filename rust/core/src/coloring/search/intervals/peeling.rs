@@ -5,7 +5,7 @@
 
 use super::bottlenecks::urgency;
 use super::{accumulate, cleared};
-use crate::coloring::search::goal::{Costed, Goal};
+use crate::coloring::search::goal::{Costed, Goal, UNHURRIED_SHARE};
 use crate::graph::Intervals;
 
 /// What an interval with the mean number of neighbors is worth on top of its weight.
@@ -38,13 +38,15 @@ impl Open {
     }
 }
 
-/// The cheapest of `start` and two ways to peel, as far as there is time for them.
-pub fn peel(intervals: &Intervals, start: Costed, goal: &Goal) -> Costed {
+/// The cheaper of two ways to peel, if there is time for one. `start` tells how long they take.
+pub fn peel(intervals: &Intervals, start: &Costed, goal: &Goal) -> Option<Costed> {
     let visits: u64 = start.colors.iter().map(|&color| u64::from(color) + 1).sum();
-    let allowed = goal.control.remaining().map_or(MAX_VISITS, |left| left * VISITS_PER_SECOND);
-    if visits as f64 > allowed || goal.ends_at(start.cost) {
-        return start;
+    if visits as f64 > goal.control.affordable(MAX_VISITS, VISITS_PER_SECOND)
+        || goal.ends_at(start.cost)
+    {
+        return None;
     }
+    let goal = &Goal { control: &goal.control.sized(true).share(UNHURRIED_SHARE), ..*goal };
     let open = by_rising_end(intervals, &goal.relative_weights());
     let by_crowd = || peel_by(open.clone(), CROWD_BONUS, |_, _| 1.0, goal);
     let by_urgency = || {
@@ -58,7 +60,7 @@ pub fn peel(intervals: &Intervals, start: Costed, goal: &Goal) -> Costed {
         peel_by(open, CROWD_BONUS / 100.0, |urgency, color| (urgency - color).max(0.1), goal)
     };
     let (first, second) = rayon::join(by_crowd, by_urgency);
-    first.into_iter().chain(second).fold(start, Costed::or_cheaper)
+    first.into_iter().chain(second).reduce(Costed::or_cheaper)
 }
 
 /// Gives each color to the independent set of most value. An interval's weight is multiplied by
