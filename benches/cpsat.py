@@ -9,6 +9,10 @@ WORKERS = 8
 
 def least_cost(length, weight, release, groups, time_limit):
     """The best cost that CP-SAT finds, or `None`. No two jobs of a group may overlap."""
+    return cost_and_bound(length, weight, release, groups, time_limit)[0]
+
+
+def cost_and_bound(length, weight, release, groups, time_limit):
     cp_model = pytest.importorskip("ortools.sat.python.cp_model")
     model = cp_model.CpModel()
     horizon = max(release) + sum(length)
@@ -24,7 +28,7 @@ def least_cost(length, weight, release, groups, time_limit):
     solver.parameters.max_time_in_seconds = time_limit
     solver.parameters.num_workers = WORKERS
     found = solver.solve(model) in (cp_model.OPTIMAL, cp_model.FEASIBLE)
-    return round(solver.objective_value) if found else None
+    return round(solver.objective_value) if found else None, round(solver.best_objective_bound)
 
 
 def by_node(source, target):

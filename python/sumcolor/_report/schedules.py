@@ -182,7 +182,7 @@ class _Report:
         """
         fixed = cost_of(self._jobs, self._jobs.release)
         cost, bound = self._plan.cost - fixed, self._plan.lower_bound - fixed
-        return cost / bound - 1 if fixed and bound > 0 else 0.0
+        return cost / bound - 1 if fixed and bound > 0 and self._plan.gap else 0.0
 
     def _proof_of_flow_time(self) -> list[str]:
         if (gap := self._gap_of_flow_time()) <= 0:
@@ -192,7 +192,9 @@ class _Report:
 
     def _proof_of_the_end(self) -> str:
         plan, first = self._plan, self._plan._beginning
-        if not plan._ends_after(plan.makespan_bound):
+        groups = self._jobs._groups
+        is_the_cost = groups is not None and groups.count == 1 and plan.cost > 0
+        if (is_the_cost and plan.optimal) or not plan._ends_after(plan.makespan_bound):
             return "No plan ends sooner."
         length, bound = plan.makespan - first, plan.makespan_bound - first
         later = percent_at_most(length / bound - 1) if bound > 0 else "unknown"

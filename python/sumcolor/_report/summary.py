@@ -63,7 +63,7 @@ def paragraphs(*parts: Sequence[str]) -> list[str]:
 
 
 def figures_of(answer: Answer) -> dict[str, object]:
-    fields = ("cost", "lower_bound", "gap", "guarantee", "method")
+    fields = ("cost", "lower_bound", "gap", "optimal", "guarantee", "method")
     seconds, interrupted = answer._effort.seconds, answer._effort.interrupted
     figures = {name: getattr(answer, name) for name in fields}
     return {**figures, "seconds": seconds and round(seconds, 3), "interrupted": interrupted}
@@ -74,7 +74,7 @@ def time_taken(answer: Answer) -> str:
 
 
 def proof(answer: Answer) -> str:
-    if answer.gap == 0:
+    if answer.optimal:
         return f"Gap 0%: no answer costs less than {number(answer.cost)}, so this one is optimal."
     bound = number_at_least(answer.lower_bound)
     return f"Gap {percent_at_most(answer.gap)}: no answer costs less than {bound}."

@@ -5,13 +5,18 @@ from __future__ import annotations
 import math
 from abc import ABC, abstractmethod
 from dataclasses import dataclass, field
+from functools import cached_property
 from typing import Any
 
 import numpy as np
 
 from .._problems.columns import Column, frozen
+from .._problems.costs import ROUNDING
 from .._report.answers import Effort
 from .._report.summary import Summary
+
+# The share of a cost that is lost if each of some dozen times in a row is rounded to the grid.
+_LAST_DIGITS = 1e-13
 
 
 @dataclass(frozen=True, eq=False, repr=False, kw_only=True)
@@ -41,9 +46,26 @@ class Result(ABC):
     @property
     def gap(self) -> float:
         """`cost / lower_bound - 1`: the most by which this answer can exceed the optimum."""
-        if self.lower_bound == 0:
-            return 0.0 if self.cost == 0 else math.inf
-        return (self.cost - self.lower_bound) / self.lower_bound
+        if self._meets_the_bound:
+            return 0.0
+        return (self.cost - self.lower_bound) / self.lower_bound if self.lower_bound else math.inf
+
+    @property
+    def optimal(self) -> bool:
+        """Whether it is proved that no answer costs less. With floats, that holds to 9 digits."""
+        return self._meets_the_bound
+
+    @cached_property
+    def _meets_the_bound(self) -> bool:
+        """A float bound is rounded down, so it falls a little short of the optimum."""
+        excess = self.cost - self.lower_bound
+        if isinstance(self.cost, int) or not 0 < excess <= ROUNDING * self.cost:
+            return excess <= 0
+        return excess <= ROUNDING * (self.cost - self._sunk_cost()) + _LAST_DIGITS * self.cost
+
+    def _sunk_cost(self) -> float:
+        """What every answer costs before the first release. With Unix times that is nearly all."""
+        return 0
 
     @abstractmethod
     def summary(self) -> Summary:
@@ -53,7 +75,8 @@ class Result(ABC):
         return self.summary()._repr_html_()
 
     def __repr__(self) -> str:
+        proof = "optimal" if self.optimal else f"gap={self.gap:.2%}"
         return (
             f"{type(self).__name__}(size={len(self.ids)}, cost={self.cost}, "
-            f"lower_bound={self.lower_bound}, gap={self.gap:.2%}, method={self.method!r})"
+            f"lower_bound={self.lower_bound}, {proof}, method={self.method!r})"
         )

@@ -50,6 +50,10 @@ class Timetable(Result):
         latest: int | float = self.finish.max(initial=0).item()
         return latest
 
+    def _sunk_cost(self) -> float:
+        release = self._problem.release
+        return float(cost_of(self._problem, np.full_like(release, release.min())))
+
     def plot(self, ax: Axes | None = None) -> Axes:
         """Draws the answer, on `ax` or on a new figure. Needs the extra `plot`.
 
@@ -85,6 +89,11 @@ class Schedule(Timetable):
         """The moment that the times count from, if the plan was made with `window`."""
         hours = self._hours
         return None if hours is None else datetime.fromtimestamp(hours.origin).astimezone()
+
+    @property
+    def optimal(self) -> bool:
+        """Whether it is proved that no plan costs less, and this one meets its `finish_by`."""
+        return super().optimal and not self._is_late()
 
     @cached_property
     def makespan_bound(self) -> int | float:

@@ -56,7 +56,8 @@ def schedule(
         With `window`, a `datetime` or a text such as `"2026-03-14 18:00"`. By default now.
     time_limit
         How long to go on improving: seconds, `"5min"` or a `timedelta`. Without it the amount of
-        work is fixed, and the same input and seed give the same schedule at any thread count.
+        work is fixed, and the same input and seed give the same schedule at any thread count. With
+        it, that work comes first, and a proof of the optimum ends the search.
     seed
         Seeds the search.
     threads
@@ -87,11 +88,15 @@ def schedule(
     """
     end = checked_end(finish_by)
 
-    def without_windows(given: Any, end: FinishBy, limit: Duration | None) -> Schedule:
+    def without_windows(
+        given: Any, end: FinishBy, limit: Duration | None, is_counted: bool = False
+    ) -> Schedule:
         def work(run: SolverCall) -> Schedule:
             problem = as_jobs(given)
             with explaining_no_room(problem):
-                return with_true_guarantee(_best(problem, end, run), problem)
+                return with_true_guarantee(
+                    _best(problem, end, run.counted() if is_counted else run), problem
+                )
 
         return solve(work, time_limit=limit, seed=seed, threads=threads, progress=progress)
 

@@ -29,6 +29,8 @@ from .._results.schedules import FinishBy, Schedule
 
 # Of the time that is left, a plan in open time gets this part, and one for a bound alone that.
 _FOR_THE_PLAN, _FOR_THE_BOUND = 0.6, 0.3
+# A plan for the earliest end may take so many times the open time of the quickest.
+_LEEWAY = 1.01
 # Seconds by which rounding may have carried a bound past the close of a window.
 _AT_THE_CLOSE = 1e-3
 # A change of the clocks repeats an hour of the week. Once a year, that adds under 2% of open time.
@@ -38,10 +40,13 @@ _SLOPES = 64
 
 @dataclass(frozen=True)
 class WindowPlanner:
-    """`plain(jobs, finish_by, time_limit)` plans without windows."""
+    """`plain(jobs, finish_by, time_limit, is_counted)` plans without windows.
+
+    Counted work is that of a call without a limit, though it stops at one.
+    """
 
     hours: OpenHours
-    plain: Callable[[Jobs, FinishBy, float | None], Schedule]
+    plain: Callable[[Jobs, FinishBy, float | None, bool], Schedule]
     time_limit: float | None
     seed: int
     threads: int | None
@@ -50,6 +55,10 @@ class WindowPlanner:
         began, limit = time.perf_counter(), self.time_limit
         steps = _Steps(self, altered(jobs, in_seconds=True), began + (limit or 0))
         plan = steps.plan(finish_by)
+        # As in the core, a search by the clock comes second, so that more time is never worse.
+        has_time = limit is not None and limit > 2 * (time.perf_counter() - began)
+        if has_time and not steps.is_interrupted and (finish_by == "earliest" or not plan.optimal):
+            plan = steps.improved(plan)
         effort = Effort(time.perf_counter() - began, limit, self.threads, steps.is_interrupted)
         plan = replace(plan, _effort=effort)
         if steps.is_interrupted:
@@ -62,7 +71,7 @@ class _Steps:
 
     def __init__(self, planner: WindowPlanner, jobs: Jobs, deadline: float) -> None:
         self._planner, self._hours, self._jobs = planner, planner.hours, jobs
-        self._deadline, self.is_interrupted = deadline, False
+        self._deadline, self.is_interrupted, self._is_counted = deadline, False, True
         self._first = max(self._hours.opens[0].item(), 0)
 
     def plan(self, finish_by: FinishBy) -> Schedule:
@@ -82,15 +91,47 @@ class _Steps:
         other = self._within(self._plain(jobs, end, _FOR_THE_PLAN), finish_by)
         return plan if other._is_late() or other.cost > plan.cost else other
 
+    def improved(self, first: Schedule) -> Schedule:
+        """The better of `first` and a plan by the clock, with the higher of their bounds."""
+        self._is_counted = False
+        try:
+            plans = first, self.plan(first._finish_by)
+        except Interrupted:
+            self.is_interrupted = True
+            return first
+        except InputError:
+            # Another search need not find the order that fits, or the windows for it.
+            return first
+        earliest = min(self._open_time_taken(plan) for plan in plans)
+
+        def rank(plan: Schedule) -> tuple[float, float]:
+            is_late = plan._is_late() or (
+                plan._finish_by == "earliest" and self._open_time_taken(plan) > _LEEWAY * earliest
+            )
+            return plan.makespan if is_late else 0, plan.cost
+
+        best = min(plans, key=rank)
+        return replace(
+            best,
+            lower_bound=min(best.cost, max(plan.lower_bound for plan in plans)),
+            _least_end=min(best.makespan, max(plan.makespan_bound for plan in plans)),
+        )
+
+    def _open_time_taken(self, plan: Schedule) -> float:
+        first, last = self._hours.open_time([plan._beginning, plan.makespan]).tolist()
+        return float(last - first)
+
     def _time(self, share: float) -> float | None:
         if self.is_interrupted:
             return 0
         left = max(self._deadline - time.perf_counter(), 0)
-        return None if self._planner.time_limit is None else share * left
+        return (
+            None if self._planner.time_limit is None else left * (1 if self._is_counted else share)
+        )
 
     def _plain(self, jobs: Jobs, finish_by: FinishBy, share: float) -> Schedule:
         try:
-            return self._planner.plain(jobs, finish_by, self._time(share))
+            return self._planner.plain(jobs, finish_by, self._time(share), self._is_counted)
         except Interrupted as stop:
             if not isinstance(stop.result, Schedule):
                 raise
@@ -110,6 +151,7 @@ class _Steps:
             return plan
         least_cost, least_end = self._bounds(base)
         run = SolverCall(self._time(share), self._planner.seed, self._planner.threads, None)
+        run = run.counted() if self._is_counted else run
         start, finish = packed(jobs, base.start, hours, run, improves=True, finish_by=finish_by)
         self.is_interrupted |= run.interrupted
         cost = cost_of(jobs, finish)

@@ -57,6 +57,12 @@ impl SolverCall {
         self.control.interrupt();
     }
 
+    /// The same call with the work of one that has no time limit. It still stops at the limit.
+    fn counted(&self, py: Python<'_>) -> Self {
+        let progress = self.progress.as_ref().map(|callback| callback.clone_ref(py));
+        Self { control: Arc::new(self.control.sized(false)), threads: self.threads, progress }
+    }
+
     /// Whether Ctrl-C cut the work short.
     #[getter]
     fn interrupted(&self) -> bool {

@@ -59,6 +59,7 @@ class About:
     finish_by: float | None = None
     weighted_mean: tuple[str, float] | None = None
     """Its title and its value, where weights or groups make it what the plan aims for."""
+    is_optimal: bool = False
     baseline: Baseline | None = None
     leaving: list[str] = field(default_factory=list)
     staying: dict[str, str] = field(default_factory=dict)

@@ -110,7 +110,8 @@ class Findings:
             mean, theirs, average = self.about.weighted_mean[1], rival.weighted_mean, "on average"
         end = self.clock.difference(self.planned_end, rival.percentiles[-1])
         value = self.clock.difference(mean, theirs).capitalize()
-        return Card(f"Beside {rival.name}", value, f"{average}; the end is {end}")
+        proof = ". The plan is optimal." if self.about.is_optimal else ""
+        return Card(f"Beside {rival.name}", value, f"{average}; the end is {end}{proof}")
 
     @cached_property
     def _counts(self) -> dict[State, int]:

@@ -81,6 +81,7 @@ def about_plan(plan: Plan) -> About:
         earliest_end=float(plan.makespan_bound),
         finish_by=float(end) if isinstance(end, int | float) else None,
         weighted_mean=None if mean is None else (title, mean),
+        is_optimal=plan.optimal,
         hazards=[hazard.message for hazard in jobs._hazards],
     )
 

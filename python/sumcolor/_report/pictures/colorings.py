@@ -42,7 +42,7 @@ def draw_coloring(ax: Axes, coloring: Colored) -> Axes:
         _draw_graph(ax, np.column_stack(edges), coloring)
     else:
         _draw_class_sizes(ax, coloring)
-    proof = "optimal" if coloring.gap == 0 else f"lower bound {figure_of(coloring.lower_bound)}"
+    proof = "optimal" if coloring.optimal else f"lower bound {figure_of(coloring.lower_bound)}"
     return finish(ax, f"Sum of colors {figure_of(coloring.cost)} ({proof})")
 
 

@@ -29,6 +29,10 @@ pub struct Control {
     progress: Arc<Mutex<Option<Progress>>>,
     /// The best of the whole problem, if this work is on a narrower one.
     outer: Option<Progress>,
+    /// Whether the bounds of this work are of no use to the caller.
+    is_narrowed: bool,
+    /// What an earlier solve of the same problem has reached.
+    known: Option<Progress>,
 }
 
 impl Default for Control {
@@ -53,6 +57,8 @@ impl Control {
             interrupted: Arc::default(),
             progress: Arc::default(),
             outer: None,
+            is_narrowed: false,
+            known: None,
         }
     }
 
@@ -65,10 +71,10 @@ impl Control {
         Self { budget, is_optional: true, ..self.clone() }
     }
 
-    /// The same run, with a `share` of the time that is left, if there is a limit.
+    /// The same run, with a `share` of the time that is left, if the work is sized to a limit.
     pub fn share(&self, share: f64) -> Self {
         let budget = match self.budget {
-            Budget::Seconds(limit) => {
+            Budget::Seconds(limit) if !self.default_effort => {
                 Budget::Seconds(limit - (1.0 - share) * (limit - self.elapsed()).max(0.0))
             }
             counted => counted,
@@ -84,11 +90,31 @@ impl Control {
     /// The same run with a clock of its own, for a whole solve of a narrower problem. Its answers
     /// are answers of the `outer` one, but its bounds are not.
     pub fn nested(&self, outer: Progress) -> Self {
+        Self { outer: Some(outer), is_narrowed: true, ..self.with_new_clock() }
+    }
+
+    /// The same run with a clock and random numbers of its own, for another solve of the same
+    /// problem. Its progress is never behind what is `known`.
+    pub fn resumed(&self, known: Progress) -> Self {
+        self.replace_progress(known);
+        Self { known: Some(known), seed: !self.seed, ..self.with_new_clock() }
+    }
+
+    /// The same run, for work on a problem of which only the answer is wanted, and no proof.
+    pub fn narrowed(&self) -> Self {
+        Self { is_narrowed: true, ..self.clone() }
+    }
+
+    pub fn is_narrowed(&self) -> bool {
+        self.is_narrowed
+    }
+
+    fn with_new_clock(&self) -> Self {
         let budget = match self.budget {
             Budget::Seconds(limit) => Budget::Seconds(limit - self.elapsed()),
             counted => counted,
         };
-        Self { started: Instant::now(), budget, outer: Some(outer), ..self.clone() }
+        Self { started: Instant::now(), budget, ..self.clone() }
     }
 
     /// The same run, for work that must be done even after the time limit.
@@ -171,7 +197,11 @@ impl Control {
     }
 
     fn widened(&self, own: Progress) -> Progress {
-        self.outer.map_or(own, |outer| Progress { cost: own.cost.min(outer.cost), ..outer })
+        let own = self.outer.map_or(own, |it| Progress { cost: own.cost.min(it.cost), ..it });
+        self.known.map_or(own, |known| Progress {
+            cost: own.cost.min(known.cost),
+            lower_bound: own.lower_bound.max(known.lower_bound),
+        })
     }
 
     pub fn progress(&self) -> Option<Progress> {

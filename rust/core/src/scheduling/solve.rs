@@ -8,6 +8,7 @@ use super::assign::choice::{self, Chosen, Offer};
 use super::assign::space;
 use super::bound::{self, Relaxation};
 use super::model::{Jobs, Moment, Time};
+use super::search::counted_then_timed;
 use super::{bandwidth, fixed};
 use crate::control::Control;
 use crate::error::{Error, Result};
@@ -18,7 +19,15 @@ pub fn schedule(jobs: &Jobs, finish_by: FinishBy, control: &Control) -> Result<S
     if let FinishBy::Time(time) = finish_by {
         check_reachable(jobs, time, makespan_bound(jobs, control)?)?;
     }
-    space::schedule(jobs, finish_by, None, control)
+    let solve = |so_far: Option<&Solution>, control: &Control| {
+        let first = so_far.map(|solution| {
+            let mut order: Vec<_> = (0..jobs.len() as u32).collect();
+            solution.sort_by_start(&mut order);
+            jobs.in_topological(&order).into_owned()
+        });
+        Ok((space::schedule(jobs, finish_by, first.as_deref(), control)?, ()))
+    };
+    Ok(counted_then_timed(jobs, finish_by, control, solve)?.0)
 }
 
 /// The same over all choices of nodes. Its bound is in cost units of 2 to the power that it returns.
@@ -27,7 +36,11 @@ pub fn choose(offer: &Offer, finish_by: FinishBy, control: &Control) -> Result<(
     if let FinishBy::Time(time) = finish_by {
         check_reachable(&pooled, time, choice::makespan_bound(offer, &pooled, control)?)?;
     }
-    Ok((choice::schedule(offer, &pooled, finish_by, control)?, pooled.cost_exponent()))
+    let solve = |_: Option<&Solution>, control: &Control| {
+        choice::schedule(offer, &pooled, finish_by, control).map(|it| (it.solution, it.ends))
+    };
+    let (solution, ends) = counted_then_timed(&pooled, finish_by, control, solve)?;
+    Ok((Chosen { ends, solution }, pooled.cost_exponent()))
 }
 
 /// What happens without a plan: whatever fits starts, in the order of the input. Nothing is proved.

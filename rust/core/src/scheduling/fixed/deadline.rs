@@ -69,6 +69,9 @@ impl Fixed<'_> {
         self.best.control = whole;
         let for_jobs = Aim::of(aim.jobs, Objective::Jobs).with_deadline(self.best.score().makespan);
         let mut second = self.for_aim(for_jobs, 1.0);
+        // Once the cost is proved, a time limit buys nothing more.
+        let is_timed = second.best.control.remaining().is_some() && !self.best.is_proved();
+        second.best.control = second.best.control.sized(is_timed).narrowed();
         second.bound_and_construct();
         second.search();
         self.take_schedule_of(&second);

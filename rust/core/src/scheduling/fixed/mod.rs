@@ -7,6 +7,7 @@ mod coloring;
 mod construct;
 mod deadline;
 mod effort;
+mod exact;
 mod frontier;
 mod gaps;
 mod guarantee;

@@ -6,7 +6,7 @@ use super::effort::effort;
 use super::improve::groups::improve_groups;
 use super::improve::jobs::improve_jobs;
 use super::improve::makespan::shorten;
-use super::shift_left;
+use super::{exact, shift_left};
 use crate::control::{Allowance, Control, Round};
 use crate::error::Result;
 use crate::scheduling::bound::{
@@ -131,6 +131,10 @@ impl<'a> Planner<'a> for Fixed<'a> {
 
     fn best(&self) -> &Incumbent<'a, Starts> {
         &self.best
+    }
+
+    fn prove(&mut self, round: Round) {
+        exact::search(&self.best, round);
     }
 
     fn next_recipe(&mut self) -> Option<Construction> {

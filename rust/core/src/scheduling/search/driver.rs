@@ -1,4 +1,5 @@
-//! The driver: in each round it builds plans, repairs a late one, and improves the best.
+//! The driver: in each round it tries for a proof, builds plans, repairs a late one, and improves
+//! the best.
 
 use rayon::prelude::*;
 
@@ -16,6 +17,9 @@ pub trait Planner<'a>: Sync {
     type Recipe: Send;
 
     fn best(&self) -> &Incumbent<'a, Self::Plan>;
+
+    /// Searches for the optimum and its proof, if the planner has a way to.
+    fn prove(&mut self, _round: Round) {}
 
     fn next_recipe(&mut self) -> Option<Self::Recipe>;
 
@@ -51,6 +55,7 @@ pub fn run_rounds<'a>(planner: &mut impl Planner<'a>, effort: Effort) {
     let control = &planner.best().control.clone();
     let rounds = control.rounds(steps_to_construct + steps_to_improve);
     for (round, stream) in rounds.into_iter().zip(0..) {
+        planner.prove(round);
         construct(planner, effort, round.allowance(steps_to_construct, time_to_construct, control));
         planner.repair(round, stream);
         planner.improve(round.allowance(steps_to_improve, 1.0, control), stream);

@@ -25,6 +25,8 @@ struct Record<P> {
     lower_bound: u128,
     /// If the deadline follows the earliest end, the bound on that end.
     makespan_bound: Option<Time>,
+    /// Whether neither the plan nor the bound can be improved, though a deadline keeps them apart.
+    is_settled: bool,
 }
 
 impl<P> Record<P> {
@@ -45,8 +47,9 @@ impl<'a, P: Clone> Incumbent<'a, P> {
         control: Control,
     ) -> Self {
         let (plans, lower_bound) = (Front::new(), aim.sunk_cost());
+        let (deadline, makespan_bound) = (aim.deadline, None);
         let record =
-            Mutex::new(Record { deadline: aim.deadline, plans, lower_bound, makespan_bound: None });
+            Mutex::new(Record { deadline, plans, lower_bound, makespan_bound, is_settled: false });
         let incumbent = Self { control, aim, record };
         incumbent.offer(first, method);
         incumbent
@@ -58,7 +61,7 @@ impl<'a, P: Clone> Incumbent<'a, P> {
     }
 
     pub fn set_deadline(&self, deadline: Time) {
-        self.update(|record| record.deadline = deadline);
+        self.update(|record| (record.deadline, record.is_settled) = (deadline, false));
     }
 
     /// From now on the deadline is near the earliest end found, which cannot be before `bound`.
@@ -84,6 +87,11 @@ impl<'a, P: Clone> Incumbent<'a, P> {
 
     pub fn raise_bound(&self, lower_bound: u128) {
         self.update(|record| record.lower_bound = record.lower_bound.max(lower_bound));
+    }
+
+    /// Ends the search, which has shown that there is no better plan and no higher bound.
+    pub fn settle(&self) {
+        self.lock().is_settled = true;
     }
 
     pub fn lower_bound(&self) -> u128 {
@@ -126,7 +134,8 @@ impl<'a, P: Clone> Incumbent<'a, P> {
     }
 
     pub fn is_proved(&self) -> bool {
-        !self.is_late() && self.aim.meets(self.score().cost, self.lower_bound())
+        let is_settled = self.lock().is_settled;
+        is_settled || (!self.is_late() && self.aim.meets(self.score().cost, self.lower_bound()))
     }
 
     /// Whether the search should end, for want of time or of anything to gain.

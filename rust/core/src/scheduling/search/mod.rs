@@ -9,21 +9,13 @@ mod driver;
 mod front;
 mod incumbent;
 mod method;
+mod solution;
 pub mod switches;
+mod twice;
 
 pub(super) use self::annealing::{Cooling, Stage, Task, Walker, anneal, tolerance};
 pub(super) use self::driver::{Effort, Planner, run_rounds, try_recipes};
 pub(super) use self::front::Front;
 pub(super) use self::incumbent::Incumbent;
-
-use super::model::Times;
-
-pub struct Solution {
-    pub start: Times,
-    /// With a network, what playing the starts gives. Otherwise a job takes its length.
-    pub finish: Option<Vec<f64>>,
-    /// In the cost units of the jobs.
-    pub lower_bound: u128,
-    pub guarantee: Option<f64>,
-    pub method: String,
-}
+pub use self::solution::Solution;
+pub(super) use self::twice::counted_then_timed;

@@ -7,7 +7,7 @@ use super::{Ends, Offer};
 use crate::control::{Control, Progress};
 use crate::error::{Error, Result};
 use crate::scheduling::assign::space;
-use crate::scheduling::model::{Aim, FinishBy, Jobs, MAX_TIME, Score, Scored, Time, Times};
+use crate::scheduling::model::{Aim, FinishBy, Score, Scored, Time};
 use crate::scheduling::search::{Incumbent, Solution};
 
 /// The cost units of the solution are those of the pooled jobs.
@@ -99,7 +99,7 @@ impl<'a> Plans<'a> {
         if !matches!(care, Care::Timed(_)) {
             self.longest = self.longest.max(self.control.elapsed() - began);
         }
-        let score = self.judge(&jobs, &solution);
+        let score = solution.judged(&jobs, self.aim);
         self.set_deadline(deadline(score));
         let plan = Scored { plan: Arc::new(Plan { draft: draft.clone(), solution }), score };
         if let Some(best) = &self.best {
@@ -111,29 +111,11 @@ impl<'a> Plans<'a> {
         Ok(Some(self.aim.rejudged(score)))
     }
 
-    fn judge(&self, jobs: &Jobs, Solution { start, finish, .. }: &Solution) -> Score {
-        let up = |time: f64| self.aim.jobs.grid().up(time).min(MAX_TIME);
-        let finish: Vec<Time> = match (start, finish, jobs.grid().real_times()) {
-            (_, Some(finish), _) => finish.iter().map(|&time| up(time)).collect(),
-            (Times::Real(start), _, Some(times)) => {
-                start.iter().zip(&times.length).map(|(start, length)| up(start + length)).collect()
-            }
-            (Times::Whole(start), ..) => {
-                start.iter().zip(jobs.length()).map(|(&at, length)| at as Time + length).collect()
-            }
-            (Times::Real(_), None, None) => unreachable!("starts are floats only if lengths are"),
-        };
-        self.aim.score(finish.iter().copied())
-    }
-
     /// The best plan's nodes, and the order of its starts.
     pub fn best(&self) -> (Vec<Ends>, Vec<u32>) {
         let Plan { draft, solution } = &*self.best.as_ref().expect("there is a plan").plan().plan;
         let mut order = draft.order.clone();
-        match &solution.start {
-            Times::Whole(start) => order.sort_by_key(|&job| start[job as usize]),
-            Times::Real(at) => order.sort_by(|&a, &b| at[a as usize].total_cmp(&at[b as usize])),
-        }
+        solution.sort_by_start(&mut order);
         (draft.ends.clone(), self.aim.jobs.in_topological(&order).into_owned())
     }
 

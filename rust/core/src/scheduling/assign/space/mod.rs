@@ -206,7 +206,7 @@ fn planned_in_chains(
 ) -> Result<Arc<Timing>> {
     let waits = chain::dependencies(jobs, order, guide);
     let chained = jobs.clone().with_dependencies(Some(waits.into()));
-    let control = control.share(TIME_FOR_A_CHAIN).muted();
+    let control = control.share(TIME_FOR_A_CHAIN).muted().narrowed();
     let solution = ignoring_space(&chained, finish_by, Some(order), &control)?;
     Ok(Arc::new(Timing::of(jobs, &solution, Some(order))))
 }
