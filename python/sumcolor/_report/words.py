@@ -84,7 +84,7 @@ def clock(moment: float) -> str:
     """A moment in local time, with as much of its date as differs from today's."""
     if not 0 <= moment < _LAST_MOMENT:
         return "an unknown time"
-    then, now = datetime.fromtimestamp(moment), datetime.now()
+    then, now = datetime.fromtimestamp(moment), datetime.fromtimestamp(time.time())
     if then.date() == now.date():
         return f"{then:%H:%M}"
     return f"{then:%b %d %H:%M}" if then.year == now.year else f"{then:%Y-%m-%d %H:%M}"

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import time
 from concurrent.futures import Executor
 from dataclasses import dataclass
 from datetime import UTC, datetime, timedelta
@@ -89,7 +90,7 @@ def note_coming_dates(table: Table) -> None:
     """`Jobs` count from their earliest date, so a run in Python would not wait for that."""
     if "release" in table and has_dates(table, "release"):
         # A date without a zone may be up to 12 hours behind UTC.
-        now = datetime.now(UTC).replace(tzinfo=None) - timedelta(hours=12)
+        now = datetime.fromtimestamp(time.time(), UTC).replace(tzinfo=None) - timedelta(hours=12)
         if (moments := dates(table, "release")[0]).count() and (moments > now).all():
             found = f"{table.name}: the releases are dates, and a run would start the earliest now"
             message = f"{found}; give delays such as 2 h, or run the file from the command line"

@@ -48,7 +48,7 @@ class Clock:
         then = datetime.fromtimestamp(round(self.origin + time)).astimezone()
         hour = "%H:%M:%S" if self._has_seconds else "%H:%M"
         zone = f" {then.tzname()}" if len(self.zones) > 1 else ""
-        year = "" if then.year == datetime.now().year else f" {then.year}"
+        year = "" if then.year == _this_year() else f" {then.year}"
         return f"{then:%a} {then.day} {then:%b}{year}, {then:{hour}}{zone}"
 
     def difference(self, real: float, planned: float) -> str:
@@ -91,3 +91,7 @@ def _named(offset: int, name: str) -> str:
     hours, minutes = divmod(abs(offset) // 60, 60)
     utc = f"UTC{'-' if offset < 0 else '+'}{hours:02}:{minutes:02}"
     return name if name == "UTC" else f"{name} ({utc})" if name.isalpha() else utc
+
+
+def _this_year() -> int:
+    return time.localtime(time.time()).tm_year
