@@ -15,7 +15,7 @@ use crate::scheduling::model::Jobs;
 /// The parts of its planned wait for which a job may be held back.
 const HOLDS: [f64; 4] = [0.0, 0.6, 0.8, 0.9];
 /// With shared bandwidth, bottlenecks ignore holds, so long ones do no harm.
-const SHARED_HOLD: f64 = 0.95;
+const SHARED_HOLD: f64 = 0.9;
 /// To keep the planned end, a job may start early, in case it takes so many times its length.
 const LENGTH_WITH_ERROR: f64 = 1.5;
 /// It should then still be done by this part of the planned end.

@@ -6,7 +6,7 @@ use super::Traffic;
 const WINDOW: usize = 32;
 /// A link has bandwidth to spare if this part of it is unused.
 const SPARE: f64 = 0.15;
-/// A link carries at most so many more jobs than in the plan, however slow it turns out to be.
+/// A link carries at most so many more jobs than at its planned peak, however slow it turns out to be.
 const EXTRA_JOBS: usize = 2;
 /// A job may find more data ahead of it than in the plan, by this part of its own size.
 const EXTRA_DATA: f64 = 0.25;
@@ -52,7 +52,7 @@ impl Traffic {
         let planned = &self.planned.company[links.network.links.range(job as usize)];
         let (size, mut time) = (links.size(job), now);
         for (&link, planned) in links.network.links[job as usize].iter().zip(planned) {
-            if !self.has_slot(link) || links.gauge.on_link(link).len() > planned.jobs + EXTRA_JOBS {
+            if !self.has_room(link) {
                 return f64::INFINITY;
             }
             if self.is_on_plan || links.spare(link) >= SPARE {
@@ -80,17 +80,20 @@ impl Traffic {
         time
     }
 
+    fn has_room(&self, link: u32) -> bool {
+        let most = self.planned.most_jobs[link as usize] + EXTRA_JOBS;
+        self.has_slot(link) && self.links.gauge.on_link(link).len() < most
+    }
+
     /// A job that puts a bottleneck's spare bandwidth to use, whether or not its turn has come.
     fn filler(&self, link: u32, now: f64) -> Option<u32> {
         let links = &self.links;
-        let has_room = |&link: &u32| {
-            let most = self.planned.most_jobs[link as usize] + EXTRA_JOBS;
-            self.has_slot(link) && links.gauge.on_link(link).len() < most
-        };
         let mut best = None;
         for (place, &rank) in self.queues[link as usize].iter().take(WINDOW).enumerate() {
             let needed = &links.network.links[self.order.jobs[rank as usize] as usize];
-            if !needed.iter().all(has_room) || !self.leaves_time_for_all(rank, now) {
+            if !needed.iter().all(|&link| self.has_room(link))
+                || !self.leaves_time_for_all(rank, now)
+            {
                 continue;
             }
             let others = needed.iter().filter(|&&other| other != link);

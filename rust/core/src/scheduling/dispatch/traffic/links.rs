@@ -10,7 +10,7 @@ use crate::scheduling::simulate::FairShares;
 
 /// No link hurries while it can be done in this many times the planned time. A good plan lets even
 /// its busiest links idle now and then, and a job out of turn upsets the order of all that follow.
-const LEEWAY: f64 = 1.04;
+const LEEWAY: f64 = 1.02;
 /// Until jobs have finished, sizes are taken to be off by this part.
 const FIRST_SCATTER: f64 = 0.2;
 /// A job may end early by this many times the mean error,
