@@ -21,7 +21,7 @@ def random_graph(count, density, weighted, seed=0):
 
 
 def cpsat_bracket(graph, time_limit):
-    """CP-SAT's bound and cost, with a variable for each node and color, and a rule for each clique."""
+    """CP-SAT's bound and cost, with a variable for each node and color, and rules for cliques."""
     cp_model = pytest.importorskip("ortools.sat.python.cp_model")
     model = cp_model.CpModel()
     # Some optimal coloring gives each node its lowest free color.

@@ -88,7 +88,7 @@ def test_the_examples_of_a_docstring_run(name):
 def test_the_reference_names_all_that_is_public():
     reference = (ROOT / "docs/reference/api.md").read_text(encoding="utf-8")
     assert [name for name in EXPORTED if not re.search(rf"\b{name}\b", reference)] == []
-    public = {name for module in MODULES for name in vars(module) if not name.startswith("_")}
+    public = {name for module in MODULES for name in dir(module) if not name.startswith("_")}
     assert public == {*EXPORTED, "migrate"}
 
 

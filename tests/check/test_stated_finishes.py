@@ -12,7 +12,8 @@ from sumcolor._check.sharing import replay
 from sumcolor._cli.app import run_command
 from sumcolor._results.schedules import in_file_order
 
-NODES, SLOTS = 8, 5
+NODES, SLOTS, BANDWIDTH = 8, 5, 37
+CROWDED = ("--bandwidth", f"{BANDWIDTH}B/s", "--slots", str(SLOTS))
 
 
 @pytest.fixture
@@ -32,7 +33,7 @@ def crowded_plan(count, release=0):
     source, target = rng.integers(NODES, size=(2, count))
     size = rng.lognormal(10, 1, count).astype(int)
     moves = {"source": source, "target": target, "release": np.full(count, release)}
-    jobs = sumcolor.Jobs.from_transfers(**moves, length=size, bandwidth=1, slots=SLOTS)
+    jobs = sumcolor.Jobs.from_transfers(**moves, length=size, bandwidth=BANDWIDTH, slots=SLOTS)
     plan = in_file_order(jobs)
     return {"id": plan.ids, **moves, "size": size}, plan.columns()
 
@@ -40,9 +41,15 @@ def crowded_plan(count, release=0):
 def test_a_plan_is_valid_though_a_replay_of_its_starts_drifts(faults):
     jobs, plan = crowded_plan(6000)
     links = zip(jobs["source"].tolist(), jobs["target"].tolist(), strict=True)
-    flows = plan["start"].tolist(), jobs["size"].tolist(), links, [1] * NODES, [np.inf] * 6000
+    flows = (
+        plan["start"].tolist(),
+        jobs["size"].tolist(),
+        links,
+        [BANDWIDTH] * NODES,
+        [np.inf] * 6000,
+    )
     assert np.abs(replay(flows_of(*flows)) - plan["finish"]).max() > 1e-9 * plan["finish"].max()
-    assert faults(jobs, plan, "--slots", str(SLOTS)) == []
+    assert faults(jobs, plan, *CROWDED) == []
 
 
 @pytest.mark.parametrize("release", [0, 1_700_000_000])
@@ -50,7 +57,7 @@ def test_times_may_be_rounded_as_a_spreadsheet_does(faults, release):
     jobs, plan = crowded_plan(200, release)
     for name in ("start", "finish"):
         plan[name] = [float(f"{time:.15g}") for time in plan[name]]
-    assert faults(jobs, plan, "--slots", str(SLOTS)) == []
+    assert faults(jobs, plan, *CROWDED) == []
 
 
 @pytest.mark.parametrize(("shift", "side"), [(-1e-3, "early"), (1e-3, "late")])
@@ -58,7 +65,8 @@ def test_one_wrong_finish_among_many_is_found(faults, shift, side):
     jobs, plan = crowded_plan(200)
     job = np.argsort(jobs["size"])[100]
     plan["finish"] = plan["finish"] + shift * (plan["id"] == job)
-    assert any(f"('{job}')" in each and f"too {side}" in each for each in faults(jobs, plan))
+    found = faults(jobs, plan, *CROWDED)
+    assert any(f"('{job}')" in each and f"too {side}" in each for each in found)
 
 
 @pytest.mark.parametrize(

@@ -34,7 +34,8 @@ def test_the_summary_compares_with_file_order_and_names_the_bottleneck(sumcolor)
 
 @pytest.mark.parametrize("length", [1.23456, 2.5, 1234.9])
 def test_the_bound_in_the_summary_is_not_rounded_up(sumcolor, length):
-    Path("one.csv").write_text(f"source,target,length\na,b,{length}\nb,c,1\nc,a,1\n")
+    rows = [f"{job % 7},{7 + job % 11},{length * (1 + job % 13)}\n" for job in range(100)]
+    Path("one.csv").write_text("source,target,length\n" + "".join(rows))
     shown = re.search(r"less than (\S+)\.\n", sumcolor("schedule one.csv").out)[1]
     bound = sumcolor("schedule one.csv --json").json["lower_bound"]
     assert 0.999 * bound < float(shown.replace(",", "")) <= bound

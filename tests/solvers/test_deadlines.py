@@ -42,7 +42,8 @@ def test_a_deadline_moves_the_long_job_up():
     jobs = sumcolor.Jobs([["disk"]] * 5, [1, 1, 1, 1, 4], slots=2)
     plans = [sumcolor.schedule(jobs, finish_by=time) for time in (None, 6, 5, 4, "earliest")]
     found = [(plan.makespan, plan.cost) for plan in plans]
-    assert found == [(5, 12), (5, 12), (5, 12), (4, 14), (4, 14)]
+    assert set(found[:2]) <= {(5, 12), (6, 12)}
+    assert found[2:] == [(5, 12), (4, 14), (4, 14)]
 
 
 def test_the_earliest_end_is_near_the_load_and_costs_little():

@@ -100,8 +100,9 @@ def test_only_a_proved_answer_says_optimal(tmp_path):
 
 
 def test_a_late_plan_is_not_optimal_though_none_costs_less():
-    ring = Jobs.from_conflicts(nx.cycle_graph(5), length=[1] * 5)
-    with pytest.warns(UserWarning, match="no plan that ends by 2"):
-        plan = sumcolor.schedule(ring, finish_by=2)
-    assert plan.cost == plan.lower_bound == 9
+    """Grötzsch's graph has no triangle, and still needs four colors."""
+    jobs = Jobs.from_conflicts(nx.mycielski_graph(4), length=[1] * 11)
+    with pytest.warns(UserWarning, match="no plan that ends by 3"):
+        plan = sumcolor.schedule(jobs, finish_by=3)
+    assert plan.cost == plan.lower_bound == 21
     assert not says_optimal(plan)

@@ -1,4 +1,4 @@
-"""A plan under shared bandwidth is no worse than one job a node at full speed, or than file order."""
+"""A plan with bandwidth is no worse than one job a node at full speed, or than file order."""
 
 import numpy as np
 import pytest

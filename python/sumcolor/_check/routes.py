@@ -97,7 +97,7 @@ def _limiting(paths: Iterable[tuple[int, ...]], bandwidth: list[float]) -> list[
 
 
 def change(begun: list[Route], ended: list[Route], now: float) -> dict[Route, float]:
-    """Adds and removes a flow for each entry. Returns the former speed of each route with a new one."""
+    """Adds and removes a flow for each entry. Returns the former speeds of the changed routes."""
     touched: dict[_Link, None] = {}
     for routes, step in ((ended, -1), (begun, 1)):
         for route in routes:

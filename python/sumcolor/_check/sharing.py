@@ -72,7 +72,7 @@ def deliveries(flows: Flows, finish: Floats) -> Deliveries:
     moved = last_speed * np.maximum(finish - flows.begin, 0.0)
     leeway = last_speed * np.abs(flows.begin)
     route_of = routes_of(flows, flows.crowded(finish))
-    at_begin = {}
+    at_begin: dict[int, tuple[float, float, float]] = {}
     for now, are_ends, together in _moments(route_of, flows.begin, finish):
         routes = [route_of[flow] for flow in together]
         if are_ends:

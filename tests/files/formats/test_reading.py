@@ -207,4 +207,4 @@ def test_saved_wrappings(as_saved, moves, name):
 def test_a_repeated_header_is_no_edge(saved, header, repeat):
     with pytest.warns(UserWarning, match="line 3 repeats the header"):
         _, graph = load_colorable(saved(f"{header}\na,b\n{repeat}\nb,c\n"), False, {})
-    assert list(graph.edges) == [("a", "b"), ("b", "c")]
+    assert (list(graph.ids), list(graph.u), list(graph.v)) == (["a", "b", "c"], [0, 1], [1, 2])

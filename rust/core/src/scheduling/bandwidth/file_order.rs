@@ -59,9 +59,9 @@ pub fn offer_file_order(
     let plans: Vec<_> = USUAL_SLOTS[..kinds].par_iter().filter_map(|&usual| play(usual)).collect();
     for Timing { start, finish } in plans {
         let given_as = places(input_order);
-        let plan =
+        let timing =
             Timing { start: in_order(&start, &given_as), finish: in_order(&finish, &given_as) };
-        best.offer(plan.scored(aim), "input order");
+        best.offer(timing.scored(aim), "input order");
     }
 }
 

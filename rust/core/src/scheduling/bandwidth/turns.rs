@@ -121,7 +121,9 @@ pub fn in_lanes(transfers: Transfers<'_>) -> Option<Jobs> {
 fn link_loads(Transfers { jobs, network, .. }: Transfers<'_>) -> Vec<Time> {
     let mut loads = vec![0; network.bandwidth.len()];
     for (links, length) in network.links.iter().zip(jobs.length()) {
-        links.iter().for_each(|&link| loads[link as usize] += length);
+        for &link in links {
+            loads[link as usize] += length;
+        }
     }
     loads
 }

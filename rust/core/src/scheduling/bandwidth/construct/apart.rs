@@ -44,8 +44,12 @@ pub fn keep_apart(
             start = start.max(sum_up(lanes[link as usize].take(), -network.overhead[at]));
         }
         let finish = sum_up(start, network.least_duration(at));
-        held.iter().for_each(|&resource| slots[resource as usize].give_back(finish));
-        links.iter().for_each(|&link| lanes[link as usize].give_back(finish));
+        for &resource in held {
+            slots[resource as usize].give_back(finish);
+        }
+        for &link in links {
+            lanes[link as usize].give_back(finish);
+        }
         if let Some(lots) = &mut lots {
             lots.place(job, start.abs().to_bits(), finish.abs().to_bits());
         }
