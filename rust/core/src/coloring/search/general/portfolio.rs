@@ -48,7 +48,9 @@ const MAX_REPEATS: usize = 4;
 /// Without a time limit the prover gets as much as a run, or so many steps where it can hope to finish.
 const UNTIMED_EXACT_STEPS: u64 = 160_000_000;
 /// With one it gets this share of all threads' time, or twice that where it can hope to finish.
-const PROOF_SHARE: f64 = 0.25;
+const PROOF_SHARE: f64 = 0.2;
+/// A turn of the prover that does not raise the bound counts as so many times as long.
+const PRICE_IN_VAIN: f64 = 2.0;
 /// The shortest run, in seconds.
 const MIN_SPAN: f64 = 0.005;
 /// A run lasts this share of the time spent before it.
@@ -127,7 +129,8 @@ fn in_turns(graph: &Graph, goal: &Goal, record: Record, prover: Prover, seconds:
                 let found =
                     prover.advance(&record.0.colors, goal, (span * STEPS_PER_SECOND) as u64);
                 let mut turns = lock();
-                turns.proof_seconds += goal.control.elapsed() - began;
+                let price = if found.1 > record.1 { 1.0 } else { PRICE_IN_VAIN };
+                turns.proof_seconds += price * (goal.control.elapsed() - began);
                 turns.prover_leads = found.1 >= turns.record.1;
                 turns.prover = (!prover.is_done()).then_some(prover);
                 absorb(graph, goal, &mut turns.record, &found);
