@@ -57,6 +57,10 @@ def _chains(count, length):
     return [[job - 1] if job % length else [] for job in range(count)]
 
 
+def _is_one_chain(columns):
+    return all(columns.get("after", [[], []])[1:])
+
+
 def _count(columns):
     return len(columns["length"])
 
@@ -73,8 +77,7 @@ def _span(columns):
 
 def _for_nights(columns, _):
     """Shortens the jobs, so that 10,000 of them take a few nights and not months."""
-    is_chain = all(columns.get("after", [[], []])[1:])
-    span = columns["length"].sum() if is_chain else _span(columns)
+    span = columns["length"].sum() if _is_one_chain(columns) else _span(columns)
     length = columns["length"] * min(10 * _count(columns) / span, 1)
     return {
         "length": length if columns["length"].dtype.kind == "f" else np.ceil(length).astype(int)
@@ -84,7 +87,10 @@ def _for_nights(columns, _):
 def _tight_space(columns, _):
     """Each node has room for what it gains in all, and for two of the largest jobs."""
     size, nodes = columns["length"], _nodes(columns)
-    gain = np.bincount(columns["target"], size, nodes) - np.bincount(columns["source"], size, nodes)
+    gain = np.bincount(columns["target"], size, nodes)
+    # One chain leaves no choice of order, so there a node cannot count on what will leave it.
+    if not _is_one_chain(columns):
+        gain -= np.bincount(columns["source"], size, nodes)
     free = dict(enumerate((2 * size.max() + np.maximum(gain, 0)).tolist()))
     return {"size": size, "vacates": "source", "free_space": free}
 

@@ -24,6 +24,8 @@ def write(folder, name, code):
         ("scheduling/model/mod.rs", "use crate::scheduling::*;", "scheduling::*"),
         ("scheduling/model/mod.rs", "mod inner { use super::super::solve; }", "scheduling::solve"),
         ("graph/mod.rs", "#[cfg(test)]\nmod tests { }\nuse crate::coloring;", "mod.rs:3"),
+        ("check/mod.rs", "use crate::{lists, scheduling::simulate};", "scheduling::simulate"),
+        ("scheduling/solve.rs", "use crate::check::Flows;", "check::Flows"),
         ("scheduling/new/mod.rs", "", "new has no layer"),
         ("notes.txt", "", "has no Rust files"),
     ],

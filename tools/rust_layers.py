@@ -10,6 +10,8 @@ from pathlib import Path
 
 # A module may use those before it. The crate's other modules are helpers, and come before all.
 CRATE = ["graph", "coloring", "scheduling"]
+# The checker uses only helpers, and nothing uses it, so that it cannot share a solver's fault.
+CHECKER = "check"
 SCHEDULING = [
     "model",
     "bound",
@@ -87,6 +89,8 @@ def may_use(module: list[str], path: list[str]) -> bool:
         return True
     if path in ([], ["*"]):
         return False  # It would bring every layer into reach under another name.
+    if module[0] != path[0] and CHECKER in (module[0], path[0]):
+        return path[0] not in [*CRATE, CHECKER]
     if module[0] != path[0]:
         return _rank(CRATE, path[0]) <= _rank(CRATE, module[0])
     if module[0] != "scheduling" or len(module) == 1 or module[:2] == path[:2]:

@@ -34,7 +34,7 @@ def test_finishes_are_those_of_exact_fractions(seed, ties):
     assert replay(flows) == pytest.approx(exact, rel=1e-11)
 
     due, moved = np.where(flows.takes_time(), size, 0), np.zeros(count)
-    for flow, since, until, speed in stretches(flows, exact):
+    for flow, since, until, speed in zip(*stretches(flows, exact), strict=True):
         moved[flow] += speed * (until - since)
     assert moved == pytest.approx(due, rel=1e-11)
     assert deliveries(flows, exact).moved == pytest.approx(due, rel=1e-11)

@@ -1,4 +1,5 @@
 from . import (
+    check,
     choice,
     coloring,
     columns,
@@ -14,6 +15,7 @@ from . import (
 
 __all__ = [
     "__version__",
+    "check",
     "choice",
     "coloring",
     "columns",

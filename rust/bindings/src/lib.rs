@@ -2,6 +2,7 @@
 
 #![allow(clippy::needless_pass_by_value, reason = "PyO3 hands arguments over by value")]
 
+mod check;
 mod choice;
 mod coloring;
 mod columns;
@@ -18,7 +19,8 @@ use pyo3::prelude::*;
 
 type Register = fn(&Bound<'_, PyModule>) -> PyResult<()>;
 
-const SUBMODULES: [(&str, Register); 11] = [
+const SUBMODULES: [(&str, Register); 12] = [
+    ("check", check::register),
     ("choice", choice::register),
     ("coloring", coloring::register),
     ("columns", columns::register),

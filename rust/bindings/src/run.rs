@@ -38,7 +38,7 @@ pub struct SolverCall {
 #[pymethods]
 impl SolverCall {
     #[new]
-    fn new(
+    pub fn new(
         time_limit: Option<f64>,
         seed: u64,
         threads: Option<usize>,

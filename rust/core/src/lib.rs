@@ -5,6 +5,7 @@
 //!
 //! Parallel code runs on the caller's rayon pool, never on the global one, which hangs after a fork.
 
+pub mod check;
 pub mod coloring;
 pub mod control;
 pub mod error;

@@ -65,6 +65,4 @@ def _stretches(plan: Plan, loads: Loads) -> tuple[Column, Column, Column, Column
         return job, begin[job], plan.finish[job], jobs.length[job] / (plan.finish - begin)[job]
     uses = loads.job, loads.resource
     flows = Flows.of(begin, jobs.length, uses, network.bandwidth, network.rate)
-    found = list(stretches(flows, plan.finish))
-    job, begin, end, speed = np.reshape(found, (-1, 4)).T
-    return job.astype(np.intp), begin, end, speed
+    return stretches(flows, plan.finish)
