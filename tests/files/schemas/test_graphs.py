@@ -122,3 +122,8 @@ def test_the_command_colors_graph_files_without_networkx(saved):
     )
     done = subprocess.run([sys.executable, "-c", program, *paths], capture_output=True, text=True)
     assert (done.stdout + done.stderr).count("Colored 2 nodes with 1 edge") == 3, done.stderr
+
+
+def test_empty_lines_and_comments_count_in_the_number_of_a_line(saved):
+    with pytest.raises(InputError, match="line 7: found 'c'"):
+        read_graph(saved('\n\n# "one\na b\n\n \nc\n', "a.edges"))

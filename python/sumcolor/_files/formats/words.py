@@ -20,16 +20,31 @@ def split_words(
     Any other is split at each run of tabs and spaces.
     """
     source.check_line_lengths()
-    lines = pl.Series([source.text.decode()]).str.split("\n")[0].str.strip_chars()
-    kept = (lines != "") & ~lines.str.contains(remark)
-    lines, numbers = lines.filter(kept), kept.arg_true() + 1
-    if not (has_tabs := lines.str.contains(tabbed)).all():
-        lines = lines.zip_with(has_tabs, lines.str.replace_all(r"\s+", "\t"))
-    counts = lines.str.count_matches("\t", literal=True) + 1
+    line = pl.col("line")
+    with_tabs = pl.when(line.str.contains(tabbed)).then(line)
+    # The streaming engine works on all cores, and on pieces that fit their caches.
+    rows = (
+        _lines(source)
+        .with_columns(line.str.strip_chars())
+        .filter((line != "") & ~line.str.contains(remark))
+        .with_columns(with_tabs.otherwise(line.str.replace_all(r"\s+", "\t")))
+        .with_columns(count=line.str.count_matches("\t", literal=True) + 1)
+        .collect(engine="streaming")
+    )
+    lines, numbers, counts = rows["line"], rows["number"], rows["count"]
     if (faulty := (counts < least) | (counts > _MAX_FIELDS)).any():
         row = faulty.arg_true()[0]
         remedy = f"give {least} to {_MAX_FIELDS} fields, set apart by tabs or spaces"
         raise source.error(f"found {quoted(lines[row])}; {remedy}", numbers[row])
     width = int(counts.to_numpy().max(initial=least))
     check_filling(source.name, len(lines), width, int(counts.sum()), "shorten its longest line")
-    return lines.str.split_exact("\t", width - 1).struct.unnest().get_columns(), numbers
+    fields = rows.lazy().select(line.str.split_exact("\t", width - 1)).unnest("line")
+    return fields.collect(engine="streaming").get_columns(), numbers
+
+
+def _lines(source: Source) -> pl.LazyFrame:
+    """Each `line` and its `number`. A text has no zero byte, so that separates nothing."""
+    # Under a header, empty lines at the top are counted like any others.
+    text = b"line\n" + source.text
+    lines = pl.read_csv(text, separator="\0", quote_char=None, infer_schema=False)
+    return lines.lazy().with_row_index("number", 1)

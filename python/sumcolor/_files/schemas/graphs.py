@@ -20,7 +20,7 @@ from ..formats.words import split_words
 from ..headers import Layout, NoHeader, column_option
 from ..source import Source, load
 from ..table import Table
-from ..values.cells import numbered
+from ..values.cells import numbered_names
 from ..values.dates import has_dates
 from ..values.titles import plain
 from .intervals import interval_table, intervals_of, is_bed
@@ -141,5 +141,5 @@ def _edge_list(source: Source) -> Table:
 
 
 def _graph_of(table: Table) -> Graph:
-    ids, ends = numbered(table.names("source"), table.names("target"))
+    ids, ends = numbered_names(table, "source", "target")
     return Graph(ends[0::2], ends[1::2], ids=ids)

@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from concurrent.futures import ThreadPoolExecutor
+from collections.abc import Sequence
 
 import numpy as np
 import polars as pl
@@ -53,12 +53,25 @@ def ids(table: Table) -> Column | None:
 
 def numbered(*columns: pl.Series) -> tuple[Column, Column]:
     """Of one column or two: the distinct names as they appear row by row, and each cell's code."""
-    with ThreadPoolExecutor() as threads:
-        distinct = pl.concat(threads.map(lambda names: names.unique().alias(""), columns)).unique()
-        kind = pl.Enum(distinct)
-        unordered = threads.map(lambda names: names.cast(kind).to_physical().to_numpy(), columns)
-        codes, order = number_integers(*(each.astype(np.int64) for each in unordered))
-    return distinct.to_numpy()[order], codes
+    # Hashes are numbered several times as fast as names. Two that collide are hashed anew.
+    seed = 0
+    while (found := _numbered_by_hash(columns, seed)) is None:
+        seed += 1
+    return found
+
+
+def _numbered_by_hash(columns: Sequence[pl.Series], seed: int) -> tuple[Column, Column] | None:
+    """`None` if two names have one hash."""
+    hashes = (column.hash(seed).to_numpy().view(np.int64) for column in columns)
+    codes, distinct = number_integers(*hashes)
+    # A code first appears where it is the highest so far.
+    firsts = np.maximum.accumulate(codes).searchsorted(np.arange(len(distinct), dtype=codes.dtype))
+    rows, sides = np.divmod(firsts, len(columns))
+    names = pl.concat(columns, rechunk=False).gather(sides * len(columns[0]) + rows)
+    for side, column in enumerate(columns):
+        if not names.gather(codes[side :: len(columns)]).equals(column):
+            return None
+    return names.to_numpy(), codes
 
 
 def labels(column: pl.Series) -> tuple[Column, Column]:
@@ -78,13 +91,19 @@ def nodes(table: Table, column: pl.Series) -> tuple[Column, Column]:
 
 def end_nodes(table: Table, *roles: str) -> tuple[Column, Column]:
     """`nodes`, for the columns of the source and the target."""
+    names, codes = numbered_names(table, *roles)
+    _question_nodes(table, names)
+    return names, codes
+
+
+def numbered_names(table: Table, *roles: str) -> tuple[Column, Column]:
+    """`numbered`, for the `Table.names` of one role or two."""
     columns = [table[role] for role in roles]
     # The cells need trimming only if the distinct ones do, which are far fewer.
     is_text = all(column.dtype == pl.String and not column.has_nulls() for column in columns)
     found = numbered(*columns) if is_text else None
     if found is None or not _are_trimmed(pl.Series(found[0], dtype=pl.String)):
-        found = numbered(*map(table.names, roles))
-    _question_nodes(table, found[0])
+        return numbered(*map(table.names, roles))
     return found
 
 
