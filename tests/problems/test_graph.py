@@ -89,3 +89,19 @@ def test_it_keeps_a_copy_and_survives_pickling():
 def test_bad_input_is_named(u, v, options, message):
     with pytest.raises(InputError, match=message):
         Graph(u, v, **options)
+
+
+@pytest.mark.parametrize(
+    ("ids", "complaint"),
+    [({0: "a", 1: "b"}, "ids is a dict"), (np.ma.array([5, 6], mask=[0, 1]), r"ids\[1\].*masked")],
+)
+def test_ids_that_would_be_misread_are_refused(ids, complaint):
+    with pytest.raises(InputError, match=complaint):
+        Graph([0], [1], ids=ids)
+
+
+def test_a_series_by_name_must_be_in_the_order_of_the_nodes():
+    graph, weight = Graph([0], [1], ids=["a", "b"]), pd.Series({"b": 9, "a": 1})
+    with pytest.raises(InputError, match="weight is indexed by the nodes in another order"):
+        color(graph, weight=weight)
+    assert color(graph, weight=weight[graph.ids]).to_dict() == {"a": 2, "b": 1}

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import sys
 from collections.abc import Callable, Collection, Hashable, Mapping, Sequence
 from dataclasses import dataclass
 from itertools import chain
@@ -67,6 +68,9 @@ class Attributes:
         if isinstance(given, dict):
             remedy = f"give an attribute's name, or a list in the order of the {holder}s"
             raise InputError(f"{role} is a dict; {remedy}")
+        if _names_in_another_order(given, self.ids):
+            remedy = f"a column is read by position, so put it in the order of the {holder}s"
+            raise InputError(f"{role} is indexed by the {holder}s in another order; {remedy}")
         if isinstance(given, str):
             if given not in self.names:
                 if given == role and default is not None:
@@ -88,3 +92,12 @@ class Attributes:
             located = InputError(f"{name} of {holder} {self.ids.item(row)!r} {complaint}")
             located._cell = error._cell
             raise located from None
+
+
+def _names_in_another_order(column: Any, ids: Column) -> bool:
+    """For a series of pandas. An index of integers may be just what sorting its rows has left."""
+    pandas = sys.modules.get("pandas")
+    if pandas is None or not isinstance(column, pandas.Series) or ids.dtype != object:
+        return False
+    index, names = column.index.tolist(), ids.tolist()
+    return index != names and set(index) == set(names)

@@ -70,12 +70,17 @@ def as_array(name: str, values: object, count: int | None = None) -> Column:
         found = f"has shape {array.shape}" if array.ndim else f"is a single {type(values).__name__}"
         raise InputError(f"{name} {found}; give a list or an array with one value for each item")
     check_size(name, len(array), count)
-    # numpy loads its masked arrays on first use.
-    if "numpy.ma" in sys.modules and isinstance(values, np.ma.MaskedArray):
-        reject(name, values, np.ma.getmaskarray(values), "fill in the masked values")
+    refuse_masked(name, values)
     if isinstance(values, list | tuple) and _was_coerced(array):
         return np.array(values, dtype=object)
     return array
+
+
+def refuse_masked(name: str, values: object) -> None:
+    """As a plain array, a masked one would show whatever lies under its mask."""
+    # numpy loads its masked arrays on first use.
+    if "numpy.ma" in sys.modules and isinstance(values, np.ma.MaskedArray):
+        reject(name, values, np.ma.getmaskarray(values), "fill in the masked values")
 
 
 def _was_coerced(array: Column) -> bool:

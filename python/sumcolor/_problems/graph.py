@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Hashable, Iterable
+from collections.abc import Hashable, Iterable, Mapping
 from typing import Any
 
 import numpy as np
@@ -60,6 +60,8 @@ class Graph(Items):
     ) -> None:
         tails = _node_numbers("u", u, None)
         heads = _node_numbers("v", v, len(tails))
+        if isinstance(ids, Mapping):
+            raise InputError("ids is a dict; give a list of the names, in the order of the numbers")
         names = None if ids is None else labels("ids", ids)
         if size is not None:
             size = whole_number("size", size, 0, MAX_ITEMS)

@@ -13,7 +13,7 @@ from numpy.typing import NDArray
 
 from .._core.columns import as_integers, flatten_lists, number_integers, number_labels, number_texts
 from .._errors import InputError, cell_error
-from .columns import MAX_ITEMS, Column, check_size, frozen, reject
+from .columns import MAX_ITEMS, Column, check_size, frozen, refuse_masked, reject
 
 
 def labels(name: str, values: Any, count: int | None = None, *, copy: bool = True) -> Column:
@@ -32,6 +32,7 @@ def labels(name: str, values: Any, count: int | None = None, *, copy: bool = Tru
         if array.ndim != 1:
             raise InputError(f"{name} has shape {array.shape}; give one label for each item")
         check_size(name, len(array), count)
+        refuse_masked(name, values)
         if array.dtype.kind in "iu" and np.can_cast(array.dtype, np.int64):
             return array.astype(np.int64, copy=copy or not array.flags.aligned)
         if array.dtype.kind == "U" and not copy:
