@@ -127,3 +127,56 @@ def test_the_command_colors_graph_files_without_networkx(saved):
 def test_empty_lines_and_comments_count_in_the_number_of_a_line(saved):
     with pytest.raises(InputError, match="line 7: found 'c'"):
         read_graph(saved('\n\n# "one\na b\n\n \nc\n', "a.edges"))
+
+
+@pytest.mark.parametrize(
+    ("content", "edge"),
+    [
+        ("a b {'weight': 1, 'length': 2}\n", ("a", "b")),
+        ("a b 0,5\n", ("a", "b")),
+        ("Doe, J\tRoe, K\n", ("Doe, J", "Roe, K")),
+        ("(0, 0)\t(0, 1)\t{}\n", ("(0, 0)", "(0, 1)")),
+        ("New York,Los Angeles,5\n", ("New York", "Los Angeles")),
+        ("a, b, 5\n", ("a", "b")),
+    ],
+)
+def test_a_comma_sets_fields_apart_only_if_nothing_else_does(saved, content, edge):
+    assert edges_of(read_graph(saved(content, "a.edges"))) == [edge]
+
+
+@pytest.mark.parametrize(
+    ("content", "found"),
+    [
+        ('a b\nb "New York"\n', "line 2, column 'target' is '\"New'"),
+        ("(0, 0) (0, 1) {}\n", r"'source' is '\(0'"),
+        ("a -> b\n", "'target' is '->'"),
+        ("1; 2\n", "'source' is '1;'"),
+        ("1 2\t0.5\n", "'source' is '1 2'"),
+        ("1,2,5\n,3,5\n", "line 2, column 'source' is empty"),
+    ],
+)
+def test_a_line_that_splits_in_the_wrong_places_is_refused(saved, content, found):
+    with pytest.raises(InputError, match=found):
+        read_graph(saved(content, "a.edges"))
+
+
+def test_an_unknown_header_above_numbers_is_pointed_out(saved):
+    with pytest.warns(UserWarning, match="line 1 looks like a header"):
+        read_graph(saved("node1 node2\n1 2\n", "a.edges"))
+
+
+@pytest.mark.parametrize(
+    ("content", "edges"),
+    [
+        ("p edge 3 4\ne 1 2\ne 2 1\ne 2 3\ne 3 2\n", [(1, 2), (2, 3)]),
+        ("%%MatrixMarket matrix coordinate pattern symmetric\n2 2 1\n2 1\n", [(2, 1)]),
+        (
+            GRAPHML.format("utf-8").replace(
+                '<edge source="Zürich" target="007"/>', '<edge source="alone" target="007"/>' * 2
+            ),
+            [("alone", "007")] * 2,
+        ),
+    ],
+)
+def test_the_edges_of_a_file_are_fit_to_be_transfers(saved, content, edges):
+    assert edges_of(read_graph(saved(content, "graph"))) == edges

@@ -42,8 +42,13 @@ class Dimacs:
     lengths: dict[int, int | float] = field(default_factory=dict)
 
     def graph(self) -> Graph:
-        u, v = self.edges.T
-        return Graph(u - 1, v - 1, ids=np.arange(1, self.count + 1))
+        """Without repeats, since many files list each edge from both of its ends."""
+        u, v = self.edges.T - 1
+        ids = np.arange(1, self.count + 1)
+        graph = Graph(u, v, ids=ids)
+        if graph._core.edge_count() == len(u):
+            return graph
+        return Graph(*graph._core.edges(), ids=ids)
 
     def to_networkx(self) -> nx.Graph[int]:
         import networkx as nx

@@ -11,7 +11,6 @@ from ..._messages import first_line, warn
 from ..._problems.attributes import Attributes
 from ..._problems.columns import weights
 from ..._problems.graph import Graph
-from ..._problems.graphs import conflict_graph
 from ..._problems.labels import labels
 from ..source import Source
 from .reading import is_text
@@ -47,7 +46,9 @@ def read_graphml(source: Source) -> Graph:
         weight = Attributes("node", ids).column("weight", given, 1, weights)
     except InputError as error:
         raise source.error(str(error)) from None
-    return Graph(*conflict_graph(graph, None).core.edges(), weight=weight, ids=ids)
+    number = {node: at for at, node in enumerate(graph)}
+    u, v = ([number[edge[end]] for edge in graph.edges()] for end in (0, 1))
+    return Graph(u, v, weight=weight, ids=ids)
 
 
 def _weight(source: Source, node: str, weight: object) -> object:

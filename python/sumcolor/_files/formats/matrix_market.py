@@ -29,7 +29,7 @@ def read_matrix_market(source: Source) -> Graph:
         remedy = "install it with: pip install 'sumcolor[matrix]'"
         raise source.error(f"reading Matrix Market needs scipy; {remedy}") from None
 
-    rows, columns, entries, form, *_ = _parsed(source, mminfo)
+    rows, columns, entries, form, _, symmetry = _parsed(source, mminfo)
     if rows != columns:
         raise source.error(f"it is a {rows:,} by {columns:,} matrix; a graph needs a square one")
     # The reader takes memory for all that the header promises.
@@ -39,13 +39,17 @@ def read_matrix_market(source: Source) -> Graph:
         raise source.error(f"it promises {entries:,} entries and has fewer; is it cut short?")
     matrix = _parsed(source, mmread)
     u, v = np.nonzero(matrix) if form == "array" else (matrix.row, matrix.col)
+    if symmetry != "general":
+        # The reader has added the mirror image of each entry, which is the same edge.
+        u, v = u[u >= v], v[u >= v]
     return Graph(u, v, ids=np.arange(1, rows + 1))
 
 
 def _parsed(source: Source, read: Any) -> Any:
+    file = io.BytesIO(source.text)
     try:
         # Newer versions announce another type of result, which has the same fields.
         with warnings.catch_warnings(action="ignore", category=DeprecationWarning):
-            return read(io.BytesIO(source.text))
+            return read(file)
     except (ValueError, OverflowError, RuntimeError) as error:
         raise source.error(f"it is not readable Matrix Market: {first_line(error)}") from None

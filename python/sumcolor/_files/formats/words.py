@@ -12,12 +12,12 @@ _MAX_FIELDS = 1000
 
 
 def split_words(
-    source: Source, remark: str, least: int, tabbed: str
+    source: Source, remark: str, least: int, tabbed: str, at_commas: bool = False
 ) -> tuple[list[pl.Series], pl.Series]:
     """Columns of text, and each row's line. Lines that match `remark` are skipped.
 
     A line that matches `tabbed` is split at each tab, so its fields may be empty or have spaces.
-    Any other is split at each run of tabs and spaces.
+    Any other is split at each run of tabs and spaces. With `at_commas`, a comma is a tab.
     """
     source.check_line_lengths()
     line = pl.col("line")
@@ -27,6 +27,7 @@ def split_words(
         _lines(source)
         .with_columns(line.str.strip_chars())
         .filter((line != "") & ~line.str.contains(remark))
+        .with_columns(line.str.replace_all(",", "\t", literal=True) if at_commas else line)
         .with_columns(with_tabs.otherwise(line.str.replace_all(r"\s+", "\t")))
         .with_columns(count=line.str.count_matches("\t", literal=True) + 1)
         .collect(engine="streaming")

@@ -9,7 +9,7 @@ from os import PathLike
 import polars as pl
 
 from ..._errors import InputError
-from ..._messages import option
+from ..._messages import option, warn
 from ..._problems.graph import Graph
 from ..._problems.intervals import Intervals
 from ..formats.dimacs import is_dimacs, parse_dimacs
@@ -26,9 +26,15 @@ from ..values.titles import plain
 from .intervals import interval_table, intervals_of, is_bed
 from .layouts import EDGES, INTERVALS
 
+_ENDS = "source", "target"
 _EDGE_SUFFIXES = (".edges", ".edgelist", ".edge", ".el")
 # Two names, and perhaps a weight or the attributes that networkx writes.
 _EDGE_LINE = re.compile(rb"\s*[^\s,;]+\s+[^\s,;]+(\s+([\d.eE+-]+|\{.*\}))?\s*")
+# Fields that tabs or spaces set apart, so that a comma belongs to a name or to the weight.
+_SPACED_LINE = re.compile(rb"\s*(.*[^\s,] *\t *[^\s,].*|[^\s,]+ +[^\s,]+ +([\d,.eE+-]+|\{.*\})\s*)")
+# What a line leaves if it is split in the wrong places: an open quote or bracket, an arrow, another
+# separator, or both ends as one name.
+_FRAGMENT = r"""^(?:"[^"]*|\([^)]*|--|<?-+>|.*[,;]|\d+ +\d+)$"""
 _NUMBER = r"^[+-]?\d*[.,]?\d+$"
 _EITHER = Layout(
     "intervals need start and end, and edges need source and target",
@@ -47,10 +53,10 @@ def load_colorable(
         if is_bed(source):
             table = interval_table(source, columns)
             return table, intervals_of(table, closed)
-        table = _rows(source, layout, columns)
-        if _has_intervals(table, columns):
-            return table, intervals_of(table, closed)
-        graph = _graph_of(table)
+        rows = _rows(source, layout, columns)
+        if isinstance(rows, Table) and _has_intervals(rows, columns):
+            return rows, intervals_of(rows, closed)
+        graph = _graph_of(rows) if isinstance(rows, Table) else rows
     ids = (
         pl.Series(graph.ids.tolist(), dtype=pl.String)
         if graph.ids.dtype == object
@@ -61,8 +67,10 @@ def load_colorable(
 
 def graph_in(source: Source, columns: Mapping[str, str]) -> Graph:
     layout = EDGES.choosing(columns)
-    graph = _in_a_format_of_graphs(source, columns)
-    return _graph_of(_rows(source, layout, columns)) if graph is None else graph
+    if (graph := _in_a_format_of_graphs(source, columns)) is not None:
+        return graph
+    rows = _rows(source, layout, columns)
+    return _graph_of(rows) if isinstance(rows, Table) else rows
 
 
 def _in_a_format_of_graphs(source: Source, columns: Mapping[str, str]) -> Graph | None:
@@ -84,8 +92,8 @@ def _read_dimacs(source: Source) -> Graph:
     return parse_dimacs(source).graph()
 
 
-def _rows(source: Source, layout: Layout, columns: Mapping[str, str]) -> Table:
-    """A table, or a list of edges as one."""
+def _rows(source: Source, layout: Layout, columns: Mapping[str, str]) -> Table | Graph:
+    """A table, or the graph of a list of edges that has no header."""
     if source.suffix in _EDGE_SUFFIXES and is_text(source) and not columns:
         return read_table(source, EDGES) if _has_header(source) else _edge_list(source)
     try:
@@ -131,15 +139,40 @@ def _is_edge_list(source: Source) -> bool:
     return is_plain and _EDGE_LINE.fullmatch(_first_row(source)) is not None
 
 
-def _edge_list(source: Source) -> Table:
+def _edge_list(source: Source) -> Graph:
     if source.text.isspace():
         raise source.error("it is empty; give a line for each edge")
-    if not re.search(rb"^[ \t]*[^#%\s][^,\n]*$", source.text, re.M):
-        source = Source(source.name, source.suffix, source.text.replace(b",", b"\t"))
-    fields, lines = split_words(source, r"^[#%]", least=2, tabbed="\t")
-    return Table(source.name, ["source", "target"], fields[:2], {"source": 0, "target": 1}, lines)
+    fields, lines = split_words(source, r"^[#%]", 2, "\t", _is_split_at_commas(source))
+    table = Table(source.name, _ENDS, fields[:2], {"source": 0, "target": 1}, lines)
+    graph = _graph_of(table)
+    _question_names(table, graph)
+    return graph
+
+
+def _is_split_at_commas(source: Source) -> bool:
+    if _SPACED_LINE.fullmatch(_first_row(source)):
+        return False
+    return re.search(rb"^[ \t]*[^#%\s,][^,\n]*$", source.text, re.M) is None
+
+
+def _question_names(table: Table, graph: Graph) -> None:
+    """A list of edges has no header and no quotes that would show where its names end."""
+    names = pl.Series(graph.ids, dtype=pl.String)
+    if (is_fragment := names.str.contains(_FRAGMENT)).any():
+        node = is_fragment.arg_true()[0]
+        row = int(((graph.u == node) | (graph.v == node)).argmax())
+        raise table.error(
+            _ENDS[int(graph.u[row] != node)],
+            row,
+            "that is not one whole name, so set all fields apart by tabs, or give CSV under the "
+            "header source,target",
+        )
+    is_number = names.str.contains(_NUMBER)
+    if len(names) > 2 and not is_number[:2].any() and is_number[2:].all():
+        found = f"{table.name}, {table.place(0)} looks like a header, and was read as an edge"
+        warn(f"{found}; if it is one, begin it with #")
 
 
 def _graph_of(table: Table) -> Graph:
-    ids, ends = numbered_names(table, "source", "target")
+    ids, ends = numbered_names(table, *_ENDS)
     return Graph(ends[0::2], ends[1::2], ids=ids)
