@@ -42,13 +42,13 @@ class Dimacs:
     lengths: dict[int, int | float] = field(default_factory=dict)
 
     def graph(self) -> Graph:
-        """Without repeats, since many files list each edge from both of its ends."""
-        u, v = self.edges.T - 1
-        ids = np.arange(1, self.count + 1)
-        graph = Graph(u, v, ids=ids)
-        if graph._core.edge_count() == len(u):
-            return graph
-        return Graph(*graph._core.edges(), ids=ids)
+        """The edges are sorted, and each is there once: many files list it from both ends."""
+        u, v = self.edges.T
+        pairs = np.minimum(u, v).astype(np.int64) << 32 | np.maximum(u, v)
+        pairs.sort()
+        pairs = pairs[np.diff(pairs, prepend=0) > 0]
+        lower, higher = (ends.astype(np.uint32) - 1 for ends in (pairs >> 32, pairs))
+        return Graph(lower, higher, ids=np.arange(1, self.count + 1))
 
     def to_networkx(self) -> nx.Graph[int]:
         import networkx as nx
