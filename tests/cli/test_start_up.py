@@ -12,7 +12,7 @@ from sumcolor._cli import app
 NOT_FOR_A_PLAN = (
     *("sumcolor._execution", "sumcolor._systems", "sumcolor.migrate", "sumcolor._cli.run"),
     *("humanize", "jinja2", "msgspec", "networkx", "pydantic", "python_calamine", "rich", "xopen"),
-    *("matplotlib", "pandas", "scipy", "tarfile"),
+    *("matplotlib", "pandas", "scipy", "tarfile", "html"),
 )
 
 

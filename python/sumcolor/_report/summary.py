@@ -2,7 +2,6 @@
 
 from __future__ import annotations
 
-import html
 import math
 import os
 from collections.abc import Callable, Mapping, Sequence
@@ -54,8 +53,10 @@ class Summary:
         return "\n".join(map(printable, self._text()))
 
     def _repr_html_(self) -> str:
+        from html import escape  # Its table of entities is of no use to a command.
+
         # The class keeps a notebook from setting the text between two dollar signs as a formula.
-        return f'<pre class="tex2jax_ignore mathjax_ignore">{html.escape(repr(self))}</pre>'
+        return f'<pre class="tex2jax_ignore mathjax_ignore">{escape(repr(self))}</pre>'
 
 
 def paragraphs(*parts: Sequence[str]) -> list[str]:

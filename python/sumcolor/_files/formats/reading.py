@@ -9,17 +9,20 @@ from ..headers import Layout
 from ..source import Source
 from ..table import Table, check_cell_lengths, tidy_table
 from .delimited import read_delimited
-from .frames import read_frame, read_parquet
 from .workbooks import WORKBOOK_MARKS
 
 _JSON_START = re.compile(rb'\s*(?:(?:\[\s*)?\{|\[\s*\[)\s*"')
 
 
 def read_table(source: Source, layout: Layout) -> Table:
-    """Reads a table, whose format is told by its content. The larger readers load on first use."""
+    """Reads a table, whose format is told by its content. The rarer readers load on first use."""
     if source.frame is not None:
+        from .frames import read_frame
+
         table = read_frame(source, layout)
     elif _is_parquet(source):
+        from .frames import read_parquet
+
         table = read_parquet(source, layout)
     elif source.data.startswith(WORKBOOK_MARKS):
         from .workbooks.sheets import read_workbook
