@@ -79,6 +79,23 @@ def test_unix_times_do_not_pass_a_gap_off_as_rounding():
     assert not says_optimal(plan)
 
 
+def test_one_early_release_does_not_pass_a_gap_off_as_rounding():
+    ends, lengths = ([1, 0, 0, 0, 8], [3, 3, 1, 2, 9]), [0.4, 0.1, 0.2, 0.7, 0.1]
+    jobs = Jobs.from_transfers(*ends, lengths, weight=[4, 1, 2, 1, 1], release=[1.7e9] * 4 + [0])
+    plan = sumcolor.schedule(jobs)
+    assert plan.optimal
+    assert plan.cost - 8 * 1.7e9 == pytest.approx(4.6, abs=1e-4)
+
+
+def test_a_heavy_job_apart_does_not_end_the_search_on_whole_numbers():
+    columns = generators.transfers(22, 7) | {"weight": np.ones(22, np.int64)}
+    least = sumcolor.schedule(Jobs.from_transfers(**columns), time_limit=FOREVER).cost
+    heavy = {"source": 8, "target": 9, "length": 1, "weight": 10**15}
+    jobs = Jobs.from_transfers(**{name: np.append(columns[name], heavy[name]) for name in heavy})
+    plan = sumcolor.schedule(jobs, time_limit=FOREVER)
+    assert plan.cost == plan.lower_bound == least + 10**15
+
+
 @pytest.mark.parametrize("finish_by", [None, "earliest", 10**6])
 @pytest.mark.parametrize("groups", [None, 1, 3])
 def test_a_proof_ends_the_search(groups, finish_by):

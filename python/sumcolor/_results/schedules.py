@@ -50,9 +50,8 @@ class Timetable(Result):
         latest: int | float = self.finish.max(initial=0).item()
         return latest
 
-    def _sunk_cost(self) -> float:
-        release = self._problem.release
-        return float(cost_of(self._problem, np.full_like(release, release.min())))
+    def _cost_of_releases(self) -> float:
+        return float(cost_of(self._problem, self._problem.release))
 
     def plot(self, ax: Axes | None = None) -> Axes:
         """Draws the answer, on `ax` or on a new figure. Needs the extra `plot`.

@@ -6,7 +6,7 @@ use super::{Groups, Jobs, MAX_TIME, Moment, Time};
 const LEEWAY_OF_EARLIEST: f64 = 0.01;
 /// A simulated finish can be off by so many ticks.
 const TICKS_OF_SIMULATION: Time = 4;
-/// A gap below one part in so many of the cost is put down to rounding.
+/// A gap below one part in so many of the cost after the releases is put down to rounding.
 const PARTS_OF_ROUNDING: u128 = 1_000_000_000;
 
 /// When the last job should be done.
@@ -149,9 +149,17 @@ impl<'a> Aim<'a> {
     }
 
     /// Whether a cost meets the bound, but for rounding, which is up for one and down for the other.
+    /// Whole numbers are not rounded.
     pub fn meets(&self, cost: u128, lower_bound: u128) -> bool {
-        let rounding = self.own_part(cost) / PARTS_OF_ROUNDING;
-        cost <= lower_bound + self.cost_at(2 * self.error()) + rounding
+        let excess = cost.saturating_sub(lower_bound + self.cost_at(2 * self.error()));
+        let is_rounded = self.error() > 0 || !self.jobs.weights().are_integers();
+        let is_within = |part: u128| excess <= part / PARTS_OF_ROUNDING;
+        // Late releases can be nearly all of a cost. It takes a pass to leave them out.
+        let at_releases = || self.score(self.jobs.release().iter().copied()).cost;
+        excess == 0
+            || (is_rounded
+                && is_within(self.own_part(cost))
+                && is_within(cost.saturating_sub(at_releases())))
     }
 
     /// The cost if all jobs finish at `time`.

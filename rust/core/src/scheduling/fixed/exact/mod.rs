@@ -57,7 +57,7 @@ pub fn search(best: &Incumbent<'_, Starts>, round: Round) {
         round.allowance(steps as u64, share, control)
     };
     let pays = |size| allowance(size).steps() >= FEWEST_STEPS_PER_JOB * aim.jobs.len() as u64;
-    if aim.jobs.len() > MOST_JOBS || !pays(1) || is_over(best) || !suits(aim) {
+    if aim.jobs.len() > MOST_JOBS || !pays(1) || best.is_over() || !suits(aim) {
         return;
     }
     let Some(components) = components(aim) else { return };
@@ -72,7 +72,7 @@ pub fn search(best: &Incumbent<'_, Starts>, round: Round) {
         let mut meter = meter(if aim.has_deadline() { 0.5 } else { 1.0 });
         is_complete = run(best, aim.with_deadline(MAX_TIME), &components, &mut meter);
     }
-    if aim.has_deadline() && !is_over(best) {
+    if aim.has_deadline() && !best.is_over() {
         let deadline = aim.deadline.max(best.score().makespan);
         is_complete &= run(best, aim.with_deadline(deadline), &components, &mut meter(1.0));
     }
@@ -85,14 +85,6 @@ pub fn search(best: &Incumbent<'_, Starts>, round: Round) {
 fn suits(aim: Aim<'_>) -> bool {
     let is_plain = matches!(aim.objective, Objective::Jobs) && !aim.has_deadline();
     aim.jobs.network().is_none() && !(is_plain && as_coloring(aim.jobs).is_some())
-}
-
-/// Whole numbers are not rounded, so their cost must meet the bound exactly.
-fn is_over(best: &Incumbent<'_, Starts>) -> bool {
-    let jobs = best.aim().jobs;
-    let is_whole = jobs.grid().real_times().is_none() && jobs.weights().are_integers();
-    best.control.should_stop()
-        || (best.is_proved() && (!is_whole || best.score().cost <= best.lower_bound()))
 }
 
 /// What is known of a component, in the costs of its problem.
@@ -130,7 +122,7 @@ fn run(
         let spent = meter.spent();
         let growth = GROWTH.min((1.0 - spent) / (spent - began));
         let wider = ((growth * width as f64) as usize).min(MOST_BYTES / largest_state);
-        if spent >= 1.0 || (wider as f64) < LEAST_GROWTH * width as f64 || is_over(best) {
+        if spent >= 1.0 || (wider as f64) < LEAST_GROWTH * width as f64 || best.is_over() {
             return false;
         }
         width = wider;
