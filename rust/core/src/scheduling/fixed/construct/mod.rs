@@ -1,6 +1,7 @@
 //! Ways to build a schedule in one pass.
 
 mod by_groups;
+mod free_slots;
 mod handicap;
 mod insertion;
 mod on_time;

@@ -1,5 +1,6 @@
 //! When one resource has a slot free.
 
+use super::free_slots::FreeSlots;
 use crate::scheduling::model::Time;
 
 /// A longest stretch of time in which a slot is free at every moment.
@@ -9,8 +10,9 @@ pub struct Gap {
     pub to: Time,
 }
 
+const ALWAYS: Gap = Gap { from: 0, to: Time::MAX };
 /// Moving so many entries of a vector counts as one look.
-const MOVES_PER_LOOK: usize = 8;
+pub const MOVES_PER_LOOK: usize = 8;
 /// Shorter lists are not searched for gaps that have become useless.
 const FEWEST_TO_PRUNE: usize = 8;
 
@@ -19,23 +21,22 @@ pub struct Vacancies {
     /// In order of time. The last never ends.
     gaps: Vec<Gap>,
     prune_at: usize,
-    /// A step function: from each time on, how many slots are free. Empty if there is one slot.
-    free: Vec<(Time, u32)>,
+    /// `None` if there is one slot.
+    free: Option<FreeSlots>,
 }
 
 impl Vacancies {
     pub fn new(slots: u32) -> Self {
-        let mut vacancies = Self { gaps: Vec::new(), prune_at: 0, free: Vec::new() };
-        vacancies.clear(slots);
-        vacancies
+        let free = (slots > 1).then(|| FreeSlots::new(slots));
+        Self { gaps: vec![ALWAYS], prune_at: FEWEST_TO_PRUNE, free }
     }
 
+    /// It has as many `slots` as it was made with.
     pub fn clear(&mut self, slots: u32) {
         self.gaps.clear();
-        self.gaps.push(Gap { from: 0, to: Time::MAX });
+        self.gaps.push(ALWAYS);
         self.prune_at = FEWEST_TO_PRUNE;
-        self.free.clear();
-        self.free.extend((slots > 1).then_some((0, slots)));
+        self.free.iter_mut().for_each(|free| free.clear(slots));
     }
 
     #[inline]
@@ -53,11 +54,16 @@ impl Vacancies {
     /// `shortest` may be forgotten.
     #[inline]
     pub fn take(&mut self, gap: usize, taken: Gap, shortest: Time) -> usize {
-        let mut looks = (self.gaps.len() - gap) / MOVES_PER_LOOK;
-        if self.free.is_empty() {
-            self.cut(gap, taken, shortest);
-        } else {
-            looks += self.take_one_of_many(gap, taken, shortest);
+        let (mut looks, gaps) = ((self.gaps.len() - gap) / MOVES_PER_LOOK, &mut self.gaps);
+        // Going backward, what is left of the gap keeps its number, unless it was dropped.
+        let mut fill = |full: Gap| {
+            if gaps[gap].from <= full.from {
+                cut(gaps, gap, full, shortest);
+            }
+        };
+        match &mut self.free {
+            None => fill(taken),
+            Some(free) => looks += free.take(taken, fill),
         }
         if self.gaps.len() >= self.prune_at {
             self.gaps.retain(|gap| gap.to - gap.from >= shortest);
@@ -65,57 +71,27 @@ impl Vacancies {
         }
         looks
     }
+}
 
-    /// Cuts a stretch out of a gap. What is left before it is dropped if it is too short.
-    #[inline]
-    fn cut(&mut self, gap: usize, full: Gap, shortest: Time) {
-        let Gap { from, to } = self.gaps[gap];
-        let (before, after) = (Gap { from, to: full.from }, Gap { from: full.to, to });
-        match (before.to - before.from >= shortest, after.to - after.from >= shortest) {
-            (false, false) => drop(self.gaps.remove(gap)),
-            (false, true) => self.gaps[gap] = after,
-            (true, false) => self.gaps[gap] = before,
-            (true, true) => {
-                self.gaps[gap] = before;
-                self.gaps.insert(gap + 1, after);
-            }
+/// Cuts a stretch out of a gap. What is left on either side is dropped if it is too short.
+#[inline]
+fn cut(gaps: &mut Vec<Gap>, gap: usize, full: Gap, shortest: Time) {
+    let Gap { from, to } = gaps[gap];
+    let (before, after) = (Gap { from, to: full.from }, Gap { from: full.to, to });
+    match (before.to - before.from >= shortest, after.to - after.from >= shortest) {
+        (false, false) => drop(gaps.remove(gap)),
+        (false, true) => gaps[gap] = after,
+        (true, false) => gaps[gap] = before,
+        (true, true) => {
+            gaps[gap] = before;
+            gaps.insert(gap + 1, after);
         }
-    }
-
-    fn take_one_of_many(&mut self, gap: usize, taken: Gap, shortest: Time) -> usize {
-        let (first, end) = (self.split_at(taken.from), self.split_at(taken.to));
-        // Going backward, what is left of the gap keeps its number, unless it was dropped.
-        for step in (first..end).rev() {
-            self.free[step].1 -= 1;
-            if self.free[step].1 == 0 {
-                let full = Gap { from: self.free[step].0, to: self.free[step + 1].0 };
-                if self.gaps[gap].from <= full.from {
-                    self.cut(gap, full, shortest);
-                }
-            }
-        }
-        let looks = (end - first) / 2 + (self.free.len() - first) / MOVES_PER_LOOK;
-        for edge in [end, first] {
-            if edge > 0 && self.free[edge - 1].1 == self.free[edge].1 {
-                self.free.remove(edge);
-            }
-        }
-        looks
-    }
-
-    fn split_at(&mut self, time: Time) -> usize {
-        let step = from_the_end(&self.free, |&(from, _)| from <= time) - 1;
-        if self.free[step].0 == time {
-            return step;
-        }
-        self.free.insert(step + 1, (time, self.free[step].1));
-        step + 1
     }
 }
 
 /// As `partition_point`, but quickest near the end, where most jobs go.
 #[inline]
-fn from_the_end<T>(items: &[T], is_before: impl Fn(&T) -> bool) -> usize {
+pub fn from_the_end<T>(items: &[T], is_before: impl Fn(&T) -> bool) -> usize {
     let mut reach = 4;
     while reach < items.len() && !is_before(&items[items.len() - reach]) {
         reach *= 4;
@@ -132,7 +108,7 @@ mod tests {
     fn the_gaps_are_the_long_enough_runs_of_ticks_with_a_free_slot() {
         const END: usize = 400;
         let mut rng = fastrand::Rng::with_seed(0);
-        for (slots, shortest) in [(1, 1), (1, 4), (2, 1), (3, 3), (7, 2)] {
+        for (slots, shortest) in [(1, 1), (1, 4), (2, 1), (3, 3), (7, 2), (40, 1)] {
             let (mut vacancies, mut used) = (Vacancies::new(slots), [0; END]);
             for _ in 0..3000 {
                 let (from, length) = (rng.usize(..END - 40), rng.usize(shortest..20));

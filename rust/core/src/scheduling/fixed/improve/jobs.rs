@@ -7,7 +7,7 @@ use super::ejection::Ejection;
 use super::moves::{Alternating, Moves, Tolerance};
 use super::neighbors::Neighbors;
 use super::reordering::Reordering;
-use super::{FEWEST_STEPS_PER_JOB, STAGES, Task};
+use super::{FEWEST_STEPS_PER_JOB, Task, stages};
 use crate::scheduling::fixed::{by_start, shift_left};
 use crate::scheduling::model::{Contention, Schedule, Starts, Time};
 use crate::scheduling::search::switches::is_on;
@@ -49,7 +49,7 @@ pub fn improve_jobs(task: &Task<'_>) {
 fn search<M: Moves + Send>(task: &Task<'_>, penalty: f64, moves: impl Fn() -> M) {
     let typical_delay = task.aim.typical_delay();
     let walker = |rng| Sweeper { task, typical_delay, penalty, moves: moves(), rng, tried: 0 };
-    anneal(task, task.streams(1).map(walker).collect(), task.best.plan(), STAGES);
+    anneal(task, task.streams(1).map(walker).collect(), task.best.plan(), stages(task));
 }
 
 struct Sweeper<'a, M> {

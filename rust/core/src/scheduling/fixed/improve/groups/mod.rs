@@ -14,7 +14,7 @@ use super::chains::Chains;
 use super::moves::{Moves, Tolerance};
 use super::neighbors::Neighbors;
 use super::reordering::{Precedence, Reordering};
-use super::{FEWEST_STEPS_PER_JOB, STAGES, Task};
+use super::{FEWEST_STEPS_PER_JOB, Task, stages};
 use crate::scheduling::fixed::by_start;
 use crate::scheduling::model::{Contention, Groups, Schedule, Starts, Time};
 use crate::scheduling::search::switches::is_on;
@@ -78,7 +78,7 @@ fn search<P: Precedence + Send>(task: &Task<'_>, groups: &Groups, precedence: im
         rng,
     };
     let (walkers, first_part) = (task.streams(1).map(walker), task.part(1.0 - SHARE_FOR_TIES));
-    anneal(&first_part, walkers.collect(), task.best.plan(), STAGES);
+    anneal(&first_part, walkers.collect(), task.best.plan(), stages(task));
     ties::break_ties(task, groups, precedence());
 }
 
