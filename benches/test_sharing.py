@@ -7,7 +7,9 @@ import pytest
 
 import generators
 import sumcolor
+import transfer_files
 from memory import peak_bytes
+from sumcolor._results.schedules import in_file_order
 
 NETWORK = {"bandwidth": 1000, "overhead": 0.2}
 
@@ -81,6 +83,32 @@ def test_awkward_shapes(measure, figures, size, nodes, hub_share, options):
     columns = generators.transfers(count, nodes, hub_share=hub_share)
     jobs = sumcolor.Jobs.from_transfers(**columns, **NETWORK | options)
     plan_and_measure(measure, figures, jobs, count, rounds=1)
+
+
+def beside_one_at_a_time(columns, measure, figures):
+    """Target: no dearer."""
+    shared = sumcolor.Jobs.from_transfers(**columns, bandwidth=1)
+    plan = measure(lambda: sumcolor.schedule(shared), rounds=1)
+    in_turn = sumcolor.schedule(sumcolor.Jobs.from_transfers(**columns))
+    figures["over_one_at_a_time"] = plan.cost / in_turn.cost
+    return plan
+
+
+def test_coflows(measure, figures, data, size):
+    """Facebook's coflows, all there at once. In the trace, each has a release of its own."""
+    columns = transfer_files.columns(data, "facebook-700k")
+    columns = {role: column[: size(None, 200)] for role, column in columns.items()}
+    columns["group"] = columns.pop("release")
+    beside_one_at_a_time(columns, measure, figures)
+
+
+def test_equal_sizes(measure, figures, size):
+    count = size(200_000, 200)
+    columns = generators.transfers(count, 100) | {"length": np.ones(count)}
+    plan = beside_one_at_a_time(columns, measure, figures)
+    file_order = in_file_order(sumcolor.Jobs.from_transfers(**columns))
+    figures["over_file_order"] = plan.cost / file_order.cost
+    figures["end_over_file_order"] = plan.makespan / file_order.makespan
 
 
 def test_memory(measure, figures, size):
