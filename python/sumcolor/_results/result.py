@@ -61,7 +61,9 @@ class Result(ABC):
         excess = self.cost - self.lower_bound
         if isinstance(self.cost, int) or not 0 < excess <= ROUNDING * self.cost:
             return excess <= 0
-        return excess <= ROUNDING * (self.cost - self._cost_of_releases()) + _LAST_DIGITS * self.cost
+        return (
+            excess <= ROUNDING * (self.cost - self._cost_of_releases()) + _LAST_DIGITS * self.cost
+        )
 
     def _cost_of_releases(self) -> float:
         """The cost if each job finished at its release. With Unix times that is nearly all."""
