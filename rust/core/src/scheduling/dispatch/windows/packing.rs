@@ -16,11 +16,14 @@ use crate::scheduling::dispatch::blueprint::Blueprint;
 use crate::scheduling::dispatch::{Baseline, Played};
 use crate::scheduling::model::FinishBy;
 
-/// The first trials: by how many of its lengths each job moves forward, and the hold.
+/// The hold of the one trial that every input gets. Without any hold all jobs compete at once, and
+/// a trial takes many times as long.
+const USUAL_HOLD: f64 = 0.9;
+/// The next trials: by how many of its lengths each job moves forward, and the hold.
 const FIRST_TRIALS: [(f64, f64); 8] = [
-    (0.0, 0.9),
     (0.0, 1.0),
     (2.0, 0.9),
+    (0.0, 0.0),
     (2.0, 0.0),
     (0.0, 0.8),
     (1.0, 0.95),
@@ -77,8 +80,10 @@ pub fn pack(plan: Baseline, packing: Packing, control: &Control) -> Result<Playe
     let blueprint = Blueprint::new(plan, &plan.jobs, undisturbed)?;
     let packer = Packer { plan, blueprint, windows, finish_by };
     control.report(f64::INFINITY, 0.0);
-    let mut best = packer.play(packer.long_first(&packer.plan.start, 0.0, 0.0), undisturbed)?;
-    if matches!(packing, Packing::InOrder) || packer.plan.start.is_empty() {
+    let is_in_order = matches!(packing, Packing::InOrder);
+    let hold = if is_in_order { 0.0 } else { USUAL_HOLD };
+    let mut best = packer.play(packer.long_first(&packer.plan.start, 0.0, hold), undisturbed)?;
+    if is_in_order || packer.plan.start.is_empty() {
         return Ok(best.played);
     }
     let count = if control.remaining().is_some() { usize::MAX } else { packer.trials(&best) };
@@ -126,7 +131,7 @@ impl Packer<'_> {
         let windows = self.windows.open_before.partition_point(|&before| before < first.end);
         let jobs = sharing * self.plan.start.len() as f64 * (1.0 + windows as f64 / 2.0);
         let small = self.plan.start.len().saturating_pow(3).saturating_add(FIRST_TRIALS.len());
-        ((JOBS_IN_ALL_TRIALS / jobs) as usize).clamp(1, MOST_TRIALS.min(small))
+        ((JOBS_IN_ALL_TRIALS / jobs) as usize).min(MOST_TRIALS).min(small)
     }
 
     fn long_first(&self, keys: &[f64], lengths: f64, hold: f64) -> Trial {
