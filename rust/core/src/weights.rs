@@ -64,3 +64,17 @@ pub fn power_of_two(exponent: i32) -> f64 {
 pub fn is_whole(value: f64) -> bool {
     value as i64 as f64 == value
 }
+
+/// The greatest common divisor, or 1 if all numbers are 0.
+pub fn common_divisor(numbers: impl Iterator<Item = u64>) -> u64 {
+    let mut divisor = 0;
+    for mut number in numbers {
+        while number > 0 {
+            (divisor, number) = (number, divisor % number);
+        }
+        if divisor == 1 {
+            break;
+        }
+    }
+    divisor.max(1)
+}

@@ -10,6 +10,7 @@ use super::sets::branching_order;
 use super::standing::{Method, Standing};
 use crate::coloring::search::goal::Costed;
 use crate::graph::Graph;
+use crate::weights::common_divisor;
 
 /// The ascent's first epoch and step. Later epochs are longer, with smaller steps.
 const FIRST_EPOCH: usize = 60;
@@ -61,7 +62,7 @@ impl<const W: usize> Exact<W> {
         let mut vertices: Vec<u32> =
             graph.vertices().filter(|&v| weights[v as usize] > 0).collect();
         let neighbors = branching_order(graph, &mut vertices);
-        let unit = weights.iter().copied().fold(0, common_divisor).max(1);
+        let unit = common_divisor(weights.iter().copied());
         let reduced = vertices.iter().map(|&vertex| weights[vertex as usize] / unit).collect();
         let branching = Branching::new(neighbors, reduced, (MAX_KNOWN / searches).max(MIN_KNOWN));
         let colored =
@@ -153,8 +154,4 @@ impl<const W: usize> Method for Exact<W> {
         }
         Some(())
     }
-}
-
-fn common_divisor(a: u64, b: u64) -> u64 {
-    if b == 0 { a } else { common_divisor(b, a % b) }
 }

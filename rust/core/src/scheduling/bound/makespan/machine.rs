@@ -4,6 +4,7 @@ use std::cmp::Reverse;
 use std::collections::BinaryHeap;
 
 use crate::scheduling::model::Time;
+use crate::weights::common_divisor;
 
 /// A job's work on a machine, and the times that must pass before and after it.
 #[derive(Debug, Clone, Copy, Default)]
@@ -82,20 +83,6 @@ fn crowded_end(uses: &mut [Use], slots: usize) -> Time {
         }
     }
     end
-}
-
-/// The greatest common divisor, or 1 if all times are 0.
-fn common_divisor(times: impl Iterator<Item = Time>) -> Time {
-    let mut divisor = 0;
-    for mut time in times {
-        while time > 0 {
-            (divisor, time) = (time, divisor % time);
-        }
-        if divisor == 1 {
-            break;
-        }
-    }
-    divisor.max(1)
 }
 
 #[cfg(test)]

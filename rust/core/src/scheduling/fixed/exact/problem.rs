@@ -12,6 +12,7 @@ use std::ops::Range;
 use super::cliques::cliques;
 use super::sets::{MOST_MEMBERS, Set, has, has_several, members, only, set_of};
 use crate::scheduling::model::{Aim, Contention, Jobs, Objective, Time};
+use crate::weights::common_divisor;
 
 /// Each start can raise a head by twice the total length, which must not overflow.
 const LONGEST_HORIZON: Time = 1 << 54;
@@ -223,10 +224,7 @@ fn groups(aim: Aim<'_>, jobs: &[u32]) -> BTreeMap<usize, (Set, u64)> {
 
 /// Divides all the numbers by their greatest common factor, and returns it.
 fn without_common_factor<const N: usize>(columns: [&mut Vec<u64>; N]) -> u64 {
-    fn gcd(a: u64, b: u64) -> u64 {
-        if b == 0 { a } else { gcd(b, a % b) }
-    }
-    let factor = columns.iter().flat_map(|column| column.iter().copied()).fold(0, gcd).max(1);
+    let factor = common_divisor(columns.iter().flat_map(|column| column.iter().copied()));
     columns.into_iter().flatten().for_each(|number| *number /= factor);
     factor
 }

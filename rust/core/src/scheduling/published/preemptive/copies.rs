@@ -12,7 +12,7 @@ use crate::control::Control;
 use crate::error::Result;
 use crate::lists::Lists;
 use crate::scheduling::model::{Contention, Jobs, Time};
-use crate::weights::Weights;
+use crate::weights::{Weights, common_divisor};
 
 /// The schedule of the corollary, and greedy in order of mean color, which has no proof and is
 /// usually better. None unless the jobs are a graph of a fitting class, with few enough copies.
@@ -20,7 +20,7 @@ use crate::weights::Weights;
 /// All jobs must be released together.
 pub fn schedules(jobs: &Jobs, control: &Control) -> Result<Vec<Pieces>> {
     let Contention::Conflicts(conflicts) = jobs.contention() else { return Ok(Vec::new()) };
-    let unit = jobs.length().iter().copied().fold(0, common_divisor).max(1);
+    let unit = common_divisor(jobs.length().iter().copied());
     let copies: Vec<u64> = jobs.length().iter().map(|length| length / unit).collect();
     let share = |job: usize| jobs.given_weight(job) / copies[job].max(1) as f64;
     let weights = Weights::new(&(0..jobs.len()).map(share).collect::<Vec<_>>());
@@ -57,8 +57,4 @@ fn by_mean_color(colors: &Lists) -> Vec<u32> {
     let mut order: Vec<u32> = (0..colors.len() as u32).collect();
     order.sort_by(|&one, &other| means[one as usize].total_cmp(&means[other as usize]));
     order
-}
-
-fn common_divisor(one: u64, other: u64) -> u64 {
-    if other == 0 { one } else { common_divisor(other, one % other) }
 }
