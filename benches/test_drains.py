@@ -4,6 +4,7 @@ import numpy as np
 import polars as pl
 import pytest
 
+from flow_lists import flows_of
 from sumcolor._check.sharing import replay
 
 OVERHEAD = 0.2
@@ -18,7 +19,7 @@ def test_recorded_starts_give_the_recorded_finishes(data, measure, figures, drai
     nodes, links = np.unique(moves.select("sender", "target").to_numpy(), return_inverse=True)
     flows = (moves["start"] + OVERHEAD).to_list(), moves["bytes"].to_list(), links.tolist()
     bandwidth = [BANDWIDTH[drain]] * len(nodes)
-    finish = measure(lambda: replay(*flows, bandwidth, [np.inf] * len(moves)))
+    finish = measure(lambda: replay(flows_of(*flows, bandwidth, [np.inf] * len(moves))))
     figures["mean_error"] = np.mean(finish) / moves["finish"].mean() - 1
     figures["end_error"] = max(finish) / moves["finish"].max() - 1
     assert max(abs(figures["mean_error"]), abs(figures["end_error"])) <= 0.04
@@ -30,7 +31,7 @@ def test_replay_of_many_transfers(size, measure, figures, nodes):
     count, rng = size(100_000, 500), np.random.default_rng(0)
     sizes, links = rng.exponential(1, count), rng.integers(nodes, size=(count, 2))
     begin = rng.uniform(0, 3 * count / nodes, count)
-    flows = begin.tolist(), sizes.tolist(), links.tolist(), [1.0] * nodes, [np.inf] * count
-    finish = measure(lambda: replay(*flows), rounds=1)
+    flows = flows_of(begin, sizes, links.tolist(), [1.0] * nodes, [np.inf] * count)
+    finish = measure(lambda: replay(flows), rounds=1)
     figures["mean_slowdown"] = (finish - begin).sum() / sizes.sum()
     assert figures["mean_slowdown"] > 1
