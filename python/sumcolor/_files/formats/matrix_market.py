@@ -15,6 +15,7 @@ from ..limits import most_nodes
 from ..source import Source
 
 _BANNER = re.compile(rb"\s*%%?MatrixMarket\s", re.I)
+_LINE = re.compile(rb"^[ \t]*[^%\s]", re.M)
 
 
 def is_matrix_market(source: Source) -> bool:
@@ -35,7 +36,11 @@ def read_matrix_market(source: Source) -> Graph:
     # The reader takes memory for all that the header promises.
     if rows > (limit := most_nodes(len(source.text))):
         raise source.error(f"it has {rows:,} rows; the limit is {limit:,} for a file of this size")
-    if entries > 2 * len(source.text):
+    if is_triangle := form == "array" and symmetry != "general":
+        entries = rows * (rows + (-1 if symmetry == "skew-symmetric" else 1)) // 2
+    # It fills a short triangle up with zeros in silence. One of the lines has the sizes.
+    room = len(_LINE.findall(source.text)) - 1 if is_triangle else len(source.text)
+    if entries > room:
         raise source.error(f"it promises {entries:,} entries and has fewer; is it cut short?")
     matrix = _parsed(source, mmread)
     u, v = np.nonzero(matrix) if form == "array" else (matrix.row, matrix.col)
