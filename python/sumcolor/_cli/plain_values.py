@@ -29,10 +29,11 @@ class Group(TyperGroup):
         return _read_plainly(super().get_params(ctx), self.callback)
 
 
-def _read_plainly(options: list[Any], function: object) -> list[Any]:
+def _read_plainly(options: list[Any], function: Any) -> list[Any]:
     """The options are the arguments of `function`, and the flag for help."""
     if new := [option for option in options if "process_value" not in vars(option)]:
-        kinds = get_type_hints(function)
+        # On newer Pythons, typer's wrapper lacks the function's annotations.
+        kinds = get_type_hints(function.__wrapped__)
         for option in new:
             kind = kinds.get(option.name, bool)
             option.process_value = partial(_read, option, kind, option.process_value)
