@@ -48,6 +48,15 @@ def test_weighted_intervals_end_nearer_than_the_published_bound_allows():
     assert 0 <= result.gap <= 0.002 < result.cost / sumcolor.acs(intervals).lower_bound - 1
 
 
+@pytest.mark.parametrize("threads", [1, 2])
+def test_a_proof_by_one_thread_ends_the_search_of_the_other(threads):
+    rng = np.random.default_rng(4)
+    start, length = rng.uniform(0, 15, 250), rng.lognormal(0, 1, 250)
+    intervals = sumcolor.Intervals(start, start + length, weight=rng.integers(1, 11, 250))
+    assert not sumcolor.color(intervals).optimal
+    assert sumcolor.color(intervals, time_limit=10**6, threads=threads).optimal
+
+
 def test_jobs_of_one_length_get_the_proof_of_their_coloring():
     graph = nx.gnp_random_graph(30, 0.5, seed=0)
     plan = sumcolor.schedule(sumcolor.Jobs.from_conflicts(graph, length=[3] * 30))

@@ -110,8 +110,4 @@ impl Control {
             (None, None) => fixed,
         }
     }
-    pub fn endable(&self) -> Self {
-        self.clone()
-    }
-    pub fn end(&self) {} // TEMP
 }

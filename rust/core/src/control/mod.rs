@@ -26,6 +26,8 @@ pub struct Control {
     /// Whether to do the work of a call without a time limit, though there may be one.
     default_effort: bool,
     interrupted: Arc<AtomicBool>,
+    /// Whether nothing is left to gain, which stops the work as the time limit does.
+    ended: Arc<AtomicBool>,
     progress: Arc<Mutex<Option<Progress>>>,
     /// The best of the whole problem, if this work is on a narrower one.
     outer: Option<Progress>,
@@ -55,6 +57,7 @@ impl Control {
             default_effort: false,
             is_optional: false,
             interrupted: Arc::default(),
+            ended: Arc::default(),
             progress: Arc::default(),
             outer: None,
             is_narrowed: false,
@@ -174,9 +177,20 @@ impl Control {
         Ok(())
     }
 
+    /// The same run, for work that can [`Self::end`] without ending the rest.
+    pub fn endable(&self) -> Self {
+        Self { ended: Arc::default(), ..self.clone() }
+    }
+
+    /// Stops the searches of all threads, once one of them has completed a proof.
+    pub fn end(&self) {
+        self.ended.store(true, Ordering::Relaxed);
+    }
+
     /// For work that only improves an answer: it gives way to Ctrl-C and to the limit.
     pub fn should_stop(&self) -> bool {
         self.is_interrupted()
+            || self.ended.load(Ordering::Relaxed)
             || matches!(self.budget, Budget::Seconds(limit) if self.elapsed() >= limit)
     }
 
