@@ -72,6 +72,11 @@ pub fn in_turn(given: &Jobs, apart: &Solution, control: &Control) -> Result<Solu
     Ok(solution(timing, 0, turns::TAKING_TURNS.into()))
 }
 
+/// For each link, how many jobs it can serve at once at their top speeds.
+pub fn lanes(given: &Jobs) -> Result<Vec<u32>> {
+    transfers_of(given).map(construct::lanes)
+}
+
 fn transfers_of(jobs: &Jobs) -> Result<Transfers<'_>> {
     let refusal = || Error::Input("bandwidth needs resources, and sizes that are floats".into());
     Transfers::of(jobs).ok_or_else(refusal)

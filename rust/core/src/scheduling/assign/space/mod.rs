@@ -228,16 +228,8 @@ fn renumbered(given: &Jobs, order: &[u32], number: &[u32]) -> Jobs {
 
 /// The jobs with fixed lengths, and on each link as many slots as it has bandwidth for.
 fn at_full_speed(jobs: &Jobs) -> Jobs {
-    let network = jobs.network().expect("the jobs share bandwidth");
-    let mut fastest = vec![0.0_f64; network.bandwidth.len()];
-    for (links, &speed) in network.links.iter().zip(&network.top_speed) {
-        for &link in links {
-            fastest[link as usize] = speed.max(fastest[link as usize]);
-        }
-    }
-    let room = |link: usize| {
-        fastest.get(link).map_or(u32::MAX, |it| (network.bandwidth[link] / it) as u32)
-    };
+    let lanes = bandwidth::lanes(jobs).expect("the jobs share bandwidth");
+    let room = |link: usize| lanes.get(link).copied().unwrap_or(u32::MAX);
     let resources = resources_of(jobs).clone().with_at_most(room);
     jobs.clone().with_network(None).with_contention(Contention::Resources(Arc::new(resources)))
 }
