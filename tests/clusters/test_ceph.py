@@ -268,7 +268,10 @@ def test_a_full_osd_is_relieved_first_and_a_pg_that_never_fits_is_named(ceph):
     for name, (mib, old, _) in moves.items():
         ceph.ceph(f"osd pool create {name} 1 1")
         ceph.ceph(f"osd pool set {name} size 1 --yes-i-really-mean-it")
-        pgids[name] = ceph.ceph(f"osd map {name} any")["pgid"]
+        found = ceph.ceph(f"osd map {name} any")
+        pgids[name] = found["pgid"]
+        # So the monitors will drop the pin of "coming" as needless, and yet it must hold.
+        assert (found["up"] == [old]) == (name == "coming")
         ceph.ceph(f"osd pg-upmap {pgids[name]} {old}")
         Path("object").write_bytes(bytes(mib // 16 * 2**20))
         # A PG whose log is complete moves by recovery, not by backfill.
@@ -300,6 +303,7 @@ def test_a_full_osd_is_relieved_first_and_a_pg_that_never_fits_is_named(ceph):
         assert "was refused" not in said()
         acting = {name: ceph.pgs()[id]["acting"] for name, id in pgids.items()}
         assert acting == {"leaving": [3], "coming": [2], "huge": [5]}
+        wait_until(lambda: "toofull" in ceph.pgs()[pgids["huge"]]["state"], "the refusal", pause=1)
         for name, command in (("pgs", "pg dump"), ("osds", "osd dump")):
             Path(name).write_text(json.dumps(ceph.ceph(command)))
         words = [sys.executable, "-m", "sumcolor", "ceph", "--pgs", "pgs", "--osds", "osds"]

@@ -167,13 +167,15 @@ class StandIn:
         self.crush[osd] = crush_weight
         self.crush_version += 1
 
-    def _drop_invalid_upmaps(self):
+    def _clean_upmaps(self):
+        """As `OSDMap::check_pg_upmaps` does, drops those that are invalid or change nothing."""
         for pgid in self.upmaps():
             up = self.up(pgid)
             is_weightless = any(self.crush[osd] * self.reweights[osd] == 0 for osd in up)
             if is_weightless or (pgid in self.unpinnable and 5 in up):
                 self.pairs.pop(pgid, None)
                 self.wholes.pop(pgid, None)
+        self.wholes = {pgid: osds for pgid, osds in self.wholes.items() if osds != self.raw(pgid)}
         raws = {pgid: self.raw(pgid) for pgid in self.pairs}
         kept = {id: [p for p in pairs if p[0] in raws[id]] for id, pairs in self.pairs.items()}
         self.pairs = {pgid: pairs for pgid, pairs in kept.items() if pairs}
@@ -184,7 +186,7 @@ class StandIn:
 
     def _advance(self):
         """Nothing moves before the run has looked at the cluster, so each test begins alike."""
-        self._drop_invalid_upmaps()
+        self._clean_upmaps()
         moving = self.moving()
         self.copied = Counter({pgid: self.copied[pgid] for pgid in moving})
         if "norebalance" in self.flags or "pg dump pgs_brief" not in self.calls:
@@ -204,7 +206,7 @@ class StandIn:
                 self.arrivals.append(pgid)
 
     def _pgs(self):
-        self._drop_invalid_upmaps()
+        self._clean_upmaps()
         moving = self.moving()
         toofull = {id: "active+remapped+backfill_toofull" for id in moving if self._is_too_full(id)}
         states = toofull | self.states

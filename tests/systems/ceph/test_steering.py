@@ -82,6 +82,28 @@ def test_a_pin_that_is_dropped_takes_no_upmap_with_it(ceph, sumcolor):
     assert (ceph.arrivals, ceph.upmaps()) == (["1.0", "1.2", "1.1"], {"1.0": [(1, 4)]})
 
 
+def send_by_whole_upmap(ceph):
+    """The pin of this PG is CRUSH's own choice, so the monitors drop it as needless."""
+    add(ceph, "1.3", [0, 1, 3], [0, 1, 3], 80)
+    ceph.wholes["1.3"] = [0, 1, 2]
+
+
+def test_a_pg_that_a_whole_upmap_takes_from_its_crush_place_waits_for_its_turn(ceph, sumcolor):
+    send_by_whole_upmap(ceph)
+    status, said = sumcolor(EXECUTE)
+    assert (status, ceph.arrivals, ceph.most_at_once) == (0, [*SMALLEST_FIRST, "1.3"], 1), said
+    assert (ceph.upmaps(), "Planning again" in said) == ({"1.3": [0, 1, 2]}, False)
+
+
+@pytest.mark.parametrize("then", [EXECUTE, RESTORE])
+def test_a_whole_upmap_that_a_pin_has_replaced_comes_back_after_a_crash(ceph, sumcolor, kill, then):
+    send_by_whole_upmap(ceph)
+    kill(EXECUTE)
+    assert "1.3" not in ceph.upmaps()
+    assert "ceph osd pg-upmap 1.3 0 1 2" in sumcolor("status ceph.journal")[1]
+    assert (sumcolor(then)[0], ceph.upmaps()) == (0, {"1.3": [0, 1, 2]})
+
+
 def test_a_backfill_that_has_copied_something_is_not_pinned(ceph, sumcolor):
     ceph.about["1.0"] = {"misplaced": 1}
     assert sumcolor(EXECUTE)[0] == 0

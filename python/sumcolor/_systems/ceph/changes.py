@@ -6,6 +6,8 @@ import time
 from collections.abc import Collection, Iterator, Mapping, Sequence
 from contextlib import contextmanager, suppress
 
+from msgspec.structs import replace
+
 from ..._execution.journal.status import done_since_changes, keep_lifted
 from ..._execution.journal.writing import Journal
 from ..._execution.processes import identity_of_this_process, is_alive
@@ -140,11 +142,14 @@ class Changes:
         deadline = time.monotonic() + program.LAG
         while True:
             osd_map = self._ceph.osd_map()
-            dropped = self.broken(osd_map) & pins.keys()
-            if osd_map.remapped().isdisjoint(pins.keys() - dropped) or time.monotonic() > deadline:
+            if osd_map.remapped().isdisjoint(pins) or time.monotonic() > deadline:
                 break
             time.sleep(program.LAG / 20)
-        self.release(dropped, osd_map)
+        # They also drop a whole set that is CRUSH's own choice. Then having no entry is the pin.
+        for pgid in (self.broken(osd_map) & pins.keys()) - osd_map.remapped():
+            if pins[pgid].holding.whole:
+                self.record.pins[pgid] = replace(pins[pgid], holding=NO_UPMAP)
+        self.release(self.broken(osd_map) & pins.keys(), osd_map)
 
     def outdated(self, osd_map: OsdMap) -> set[str]:
         """The pins that were made for other weights, or for another shape of their pool."""
