@@ -8,7 +8,7 @@ import pytest
 
 from sumcolor.migrate import Ceph
 from systems.ceph_dumps import MIB, pg
-from systems.ceph_runs import DRAIN, EXECUTE
+from systems.ceph_runs import DRAIN, EXECUTE, at_looks
 
 
 def with_room(**mib):
@@ -112,3 +112,24 @@ def test_a_run_makes_the_moves_that_fit_and_names_the_other(tight, sumcolor):
     assert (status, tight.arrivals, tight.upmaps()) == (1, ["1.0", "1.1"], {}), said
     assert "1.2: osd.2 is too full for it" in said
     assert tight.most_mib[2] <= 0.9 * 96
+
+
+def test_a_move_is_not_given_up_while_its_room_is_being_freed(tight, sumcolor):
+    """A plan that is made just after a PG has left finds the disk as full as before."""
+    tight.deletes_mib, tight.mib["1.1"] = 1, 70
+
+    def add_a_move():
+        tight.acting["1.2"], tight.choices["1.2"], tight.mib["1.2"] = [5, 6, 7], [5, 6, 3], 4
+
+    at_looks(tight, (lambda: tight.arrivals, add_a_move))
+    status, said = sumcolor(EXECUTE)
+    assert (status, tight.arrivals, tight.upmaps()) == (0, ["1.0", "1.2", "1.1"], {}), said
+    assert "Waiting to see if room is freed on osd.2." in said
+    assert tight.most_mib[2] <= 0.9 * 96
+
+
+def test_a_move_that_ceph_begins_by_itself_once_there_is_room_is_followed(tight, sumcolor):
+    """With no other move to make, the run has pinned nothing."""
+    tight.acting["1.0"], tight.litter[2], tight.deletes_mib = [0, 1, 4], 80, 0
+    status, said = sumcolor(EXECUTE)
+    assert (status, tight.arrivals, tight.changes()) == (0, ["1.1"], []), said

@@ -104,10 +104,10 @@ class CephMigration:
             self._changes.take_over(self._surveyor.other_runs)
         changes = self._changes
         self._steering = steering = _patiently(lambda: self._steer(changes, journal), _TO_ANSWER)
-        # A sitting without jobs ends at once, so the last steps of a drain are waited for here.
+        # A sitting without jobs ends at once, so room and a drain's last steps are awaited here.
         said: set[str] = set()
         is_left = self._drain.osds and not (self.snapshot.unblocked or self._surveyor.is_stranded)
-        while is_left and not steering.is_over:
+        while steering.awaits_room or (is_left and not steering.is_over):
             report = steering.poll(program.LAG)
             if report.replan:
                 break
@@ -182,7 +182,7 @@ class CephMigration:
         steering = Steering(
             planned,
             watch,
-            Relief(self._ceph, planned.turns.waits),
+            Relief(self._ceph, planned),
             changes,
             surveyor.scope,
             self._conclude,

@@ -75,6 +75,8 @@ class Steering:
         self._awaited: str | None = None
         self._report = Report()
         self.is_over = self.has_given_up = False
+        self.awaits_room = bool(self._crowded_out and not backfills)
+        """Whether only PGs without room are left, and it is too early to give them up."""
 
     @property
     def is_handed_over(self) -> bool:
@@ -83,6 +85,7 @@ class Steering:
     def hand_over(self) -> None:
         """Leaves the moves to Ceph until it is well again. What is left then is planned anew."""
         had_pins, self._failed_at = bool(self._changes.record.pins), time.monotonic()
+        self.awaits_room = False
         self._due.clear()
         self._scope.holders.clear()
         self._changes.hand_over()
@@ -161,6 +164,8 @@ class Steering:
             return self._while_handed_over(trouble, self._failed_at)
         if replan := self._surprise():
             return Report(self._ends(trusts_map=False), replan=replan)
+        if self.awaits_room:
+            return self._while_awaiting_room()
         hold = stopping_flag(watch.osd_map)
         awaited, ended = self._awaited, self._ends(trusts_map=True)
         # A new plan pins such a PG again. One that cannot be pinned gets a try after the others.
@@ -170,6 +175,14 @@ class Steering:
         )
         notices = [f"Waiting for {self._awaited}."] * (self._awaited not in (None, awaited))
         return Report(ended, hold, "a target is too full" if is_refused else None, notices)
+
+    def _while_awaiting_room(self) -> Report:
+        """A plan that is made just after a PG has left finds its OSD as full as before."""
+        osds = sorted(self._relief.hopes(self._watch.osd_map))
+        if self._relief.has_come(self._watch.pgs):
+            return Report(replan="a target has room now")
+        self.awaits_room = bool(osds)
+        return Report(notices=[f"Waiting to see if room is freed on {named(osds)}."] * bool(osds))
 
     def _lacks_room(self) -> bool:
         return bool(self._refused or self._crowded_out)
