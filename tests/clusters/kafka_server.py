@@ -11,7 +11,11 @@ from clusters.servers import INSTALLED, free_ports, java_home, maven, wait_until
 
 NEWEST, OLDEST = "4.3.2", "3.9.2"
 # The throttle allows no long burst, and a deleted log is gone at once.
-BRISK = {"replication.quota.window.num": 2, "log.segment.delete.delay.ms": 100}
+BRISK = {
+    "replication.quota.window.num": 2,
+    "log.segment.delete.delay.ms": 100,
+    "log.initial.task.delay.ms": 100,
+}
 # Only admin has rights, as has whoever comes by the listener PLAINTEXT.
 PASSWORDS = {"admin": "plain-s3cret", "guest": "guest-s3cret"}
 LISTENERS = ("PLAINTEXT", "SSL", "SASL_SSL", "SASL_PLAINTEXT")

@@ -2,6 +2,7 @@
 
 import json
 import re
+from contextlib import suppress
 from pathlib import Path
 
 import pytest
@@ -13,10 +14,12 @@ from clusters.servers import wait_until
 from sumcolor import InputError
 from sumcolor._systems.kafka.cluster import LogFolder
 from sumcolor._systems.kafka.live import looking
+from sumcolor._systems.kafka.live.board import Board
 from sumcolor.migrate import Kafka
 
 MB = 1_000_000
 OUT, IN = RATES
+DELETE_DELAY = "log.segment.delete.delay.ms"
 
 
 def test_a_drain_empties_the_broker_under_a_throttle_and_loses_no_write(kafka):
@@ -148,14 +151,45 @@ def test_a_throttle_is_mended_and_braked_and_set_during_the_run(kafka):
     wait_until(lambda: kafka.throttles() == {1: {OUT: "50000"}}, "only the operator's rate")
 
 
-def test_a_log_folder_is_not_filled_beyond_90_percent(kafka, monkeypatch):
+def shrink_folders(monkeypatch, logs):
+    """Each then has 20 MB, of which the `logs` that match take their part."""
+
     def of_20_megabytes(folder):
         # The answer lists only the partitions that were asked for, so it cannot tell what is used.
-        used = sum(log.stat().st_size for log in Path(folder.log_dir).glob("t-?/*.log"))
+        used = 0
+        for log in Path(folder.log_dir).glob(f"{logs}/*.log"):
+            with suppress(FileNotFoundError):
+                used += log.stat().st_size
         number = int(folder.log_dir[-1])
         return LogFolder(20 * MB + number, 20 * MB + number - used)
 
     monkeypatch.setattr(looking, "_space", of_20_megabytes)
+
+
+@pytest.mark.filterwarnings("ignore:slow-2 has no room, but")
+def test_a_move_is_not_given_up_while_its_room_is_being_freed(kafka, monkeypatch):
+    """A plan that is made just after a replica has left finds its broker as full as before."""
+    end = Board.end
+
+    def end_and_plan_again(board, *about):
+        end(board, *about)
+        board.plan_again("the test wants it")
+
+    monkeypatch.setattr(Board, "end", end_and_plan_again)
+    shrink_folders(monkeypatch, "slow-*")
+    kafka.create("slow", [[2], [2], [1]], [14 * MB] * 3)
+    lists = {"slow-0": [3], "slow-1": [2], "slow-2": [2]}
+    migration = Kafka(kafka.bootstrap, reassignment=reassignment(lists))
+    kafka.configure(EVERY_BROKER, {DELETE_DELAY: 5000})
+    try:
+        migration.execute("journal")
+    finally:
+        kafka.configure(EVERY_BROKER, {DELETE_DELAY: None})
+    wait_until(lambda: kafka.replicas() == lists, "the moves", 10)
+
+
+def test_a_log_folder_is_not_filled_beyond_90_percent(kafka, monkeypatch):
+    shrink_folders(monkeypatch, "t-?")
     kafka.create("t", [[1]] * 3, [12 * MB] * 3)
     lists = {name: [2] for name in kafka.replicas()}
     migration = Kafka(kafka.bootstrap, reassignment=reassignment({"t-0": [2], "t-1": [2]}))

@@ -139,6 +139,8 @@ class KafkaBackend:
         )
         board.holders |= {name: set(begun.to) for name, begun in lists.items()}
         means.record.note(shifts={it.id: None for it in done if it.change is Change.SHIFT})
+        if done:
+            means.lessons.moved_at = time.monotonic()
         for job, (outcome, cause) in ends.items():
             if outcome is Outcome.UNDONE:
                 means.lessons.refused[self._steps[job].name] = f"is left alone, since {cause}"

@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import math
+import time
 from collections import defaultdict
 from collections.abc import Callable, Iterable, Mapping, Sequence
 from contextlib import suppress
@@ -34,6 +35,7 @@ _OVERHEAD = 1.0
 _SECONDS_AT_FIRST = 30.0
 # Long enough for another controller to take over.
 _SECONDS_AT_LAST = 60.0
+_DELETE_DELAY, _SECONDS_TO_DELETE = "log.segment.delete.delay.ms", 10.0
 _SLOTS, _MOST_AT_ONCE = 10, 1000
 
 
@@ -65,10 +67,20 @@ class LiveMigration:
         return survey
 
     def _look(self, means: Means) -> tuple[LiveCluster, Steps, Mapping[str, float]]:
-        task = self._task
+        task, since_moved = self._task, time.monotonic() - means.lessons.moved_at
         cluster = whole_cluster(self._client, task.reassignment, task.leaving)
         free = least_free(free_space(cluster) if task.keeps_room else {}, self._kept) or {}
-        return cluster, task.steps(cluster, means.record, means.lessons, free), free
+        found = task.steps(cluster, means.record, means.lessons, free)
+        if found.without_room and not found.steps and since_moved < self._time_to_delete(cluster):
+            lack = f"{found.without_room[0]} has no room"
+            raise Unavailable(f"{lack}, but the brokers have yet to delete what has left them")
+        return cluster, found, free
+
+    def _time_to_delete(self, cluster: LiveCluster) -> float:
+        """A replica that has left keeps its room for a minute by default (`LogManager`)."""
+        settings = self._client.broker_settings(cluster.brokers, [_DELETE_DELAY]).values()
+        delay = max((int(it[_DELETE_DELAY].value or 0) for it in settings), default=0)
+        return delay / 1000 + _SECONDS_TO_DELETE
 
     def _survey(self, means: Means) -> Survey:
         cluster, found, free = self._look(means)

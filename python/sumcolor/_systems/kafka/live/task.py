@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import math
 from collections import defaultdict
 from collections.abc import Collection, Iterator, Mapping, Sequence
 from dataclasses import dataclass, field, replace
@@ -66,6 +67,8 @@ class Lessons:
     rate: float = 50e6
     """Of one move. It gets 1 MiB a round trip whatever the throttle, so 20 ms are assumed."""
     rate_learned_at: float | None = None
+    moved_at: float = -math.inf
+    """When the last move ended."""
 
 
 @dataclass(frozen=True)
@@ -75,6 +78,8 @@ class Steps:
     review: Review
     obstacles: Sequence[str]
     """With the review's own, and its refusals."""
+    without_room: Sequence[str]
+    """The partitions that are left out for that reason."""
 
 
 @dataclass(frozen=True)
@@ -105,13 +110,15 @@ class Task:
         under_way = [job for job, step in enumerate(steps) if step.is_under_way]
         running = {steps[job].name for job in under_way}
         unfit = {steps[job].name: why for job, why in moves.without_room(free, under_way).items()}
-        if unfit:
+        without_room = sorted(unfit.keys() - running)
+        if without_room:
             remedy = "" if self.leaving else f"; make room, or add {option('allow', ['no-room'])}"
-            for name in unfit.keys() - running:
+            for name in without_room:
                 del found.changes[name]
                 obstacles.append(f"{name} cannot move: {unfit[name]}{remedy}")
             moves, steps = _steps(cluster, found)
-        return Steps(moves, steps, found, sorted([*obstacles, *found.refusals, *found.obstacles]))
+        obstacles = sorted([*obstacles, *found.refusals, *found.obstacles])
+        return Steps(moves, steps, found, obstacles, without_room)
 
     def _wanted(self, cluster: LiveCluster, record: Record) -> tuple[Assignment, list[str]]:
         overtaken = {
