@@ -171,6 +171,9 @@ def compare(mine, theirs, figures):
 @pytest.fixture(scope="module")
 def our_drains(clusters):
     def drain(seed, admin):
+        # The rivals come later, and would otherwise alone have brokers whose code is compiled.
+        fill_to_drain(admin, seed, total=3e8)
+        ours(admin, f"--drain {LEAVING}")
         fill_to_drain(admin, seed)
         return ours(admin, f"--drain {LEAVING}")
 
