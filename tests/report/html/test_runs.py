@@ -117,7 +117,8 @@ def test_a_live_run_says_when_it_expects_each_node_to_be_empty():
         may_end.set()
         run.join()
     assert "Running; expected to end" in page.text["findings"]
-    assert "has the most left to do" in page.text["findings"]
+    # One job that was done at once says nothing of the pace.
+    assert "has the most left to do: about 10 h" in page.text["findings"]
     assert page.jobs("state") == {"big": "under way", "small": "done", "other": "under way"}
     assert page.rows("left")["b"]["Real or expected"].startswith("about ")
     assert page.rows("left")["b"]["Left"] == "72 GB"

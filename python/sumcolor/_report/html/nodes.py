@@ -11,6 +11,8 @@ from .texts import shown_names, without_secrets
 MOST_NODES = 2000
 # A pace means little before so many jobs are done.
 _JOBS_FOR_A_PACE = 3
+# A journal counts whole milliseconds, and a pace of 0 would make all nodes alike.
+_LEAST_TAKEN = 0.001
 _ROLE, _SIZE, _TIME = pl.col("role"), pl.col("size"), pl.col("time")
 _PLANNED = pl.col("finish") - pl.col("start")
 
@@ -75,10 +77,13 @@ class Nodes:
         }
         if not self.is_run:
             return links.group_by("node").agg(**figures).with_columns(load=1.0).collect()
-        held, taken = pl.col("held"), pl.col("real_finish") - pl.col("real_start")
+        held = pl.col("held")
+        taken = (pl.col("real_finish") - pl.col("real_start")).clip(_LEAST_TAKEN)
         is_timed = pl.col("is_done") & (held > 0) & taken.is_not_null()
         pace = pl.when(is_timed).then(taken).sum() / pl.when(is_timed).then(held).sum()
-        usual = links.select(pace.fill_nan(1.0)).collect().item()
+        timed = pl.col("job").filter(is_timed).n_unique()
+        is_known = timed >= (_JOBS_FOR_A_PACE if self.has_work_left else 1)
+        usual = links.select(pl.when(is_known).then(pace).otherwise(1.0)).collect().item()
         is_open = pl.col("gone").is_null()
         share = (held * is_open).sum() / held.sum()
         table = links.group_by("node").agg(
